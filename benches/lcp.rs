@@ -1,0 +1,3 @@
+//! Benches of the Perron solver and of LCPs.
+
+fn main() {}

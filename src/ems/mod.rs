@@ -1,0 +1,1 @@
+//! Plans an emergency-service fleet: scenario to program, solution to plan.

@@ -1,0 +1,1 @@
+//! Reading and writing models and solutions, one file a format.

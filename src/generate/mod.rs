@@ -1,0 +1,1 @@
+//! Seeded generators of programs of the kinds the method was published with.

@@ -1,0 +1,214 @@
+//! What the threads of one solve share: when to stop, the counters and the pool.
+//!
+//! Nothing here is global, so any number of solves can run in one process.
+
+use std::sync::atomic::{AtomicBool, AtomicU64, Ordering::Relaxed};
+use std::sync::{Arc, OnceLock};
+use std::time::{Duration, Instant};
+
+use super::options::Callback;
+use super::{Counter, Options, Phase, Progress, Solution, Stats, relative_gap};
+
+const PROGRESS_INTERVAL: Duration = Duration::from_millis(100);
+
+/// Stops a solve from another thread. Clones share one flag.
+#[derive(Clone, Debug, Default)]
+pub struct CancelToken(Arc<AtomicBool>);
+
+impl CancelToken {
+    /// A token that is not cancelled.
+    pub fn new() -> Self {
+        Self::default()
+    }
+
+    /// Asks every solve that holds this token to return its best answer so far.
+    pub fn cancel(&self) {
+        self.0.store(true, Relaxed);
+    }
+
+    /// Whether [`Self::cancel`] has been called.
+    pub fn is_cancelled(&self) -> bool {
+        self.0.load(Relaxed)
+    }
+}
+
+#[derive(Debug)]
+struct Shared {
+    start: Instant,
+    threads: usize,
+    detailed_timers: bool,
+    pool: OnceLock<Option<rayon::ThreadPool>>,
+    nanoseconds: [AtomicU64; Phase::COUNT],
+    counts: [AtomicU64; Counter::COUNT],
+    on_progress: Option<Callback<Progress>>,
+    next_report_nanoseconds: AtomicU64,
+}
+
+/// A handle on a running solve. A part of the solve may narrow its copy with an
+/// earlier deadline or one more token; counters stay shared.
+#[derive(Clone, Debug)]
+pub(crate) struct Control {
+    shared: Arc<Shared>,
+    deadline: Option<Instant>,
+    tokens: Vec<CancelToken>,
+}
+
+impl Default for Control {
+    fn default() -> Self {
+        Self::new(&Options::default())
+    }
+}
+
+impl Control {
+    /// Starts the clock.
+    pub fn new(options: &Options) -> Self {
+        let start = Instant::now();
+        let all_cores = || std::thread::available_parallelism().map_or(1, usize::from);
+        Self {
+            shared: Arc::new(Shared {
+                start,
+                threads: options.threads.unwrap_or_else(all_cores),
+                detailed_timers: options.stats,
+                pool: OnceLock::new(),
+                nanoseconds: std::array::from_fn(|_| AtomicU64::new(0)),
+                counts: std::array::from_fn(|_| AtomicU64::new(0)),
+                on_progress: options.on_progress.clone(),
+                next_report_nanoseconds: AtomicU64::new(0),
+            }),
+            deadline: options
+                .time_limit
+                .and_then(|limit| start.checked_add(limit)),
+            tokens: options.cancel.iter().cloned().collect(),
+        }
+    }
+
+    /// A copy that also stops when `token` is cancelled.
+    pub fn with_token(&self, token: CancelToken) -> Self {
+        let mut narrowed = self.clone();
+        narrowed.tokens.push(token);
+        narrowed
+    }
+
+    /// A copy that stops after `limit` from now, at the latest.
+    pub fn with_time_limit(&self, limit: Duration) -> Self {
+        let mut narrowed = self.clone();
+        let own = Instant::now().checked_add(limit);
+        narrowed.deadline = self.deadline.into_iter().chain(own).min();
+        narrowed
+    }
+
+    /// Reads the clock, so hot loops ask only now and then.
+    pub fn should_stop(&self) -> bool {
+        self.tokens.iter().any(CancelToken::is_cancelled)
+            || self
+                .deadline
+                .is_some_and(|deadline| Instant::now() >= deadline)
+    }
+
+    pub fn remaining(&self) -> Option<Duration> {
+        self.deadline
+            .map(|deadline| deadline.saturating_duration_since(Instant::now()))
+    }
+
+    pub fn elapsed(&self) -> Duration {
+        self.shared.start.elapsed()
+    }
+
+    pub fn threads(&self) -> usize {
+        self.shared.threads
+    }
+
+    /// The solve's own pool, started on first use; `None` on one thread.
+    pub fn pool(&self) -> Option<&rayon::ThreadPool> {
+        let threads = self.threads();
+        let start = || {
+            rayon::ThreadPoolBuilder::new()
+                .num_threads(threads)
+                .build()
+                .ok()
+        };
+        self.shared
+            .pool
+            .get_or_init(|| (threads > 1).then(start).flatten())
+            .as_ref()
+    }
+
+    /// Whether steps as short as one pivot's should be timed.
+    pub fn wants_detailed_timers(&self) -> bool {
+        self.shared.detailed_timers
+    }
+
+    pub fn timed<T>(&self, phase: Phase, work: impl FnOnce() -> T) -> T {
+        let start = Instant::now();
+        let result = work();
+        self.add_time(phase, start.elapsed());
+        result
+    }
+
+    pub fn add_time(&self, phase: Phase, time: Duration) {
+        self.shared.nanoseconds[phase as usize].fetch_add(time.as_nanos() as u64, Relaxed);
+    }
+
+    pub fn add(&self, counter: Counter, events: u64) {
+        self.shared.counts[counter as usize].fetch_add(events, Relaxed);
+    }
+
+    pub fn count(&self, counter: Counter) -> u64 {
+        self.shared.counts[counter as usize].load(Relaxed)
+    }
+
+    /// Passes these values, in the program's own sense, to the caller's progress
+    /// callback, unless it was called a moment ago.
+    pub fn report(&self, objective: Option<f64>, bound: Option<f64>) {
+        let Some(callback) = &self.shared.on_progress else {
+            return;
+        };
+        let elapsed = self.elapsed();
+        let now = elapsed.as_nanos() as u64;
+        let next = (elapsed + PROGRESS_INTERVAL).as_nanos() as u64;
+        let due = &self.shared.next_report_nanoseconds;
+        if due
+            .fetch_update(Relaxed, Relaxed, |due| (due <= now).then_some(next))
+            .is_ok()
+        {
+            callback.0(&Progress {
+                objective,
+                bound,
+                gap: objective
+                    .zip(bound)
+                    .map(|(value, bound)| relative_gap(value, bound)),
+                seconds: elapsed.as_secs_f64(),
+                nodes: self.count(Counter::Nodes),
+                iterations: self.count(Counter::Iterations),
+                probes: self.count(Counter::Probes),
+            });
+        }
+    }
+
+    /// Fills in the time and the counts of a finished answer.
+    pub fn stamp(&self, solution: Solution) -> Solution {
+        let nonzero = |labels: &'static [&'static str], totals: &[AtomicU64]| -> Vec<_> {
+            let totals = totals.iter().map(|total| total.load(Relaxed));
+            labels
+                .iter()
+                .copied()
+                .zip(totals)
+                .filter(|&(_, total)| total > 0)
+                .collect()
+        };
+        Solution {
+            seconds: self.elapsed().as_secs_f64(),
+            nodes: self.count(Counter::Nodes),
+            iterations: self.count(Counter::Iterations),
+            probes: self.count(Counter::Probes),
+            stats: Stats {
+                seconds: nonzero(Phase::LABELS, &self.shared.nanoseconds)
+                    .into_iter()
+                    .map(|(label, nanoseconds)| (label, nanoseconds as f64 * 1e-9))
+                    .collect(),
+                counts: nonzero(Counter::LABELS, &self.shared.counts),
+            },
+            ..solution
+        }
+    }
+}

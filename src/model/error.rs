@@ -1,0 +1,41 @@
+//! The one error type. Each message names the file, line and cause where it has them.
+
+use std::path::PathBuf;
+
+/// A result whose error is Perron's [`Error`].
+pub type Result<T> = std::result::Result<T, Error>;
+
+/// Why a file, a model or an option was refused.
+#[derive(Debug, thiserror::Error)]
+#[non_exhaustive]
+pub enum Error {
+    /// A file could not be read or written.
+    #[error("{}: {source}", path.display())]
+    #[non_exhaustive]
+    Io {
+        /// The file.
+        path: PathBuf,
+        /// What the operating system said.
+        source: std::io::Error,
+    },
+    /// A file's content is wrong, or uses something that Perron does not solve.
+    #[error("{file}{}: {cause}", line.map(|line| format!(":{line}")).unwrap_or_default())]
+    #[non_exhaustive]
+    Input {
+        /// The file's name.
+        file: String,
+        /// The line, counted from 1, where one line is at fault.
+        line: Option<usize>,
+        /// What is wrong.
+        cause: String,
+    },
+    /// A model or an option makes no sense.
+    #[error("{0}")]
+    Invalid(String),
+    /// The chosen method or format cannot take this model.
+    #[error("{0}")]
+    Unsupported(String),
+    /// The engine failed. This is a bug in Perron, not in the input.
+    #[error("internal error: {0}")]
+    Internal(String),
+}

@@ -1,0 +1,27 @@
+//! Plain data shared by every layer: programs, options, answers and errors.
+
+mod control;
+mod error;
+mod lcp;
+mod options;
+mod problem;
+mod program;
+mod solution;
+mod sparse;
+mod stats;
+pub(crate) mod tolerance;
+
+pub use control::CancelToken;
+pub use error::{Error, Result};
+pub use lcp::Lcp;
+pub use options::{Method, Options, OptionsBuilder, Progress};
+pub use program::{Column, Program, ProgramBuilder, Row, Sense};
+pub use solution::{Basis, BasisStatus, Duals, Solution, Status};
+pub use stats::Stats;
+
+pub(crate) use control::Control;
+pub(crate) use lcp::LcpMatrix;
+pub(crate) use problem::Problem;
+pub(crate) use solution::relative_gap;
+pub(crate) use sparse::SparseMatrix;
+pub(crate) use stats::{Counter, Phase};

@@ -1,0 +1,158 @@
+//! What a caller may set for a solve, in one table, behind a validating builder.
+
+use std::fmt;
+use std::sync::Arc;
+use std::time::Duration;
+
+use super::{CancelToken, Error, Result};
+
+/// More threads than this is a typing mistake, not a machine.
+const MAX_THREADS: usize = 1024;
+
+/// Which setting of the engine runs.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Method {
+    /// The probes, the sweep and the tree, with everything that makes them fast.
+    #[default]
+    Auto,
+    /// The published method with nothing added: bounded integer programs and LCPs.
+    Paper,
+}
+
+/// The state of a running solve, in the program's own sense.
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
+#[non_exhaustive]
+pub struct Progress {
+    /// The value of the best solution so far.
+    pub objective: Option<f64>,
+    /// The best proven bound so far.
+    pub bound: Option<f64>,
+    /// The relative distance between the two.
+    pub gap: Option<f64>,
+    /// Wall time since the solve began.
+    pub seconds: f64,
+    /// Nodes searched.
+    pub nodes: u64,
+    /// Pivots made.
+    pub iterations: u64,
+    /// Probes started.
+    pub probes: u64,
+}
+
+/// A caller's function, shared between the solve's threads.
+pub(crate) struct Callback<T: ?Sized>(pub Arc<dyn Fn(&T) + Send + Sync>);
+
+impl<T: ?Sized> Clone for Callback<T> {
+    fn clone(&self) -> Self {
+        Self(Arc::clone(&self.0))
+    }
+}
+
+impl<T: ?Sized> fmt::Debug for Callback<T> {
+    fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
+        formatter.write_str("Callback")
+    }
+}
+
+/// Settings for one solve. The default is `auto` on all cores, to a gap of zero,
+/// with no time limit.
+#[derive(Clone, Debug, Default)]
+pub struct Options {
+    pub(crate) method: Method,
+    /// `None` means all cores.
+    pub(crate) threads: Option<usize>,
+    pub(crate) time_limit: Option<Duration>,
+    pub(crate) gap: f64,
+    pub(crate) seed: u64,
+    /// Whether to time the phases inside the simplex too.
+    pub(crate) stats: bool,
+    pub(crate) cancel: Option<CancelToken>,
+    pub(crate) on_progress: Option<Callback<Progress>>,
+    /// Gets the values of each better solution, once it is checked.
+    pub(crate) on_solution: Option<Callback<[f64]>>,
+}
+
+impl Options {
+    /// Starts from the defaults.
+    pub fn builder() -> OptionsBuilder {
+        OptionsBuilder::default()
+    }
+}
+
+/// Collects settings, then checks them in [`Self::build`].
+#[derive(Clone, Debug, Default)]
+#[must_use]
+pub struct OptionsBuilder {
+    options: Options,
+}
+
+impl OptionsBuilder {
+    /// Chooses the method.
+    pub fn method(mut self, method: Method) -> Self {
+        self.options.method = method;
+        self
+    }
+
+    /// Uses at most this many threads.
+    pub fn threads(mut self, threads: usize) -> Self {
+        self.options.threads = Some(threads);
+        self
+    }
+
+    /// Returns the best answer so far after this much wall time.
+    pub fn time_limit(mut self, limit: Duration) -> Self {
+        self.options.time_limit = Some(limit);
+        self
+    }
+
+    /// Stops once `|objective − bound| / max(|objective|, 1e-10)` is at most this.
+    pub fn gap(mut self, gap: f64) -> Self {
+        self.options.gap = gap;
+        self
+    }
+
+    /// Seeds every random choice. One thread and one seed give one result.
+    pub fn seed(mut self, seed: u64) -> Self {
+        self.options.seed = seed;
+        self
+    }
+
+    /// Times the steps inside the simplex too, which slows it a little.
+    pub fn stats(mut self, stats: bool) -> Self {
+        self.options.stats = stats;
+        self
+    }
+
+    /// Stops the solve, as a time limit would, once `token` is cancelled.
+    pub fn cancel_token(mut self, token: CancelToken) -> Self {
+        self.options.cancel = Some(token);
+        self
+    }
+
+    /// Calls `callback` about ten times a second, from any of the solve's threads.
+    pub fn on_progress(mut self, callback: impl Fn(&Progress) + Send + Sync + 'static) -> Self {
+        self.options.on_progress = Some(Callback(Arc::new(callback)));
+        self
+    }
+
+    /// Checks the settings.
+    ///
+    /// # Errors
+    /// [`Error::Invalid`] names the setting that is out of range.
+    pub fn build(self) -> Result<Options> {
+        let options = self.options;
+        if let Some(threads) = options.threads.filter(|n| !(1..=MAX_THREADS).contains(n)) {
+            return Err(Error::Invalid(format!(
+                "threads must be from 1 to {MAX_THREADS}, not {threads}"
+            )));
+        }
+        if !(options.gap.is_finite() && options.gap >= 0.0) {
+            return Err(Error::Invalid(format!(
+                "gap must be a number of at least 0, not {}",
+                options.gap
+            )));
+        }
+        Ok(options)
+    }
+}

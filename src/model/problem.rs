@@ -1,0 +1,81 @@
+//! The engine's form of a program: nameless, always minimised, and stored both
+//! by row and by column.
+
+use super::{Program, SparseMatrix};
+
+/// `min cost·x + offset` with `row_lower ≤ A x ≤ row_upper` and
+/// `column_lower ≤ x ≤ column_upper`. A missing bound is infinite.
+#[derive(Clone, Debug, Default, PartialEq)]
+pub(crate) struct Problem {
+    pub offset: f64,
+    pub cost: Vec<f64>,
+    pub column_lower: Vec<f64>,
+    pub column_upper: Vec<f64>,
+    pub integer: Vec<bool>,
+    pub row_lower: Vec<f64>,
+    pub row_upper: Vec<f64>,
+    /// `A`, one lane a row, with no duplicates and no zeros.
+    pub rows: SparseMatrix,
+    /// `A`, one lane a column. [`Self::index_columns`] derives it from `rows`.
+    pub columns: SparseMatrix,
+}
+
+impl Problem {
+    pub fn from_program(program: &Program) -> Self {
+        let sign = program.sense.sign();
+        Self {
+            offset: sign * program.offset,
+            cost: program.cost.iter().map(|cost| sign * cost).collect(),
+            column_lower: program.column_lower.clone(),
+            column_upper: program.column_upper.clone(),
+            integer: program.integer.clone(),
+            row_lower: program.row_lower.clone(),
+            row_upper: program.row_upper.clone(),
+            rows: program.rows.clone(),
+            columns: program.rows.transposed(program.cost.len()),
+        }
+    }
+
+    pub fn column_count(&self) -> usize {
+        self.cost.len()
+    }
+
+    pub fn row_count(&self) -> usize {
+        self.row_lower.len()
+    }
+
+    pub fn push_column(&mut self, cost: f64, lower: f64, upper: f64, integer: bool) -> usize {
+        self.cost.push(cost);
+        self.column_lower.push(lower);
+        self.column_upper.push(upper);
+        self.integer.push(integer);
+        self.cost.len() - 1
+    }
+
+    pub fn push_row(
+        &mut self,
+        lower: f64,
+        upper: f64,
+        terms: impl IntoIterator<Item = (usize, f64)>,
+    ) {
+        self.rows.push_lane(terms);
+        self.row_lower.push(lower);
+        self.row_upper.push(upper);
+    }
+
+    /// Brings `columns` up to date. Call it after the last push.
+    pub fn index_columns(&mut self) {
+        self.rows.transpose_into(self.cost.len(), &mut self.columns);
+    }
+
+    /// The objective at `values`, its constant included.
+    pub fn objective(&self, values: &[f64]) -> f64 {
+        self.offset
+            + self
+                .cost
+                .iter()
+                .zip(values)
+                .map(|(c, x)| c * x)
+                .sum::<f64>()
+    }
+}

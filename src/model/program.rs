@@ -1,0 +1,324 @@
+//! A mixed-integer linear program as its author wrote it, and its builder.
+//!
+//! A [`Program`] is always well formed: the builder refuses what is not a
+//! number, sums duplicate entries and drops zeros.
+
+use super::{Error, Result, SparseMatrix, tolerance};
+
+/// Whether the objective is to be made small or large.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub enum Sense {
+    /// Smaller is better.
+    #[default]
+    Minimize,
+    /// Larger is better.
+    Maximize,
+}
+
+impl Sense {
+    /// The factor that turns this sense into minimising, and back.
+    pub(crate) fn sign(self) -> f64 {
+        match self {
+            Self::Minimize => 1.0,
+            Self::Maximize => -1.0,
+        }
+    }
+}
+
+/// One variable of a program.
+#[derive(Clone, Copy, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct Column<'a> {
+    /// Its name.
+    pub name: &'a str,
+    /// Its coefficient in the objective.
+    pub cost: f64,
+    /// Its least value, or minus infinity.
+    pub lower: f64,
+    /// Its greatest value, or infinity.
+    pub upper: f64,
+    /// Whether it must be a whole number.
+    pub integer: bool,
+}
+
+/// One constraint of a program, without its coefficients.
+#[derive(Clone, Copy, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct Row<'a> {
+    /// Its name.
+    pub name: &'a str,
+    /// The least value of its sum, or minus infinity.
+    pub lower: f64,
+    /// The greatest value of its sum, or infinity.
+    pub upper: f64,
+}
+
+/// Names stored end to end, so that a million of them are two allocations.
+#[derive(Clone, Debug, Default, PartialEq)]
+pub(crate) struct Names {
+    text: String,
+    ends: Vec<usize>,
+}
+
+impl Names {
+    pub fn push(&mut self, name: &str) {
+        self.text.push_str(name);
+        self.ends.push(self.text.len());
+    }
+
+    pub fn get(&self, index: usize) -> &str {
+        let start = index.checked_sub(1).map_or(0, |before| self.ends[before]);
+        &self.text[start..self.ends[index]]
+    }
+}
+
+/// A linear objective over bounded variables, some of them whole, under ranged
+/// linear rows.
+#[derive(Clone, Debug, Default, PartialEq)]
+pub struct Program {
+    pub(crate) name: String,
+    pub(crate) sense: Sense,
+    pub(crate) offset: f64,
+    pub(crate) cost: Vec<f64>,
+    pub(crate) column_lower: Vec<f64>,
+    pub(crate) column_upper: Vec<f64>,
+    pub(crate) integer: Vec<bool>,
+    pub(crate) column_names: Names,
+    pub(crate) row_lower: Vec<f64>,
+    pub(crate) row_upper: Vec<f64>,
+    pub(crate) row_names: Names,
+    /// One lane a row, sorted by column, with no duplicates and no zeros.
+    pub(crate) rows: SparseMatrix,
+    /// Set when a whole number of the source did not fit a double; says which.
+    /// A proof about the rounded model then proves nothing about the source.
+    pub(crate) rounded_input: Option<String>,
+}
+
+impl Program {
+    /// Starts an empty program.
+    pub fn builder(sense: Sense) -> ProgramBuilder {
+        ProgramBuilder {
+            program: Self {
+                sense,
+                ..Self::default()
+            },
+            entries: Vec::new(),
+        }
+    }
+
+    /// The model's name, which may be empty.
+    pub fn name(&self) -> &str {
+        &self.name
+    }
+
+    /// Whether the objective is minimised or maximised.
+    pub fn sense(&self) -> Sense {
+        self.sense
+    }
+
+    /// The constant term of the objective.
+    pub fn offset(&self) -> f64 {
+        self.offset
+    }
+
+    /// The variables, in order.
+    pub fn columns(&self) -> impl ExactSizeIterator<Item = Column<'_>> {
+        (0..self.cost.len()).map(|j| Column {
+            name: self.column_names.get(j),
+            cost: self.cost[j],
+            lower: self.column_lower[j],
+            upper: self.column_upper[j],
+            integer: self.integer[j],
+        })
+    }
+
+    /// The constraints, in order.
+    pub fn rows(&self) -> impl ExactSizeIterator<Item = Row<'_>> {
+        (0..self.row_lower.len()).map(|i| Row {
+            name: self.row_names.get(i),
+            lower: self.row_lower[i],
+            upper: self.row_upper[i],
+        })
+    }
+
+    /// The coefficients, stored by row.
+    pub fn matrix(&self) -> sprs::CsMatViewI<'_, f64, u32> {
+        let shape = (self.row_lower.len(), self.cost.len());
+        sprs::CsMatViewI::new(shape, &self.rows.start, &self.rows.index, &self.rows.value)
+    }
+
+    /// The same program with every variable continuous.
+    #[must_use]
+    pub fn into_relaxation(mut self) -> Self {
+        self.integer.fill(false);
+        self
+    }
+}
+
+/// Collects variables and rows, then checks them all in [`Self::build`].
+#[derive(Clone, Debug)]
+pub struct ProgramBuilder {
+    /// Readers fill and amend this directly; `build` validates it.
+    pub(crate) program: Program,
+    entries: Vec<(usize, f64)>,
+}
+
+impl ProgramBuilder {
+    /// Names the model.
+    pub fn set_name(&mut self, name: &str) {
+        name.clone_into(&mut self.program.name);
+    }
+
+    /// Sets the constant term of the objective.
+    pub fn set_offset(&mut self, offset: f64) {
+        self.program.offset = offset;
+    }
+
+    /// Adds a continuous variable and returns its index.
+    pub fn add_continuous(&mut self, name: &str, cost: f64, lower: f64, upper: f64) -> usize {
+        let program = &mut self.program;
+        program.column_names.push(name);
+        program.cost.push(cost);
+        program.column_lower.push(lower);
+        program.column_upper.push(upper);
+        program.integer.push(false);
+        program.cost.len() - 1
+    }
+
+    /// Adds a whole-number variable and returns its index.
+    pub fn add_integer(&mut self, name: &str, cost: f64, lower: f64, upper: f64) -> usize {
+        let column = self.add_continuous(name, cost, lower, upper);
+        self.program.integer[column] = true;
+        column
+    }
+
+    /// Adds a 0-1 variable and returns its index.
+    pub fn add_binary(&mut self, name: &str, cost: f64) -> usize {
+        self.add_integer(name, cost, 0.0, 1.0)
+    }
+
+    /// Adds the row `lower ≤ Σ coefficient × variable ≤ upper` and returns its
+    /// index. Terms are `(variable, coefficient)`; those of one variable are summed.
+    pub fn add_row(
+        &mut self,
+        name: &str,
+        lower: f64,
+        upper: f64,
+        terms: impl IntoIterator<Item = (usize, f64)>,
+    ) -> usize {
+        self.entries.clear();
+        self.entries.extend(terms);
+        self.entries.sort_by_key(|&(column, _)| column);
+        let program = &mut self.program;
+        for run in self.entries.chunk_by(|a, b| a.0 == b.0) {
+            let sum: f64 = run.iter().map(|&(_, value)| value).sum();
+            if sum != 0.0 {
+                // An index past 32 bits stays out of range, for `build` to refuse.
+                program
+                    .rows
+                    .push_entry(run[0].0.min(u32::MAX as usize), sum);
+            }
+        }
+        program.rows.end_lane();
+        program.row_names.push(name);
+        program.row_lower.push(lower);
+        program.row_upper.push(upper);
+        program.row_lower.len() - 1
+    }
+
+    /// Checks the program. Bounds and sides of 1e20 or more become infinite.
+    ///
+    /// # Errors
+    /// [`Error::Invalid`] names the first variable or row with a value that is not
+    /// a number, an infinite coefficient, or an unknown variable.
+    pub fn build(self) -> Result<Program> {
+        let mut program = self.program;
+        let invalid = |cause: String| Err(Error::Invalid(cause));
+        let size = program.cost.len() + program.row_lower.len() + program.rows.entry_count();
+        if size > i32::MAX as usize {
+            return invalid("the model has more than 2^31 rows, columns and entries".into());
+        }
+        if !program.offset.is_finite() {
+            return invalid("the objective's constant is not a finite number".into());
+        }
+        for column in program.columns() {
+            if !column.cost.is_finite() {
+                return invalid(format!("the cost of `{}` is not finite", column.name));
+            }
+            if let Some(cause) = bounds_fault(column.lower, column.upper) {
+                return invalid(format!("variable `{}` has {cause}", column.name));
+            }
+        }
+        for (i, row) in program.rows().enumerate() {
+            if let Some(cause) = bounds_fault(row.lower, row.upper) {
+                return invalid(format!("row `{}` has {cause}", row.name));
+            }
+            for (column, value) in program.rows.entries(i) {
+                if column >= program.cost.len() {
+                    return invalid(format!("row `{}` uses an unknown variable", row.name));
+                }
+                if !value.is_finite() {
+                    return invalid(format!("a coefficient of row `{}` is not finite", row.name));
+                }
+            }
+        }
+        for lower in program
+            .column_lower
+            .iter_mut()
+            .chain(&mut program.row_lower)
+        {
+            if *lower <= -tolerance::INFINITE {
+                *lower = f64::NEG_INFINITY;
+            }
+        }
+        for upper in program
+            .column_upper
+            .iter_mut()
+            .chain(&mut program.row_upper)
+        {
+            if *upper >= tolerance::INFINITE {
+                *upper = f64::INFINITY;
+            }
+        }
+        Ok(program)
+    }
+}
+
+/// Crossed finite bounds are no fault: they make the program infeasible.
+fn bounds_fault(lower: f64, upper: f64) -> Option<&'static str> {
+    if lower.is_nan() || upper.is_nan() {
+        Some("a bound that is not a number")
+    } else if lower == f64::INFINITY {
+        Some("a lower bound of plus infinity")
+    } else if upper == f64::NEG_INFINITY {
+        Some("an upper bound of minus infinity")
+    } else {
+        None
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn duplicate_terms_are_summed_and_zeros_dropped() {
+        let mut builder = Program::builder(Sense::Minimize);
+        let x = builder.add_binary("x", 1.0);
+        let y = builder.add_continuous("y", 0.0, -1e30, 4.0);
+        builder.add_row("r", 1.0, 1e20, [(y, 1.0), (x, 2.0), (y, 0.5), (x, -2.0)]);
+        let program = builder.build().unwrap();
+        assert_eq!(program.rows.lane(0), (&[1][..], &[1.5][..]));
+        assert_eq!(program.matrix().get(0, 1), Some(&1.5));
+        assert_eq!(program.row_upper, [f64::INFINITY]);
+        assert_eq!(program.column_lower, [0.0, f64::NEG_INFINITY]);
+    }
+
+    #[test]
+    fn faults_name_their_row() {
+        let mut builder = Program::builder(Sense::Minimize);
+        builder.add_row("supply", 0.0, 1.0, [(3, 1.0)]);
+        let message = builder.build().unwrap_err().to_string();
+        assert_eq!(message, "row `supply` uses an unknown variable");
+    }
+}

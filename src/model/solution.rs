@@ -1,0 +1,114 @@
+//! The answer to a solve: a status, a checked solution and a proven bound.
+
+use std::fmt;
+
+use super::Stats;
+
+/// What a solve established.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Status {
+    /// A checked solution, proven within the gap; also a solved LCP.
+    Optimal,
+    /// A checked solution, stopped by a limit.
+    Feasible,
+    /// Proven to have no solution.
+    Infeasible,
+    /// Proven to have solutions of any value.
+    Unbounded,
+    /// No solution and no proof.
+    #[default]
+    Unknown,
+}
+
+impl fmt::Display for Status {
+    fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
+        formatter.pad(match self {
+            Self::Optimal => "optimal",
+            Self::Feasible => "feasible",
+            Self::Infeasible => "infeasible",
+            Self::Unbounded => "unbounded",
+            Self::Unknown => "unknown",
+        })
+    }
+}
+
+/// Where a variable, or the sum of a row, stands in a simplex basis.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[repr(u8)]
+pub enum BasisStatus {
+    /// In the basis.
+    Basic,
+    /// Out of the basis, at its lower bound.
+    AtLower,
+    /// Out of the basis, at its upper bound.
+    AtUpper,
+    /// Out of the basis, at zero, with no bound.
+    Free,
+}
+
+/// A simplex basis. As many entries are basic as there are rows.
+#[derive(Clone, Debug, Default, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Basis {
+    /// One status a variable.
+    pub columns: Vec<BasisStatus>,
+    /// One status a row.
+    pub rows: Vec<BasisStatus>,
+}
+
+/// The dual side of an optimal answer to a linear program, in its own sense:
+/// `reduced_costs = cost − Aᵀ rows`.
+#[derive(Clone, Debug, Default, PartialEq)]
+#[non_exhaustive]
+pub struct Duals {
+    /// The objective's change for each unit that a row's active side rises.
+    pub rows: Vec<f64>,
+    /// The objective's change for each unit that a variable's active bound rises.
+    pub reduced_costs: Vec<f64>,
+    /// The final basis.
+    pub basis: Basis,
+}
+
+/// The answer to a solve. Values are in the program's own sense, its constant
+/// included.
+#[derive(Clone, Debug, Default, PartialEq)]
+#[non_exhaustive]
+pub struct Solution {
+    /// What was established.
+    pub status: Status,
+    /// The value of `values`. An LCP has none.
+    pub objective: Option<f64>,
+    /// A proven limit on the best value.
+    pub bound: Option<f64>,
+    /// One value a variable, checked against the original model.
+    pub values: Option<Vec<f64>>,
+    /// Duals, reduced costs and basis, for a linear program solved to optimality.
+    pub duals: Option<Duals>,
+    /// The checked proof behind a linear program's status: when infeasible, one
+    /// multiplier a row; when unbounded, one step a variable.
+    pub ray: Option<Vec<f64>>,
+    /// Why the status is weaker than asked for, when no limit explains it.
+    pub reason: Option<String>,
+    /// Wall time of the solve.
+    pub seconds: f64,
+    /// Nodes searched.
+    pub nodes: u64,
+    /// Pivots made.
+    pub iterations: u64,
+    /// Probes started.
+    pub probes: u64,
+    /// Time and counts by phase.
+    pub stats: Stats,
+}
+
+impl Solution {
+    /// `|objective − bound| / max(|objective|, 1e-10)`, where both are known.
+    pub fn gap(&self) -> Option<f64> {
+        Some(relative_gap(self.objective?, self.bound?))
+    }
+}
+
+pub(crate) fn relative_gap(objective: f64, bound: f64) -> f64 {
+    (objective - bound).abs() / objective.abs().max(1e-10)
+}

@@ -1,0 +1,163 @@
+//! The engine's sparse matrix: compressed lanes with 32-bit indices.
+//!
+//! A lane is a row or a column, whichever the owner stores. Unlike the `sprs`
+//! matrices of the API, lanes can be appended and removed in place, and the
+//! indices within a lane need not be sorted.
+
+/// A list of sparse lanes, stored end to end.
+#[derive(Clone, Debug, PartialEq)]
+pub(crate) struct SparseMatrix {
+    /// Lane `k` is `start[k]..start[k + 1]` of `index` and `value`.
+    pub start: Vec<u32>,
+    pub index: Vec<u32>,
+    pub value: Vec<f64>,
+}
+
+impl Default for SparseMatrix {
+    fn default() -> Self {
+        Self {
+            start: vec![0],
+            index: Vec::new(),
+            value: Vec::new(),
+        }
+    }
+}
+
+impl SparseMatrix {
+    pub fn lane_count(&self) -> usize {
+        self.start.len() - 1
+    }
+
+    pub fn entry_count(&self) -> usize {
+        self.index.len()
+    }
+
+    #[inline]
+    pub fn range(&self, lane: usize) -> std::ops::Range<usize> {
+        self.start[lane] as usize..self.start[lane + 1] as usize
+    }
+
+    /// The indices and values of one lane.
+    #[inline]
+    pub fn lane(&self, lane: usize) -> (&[u32], &[f64]) {
+        let range = self.range(lane);
+        (&self.index[range.clone()], &self.value[range])
+    }
+
+    #[inline]
+    pub fn entries(&self, lane: usize) -> impl ExactSizeIterator<Item = (usize, f64)> + Clone {
+        let (index, value) = self.lane(lane);
+        index.iter().zip(value).map(|(&i, &v)| (i as usize, v))
+    }
+
+    #[inline]
+    pub fn dot(&self, lane: usize, dense: &[f64]) -> f64 {
+        self.entries(lane).map(|(i, v)| v * dense[i]).sum()
+    }
+
+    /// Adds an entry to the lane that the next [`Self::end_lane`] closes.
+    #[inline]
+    pub fn push_entry(&mut self, index: usize, value: f64) {
+        self.index.push(index as u32);
+        self.value.push(value);
+    }
+
+    #[inline]
+    pub fn end_lane(&mut self) {
+        self.start.push(self.index.len() as u32);
+    }
+
+    pub fn push_lane(&mut self, entries: impl IntoIterator<Item = (usize, f64)>) {
+        for (index, value) in entries {
+            self.push_entry(index, value);
+        }
+        self.end_lane();
+    }
+
+    /// Removes every lane and keeps the memory.
+    pub fn clear(&mut self) {
+        self.start.truncate(1);
+        self.index.clear();
+        self.value.clear();
+    }
+
+    /// Keeps the lanes that `keep` accepts, in order.
+    pub fn retain_lanes(&mut self, mut keep: impl FnMut(usize) -> bool) {
+        let (mut lanes, mut end, mut from) = (0, 0, 0);
+        for lane in 0..self.lane_count() {
+            let to = self.start[lane + 1] as usize;
+            if keep(lane) {
+                self.index.copy_within(from..to, end);
+                self.value.copy_within(from..to, end);
+                end += to - from;
+                lanes += 1;
+                self.start[lanes] = end as u32;
+            }
+            from = to;
+        }
+        self.start.truncate(lanes + 1);
+        self.index.truncate(end);
+        self.value.truncate(end);
+    }
+
+    /// The same matrix in the other orientation, with sorted lanes. Every index
+    /// must be below `width`.
+    pub fn transposed(&self, width: usize) -> Self {
+        let mut result = Self::default();
+        self.transpose_into(width, &mut result);
+        result
+    }
+
+    /// [`Self::transposed`] into memory that the caller owns.
+    pub fn transpose_into(&self, width: usize, result: &mut Self) {
+        // Counts sit two places up, so that filling leaves each start in place.
+        result.start.clear();
+        result.start.resize(width + 2, 0);
+        for &index in &self.index {
+            result.start[index as usize + 2] += 1;
+        }
+        for lane in 2..width + 2 {
+            result.start[lane] += result.start[lane - 1];
+        }
+        result.index.resize(self.entry_count(), 0);
+        result.value.resize(self.entry_count(), 0.0);
+        for lane in 0..self.lane_count() {
+            for (index, value) in self.entries(lane) {
+                let slot = &mut result.start[index + 1];
+                result.index[*slot as usize] = lane as u32;
+                result.value[*slot as usize] = value;
+                *slot += 1;
+            }
+        }
+        result.start.pop();
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    fn sample() -> SparseMatrix {
+        let mut matrix = SparseMatrix::default();
+        matrix.push_lane([(0, 1.0), (2, 2.0)]);
+        matrix.push_lane([]);
+        matrix.push_lane([(1, 3.0), (2, 4.0)]);
+        matrix
+    }
+
+    #[test]
+    fn transposing_swaps_lanes_and_indices() {
+        let transposed = sample().transposed(4);
+        assert_eq!(transposed.lane(2), (&[0, 2][..], &[2.0, 4.0][..]));
+        assert_eq!(transposed.lane_count(), 4);
+        assert_eq!(transposed.transposed(3), sample());
+    }
+
+    #[test]
+    fn retaining_keeps_order() {
+        let mut matrix = sample();
+        matrix.retain_lanes(|lane| lane != 0);
+        assert_eq!(matrix.start, [0, 0, 2]);
+        assert_eq!(matrix.lane(1), (&[1, 2][..], &[3.0, 4.0][..]));
+    }
+}

@@ -1,0 +1,64 @@
+//! Every timer and counter of the engine, in one table each.
+
+macro_rules! table {
+    ($name:ident { $($variant:ident => $label:literal,)* }) => {
+        #[derive(Clone, Copy, Debug, PartialEq, Eq)]
+        pub(crate) enum $name { $($variant,)* }
+
+        impl $name {
+            pub const LABELS: &[&str] = &[$($label,)*];
+            pub const COUNT: usize = Self::LABELS.len();
+        }
+    };
+}
+
+table!(Phase {
+    Presolve => "presolve",
+    Simplex => "simplex",
+    Factor => "simplex.factor",
+    Rebuild => "simplex.rebuild",
+    Choose => "simplex.choose",
+    SolveRow => "simplex.solve_row",
+    Price => "simplex.price",
+    RatioTest => "simplex.ratio_test",
+    SolveColumn => "simplex.solve_column",
+    Update => "simplex.update",
+    Perron => "perron",
+    Sweep => "sweep",
+    Lemke => "lemke",
+    Search => "search",
+    Propagation => "search.propagation",
+    Cuts => "search.cuts",
+    Heuristics => "search.heuristics",
+    Branching => "search.branching",
+    Undo => "undo",
+    Verify => "verify",
+});
+
+table!(Counter {
+    Nodes => "nodes",
+    Iterations => "iterations",
+    Probes => "probes",
+    CancelledProbes => "cancelled_probes",
+    StolenNodes => "stolen_nodes",
+    Factorizations => "factorizations",
+    PerronSteps => "perron_steps",
+    SweepVertices => "sweep_vertices",
+    RemovedRows => "removed_rows",
+    RemovedColumns => "removed_columns",
+    Cuts => "cuts",
+    Conflicts => "conflicts",
+    Restarts => "restarts",
+    Solutions => "solutions",
+});
+
+/// Where a solve spent its effort. The labels describe the engine's insides and
+/// may change between releases.
+#[derive(Clone, Debug, Default, PartialEq)]
+#[non_exhaustive]
+pub struct Stats {
+    /// Seconds by phase, summed over threads. `a.b` is a part of `a`.
+    pub seconds: Vec<(&'static str, f64)>,
+    /// Events by kind.
+    pub counts: Vec<(&'static str, u64)>,
+}

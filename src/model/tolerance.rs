@@ -1,0 +1,27 @@
+//! Every numerical tolerance that decides an answer, each with its reason.
+
+/// A returned solution may miss a row or a bound by this much, relative to the
+/// largest of 1, the side and the row's terms. It is the usual figure among
+/// solvers, and ten times [`PRIMAL`] so that unscaling has room.
+pub(crate) const FEASIBILITY: f64 = 1e-6;
+
+/// A value this close to a whole number is rounded to it; the rounded point is
+/// then checked.
+pub(crate) const INTEGRALITY: f64 = 1e-6;
+
+/// The simplex takes a basic value this far outside its bounds as inside.
+pub(crate) const PRIMAL: f64 = 1e-7;
+
+/// The simplex takes a reduced cost this far on the wrong side as optimal.
+pub(crate) const DUAL: f64 = 1e-7;
+
+/// Entries of a solve below this are rounding noise, and are dropped to keep
+/// vectors sparse.
+pub(crate) const DROP: f64 = 1e-14;
+
+/// Two quantities that differ by less than this, relative to their size, are
+/// taken as equal: well above rounding error and well below [`PRIMAL`].
+pub(crate) const EQUAL: f64 = 1e-9;
+
+/// A bound or side this large means "none", as in other solvers' files.
+pub(crate) const INFINITE: f64 = 1e20;

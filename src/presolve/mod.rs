@@ -1,0 +1,1 @@
+//! Reductions that shrink a problem, each with its own undo.

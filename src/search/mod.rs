@@ -1,0 +1,1 @@
+//! The dichotomy, its workers and the tree.

@@ -1,0 +1,1 @@
+//! Checks an answer against the original model, sharing no code with the solver.
