@@ -1,1 +1,28 @@
-//! Kernels.
+//! SIMD and threaded dense and sparse loops. This crate knows nothing of programs.
+//!
+//! Each loop is written once, generic over its lanes, and runs at the best
+//! [`Level`] that the processor has, whatever the build's target. The free
+//! functions use that level; the methods of [`Level`] run at a chosen one, and
+//! [`scalar`] holds the plain loops that tests and benches compare them with.
+//!
+//! Slices that belong together must have matching lengths: a kernel panics otherwise.
+
+mod dense;
+mod factor;
+mod lanes;
+pub mod scalar;
+mod select;
+mod sparse;
+mod vector;
+
+pub use dense::{dense_product, dense_transposed_product};
+pub use factor::{dense_lu, dense_lu_on, dense_lu_solve, subtract_product};
+pub use lanes::Level;
+pub use select::{best_weighted, harris_bound, select_above};
+pub use sparse::{SparseView, sparse_product};
+pub use vector::{axpy, dot, quotient_range, sum};
+
+/// The name of the level in use: `avx512`, `avx2` or `portable`.
+pub fn level_name() -> &'static str {
+    Level::best().name()
+}

@@ -1,0 +1,91 @@
+//! The plain form of each kernel: what it means, and the yardstick for its speed.
+
+use crate::SparseView;
+
+/// See [`crate::axpy`].
+pub fn axpy(y: &mut [f64], a: f64, x: &[f64]) {
+    for (y, x) in y.iter_mut().zip(x) {
+        *y += a * x;
+    }
+}
+
+/// See [`crate::dot`].
+pub fn dot(a: &[f64], b: &[f64]) -> f64 {
+    a.iter().zip(b).map(|(a, b)| a * b).sum()
+}
+
+/// See [`crate::sum`].
+pub fn sum(x: &[f64]) -> f64 {
+    x.iter().sum()
+}
+
+/// See [`crate::quotient_range`].
+pub fn quotient_range(top: &[f64], bottom: &[f64]) -> (f64, f64) {
+    let quotients = top.iter().zip(bottom).map(|(top, bottom)| top / bottom);
+    quotients.fold(
+        (f64::INFINITY, f64::NEG_INFINITY),
+        |(least, greatest), quotient| (least.min(quotient), greatest.max(quotient)),
+    )
+}
+
+/// See [`crate::best_weighted`].
+pub fn best_weighted(merit: &[f64], weight: &[f64]) -> Option<usize> {
+    let (mut best, mut best_quotient) = (None, -1.0);
+    for (index, (&merit, weight)) in merit.iter().zip(weight).enumerate() {
+        if merit > 0.0 && merit / weight > best_quotient {
+            (best, best_quotient) = (Some(index), merit / weight);
+        }
+    }
+    best
+}
+
+/// See [`crate::harris_bound`].
+pub fn harris_bound(slack: &[f64], rate: &[f64], tolerance: f64) -> f64 {
+    let steps = slack
+        .iter()
+        .zip(rate)
+        .map(|(slack, rate)| (slack + tolerance) / rate);
+    steps.fold(f64::INFINITY, f64::min)
+}
+
+/// See [`crate::select_above`].
+pub fn select_above(
+    values: &[f64],
+    signs: &[f64],
+    scale: f64,
+    threshold: f64,
+    selected: &mut Vec<u32>,
+) {
+    selected.clear();
+    for (index, (value, sign)) in values.iter().zip(signs).enumerate() {
+        if scale * value * sign > threshold {
+            selected.push(index as u32);
+        }
+    }
+}
+
+/// See [`crate::sparse_product`].
+pub fn sparse_product(view: SparseView<'_>, x: &[f64], out: &mut [f64]) {
+    for (out, ends) in out.iter_mut().zip(view.start.windows(2)) {
+        let range = ends[0] as usize..ends[1] as usize;
+        let entries = view.index[range.clone()].iter().zip(&view.value[range]);
+        *out = entries
+            .map(|(&index, value)| value * x[index as usize])
+            .sum();
+    }
+}
+
+/// See [`crate::dense_product`].
+pub fn dense_product(matrix: &[f64], x: &[f64], out: &mut [f64]) {
+    for (row, out) in out.iter_mut().enumerate() {
+        *out = dot(&matrix[row * x.len()..][..x.len()], x);
+    }
+}
+
+/// See [`crate::dense_transposed_product`].
+pub fn dense_transposed_product(matrix: &[f64], x: &[f64], out: &mut [f64]) {
+    let width = out.len();
+    for (row, &factor) in x.iter().enumerate() {
+        axpy(out, factor, &matrix[row * width..][..width]);
+    }
+}
