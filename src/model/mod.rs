@@ -22,6 +22,7 @@ pub use stats::Stats;
 pub(crate) use control::Control;
 pub(crate) use lcp::LcpMatrix;
 pub(crate) use problem::Problem;
+pub(crate) use program::ExactRow;
 pub(crate) use solution::relative_gap;
 pub(crate) use sparse::SparseMatrix;
 pub(crate) use stats::{Counter, Phase};

@@ -3,6 +3,8 @@
 //! A [`Program`] is always well formed: the builder refuses what is not a
 //! number, sums duplicate entries and drops zeros.
 
+use num_bigint::BigInt;
+
 use super::{Error, Result, SparseMatrix, tolerance};
 
 /// Whether the objective is to be made small or large.
@@ -72,6 +74,16 @@ impl Names {
     }
 }
 
+/// A row of whole numbers over integer variables, as the source has it.
+#[derive(Clone, Debug, PartialEq)]
+pub(crate) struct ExactRow {
+    /// The row of the program that stands in for it.
+    pub row: usize,
+    pub terms: Vec<(usize, BigInt)>,
+    pub lower: Option<BigInt>,
+    pub upper: Option<BigInt>,
+}
+
 /// A linear objective over bounded variables, some of them whole, under ranged
 /// linear rows.
 #[derive(Clone, Debug, Default, PartialEq)]
@@ -92,6 +104,9 @@ pub struct Program {
     /// Set when a whole number of the source did not fit a double; says which.
     /// A proof about the rounded model then proves nothing about the source.
     pub(crate) rounded_input: Option<String>,
+    /// The true form of each row that doubles cannot hold, in rising order of row.
+    /// A solution is checked against these, not against their stand-ins.
+    pub(crate) exact_rows: Vec<ExactRow>,
 }
 
 impl Program {
@@ -151,6 +166,7 @@ impl Program {
     #[must_use]
     pub fn into_relaxation(mut self) -> Self {
         self.integer.fill(false);
+        self.exact_rows.clear();
         self
     }
 }

@@ -1,1 +1,13 @@
-//! Checks an answer against the original model, sharing no code with the solver.
+//! Checks answers against the original model. It shares no code with the solver,
+//! so that one mistake cannot both make a wrong answer and pass it.
+
+mod complementarity;
+mod point;
+mod rays;
+mod sum;
+mod violation;
+
+pub use complementarity::check_lcp;
+pub use point::check;
+pub(crate) use rays::{proves_infeasible, proves_unbounded};
+pub use violation::Violation;

@@ -1,0 +1,96 @@
+//! The part of an answer that every solving command shows, as JSON and as text.
+
+use std::fmt::Write;
+
+use perron::Solution;
+
+use crate::console::figure;
+use crate::json::{Number, Object, Pairs};
+use crate::solving::Session;
+
+/// An object with the keys from `status` to `probes`, and `reason` and `stats` where
+/// they apply. The caller adds the values.
+pub fn json(solution: &Solution, session: &Session) -> Object {
+    let mut object = Object::new();
+    object.field("status", solution.status.to_string());
+    object.field("objective", solution.objective.map(Number));
+    object.field("bound", solution.bound.map(Number));
+    object.field("gap", solution.gap().map(Number));
+    object.field("seconds", session.seconds());
+    object.field("nodes", solution.nodes);
+    object.field("iterations", solution.iterations);
+    object.field("probes", solution.probes);
+    if let Some(reason) = &solution.reason {
+        object.field("reason", reason);
+    }
+    if session.flags.stats {
+        #[derive(serde::Serialize)]
+        struct Stats {
+            seconds: Pairs<(&'static str, f64)>,
+            counts: Pairs<(&'static str, u64)>,
+        }
+        let seconds = Pairs(phases(solution, session));
+        object.field(
+            "stats",
+            Stats {
+                seconds,
+                counts: Pairs(solution.stats.counts.clone()),
+            },
+        );
+    }
+    object
+}
+
+/// The same facts for people, one a line.
+pub fn text(solution: &Solution, session: &Session) -> String {
+    let mut text = String::new();
+    let mut line = |label: &str, value: Option<String>| {
+        if let Some(value) = value {
+            let _ = writeln!(text, "{label:<11} {value}");
+        }
+    };
+    line("status", Some(solution.status.to_string()));
+    line("reason", solution.reason.clone());
+    line("objective", solution.objective.map(figure));
+    line(
+        "bound",
+        solution.bound.filter(|bound| bound.is_finite()).map(figure),
+    );
+    line(
+        "gap",
+        solution.gap().filter(|gap| gap.is_finite()).map(percent),
+    );
+    line("seconds", Some(format!("{:.3}", session.seconds())));
+    line("nodes", Some(solution.nodes.to_string()));
+    line("iterations", Some(solution.iterations.to_string()));
+    line("probes", Some(solution.probes.to_string()));
+    if session.flags.stats {
+        text.push_str("\nseconds by phase, summed over threads\n");
+        for (phase, seconds) in phases(solution, session) {
+            let _ = writeln!(text, "  {phase:<24}{seconds:>12.6}");
+        }
+        text.push_str("counts\n");
+        for (event, count) in &solution.stats.counts {
+            let _ = writeln!(text, "  {event:<24}{count:>12}");
+        }
+    }
+    text
+}
+
+/// A gap for people. One that is not zero never shows as zero.
+pub fn percent(gap: f64) -> String {
+    match 100.0 * gap {
+        0.0 => "0%".into(),
+        ..0.01 => "<0.01%".into(),
+        percent @ ..1e4 => format!("{percent:.2}%"),
+        _ => ">9999%".into(),
+    }
+}
+
+fn phases(solution: &Solution, session: &Session) -> Vec<(&'static str, f64)> {
+    let read = ("read", session.reading_seconds());
+    [read]
+        .into_iter()
+        .chain(solution.stats.seconds.iter().copied())
+        .collect()
+}

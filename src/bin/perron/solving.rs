@@ -1,0 +1,173 @@
+//! What every command that solves shares: its flags, its clock, progress and Ctrl-C.
+
+use std::sync::{Arc, OnceLock};
+use std::time::{Duration, Instant};
+
+use clap::{Args, ValueEnum};
+use perron::{CancelToken, Method, Options, OptionsBuilder, Result};
+
+use crate::console;
+use crate::progress::ProgressLine;
+
+/// The shell's code for a process that Ctrl-C ended.
+const EXIT_INTERRUPTED: i32 = 130;
+/// Signals closer together than this are one: `timeout` and some shells send two.
+const SIGNAL_ECHO: Duration = Duration::from_millis(500);
+
+#[derive(Clone, Copy, Debug, ValueEnum)]
+enum MethodName {
+    /// Everything that makes the engine fast
+    Auto,
+    /// The published method with nothing added
+    Paper,
+}
+
+/// The flags of every command that solves.
+#[derive(Clone, Debug, Args)]
+#[command(next_help_heading = "Solving")]
+pub struct SolveFlags {
+    /// Which setting of the engine runs
+    #[arg(long, value_enum, default_value = "auto")]
+    method: MethodName,
+    /// Use at most N threads [default: all cores]
+    #[arg(long, value_name = "N")]
+    threads: Option<usize>,
+    /// Return the best answer so far after this much wall time, reading included [default: none; 60 for ems]
+    #[arg(long, value_name = "SECONDS", value_parser = parse_seconds, allow_negative_numbers = true)]
+    time_limit: Option<Duration>,
+    /// Stop once |objective - bound| / |objective| is at most G [default: 0; 1e-4 for ems]
+    #[arg(long, value_name = "G", allow_negative_numbers = true)]
+    gap: Option<f64>,
+    /// Seed of every random choice; one thread and one seed give one result
+    #[arg(long, value_name = "N", default_value_t = 0)]
+    seed: u64,
+    /// Print one JSON object on standard output, and nothing else there
+    #[arg(long)]
+    pub json: bool,
+    /// Show no progress
+    #[arg(long)]
+    pub quiet: bool,
+    /// Also report time and counts by phase
+    #[arg(long)]
+    pub stats: bool,
+}
+
+/// One run of a command, from before its reading to its answer.
+pub struct Session {
+    pub flags: SolveFlags,
+    start: Instant,
+    /// The time at which the options were first asked for.
+    reading: OnceLock<Duration>,
+    cancel: CancelToken,
+    progress: Arc<ProgressLine>,
+}
+
+impl SolveFlags {
+    /// The same flags, with a command's own defaults where the user gave none.
+    #[must_use]
+    pub fn with_defaults(mut self, time_limit: Duration, gap: f64) -> Self {
+        self.time_limit.get_or_insert(time_limit);
+        self.gap.get_or_insert(gap);
+        self
+    }
+
+    /// Checks the flags, starts the clock and catches Ctrl-C. Call it once, before reading.
+    pub fn start(self) -> Result<Session> {
+        let start = Instant::now();
+        self.builder().build()?;
+        let cancel = CancelToken::new();
+        catch_interrupts(cancel.clone());
+        let progress = Arc::new(ProgressLine::new(start));
+        Ok(Session {
+            flags: self,
+            start,
+            reading: OnceLock::new(),
+            cancel,
+            progress,
+        })
+    }
+
+    fn builder(&self) -> OptionsBuilder {
+        let method = match self.method {
+            MethodName::Auto => Method::Auto,
+            MethodName::Paper => Method::Paper,
+        };
+        let builder = Options::builder()
+            .method(method)
+            .seed(self.seed)
+            .stats(self.stats);
+        let builder = builder.gap(self.gap.unwrap_or(0.0));
+        self.threads
+            .into_iter()
+            .fold(builder, OptionsBuilder::threads)
+    }
+}
+
+impl Session {
+    /// The options for a solve that starts now, with the time that is left.
+    pub fn options(&self) -> OptionsBuilder {
+        let elapsed = self.start.elapsed();
+        self.reading.get_or_init(|| elapsed);
+        let mut builder = self.flags.builder().cancel_token(self.cancel.clone());
+        if let Some(limit) = self.flags.time_limit {
+            builder = builder.time_limit(limit.saturating_sub(elapsed));
+        }
+        if !self.flags.quiet {
+            let line = Arc::clone(&self.progress);
+            builder = builder.on_progress(move |progress| line.show(progress));
+        }
+        builder
+    }
+
+    /// Takes the live progress line off the screen. Call it before printing.
+    pub fn finish(&self) {
+        self.progress.clear();
+    }
+
+    /// Says something on standard error, unless `--quiet` was given.
+    pub fn note(&self, message: impl std::fmt::Display) {
+        if !self.flags.quiet {
+            self.finish();
+            console::note(message);
+        }
+    }
+
+    /// Wall time since the start, reading included.
+    pub fn seconds(&self) -> f64 {
+        self.start.elapsed().as_secs_f64()
+    }
+
+    /// Wall time from the start to the first solve.
+    pub fn reading_seconds(&self) -> f64 {
+        self.reading
+            .get()
+            .map_or_else(|| self.seconds(), Duration::as_secs_f64)
+    }
+}
+
+impl Drop for Session {
+    fn drop(&mut self) {
+        self.finish();
+    }
+}
+
+/// The first Ctrl-C acts like a time limit; a second one ends the process.
+fn catch_interrupts(cancel: CancelToken) {
+    let mut first = None;
+    // Where no handler can be set, Ctrl-C keeps its usual meaning.
+    let _ = ctrlc::set_handler(move || {
+        cancel.cancel();
+        if first.get_or_insert_with(Instant::now).elapsed() > SIGNAL_ECHO {
+            std::process::exit(EXIT_INTERRUPTED);
+        }
+    });
+}
+
+fn parse_seconds(text: &str) -> std::result::Result<Duration, &'static str> {
+    match text.parse::<f64>() {
+        Ok(seconds) if seconds >= 0.0 => {
+            Ok(Duration::try_from_secs_f64(seconds).unwrap_or(Duration::MAX))
+        }
+        _ => Err("expected a number of seconds, at least 0"),
+    }
+}

@@ -1,0 +1,109 @@
+//! What a reader objects to, and where.
+//!
+//! A fault points at a piece of the text. Its line is counted only when it is
+//! reported, so that the readers' loops count nothing.
+
+use std::fmt::Display;
+
+use super::input::Source;
+
+/// A message quotes at most this many characters of the input.
+const MAX_QUOTED: usize = 60;
+
+pub(super) type Parsed<T> = Result<T, Fault>;
+
+#[derive(Clone, Debug)]
+pub(super) struct Fault {
+    /// The address of the offending text; `None` when the whole file is at fault.
+    pub address: Option<usize>,
+    pub cause: String,
+}
+
+impl Fault {
+    /// `place` must be a slice of the text being read.
+    #[cold]
+    pub fn at(place: &str, cause: impl Display) -> Self {
+        Self {
+            address: Some(place.as_ptr().addr()),
+            cause: cause.to_string(),
+        }
+    }
+
+    /// A fault on the last line of `text` that is not blank.
+    #[cold]
+    pub fn at_end(text: &str, cause: impl Display) -> Self {
+        let end = text.trim_ascii_end().len();
+        Self::at(&text[end..], cause)
+    }
+
+    #[cold]
+    pub fn whole(cause: impl Display) -> Self {
+        Self {
+            address: None,
+            cause: cause.to_string(),
+        }
+    }
+
+    #[cold]
+    pub fn expected(what: &str, found: &str) -> Self {
+        if found.is_empty() {
+            Self::at(found, format!("expected {what}, found nothing more"))
+        } else {
+            Self::at(found, format!("expected {what}, found {}", quoted(found)))
+        }
+    }
+
+    /// Refuses a feature by name.
+    #[cold]
+    pub fn unsupported(place: &str, feature: impl Display) -> Self {
+        Self::at(place, format!("{feature} are not supported"))
+    }
+}
+
+/// A piece of input, made short and safe to show on a terminal.
+pub(super) fn quoted(text: &str) -> String {
+    let printable = |c: char| {
+        if c.is_control() {
+            char::REPLACEMENT_CHARACTER
+        } else {
+            c
+        }
+    };
+    let mut characters = text.chars();
+    let shown: String = characters
+        .by_ref()
+        .take(MAX_QUOTED)
+        .map(printable)
+        .collect();
+    let more = if characters.next().is_some() {
+        "..."
+    } else {
+        ""
+    };
+    format!("`{shown}{more}`")
+}
+
+/// The first place, and the number of places, for each kind of doubt.
+#[derive(Debug, Default)]
+pub(super) struct Warnings(Vec<(Fault, usize)>);
+
+impl Warnings {
+    #[cold]
+    pub fn add(&mut self, place: Option<&str>, cause: &'static str) {
+        match self.0.iter_mut().find(|(seen, _)| seen.cause == cause) {
+            Some((_, count)) => *count += 1,
+            None => {
+                let fault = place.map_or_else(|| Fault::whole(cause), |at| Fault::at(at, cause));
+                self.0.push((fault, 1));
+            }
+        }
+    }
+
+    pub fn describe(self, source: &Source) -> Vec<String> {
+        let describe = |(fault, count)| match count {
+            1 => source.error(fault).to_string(),
+            _ => format!("{} ({count} times)", source.error(fault)),
+        };
+        self.0.into_iter().map(describe).collect()
+    }
+}

@@ -1,0 +1,108 @@
+//! The BOUNDS section: its kinds, and the defaults that hang on what it leaves out.
+
+use crate::formats::fault::{Fault, Parsed, Warnings, quoted};
+use crate::model::Program;
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(super) enum BoundKind {
+    Lower { integer: bool },
+    Upper { integer: bool },
+    Fixed,
+    Free,
+    NoLower,
+    NoUpper,
+    Binary,
+}
+
+impl BoundKind {
+    pub fn parse(word: &str) -> Parsed<Self> {
+        let letters = <[u8; 2]>::try_from(word.as_bytes()).unwrap_or_default();
+        Ok(match &letters.map(|letter| letter.to_ascii_uppercase()) {
+            b"LO" => Self::Lower { integer: false },
+            b"LI" => Self::Lower { integer: true },
+            b"UP" => Self::Upper { integer: false },
+            b"UI" => Self::Upper { integer: true },
+            b"FX" => Self::Fixed,
+            b"FR" => Self::Free,
+            b"MI" => Self::NoLower,
+            b"PL" => Self::NoUpper,
+            b"BV" => Self::Binary,
+            b"SC" => {
+                return Err(Fault::unsupported(
+                    word,
+                    "semi-continuous variables (SC bound)",
+                ));
+            }
+            b"SI" => {
+                let feature = "semi-integer, or semi-continuous integer, variables (SI bound)";
+                return Err(Fault::unsupported(word, feature));
+            }
+            _ => {
+                return Err(Fault::at(
+                    word,
+                    format!("unknown bound type or section {}", quoted(word)),
+                ));
+            }
+        })
+    }
+
+    pub fn takes_value(self) -> bool {
+        matches!(self, Self::Lower { .. } | Self::Upper { .. } | Self::Fixed)
+    }
+}
+
+/// Which of a variable's bounds the file states.
+#[derive(Clone, Copy, Debug, Default)]
+pub(super) struct Stated {
+    lower: bool,
+    upper: bool,
+}
+
+impl Stated {
+    pub fn apply(&mut self, kind: BoundKind, value: f64, column: usize, program: &mut Program) {
+        const INFINITY: f64 = f64::INFINITY;
+        let (lower, upper, integer) = match kind {
+            BoundKind::Lower { integer } => (Some(value), None, integer),
+            BoundKind::Upper { integer } => (None, Some(value), integer),
+            BoundKind::Fixed => (Some(value), Some(value), false),
+            BoundKind::Free => (Some(-INFINITY), Some(INFINITY), false),
+            BoundKind::NoLower => (Some(-INFINITY), None, false),
+            BoundKind::NoUpper => (None, Some(INFINITY), false),
+            BoundKind::Binary => (Some(0.0), Some(1.0), true),
+        };
+        if let Some(lower) = lower {
+            program.column_lower[column] = lower;
+            self.lower = true;
+        }
+        if let Some(upper) = upper {
+            program.column_upper[column] = upper;
+            self.upper = true;
+        }
+        program.integer[column] |= integer;
+    }
+
+    /// Fills in what the file left unsaid about a variable, first named at `place`.
+    pub fn complete(
+        self,
+        column: usize,
+        place: &str,
+        program: &mut Program,
+        warnings: &mut Warnings,
+    ) {
+        if self.lower {
+            return;
+        }
+        if !self.upper && program.integer[column] {
+            program.column_upper[column] = 1.0;
+            warnings.add(
+                Some(place),
+                "an integer variable with no bounds is read as binary",
+            );
+        } else if program.column_upper[column] < 0.0 {
+            program.column_lower[column] = f64::NEG_INFINITY;
+            let cause =
+                "a variable with only a negative upper bound is read as having no lower bound";
+            warnings.add(Some(place), cause);
+        }
+    }
+}

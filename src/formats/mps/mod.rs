@@ -1,0 +1,10 @@
+//! MPS, free and fixed. `docs/formats.md` lists the points where dialects differ.
+
+mod bounds;
+mod fields;
+mod read;
+mod sections;
+mod write;
+
+pub(super) use read::read;
+pub(super) use write::write;

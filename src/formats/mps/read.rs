@@ -1,0 +1,455 @@
+//! Reads MPS. A file is read as free MPS first, and by fixed columns only if that
+//! fails: names with spaces and blank names both make it fail, never misread.
+
+use std::collections::hash_map::Entry;
+
+use rustc_hash::FxHashMap;
+
+use super::bounds::{BoundKind, Stated};
+use super::fields::Fields;
+use super::sections::Section;
+use crate::formats::fault::{Fault, Parsed, Warnings, quoted};
+use crate::formats::number;
+use crate::formats::triplets::Triplets;
+use crate::model::{Program, ProgramBuilder, Sense};
+
+/// What a name in ROWS stands for.
+#[derive(Clone, Copy, Debug)]
+enum Target {
+    Objective,
+    Row(u32),
+    Ignored,
+}
+
+#[derive(Clone, Copy, Debug)]
+struct RowSides<'a> {
+    name: &'a str,
+    /// `N`, `L`, `G` or `E`.
+    kind: u8,
+    rhs: Option<f64>,
+    range: Option<f64>,
+}
+
+/// Tells the first RHS, RANGES or BOUNDS set, which counts, from later ones.
+#[derive(Debug, Default)]
+struct FirstSet<'a> {
+    first: Option<&'a str>,
+    elsewhere: bool,
+}
+
+struct Reader<'a> {
+    builder: ProgramBuilder,
+    warnings: Warnings,
+    fixed: bool,
+    objective_name: Option<&'a str>,
+    has_objective: bool,
+    targets: FxHashMap<&'a str, Target>,
+    rows: Vec<RowSides<'a>>,
+    column_index: FxHashMap<&'a str, u32>,
+    columns: Vec<(&'a str, Stated)>,
+    /// The column of the last COLUMNS line.
+    current: Option<(&'a str, u32)>,
+    between_markers: bool,
+    entries: Triplets,
+    set: FirstSet<'a>,
+}
+
+pub(in crate::formats) fn read(text: &str, warnings: &mut Warnings) -> Parsed<ProgramBuilder> {
+    let (builder, found) = Reader::new(text, false).read(text).or_else(|free| {
+        // Whichever reading got further is the likelier one.
+        let further = |fixed: Fault| {
+            if fixed.address > free.address {
+                fixed
+            } else {
+                free
+            }
+        };
+        Reader::new(text, true).read(text).map_err(further)
+    })?;
+    *warnings = found;
+    Ok(builder)
+}
+
+impl<'a> Reader<'a> {
+    fn new(text: &str, fixed: bool) -> Self {
+        Self {
+            builder: Program::builder(Sense::Minimize),
+            warnings: Warnings::default(),
+            fixed,
+            objective_name: None,
+            has_objective: false,
+            targets: FxHashMap::default(),
+            rows: Vec::new(),
+            column_index: FxHashMap::default(),
+            columns: Vec::new(),
+            current: None,
+            between_markers: false,
+            entries: Triplets::with_capacity(text.len() / 32),
+            set: FirstSet::default(),
+        }
+    }
+
+    fn read(mut self, text: &'a str) -> Parsed<(ProgramBuilder, Warnings)> {
+        let (mut section, mut fields, mut next) = (None, Fields::default(), 0);
+        let mut maximize_comment = None;
+        for end in memchr::memchr_iter(b'\n', text.as_bytes()).chain([text.len()]) {
+            let start = std::mem::replace(&mut next, end + 1);
+            let line = &text[start..end];
+            if line.starts_with('*') {
+                maximize_comment = maximize_comment.or(line.strip_prefix("*SENSE:Max"));
+                continue;
+            }
+            fields.split_free(text, start, end);
+            let words = fields.as_slice();
+            let Some(&first) = words.first() else {
+                continue;
+            };
+            if let Some(opened) = Section::opened_by(line, words, section) {
+                if opened == Section::End {
+                    refuse_appendix(&text[end..])?;
+                    return self.finish(first, maximize_comment);
+                }
+                self.open(opened, line, words)?;
+                section = Some(opened);
+                continue;
+            }
+            if self.fixed && !matches!(section, Some(Section::Sense)) {
+                fields.split_fixed(line)?;
+            }
+            match (section, fields.as_slice()) {
+                (_, [""]) => {}
+                (Some(Section::Columns), words) => self.column_line(words)?,
+                (Some(Section::Rows), words) => self.row_line(words, false)?,
+                (Some(Section::UserCuts), words) => self.row_line(words, true)?,
+                (Some(Section::Bounds), words) => self.bound_line(words)?,
+                (Some(Section::Rhs), words) => self.side_line(words, false)?,
+                (Some(Section::Ranges), words) => self.side_line(words, true)?,
+                (Some(Section::Sense), &[word]) => self.set_sense(word)?,
+                (Some(Section::ObjectiveName), &[name]) => self.objective_name = Some(name),
+                _ => {
+                    return Err(Fault::expected(
+                        "an MPS section such as NAME or ROWS",
+                        first,
+                    ));
+                }
+            }
+        }
+        Err(Fault::at_end(
+            text,
+            "the file ends without ENDATA, so it may be cut short",
+        ))
+    }
+
+    fn open(&mut self, section: Section, line: &'a str, words: &[&'a str]) -> Parsed<()> {
+        self.set = FirstSet::default();
+        match (section, words) {
+            (Section::Unsupported(feature), _) => return Err(refusal(words[0], feature)),
+            (Section::Name, _) => self
+                .builder
+                .set_name(line.trim_ascii()[words[0].len()..].trim_ascii()),
+            (Section::Sense, &[_, word]) => self.set_sense(word)?,
+            (Section::ObjectiveName, &[_, name]) => self.objective_name = Some(name),
+            _ => {}
+        }
+        Ok(())
+    }
+
+    fn set_sense(&mut self, word: &str) -> Parsed<()> {
+        self.builder.program.sense = match word.to_ascii_uppercase().as_str() {
+            "MIN" | "MINIMIZE" | "MINIMISE" => Sense::Minimize,
+            "MAX" | "MAXIMIZE" | "MAXIMISE" => Sense::Maximize,
+            _ => return Err(Fault::expected("MIN or MAX", word)),
+        };
+        Ok(())
+    }
+
+    fn row_line(&mut self, words: &[&'a str], ignored: bool) -> Parsed<()> {
+        let (kind, name) = match *words {
+            [kind, name] if !name.is_empty() => (kind, name),
+            [kind, name, comment, ..] if comment.starts_with('$') => (kind, name),
+            _ => return Err(malformed(words, "a row type and a name")),
+        };
+        let kind = match kind.as_bytes() {
+            [letter] if b"NLGE".contains(&letter.to_ascii_uppercase()) => {
+                letter.to_ascii_uppercase()
+            }
+            _ => return Err(Fault::expected("a row type: N, L, G or E", kind)),
+        };
+        let wanted = self.objective_name.is_none_or(|wanted| wanted == name);
+        let target = if ignored {
+            Target::Ignored
+        } else if kind == b'N' && wanted && !self.has_objective {
+            self.has_objective = true;
+            Target::Objective
+        } else {
+            self.rows.push(RowSides {
+                name,
+                kind,
+                rhs: None,
+                range: None,
+            });
+            Target::Row(self.rows.len() as u32 - 1)
+        };
+        match self.targets.insert(name, target) {
+            Some(_) => Err(Fault::at(
+                name,
+                format!("row {} is declared twice", quoted(name)),
+            )),
+            None => Ok(()),
+        }
+    }
+
+    #[inline]
+    fn column_line(&mut self, words: &[&'a str]) -> Parsed<()> {
+        if let [_, "'MARKER'", kind] | ["'MARKER'", kind] | [_, _, "'MARKER'", kind] = *words {
+            return self.marker(kind);
+        }
+        let (name, pairs) = match self.without_comment(words) {
+            [name, pairs @ ..] if matches!(pairs.len(), 2 | 4) => (*name, pairs),
+            // GLPK declares a column that has no entries by a comment.
+            [name] if words.len() > 1 => (*name, &[][..]),
+            _ => {
+                return Err(malformed(
+                    words,
+                    "a column, then one or two rows, each with a value",
+                ));
+            }
+        };
+        let column = match self.current {
+            Some((current, column)) if current == name || name.is_empty() => column,
+            _ if name.is_empty() => return Err(Fault::at(name, "the first column has no name")),
+            _ => self.enter_column(name),
+        };
+        for &[row, value] in pairs.as_chunks().0 {
+            let (target, value) = (self.target(row)?, number::finite(value)?);
+            match target {
+                Target::Row(row) => self.entries.push(row, column, value),
+                Target::Objective => {
+                    let cost = &mut self.builder.program.cost[column as usize];
+                    if *cost != 0.0 {
+                        self.warnings.add(None, REPEATED_ENTRIES);
+                    }
+                    *cost += value;
+                }
+                Target::Ignored => {}
+            }
+        }
+        Ok(())
+    }
+
+    fn marker(&mut self, kind: &str) -> Parsed<()> {
+        self.between_markers = match kind.to_ascii_uppercase().as_str() {
+            "'INTORG'" => true,
+            "'INTEND'" => false,
+            "'SOSORG'" | "'SOSEND'" => {
+                return Err(Fault::unsupported(kind, "special ordered sets (SOS)"));
+            }
+            _ => return Err(Fault::expected("'INTORG' or 'INTEND'", kind)),
+        };
+        Ok(())
+    }
+
+    fn enter_column(&mut self, name: &'a str) -> u32 {
+        let column = match self.column_index.entry(name) {
+            Entry::Occupied(seen) => *seen.get(),
+            Entry::Vacant(slot) => {
+                self.columns.push((name, Stated::default()));
+                *slot.insert(self.builder.add_continuous(name, 0.0, 0.0, f64::INFINITY) as u32)
+            }
+        };
+        self.builder.program.integer[column as usize] |= self.between_markers;
+        self.current = Some((name, column));
+        column
+    }
+
+    /// Cuts the line where a row's name is due and a `$` opens a comment instead.
+    #[inline]
+    fn without_comment<'w>(&self, words: &'w [&'a str]) -> &'w [&'a str] {
+        let is_comment =
+            |&at: &usize| words[at].starts_with('$') && !self.targets.contains_key(words[at]);
+        &words[..(1..words.len())
+            .step_by(2)
+            .find(is_comment)
+            .unwrap_or(words.len())]
+    }
+
+    #[inline]
+    fn target(&self, row: &str) -> Parsed<Target> {
+        let unknown = || Fault::at(row, format!("row {} is not declared in ROWS", quoted(row)));
+        self.targets.get(row).copied().ok_or_else(unknown)
+    }
+
+    fn side_line(&mut self, words: &[&'a str], is_range: bool) -> Parsed<()> {
+        let words = self.without_comment(words);
+        let (set, pairs) = match words.len() {
+            2 | 4 if !self.fixed => ("", words),
+            3 | 5 => (words[0], &words[1..]),
+            _ => {
+                return Err(malformed(
+                    words,
+                    "a set, then one or two rows, each with a value",
+                ));
+            }
+        };
+        let counts = self.set.admits(set, &mut self.warnings);
+        for &[row, token] in pairs.as_chunks().0 {
+            let (target, value) = (self.target(row)?, number::bound(token)?);
+            match target {
+                Target::Objective if counts && !is_range => {
+                    self.builder.set_offset(0.0 - number::finite(token)?);
+                    if value != 0.0 {
+                        let cause = "the RHS of the objective row is read as minus its constant";
+                        self.warnings.add(Some(row), cause);
+                    }
+                }
+                Target::Row(index) if counts => {
+                    let sides = &mut self.rows[index as usize];
+                    let slot = if is_range {
+                        &mut sides.range
+                    } else {
+                        &mut sides.rhs
+                    };
+                    if slot.replace(value).is_some_and(|old| old != value) {
+                        return Err(Fault::at(
+                            row,
+                            format!("row {} is given two different values", quoted(row)),
+                        ));
+                    }
+                }
+                _ => {}
+            }
+        }
+        Ok(())
+    }
+
+    fn bound_line(&mut self, words: &[&'a str]) -> Parsed<()> {
+        let kind = BoundKind::parse(words[0])?;
+        let is_column = |name| self.column_index.contains_key(name);
+        let words = match words {
+            [.., _, _] if words.len() > 4 && words[4].starts_with('$') => &words[..4],
+            _ => words,
+        };
+        let (set, name, value) = match (kind.takes_value(), &words[1..]) {
+            (true, &[set, name, value]) => (set, name, number::bound(value)?),
+            (true, &[name, value]) if is_column(name) || !is_column(value) => {
+                ("", name, number::bound(value)?)
+            }
+            (false, &[name]) => ("", name, 0.0),
+            (false, &[name, value]) if !is_column(value) && number::parse(value).is_some() => {
+                ("", name, 0.0)
+            }
+            (false, &[set, name]) => (set, name, 0.0),
+            (false, &[set, name, value]) => (set, name, number::bound(value)?),
+            _ => {
+                return Err(malformed(
+                    words,
+                    "a bound type, a set, a column and a value",
+                ));
+            }
+        };
+        let Some(&column) = self.column_index.get(name) else {
+            return Err(Fault::at(
+                name,
+                format!("column {} is not declared in COLUMNS", quoted(name)),
+            ));
+        };
+        if self.set.admits(set, &mut self.warnings) {
+            let column = column as usize;
+            self.columns[column]
+                .1
+                .apply(kind, value, column, &mut self.builder.program);
+        }
+        Ok(())
+    }
+
+    fn finish(
+        mut self,
+        end: &str,
+        maximize_comment: Option<&str>,
+    ) -> Parsed<(ProgramBuilder, Warnings)> {
+        if let Some(name) = self.objective_name.filter(|_| !self.has_objective) {
+            return Err(Fault::at(
+                end,
+                format!("OBJNAME {} is not an N row that follows it", quoted(name)),
+            ));
+        }
+        let program = &mut self.builder.program;
+        if maximize_comment.is_some() && program.sense == Sense::Minimize {
+            let cause =
+                "a comment says to maximise, but only OBJSENSE counts: the objective is minimised";
+            self.warnings.add(maximize_comment, cause);
+        }
+        for (column, &(name, stated)) in self.columns.iter().enumerate() {
+            stated.complete(column, name, program, &mut self.warnings);
+        }
+        for row in &self.rows {
+            let (lower, upper) = row.sides();
+            program.row_names.push(row.name);
+            program.row_lower.push(lower);
+            program.row_upper.push(upper);
+        }
+        let repeated;
+        (program.rows, repeated) = self.entries.into_rows(self.rows.len());
+        if repeated {
+            self.warnings.add(None, REPEATED_ENTRIES);
+        }
+        Ok((self.builder, self.warnings))
+    }
+}
+
+const REPEATED_ENTRIES: &str = "entries for the same row and column are summed";
+
+impl RowSides<'_> {
+    fn sides(&self) -> (f64, f64) {
+        let rhs = self.rhs.unwrap_or(0.0);
+        match (self.kind, self.range) {
+            (b'N', _) => (f64::NEG_INFINITY, f64::INFINITY),
+            (b'L', None) => (f64::NEG_INFINITY, rhs),
+            (b'G', None) => (rhs, f64::INFINITY),
+            (_, None) => (rhs, rhs),
+            (b'L', Some(range)) => (rhs - range.abs(), rhs),
+            (b'E', Some(range)) if range < 0.0 => (rhs + range, rhs),
+            (_, Some(range)) => (rhs, rhs + range.abs()),
+        }
+    }
+}
+
+impl<'a> FirstSet<'a> {
+    /// A blank name continues the set of the line before.
+    fn admits(&mut self, set: &'a str, warnings: &mut Warnings) -> bool {
+        if !set.is_empty() {
+            self.elsewhere = *self.first.get_or_insert(set) != set;
+            if self.elsewhere {
+                let cause = "only the first RHS, RANGES or BOUNDS set counts: this line is ignored";
+                warnings.add(Some(set), cause);
+            }
+        }
+        !self.elsewhere
+    }
+}
+
+/// Some writers put a quadratic objective after the first ENDATA.
+fn refuse_appendix(rest: &str) -> Parsed<()> {
+    for word in rest
+        .lines()
+        .filter_map(|line| line.split([' ', '\t']).next())
+    {
+        if let Some(Section::Unsupported(feature)) = Section::named(word) {
+            return Err(refusal(word, feature));
+        }
+    }
+    Ok(())
+}
+
+fn refusal(header: &str, feature: &str) -> Fault {
+    Fault::at(
+        header,
+        format!("section {header}: {feature} are not supported"),
+    )
+}
+
+#[cold]
+fn malformed(words: &[&str], expected: &str) -> Fault {
+    let found = quoted(words.join(" ").trim_ascii());
+    Fault::at(words[0], format!("expected {expected}, found {found}"))
+}

@@ -1,0 +1,108 @@
+//! Writes a file so that readers see the old one or the new one, never a part.
+
+use std::fs::{self, File};
+use std::io::{self, BufWriter, Write};
+use std::path::{Path, PathBuf};
+
+use flate2::{Compression, write::GzEncoder};
+use tempfile::NamedTempFile;
+
+use super::format::is_gzip_name;
+use crate::model::{Error, Result};
+
+const BUFFER_BYTES: usize = 1 << 16;
+
+/// Where the bytes for a path must go.
+enum Target {
+    /// A regular file, which need not exist yet; links are followed.
+    File(PathBuf),
+    /// A device or a pipe, which cannot be replaced.
+    Stream,
+}
+
+/// Checks that `path` could be written now, and leaves it untouched. Call it
+/// before a long solve.
+///
+/// # Errors
+/// [`Error::Io`] when its folder is missing or closed, or it is a folder or read-only.
+pub fn check_writable(path: &Path) -> Result<()> {
+    let attempt = || match target(path)? {
+        Target::File(file) => temporary_beside(&file).map(drop),
+        Target::Stream => Ok(()),
+    };
+    attempt().map_err(|source| Error::Io {
+        path: path.into(),
+        source,
+    })
+}
+
+/// Writes a temporary file beside `path`, then renames it. A name that ends in
+/// `.gz` is compressed.
+pub(crate) fn write_atomically(
+    path: &Path,
+    write: impl FnOnce(&mut dyn Write) -> io::Result<()>,
+) -> Result<()> {
+    let compress = is_gzip_name(path);
+    let attempt = || match target(path)? {
+        Target::Stream => fill(&File::options().write(true).open(path)?, compress, write),
+        Target::File(file) => {
+            let temporary = temporary_beside(&file)?;
+            fill(temporary.as_file(), compress, write)?;
+            if let Ok(old) = fs::metadata(&file) {
+                temporary.as_file().set_permissions(old.permissions())?;
+            }
+            temporary
+                .persist(&file)
+                .map(drop)
+                .map_err(|failure| failure.error)
+        }
+    };
+    attempt().map_err(|source| Error::Io {
+        path: path.into(),
+        source,
+    })
+}
+
+fn fill(
+    file: &File,
+    compress: bool,
+    write: impl FnOnce(&mut dyn Write) -> io::Result<()>,
+) -> io::Result<()> {
+    let buffered = |sink: &mut dyn Write| {
+        let mut buffer = BufWriter::with_capacity(BUFFER_BYTES, sink);
+        write(&mut buffer)?;
+        buffer.flush()
+    };
+    if compress {
+        let mut encoder = GzEncoder::new(file, Compression::default());
+        buffered(&mut encoder)?;
+        encoder.finish().map(drop)
+    } else {
+        buffered(&mut &*file)
+    }
+}
+
+fn target(path: &Path) -> io::Result<Target> {
+    let names_a_folder = path.to_string_lossy().ends_with(std::path::is_separator);
+    match fs::metadata(path) {
+        Ok(found) if found.is_dir() => Err(io::ErrorKind::IsADirectory.into()),
+        Ok(found) if !found.is_file() => Ok(Target::Stream),
+        Ok(found) if found.permissions().readonly() => Err(io::ErrorKind::PermissionDenied.into()),
+        Ok(_) => fs::canonicalize(path).map(Target::File),
+        Err(error) if error.kind() != io::ErrorKind::NotFound => Err(error),
+        Err(error) if names_a_folder || path.file_name().is_none() => Err(error),
+        Err(_) => Ok(Target::File(path.into())),
+    }
+}
+
+fn temporary_beside(file: &Path) -> io::Result<NamedTempFile> {
+    let folder = file
+        .parent()
+        .filter(|folder| !folder.as_os_str().is_empty());
+    // Opened by hand for the usual permissions, and for errors without its random name.
+    tempfile::Builder::new()
+        .prefix(".perron-")
+        .make_in(folder.unwrap_or(Path::new(".")), |path| {
+            File::create_new(path)
+        })
+}
