@@ -2,3 +2,10 @@
 
 #[cfg(feature = "internals")]
 pub mod bench;
+mod embedding;
+mod expansion;
+mod matrix;
+mod perron;
+
+pub(crate) use embedding::steering;
+pub(crate) use expansion::BinaryExpansion;
