@@ -1,1 +1,88 @@
 //! Reductions that shrink a problem, each with its own undo.
+//!
+//! The reductions edit a [`Workspace`], in the order that [`schedule`] gives, and
+//! leave a trail of steps. [`Undo`] walks that trail backwards to turn an answer
+//! to the small problem into one to the original.
+
+mod activity;
+mod doubleton;
+mod dual_bounds;
+mod dual_fixing;
+mod edits;
+mod effort;
+mod escaping_column;
+mod fixed_column;
+mod forcing_row;
+mod matrix;
+mod parallel;
+mod parallel_columns;
+mod parallel_rows;
+mod redundant_row;
+mod schedule;
+mod singleton_row;
+mod slack_column;
+mod split;
+mod substitution;
+mod tight_row;
+mod undo;
+mod workspace;
+
+use crate::model::{Control, Counter, Phase, Problem};
+pub(crate) use undo::{Undo, Vertex};
+use workspace::Workspace;
+
+/// What the reduced problem is for.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Goal {
+    /// Integrality is ignored, and every reduction can restore duals and a basis.
+    Linear,
+    /// Every reduction is used, and only values can be restored.
+    Integer,
+}
+
+/// What presolve established.
+#[derive(Debug)]
+pub(crate) enum Presolved {
+    Reduced(Box<Reduction>),
+    Infeasible,
+    /// Some direction improves for ever, if there is any solution to start from.
+    InfeasibleOrUnbounded,
+}
+
+/// A smaller problem with the same optimal value, and the way back.
+#[derive(Debug)]
+pub(crate) struct Reduction {
+    pub problem: Problem,
+    pub undo: Undo,
+}
+
+/// A proof that ends presolve early.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+enum Verdict {
+    Infeasible,
+    InfeasibleOrUnbounded,
+}
+
+type Outcome<T = ()> = Result<T, Verdict>;
+
+/// Shrinks `problem`. When `control` says stop, returns what it has by then.
+pub(crate) fn reduce(problem: &Problem, goal: Goal, control: &Control) -> Presolved {
+    let reduced = control.timed(Phase::Presolve, || {
+        let mut workspace = Workspace::new(problem, goal, control)?;
+        schedule::run(&mut workspace)?;
+        Ok(workspace.finish())
+    });
+    match reduced {
+        Ok(reduction) => {
+            let rows = problem
+                .row_count()
+                .saturating_sub(reduction.problem.row_count());
+            let columns = problem.column_count() - reduction.problem.column_count();
+            control.add(Counter::RemovedRows, rows as u64);
+            control.add(Counter::RemovedColumns, columns as u64);
+            Presolved::Reduced(Box::new(reduction))
+        }
+        Err(Verdict::Infeasible) => Presolved::Infeasible,
+        Err(Verdict::InfeasibleOrUnbounded) => Presolved::InfeasibleOrUnbounded,
+    }
+}

@@ -1,0 +1,140 @@
+//! The elementary changes to a workspace. Each keeps the activities right and
+//! queues the rows and columns that it may have made reducible; none records an undo.
+
+use super::workspace::{Row, Workspace};
+
+/// A difference this small beside its operands is cancellation, and taken as zero.
+const CANCELLED: f64 = 1e-12;
+
+/// `old + change`, or zero if they cancel. Whole numbers are never rounded.
+#[inline]
+fn cancelling_sum(old: f64, change: f64) -> f64 {
+    let sum = old + change;
+    if sum.abs() <= CANCELLED * old.abs() && sum.abs() < 0.5 {
+        0.0
+    } else {
+        sum
+    }
+}
+
+impl Row {
+    /// Moves a constant term of the sum over to the sides.
+    #[inline]
+    pub fn move_to_sides(&mut self, term: f64) {
+        self.lower -= term;
+        self.upper -= term;
+        self.scale = self.scale.max(term.abs());
+    }
+}
+
+impl Workspace<'_> {
+    pub fn set_bounds(&mut self, column: usize, lower: f64, upper: f64) {
+        let old = self.columns[column];
+        let new = &mut self.columns[column];
+        (new.lower, new.upper) = (lower, upper);
+        for (row, value) in self.matrix.columns.terms(column) {
+            let activity = &mut self.rows[row].activity;
+            activity.remove(old.range(value));
+            activity.add(new.range(value));
+            self.row_queue.push(row);
+        }
+        self.column_queue.push(column);
+        self.effort.spend(self.matrix.columns.len(column));
+    }
+
+    /// Opens the bound of `column` toward `step`, which the rows must imply.
+    pub fn drop_bound(&mut self, column: usize, step: f64) {
+        let state = self.columns[column];
+        if state.bound_toward(step).is_infinite() {
+            return;
+        }
+        if step > 0.0 {
+            self.set_bounds(column, state.lower, f64::INFINITY);
+        } else {
+            self.set_bounds(column, f64::NEG_INFINITY, state.upper);
+        }
+    }
+
+    pub fn set_sides(&mut self, row: usize, lower: f64, upper: f64) {
+        (self.rows[row].lower, self.rows[row].upper) = (lower, upper);
+        self.row_queue.push(row);
+        self.queue_columns_of(row);
+    }
+
+    fn queue_columns_of(&mut self, row: usize) {
+        for (column, _) in self.matrix.rows.terms(row) {
+            self.column_queue.push(column);
+        }
+        self.effort.spend(self.matrix.rows.len(row));
+    }
+
+    pub fn remove_row(&mut self, row: usize) {
+        self.queue_columns_of(row);
+        self.matrix.clear_row(row);
+        self.rows[row].alive = false;
+        self.remaining -= 1;
+    }
+
+    /// Takes `column` out of the problem as the constant `value`.
+    pub fn remove_column(&mut self, column: usize, value: f64) {
+        let state = self.columns[column];
+        for (row, coefficient) in self.matrix.columns.terms(column) {
+            self.rows[row].activity.remove(state.range(coefficient));
+            if value != 0.0 {
+                self.rows[row].move_to_sides(coefficient * value);
+            }
+            self.row_queue.push(row);
+        }
+        self.effort.spend(self.matrix.columns.len(column));
+        self.offset += state.cost * value;
+        self.matrix.clear_column(column);
+        self.columns[column].alive = false;
+        self.remaining -= 1;
+    }
+
+    /// Changes the entry at `position` of `row`; a zero removes it.
+    pub fn set_coefficient(&mut self, row: usize, position: usize, value: f64) {
+        let (column, old) = self.matrix.rows.term(row, position);
+        let (state, activity) = (&self.columns[column], &mut self.rows[row].activity);
+        activity.remove(state.range(old));
+        if value != 0.0 {
+            activity.add(state.range(value));
+        }
+        self.matrix.set(row, position, value);
+        self.row_queue.push(row);
+        self.column_queue.push(column);
+    }
+
+    pub fn add_to_coefficient(&mut self, row: usize, column: usize, change: f64) {
+        let searched = self
+            .matrix
+            .rows
+            .len(row)
+            .min(self.matrix.columns.len(column));
+        self.effort.spend(1 + searched / 4);
+        if let Some(position) = self.matrix.find(row, column) {
+            let (_, old) = self.matrix.rows.term(row, position);
+            self.set_coefficient(row, position, cancelling_sum(old, change));
+        } else {
+            self.matrix.insert(row, column, change);
+            self.rows[row]
+                .activity
+                .add(self.columns[column].range(change));
+            self.row_queue.push(row);
+        }
+    }
+
+    /// Uses the equation `row` to rewrite the objective without `column`.
+    pub fn move_cost_onto_row(&mut self, row: usize, column: usize, coefficient: f64) {
+        let price = self.columns[column].cost / coefficient;
+        if price == 0.0 {
+            return;
+        }
+        for (other, value) in self.matrix.rows.terms(row) {
+            let cost = &mut self.columns[other].cost;
+            *cost = cancelling_sum(*cost, -price * value);
+        }
+        self.columns[column].cost = 0.0;
+        self.offset += price * self.rows[row].lower;
+    }
+}

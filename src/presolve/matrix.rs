@@ -1,0 +1,200 @@
+//! A sparse matrix that can be edited in both orientations at once.
+//!
+//! Each entry is stored in its row and in its column, and each copy knows the
+//! other's position, so an entry is changed or removed in constant time. Lanes
+//! are unordered, and one that outgrows its room moves to the end of the array.
+
+use crate::model::Problem;
+
+/// One coefficient, seen from its row or from its column.
+#[derive(Clone, Copy, Debug, Default)]
+pub(super) struct Entry {
+    index: u32,
+    /// The position of the other copy within the crossing lane.
+    twin: u32,
+    pub value: f64,
+}
+
+impl Entry {
+    /// The crossing lane: a column when read from a row, and the reverse.
+    #[inline]
+    pub fn index(self) -> usize {
+        self.index as usize
+    }
+}
+
+#[derive(Clone, Copy, Debug, Default)]
+struct Span {
+    start: usize,
+    len: u32,
+    room: u32,
+}
+
+/// All the rows, or all the columns.
+#[derive(Debug, Default)]
+pub(super) struct Lanes {
+    spans: Vec<Span>,
+    entries: Vec<Entry>,
+}
+
+impl Lanes {
+    /// Empty lanes with room for the lanes that `start` delimits.
+    fn with_room(start: &[u32]) -> Self {
+        let span = |ends: &[u32]| Span {
+            start: ends[0] as usize,
+            len: 0,
+            room: ends[1] - ends[0],
+        };
+        let size = start[start.len() - 1] as usize;
+        let mut entries = Vec::with_capacity(size + size / 2);
+        entries.resize(size, Entry::default());
+        Self {
+            spans: start.windows(2).map(span).collect(),
+            entries,
+        }
+    }
+
+    pub fn count(&self) -> usize {
+        self.spans.len()
+    }
+
+    #[inline]
+    pub fn len(&self, lane: usize) -> usize {
+        self.spans[lane].len as usize
+    }
+
+    #[inline]
+    pub fn lane(&self, lane: usize) -> &[Entry] {
+        let span = self.spans[lane];
+        &self.entries[span.start..span.start + span.len as usize]
+    }
+
+    #[inline]
+    pub fn terms(&self, lane: usize) -> impl ExactSizeIterator<Item = (usize, f64)> + Clone {
+        self.lane(lane)
+            .iter()
+            .map(|entry| (entry.index(), entry.value))
+    }
+
+    #[inline]
+    pub fn term(&self, lane: usize, position: usize) -> (usize, f64) {
+        let entry = self.lane(lane)[position];
+        (entry.index(), entry.value)
+    }
+
+    /// The largest magnitude in a lane.
+    pub fn largest(&self, lane: usize) -> f64 {
+        self.terms(lane)
+            .fold(0.0, |most, (_, value)| value.abs().max(most))
+    }
+
+    #[inline]
+    fn entry_mut(&mut self, lane: usize, position: usize) -> &mut Entry {
+        &mut self.entries[self.spans[lane].start + position]
+    }
+
+    #[inline]
+    fn push(&mut self, lane: usize, entry: Entry) {
+        let span = &mut self.spans[lane];
+        if span.len == span.room {
+            let start = self.entries.len();
+            self.entries
+                .extend_from_within(span.start..span.start + span.len as usize);
+            span.start = start;
+            span.room = span.len + span.len / 2 + 4;
+            self.entries
+                .resize(start + span.room as usize, Entry::default());
+        }
+        self.entries[span.start + span.len as usize] = entry;
+        span.len += 1;
+    }
+
+    /// Fills the gap with the lane's last entry, and tells that entry's twin.
+    #[inline]
+    fn swap_remove(&mut self, lane: usize, position: usize, crossing: &mut Self) {
+        let span = &mut self.spans[lane];
+        span.len -= 1;
+        if position != span.len as usize {
+            let last = self.entries[span.start + span.len as usize];
+            self.entries[span.start + position] = last;
+            crossing.entry_mut(last.index(), last.twin as usize).twin = position as u32;
+        }
+    }
+
+    fn clear(&mut self, lane: usize, crossing: &mut Self) {
+        for position in 0..self.len(lane) {
+            let entry = self.lane(lane)[position];
+            crossing.swap_remove(entry.index(), entry.twin as usize, self);
+        }
+        self.spans[lane].len = 0;
+    }
+}
+
+/// The coefficients, by row and by column.
+#[derive(Debug)]
+pub(super) struct Matrix {
+    pub rows: Lanes,
+    pub columns: Lanes,
+}
+
+impl Matrix {
+    pub fn new(problem: &Problem) -> Self {
+        let mut matrix = Self {
+            rows: Lanes::with_room(&problem.rows.start),
+            columns: Lanes::with_room(&problem.columns.start),
+        };
+        for row in 0..problem.row_count() {
+            for (column, value) in problem.rows.entries(row) {
+                matrix.insert(row, column, value);
+            }
+        }
+        matrix
+    }
+
+    /// Adds an entry that is not there yet.
+    #[inline]
+    pub fn insert(&mut self, row: usize, column: usize, value: f64) {
+        let entry = |index: usize, twin: usize| Entry {
+            index: index as u32,
+            twin: twin as u32,
+            value,
+        };
+        let in_row = entry(column, self.columns.len(column));
+        let in_column = entry(row, self.rows.len(row));
+        self.rows.push(row, in_row);
+        self.columns.push(column, in_column);
+    }
+
+    /// The position of `column` within `row`, found along the shorter of the two.
+    pub fn find(&self, row: usize, column: usize) -> Option<usize> {
+        let (across, down) = (self.rows.lane(row), self.columns.lane(column));
+        if across.len() <= down.len() {
+            across.iter().position(|entry| entry.index() == column)
+        } else {
+            let entry = down.iter().find(|entry| entry.index() == row)?;
+            Some(entry.twin as usize)
+        }
+    }
+
+    /// Changes the entry at `position` of `row`. A zero removes it, and the row's
+    /// last entry takes its place.
+    pub fn set(&mut self, row: usize, position: usize, value: f64) {
+        let entry = self.rows.lane(row)[position];
+        let (column, twin) = (entry.index(), entry.twin as usize);
+        if value == 0.0 {
+            self.columns.swap_remove(column, twin, &mut self.rows);
+            self.rows.swap_remove(row, position, &mut self.columns);
+        } else {
+            self.rows.entry_mut(row, position).value = value;
+            self.columns.entry_mut(column, twin).value = value;
+        }
+    }
+
+    pub fn clear_row(&mut self, row: usize) {
+        self.rows.clear(row, &mut self.columns);
+    }
+
+    pub fn clear_column(&mut self, column: usize) {
+        self.columns.clear(column, &mut self.rows);
+    }
+}

@@ -1,0 +1,57 @@
+//! Compares a row's sides with the range of its sum: a side out of reach proves
+//! infeasibility, and a side that cannot be passed is dropped. Empty and free rows
+//! are the plainest cases. There is nothing to undo.
+
+use super::workspace::{Rule, Workspace};
+use super::{Outcome, Verdict};
+use crate::model::tolerance::FEASIBILITY;
+
+/// Returns whether other reductions may go on with the row. They may not once it
+/// is gone, or when it is violated by too little to prove anything.
+pub(super) fn apply(workspace: &mut Workspace, row: usize) -> Outcome<bool> {
+    let state = &workspace.rows[row];
+    let violation = -state.room_above().min(state.room_below());
+    if violation > state.margin() {
+        return refute(workspace, row, violation).map(|()| false);
+    }
+    let needs_lower = state.lower.is_finite() && state.excess_below() > state.resolution();
+    let needs_upper = state.upper.is_finite() && state.excess_above() > state.resolution();
+    if !needs_lower && !needs_upper || workspace.matrix.rows.len(row) == 0 {
+        workspace.remove_row(row);
+        workspace.count(Rule::RedundantRow);
+        return Ok(false);
+    }
+    let is_range = state.lower.is_finite() && state.upper.is_finite() && !state.is_equation();
+    if is_range && !needs_lower {
+        workspace.set_sides(row, f64::NEG_INFINITY, state.upper);
+    } else if is_range && !needs_upper {
+        workspace.set_sides(row, state.lower, f64::INFINITY);
+    }
+    Ok(true)
+}
+
+/// Fails if no point within tolerance can make up for this violation of `row`.
+pub(super) fn refute(workspace: &mut Workspace, row: usize, violation: f64) -> Outcome {
+    let state = &workspace.rows[row];
+    let mut size = state.scale.max(1.0);
+    for (column, value) in workspace.matrix.rows.terms(row) {
+        let column = &workspace.columns[column];
+        let (least, greatest) = column.range(value);
+        let nearest = if state.room_above() < state.room_below() {
+            least
+        } else {
+            greatest
+        };
+        let play = if column.integer { 0.0 } else { value.abs() };
+        size = size.max(play).max(if nearest.is_finite() {
+            nearest.abs()
+        } else {
+            0.0
+        });
+    }
+    workspace.effort.spend(workspace.matrix.rows.len(row));
+    if state.whole || violation > FEASIBILITY * size {
+        return Err(Verdict::Infeasible);
+    }
+    Ok(())
+}

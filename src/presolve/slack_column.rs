@@ -1,0 +1,115 @@
+//! A column with one entry is its row's slack: it goes, and its range widens the
+//! sides. In an equation its cost first moves onto the other columns. If the row
+//! implies the column's bounds, the wider row is redundant and goes next.
+
+use super::activity::{EXACT, scaled};
+use super::split::{Rest, split};
+use super::substitution::PIVOT_THRESHOLD;
+use super::undo::{Saved, Step, Trail, Vertex, direction_of, status_toward};
+use super::workspace::{Rule, Workspace};
+use crate::model::BasisStatus;
+
+/// A bound this large would cost the row's sides their accuracy.
+const LARGEST_RANGE: f64 = 1e9;
+
+#[derive(Debug)]
+pub(super) struct SlackColumn {
+    row: usize,
+    column: usize,
+    coefficient: f64,
+    cost: f64,
+    bounds: (f64, f64),
+    sides: (f64, f64),
+    rest: Saved,
+}
+
+pub(super) fn apply(workspace: &mut Workspace, column: usize) {
+    let (row, coefficient) = workspace.matrix.columns.term(column, 0);
+    let (state, slack) = (&workspace.rows[row], workspace.columns[column]);
+    if slack.cost != 0.0 && !state.is_equation()
+        || slack.integer && !(state.whole && coefficient.abs() == 1.0 && state.scale < EXACT / 2.0)
+    {
+        return;
+    }
+    let (least, greatest) = slack.range(coefficient);
+    if [least, greatest]
+        .iter()
+        .any(|end| end.is_finite() && end.abs() > LARGEST_RANGE)
+    {
+        return;
+    }
+    workspace.effort.spend(workspace.matrix.rows.len(row));
+    if slack.cost != 0.0
+        && coefficient.abs() < PIVOT_THRESHOLD.powi(2) * workspace.matrix.rows.largest(row)
+    {
+        return;
+    }
+    let sides = (state.lower, state.upper);
+    let rest = workspace
+        .matrix
+        .rows
+        .terms(row)
+        .filter(|term| term.0 != column);
+    let rest = workspace.trail.save(rest);
+    workspace
+        .trail
+        .push(Step::SlackColumn(Box::new(SlackColumn {
+            row,
+            column,
+            coefficient,
+            cost: slack.cost,
+            bounds: (slack.lower, slack.upper),
+            sides,
+            rest,
+        })));
+    workspace.move_cost_onto_row(row, column, coefficient);
+    workspace.remove_column(column, 0.0);
+    workspace.set_sides(row, sides.0 - greatest, sides.1 - least);
+    for end in [least, greatest].into_iter().filter(|end| end.is_finite()) {
+        workspace.rows[row].scale = workspace.rows[row].scale.max(end.abs());
+    }
+    workspace.count(Rule::SlackColumn);
+}
+
+impl SlackColumn {
+    pub fn restore_value(&self, trail: &Trail, values: &mut [f64]) -> Rest {
+        let rest = trail.dot(self.rest, values);
+        let window = scaled(
+            self.coefficient.recip(),
+            self.sides.0 - rest,
+            self.sides.1 - rest,
+        );
+        let (value, resting) = split(self.bounds, window);
+        values[self.column] = value.clamp(self.bounds.0, self.bounds.1) + 0.0;
+        resting
+    }
+
+    pub fn restore(&self, trail: &Trail, vertex: &mut Vertex) {
+        let resting = self.restore_value(trail, &mut vertex.values);
+        let is_equation = self.sides.0 == self.sides.1;
+        let row_status = *vertex.row_status(self.row);
+        vertex.reduced_costs[self.column] = -self.coefficient * vertex.duals[self.row];
+        vertex.duals[self.row] += self.cost / self.coefficient;
+        vertex.statuses[self.column] = match (direction_of(row_status), resting) {
+            (Some(side), _) => {
+                let step = -side * self.coefficient;
+                vertex.values[self.column] = if step > 0.0 {
+                    self.bounds.1
+                } else {
+                    self.bounds.0
+                };
+                status_toward(step)
+            }
+            _ if is_equation => row_status,
+            (None, Rest::Own(step)) => status_toward(step),
+            (None, Rest::Window(step)) => {
+                *vertex.row_status(self.row) = status_toward(step * self.coefficient);
+                row_status
+            }
+            (None, Rest::Nowhere) => BasisStatus::Free,
+        };
+        if is_equation {
+            *vertex.row_status(self.row) = status_toward(-vertex.duals[self.row]);
+        }
+    }
+}
