@@ -17,6 +17,8 @@ mod lcp;
 
 mod presolve;
 
+mod linear;
+
 mod search;
 
 mod solve;
@@ -35,4 +37,5 @@ pub use solve::{solve, solve_lcp};
 #[doc(hidden)]
 pub mod internals {
     pub use crate::lcp::bench as lcp;
+    pub use crate::simplex::bench as simplex;
 }

@@ -6,7 +6,11 @@ use crate::model::{Error, Lcp, Options, Program, Result, Solution};
 ///
 /// # Errors
 /// [`Error::Unsupported`] when the chosen method cannot take the program.
-pub fn solve(_program: &Program, _options: &Options) -> Result<Solution> {
+pub fn solve(program: &Program, options: &Options) -> Result<Solution> {
+    if !program.integer.contains(&true) {
+        let control = crate::model::Control::new(options);
+        return Ok(control.stamp(crate::linear::solve_linear(program, &control)));
+    }
     Err(Error::Unsupported(
         "this build has no engine for programs".into(),
     ))

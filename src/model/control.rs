@@ -6,6 +6,8 @@ use std::sync::atomic::{AtomicBool, AtomicU64, Ordering::Relaxed};
 use std::sync::{Arc, OnceLock};
 use std::time::{Duration, Instant};
 
+use parking_lot::Mutex;
+
 use super::options::Callback;
 use super::{Counter, Options, Phase, Progress, Solution, Stats, relative_gap};
 
@@ -42,6 +44,8 @@ struct Shared {
     counts: [AtomicU64; Counter::COUNT],
     on_progress: Option<Callback<Progress>>,
     next_report_nanoseconds: AtomicU64,
+    /// The objective and the bound last given to `report`.
+    standing: Mutex<(Option<f64>, Option<f64>)>,
 }
 
 /// A handle on a running solve. A part of the solve may narrow its copy with an
@@ -74,6 +78,7 @@ impl Control {
                 counts: std::array::from_fn(|_| AtomicU64::new(0)),
                 on_progress: options.on_progress.clone(),
                 next_report_nanoseconds: AtomicU64::new(0),
+                standing: Mutex::default(),
             }),
             deadline: options
                 .time_limit
@@ -160,6 +165,14 @@ impl Control {
     /// Passes these values, in the program's own sense, to the caller's progress
     /// callback, unless it was called a moment ago.
     pub fn report(&self, objective: Option<f64>, bound: Option<f64>) {
+        if self.shared.on_progress.is_some() {
+            *self.shared.standing.lock() = (objective, bound);
+            self.tick();
+        }
+    }
+
+    /// Repeats the last report with the current counts, so that a long step shows life.
+    pub fn tick(&self) {
         let Some(callback) = &self.shared.on_progress else {
             return;
         };
@@ -171,6 +184,7 @@ impl Control {
             .fetch_update(Relaxed, Relaxed, |due| (due <= now).then_some(next))
             .is_ok()
         {
+            let (objective, bound) = *self.shared.standing.lock();
             callback.0(&Progress {
                 objective,
                 bound,

@@ -71,6 +71,8 @@ pub struct Options {
     pub(crate) on_progress: Option<Callback<Progress>>,
     /// Gets the values of each better solution, once it is checked.
     pub(crate) on_solution: Option<Callback<[f64]>>,
+    /// Values to try as the first solution; ignored unless they pass the check.
+    pub(crate) start: Option<Vec<f64>>,
 }
 
 impl Options {
@@ -133,6 +135,12 @@ impl OptionsBuilder {
     /// Calls `callback` about ten times a second, from any of the solve's threads.
     pub fn on_progress(mut self, callback: impl Fn(&Progress) + Send + Sync + 'static) -> Self {
         self.options.on_progress = Some(Callback(Arc::new(callback)));
+        self
+    }
+
+    /// Calls `callback` with the values of each better solution, once it is checked.
+    pub fn on_solution(mut self, callback: impl Fn(&[f64]) + Send + Sync + 'static) -> Self {
+        self.options.on_solution = Some(Callback(Arc::new(callback)));
         self
     }
 

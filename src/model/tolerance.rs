@@ -1,8 +1,9 @@
 //! Every numerical tolerance that decides an answer, each with its reason.
 
 /// A returned solution may miss a row or a bound by this much, relative to the
-/// largest of 1, the side and the row's terms. It is the usual figure among
-/// solvers, and ten times [`PRIMAL`] so that unscaling has room.
+/// larger of 1 and the row's largest continuous term. Integer terms are exact once
+/// rounded and earn no tolerance, so a big-M row is not waved through. It is the
+/// usual figure among solvers, and ten times [`PRIMAL`] so that unscaling has room.
 pub(crate) const FEASIBILITY: f64 = 1e-6;
 
 /// A value this close to a whole number is rounded to it; the rounded point is
@@ -22,6 +23,14 @@ pub(crate) const DROP: f64 = 1e-14;
 /// Two quantities that differ by less than this, relative to their size, are
 /// taken as equal: well above rounding error and well below [`PRIMAL`].
 pub(crate) const EQUAL: f64 = 1e-9;
+
+/// A sum this small, relative to its terms, is zero as far as doubles can tell. An
+/// LCP's answer or refutation must hold for a matrix this close to the given one.
+pub(crate) const ROUNDING: f64 = 1e-12;
+
+/// Pivoting on an LCP takes an entry this small, relative to its column, as zero:
+/// dividing by it would lose all accuracy.
+pub(crate) const PIVOT: f64 = 1e-10;
 
 /// A bound or side this large means "none", as in other solvers' files.
 pub(crate) const INFINITE: f64 = 1e20;

@@ -1,0 +1,93 @@
+//! The pipeline for a linear program: presolve, simplex, undo, verify.
+//!
+//! The last word is always a simplex run on the program as written, and `verify`
+//! must accept its point or its ray. A status that cannot be confirmed is `Unknown`.
+
+use crate::model::{Basis, Control, Duals, Phase, Problem, Program, Solution, Status};
+use crate::simplex::{Limits, LpStatus, Simplex};
+use crate::verify;
+
+/// Solves `program`, which has no integer variables.
+pub(crate) fn solve_linear(program: &Program, control: &Control) -> Solution {
+    let problem = Problem::from_program(program);
+    let mut simplex = Simplex::new(&problem);
+    if let Some(solution) = solve_and_check(program, &mut simplex, control) {
+        return solution;
+    }
+    // Scaling can hide a violation that the check sees.
+    let mut unscaled = Simplex::unscaled(&problem);
+    unscaled.load_statuses(simplex.statuses());
+    if let Some(solution) = solve_and_check(program, &mut unscaled, control) {
+        return solution;
+    }
+    // Without costs the duals stay small, which gives the cleanest ray.
+    let mut costless = Simplex::new(&problem);
+    costless.set_costs(&vec![0.0; problem.column_count()]);
+    let status = costless.solve(Limits::NONE, control);
+    let infeasible = (status == LpStatus::Infeasible).then(|| infeasible(program, &costless));
+    infeasible.flatten().unwrap_or_else(|| Solution {
+        reason: (status != LpStatus::Interrupted).then(|| {
+            "the simplex ran into numerical trouble, and no answer passed the check".into()
+        }),
+        ..Solution::default()
+    })
+}
+
+/// `None` when the simplex failed or `verify` disagrees with it.
+fn solve_and_check(
+    program: &Program,
+    simplex: &mut Simplex,
+    control: &Control,
+) -> Option<Solution> {
+    let status = simplex.solve(Limits::NONE, control);
+    control.timed(Phase::Verify, || match status {
+        LpStatus::Optimal => optimal(program, simplex),
+        LpStatus::Infeasible => infeasible(program, simplex),
+        LpStatus::Unbounded => unbounded(program, simplex),
+        LpStatus::Interrupted => Some(Solution::default()),
+        LpStatus::Cutoff | LpStatus::IterationLimit | LpStatus::Failed => None,
+    })
+}
+
+fn optimal(program: &Program, simplex: &Simplex) -> Option<Solution> {
+    let objective = verify::check(program, simplex.values()).ok()?;
+    let in_own_sense = |values: &[f64]| {
+        values
+            .iter()
+            .map(|v| program.sense.sign() * v + 0.0)
+            .collect()
+    };
+    let (columns, rows) = simplex.statuses().split_at(simplex.column_count());
+    Some(Solution {
+        status: Status::Optimal,
+        objective: Some(objective),
+        bound: Some(objective),
+        values: Some(simplex.values().to_vec()),
+        duals: Some(Duals {
+            rows: in_own_sense(simplex.duals()),
+            reduced_costs: in_own_sense(simplex.reduced_costs()),
+            basis: Basis {
+                columns: columns.to_vec(),
+                rows: rows.to_vec(),
+            },
+        }),
+        ..Solution::default()
+    })
+}
+
+fn infeasible(program: &Program, simplex: &Simplex) -> Option<Solution> {
+    verify::proves_infeasible(program, simplex.farkas_ray()).then(|| Solution {
+        status: Status::Infeasible,
+        ray: Some(simplex.farkas_ray().to_vec()),
+        ..Solution::default()
+    })
+}
+
+fn unbounded(program: &Program, simplex: &Simplex) -> Option<Solution> {
+    verify::check(program, simplex.values()).ok()?;
+    verify::proves_unbounded(program, simplex.primal_ray()).then(|| Solution {
+        status: Status::Unbounded,
+        ray: Some(simplex.primal_ray().to_vec()),
+        ..Solution::default()
+    })
+}

@@ -1,0 +1,93 @@
+//! What one call of the simplex may spend, and the timers of its steps.
+
+use std::time::Instant;
+
+use super::{Limits, LpStatus, Simplex};
+use crate::model::{Control, Counter, Phase};
+
+/// Ticks between two looks at the clock: well under a millisecond.
+const TICKS_BETWEEN_POLLS: u64 = 200_000;
+
+/// A run gives up after this many numerical setbacks.
+const MOST_SETBACKS: u32 = 300;
+
+/// After this many, factorisations take larger pivots.
+const SETBACKS_BEFORE_TIGHTENING: u32 = 8;
+
+/// One call's limits and accounts.
+pub(super) struct Run<'a> {
+    pub control: &'a Control,
+    /// In true units.
+    pub cutoff: f64,
+    last_iteration: u64,
+    /// No sound run comes near this; it ends one that cycles.
+    hopeless_iteration: u64,
+    counted_iterations: u64,
+    next_poll: u64,
+    setbacks: u32,
+    /// Set when steps are timed.
+    lap_start: Option<Instant>,
+}
+
+impl<'a> Run<'a> {
+    pub fn new(simplex: &Simplex, limits: Limits, control: &'a Control) -> Self {
+        Self {
+            control,
+            cutoff: limits.cutoff,
+            last_iteration: simplex.iterations.saturating_add(limits.iterations),
+            hopeless_iteration: simplex.iterations + 50_000 + 200 * simplex.variable_count() as u64,
+            counted_iterations: simplex.iterations,
+            next_poll: simplex.work() + TICKS_BETWEEN_POLLS,
+            setbacks: 0,
+            lap_start: control.wants_detailed_timers().then(Instant::now),
+        }
+    }
+
+    /// The status to stop with, if the run may make no further pivot.
+    #[inline]
+    pub fn exhausted(&mut self, simplex: &Simplex) -> Option<LpStatus> {
+        if simplex.iterations >= self.last_iteration {
+            return Some(LpStatus::IterationLimit);
+        }
+        if self.setbacks > MOST_SETBACKS || simplex.iterations > self.hopeless_iteration {
+            return Some(LpStatus::Failed);
+        }
+        if simplex.work() >= self.next_poll {
+            self.next_poll = simplex.work() + TICKS_BETWEEN_POLLS;
+            self.settle(simplex);
+            self.control.tick();
+            if self.control.should_stop() {
+                return Some(LpStatus::Interrupted);
+            }
+        }
+        None
+    }
+
+    /// Adds the pivots made since the last call to the solve's counter.
+    pub fn settle(&mut self, simplex: &Simplex) {
+        self.control.add(
+            Counter::Iterations,
+            simplex.iterations - self.counted_iterations,
+        );
+        self.counted_iterations = simplex.iterations;
+    }
+
+    /// Notes numerical trouble, which a fresh factorisation must follow.
+    pub fn set_back(&mut self, simplex: &mut Simplex) {
+        self.setbacks += 1;
+        if self.setbacks.is_multiple_of(SETBACKS_BEFORE_TIGHTENING) {
+            simplex.factor.tighten();
+        }
+        simplex.flags.factored = false;
+    }
+
+    /// Charges the time since the last lap to `phase`.
+    #[inline]
+    pub fn lap(&mut self, phase: Phase) {
+        if let Some(start) = &mut self.lap_start {
+            let now = Instant::now();
+            self.control
+                .add_time(phase, now - std::mem::replace(start, now));
+        }
+    }
+}

@@ -1,0 +1,160 @@
+//! One solve: choose the dual or the primal simplex, and alternate until both are
+//! content under the true costs and bounds.
+
+use super::budget::Run;
+use super::{Limits, LpStatus, Simplex};
+use crate::model::{Control, Phase};
+
+/// Each round undoes the shifts of the one before; two or three are usual at worst.
+const MOST_ROUNDS: usize = 30;
+
+/// In the first dual phase a free variable weighs this much more than a bounded one.
+const FREE_WEIGHT: f64 = 1000.0;
+
+impl Simplex {
+    /// Solves from the current basis.
+    pub fn solve(&mut self, limits: Limits, control: &Control) -> LpStatus {
+        let start = control
+            .wants_detailed_timers()
+            .then(std::time::Instant::now);
+        let mut run = Run::new(self, limits, control);
+        let status = self.optimize(&mut run);
+        match status {
+            LpStatus::Optimal => {
+                self.orient_fixed_variables();
+                self.export_values();
+                self.answer
+                    .set_reduced_costs(&self.variables.reduced_cost, &self.lp);
+            }
+            LpStatus::Unbounded => self.export_values(),
+            LpStatus::Cutoff => self.answer.set_reduced_costs(&self.by_variable, &self.lp),
+            _ => {}
+        }
+        run.settle(self);
+        run.lap(Phase::Rebuild);
+        if let Some(start) = start {
+            control.add_time(Phase::Simplex, start.elapsed());
+        }
+        status
+    }
+
+    pub(super) fn optimize(&mut self, run: &mut Run) -> LpStatus {
+        self.checkpoint.forget();
+        self.restore_costs();
+        self.restore_bounds();
+        if !self.place_nonbasics() {
+            self.export_farkas_ray(0.0);
+            return LpStatus::Infeasible;
+        }
+        let cold = !std::mem::replace(&mut self.flags.warm, true);
+        if cold {
+            self.crash(run);
+        }
+        self.refresh_reduced_costs(run);
+        let mut status = LpStatus::Optimal;
+        if std::mem::take(&mut self.flags.new_costs) && !cold {
+            self.compute_values();
+        } else {
+            status = self.start_dual(cold, run);
+        }
+        self.conclude(status, run)
+    }
+
+    /// Takes the outcome of a first run to one that needs no shift.
+    pub(super) fn conclude(&mut self, mut status: LpStatus, run: &mut Run) -> LpStatus {
+        for _ in 0..MOST_ROUNDS {
+            if status != LpStatus::Optimal && status != LpStatus::Unbounded {
+                if status != LpStatus::Cutoff {
+                    self.answer.objective = self.lp.true_objective(self.running_objective);
+                }
+                return status;
+            }
+            self.restore_costs();
+            if self.refresh_reduced_costs(run) || self.flags.bounds_shifted {
+                self.restore_bounds();
+                self.place_nonbasics();
+                self.compute_values();
+            }
+            if !self.basics.is_feasible() {
+                // After a ray, only feasibility is in question.
+                if status == LpStatus::Unbounded {
+                    self.force_dual_feasibility(true);
+                }
+                status = self.start_dual(false, run);
+            } else if status == LpStatus::Unbounded {
+                return status;
+            } else if self.is_dual_feasible() {
+                let objective = perron_kernels::dot(&self.lp.cost, &self.variables.value);
+                self.answer.objective = self.lp.true_objective(objective);
+                return if objective.is_finite() {
+                    status
+                } else {
+                    LpStatus::Failed
+                };
+            } else {
+                status = self.run_primal(run);
+            }
+        }
+        LpStatus::Failed
+    }
+
+    /// Makes the factors and the reduced costs current. Returns whether that took a
+    /// factorisation, which may have changed the basis.
+    fn refresh_reduced_costs(&mut self, run: &mut Run) -> bool {
+        if self.flags.factored && !self.flags.reduced_costs_hold {
+            self.flags.factored = self.compute_reduced_costs() || self.factor.update_count() == 0;
+        }
+        let due = !self.flags.factored;
+        if due {
+            self.refactor(run);
+            self.compute_reduced_costs();
+        }
+        due
+    }
+
+    fn start_dual(&mut self, cold: bool, run: &mut Run) -> LpStatus {
+        if self.force_dual_feasibility(false) > 0 {
+            if let Some(status) = self.reach_dual_feasibility(cold, run) {
+                return status;
+            }
+        } else if cold {
+            self.perturb_all_costs();
+        }
+        self.compute_values();
+        self.run_dual(run)
+    }
+
+    /// The first dual phase. Under small boxes around zero every basis is dual
+    /// feasible, and the optimum has the least dual infeasibility under the true
+    /// bounds. What remains is shifted away; the primal simplex then finds the ray.
+    fn reach_dual_feasibility(&mut self, cold: bool, run: &mut Run) -> Option<LpStatus> {
+        let variables = &mut self.variables;
+        for (lower, upper) in variables.lower.iter_mut().zip(&mut variables.upper) {
+            (*lower, *upper) = match (lower.is_finite(), upper.is_finite()) {
+                (true, true) => (0.0, 0.0),
+                (true, false) => (0.0, 1.0),
+                (false, true) => (-1.0, 0.0),
+                (false, false) => (-FREE_WEIGHT, FREE_WEIGHT),
+            };
+        }
+        if cold {
+            self.perturb_all_costs();
+        }
+        self.flags.bounds_shifted = true;
+        self.place_nonbasics();
+        self.force_dual_feasibility(true);
+        self.compute_values();
+        let cutoff = std::mem::replace(&mut run.cutoff, f64::INFINITY);
+        let status = self.run_dual(run);
+        run.cutoff = cutoff;
+        self.restore_bounds();
+        self.place_nonbasics();
+        if status != LpStatus::Optimal {
+            self.running_objective = f64::NEG_INFINITY;
+            return Some(status);
+        }
+        self.refresh_reduced_costs(run);
+        self.force_dual_feasibility(true);
+        None
+    }
+}

@@ -1,0 +1,169 @@
+//! The pivot row of the tableau: a row of `B⁻¹` times the matrix.
+//!
+//! It is summed by rows where the row of `B⁻¹` is sparse, keeping a list of its
+//! nonzeros while that is short, and by columns where few of those can move.
+
+use super::lu::Packed;
+use super::{Scaled, Simplex};
+use crate::model::BasisStatus;
+
+/// The row is listed while its terms number less than this share of the variables.
+const LISTED_SHARE: f64 = 0.15;
+
+/// Stands for a sum that cancelled, so that its variable is listed only once.
+const CANCELLED: f64 = 1e-100;
+
+/// One coefficient a variable; all zero between pivots.
+#[derive(Clone, Debug, Default)]
+pub(super) struct PivotRow {
+    pub value: Vec<f64>,
+    list: Vec<u32>,
+    /// The length of `list`, if it holds all the nonzeros.
+    listed: Option<usize>,
+    /// The ticks of pricing by column, as last counted.
+    column_work: usize,
+}
+
+impl PivotRow {
+    pub fn resize(&mut self, variables: usize) {
+        self.clear();
+        self.value.resize(variables, 0.0);
+        self.list.resize(variables + 1, 0);
+    }
+
+    #[inline]
+    pub fn list(&self) -> Option<&[u32]> {
+        self.listed.map(|len| &self.list[..len])
+    }
+
+    #[inline]
+    pub fn clear(&mut self) {
+        match self.listed {
+            Some(len) => self.list[..len]
+                .iter()
+                .for_each(|&v| self.value[v as usize] = 0.0),
+            None => self.value.fill(0.0),
+        }
+        self.listed = Some(0);
+    }
+
+    /// Adds `factor` times the row to `target`.
+    #[inline]
+    pub fn add_to(&self, target: &mut [f64], factor: f64) {
+        match self.list() {
+            Some(list) => list
+                .iter()
+                .for_each(|&v| target[v as usize] += factor * self.value[v as usize]),
+            None => perron_kernels::axpy(target, factor, &self.value),
+        }
+    }
+
+    /// Visits at least every nonzero.
+    #[inline]
+    pub fn for_each(&self, mut visit: impl FnMut(usize, f64)) {
+        match self.list() {
+            Some(list) => list
+                .iter()
+                .for_each(|&v| visit(v as usize, self.value[v as usize])),
+            None => self
+                .value
+                .iter()
+                .enumerate()
+                .for_each(|(v, &value)| visit(v, value)),
+        }
+    }
+}
+
+impl Scaled {
+    /// Adds `sign × [A −I]ᵀ multipliers` to `target`, and returns the entries touched.
+    #[inline]
+    pub(super) fn add_rows_to(
+        &self,
+        target: &mut [f64],
+        multipliers: &Packed<1>,
+        sign: f64,
+    ) -> usize {
+        let (columns, sums) = target.split_at_mut(self.column_count);
+        let mut touched = 0;
+        for (row, multiplier) in multipliers.first() {
+            let multiplier = sign * multiplier;
+            sums[row] -= multiplier;
+            let (index, value) = self.rows.lane(row);
+            touched += index.len();
+            if index.len() == columns.len() && index.is_sorted() {
+                perron_kernels::axpy(columns, multiplier, value);
+                continue;
+            }
+            for (&column, &value) in index.iter().zip(value) {
+                columns[column as usize] += multiplier * value;
+            }
+        }
+        touched
+    }
+}
+
+impl Simplex {
+    /// Counts what pricing by column costs now; it changes slowly within a solve.
+    pub(super) fn count_column_work(&mut self) {
+        let lengths = self
+            .lp
+            .columns
+            .start
+            .windows(2)
+            .map(|ends| ends[1] - ends[0] + 6);
+        let movable = self.variables.direction[..self.lp.column_count]
+            .iter()
+            .zip(lengths);
+        let entries: u32 = movable
+            .map(|(&direction, len)| if direction != 0.0 { len } else { 0 })
+            .fold(0, u32::saturating_add);
+        self.pivot_row.column_work = entries as usize + self.lp.column_count;
+    }
+
+    /// Fills the pivot row from `inverse_row`. Entries of basic and fixed variables may be left out.
+    pub(super) fn price(&mut self) {
+        let (lp, row) = (&self.lp, &mut self.pivot_row);
+        row.clear();
+        let terms: usize = self
+            .inverse_row
+            .first()
+            .map(|(i, _)| lp.rows.range(i).len() + 1)
+            .sum();
+        let row_work = terms + 5 * self.inverse_row.len();
+        if (terms as f64) < LISTED_SHARE * row.value.len() as f64 {
+            let (value, list) = (&mut row.value[..], &mut row.list[..]);
+            let mut len = 0;
+            for (i, multiplier) in self.inverse_row.first() {
+                for (column, entry) in lp.rows.entries(i) {
+                    let before = value[column];
+                    list[len] = column as u32;
+                    len += usize::from(before == 0.0);
+                    value[column] = (before + multiplier * entry) + CANCELLED;
+                }
+                value[lp.column_count + i] = -multiplier;
+                list[len] = (lp.column_count + i) as u32;
+                len += 1;
+            }
+            row.listed = Some(len);
+            self.work += 3 * terms as u64;
+            return;
+        }
+        row.listed = None;
+        self.work += (row_work.min(row.column_work) + row.value.len() / 2) as u64;
+        if row_work <= row.column_work {
+            lp.add_rows_to(&mut row.value, &self.inverse_row, 1.0);
+            return;
+        }
+        let (columns, sums) = row.value.split_at_mut(lp.column_count);
+        self.inverse_row
+            .first()
+            .for_each(|(i, multiplier)| sums[i] = -multiplier);
+        for (column, value) in columns.iter_mut().enumerate() {
+            if self.variables.direction[column] != 0.0
+                || self.variables.status[column] == BasisStatus::Free
+            {
+                *value = -lp.columns.dot(column, sums);
+            }
+        }
+    }
+}

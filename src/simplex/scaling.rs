@@ -1,0 +1,133 @@
+//! Scales rows, columns and costs by powers of two, which lose no digits.
+//!
+//! Geometric passes bring the entries near 1, so that one tolerance means about
+//! the same everywhere; tolerances then shrink where unscaling would magnify them.
+
+use super::Scaled;
+use crate::model::{Problem, SparseMatrix, tolerance};
+
+const GEOMETRIC_PASSES: usize = 3;
+
+/// A matrix whose entries all lie in this range is left as it is.
+const WELL_SCALED: std::ops::RangeInclusive<f64> = 0.2..=5.0;
+
+/// No row or column is scaled by more than this, either way.
+const LARGEST_FACTOR: f64 = 1048576.0;
+
+/// Costs above this leave too few digits for the dual tolerance.
+const LARGEST_COST: f64 = 1e6;
+
+/// The power of two nearest to a positive number, on a logarithmic scale.
+fn power_of_two(value: f64) -> f64 {
+    const EXPONENT: u64 = 0x7ff << 52;
+    f64::from_bits((value * std::f64::consts::SQRT_2).to_bits() & EXPONENT)
+}
+
+fn usable_factor(factor: f64) -> f64 {
+    power_of_two(factor.clamp(LARGEST_FACTOR.recip(), LARGEST_FACTOR))
+}
+
+/// The least and greatest size in a lane, after scaling by `factors`.
+fn extremes(matrix: &SparseMatrix, lane: usize, factors: &[f64]) -> (f64, f64) {
+    if matrix.range(lane).is_empty() {
+        return (1.0, 1.0);
+    }
+    matrix
+        .entries(lane)
+        .fold((f64::INFINITY, 0.0), |(least, greatest), (index, value)| {
+            let size = value.abs() * factors[index];
+            (
+                if size < least { size } else { least },
+                if size > greatest { size } else { greatest },
+            )
+        })
+}
+
+/// One scale a variable: a true value is the scaled one times it.
+pub(super) fn variable_scales(problem: &Problem) -> Vec<f64> {
+    let mut scales = vec![1.0; problem.column_count() + problem.row_count()];
+    if problem
+        .rows
+        .value
+        .iter()
+        .all(|value| WELL_SCALED.contains(&value.abs()))
+    {
+        return scales;
+    }
+    let (columns, rows) = scales.split_at_mut(problem.column_count());
+    let balance = |matrix: &SparseMatrix, factors: &mut [f64], others: &[f64]| {
+        for (lane, factor) in factors.iter_mut().enumerate() {
+            let (least, greatest) = extremes(matrix, lane, others);
+            let mean = least.sqrt() * greatest.sqrt();
+            *factor = mean.recip().clamp(LARGEST_FACTOR.recip(), LARGEST_FACTOR);
+        }
+    };
+    for _ in 0..GEOMETRIC_PASSES {
+        balance(&problem.rows, rows, columns);
+        balance(&problem.columns, columns, rows);
+    }
+    for (row, factor) in rows.iter_mut().enumerate() {
+        *factor = usable_factor(extremes(&problem.rows, row, columns).1.recip());
+    }
+    for (column, factor) in columns.iter_mut().enumerate() {
+        *factor = usable_factor(extremes(&problem.columns, column, rows).1.recip());
+    }
+    rows.iter_mut().for_each(|factor| *factor = factor.recip());
+    scales
+}
+
+impl Scaled {
+    /// The scale of the sum of a row that is about to be added.
+    pub(super) fn scale_for_row(&self, rows: &SparseMatrix, row: usize) -> f64 {
+        usable_factor(extremes(rows, row, &self.scale).1)
+    }
+
+    /// Takes new costs, lifting small ones and lowering huge ones.
+    pub(super) fn set_costs(&mut self, costs: &[f64]) {
+        self.cost.clear();
+        self.cost.extend(
+            costs
+                .iter()
+                .zip(&self.scale)
+                .map(|(cost, scale)| cost * scale),
+        );
+        let (mut greatest, mut exponents, mut count) = (0.0_f64, 0, 0);
+        for cost in self
+            .cost
+            .iter()
+            .map(|cost| cost.abs())
+            .filter(|cost| cost.is_normal())
+        {
+            greatest = greatest.max(cost);
+            exponents += cost.to_bits() >> 52;
+            count += 1;
+        }
+        self.cost_scale = exponents.checked_div(count).map_or(1.0, |exponent| {
+            let to_unit_mean = f64::from_bits(exponent << 52).recip();
+            let to_largest = LARGEST_COST / greatest;
+            let lift = to_unit_mean.min(to_largest);
+            let lowering = to_unit_mean.max(to_largest).min(1.0);
+            power_of_two(if lift > 1.0 { lift } else { lowering })
+        });
+        self.cost
+            .iter_mut()
+            .for_each(|cost| *cost *= self.cost_scale);
+        self.cost.resize(self.scale.len(), 0.0);
+    }
+
+    /// How far a scaled variable may pass a bound.
+    #[inline]
+    pub(super) fn primal_tolerance(&self, variable: usize) -> f64 {
+        tolerance::PRIMAL * (2.0 / self.scale[variable]).clamp(0.01, 1.0)
+    }
+
+    /// How far a scaled reduced cost may have the wrong sign at an optimum.
+    #[inline]
+    pub(super) fn dual_tolerance(&self, variable: usize) -> f64 {
+        tolerance::DUAL * (2.0 * self.scale[variable]).clamp(0.01, 1.0)
+    }
+
+    pub(super) fn true_objective(&self, scaled: f64) -> f64 {
+        scaled / self.cost_scale + self.offset
+    }
+}
