@@ -1,0 +1,73 @@
+"""Runs every solver on one instance, and judges their answers."""
+
+import tempfile
+from dataclasses import dataclass, replace
+from pathlib import Path
+
+import tools
+from answers import Answer, Record, contradiction, record_from_peers, relaxation_contradiction
+from instances import ConversionError, Files, Instance
+from peers import PEERS, Settings
+from report import PERRON, Result, median_run
+
+# The peers do not prove optimality exactly, and lose much time when asked to.
+LEAST_PEER_GAP = 1e-6
+
+
+@dataclass(frozen=True)
+class Contest:
+    perron: Path
+    python: Path
+    peers: list[str]
+    settings: Settings
+    method: str
+    repeats: int
+    shuffle: int | None
+
+    @property
+    def solvers(self) -> list[str]:
+        return [PERRON, *self.peers]
+
+    def settings_of(self, solver: str) -> Settings:
+        if solver == PERRON:
+            return self.settings
+        return replace(self.settings, gap=max(self.settings.gap, LEAST_PEER_GAP))
+
+    def answer(self, solver: str, files: Files) -> Answer:
+        settings = self.settings_of(solver)
+        if solver == PERRON:
+            return tools.run_perron(self.perron, files.native, settings, self.method)
+        try:
+            file = files.for_reader_of(PEERS[solver].reads)
+        except ConversionError as error:
+            return Answer("error", settings.time_limit, note=str(error))
+        return tools.run_peer(self.python, solver, file, settings)
+
+    def fault(
+        self, solver: str, answer: Answer, record: Record, peers: list[Answer], maximise: bool
+    ) -> str | None:
+        if not self.settings.relax:
+            gap, exact = self.settings_of(solver).gap, solver == PERRON
+            return contradiction(answer, record, maximise=maximise, gap=gap, exact=exact)
+        fault = relaxation_contradiction(answer, record, maximise=maximise)
+        reference = record_from_peers(peers)
+        if fault or reference is None:
+            return fault
+        return contradiction(answer, reference, maximise=maximise, gap=0, exact=False)
+
+    def run(self, instance: Instance) -> list[Result]:
+        """One result a solver. Repeats take turns, so that all meet the same noise."""
+        with tempfile.TemporaryDirectory(prefix="yardstick-") as folder:
+            files = Files(instance, Path(folder), self.perron, self.shuffle)
+            rounds = [
+                [self.answer(solver, files) for solver in self.solvers] for _ in range(self.repeats)
+            ]
+        name, limit = instance.plain_name.stem, self.settings.time_limit
+        results = []
+        for solver, answers in zip(self.solvers, zip(*rounds, strict=True), strict=True):
+            runs = []
+            for answer in answers:
+                fault = self.fault(solver, answer, instance.record, rounds[0][1:], files.maximise)
+                runs.append(Result(name, solver, answer, limit, fault))
+            results.append(median_run(runs))
+        return results
