@@ -87,3 +87,16 @@ pub fn subtract_product(
         matmul(target, Accum::Add, left, right.transpose(), -1.0, par);
     });
 }
+
+/// `out = matrix x` by `faer` on one thread: the yardstick for [`crate::dense_product`].
+pub fn faer_product(matrix: &[f64], stored_by_row: bool, x: &[f64], out: &mut [f64]) {
+    let (rows, columns) = (out.len(), x.len());
+    let matrix = if stored_by_row {
+        MatRef::from_row_major_slice(matrix, rows, columns)
+    } else {
+        MatRef::from_column_major_slice(matrix, rows, columns)
+    };
+    let out = MatMut::from_column_major_slice_mut(out, rows, 1);
+    let x = MatRef::from_column_major_slice(x, columns, 1);
+    matmul(out, Accum::Replace, matrix, x, 1.0, Par::Seq);
+}

@@ -16,7 +16,7 @@ mod sparse;
 mod vector;
 
 pub use dense::{dense_product, dense_transposed_product};
-pub use factor::{dense_lu, dense_lu_on, dense_lu_solve, subtract_product};
+pub use factor::{dense_lu, dense_lu_on, dense_lu_solve, faer_product, subtract_product};
 pub use lanes::Level;
 pub use select::{best_weighted, harris_bound, select_above};
 pub use sparse::{SparseView, sparse_product};

@@ -1,11 +1,23 @@
-//! The LCP embedding, the Perron vector, the sweep and Lemke's method.
+//! Linear complementarity problems: the embedding of 0-1 problems, the Perron
+//! vector, the sweep, pivoting methods and the tree on complementary pairs.
 
 #[cfg(feature = "internals")]
 pub mod bench;
+mod block_pivoting;
 mod embedding;
 mod expansion;
+mod lemke;
 mod matrix;
 mod perron;
+mod principal;
+mod refutation;
+mod relaxation;
+mod scaling;
+mod solve;
+#[cfg(test)]
+mod tests;
+mod tree;
 
 pub(crate) use embedding::steering;
 pub(crate) use expansion::BinaryExpansion;
+pub(crate) use solve::solve;

@@ -1,0 +1,92 @@
+//! Each kernel at every level of this processor, beside its scalar form.
+
+use std::hint::black_box;
+use std::time::Duration;
+
+use criterion::{Criterion, criterion_group, criterion_main};
+use fastrand::Rng;
+use perron_kernels::{Level, SparseView, scalar};
+
+/// Benches `kernel(arguments)` as a scalar loop and at each level. What follows the
+/// semicolon goes to the levels only.
+macro_rules! compare {
+    ($criterion:ident, $size:expr, $kernel:ident($($argument:expr),* $(; $pool:expr)?)) => {{
+        let mut group = $criterion.benchmark_group(format!("{}/{}", stringify!($kernel), $size));
+        group.bench_function("scalar", |bencher| {
+            bencher.iter(|| scalar::$kernel($(black_box($argument)),*));
+        });
+        for level in Level::available() {
+            group.bench_function(level.name(), |bencher| {
+                bencher.iter(|| level.$kernel($(black_box($argument)),* $(, $pool)?));
+            });
+        }
+    }};
+}
+
+fn uniform(rng: &mut Rng, length: usize, least: f64) -> Vec<f64> {
+    (0..length).map(|_| least + rng.f64()).collect()
+}
+
+fn vectors(criterion: &mut Criterion) {
+    let mut rng = Rng::with_seed(1);
+    for length in [5, 45, 2000] {
+        let (x, mut y) = (
+            uniform(&mut rng, length, -0.5),
+            uniform(&mut rng, length, -0.5),
+        );
+        let positive = uniform(&mut rng, length, 0.5);
+        let mut selected = Vec::new();
+        compare!(criterion, length, dot(&x, &y));
+        compare!(criterion, length, sum(&x));
+        compare!(criterion, length, quotient_range(&x, &positive));
+        compare!(criterion, length, best_weighted(&x, &positive));
+        compare!(criterion, length, harris_bound(&x, &positive, 1e-7));
+        compare!(
+            criterion,
+            length,
+            select_above(&x, &y, -1.0, 1e-7, &mut selected)
+        );
+        compare!(criterion, length, axpy(&mut y, 0.5, &x));
+    }
+}
+
+fn products(criterion: &mut Criterion) {
+    let mut rng = Rng::with_seed(2);
+    for order in [30, 256] {
+        let matrix = uniform(&mut rng, order * order, -0.5);
+        let (x, mut out) = (uniform(&mut rng, order, -0.5), vec![0.0; order]);
+        compare!(criterion, order, dense_product(&matrix, &x, &mut out; None));
+        compare!(
+            criterion,
+            order,
+            dense_transposed_product(&matrix, &x, &mut out)
+        );
+    }
+    for per_lane in [4, 20, 200] {
+        let lanes = 40_000 / per_lane;
+        let start: Vec<u32> = (0..=lanes).map(|lane| lane * per_lane).collect();
+        let index: Vec<u32> = (0..40_000).map(|_| rng.u32(..2000)).collect();
+        let (value, x) = (
+            uniform(&mut rng, index.len(), -0.5),
+            uniform(&mut rng, 2000, -0.5),
+        );
+        let view = SparseView {
+            start: &start,
+            index: &index,
+            value: &value,
+        };
+        let mut out = vec![0.0; lanes as usize];
+        compare!(criterion, per_lane, sparse_product(view, &x, &mut out; None));
+    }
+}
+
+criterion_group! {
+    name = benches;
+    config = Criterion::default()
+        .sample_size(20)
+        .nresamples(2000)
+        .warm_up_time(Duration::from_millis(100))
+        .measurement_time(Duration::from_millis(300));
+    targets = vectors, products
+}
+criterion_main!(benches);
