@@ -29,11 +29,13 @@ impl Fault {
         }
     }
 
-    /// A fault on the last line of `text` that is not blank.
+    /// A fault at the end of `text`, which lacks `missing`.
     #[cold]
-    pub fn at_end(text: &str, cause: impl Display) -> Self {
-        let end = text.trim_ascii_end().len();
-        Self::at(&text[end..], cause)
+    pub fn cut_short(text: &str, missing: impl Display) -> Self {
+        Self::at(
+            &text[text.len()..],
+            format!("the file may be cut short: it ends without {missing}"),
+        )
     }
 
     #[cold]
@@ -83,27 +85,31 @@ pub(super) fn quoted(text: &str) -> String {
     format!("`{shown}{more}`")
 }
 
-/// The first place, and the number of places, for each kind of doubt.
+/// What a reader found out besides the model.
 #[derive(Debug, Default)]
-pub(super) struct Warnings(Vec<(Fault, usize)>);
+pub(super) struct Findings {
+    pub no_objective: bool,
+    /// The first place, and the number of places, for each kind of doubt.
+    doubts: Vec<(Fault, usize)>,
+}
 
-impl Warnings {
+impl Findings {
     #[cold]
-    pub fn add(&mut self, place: Option<&str>, cause: &'static str) {
-        match self.0.iter_mut().find(|(seen, _)| seen.cause == cause) {
+    pub fn warn(&mut self, place: Option<&str>, cause: &'static str) {
+        match self.doubts.iter_mut().find(|(seen, _)| seen.cause == cause) {
             Some((_, count)) => *count += 1,
             None => {
                 let fault = place.map_or_else(|| Fault::whole(cause), |at| Fault::at(at, cause));
-                self.0.push((fault, 1));
+                self.doubts.push((fault, 1));
             }
         }
     }
 
-    pub fn describe(self, source: &Source) -> Vec<String> {
+    pub fn warnings(self, source: &Source) -> Vec<String> {
         let describe = |(fault, count)| match count {
             1 => source.error(fault).to_string(),
             _ => format!("{} ({count} times)", source.error(fault)),
         };
-        self.0.into_iter().map(describe).collect()
+        self.doubts.into_iter().map(describe).collect()
     }
 }

@@ -45,7 +45,7 @@ impl Source {
         Self::from_bytes(name, bytes)
     }
 
-    pub fn from_bytes(name: String, bytes: Vec<u8>) -> Result<Self> {
+    fn from_bytes(name: String, bytes: Vec<u8>) -> Result<Self> {
         match unpack(bytes).and_then(decode) {
             Ok(text) => Ok(Self { name, text }),
             Err(fault) => Err(Error::Input {
@@ -53,6 +53,14 @@ impl Source {
                 line: None,
                 cause: fault.cause,
             }),
+        }
+    }
+
+    /// Frees the text, and keeps the name for faults of the whole file.
+    pub fn without_text(self) -> Self {
+        Self {
+            text: String::new(),
+            ..self
         }
     }
 

@@ -6,6 +6,8 @@ use super::fault::{Fault, Parsed};
 
 /// A double holds every whole number of up to this many digits.
 const EXACT_DIGITS: usize = 15;
+/// A double holds every whole number up to this.
+pub(super) const EXACT_LIMIT: f64 = (1u64 << 53) as f64;
 const POWERS_OF_TEN: [f64; EXACT_DIGITS + 1] = [
     1e0, 1e1, 1e2, 1e3, 1e4, 1e5, 1e6, 1e7, 1e8, 1e9, 1e10, 1e11, 1e12, 1e13, 1e14, 1e15,
 ];
@@ -69,7 +71,7 @@ pub(super) struct Shortest(pub f64);
 impl fmt::Display for Shortest {
     fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
         let value = self.0;
-        if value.abs() <= (1u64 << 53) as f64 && value as i64 as f64 == value {
+        if value.abs() <= EXACT_LIMIT && value as i64 as f64 == value {
             (value as i64).fmt(formatter)
         } else if (1e-5..1e16).contains(&value.abs()) && value.fract() != 0.0 {
             value.fmt(formatter)

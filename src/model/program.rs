@@ -68,6 +68,19 @@ impl Names {
         self.ends.push(self.text.len());
     }
 
+    /// Adds `prefix` followed by `number`, without the cost of formatting.
+    pub fn push_numbered(&mut self, prefix: char, number: usize) {
+        self.text.push(prefix);
+        let (mut digits, mut count, mut rest) = ([0; 20], 0, number);
+        while rest > 0 || count == 0 {
+            digits[count] = b'0' + (rest % 10) as u8;
+            (count, rest) = (count + 1, rest / 10);
+        }
+        self.text
+            .extend(digits[..count].iter().rev().map(|&digit| char::from(digit)));
+        self.ends.push(self.text.len());
+    }
+
     pub fn get(&self, index: usize) -> &str {
         let start = index.checked_sub(1).map_or(0, |before| self.ends[before]);
         &self.text[start..self.ends[index]]
@@ -162,6 +175,12 @@ impl Program {
         sprs::CsMatViewI::new(shape, &self.rows.start, &self.rows.index, &self.rows.value)
     }
 
+    /// Whether every variable is an integer from 0 to 1.
+    pub(crate) fn is_binary(&self) -> bool {
+        self.columns()
+            .all(|column| column.integer && (column.lower, column.upper) == (0.0, 1.0))
+    }
+
     /// The same program with every variable continuous.
     #[must_use]
     pub fn into_relaxation(mut self) -> Self {
@@ -222,6 +241,42 @@ impl ProgramBuilder {
         upper: f64,
         terms: impl IntoIterator<Item = (usize, f64)>,
     ) -> usize {
+        self.program.row_names.push(name);
+        self.add_row_without_name(lower, upper, terms)
+    }
+
+    /// Adds 0-1 variables without cost, named `x1`, `x2` and so on by position.
+    pub(crate) fn add_numbered_binaries(&mut self, count: usize) {
+        let program = &mut self.program;
+        let total = program.cost.len() + count;
+        for number in program.cost.len() + 1..=total {
+            program.column_names.push_numbered('x', number);
+        }
+        program.cost.resize(total, 0.0);
+        program.column_lower.resize(total, 0.0);
+        program.column_upper.resize(total, 1.0);
+        program.integer.resize(total, true);
+    }
+
+    /// [`Self::add_row`] with the name `c1`, `c2` and so on by position.
+    pub(crate) fn add_numbered_row(
+        &mut self,
+        lower: f64,
+        upper: f64,
+        terms: impl IntoIterator<Item = (usize, f64)>,
+    ) -> usize {
+        let number = self.program.row_lower.len() + 1;
+        self.program.row_names.push_numbered('c', number);
+        self.add_row_without_name(lower, upper, terms)
+    }
+
+    /// The caller must add the row's name.
+    pub(crate) fn add_row_without_name(
+        &mut self,
+        lower: f64,
+        upper: f64,
+        terms: impl IntoIterator<Item = (usize, f64)>,
+    ) -> usize {
         self.entries.clear();
         self.entries.extend(terms);
         self.entries.sort_by_key(|&(column, _)| column);
@@ -236,7 +291,6 @@ impl ProgramBuilder {
             }
         }
         program.rows.end_lane();
-        program.row_names.push(name);
         program.row_lower.push(lower);
         program.row_upper.push(upper);
         program.row_lower.len() - 1

@@ -8,6 +8,6 @@ mod sum;
 mod violation;
 
 pub use complementarity::check_lcp;
-pub use point::check;
+pub use point::{check, check_objective};
 pub(crate) use rays::{proves_infeasible, proves_unbounded};
 pub use violation::Violation;

@@ -48,6 +48,26 @@ pub fn check(program: &Program, values: &[f64]) -> Result<f64, Violation> {
     Ok(objective)
 }
 
+/// Checks the objective that a solution file states against the one that [`check`]
+/// found. They must agree to 1e-6 relative, and exactly when both are whole.
+///
+/// # Errors
+/// A [`Violation`] that gives both.
+pub fn check_objective(found: f64, stated: f64) -> Result<(), Violation> {
+    let are_whole = is_whole(found) && is_whole(stated) && found.abs() < EXACT_LIMIT;
+    let slack = if are_whole {
+        0.0
+    } else {
+        FEASIBILITY * found.abs().max(1.0)
+    };
+    if (found - stated).abs() <= slack {
+        return Ok(());
+    }
+    Err(Violation::new(format_args!(
+        "the objective is {found}, not the stated {stated}"
+    )))
+}
+
 fn rounded_within_bounds<'a>(
     program: &Program,
     values: &'a [f64],

@@ -4,9 +4,12 @@ use std::fmt::Write;
 
 use perron::Solution;
 
-use crate::console::figure;
+use crate::console::{figure, printable};
 use crate::json::{Number, Object, Pairs};
 use crate::solving::Session;
+
+/// Text shows this many values at most.
+const SHOWN_VALUES: usize = 20;
 
 /// An object with the keys from `status` to `probes`, and `reason` and `stats` where
 /// they apply. The caller adds the values.
@@ -73,6 +76,27 @@ pub fn text(solution: &Solution, session: &Session) -> String {
         for (event, count) in &solution.stats.counts {
             let _ = writeln!(text, "  {event:<24}{count:>12}");
         }
+    }
+    text
+}
+
+/// The first values that are not zero, for people.
+pub fn first_values(names: impl Iterator<Item = impl AsRef<str>>, values: &[f64]) -> String {
+    let nonzeros = values.iter().zip(names).filter(|&(&value, _)| value != 0.0);
+    let mut text = String::new();
+    for (&value, name) in nonzeros.take(SHOWN_VALUES) {
+        let _ = write!(text, "\n{:<11} {}", printable(name.as_ref()), figure(value));
+    }
+    let count = values.iter().filter(|&&value| value != 0.0).count();
+    if count > SHOWN_VALUES {
+        let _ = write!(
+            text,
+            "\nand {} more; --solution and --json give them all",
+            count - SHOWN_VALUES
+        );
+    }
+    if count > 0 {
+        text.push('\n');
     }
     text
 }

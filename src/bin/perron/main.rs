@@ -2,9 +2,16 @@
 //! error into a message and an exit code.
 
 mod answer;
+mod check;
+mod competition;
 mod console;
+mod convert;
+mod generate;
 mod json;
+mod lcp;
+mod model_file;
 mod progress;
+mod saving;
 mod solve;
 mod solving;
 
@@ -34,11 +41,24 @@ struct Arguments {
 enum Command {
     /// Solve a program: MPS, LP, CNF, OPB or knapsack
     Solve(solve::SolveArgs),
+    /// Find u >= 0 with w = Mu + q >= 0 and u'w = 0
+    Lcp(lcp::LcpArgs),
+    /// Check a solution against a program; exit 1 if it is rejected
+    Check(check::CheckArgs),
+    /// Write a program in another format
+    Convert(convert::ConvertArgs),
+    /// Write a generated instance
+    #[command(subcommand)]
+    Generate(generate::Command),
 }
 
 fn main() -> ExitCode {
     let outcome = match Arguments::parse().command {
         Command::Solve(arguments) => arguments.run(),
+        Command::Lcp(arguments) => arguments.run(),
+        Command::Check(arguments) => arguments.run(),
+        Command::Convert(arguments) => arguments.run(),
+        Command::Generate(command) => command.run(),
     };
     outcome.unwrap_or_else(|error| {
         console::note(format_args!("error: {error}"));

@@ -1,10 +1,12 @@
 //! What every command that solves shares: its flags, its clock, progress and Ctrl-C.
 
+use std::path::Path;
+use std::sync::mpsc::{self, RecvTimeoutError};
 use std::sync::{Arc, OnceLock};
 use std::time::{Duration, Instant};
 
 use clap::{Args, ValueEnum};
-use perron::{CancelToken, Method, Options, OptionsBuilder, Result};
+use perron::{CancelToken, Error, Method, Options, OptionsBuilder, Result};
 
 use crate::console;
 use crate::progress::ProgressLine;
@@ -13,6 +15,10 @@ use crate::progress::ProgressLine;
 const EXIT_INTERRUPTED: i32 = 130;
 /// Signals closer together than this are one: `timeout` and some shells send two.
 const SIGNAL_ECHO: Duration = Duration::from_millis(500);
+/// A file of this size is read in a blink, even if gzipped, so no thread watches it.
+const QUICK_FILE_BYTES: u64 = 1 << 19;
+/// How often a long read is asked to give way to a limit.
+const READ_POLL: Duration = Duration::from_millis(20);
 
 #[derive(Clone, Copy, Debug, ValueEnum)]
 enum MethodName {
@@ -44,7 +50,7 @@ pub struct SolveFlags {
     /// Print one JSON object on standard output, and nothing else there
     #[arg(long)]
     pub json: bool,
-    /// Show no progress
+    /// Show no progress and no warnings
     #[arg(long)]
     pub quiet: bool,
     /// Also report time and counts by phase
@@ -87,6 +93,11 @@ impl SolveFlags {
         })
     }
 
+    /// Whether `optimal` may stand for a solution that is only near the best.
+    pub fn allows_gap(&self) -> bool {
+        self.gap.is_some_and(|gap| gap > 0.0)
+    }
+
     fn builder(&self) -> OptionsBuilder {
         let method = match self.method {
             MethodName::Auto => Method::Auto,
@@ -104,6 +115,43 @@ impl SolveFlags {
 }
 
 impl Session {
+    /// Runs `read` on `files`, or gives `None` if the time limit or Ctrl-C comes first.
+    pub fn read<T: Send + 'static>(
+        &self,
+        files: &[&Path],
+        read: impl FnOnce() -> Result<T> + Send + 'static,
+    ) -> Result<Option<T>> {
+        let is_quick = |file: &&Path| match file.metadata() {
+            Ok(found) => found.is_file() && found.len() <= QUICK_FILE_BYTES,
+            Err(_) => *file != Path::new("-"),
+        };
+        if files.iter().all(is_quick) {
+            return read().map(Some);
+        }
+        let (sender, receiver) = mpsc::channel();
+        let failed =
+            |cause: &dyn std::fmt::Display| Error::Internal(format!("the reader failed: {cause}"));
+        // A reader that is given up on ends with the process.
+        std::thread::Builder::new()
+            .spawn(move || sender.send(read()).is_ok())
+            .map_err(|error| failed(&error))?;
+        loop {
+            match receiver.recv_timeout(READ_POLL) {
+                Ok(result) => return result.map(Some),
+                Err(error @ RecvTimeoutError::Disconnected) => return Err(failed(&error)),
+                Err(RecvTimeoutError::Timeout) => {}
+            }
+            if self.cancel.is_cancelled()
+                || self
+                    .flags
+                    .time_limit
+                    .is_some_and(|limit| self.start.elapsed() >= limit)
+            {
+                return Ok(None);
+            }
+        }
+    }
+
     /// The options for a solve that starts now, with the time that is left.
     pub fn options(&self) -> OptionsBuilder {
         let elapsed = self.start.elapsed();

@@ -1,6 +1,6 @@
 //! The BOUNDS section: its kinds, and the defaults that hang on what it leaves out.
 
-use crate::formats::fault::{Fault, Parsed, Warnings, quoted};
+use crate::formats::fault::{Fault, Findings, Parsed, quoted};
 use crate::model::Program;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -87,14 +87,14 @@ impl Stated {
         column: usize,
         place: &str,
         program: &mut Program,
-        warnings: &mut Warnings,
+        findings: &mut Findings,
     ) {
         if self.lower {
             return;
         }
         if !self.upper && program.integer[column] {
             program.column_upper[column] = 1.0;
-            warnings.add(
+            findings.warn(
                 Some(place),
                 "an integer variable with no bounds is read as binary",
             );
@@ -102,7 +102,7 @@ impl Stated {
             program.column_lower[column] = f64::NEG_INFINITY;
             let cause =
                 "a variable with only a negative upper bound is read as having no lower bound";
-            warnings.add(Some(place), cause);
+            findings.warn(Some(place), cause);
         }
     }
 }

@@ -4,6 +4,7 @@ mod bounds;
 mod fields;
 mod read;
 mod sections;
+mod sides;
 mod write;
 
 pub(super) use read::read;

@@ -8,8 +8,10 @@ use rustc_hash::FxHashMap;
 use super::bounds::{BoundKind, Stated};
 use super::fields::Fields;
 use super::sections::Section;
-use crate::formats::fault::{Fault, Parsed, Warnings, quoted};
+use super::sides::{FirstSet, RowSides};
+use crate::formats::fault::{Fault, Findings, Parsed, quoted};
 use crate::formats::number;
+use crate::formats::oversized::{Oversized, Place};
 use crate::formats::triplets::Triplets;
 use crate::model::{Program, ProgramBuilder, Sense};
 
@@ -21,25 +23,9 @@ enum Target {
     Ignored,
 }
 
-#[derive(Clone, Copy, Debug)]
-struct RowSides<'a> {
-    name: &'a str,
-    /// `N`, `L`, `G` or `E`.
-    kind: u8,
-    rhs: Option<f64>,
-    range: Option<f64>,
-}
-
-/// Tells the first RHS, RANGES or BOUNDS set, which counts, from later ones.
-#[derive(Debug, Default)]
-struct FirstSet<'a> {
-    first: Option<&'a str>,
-    elsewhere: bool,
-}
-
 struct Reader<'a> {
     builder: ProgramBuilder,
-    warnings: Warnings,
+    findings: Findings,
     fixed: bool,
     objective_name: Option<&'a str>,
     has_objective: bool,
@@ -51,10 +37,11 @@ struct Reader<'a> {
     current: Option<(&'a str, u32)>,
     between_markers: bool,
     entries: Triplets,
+    oversized: Oversized<'a>,
     set: FirstSet<'a>,
 }
 
-pub(in crate::formats) fn read(text: &str, warnings: &mut Warnings) -> Parsed<ProgramBuilder> {
+pub(in crate::formats) fn read(text: &str, findings: &mut Findings) -> Parsed<ProgramBuilder> {
     let (builder, found) = Reader::new(text, false).read(text).or_else(|free| {
         // Whichever reading got further is the likelier one.
         let further = |fixed: Fault| {
@@ -66,7 +53,7 @@ pub(in crate::formats) fn read(text: &str, warnings: &mut Warnings) -> Parsed<Pr
         };
         Reader::new(text, true).read(text).map_err(further)
     })?;
-    *warnings = found;
+    *findings = found;
     Ok(builder)
 }
 
@@ -74,7 +61,7 @@ impl<'a> Reader<'a> {
     fn new(text: &str, fixed: bool) -> Self {
         Self {
             builder: Program::builder(Sense::Minimize),
-            warnings: Warnings::default(),
+            findings: Findings::default(),
             fixed,
             objective_name: None,
             has_objective: false,
@@ -85,11 +72,12 @@ impl<'a> Reader<'a> {
             current: None,
             between_markers: false,
             entries: Triplets::with_capacity(text.len() / 32),
+            oversized: Oversized::default(),
             set: FirstSet::default(),
         }
     }
 
-    fn read(mut self, text: &'a str) -> Parsed<(ProgramBuilder, Warnings)> {
+    fn read(mut self, text: &'a str) -> Parsed<(ProgramBuilder, Findings)> {
         let (mut section, mut fields, mut next) = (None, Fields::default(), 0);
         let mut maximize_comment = None;
         for end in memchr::memchr_iter(b'\n', text.as_bytes()).chain([text.len()]) {
@@ -134,10 +122,7 @@ impl<'a> Reader<'a> {
                 }
             }
         }
-        Err(Fault::at_end(
-            text,
-            "the file ends without ENDATA, so it may be cut short",
-        ))
+        Err(Fault::cut_short(text, "ENDATA"))
     }
 
     fn open(&mut self, section: Section, line: &'a str, words: &[&'a str]) -> Parsed<()> {
@@ -220,16 +205,21 @@ impl<'a> Reader<'a> {
             _ if name.is_empty() => return Err(Fault::at(name, "the first column has no name")),
             _ => self.enter_column(name),
         };
-        for &[row, value] in pairs.as_chunks().0 {
-            let (target, value) = (self.target(row)?, number::finite(value)?);
+        for &[row, token] in pairs.as_chunks().0 {
+            let (target, value) = (self.target(row)?, number::finite(token)?);
             match target {
-                Target::Row(row) => self.entries.push(row, column, value),
+                Target::Row(row) => {
+                    self.entries.push(row, column, value);
+                    self.oversized
+                        .note(Place::Entry(row as usize, column as usize), token, value);
+                }
                 Target::Objective => {
                     let cost = &mut self.builder.program.cost[column as usize];
                     if *cost != 0.0 {
-                        self.warnings.add(None, REPEATED_ENTRIES);
+                        self.findings.warn(None, REPEATED_ENTRIES);
                     }
                     *cost += value;
+                    self.oversized.note(Place::Cost, token, value);
                 }
                 Target::Ignored => {}
             }
@@ -291,7 +281,7 @@ impl<'a> Reader<'a> {
                 ));
             }
         };
-        let counts = self.set.admits(set, &mut self.warnings);
+        let counts = self.set.admits(set, &mut self.findings);
         for &[row, token] in pairs.as_chunks().0 {
             let (target, value) = (self.target(row)?, number::bound(token)?);
             match target {
@@ -299,10 +289,12 @@ impl<'a> Reader<'a> {
                     self.builder.set_offset(0.0 - number::finite(token)?);
                     if value != 0.0 {
                         let cause = "the RHS of the objective row is read as minus its constant";
-                        self.warnings.add(Some(row), cause);
+                        self.findings.warn(Some(row), cause);
                     }
                 }
                 Target::Row(index) if counts => {
+                    self.oversized
+                        .note(Place::Side(index as usize), token, value);
                     let sides = &mut self.rows[index as usize];
                     let slot = if is_range {
                         &mut sides.range
@@ -353,8 +345,10 @@ impl<'a> Reader<'a> {
                 format!("column {} is not declared in COLUMNS", quoted(name)),
             ));
         };
-        if self.set.admits(set, &mut self.warnings) {
+        if self.set.admits(set, &mut self.findings) {
             let column = column as usize;
+            self.oversized
+                .note(Place::Bound, words[words.len() - 1], value);
             self.columns[column]
                 .1
                 .apply(kind, value, column, &mut self.builder.program);
@@ -366,7 +360,7 @@ impl<'a> Reader<'a> {
         mut self,
         end: &str,
         maximize_comment: Option<&str>,
-    ) -> Parsed<(ProgramBuilder, Warnings)> {
+    ) -> Parsed<(ProgramBuilder, Findings)> {
         if let Some(name) = self.objective_name.filter(|_| !self.has_objective) {
             return Err(Fault::at(
                 end,
@@ -377,10 +371,10 @@ impl<'a> Reader<'a> {
         if maximize_comment.is_some() && program.sense == Sense::Minimize {
             let cause =
                 "a comment says to maximise, but only OBJSENSE counts: the objective is minimised";
-            self.warnings.add(maximize_comment, cause);
+            self.findings.warn(maximize_comment, cause);
         }
         for (column, &(name, stated)) in self.columns.iter().enumerate() {
-            stated.complete(column, name, program, &mut self.warnings);
+            stated.complete(column, name, program, &mut self.findings);
         }
         for row in &self.rows {
             let (lower, upper) = row.sides();
@@ -391,42 +385,14 @@ impl<'a> Reader<'a> {
         let repeated;
         (program.rows, repeated) = self.entries.into_rows(self.rows.len());
         if repeated {
-            self.warnings.add(None, REPEATED_ENTRIES);
+            self.findings.warn(None, REPEATED_ENTRIES);
         }
-        Ok((self.builder, self.warnings))
+        self.oversized.record(program);
+        Ok((self.builder, self.findings))
     }
 }
 
 const REPEATED_ENTRIES: &str = "entries for the same row and column are summed";
-
-impl RowSides<'_> {
-    fn sides(&self) -> (f64, f64) {
-        let rhs = self.rhs.unwrap_or(0.0);
-        match (self.kind, self.range) {
-            (b'N', _) => (f64::NEG_INFINITY, f64::INFINITY),
-            (b'L', None) => (f64::NEG_INFINITY, rhs),
-            (b'G', None) => (rhs, f64::INFINITY),
-            (_, None) => (rhs, rhs),
-            (b'L', Some(range)) => (rhs - range.abs(), rhs),
-            (b'E', Some(range)) if range < 0.0 => (rhs + range, rhs),
-            (_, Some(range)) => (rhs, rhs + range.abs()),
-        }
-    }
-}
-
-impl<'a> FirstSet<'a> {
-    /// A blank name continues the set of the line before.
-    fn admits(&mut self, set: &'a str, warnings: &mut Warnings) -> bool {
-        if !set.is_empty() {
-            self.elsewhere = *self.first.get_or_insert(set) != set;
-            if self.elsewhere {
-                let cause = "only the first RHS, RANGES or BOUNDS set counts: this line is ignored";
-                warnings.add(Some(set), cause);
-            }
-        }
-        !self.elsewhere
-    }
-}
 
 /// Some writers put a quadratic objective after the first ENDATA.
 fn refuse_appendix(rest: &str) -> Parsed<()> {

@@ -1,0 +1,229 @@
+//! Reads an LP file section by section, and tells keywords from names.
+
+use rustc_hash::FxHashMap;
+
+use super::TITLE;
+use super::declarations::Declared;
+use super::keywords::{self, Section};
+use super::lexer::{Kind, Lexer};
+use crate::formats::fault::{Fault, Findings, Parsed};
+use crate::formats::labels::Labels;
+use crate::formats::number;
+use crate::formats::oversized::Oversized;
+use crate::model::{Program, ProgramBuilder, Sense};
+
+pub(super) struct Reader<'a, 'f> {
+    text: &'a str,
+    pub lexer: Lexer<'a>,
+    pub builder: ProgramBuilder,
+    pub findings: &'f mut Findings,
+    pub oversized: Oversized<'a>,
+    column_index: FxHashMap<&'a str, usize>,
+    pub declared: Vec<Declared<'a>>,
+    /// Empty for a row without a name.
+    pub row_names: Vec<&'a str>,
+    pub terms: Vec<(usize, f64)>,
+}
+
+pub(in crate::formats) fn read(text: &str, findings: &mut Findings) -> Parsed<ProgramBuilder> {
+    let mut reader = Reader {
+        text,
+        lexer: Lexer::new(text),
+        builder: Program::builder(Sense::Minimize),
+        findings,
+        oversized: Oversized::default(),
+        column_index: FxHashMap::default(),
+        declared: Vec::new(),
+        row_names: Vec::new(),
+        terms: Vec::new(),
+    };
+    if let Some(title) = reader
+        .lexer
+        .gap()
+        .lines()
+        .find_map(|line| line.strip_prefix(TITLE))
+    {
+        reader.builder.set_name(title.trim_ascii());
+    }
+    reader.sections()?;
+    Ok(reader.finish())
+}
+
+impl<'a> Reader<'a, '_> {
+    fn sections(&mut self) -> Parsed<()> {
+        let Some((Section::Objective(sense), body)) = spelled_header(self.lexer) else {
+            return Err(self.expected("`Minimize` or `Maximize`"));
+        };
+        let first_line = self.lexer.rest_of_line();
+        if self.lexer.next().kind == Kind::Colon && first_line.trim_ascii_end().ends_with(';') {
+            return Err(Fault::at(
+                first_line,
+                "this is lp_solve's LP format or OPB, not CPLEX's LP format",
+            ));
+        }
+        self.builder.program.sense = sense;
+        self.lexer = body;
+        self.objective()?;
+        loop {
+            let Some((section, body)) = spelled_header(self.lexer) else {
+                return Err(match self.lexer.kind {
+                    Kind::End => self.expected("`End`"),
+                    _ => self.expected("`+`, `-` or a section such as `Subject To`"),
+                });
+            };
+            let header = std::mem::replace(&mut self.lexer, body).token();
+            if self.column_index.contains_key(header) {
+                self.findings.warn(
+                    Some(header),
+                    "a variable has this name, but here it is read as a keyword",
+                );
+            }
+            while section != Section::End && !self.at_header() && self.lexer.kind != Kind::End {
+                match section {
+                    Section::Rows => self.row(true)?,
+                    Section::UserCuts => self.row(false)?,
+                    Section::Bounds => self.bound()?,
+                    Section::Integers | Section::Binaries => {
+                        self.integer(section == Section::Binaries)?
+                    }
+                    Section::Unsupported(feature) => {
+                        return Err(Fault::unsupported(header, feature));
+                    }
+                    Section::Objective(_) | Section::End => {
+                        return Err(Fault::unsupported(header, "multiple objectives"));
+                    }
+                }
+            }
+            if section == Section::End {
+                return match self.lexer.kind {
+                    Kind::End => Ok(()),
+                    _ => Err(self.expected("the end of the file after `End`")),
+                };
+            }
+        }
+    }
+
+    /// Whether a section opens here. A word that is spelled like a keyword is a name
+    /// when it labels a row or is compared, or when a variable has that name and the
+    /// word does not stand alone at the very start of its line.
+    pub fn at_header(&self) -> bool {
+        let Some((section, body)) = spelled_header(self.lexer) else {
+            return false;
+        };
+        let (word, next) = (self.lexer.token(), self.lexer.next());
+        let alone = body.is_past_line();
+        match next.kind {
+            Kind::Colon if !next.on_new_line => {
+                section == Section::Rows && alone && self.row_names.is_empty()
+            }
+            Kind::Compare(_) if !next.on_new_line => false,
+            _ if self.column_index.contains_key(word) => {
+                alone
+                    && (self.lexer.gap().ends_with('\n')
+                        || section == Section::End && body.kind == Kind::End)
+            }
+            _ => alone || self.lexer.on_new_line && !next.token().eq_ignore_ascii_case("free"),
+        }
+    }
+
+    /// Takes the name at hand as a variable, which is added if it is new.
+    #[inline]
+    pub fn variable(&mut self) -> Parsed<usize> {
+        if self.lexer.kind != Kind::Name {
+            return Err(self.expected("a variable"));
+        }
+        let name = self.lexer.token();
+        let column = match self.column_index.get(name) {
+            Some(&column) => column,
+            None => self.add_variable(name)?,
+        };
+        self.lexer.advance();
+        Ok(column)
+    }
+
+    fn add_variable(&mut self, name: &'a str) -> Parsed<usize> {
+        if keywords::is_infinity(name) || name.eq_ignore_ascii_case("nan") {
+            return Err(Fault::expected("a variable or a finite number", name));
+        }
+        // `1,5 x` and `1/2 x` must not pass as 1 times a variable `,5` or `/2`.
+        if name.starts_with([',', '/', ';']) && self.lexer.gap().is_empty() {
+            return Err(Fault::at(
+                name,
+                "a number must be written like 1234.5, with no comma or slash",
+            ));
+        }
+        let column = self.builder.add_continuous(name, 0.0, 0.0, f64::INFINITY);
+        self.column_index.insert(name, column);
+        self.declared.push(Declared::new(name));
+        Ok(column)
+    }
+
+    /// Takes a number with its signs, or an infinity, if that comes next.
+    pub fn constant(&mut self) -> Option<(&'a str, f64)> {
+        let mut ahead = self.lexer;
+        let sign = ahead.signs().unwrap_or(1.0);
+        let token = ahead.token();
+        let size = match ahead.kind {
+            Kind::Number => number::parse(token)?,
+            Kind::Name if keywords::is_infinity(token) => f64::INFINITY,
+            _ => return None,
+        };
+        self.lexer = ahead.next();
+        Some((token, sign * size + 0.0))
+    }
+
+    #[cold]
+    pub fn expected(&self, what: &str) -> Fault {
+        let token = self.lexer.token();
+        match self.lexer.kind {
+            Kind::End => Fault::cut_short(self.text, what),
+            Kind::Quadratic | Kind::Times => Fault::unsupported(token, "quadratic terms"),
+            Kind::Arrow => Fault::unsupported(token, "indicator constraints"),
+            _ => Fault::expected(what, token),
+        }
+    }
+
+    fn finish(mut self) -> ProgramBuilder {
+        let program = &mut self.builder.program;
+        for (column, declared) in self.declared.iter().enumerate() {
+            declared.complete(column, program, self.findings);
+        }
+        let labels = Labels::new(self.row_names.iter().copied(), 'c', |name| name.into());
+        for (row, &name) in self.row_names.iter().enumerate() {
+            if !name.is_empty() && name != labels.get(row) {
+                self.findings.warn(
+                    Some(name),
+                    "an earlier row has this name, so this one gets a suffix",
+                );
+            }
+            program.row_names.push(labels.get(row));
+        }
+        self.oversized.record(program);
+        self.builder
+    }
+}
+
+/// The section whose header is spelled at `lexer`, and the lexer past that header.
+fn spelled_header(lexer: Lexer<'_>) -> Option<(Section, Lexer<'_>)> {
+    if lexer.kind != Kind::Name {
+        return None;
+    }
+    let mut body = lexer.next();
+    let (section, two_words) = keywords::section(
+        lexer.token(),
+        if body.on_new_line { "" } else { body.token() },
+    )?;
+    if two_words {
+        body.advance();
+    } else if body.kind == Kind::Minus
+        && body.gap().is_empty()
+        && matches!(section, Section::Unsupported(_))
+    {
+        // The rest of `semi-continuous`.
+        body = body.next().next();
+    }
+    if body.kind == Kind::Colon && !body.on_new_line {
+        body.advance();
+    }
+    Some((section, body))
+}

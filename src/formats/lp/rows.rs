@@ -1,0 +1,162 @@
+//! The objective and the constraints of an LP file.
+
+use super::SAME_ROW;
+use super::lexer::{Comparison, Kind};
+use super::read::Reader;
+use crate::formats::fault::{Fault, Parsed};
+use crate::formats::number;
+use crate::formats::oversized::Place;
+
+impl<'a> Reader<'a, '_> {
+    pub(super) fn objective(&mut self) -> Parsed<()> {
+        if self
+            .lexer
+            .rest_of_line()
+            .get(..15)
+            .is_some_and(|word| word.eq_ignore_ascii_case("multi-objective"))
+        {
+            return Err(Fault::unsupported(
+                self.lexer.token(),
+                "multiple objectives",
+            ));
+        }
+        if !self.at_header() {
+            self.lexer.label();
+        }
+        let constant = self.expression(|_| Some(Place::Cost))?;
+        let program = &mut self.builder.program;
+        program.offset = constant;
+        for &(column, cost) in &self.terms {
+            program.cost[column] += cost;
+        }
+        Ok(())
+    }
+
+    /// Reads `[name:] [constant <=] expression [<= constant]`, with at least one side.
+    pub(super) fn row(&mut self, keep: bool) -> Parsed<()> {
+        let gap = self.lexer.gap();
+        let name = self.lexer.label().unwrap_or_default();
+        let row = self.row_names.len();
+        let left = self.left_side();
+        let constant = self.expression(|column| keep.then_some(Place::Entry(row, column)))?;
+        let right = match self.lexer.kind {
+            Kind::Compare(comparison) => {
+                if left.is_some_and(|(first, _)| {
+                    comparison == Comparison::Equal || first != comparison.reversed()
+                }) {
+                    return Err(Fault::at(
+                        self.lexer.token(),
+                        "the two comparisons of a range must point the same way",
+                    ));
+                }
+                self.lexer.advance();
+                Some((
+                    comparison,
+                    self.constant()
+                        .ok_or_else(|| self.expected("a number as the right-hand side"))?,
+                ))
+            }
+            _ if left.is_some() => None,
+            _ => return Err(self.expected("`+`, `-` or a comparison")),
+        };
+        self.end_row()?;
+        if !keep {
+            return Ok(());
+        }
+        let (mut lower, mut upper) = (f64::NEG_INFINITY, f64::INFINITY);
+        for (comparison, (token, value)) in left.into_iter().chain(right) {
+            self.oversized.note(Place::Side(row), token, value);
+            comparison.limit(value - constant, &mut lower, &mut upper);
+        }
+        if !(gap.trim_ascii() == SAME_ROW
+            && lower == f64::NEG_INFINITY
+            && self.close_last_row(upper))
+        {
+            self.row_names.push(name);
+            self.builder
+                .add_row_without_name(lower, upper, self.terms.iter().copied());
+        }
+        Ok(())
+    }
+
+    /// Takes `constant <=` if that opens a row with something else on its right. The
+    /// comparison comes back as read from the expression's side.
+    fn left_side(&mut self) -> Option<(Comparison, (&'a str, f64))> {
+        let start = self.lexer;
+        if let Some(constant) = self.constant()
+            && let Kind::Compare(comparison) = self.lexer.kind
+        {
+            self.lexer.advance();
+            let after = self.lexer;
+            if !(self.constant().is_some() && self.lexer.is_past_line()) {
+                self.lexer = after;
+                return Some((comparison.reversed(), constant));
+            }
+        }
+        self.lexer = start;
+        None
+    }
+
+    /// Terms after the right-hand side would be read as the start of another row.
+    fn end_row(&self) -> Parsed<()> {
+        let mut ahead = self.lexer;
+        if ahead.kind != Kind::Arrow
+            && (ahead.is_past_line() || ahead.label().is_some() || self.at_header())
+        {
+            return Ok(());
+        }
+        Err(self.expected("the end of the row (variables belong on the left)"))
+    }
+
+    /// Gives the last row this upper side, if it has the terms at hand and none yet.
+    fn close_last_row(&mut self, upper: f64) -> bool {
+        let program = &mut self.builder.program;
+        let Some(last) = self.row_names.len().checked_sub(1) else {
+            return false;
+        };
+        let terms = self
+            .terms
+            .iter()
+            .copied()
+            .filter(|&(_, value)| value != 0.0);
+        let same = program.row_upper[last] == f64::INFINITY && program.rows.entries(last).eq(terms);
+        if same {
+            program.row_upper[last] = upper;
+        }
+        same
+    }
+
+    /// Reads a sum into `terms`, and returns its constant.
+    fn expression(&mut self, place: impl Fn(usize) -> Option<Place>) -> Parsed<f64> {
+        self.terms.clear();
+        let (mut constant, mut is_first) = (0.0, true);
+        loop {
+            let sign = match self.lexer.signs() {
+                Some(sign) => sign,
+                None if is_first && self.lexer.kind == Kind::Number => 1.0,
+                None if is_first && self.lexer.kind == Kind::Name && !self.at_header() => 1.0,
+                None => return Ok(constant),
+            };
+            is_first = false;
+            let (mut token, mut value) = ("", sign);
+            if self.lexer.kind == Kind::Number {
+                token = self.lexer.token();
+                value *= number::finite(token)?;
+                self.lexer.advance();
+                if self.lexer.kind == Kind::Times {
+                    self.lexer.advance();
+                } else if self.lexer.kind != Kind::Name
+                    || self.lexer.on_new_line && self.at_header()
+                {
+                    constant += value;
+                    continue;
+                }
+            }
+            let column = self.variable()?;
+            self.terms.push((column, value));
+            if let Some(place) = place(column) {
+                self.oversized.note(place, token, value);
+            }
+        }
+    }
+}
