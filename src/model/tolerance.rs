@@ -34,3 +34,13 @@ pub(crate) const PIVOT: f64 = 1e-10;
 
 /// A bound or side this large means "none", as in other solvers' files.
 pub(crate) const INFINITE: f64 = 1e20;
+
+/// The relative rounding error that a short chain of presolve's operations may gather.
+pub(crate) const NOISE: f64 = 64.0 * f64::EPSILON;
+
+/// A difference this small beside its operands is what cancellation left of a zero.
+pub(crate) const CANCELLED: f64 = 1e-12;
+
+/// However loose a row's tolerance, a limit this far short of a whole number does
+/// not admit it.
+pub(crate) const WIDEST_ROUNDING: f64 = 1e-3;

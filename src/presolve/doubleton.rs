@@ -28,7 +28,13 @@ pub(super) fn apply(workspace: &mut Workspace, row: usize) -> Outcome<bool> {
     }
     let can_go = |&(gone, kept): &((usize, f64), (usize, f64))| {
         let ratio = (kept.1 / gone.1).abs();
-        (MOST_SPREAD.recip()..=MOST_MAGNIFICATION).contains(&ratio)
+        // An integer's value has no error to magnify.
+        let most = if workspace.columns[kept.0].integer {
+            MOST_SPREAD
+        } else {
+            MOST_MAGNIFICATION
+        };
+        (MOST_SPREAD.recip()..=most).contains(&ratio)
             && substitution::stays_exact(workspace, row, gone.0, gone.1)
     };
     let Some((gone, kept)) = [(pair[0], pair[1]), (pair[1], pair[0])]

@@ -6,7 +6,8 @@
 
 use super::activity::{Activity, scaled};
 use super::fixed_column;
-use super::workspace::{NOISE, Rule, Workspace};
+use super::workspace::{Rule, Workspace};
+use crate::model::tolerance::NOISE;
 
 /// Sweeps over the columns that supply limits.
 const SWEEPS: usize = 2;

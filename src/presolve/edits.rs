@@ -1,10 +1,8 @@
 //! The elementary changes to a workspace. Each keeps the activities right and
 //! queues the rows and columns that it may have made reducible; none records an undo.
 
-use super::workspace::{Row, Workspace};
-
-/// A difference this small beside its operands is cancellation, and taken as zero.
-const CANCELLED: f64 = 1e-12;
+use super::workspace::{Column, Row, Workspace};
+use crate::model::tolerance::CANCELLED;
 
 /// `old + change`, or zero if they cancel. Whole numbers are never rounded.
 #[inline]
@@ -18,6 +16,12 @@ fn cancelling_sum(old: f64, change: f64) -> f64 {
 }
 
 impl Row {
+    #[inline]
+    fn add_term(&mut self, column: &Column, coefficient: f64) {
+        self.activity.add(column.range(coefficient));
+        self.reach = self.reach.max(column.width(coefficient));
+    }
+
     /// Moves a constant term of the sum over to the sides.
     #[inline]
     pub fn move_to_sides(&mut self, term: f64) {
@@ -33,9 +37,8 @@ impl Workspace<'_> {
         let new = &mut self.columns[column];
         (new.lower, new.upper) = (lower, upper);
         for (row, value) in self.matrix.columns.terms(column) {
-            let activity = &mut self.rows[row].activity;
-            activity.remove(old.range(value));
-            activity.add(new.range(value));
+            self.rows[row].activity.remove(old.range(value));
+            self.rows[row].add_term(new, value);
             self.row_queue.push(row);
         }
         self.column_queue.push(column);
@@ -68,6 +71,19 @@ impl Workspace<'_> {
         self.effort.spend(self.matrix.rows.len(row));
     }
 
+    /// Adds a row that the others imply. No undo could give it a dual.
+    pub fn add_row(&mut self, lower: f64, upper: f64, terms: impl Iterator<Item = (usize, f64)>) {
+        let row = self.matrix.push_row(terms);
+        self.rows.push(Row::new(
+            lower,
+            upper,
+            self.matrix.rows.terms(row),
+            &self.columns,
+        ));
+        self.row_queue.push_new();
+        self.remaining += 1;
+    }
+
     pub fn remove_row(&mut self, row: usize) {
         self.queue_columns_of(row);
         self.matrix.clear_row(row);
@@ -95,10 +111,10 @@ impl Workspace<'_> {
     /// Changes the entry at `position` of `row`; a zero removes it.
     pub fn set_coefficient(&mut self, row: usize, position: usize, value: f64) {
         let (column, old) = self.matrix.rows.term(row, position);
-        let (state, activity) = (&self.columns[column], &mut self.rows[row].activity);
-        activity.remove(state.range(old));
+        let state = &self.columns[column];
+        self.rows[row].activity.remove(state.range(old));
         if value != 0.0 {
-            activity.add(state.range(value));
+            self.rows[row].add_term(state, value);
         }
         self.matrix.set(row, position, value);
         self.row_queue.push(row);
@@ -117,9 +133,7 @@ impl Workspace<'_> {
             self.set_coefficient(row, position, cancelling_sum(old, change));
         } else {
             self.matrix.insert(row, column, change);
-            self.rows[row]
-                .activity
-                .add(self.columns[column].range(change));
+            self.rows[row].add_term(&self.columns[column], change);
             self.row_queue.push(row);
         }
     }

@@ -33,6 +33,24 @@ impl<'a> Effort<'a> {
         self.spent += ticks as u64;
     }
 
+    pub fn spent(&self) -> usize {
+        self.spent as usize
+    }
+
+    pub fn give_up(&mut self) {
+        self.spent = self.limit + 1;
+    }
+
+    /// Raises the limit, as a reward for success.
+    pub fn grant(&mut self, ticks: usize) {
+        self.limit += ticks as u64;
+    }
+
+    /// A separate count with its own limit, under the same control.
+    pub fn fresh(&self, limit: usize) -> Self {
+        Self::new(limit, self.control)
+    }
+
     /// Whether the limit is reached or the solve was told to stop.
     #[inline]
     pub fn is_exhausted(&mut self) -> bool {
@@ -71,6 +89,12 @@ impl Queue {
         let index = self.order.pop_front()? as usize;
         self.waiting[index] = false;
         Some(index)
+    }
+
+    /// Queues an index one past the last.
+    pub fn push_new(&mut self) {
+        self.order.push_back(self.waiting.len() as u32);
+        self.waiting.push(true);
     }
 
     pub fn is_empty(&self) -> bool {

@@ -3,7 +3,7 @@
 use super::Goal;
 use super::activity::EXACT;
 use super::undo::{Saved, Step, Trail, Vertex, status_toward};
-use super::workspace::{Rule, Workspace};
+use super::workspace::{Column, Rule, Workspace};
 use crate::model::BasisStatus;
 
 #[derive(Debug)]
@@ -45,28 +45,43 @@ pub(super) fn apply(workspace: &mut Workspace, column: usize, step: f64, rule: R
 
 /// Fixes `column` at its bound toward `step`, or at zero if it has none there.
 pub(super) fn remove_at_bound(workspace: &mut Workspace, column: usize, step: f64) {
-    let state = workspace.columns[column];
+    let terms = workspace.matrix.columns.terms(column);
+    let value = record(
+        &mut workspace.trail,
+        column,
+        &workspace.columns[column],
+        step,
+        terms,
+    );
+    workspace.remove_column(column, value);
+}
+
+/// Records the undo of [`remove_at_bound`], and returns the column's value.
+pub(super) fn record(
+    trail: &mut Trail,
+    column: usize,
+    state: &Column,
+    step: f64,
+    terms: impl Iterator<Item = (usize, f64)>,
+) -> f64 {
     let (value, status) = match state.bound_toward(step) {
         bound if bound.is_finite() => (bound, status_toward(step)),
         _ => (0.0, BasisStatus::Free),
     };
-    let terms = workspace
-        .trail
-        .save_for_duals(workspace.matrix.columns.terms(column));
     let step = Step::FixedColumn(FixedColumn {
         column,
         value,
         cost: state.cost,
         status: (state.lower < state.upper).then_some(status),
-        terms,
+        terms: trail.save_for_duals(terms),
     });
     // Values start from zero.
     if value == 0.0 {
-        workspace.trail.push_for_duals(step);
+        trail.push_for_duals(step);
     } else {
-        workspace.trail.push(step);
+        trail.push(step);
     }
-    workspace.remove_column(column, value);
+    value
 }
 
 impl FixedColumn {

@@ -4,8 +4,6 @@
 //! other's position, so an entry is changed or removed in constant time. Lanes
 //! are unordered, and one that outgrows its room moves to the end of the array.
 
-use crate::model::Problem;
-
 /// One coefficient, seen from its row or from its column.
 #[derive(Clone, Copy, Debug, Default)]
 pub(super) struct Entry {
@@ -38,20 +36,21 @@ pub(super) struct Lanes {
 }
 
 impl Lanes {
-    /// Empty lanes with room for the lanes that `start` delimits.
-    fn with_room(start: &[u32]) -> Self {
-        let span = |ends: &[u32]| Span {
-            start: ends[0] as usize,
-            len: 0,
-            room: ends[1] - ends[0],
+    /// Empty lanes with this much room each.
+    fn with_room(rooms: impl Iterator<Item = usize>) -> Self {
+        let mut size = 0;
+        let span = |room: usize| {
+            size += room;
+            Span {
+                start: size - room,
+                len: 0,
+                room: room as u32,
+            }
         };
-        let size = start[start.len() - 1] as usize;
+        let spans = rooms.map(span).collect();
         let mut entries = Vec::with_capacity(size + size / 2);
         entries.resize(size, Entry::default());
-        Self {
-            spans: start.windows(2).map(span).collect(),
-            entries,
-        }
+        Self { spans, entries }
     }
 
     pub fn count(&self) -> usize {
@@ -138,17 +137,47 @@ pub(super) struct Matrix {
 }
 
 impl Matrix {
-    pub fn new(problem: &Problem) -> Self {
-        let mut matrix = Self {
-            rows: Lanes::with_room(&problem.rows.start),
-            columns: Lanes::with_room(&problem.columns.start),
+    /// A matrix without rows, whose columns have room for this many entries each.
+    pub fn new(column_rooms: impl Iterator<Item = usize>) -> Self {
+        let columns = Lanes::with_room(column_rooms);
+        let rows = Lanes {
+            spans: Vec::new(),
+            entries: Vec::with_capacity(columns.entries.capacity()),
         };
-        for row in 0..problem.row_count() {
-            for (column, value) in problem.rows.entries(row) {
-                matrix.insert(row, column, value);
-            }
+        Self { rows, columns }
+    }
+
+    /// Appends a row and returns its number.
+    pub fn push_row(&mut self, terms: impl Iterator<Item = (usize, f64)>) -> usize {
+        let (row, start) = (self.rows.count(), self.rows.entries.len());
+        let mut len = 0;
+        for (column, value) in terms {
+            self.rows.entries.push(Entry {
+                index: column as u32,
+                twin: self.columns.spans[column].len,
+                value,
+            });
+            self.columns.push(
+                column,
+                Entry {
+                    index: row as u32,
+                    twin: len,
+                    value,
+                },
+            );
+            len += 1;
         }
-        matrix
+        self.rows.spans.push(Span {
+            start,
+            len,
+            room: len,
+        });
+        row
+    }
+
+    /// The position within its row of the entry at `place` of `column`.
+    pub fn position_in_row(&self, column: usize, place: usize) -> usize {
+        self.columns.lane(column)[place].twin as usize
     }
 
     /// Adds an entry that is not there yet.

@@ -1,7 +1,7 @@
 //! Finds the rows, or the columns, that are multiples of one another, by hashing.
 
 use super::matrix::Lanes;
-use super::workspace::NOISE;
+use crate::model::tolerance::NOISE;
 
 /// A lane that is `factor` times the pattern of its class.
 #[derive(Clone, Copy, Debug)]

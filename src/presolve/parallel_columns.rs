@@ -7,9 +7,10 @@ use super::activity::scaled;
 use super::parallel::{self, Member};
 use super::split::{Rest, split};
 use super::undo::{Step, Vertex, direction_of, status_toward};
-use super::workspace::{NOISE, Rule, Workspace};
+use super::workspace::{Rule, Workspace};
 use super::{Goal, fixed_column};
 use crate::model::BasisStatus;
+use crate::model::tolerance::NOISE;
 
 /// Columns further apart in scale than this are not merged.
 const MOST_SPREAD: f64 = 1e4;
@@ -92,6 +93,15 @@ fn merge(workspace: &mut Workspace, kept: Member, gone: Member) -> bool {
             .iter()
             .any(|end| end.is_finite() && end.abs() > LARGEST_BOUND)
     {
+        return false;
+    }
+    // A literal that satisfies a row alone stays a literal, so that clauses stay clauses.
+    let satisfies = |(row, value): (usize, f64)| {
+        let row = &workspace.rows[row];
+        row.only_side()
+            .is_some_and(|side| row.excess_toward(side) <= value.abs())
+    };
+    if second.is_binary() && workspace.matrix.columns.terms(gone.lane).any(satisfies) {
         return false;
     }
     workspace.trail.push(Step::MergedColumns(MergedColumns {

@@ -1,21 +1,53 @@
 //! The order of the reductions: the cheap ones run from queues until none applies,
 //! and those that sweep the whole matrix run in rounds while they pay.
 
+use super::integer::{
+    bounds, cliques, coefficients, divisor, dominated_columns, implied_integers, nested_rows,
+    probing, replaceable_columns, sufficient_bounds,
+};
 use super::workspace::{Rule, Workspace};
 use super::{
-    Outcome, doubleton, dual_bounds, dual_fixing, fixed_column, forcing_row, parallel_columns,
-    parallel_rows, redundant_row, singleton_row, slack_column, substitution,
+    Goal, Outcome, doubleton, dual_bounds, dual_fixing, fixed_column, forcing_row,
+    parallel_columns, parallel_rows, redundant_row, singleton_row, slack_column, substitution,
 };
 
-/// Another round follows one that removed at least this share of the problem.
+/// Another round follows one that changed more than this share of the problem.
 const LEAST_PROGRESS: f64 = 0.01;
+
+/// The most rounds of the dear integer reductions.
+const MOST_DEEP_ROUNDS: usize = 6;
 
 pub(super) fn run(workspace: &mut Workspace) -> Outcome {
     drain_queues(workspace)?;
-    while !workspace.effort.is_exhausted() {
-        let before = workspace.remaining;
-        sweep(workspace)?;
-        if (before - workspace.remaining) as f64 <= LEAST_PROGRESS * before as f64 {
+    if workspace.goal == Goal::Linear {
+        return repeat(workspace, usize::MAX, sweep);
+    }
+    // First, because a formula may be nearly all pairs.
+    cliques::run(workspace);
+    drain_queues(workspace)?;
+    repeat(workspace, usize::MAX, sweep)?;
+    // Only now, because derived bounds hide that a column is free.
+    workspace.tightens_continuous = true;
+    for row in (0..workspace.rows.len()).filter(|&row| !workspace.rows[row].whole) {
+        workspace.row_queue.push(row);
+    }
+    drain_queues(workspace)?;
+    repeat(workspace, MOST_DEEP_ROUNDS, deep_round)
+}
+
+/// Whether `step` changed enough to be worth following up.
+fn pays(workspace: &mut Workspace, step: fn(&mut Workspace) -> Outcome) -> Outcome<bool> {
+    if workspace.effort.is_exhausted() {
+        return Ok(false);
+    }
+    let (size, before) = (workspace.remaining, workspace.changes());
+    step(workspace)?;
+    Ok((workspace.changes() - before) as f64 > LEAST_PROGRESS * size as f64)
+}
+
+fn repeat(workspace: &mut Workspace, most: usize, round: fn(&mut Workspace) -> Outcome) -> Outcome {
+    for _ in 0..most {
+        if !pays(workspace, round)? {
             break;
         }
     }
@@ -23,7 +55,17 @@ pub(super) fn run(workspace: &mut Workspace) -> Outcome {
 }
 
 fn sweep(workspace: &mut Workspace) -> Outcome {
+    workspace.effort.spend(4 * workspace.size());
+    if workspace.goal == Goal::Integer {
+        divisor::run(workspace)?;
+        sufficient_bounds::run(workspace);
+        drain_queues(workspace)?;
+        replaceable_columns::run(workspace);
+    }
     parallel_rows::run(workspace)?;
+    if workspace.effort.is_exhausted() {
+        return Ok(());
+    }
     parallel_columns::run(workspace);
     drain_queues(workspace)?;
     substitution::run(workspace)?;
@@ -35,6 +77,32 @@ fn sweep(workspace: &mut Workspace) -> Outcome {
         }
     }
     drain_queues(workspace)
+}
+
+fn deep_round(workspace: &mut Workspace) -> Outcome {
+    let search_deeply = |workspace: &mut Workspace| {
+        let passes = [
+            implied_integers::run,
+            nested_rows::run,
+            dominated_columns::run,
+        ];
+        for pass in passes {
+            pass(workspace);
+            drain_queues(workspace)?;
+            if workspace.effort.is_exhausted() {
+                return Ok(());
+            }
+        }
+        probing::run(workspace)
+    };
+    let before = workspace.changes();
+    search_deeply(workspace)?;
+    if workspace.changes() > before && !workspace.effort.is_exhausted() {
+        cliques::run(workspace);
+        drain_queues(workspace)?;
+        repeat(workspace, usize::MAX, sweep)?;
+    }
+    Ok(())
 }
 
 pub(super) fn drain_queues(workspace: &mut Workspace) -> Outcome {
@@ -64,11 +132,15 @@ fn visit_row(workspace: &mut Workspace, row: usize) -> Outcome {
     if len == 1 {
         return singleton_row::apply(workspace, row);
     }
-    if forcing_row::apply(workspace, row) {
+    if forcing_row::apply(workspace, row)
+        || len == 2 && workspace.rows[row].is_equation() && doubleton::apply(workspace, row)?
+    {
         return Ok(());
     }
-    if len == 2 && workspace.rows[row].is_equation() {
-        doubleton::apply(workspace, row)?;
+    if workspace.goal == Goal::Integer {
+        divisor::apply(workspace, row)?;
+        bounds::apply(workspace, row)?;
+        coefficients::apply(workspace, row);
     }
     Ok(())
 }

@@ -4,7 +4,7 @@
 
 use super::activity::{EXACT, scaled};
 use super::split::{Rest, split};
-use super::substitution::PIVOT_THRESHOLD;
+use super::substitution::{self, PIVOT_THRESHOLD};
 use super::undo::{Saved, Step, Trail, Vertex, direction_of, status_toward};
 use super::workspace::{Rule, Workspace};
 use crate::model::BasisStatus;
@@ -42,6 +42,9 @@ pub(super) fn apply(workspace: &mut Workspace, column: usize) {
     if slack.cost != 0.0
         && coefficient.abs() < PIVOT_THRESHOLD.powi(2) * workspace.matrix.rows.largest(row)
     {
+        return;
+    }
+    if slack.cost != 0.0 && !substitution::stays_exact(workspace, row, column, coefficient) {
         return;
     }
     let sides = (state.lower, state.upper);

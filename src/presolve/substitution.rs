@@ -154,9 +154,15 @@ pub(super) fn stays_exact(workspace: &Workspace, row: usize, column: usize, pivo
     let (equation, matrix) = (&workspace.rows[row], &workspace.matrix);
     let largest = matrix.rows.largest(row).max(equation.lower.abs());
     // Well short of the limit, which leaves room for the entries that these join.
+    let fits = |(target, value): (usize, f64)| {
+        let target = &workspace.rows[target];
+        let is_small = |side: f64| side.is_infinite() || side.abs() < EXACT;
+        largest * value.abs() < EXACT / 1024.0 && is_small(target.lower) && is_small(target.upper)
+    };
     equation.whole
         && pivot.abs() == 1.0
-        && largest * matrix.columns.largest(column) < EXACT / 1024.0
+        && largest * workspace.columns[column].cost.abs() < EXACT
+        && matrix.columns.terms(column).all(fits)
 }
 
 /// Removes the equation `row` and `column`, whose bounds must be implied.

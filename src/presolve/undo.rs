@@ -181,6 +181,12 @@ impl Undo {
         }
     }
 
+    /// For each column of the reduced problem, the column that it came from; for a
+    /// merged one, one of its members.
+    pub fn origins(&self) -> &[u32] {
+        &self.kept_columns
+    }
+
     /// A feasible point of the original, of the same value as this feasible point
     /// of the reduced problem. Integers are rounded first.
     pub fn values(&self, reduced: &[f64]) -> Vec<f64> {

@@ -1,0 +1,84 @@
+//! Tightens each column's bounds to what a row leaves it.
+
+use crate::presolve::workspace::{Column, Rule, Workspace};
+use crate::presolve::{Outcome, singleton_row};
+
+/// A derived bound beyond this helps nothing and harms the simplex.
+const LARGEST_BOUND: f64 = 1e7;
+
+/// An integer with at most this many values takes every improvement.
+const NARROW_DOMAIN: f64 = 1000.0;
+
+/// Any other column must lose this share of its range, and is tightened only so
+/// often: two rows can otherwise pass ever smaller gains back and forth.
+const LEAST_GAIN: f64 = 0.05;
+const MOST_TIGHTENINGS: u8 = 16;
+
+/// A continuous column is not squeezed into less than this.
+const LEAST_WIDTH: f64 = 1e-3;
+
+pub(in crate::presolve) fn apply(workspace: &mut Workspace, row: usize) -> Outcome {
+    let state = &workspace.rows[row];
+    let presses = |side: f64, room: f64, infinite_terms: u32| {
+        side.is_finite() && (infinite_terms == 1 || room < state.reach)
+    };
+    if !presses(
+        state.upper,
+        state.room_above(),
+        state.activity.least.infinite_terms(),
+    ) && !presses(
+        state.lower,
+        state.room_below(),
+        state.activity.greatest.infinite_terms(),
+    ) {
+        return Ok(());
+    }
+    let len = workspace.matrix.rows.len(row);
+    workspace.effort.spend(len);
+    let mut reach = 0.0f64;
+    for position in 0..len {
+        let (column, value) = workspace.matrix.rows.term(row, position);
+        let (state, old) = (&workspace.rows[row], workspace.columns[column]);
+        let width = old.width(value);
+        let may_gain = width.is_infinite() || width > state.room_above().min(state.room_below());
+        if may_gain && (old.integer || workspace.tightens_continuous) {
+            let (lower, upper) = state.bounds_for(&old, value, state.range_left_to(&old, value));
+            let lower = if is_worthwhile(&old, lower, -1.0) {
+                lower
+            } else {
+                old.lower
+            };
+            let upper = if is_worthwhile(&old, upper, 1.0) {
+                upper
+            } else {
+                old.upper
+            };
+            if (lower, upper) != (old.lower, old.upper)
+                && (old.integer || upper - lower >= LEAST_WIDTH)
+            {
+                singleton_row::narrow(workspace, column, lower, upper)?;
+                workspace.columns[column].tightenings = old.tightenings.saturating_add(1);
+                workspace.count(Rule::Bound);
+            }
+        }
+        reach = reach.max(workspace.columns[column].width(value));
+    }
+    workspace.rows[row].reach = reach;
+    Ok(())
+}
+
+fn is_worthwhile(column: &Column, bound: f64, step: f64) -> bool {
+    let gain = step * (column.bound_toward(step) - bound);
+    let width = column.upper - column.lower;
+    if column.integer && width <= NARROW_DOMAIN {
+        return gain > 0.0;
+    }
+    let size = if width.is_finite() {
+        width
+    } else {
+        bound.abs().max(1.0)
+    };
+    bound.abs() <= LARGEST_BOUND
+        && gain > LEAST_GAIN * size
+        && column.tightenings < MOST_TIGHTENINGS
+}

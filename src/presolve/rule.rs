@@ -1,0 +1,36 @@
+//! The kinds of reduction, for counting what presolve did.
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(super) enum Rule {
+    RedundantRow,
+    SingletonRow,
+    ForcingRow,
+    FixedColumn,
+    DualFixing,
+    EscapingColumn,
+    TightRow,
+    SlackColumn,
+    Doubleton,
+    Substitution,
+    DualBounds,
+    ParallelRows,
+    MergedColumns,
+    DearerColumn,
+    Bound,
+    Coefficient,
+    Divisor,
+    ImpliedInteger,
+    SufficientBound,
+    ReplaceableColumn,
+    DominatedColumn,
+    NestedRow,
+    Clique,
+    FailedProbe,
+    Equivalence,
+    ProbedBound,
+    ProbedCoefficient,
+}
+
+impl Rule {
+    pub const COUNT: usize = Self::ProbedCoefficient as usize + 1;
+}

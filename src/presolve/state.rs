@@ -1,0 +1,237 @@
+//! What presolve knows about one row and one column, and the tolerances that follow.
+
+use super::activity::{Activity, EXACT, is_whole, scaled};
+use crate::model::tolerance::{EQUAL, FEASIBILITY, INTEGRALITY, NOISE, PRIMAL, WIDEST_ROUNDING};
+
+#[derive(Clone, Copy, Debug)]
+pub(super) struct Row {
+    pub lower: f64,
+    pub upper: f64,
+    pub activity: Activity,
+    /// No term's range is wider than this.
+    pub reach: f64,
+    /// The largest number that has gone into the sides; rounding errors scale with it.
+    pub scale: f64,
+    /// The largest coefficient, but at most 1, so that tolerances do not swallow a
+    /// row of tiny numbers.
+    pub unit: f64,
+    /// Whole numbers over integer columns: the row must hold exactly.
+    pub whole: bool,
+    pub alive: bool,
+}
+
+impl Row {
+    pub fn new(
+        lower: f64,
+        upper: f64,
+        terms: impl Iterator<Item = (usize, f64)>,
+        columns: &[Column],
+    ) -> Self {
+        let mut activity = Activity::default();
+        let size = |side: f64| if side.is_finite() { side.abs() } else { 0.0 };
+        let scale = size(lower).max(size(upper));
+        let (mut whole, mut largest, mut reach) = (scale < EXACT, 0.0, 0.0);
+        for (column, value) in terms {
+            let column = &columns[column];
+            activity.add(column.range(value));
+            whole = whole && column.integer && is_whole(value);
+            // Plain comparisons: `max` must look out for NaN, which is slow.
+            if value.abs() > largest {
+                largest = value.abs();
+            }
+            if column.width(value) > reach {
+                reach = column.width(value);
+            }
+        }
+        let (lower, upper) = if whole {
+            rounded_inward(lower, upper)
+        } else {
+            (lower, upper)
+        };
+        Self {
+            lower,
+            upper,
+            activity,
+            reach,
+            scale,
+            unit: if largest > 0.0 { largest.min(1.0) } else { 1.0 },
+            whole,
+            alive: true,
+        }
+    }
+
+    /// The direction of the finite side of an inequality.
+    #[inline]
+    pub fn only_side(&self) -> Option<f64> {
+        match (self.lower.is_finite(), self.upper.is_finite()) {
+            (true, false) => Some(-1.0),
+            (false, true) => Some(1.0),
+            _ => None,
+        }
+    }
+
+    pub fn is_equation(&self) -> bool {
+        self.lower == self.upper
+    }
+
+    /// How far the least sum is below the upper side.
+    #[inline]
+    pub fn room_above(&self) -> f64 {
+        self.activity
+            .least
+            .distance_to(self.upper)
+            .unwrap_or(f64::INFINITY)
+    }
+
+    /// How far the greatest sum is above the lower side.
+    #[inline]
+    pub fn room_below(&self) -> f64 {
+        self.activity
+            .greatest
+            .distance_to(self.lower)
+            .map_or(f64::INFINITY, |gap| -gap)
+    }
+
+    /// How far the greatest sum is above the upper side, which must be finite.
+    #[inline]
+    pub fn excess_above(&self) -> f64 {
+        self.activity
+            .greatest
+            .distance_to(self.upper)
+            .map_or(f64::INFINITY, |gap| -gap)
+    }
+
+    /// How far the least sum is below the lower side, which must be finite.
+    #[inline]
+    pub fn excess_below(&self) -> f64 {
+        self.activity
+            .least
+            .distance_to(self.lower)
+            .unwrap_or(f64::INFINITY)
+    }
+
+    #[inline]
+    pub fn excess_toward(&self, step: f64) -> f64 {
+        if step > 0.0 {
+            self.excess_above()
+        } else {
+            self.excess_below()
+        }
+    }
+
+    /// The rounding error that the sides may carry.
+    #[inline]
+    pub fn noise(&self) -> f64 {
+        if self.whole { 0.0 } else { NOISE * self.scale }
+    }
+
+    /// Two sums closer than this are the same.
+    #[inline]
+    pub fn resolution(&self) -> f64 {
+        EQUAL * self.unit + self.noise()
+    }
+
+    /// A violation up to this is accepted as none.
+    #[inline]
+    pub fn margin(&self) -> f64 {
+        PRIMAL * self.unit + self.noise()
+    }
+
+    /// A whole value is ruled out only by a violation beyond this.
+    #[inline]
+    pub fn allowance(&self) -> f64 {
+        FEASIBILITY * self.unit + self.noise()
+    }
+
+    /// The greatest whole value for a column with this coefficient that the row
+    /// limits to `limit`.
+    #[inline]
+    pub fn round_down(&self, limit: f64, coefficient: f64) -> f64 {
+        let noise = if self.whole { 0.0 } else { NOISE * limit.abs() };
+        (limit + (self.allowance() / coefficient.abs() + noise).min(WIDEST_ROUNDING)).floor()
+    }
+
+    /// The bounds of `column` that keep its term within `range`.
+    #[inline]
+    pub fn bounds_for(&self, column: &Column, coefficient: f64, range: (f64, f64)) -> (f64, f64) {
+        let (from, to) = (range.0 / coefficient, range.1 / coefficient);
+        let (lower, upper) = if coefficient > 0.0 {
+            (from, to)
+        } else {
+            (to, from)
+        };
+        if column.integer {
+            (
+                0.0 - self.round_down(-lower, coefficient),
+                self.round_down(upper, coefficient),
+            )
+        } else {
+            (lower, upper)
+        }
+    }
+
+    /// The range that the sides and the other columns leave to one term.
+    #[inline]
+    pub fn range_left_to(&self, column: &Column, coefficient: f64) -> (f64, f64) {
+        self.activity
+            .range_left_to(column.range(coefficient), self.lower, self.upper)
+    }
+
+    /// Whether a side stops the sum from moving in the direction of `step`.
+    #[inline]
+    pub fn blocks(&self, step: f64) -> bool {
+        self.side_toward(step).is_finite()
+    }
+
+    #[inline]
+    pub fn side_toward(&self, step: f64) -> f64 {
+        if step > 0.0 { self.upper } else { self.lower }
+    }
+}
+
+#[derive(Clone, Copy, Debug)]
+pub(super) struct Column {
+    pub lower: f64,
+    pub upper: f64,
+    pub cost: f64,
+    pub integer: bool,
+    pub alive: bool,
+    /// How often a row has tightened a bound.
+    pub tightenings: u8,
+}
+
+impl Column {
+    /// The least and the greatest value of this column's term in a row.
+    #[inline]
+    pub fn range(&self, coefficient: f64) -> (f64, f64) {
+        scaled(coefficient, self.lower, self.upper)
+    }
+
+    /// The length of that range.
+    #[inline]
+    pub fn width(&self, coefficient: f64) -> f64 {
+        coefficient.abs() * (self.upper - self.lower)
+    }
+
+    #[inline]
+    pub fn is_binary(&self) -> bool {
+        self.integer && self.lower == 0.0 && self.upper == 1.0
+    }
+
+    #[inline]
+    pub fn bound_toward(&self, step: f64) -> f64 {
+        if step > 0.0 { self.upper } else { self.lower }
+    }
+}
+
+/// The whole numbers nearest to these limits that they admit within tolerance.
+pub(super) fn rounded_inward(lower: f64, upper: f64) -> (f64, f64) {
+    let up = |limit: f64| {
+        if limit.is_infinite() || is_whole(limit) {
+            limit
+        } else {
+            (limit - INTEGRALITY).ceil()
+        }
+    };
+    (up(lower) + 0.0, 0.0 - up(-upper))
+}
