@@ -79,7 +79,7 @@ pub fn read_program_file(path: &Path, format: Option<Format>) -> Result<ProgramF
         if program.rounded_input.is_some() {
             findings.warn(
                 None,
-                "a whole number does not fit a double, so no proof can be given",
+                "some whole numbers are too long for a double: solutions are checked exactly, but nothing can be proven",
             );
         }
         let has_objective = !findings.no_objective;

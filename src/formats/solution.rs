@@ -121,7 +121,7 @@ fn parse(program: &Program, text: &str) -> Parsed<SolutionFile> {
             .unwrap_or((pair, &pair[pair.len()..]));
         let name = name.trim_ascii();
         let slot = match (columns.get(name), name) {
-            (Some(&column), _) => &mut values[column],
+            (Some(&column), _) if !value.is_empty() => &mut values[column],
             (None, OBJECTIVE | "objective value:" | "# Objective value =") => &mut objective,
             _ if line.starts_with('#') || line.starts_with("solution status:") => continue,
             _ if line.starts_with("=infeas=") || line == "no solution available" => {

@@ -126,3 +126,75 @@ fn any_cleaning_passes(
         changed && passes(&ray)
     })
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::model::Sense;
+
+    const INFINITY: f64 = f64::INFINITY;
+
+    /// Minimises `−x_0` over `x ≥ 0` under rows `terms · x ≥ side`.
+    fn program(rows: &[(&[f64], f64)]) -> Program {
+        let mut builder = Program::builder(Sense::Minimize);
+        for j in 0..rows[0].0.len() {
+            builder.add_continuous("x", if j == 0 { -1.0 } else { 0.0 }, 0.0, INFINITY);
+        }
+        for &(terms, side) in rows {
+            builder.add_row("r", side, INFINITY, terms.iter().copied().enumerate());
+        }
+        builder.build().unwrap()
+    }
+
+    #[test]
+    fn a_noisy_farkas_ray_passes_and_a_wrong_one_fails() {
+        let infeasible = program(&[
+            (&[0.1, -0.1, 0.0], 1.0),
+            (&[-0.3, 0.3, 0.0], 0.0),
+            (&[0.0, 0.0, 1.0], 0.0),
+        ]);
+        for noise in [0.0, 1e-13, -1e-13] {
+            assert!(proves_infeasible(&infeasible, &[3.0 + noise, 1.0, noise]));
+        }
+        for wrong in [
+            &[1.0, 1.0, 0.0][..],
+            &[-3.0, -1.0, 0.0],
+            &[0.0; 3],
+            &[3.0, 1.0],
+            &[3.0, 1.0, f64::NAN],
+        ] {
+            assert!(!proves_infeasible(&infeasible, wrong), "{wrong:?}");
+        }
+    }
+
+    #[test]
+    fn a_small_coefficient_is_not_noise() {
+        // Feasible at x = (1, 1e13).
+        let feasible = program(&[(&[1.0, 0.0], 1.0), (&[-1.0, 1e-13], 0.0)]);
+        assert!(!proves_infeasible(&feasible, &[1.0, 1.0]));
+        // Bounded by x ≤ 1e13.
+        assert!(!proves_unbounded(&program(&[(&[-1e-13], -1.0)]), &[1.0]));
+    }
+
+    #[test]
+    fn a_shortfall_of_rounding_proves_nothing() {
+        let feasible = program(&[(&[1.0], 0.1 + 0.2), (&[-1.0], -0.3)]);
+        assert!(!proves_infeasible(&feasible, &[1.0, 1.0]));
+    }
+
+    #[test]
+    fn a_direction_must_improve_and_stay_feasible() {
+        let mut unbounded = program(&[(&[-0.1, 0.3, 0.0], 0.0), (&[0.0, 0.0, -1.0], -1.0)]);
+        assert!(proves_unbounded(&unbounded, &[3.0 + 1e-14, 1.0, 1e-14]));
+        for wrong in [
+            [4.0, 1.0, 0.0],
+            [0.0, 1.0, 0.0],
+            [3.0, 1.0, 1.0],
+            [-3.0, -1.0, 0.0],
+        ] {
+            assert!(!proves_unbounded(&unbounded, &wrong), "{wrong:?}");
+        }
+        unbounded.sense = Sense::Maximize;
+        assert!(!proves_unbounded(&unbounded, &[3.0, 1.0, 0.0]));
+    }
+}

@@ -19,6 +19,8 @@ pub(super) struct Reader<'a, 'f> {
     pub findings: &'f mut Findings,
     pub oversized: Oversized<'a>,
     column_index: FxHashMap<&'a str, usize>,
+    /// The first word of each header after the objective's.
+    headers: Vec<&'a str>,
     pub declared: Vec<Declared<'a>>,
     /// Empty for a row without a name.
     pub row_names: Vec<&'a str>,
@@ -33,6 +35,7 @@ pub(in crate::formats) fn read(text: &str, findings: &mut Findings) -> Parsed<Pr
         findings,
         oversized: Oversized::default(),
         column_index: FxHashMap::default(),
+        headers: Vec::new(),
         declared: Vec::new(),
         row_names: Vec::new(),
         terms: Vec::new(),
@@ -72,12 +75,7 @@ impl<'a> Reader<'a, '_> {
                 });
             };
             let header = std::mem::replace(&mut self.lexer, body).token();
-            if self.column_index.contains_key(header) {
-                self.findings.warn(
-                    Some(header),
-                    "a variable has this name, but here it is read as a keyword",
-                );
-            }
+            self.headers.push(header);
             while section != Section::End && !self.at_header() && self.lexer.kind != Kind::End {
                 match section {
                     Section::Rows => self.row(true)?,
@@ -103,26 +101,24 @@ impl<'a> Reader<'a, '_> {
         }
     }
 
-    /// Whether a section opens here. A word that is spelled like a keyword is a name
-    /// when it labels a row or is compared, or when a variable has that name and the
-    /// word does not stand alone at the very start of its line.
+    /// Whether a section opens here, where a variable or a row's name could stand too.
     pub fn at_header(&self) -> bool {
         let Some((section, body)) = spelled_header(self.lexer) else {
             return false;
         };
         let (word, next) = (self.lexer.token(), self.lexer.next());
         let alone = body.is_past_line();
+        // Until it is named, the objective's first variable is not known as one.
+        let may_be_variable = self.column_index.contains_key(word)
+            || self.headers.is_empty() && section != Section::Rows;
         match next.kind {
+            Kind::End => section == Section::End,
             Kind::Colon if !next.on_new_line => {
-                section == Section::Rows && alone && self.row_names.is_empty()
+                section == Section::Rows && alone && self.headers.is_empty()
             }
             Kind::Compare(_) if !next.on_new_line => false,
-            _ if self.column_index.contains_key(word) => {
-                alone
-                    && (self.lexer.gap().ends_with('\n')
-                        || section == Section::End && body.kind == Kind::End)
-            }
-            _ => alone || self.lexer.on_new_line && !next.token().eq_ignore_ascii_case("free"),
+            _ if may_be_variable => alone && self.lexer.gap().ends_with('\n'),
+            _ => self.lexer.on_new_line && (alone || !next.token().eq_ignore_ascii_case("free")),
         }
     }
 
@@ -184,6 +180,16 @@ impl<'a> Reader<'a, '_> {
     }
 
     fn finish(mut self) -> ProgramBuilder {
+        for header in self
+            .headers
+            .iter()
+            .filter(|header| self.column_index.contains_key(*header))
+        {
+            self.findings.warn(
+                Some(header),
+                "a variable has this name, but here it is read as a keyword",
+            );
+        }
         let program = &mut self.builder.program;
         for (column, declared) in self.declared.iter().enumerate() {
             declared.complete(column, program, self.findings);

@@ -186,7 +186,9 @@ impl<'a> Reader<'a> {
 
     #[inline]
     fn column_line(&mut self, words: &[&'a str]) -> Parsed<()> {
-        if let [_, "'MARKER'", kind] | ["'MARKER'", kind] | [_, _, "'MARKER'", kind] = *words {
+        if let [.., word, kind] = *words
+            && word.eq_ignore_ascii_case("'MARKER'")
+        {
             return self.marker(kind);
         }
         let (name, pairs) = match self.without_comment(words) {

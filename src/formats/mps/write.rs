@@ -73,7 +73,7 @@ pub(in crate::formats) fn write(program: &Program, out: &mut dyn Write) -> io::R
 
 fn repair(name: &str) -> Cow<'_, str> {
     let name = labels::replacing(name, |c| c > ' ' && !c.is_control());
-    if name.starts_with('$') || name == "'MARKER'" {
+    if name.starts_with('$') || name.eq_ignore_ascii_case("'MARKER'") {
         Cow::Owned(format!("_{name}"))
     } else {
         name

@@ -1,0 +1,326 @@
+//! The command as scripts see it: output, files and exit codes.
+#![cfg(feature = "cli")]
+
+use std::io::{BufRead, BufReader, Write};
+use std::process::{Child, Command, Stdio};
+
+use serde_json::{Value, json};
+
+/// The best is 20 at (4, 0); relaxed, it is 21 at (3, 1.5).
+const MODEL: &str = "Maximize\n 5 x + 4 y\nSubject To\n wood: 6 x + 4 y <= 24\n work: x + 2 y <= 6\nGenerals\n x y\nEnd\n";
+
+struct Folder(tempfile::TempDir);
+
+struct Outcome {
+    code: i32,
+    out: String,
+    err: String,
+}
+
+impl Folder {
+    fn with(files: &[(&str, &str)]) -> Self {
+        let folder = Self(tempfile::tempdir().unwrap());
+        for (name, text) in [("m.lp", MODEL)].iter().chain(files) {
+            std::fs::write(folder.0.path().join(name), text).unwrap();
+        }
+        folder
+    }
+
+    fn start(&self, arguments: &str) -> Child {
+        let mut command = Command::new(env!("CARGO_BIN_EXE_perron"));
+        command
+            .args(arguments.split_whitespace())
+            .current_dir(self.0.path());
+        command
+            .stdin(Stdio::piped())
+            .stdout(Stdio::piped())
+            .stderr(Stdio::piped())
+            .spawn()
+            .unwrap()
+    }
+
+    fn run(&self, arguments: &str) -> Outcome {
+        finish(self.start(arguments))
+    }
+
+    fn text(&self, name: &str) -> String {
+        std::fs::read_to_string(self.0.path().join(name)).unwrap()
+    }
+}
+
+fn finish(child: Child) -> Outcome {
+    let output = child.wait_with_output().unwrap();
+    let text = |bytes| String::from_utf8(bytes).unwrap();
+    Outcome {
+        code: output.status.code().unwrap(),
+        out: text(output.stdout),
+        err: text(output.stderr),
+    }
+}
+
+impl Outcome {
+    #[track_caller]
+    fn json(&self) -> Value {
+        assert_eq!(self.code, 0, "{}", self.err);
+        serde_json::from_str(&self.out).unwrap()
+    }
+}
+
+fn near(value: &Value, expected: f64) -> bool {
+    (value.as_f64().unwrap() - expected).abs() < 1e-9
+}
+
+#[test]
+fn solve_answers_in_json_and_check_accepts_its_solution() {
+    let folder = Folder::with(&[]);
+    let outcome = folder
+        .run("solve m.lp --json --quiet --solution m.sol --threads 2 --seed 3 --time-limit 60");
+    let answer = outcome.json();
+    for (key, value) in [
+        ("status", json!("optimal")),
+        ("objective", json!(20)),
+        ("bound", json!(20)),
+        ("gap", json!(0)),
+        ("values", json!({"x": 4})),
+    ] {
+        assert_eq!(answer[key], value, "{key}");
+    }
+    assert!(
+        ["seconds", "nodes", "iterations", "probes"]
+            .iter()
+            .all(|key| answer[key].is_number())
+    );
+    assert_eq!(outcome.err, "");
+    assert_eq!(folder.text("m.sol"), "=obj= 20\nx 4\n");
+    assert_eq!(
+        folder.run("check m.lp m.sol --json").json(),
+        json!({"valid": true, "objective": 20, "violation": null})
+    );
+    let text = folder.run("solve m.lp --method paper").out;
+    assert!(
+        text.starts_with("status      optimal\nobjective   20\n"),
+        "{text}"
+    );
+}
+
+#[test]
+fn a_relaxation_from_standard_input_has_duals_and_stats() {
+    let folder = Folder::with(&[]);
+    let mut child = folder.start("solve - --relax --json --stats");
+    child
+        .stdin
+        .as_mut()
+        .unwrap()
+        .write_all(MODEL.as_bytes())
+        .unwrap();
+    let answer = finish(child).json();
+    assert!(near(&answer["objective"], 21.0) && near(&answer["values"]["y"], 1.5));
+    assert!(near(&answer["duals"]["wood"], 0.75) && near(&answer["duals"]["work"], 0.5));
+    assert_eq!(
+        answer["basis"],
+        json!({"columns": {"x": "basic", "y": "basic"}, "rows": {"wood": "upper", "work": "upper"}})
+    );
+    assert!(
+        answer["stats"]["seconds"]["read"].as_f64().unwrap() <= answer["seconds"].as_f64().unwrap()
+    );
+}
+
+#[test]
+fn infeasible_and_unbounded_exit_zero_with_their_rays() {
+    let folder = Folder::with(&[
+        ("no.lp", "min\n x\nst\n r: x + y <= -1\nend"),
+        ("up.lp", "max\n x\nst\n r: x - y <= 1\nend"),
+    ]);
+    let answer = folder.run("solve no.lp --json --solution no.sol").json();
+    assert_eq!(
+        (&answer["status"], &answer["objective"]),
+        (&json!("infeasible"), &Value::Null)
+    );
+    assert!(answer["ray"]["r"].as_f64().unwrap() < 0.0);
+    assert!(!folder.0.path().join("no.sol").exists());
+    let answer = folder.run("solve up.lp --json").json();
+    assert!(answer["status"] == "unbounded" && answer["ray"]["x"].as_f64().unwrap() > 0.0);
+}
+
+#[test]
+fn check_rejects_with_exit_one_and_the_cause() {
+    for (solution, cause) in [
+        ("x 4\ny 1", "`wood` sums to 28"),
+        ("x 0.5", "whole"),
+        ("=obj= 21\nx 4", "stated 21"),
+    ] {
+        let outcome = Folder::with(&[("m.sol", solution)]).run("check m.lp m.sol");
+        assert!(
+            outcome.code == 1 && outcome.out.contains(cause),
+            "{}",
+            outcome.out
+        );
+    }
+}
+
+#[test]
+fn bad_input_and_usage_exit_two_with_nothing_on_standard_output() {
+    let folder = Folder::with(&[
+        ("bad.lp", "min\n x\nst\n x >= y\nend"),
+        ("empty.mps", ""),
+        ("w.sol", "w 1"),
+        ("a.txt", "hello"),
+    ]);
+    for (arguments, cause) in [
+        ("solve bad.lp --json", "bad.lp:4: "),
+        ("solve missing.mps", "missing.mps: "),
+        ("solve empty.mps", "empty"),
+        ("solve a.txt", "format"),
+        ("solve m.lp --format cnf", "m.lp:1: "),
+        ("solve m.lp --format xls", "unknown format"),
+        ("solve m.lp --threads 0", "threads"),
+        ("solve m.lp --gap -1", "gap"),
+        ("solve m.lp --time-limit nan", "seconds"),
+        ("solve m.lp --competition", "0-1"),
+        ("solve m.lp --competition --json", "cannot be used with"),
+        ("solve bad.lp --solution nowhere/m.sol", "nowhere/m.sol: "),
+        ("solve m.lp --solution m.lp", "is an input"),
+        ("check m.lp w.sol", "w.sol:1: "),
+        ("convert m.lp m.cnf", "CNF holds"),
+        ("lcp m.lp m.lp", "MatrixMarket"),
+        ("generate queens --size 0 --out q.cnf", "from 1 to"),
+        ("", "Usage"),
+    ] {
+        let outcome = folder.run(arguments);
+        assert!(
+            outcome.code == 2 && outcome.out.is_empty() && outcome.err.contains(cause),
+            "{arguments}: {}",
+            outcome.err
+        );
+    }
+    assert_eq!(folder.text("m.lp"), MODEL);
+}
+
+#[test]
+fn competition_lines_and_codes() {
+    let folder = Folder::with(&[
+        ("yes.cnf", "p cnf 2 2\n1 0\n-2 0\n"),
+        ("no.cnf", "p cnf 1 2\n1 0\n-1 0\n"),
+        ("yes.opb", "+1 x1 +1 ~x2 >= 2;"),
+        ("best.opb", "min: +2 x1 +3 x2;\n+1 x1 +1 x2 >= 1;"),
+    ]);
+    for (file, code, ending) in [
+        ("yes.cnf", 10, "s SATISFIABLE\nv 1 -2 0\n"),
+        ("no.cnf", 20, "s UNSATISFIABLE\n"),
+        ("yes.opb", 10, "s SATISFIABLE\nv x1 -x2\n"),
+        ("best.opb", 30, "o 2\ns OPTIMUM FOUND\nv x1 -x2\n"),
+    ] {
+        let Outcome {
+            code: found, out, ..
+        } = folder.run(&format!("solve {file} --competition"));
+        let earlier = out.strip_suffix(ending).unwrap_or_else(|| panic!("{out}"));
+        assert!(
+            found == code
+                && earlier
+                    .lines()
+                    .all(|line| code == 30 && line.starts_with("o ")),
+            "{out}"
+        );
+    }
+}
+
+#[test]
+fn lcp_gives_the_array_u() {
+    let header = "%%MatrixMarket matrix array real general\n";
+    let folder = Folder::with(&[
+        ("M.mtx", &format!("{header}2 2\n2\n1\n1\n2\n")),
+        ("q.mtx", &format!("{header}2 1\n-4\n1\n")),
+    ]);
+    let answer = folder.run("lcp M.mtx q.mtx --json --solution u.mtx").json();
+    assert_eq!(
+        (&answer["status"], &answer["objective"], &answer["values"]),
+        (&json!("optimal"), &Value::Null, &json!([2, 0]))
+    );
+    assert_eq!(folder.text("u.mtx"), format!("{header}2 1\n2\n0\n"));
+}
+
+#[test]
+fn generated_and_converted_files_solve() {
+    let folder = Folder::with(&[]);
+    for (command, file, status) in [
+        ("generate pigeonhole --holes 3 --out", "p.cnf", "infeasible"),
+        ("generate queens --size 5 --out", "q.opb", "optimal"),
+        (
+            "generate knapsack --items 20 --weights geometric:0.4 --seed 2 --out",
+            "k.kp",
+            "optimal",
+        ),
+        ("convert m.lp", "m.mps.gz", "optimal"),
+    ] {
+        assert_eq!(folder.run(&format!("{command} {file}")).code, 0);
+        assert_eq!(
+            folder.run(&format!("solve {file} --json")).json()["status"],
+            status
+        );
+    }
+}
+
+#[test]
+fn the_time_limit_holds_while_input_stalls() {
+    let folder = Folder::with(&[]);
+    let mut child = folder.start("solve - --json --time-limit 0.05");
+    let _open_input = child.stdin.take();
+    assert_eq!(finish(child).json()["status"], "unknown");
+}
+
+#[test]
+fn a_closed_pipe_is_no_error() {
+    let folder = Folder::with(&[]);
+    let mut child = folder.start("solve - --relax");
+    drop((child.stdout.take(), child.stderr.take()));
+    child
+        .stdin
+        .as_mut()
+        .unwrap()
+        .write_all(MODEL.as_bytes())
+        .unwrap();
+    assert_eq!(finish(child).code, 0);
+}
+
+/// Five random equations over 60 binaries, with slack: solutions are easy to find, and
+/// the best is far out of reach.
+#[cfg(unix)]
+fn market_split() -> String {
+    let mut random = fastrand::Rng::with_seed(1);
+    let mut text = "min\n s0 + s1 + s2 + s3 + s4\nst\n".to_owned();
+    for row in 0..5 {
+        text.extend((0..60).map(|j| format!(" + {} x{j}", random.u32(1..1_000_000))));
+        text += &format!(" + s{row} = 15000000\n");
+    }
+    text + "bin\n" + &(0..60).map(|j| format!(" x{j}")).collect::<String>() + "\nend\n"
+}
+
+#[cfg(unix)]
+#[test]
+fn ctrl_c_returns_the_best_answer_which_was_saved_on_the_way() {
+    let folder = Folder::with(&[("hard.lp", &market_split())]);
+    let mut child =
+        folder.start("solve hard.lp --json --threads 1 --solution hard.sol --time-limit 60");
+    let mut log = BufReader::new(child.stderr.take().unwrap())
+        .lines()
+        .map(Result::unwrap);
+    assert!(log.any(|line| line.contains("best") && !line.contains("best -")));
+    assert_eq!(folder.run("check hard.lp hard.sol").code, 0);
+    let signal = format!("kill -INT {}", child.id());
+    assert!(
+        Command::new("sh")
+            .args(["-c", &signal])
+            .status()
+            .unwrap()
+            .success()
+    );
+    let answer = finish(child).json();
+    assert!(
+        answer["status"] == "feasible" && answer["seconds"].as_f64().unwrap() < 60.0,
+        "{answer}"
+    );
+    assert_eq!(
+        folder.run("check hard.lp hard.sol --json").json()["objective"],
+        answer["objective"]
+    );
+}
