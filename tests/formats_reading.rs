@@ -72,7 +72,8 @@ fn how_a_file_was_saved_changes_nothing() {
         let units = |mark: &str| format!("{mark}{text}").encode_utf16().collect::<Vec<_>>();
         let mut gzip = flate2::write::GzEncoder::new(Vec::new(), flate2::Compression::fast());
         gzip.write_all(text.as_bytes()).unwrap();
-        let variants: [Vec<u8>; 10] = [
+        let variants: [Vec<u8>; 11] = [
+            text.replace(' ', "\u{a0}").into(),
             format!("\u{feff}{text}").into(),
             text.replace('\n', "\r\n").into(),
             text.replace('\n', "\r").into(),
@@ -259,6 +260,7 @@ fn lp_faults_have_their_line() {
     assert_refused("lp", &changed("3 x +", "3,5 x +"), 2, "comma");
     assert_refused("lp", &changed("x + café", "x café"), 4, "a comparison");
     assert_refused("lp", &changed("3 x +", "nan x +"), 2, "finite");
+    assert_refused("lp", &changed("c1: x", "c1: \u{2212}x"), 4, "dash");
     assert_refused("lp", &changed("c1: x", "c1: 1 >= x"), 4, "same way");
     for quadratic in ["[ x * x ]", "x ^ 2", "x*café", "2 [x^2]"] {
         assert_refused(

@@ -115,9 +115,33 @@ fn random_programs_come_back_exactly() {
 
 #[test]
 fn awkward_names_change_no_number() {
-    const NAMES: [&str; 24] = [
-        "", "a b", "a_b", " a", "a\nb", "1", ".5", "x+y", "a:b", "end", "ENDATA", "RHS", "BND",
-        "st", "free", "inf", "obj", "$c", "*", "'MARKER'", "=obj=", "#", "[x", "\\",
+    const NAMES: [&str; 26] = [
+        "a\u{a0}b",
+        "\u{2212}x",
+        "",
+        "a b",
+        "a_b",
+        " a",
+        "a\nb",
+        "1",
+        ".5",
+        "x+y",
+        "a:b",
+        "end",
+        "ENDATA",
+        "RHS",
+        "BND",
+        "st",
+        "free",
+        "inf",
+        "obj",
+        "$c",
+        "*",
+        "'MARKER'",
+        "=obj=",
+        "#",
+        "[x",
+        "\\",
     ];
     let mut random = fastrand::Rng::with_seed(12);
     let folder = tempfile::tempdir().unwrap();

@@ -114,6 +114,13 @@ fn unpack(bytes: Vec<u8>) -> Parsed<Vec<u8>> {
     Ok(unpacked)
 }
 
+/// A no-break or zero-width space, as pasted from a page. Left in, it would make a
+/// second name that looks like the first.
+pub(super) fn is_odd_blank(character: char) -> bool {
+    !character.is_ascii()
+        && (character.is_whitespace() || matches!(character, '\u{200b}' | '\u{feff}'))
+}
+
 fn decode(mut bytes: Vec<u8>) -> Parsed<String> {
     // Every format opens with ASCII, so UTF-16 shows even without its mark.
     let (encoding, mark) = Encoding::for_bom(&bytes).unwrap_or(match bytes[..] {
@@ -137,6 +144,9 @@ fn decode(mut bytes: Vec<u8>) -> Parsed<String> {
     };
     if memchr::memchr(0, text.as_bytes()).is_some() {
         return Err(Fault::whole("this is not a text file: it holds zero bytes"));
+    }
+    if !text.is_ascii() {
+        text = text.replace(is_odd_blank, " ");
     }
     if text.trim_ascii().is_empty() {
         return Err(Fault::whole("the file is empty"));

@@ -5,6 +5,8 @@ use std::borrow::Cow;
 
 use rustc_hash::FxHashSet;
 
+use super::input::is_odd_blank;
+
 /// Returns a name that the format accepts; a fit name comes back borrowed. It
 /// must stay fit when `_` and digits are appended.
 pub(super) type Repair = fn(&str) -> Cow<'_, str>;
@@ -57,9 +59,10 @@ impl<'a> Labels<'a> {
     }
 }
 
-/// Puts `_` for each character that `allowed` refuses.
+/// Puts `_` for each character that `allowed` refuses, or that reading would blank.
 pub(super) fn replacing(name: &str, allowed: impl Fn(char) -> bool) -> Cow<'_, str> {
-    if name.chars().all(&allowed) {
+    let allowed = |c| allowed(c) && !is_odd_blank(c);
+    if name.chars().all(allowed) {
         Cow::Borrowed(name)
     } else {
         name.chars()

@@ -2,10 +2,10 @@
 
 use rustc_hash::FxHashMap;
 
-use super::TITLE;
 use super::declarations::Declared;
 use super::keywords::{self, Section};
 use super::lexer::{Kind, Lexer};
+use super::{TITLE, TYPESET_MINUS};
 use crate::formats::fault::{Fault, Findings, Parsed};
 use crate::formats::labels::Labels;
 use crate::formats::number;
@@ -146,6 +146,12 @@ impl<'a> Reader<'a, '_> {
             return Err(Fault::at(
                 name,
                 "a number must be written like 1234.5, with no comma or slash",
+            ));
+        }
+        if name.starts_with(TYPESET_MINUS) {
+            return Err(Fault::at(
+                name,
+                "a minus must be written `-`, not as a dash",
             ));
         }
         let column = self.builder.add_continuous(name, 0.0, 0.0, f64::INFINITY);

@@ -4,7 +4,7 @@ use std::borrow::Cow;
 use std::fmt::{self, Write as _};
 use std::io::{self, Write};
 
-use super::{SAME_ROW, TITLE, keywords, lexer};
+use super::{SAME_ROW, TITLE, TYPESET_MINUS, keywords, lexer};
 use crate::formats::labels::{self, Labels};
 use crate::formats::number::Shortest;
 use crate::model::{Column, Program, Sense};
@@ -86,7 +86,7 @@ pub(in crate::formats) fn write(program: &Program, out: &mut dyn Write) -> io::R
 fn repair(name: &str) -> Cow<'_, str> {
     let name = labels::replacing(name, lexer::fits_in_name);
     let opens_badly = name.starts_with(|c: char| c.is_ascii_digit() || ".[],/;".contains(c));
-    if opens_badly || keywords::is_reserved(&name) {
+    if opens_badly || name.starts_with(TYPESET_MINUS) || keywords::is_reserved(&name) {
         Cow::Owned(format!("_{name}"))
     } else {
         name
