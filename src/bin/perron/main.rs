@@ -12,6 +12,7 @@ mod lcp;
 mod model_file;
 mod progress;
 mod saving;
+mod signals;
 mod solve;
 mod solving;
 

@@ -12,6 +12,7 @@ use perron::{BasisStatus, Program, Result, Solution, Status, verify};
 use crate::json::{Pairs, nonzeros};
 use crate::model_file::ModelFile;
 use crate::saving::{self, Checkpoint};
+use crate::signals::{self, Signal};
 use crate::solving::{Session, SolveFlags};
 use crate::{answer, competition, console};
 
@@ -32,6 +33,9 @@ pub struct SolveArgs {
 impl SolveArgs {
     pub fn run(self) -> Result<ExitCode> {
         let session = self.flags.clone().start()?;
+        if self.competition {
+            signals::catch(Signal::Terminate);
+        }
         if let Some(path) = &self.solution {
             saving::check_target(path, &[&self.model.file])?;
         }

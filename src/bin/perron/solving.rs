@@ -10,11 +10,8 @@ use perron::{CancelToken, Error, Method, Options, OptionsBuilder, Result};
 
 use crate::console;
 use crate::progress::ProgressLine;
+use crate::signals::{self, Signal};
 
-/// The shell's code for a process that Ctrl-C ended.
-const EXIT_INTERRUPTED: i32 = 130;
-/// Signals closer together than this are one: `timeout` and some shells send two.
-const SIGNAL_ECHO: Duration = Duration::from_millis(500);
 /// A file of this size is read in a blink, even if gzipped, so no thread watches it.
 const QUICK_FILE_BYTES: u64 = 1 << 19;
 /// How often a long read is asked to give way to a limit.
@@ -81,8 +78,7 @@ impl SolveFlags {
     pub fn start(self) -> Result<Session> {
         let start = Instant::now();
         self.builder().build()?;
-        let cancel = CancelToken::new();
-        catch_interrupts(cancel.clone());
+        let cancel = signals::catch(Signal::Interrupt);
         let progress = Arc::new(ProgressLine::new(start));
         Ok(Session {
             flags: self,
@@ -197,18 +193,6 @@ impl Drop for Session {
     fn drop(&mut self) {
         self.finish();
     }
-}
-
-/// The first Ctrl-C acts like a time limit; a second one ends the process.
-fn catch_interrupts(cancel: CancelToken) {
-    let mut first = None;
-    // Where no handler can be set, Ctrl-C keeps its usual meaning.
-    let _ = ctrlc::set_handler(move || {
-        cancel.cancel();
-        if first.get_or_insert_with(Instant::now).elapsed() > SIGNAL_ECHO {
-            std::process::exit(EXIT_INTERRUPTED);
-        }
-    });
 }
 
 fn parse_seconds(text: &str) -> std::result::Result<Duration, &'static str> {
