@@ -44,3 +44,12 @@ pub(crate) const CANCELLED: f64 = 1e-12;
 /// However loose a row's tolerance, a limit this far short of a whole number does
 /// not admit it.
 pub(crate) const WIDEST_ROUNDING: f64 = 1e-3;
+
+/// Where the objective moves in no fixed step, a solution must be better by this
+/// share to count: a tenth of the 1e-6 at which answers are compared, and above
+/// the noise in a simplex's objective.
+pub(crate) const IMPROVEMENT: f64 = 1e-7;
+
+/// The search takes a sum of doubles to be off by at most this share of the sum of
+/// its terms' sizes: some hundreds of roundings, all in one direction.
+pub(crate) const SUM_ERROR: f64 = 5e-14;

@@ -1,0 +1,295 @@
+//! From a combination of rows to a mixed knapsack, and from its cut back again.
+//!
+//! Each variable is measured from its nearest bound, which for a continuous one may
+//! be a multiple of a binary. Continuous terms that only use up capacity are dropped.
+
+use super::point::{Point, VariableBound};
+use super::{Accumulator, Cut, cover, flow_cover, mir};
+use crate::model::tolerance;
+
+/// A cut must lie at least this far from the vertex.
+pub(super) const LEAST_EFFICACY: f64 = 1e-4;
+/// Against the largest, a coefficient this small is what cancellation left over.
+const NOISE: f64 = 1e-13;
+
+/// The term `weight × z`, where `z` is the distance of a variable from one bound.
+#[derive(Clone, Copy, Debug)]
+pub(super) struct Item {
+    variable: usize,
+    is_from_upper: bool,
+    /// Whether the variable is the sum of a row.
+    pub is_slack: bool,
+    pub weight: f64,
+    pub value: f64,
+    /// The greatest value of `z`.
+    pub range: f64,
+}
+
+/// `Σ weight z ≤ capacity + s`, over whole `z ≥ 0` and a continuous `s ≥ 0`.
+#[derive(Clone, Debug, Default)]
+pub(super) struct Knapsack {
+    pub items: Vec<Item>,
+    pub capacity: f64,
+    /// The value of `s` at the vertex, and the squared length of its terms.
+    pub overflow: f64,
+    pub overflow_norm: f64,
+}
+
+/// `Σ weights z ≤ side + overflow_weight × s`, valid for a knapsack.
+#[derive(Clone, Debug)]
+pub(super) struct KnapsackCut {
+    pub weights: Vec<f64>,
+    pub side: f64,
+    pub overflow_weight: f64,
+}
+
+impl Knapsack {
+    /// Measures an item from its other bound.
+    pub fn flip(&mut self, position: usize) {
+        let item = &mut self.items[position];
+        self.capacity -= item.weight * item.range;
+        item.weight = -item.weight;
+        item.value = item.range - item.value;
+        item.is_from_upper ^= true;
+    }
+
+    fn efficacy(&self, cut: &KnapsackCut) -> f64 {
+        let mut violation = -cut.side - cut.overflow_weight * self.overflow;
+        let mut norm = cut.overflow_weight.powi(2) * self.overflow_norm;
+        for (item, weight) in self.items.iter().zip(&cut.weights) {
+            violation += weight * item.value;
+            norm += weight * weight;
+        }
+        violation / norm.sqrt().max(1e-12)
+    }
+}
+
+/// One term of the overflow: `weight` times a variable's distance from a bound.
+struct Flow {
+    variable: usize,
+    is_from_upper: bool,
+    bound: Option<VariableBound>,
+    weight: f64,
+}
+
+/// Turns combinations of rows into cuts, and collects them.
+pub(super) struct Rounder<'a> {
+    pub point: &'a Point<'a>,
+    pub random: fastrand::Rng,
+    pub cuts: Vec<Cut>,
+    pub work: u64,
+    /// The left side of an equation with zero: `Σ y (row − its sum)`.
+    pub equation: Accumulator,
+    scratch: Accumulator,
+    flows: Vec<Flow>,
+    /// The sizes of all that went into the capacity, for its rounding error.
+    size: f64,
+}
+
+impl<'a> Rounder<'a> {
+    pub fn new(point: &'a Point, random: fastrand::Rng, cuts: Vec<Cut>) -> Self {
+        Self {
+            point,
+            random,
+            cuts,
+            work: 0,
+            equation: Accumulator::new(point.variables.len()),
+            scratch: Accumulator::new(point.variables.len()),
+            flows: Vec::new(),
+            size: 0.0,
+        }
+    }
+
+    pub fn add_row(&mut self, row: usize, multiplier: f64) {
+        let entries = self.point.rows.rows.entries(row);
+        self.work += 2 * entries.len() as u64;
+        for (j, a) in entries {
+            self.equation.add(j, multiplier * a);
+        }
+        self.equation.add(self.point.columns() + row, -multiplier);
+    }
+
+    /// Looks for a cut from `sign × equation ≤ 0`, and returns whether it found one.
+    pub fn round(&mut self, sign: f64, mut family: &'static str) -> bool {
+        self.work += 8 * self.equation.indices.len() as u64;
+        let Some(mut knapsack) = self.knapsack(sign) else {
+            return false;
+        };
+        let is_fractional = |item: &Item| (item.value - item.value.round()).abs() > 1e-4;
+        if !knapsack.items.iter().any(is_fractional) {
+            return false;
+        }
+        self.work += 30 * knapsack.items.len() as u64;
+        let mut best = mir::round(&mut knapsack).map(|cut| (knapsack.efficacy(&cut), cut));
+        let mut positive = knapsack.clone();
+        if let Some(cut) = self.cover(&mut positive) {
+            let efficacy = positive.efficacy(&cut);
+            if best.as_ref().is_none_or(|best| efficacy >= best.0) {
+                (best, knapsack) = (Some((efficacy, cut)), positive);
+                family = if self.flows.is_empty() {
+                    "a lifted cover"
+                } else {
+                    "a flow cover"
+                };
+            }
+        }
+        let Some((_, cut)) = best.filter(|best| best.0 > LEAST_EFFICACY) else {
+            return false;
+        };
+        let cut = self.in_columns(&knapsack, &cut, family);
+        self.cuts.push(cut);
+        true
+    }
+
+    /// Flips the items of negative weight, and covers the knapsack.
+    fn cover(&mut self, knapsack: &mut Knapsack) -> Option<KnapsackCut> {
+        for position in 0..knapsack.items.len() {
+            let item = knapsack.items[position];
+            if item.weight < 0.0 && item.range.is_infinite() {
+                return None;
+            } else if item.weight < 0.0 {
+                knapsack.flip(position);
+            }
+        }
+        let members = cover::choose(knapsack, self.random.bool())?;
+        match self.flows.is_empty() {
+            true => Some(cover::lift(knapsack, members)),
+            false => flow_cover::lift(knapsack, members),
+        }
+    }
+
+    fn knapsack(&mut self, sign: f64) -> Option<Knapsack> {
+        let point = self.point;
+        let mut knapsack = Knapsack::default();
+        self.scratch.clear();
+        self.flows.clear();
+        self.size = 0.0;
+        let largest = self
+            .equation
+            .entries()
+            .fold(0.0, |most, (_, a)| a.abs().max(most));
+        for (v, a) in self.equation.entries() {
+            let (variable, a) = (&point.variables[v], sign * a);
+            let end = if a > 0.0 {
+                variable.lower
+            } else {
+                variable.upper
+            };
+            let mut constant = 0.0;
+            if variable.lower == variable.upper
+                || a.abs() <= 1e4 * NOISE * largest && end.is_finite()
+            {
+                constant = end;
+            } else if a.abs() <= NOISE * largest {
+            } else if variable.is_integer {
+                self.scratch.add(v, a);
+            } else {
+                let (below, above) = (point.nearest(v, false), point.nearest(v, true));
+                let is_from_upper = match (below.0 - above.0).abs() <= tolerance::PRIMAL {
+                    true if below.1.is_some() != above.1.is_some() && self.random.bool() => {
+                        above.1.is_some()
+                    }
+                    true => a < 0.0,
+                    false => above.0 < below.0,
+                };
+                let (distance, bound) = if is_from_upper { above } else { below };
+                constant = if is_from_upper {
+                    variable.upper
+                } else {
+                    variable.lower
+                };
+                if let Some(bound) = bound {
+                    constant = bound.constant;
+                    self.scratch.add(bound.binary, a * bound.slope);
+                }
+                let weight = if is_from_upper { a } else { -a };
+                if weight > 0.0 {
+                    knapsack.overflow += weight * distance;
+                    knapsack.overflow_norm += weight * weight;
+                    self.flows.push(Flow {
+                        variable: v,
+                        is_from_upper,
+                        bound,
+                        weight,
+                    });
+                }
+            }
+            knapsack.capacity -= a * constant;
+            self.size += (a * constant).abs();
+        }
+        for (v, a) in self.scratch.entries() {
+            let variable = &point.variables[v];
+            let (below, above) = (
+                variable.value - variable.lower,
+                variable.upper - variable.value,
+            );
+            let is_from_upper = above < below;
+            let constant = if is_from_upper {
+                variable.upper
+            } else {
+                variable.lower
+            };
+            knapsack.capacity -= a * constant;
+            self.size += (a * constant).abs();
+            knapsack.items.push(Item {
+                variable: v,
+                is_from_upper,
+                is_slack: v >= point.columns(),
+                weight: if is_from_upper { -a } else { a },
+                value: below.min(above).max(0.0),
+                range: variable.upper - variable.lower,
+            });
+        }
+        knapsack.capacity += tolerance::SUM_ERROR * self.size;
+        knapsack.capacity.is_finite().then_some(knapsack)
+    }
+
+    fn in_columns(&mut self, knapsack: &Knapsack, cut: &KnapsackCut, family: &'static str) -> Cut {
+        let point = self.point;
+        let (mut side, mut size) = (cut.side, cut.side.abs());
+        self.scratch.clear();
+        let items = knapsack.items.iter().zip(&cut.weights);
+        let items = items.map(|(item, &weight)| (item.variable, item.is_from_upper, None, weight));
+        let flows = self.flows.iter().map(|flow| {
+            (
+                flow.variable,
+                flow.is_from_upper,
+                flow.bound,
+                -cut.overflow_weight * flow.weight,
+            )
+        });
+        for (v, is_from_upper, bound, weight) in items.chain(flows).filter(|term| term.3 != 0.0) {
+            let variable = &point.variables[v];
+            let (a, mut constant) = match is_from_upper {
+                true => (-weight, variable.upper),
+                false => (weight, variable.lower),
+            };
+            if let Some(bound) = bound {
+                constant = bound.constant;
+                self.scratch.add(bound.binary, -a * bound.slope);
+            }
+            side += a * constant;
+            size += (a * constant).abs();
+            match v.checked_sub(point.columns()) {
+                None => self.scratch.add(v, a),
+                Some(row) => {
+                    self.work += 2 * point.rows.rows.range(row).len() as u64;
+                    (point.rows.rows.entries(row)).for_each(|(j, b)| self.scratch.add(j, a * b));
+                }
+            }
+        }
+        let largest = self
+            .scratch
+            .entries()
+            .fold(0.0, |most, (_, a)| a.abs().max(most));
+        Cut {
+            terms: self
+                .scratch
+                .entries()
+                .filter(|term| term.1.abs() > NOISE * largest)
+                .collect(),
+            side: side + tolerance::SUM_ERROR * size,
+            family,
+        }
+    }
+}

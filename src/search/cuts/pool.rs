@@ -1,0 +1,90 @@
+//! Cuts that wait outside the relaxation. Each round takes the deepest that are
+//! not nearly parallel; one that is not violated for some rounds is forgotten.
+
+use super::Cut;
+use super::knapsack::LEAST_EFFICACY;
+
+const OLDEST: u32 = 4;
+const MOST_A_ROUND: usize = 400;
+/// Of two cuts whose normals have a greater cosine than this, only one is taken.
+const MOST_PARALLEL: f64 = 0.7;
+/// Cuts that score less than this share of the round's best wait for a later one.
+const LEAST_SHARE_OF_BEST: f64 = 0.02;
+
+#[derive(Debug)]
+struct Entry {
+    cut: Cut,
+    norm: f64,
+    age: u32,
+}
+
+#[derive(Debug, Default)]
+pub(super) struct Pool {
+    entries: Vec<Entry>,
+}
+
+impl Pool {
+    pub fn insert(&mut self, cut: Cut) {
+        let norm = cut
+            .terms
+            .iter()
+            .map(|term| term.1 * term.1)
+            .sum::<f64>()
+            .sqrt();
+        self.entries.push(Entry { cut, norm, age: 0 });
+    }
+
+    /// Takes out the cuts to add against `vertex`, and ages the others.
+    pub fn select(&mut self, vertex: &[f64], work: &mut u64) -> Vec<Cut> {
+        let mut violated = Vec::new();
+        for (place, entry) in self.entries.iter_mut().enumerate() {
+            let terms = &entry.cut.terms;
+            *work += terms.len() as u64;
+            let sum: f64 = terms.iter().map(|&(j, a)| a * vertex[j]).sum();
+            let efficacy = (sum - entry.cut.side) / entry.norm;
+            entry.age += 1;
+            if efficacy > LEAST_EFFICACY {
+                // Every term slows every later pivot, so short cuts go first.
+                violated.push((efficacy / (10.0 + terms.len() as f64).powf(0.25), place));
+            }
+        }
+        violated.sort_unstable_by(|a, b| b.0.total_cmp(&a.0));
+        let least = violated
+            .first()
+            .map_or(0.0, |best| LEAST_SHARE_OF_BEST * best.0);
+
+        // For each variable, its unit coefficient in each chosen cut.
+        let mut by_column: Vec<Vec<(usize, f64)>> = vec![Vec::new(); vertex.len()];
+        let (mut chosen, mut cosines) = (Vec::new(), Vec::new());
+        for (score, place) in violated {
+            if chosen.len() == MOST_A_ROUND || score < least {
+                break;
+            }
+            let entry = &mut self.entries[place];
+            cosines.clear();
+            cosines.resize(chosen.len(), 0.0);
+            for &(j, a) in &entry.cut.terms {
+                *work += 1 + by_column[j].len() as u64;
+                by_column[j]
+                    .iter()
+                    .for_each(|&(other, b)| cosines[other] += a * b);
+            }
+            let nearest = cosines
+                .iter()
+                .fold(0.0, |most, &cosine| f64::max(most, cosine))
+                / entry.norm;
+            if nearest <= MOST_PARALLEL {
+                for &(j, a) in &entry.cut.terms {
+                    by_column[j].push((chosen.len(), a / entry.norm));
+                }
+                chosen.push(entry.cut.clone());
+            }
+            // A cut that was taken, or that repeats one, has no more use here.
+            if !(MOST_PARALLEL..0.999_999).contains(&nearest) {
+                entry.age = u32::MAX;
+            }
+        }
+        self.entries.retain(|entry| entry.age <= OLDEST);
+        chosen
+    }
+}

@@ -1,0 +1,356 @@
+//! The live probes, their open nodes, and which worker holds what.
+//!
+//! A probe at `k` asks for a solution of value `k` or less. A solution cancels the
+//! probes that it answers; a probe that runs out of nodes is refuted, which raises
+//! the bound and cancels the probes that ask for more. The board is plain
+//! sequential code: the workers share it behind one lock, taken once a plunge.
+
+use std::collections::BinaryHeap;
+
+use super::Node;
+use crate::model::{CancelToken, Control, Counter};
+use crate::search::Ledger;
+
+/// Open nodes keep their bases while these take less than this together...
+const BASIS_ALLOWANCE: usize = 1 << 20;
+/// ...plus this much for each open node.
+const BASIS_ALLOWANCE_A_NODE: usize = 32;
+/// A shared tree with fewer open nodes than this is not worth dividing.
+const FEWEST_TO_DIVIDE: usize = 8;
+/// A tighter probe gets this many times the effort of the weakest one.
+const TIGHT_EFFORT: u64 = 3;
+
+/// How probes relate to trees.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(crate) enum Layout {
+    /// Each probe searches a tree of its own, and `k` bisects the values between
+    /// the bound and the best solution, or `worst` before there is one.
+    TreeEach { worst: f64 },
+    /// The probes divide one tree: a node belongs to the tightest probe that its
+    /// bound does not cut off, so nothing is searched twice. The weakest probe, one
+    /// step from the incumbent, is ordinary branch and bound.
+    SharedTree,
+}
+
+#[derive(Debug)]
+struct Probe {
+    id: u64,
+    k: f64,
+    open: BinaryHeap<Node>,
+    token: CancelToken,
+    work: u64,
+}
+
+/// A worker's claim on a node and all that it branches into.
+#[derive(Clone, Debug)]
+pub(super) struct Lease {
+    probe: u64,
+    pub k: f64,
+    /// The bound of the node taken.
+    floor: f64,
+    /// Whether the probe is the weakest alive.
+    pub is_weakest: bool,
+    /// Cancelled when the nodes are no longer wanted.
+    pub token: CancelToken,
+}
+
+pub(super) struct Board<'a> {
+    layout: Layout,
+    ledger: &'a Ledger<'a>,
+    control: &'a Control,
+    /// Tightest first.
+    probes: Vec<Probe>,
+    /// One slot a worker.
+    leases: Vec<Option<Lease>>,
+    /// The cutoff for which the probes were last put in order.
+    cutoff: f64,
+    /// Every `k` up to this has had its probe, though a doubt may hold the bound lower.
+    refuted: f64,
+    started: u64,
+    basis_bytes: usize,
+    turns_until_scan: usize,
+    turns_until_division: usize,
+    /// The share of the open nodes that the next tight probe takes.
+    tight_share: f64,
+    /// How many workers have started.
+    pub workers: usize,
+    pub work: u64,
+}
+
+impl<'a> Board<'a> {
+    pub fn new(layout: Layout, ledger: &'a Ledger, workers: usize, control: &'a Control) -> Self {
+        let mut board = Self {
+            layout,
+            ledger,
+            control,
+            probes: Vec::new(),
+            leases: vec![None; workers],
+            cutoff: ledger.cutoff(),
+            refuted: f64::NEG_INFINITY,
+            started: 0,
+            basis_bytes: 0,
+            turns_until_scan: 0,
+            turns_until_division: 0,
+            tight_share: 0.25,
+            workers: 1,
+            work: 0,
+        };
+        if layout == Layout::SharedTree {
+            board.start(board.cutoff, vec![Node::root(f64::NEG_INFINITY)]);
+        }
+        board
+    }
+
+    /// Whether nothing is left to search, now or later.
+    pub fn is_finished(&self) -> bool {
+        self.ledger.is_settled() || (self.probes.is_empty() && self.next_point().is_none())
+    }
+
+    /// Gives `worker` an open node, from a new probe if there is room for one.
+    pub fn take(&mut self, worker: usize) -> Option<(Lease, Node)> {
+        self.answer_probes();
+        self.place_probe();
+        let weakest = self.probes.len().checked_sub(1)?;
+        let load = |&(position, probe): &(usize, &Probe)| match self.layout {
+            Layout::TreeEach { .. } => self.holders(probe.id) as u64,
+            Layout::SharedTree if position == weakest => probe.work * TIGHT_EFFORT,
+            Layout::SharedTree => probe.work,
+        };
+        let with_nodes = self.probes.iter().enumerate();
+        let with_nodes = with_nodes.filter(|(_, probe)| !probe.open.is_empty());
+        let (position, _) = with_nodes.min_by_key(load)?;
+        let probe = &mut self.probes[position];
+        let node = probe.open.pop()?;
+        self.basis_bytes -= basis_bytes(&node);
+        let lease = Lease {
+            probe: probe.id,
+            k: probe.k,
+            floor: node.bound,
+            is_weakest: position == weakest,
+            token: probe.token.clone(),
+        };
+        self.leases[worker] = Some(lease.clone());
+        Some((lease, node))
+    }
+
+    /// Lets `thief` share the lease of `victim`, if `steal` gets one of its nodes.
+    pub fn share(
+        &mut self,
+        thief: usize,
+        victim: usize,
+        steal: impl FnOnce() -> Option<Node>,
+    ) -> Option<(Lease, Node)> {
+        let live = |lease: &Lease| !lease.token.is_cancelled();
+        let lease = self.leases[victim].clone().filter(live)?;
+        let node = steal()?;
+        self.control.add(Counter::StolenNodes, 1);
+        self.leases[thief] = Some(lease.clone());
+        Some((lease, node))
+    }
+
+    /// Ends the lease of `worker`, who did `work` and left `nodes` open.
+    pub fn give_back(&mut self, worker: usize, nodes: impl Iterator<Item = Node>, work: u64) {
+        let Some(lease) = self.leases[worker].take() else {
+            return;
+        };
+        self.work += work;
+        self.answer_probes();
+        let own = self.probes.iter().position(|probe| probe.id == lease.probe);
+        if let Some(position) = own {
+            self.probes[position].work += work;
+        }
+        for node in nodes {
+            let position = match self.layout {
+                Layout::TreeEach { .. } => own,
+                Layout::SharedTree => self.probes.iter().position(|probe| node.bound <= probe.k),
+            };
+            if let Some(position) = position {
+                self.file(position, node);
+            }
+        }
+        self.refute_probes();
+        // A scan costs as much as there are nodes, so it is made that much rarer.
+        self.turns_until_scan = self.turns_until_scan.saturating_sub(1);
+        if self.turns_until_scan == 0 {
+            self.publish_bound();
+        }
+    }
+
+    /// Raises the ledger's bound to the least of any open node.
+    pub fn publish_bound(&mut self) {
+        let tightest = self.probes.iter().find(|probe| !probe.open.is_empty());
+        let open = tightest.iter().flat_map(|probe| &probe.open);
+        self.turns_until_scan = open.clone().count() / 64;
+        if self.layout == Layout::SharedTree {
+            let bound = open.fold(self.least_floor(), |least, node| least.min(node.bound));
+            self.ledger.raise_bound(bound);
+        } else {
+            self.ledger.report();
+        }
+    }
+
+    fn file(&mut self, position: usize, mut node: Node) {
+        let allowance = BASIS_ALLOWANCE + BASIS_ALLOWANCE_A_NODE * self.open_count();
+        if self.basis_bytes + basis_bytes(&node) > allowance {
+            node.basis = None;
+        }
+        self.basis_bytes += basis_bytes(&node);
+        self.probes[position].open.push(node);
+    }
+
+    fn open_count(&self) -> usize {
+        self.probes.iter().map(|probe| probe.open.len()).sum()
+    }
+
+    fn holders(&self, probe: u64) -> usize {
+        let leases = self.leases.iter().flatten();
+        leases.filter(|lease| lease.probe == probe).count()
+    }
+
+    fn least_floor(&self) -> f64 {
+        let leases = self.leases.iter().flatten();
+        leases.fold(f64::INFINITY, |least, lease| least.min(lease.floor))
+    }
+
+    fn start(&mut self, k: f64, nodes: Vec<Node>) {
+        self.control.add(Counter::Probes, 1);
+        self.started += 1;
+        let probe = Probe {
+            id: self.started,
+            k,
+            open: nodes.into(),
+            token: CancelToken::new(),
+            work: 0,
+        };
+        let position = self.probes.partition_point(|other| other.k < k);
+        self.probes.insert(position, probe);
+    }
+
+    /// Ends the probes that the incumbent answers.
+    fn answer_probes(&mut self) {
+        let cutoff = self.ledger.cutoff();
+        if cutoff >= self.cutoff {
+            return;
+        }
+        self.cutoff = cutoff;
+        let first = self.probes.partition_point(|probe| match self.layout {
+            Layout::TreeEach { .. } => probe.k <= cutoff,
+            Layout::SharedTree => probe.k < cutoff,
+        });
+        let answered = self.probes.split_off(first);
+        // One of them found the solution; the others are cancelled by it.
+        let cancelled = answered.len().saturating_sub(1);
+        self.control.add(Counter::CancelledProbes, cancelled as u64);
+        if self.layout != Layout::SharedTree {
+            answered.iter().for_each(|probe| probe.token.cancel());
+        } else if !answered.is_empty() {
+            let nodes = answered.into_iter().flat_map(|probe| probe.open);
+            self.start(cutoff, nodes.filter(|node| node.bound <= cutoff).collect());
+            let open = self.probes.iter().flat_map(|probe| &probe.open);
+            self.basis_bytes = open.map(basis_bytes).sum();
+        }
+    }
+
+    /// Ends the weakest probe that has run out of nodes, and all tighter ones.
+    pub fn refute_probes(&mut self) {
+        let refuted = match self.layout {
+            Layout::TreeEach { .. } => (self.probes.iter())
+                .rposition(|probe| probe.open.is_empty() && self.holders(probe.id) == 0),
+            Layout::SharedTree => {
+                let (floor, idle) = (self.least_floor(), self.leases.iter().all(Option::is_none));
+                let weakest = self.probes.len().saturating_sub(1);
+                let probes = self.probes.iter().enumerate();
+                let spent = probes.take_while(|&(position, probe)| {
+                    probe.open.is_empty() && (idle || (position < weakest && probe.k < floor))
+                });
+                spent.count().checked_sub(1)
+            }
+        };
+        let Some(position) = refuted else {
+            return;
+        };
+        let (k, work) = (self.probes[position].k, self.probes[position].work);
+        self.control.add(Counter::CancelledProbes, position as u64);
+        for probe in self.probes.drain(..=position) {
+            if self.layout != Layout::SharedTree {
+                probe.token.cancel();
+            }
+        }
+        self.refuted = self.refuted.max(k);
+        self.ledger.raise_bound(self.ledger.grid().above(k));
+        // Aim for probes that each add about a quarter to the work done so far.
+        let change = if 4 * work < self.work { 1.3 } else { 0.6 };
+        self.tight_share = (self.tight_share * change).clamp(0.05, 0.6);
+    }
+
+    fn place_probe(&mut self) {
+        let room = self.workers + usize::from(self.layout == Layout::SharedTree);
+        if self.probes.len() >= room {
+            return;
+        }
+        if self.layout == Layout::SharedTree {
+            self.divide_weakest();
+        } else if let Some(k) = self.next_point() {
+            self.start(k, vec![Node::root(self.ledger.bound())]);
+        }
+    }
+
+    /// The middle of the widest stretch of undecided values that no probe divides.
+    fn next_point(&self) -> Option<f64> {
+        let Layout::TreeEach { worst } = self.layout else {
+            return None;
+        };
+        let grid = self.ledger.grid();
+        let last = self.ledger.cutoff().min(grid.round_down(worst));
+        let first = self.ledger.bound().max(grid.above(self.refuted));
+        let points = self.probes.iter().map(|probe| probe.k);
+        let starts = std::iter::once(first).chain(points.clone().map(|k| grid.above(k)));
+        let ends = points.map(|k| grid.below(k).min(grid.below(grid.round_up(k))));
+        let stretches = starts
+            .zip(ends.chain([last]))
+            .filter(|(from, to)| from <= to);
+        let (from, to) = stretches.max_by(|a, b| (a.1 - a.0).total_cmp(&(b.1 - b.0)))?;
+        // Without a step, halving would never reach the end of a short stretch.
+        let is_short = !grid.has_step() && grid.below(to) <= from;
+        Some(if is_short {
+            to
+        } else {
+            grid.round_down(0.5 * (from + to)).min(to)
+        })
+    }
+
+    /// Once the tight probes have no node to offer, starts one on the open nodes
+    /// with the least bounds.
+    fn divide_weakest(&mut self) {
+        let Some((weakest, tight)) = self.probes.split_last_mut() else {
+            return;
+        };
+        let count = weakest.open.len();
+        if count < FEWEST_TO_DIVIDE || tight.iter().any(|probe| !probe.open.is_empty()) {
+            return;
+        }
+        // After a failure, wait as long as the attempt took.
+        if self.turns_until_division > 0 {
+            self.turns_until_division -= 1;
+            return;
+        }
+        let mut bounds: Vec<f64> = weakest.open.iter().map(|node| node.bound).collect();
+        let rank = (self.tight_share * count as f64) as usize;
+        let bound = *bounds.select_nth_unstable_by(rank, f64::total_cmp).1;
+        let grid = self.ledger.grid();
+        let k = grid.round_down(grid.round_up(bound)).max(bound);
+        if grid.above(k) > weakest.k || !k.is_finite() {
+            self.turns_until_division = count / 16;
+            return;
+        }
+        let nodes = std::mem::take(&mut weakest.open).into_iter();
+        let (taken, left): (Vec<_>, Vec<_>) = nodes.partition(|node| node.bound <= k);
+        weakest.open = left.into();
+        weakest.work = 0;
+        self.start(k, taken);
+    }
+}
+
+fn basis_bytes(node: &Node) -> usize {
+    node.basis.as_ref().map_or(0, |basis| basis.bytes())
+}

@@ -1,0 +1,176 @@
+//! The values that an objective can take.
+//!
+//! When every cost is a multiple of one step and sits on an integer variable, a
+//! better solution is better by a whole step, and a bound rounds up to the next one.
+
+use crate::model::{Problem, tolerance};
+
+/// Past this, doubles no longer hold every whole number.
+const LARGEST_EXACT: f64 = 9_007_199_254_740_992.0;
+const LARGEST_DENOMINATOR: f64 = 1e7;
+
+/// The spacing and the scale of a problem's objective.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Grid {
+    offset: f64,
+    /// Every value is `offset` plus a multiple of this.
+    step: Option<f64>,
+    /// The size of a typical cost.
+    unit: f64,
+}
+
+impl Grid {
+    pub fn of(problem: &Problem) -> Self {
+        let mut offset = problem.offset;
+        let (mut costs, mut all_integer) = (Vec::new(), true);
+        for (j, &cost) in problem.cost.iter().enumerate() {
+            if cost == 0.0 {
+            } else if problem.column_lower[j] == problem.column_upper[j] {
+                offset += cost * problem.column_lower[j];
+            } else {
+                costs.push(cost.abs());
+                all_integer &= problem.integer[j];
+            }
+        }
+        if costs.is_empty() {
+            return Self {
+                offset,
+                step: None,
+                unit: 1.0,
+            };
+        }
+        let step = all_integer.then(|| common_step(&costs)).flatten();
+        let middle = costs.len() / 2;
+        let unit = *costs.select_nth_unstable_by(middle, f64::total_cmp).1;
+        Self { offset, step, unit }
+    }
+
+    pub fn unit(&self) -> f64 {
+        self.unit
+    }
+
+    pub fn has_step(&self) -> bool {
+        self.step.is_some()
+    }
+
+    /// How far rounding may put a solution's value from its point of the grid.
+    fn noise(&self, step: f64, value: f64) -> f64 {
+        let size = value.abs().max(self.offset.abs());
+        (tolerance::EQUAL * step + tolerance::SUM_ERROR * size).min(0.125 * step)
+    }
+
+    /// How far a bound from the simplex must pass a point of the grid to exclude it.
+    fn margin(&self, step: f64, value: f64) -> f64 {
+        (1e-4 * step).max(4.0 * self.noise(step, value))
+    }
+
+    /// Every solution that counts as better than `value` is at most this.
+    pub fn below(&self, value: f64) -> f64 {
+        match self.step {
+            _ if value.is_infinite() => value,
+            Some(step) => self.round_up(value) - step + self.margin(step, value),
+            None => {
+                let size = value.abs().min((value - self.offset).abs());
+                let noise = 4.0 * tolerance::SUM_ERROR * value.abs();
+                value - (tolerance::IMPROVEMENT * size.max(0.01 * self.unit)).max(noise)
+            }
+        }
+    }
+
+    /// The least value that a solution can take, given that none is below `bound`.
+    pub fn round_up(&self, bound: f64) -> f64 {
+        match self.step {
+            Some(step) if bound.is_finite() => {
+                let steps = (bound - self.offset - self.margin(step, bound)) / step;
+                self.offset + steps.ceil() * step
+            }
+            _ => bound,
+        }
+    }
+
+    /// A limit that admits the same solutions as `limit`, just above the last of them.
+    pub fn round_down(&self, limit: f64) -> f64 {
+        match self.step {
+            Some(step) if limit.is_finite() => {
+                let last = self.above(limit) - step;
+                last + self.margin(step, last)
+            }
+            _ => limit,
+        }
+    }
+
+    /// The least value that a solution can take, given that none is `limit` or less.
+    pub fn above(&self, limit: f64) -> f64 {
+        match self.step {
+            Some(step) if limit.is_finite() => {
+                let steps = (limit - self.offset + self.noise(step, limit)) / step;
+                self.offset + (steps.floor() + 1.0) * step
+            }
+            _ => limit.next_up(),
+        }
+    }
+}
+
+/// The largest number of which all these positive values are whole multiples, if
+/// they are whole, or fractions with a small common denominator.
+pub(super) fn common_step(values: &[f64]) -> Option<f64> {
+    let is_whole = |x: f64| (x - x.round()).abs() <= 4.0 * f64::EPSILON * x;
+    let least = values.iter().copied().fold(f64::INFINITY, f64::min);
+    let decimal = |start: f64| std::iter::successors(Some(start), |scale| Some(scale * 10.0));
+    let scales = decimal(1.0).take(24);
+    let mut scales = scales
+        .take_while(|scale| *scale == 1.0 || scale * least <= LARGEST_DENOMINATOR)
+        .chain([1.0 / least, 5040.0, 5040.0 / least]);
+    let fits = |scale: &f64| {
+        let limit = if *scale == 1.0 { LARGEST_EXACT } else { 1e12 };
+        let whole = |x: f64| x == x.round() || (x <= 1e12 && is_whole(x));
+        (values.iter().map(|value| value * scale)).all(|x| x <= limit && whole(x))
+    };
+    let scale = scales.find(fits)?;
+    let multiples = values.iter().map(|value| (value * scale).round() as u64);
+    let divisor = multiples.fold(0, greatest_common_divisor);
+    (divisor > 0).then(|| divisor as f64 / scale)
+}
+
+fn greatest_common_divisor(mut a: u64, mut b: u64) -> u64 {
+    while b != 0 && a != 1 {
+        (a, b) = (b, a % b);
+    }
+    a
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    fn grid(costs: &[f64], offset: f64) -> Grid {
+        let mut problem = Problem {
+            offset,
+            ..Problem::default()
+        };
+        for &cost in costs {
+            problem.push_column(cost, 0.0, 1.0, true);
+        }
+        Grid::of(&problem)
+    }
+
+    #[test]
+    fn steps_are_found_at_any_scale() {
+        assert_eq!(common_step(&[6.0, 15.0]), Some(3.0));
+        assert_eq!(common_step(&[0.25, 1.1]), Some(0.05));
+        assert_eq!(common_step(&[2e-9, 6e-9]), Some(2e-9));
+        assert_eq!(common_step(&[1e10 + 1.0, 1e10]), Some(1.0));
+        assert_eq!(common_step(&[1.0, std::f64::consts::PI]), None);
+    }
+
+    #[test]
+    fn limits_keep_the_next_value_in_and_the_present_one_out() {
+        let grid = grid(&[4.0, -6.0], 0.5);
+        assert!((8.5..8.6).contains(&grid.below(10.5)));
+        assert_eq!(grid.round_up(8.500001), 8.5);
+        assert_eq!(grid.round_up(8.6), 10.5);
+        assert_eq!(grid.above(8.5), 10.5);
+        assert_eq!(grid.above(grid.below(10.5)), 10.5);
+        assert!((8.5..8.6).contains(&grid.round_down(10.0)));
+    }
+}

@@ -1,0 +1,192 @@
+//! Ways to find solutions sooner than the tree would, and when to use each.
+//!
+//! The root tries each once, with a budget in proportion to what its relaxation
+//! cost. In the tree they share a part of the work, which grows with their success.
+
+mod diving;
+mod jump;
+mod neighbourhoods;
+mod polish;
+mod rounding;
+mod sweep;
+
+use std::sync::atomic::Ordering::Relaxed;
+
+use diving::Rule;
+use neighbourhoods::Neighbourhood;
+
+use super::Verdict;
+use super::tree::Searcher;
+use crate::model::{Control, Phase};
+
+/// The least budget of any heuristic, in ticks.
+const LEAST_BUDGET: u64 = 300_000;
+/// Heuristics get at least this share of the tree's work...
+const LEAST_SHARE: f64 = 0.04;
+/// ...and this much more while every run succeeds.
+const SHARE_FOR_SUCCESS: f64 = 0.5;
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+enum Heuristic {
+    Rounding,
+    Jump,
+    Sweep,
+    Dive(Rule),
+    Search(Neighbourhood),
+}
+
+/// The heuristics that take turns in the tree, and how much work each is worth.
+const IN_THE_TREE: [(Heuristic, f64); 9] = [
+    (Heuristic::Search(Neighbourhood::Rins), 4.0),
+    (Heuristic::Search(Neighbourhood::Rens), 2.0),
+    (Heuristic::Search(Neighbourhood::Core), 2.0),
+    (Heuristic::Dive(Rule::Guided), 0.5),
+    (Heuristic::Dive(Rule::PseudoCost), 0.5),
+    (Heuristic::Dive(Rule::Locks), 0.5),
+    (Heuristic::Dive(Rule::VectorLength), 0.5),
+    (Heuristic::Rounding, 0.2),
+    (Heuristic::Jump, 0.5),
+];
+
+#[derive(Clone, Copy, Debug, Default)]
+struct Account {
+    work: u64,
+    runs: u32,
+    successes: u32,
+}
+
+/// What the heuristics of one tree have cost and found.
+#[derive(Debug, Default)]
+pub(super) struct Schedule {
+    accounts: [Account; IN_THE_TREE.len()],
+    /// For each neighbourhood, how often it has been widened, less how often narrowed.
+    widenings: [i32; 3],
+}
+
+impl Schedule {
+    fn due(&self, tree_work: u64, applies: impl Fn(Heuristic) -> bool) -> Option<usize> {
+        let total = |field: fn(&Account) -> f64| self.accounts.iter().map(field).sum::<f64>();
+        let (runs, successes) = (total(|a| a.runs.into()), total(|a| a.successes.into()));
+        let share = LEAST_SHARE + SHARE_FOR_SUCCESS * (successes + 1.0) / (runs + 3.0);
+        if total(|account| account.work as f64) >= share * tree_work as f64 {
+            return None;
+        }
+        let price = |index: usize| {
+            let account = &self.accounts[index];
+            account.work as f64 / (IN_THE_TREE[index].1 * f64::from(1 + 2 * account.successes))
+        };
+        let indices = (0..IN_THE_TREE.len()).filter(|&index| applies(IN_THE_TREE[index].0));
+        indices.min_by(|&a, &b| price(a).total_cmp(&price(b)))
+    }
+}
+
+impl Searcher<'_> {
+    /// Offers a point to the ledger, and then what single moves make of it.
+    pub fn submit(&mut self, values: &[f64]) -> Verdict {
+        let (problem, ledger) = (self.context.problem, self.context.ledger);
+        let verdict = ledger.offer(values);
+        if verdict == Verdict::Improved && self.context.plan.use_heuristics {
+            self.other_work += 3 * problem.rows.entry_count() as u64;
+            if let Some(better) = polish::shifted(problem, values) {
+                ledger.offer(&better);
+            }
+        }
+        verdict
+    }
+
+    /// A first solution, in case the relaxation outlasts the time limit.
+    pub fn search_before_relaxation(&mut self, control: &Control) {
+        let entries = self.context.problem.rows.entry_count() as u64;
+        if self.context.plan.nesting == 0 && entries > 20_000 {
+            self.attempt(Heuristic::Jump, 5 * entries, control);
+        }
+    }
+
+    pub fn search_from_first_vertex(&mut self, control: &Control) {
+        self.attempt(Heuristic::Rounding, self.budget(1.0), control);
+    }
+
+    pub fn search_between_cuts(&mut self, control: &Control) {
+        self.attempt(Heuristic::Rounding, self.budget(0.2), control);
+    }
+
+    /// Runs the root's heuristic number `stage`; returns false when there is none.
+    pub fn search_from_root(&mut self, stage: usize, control: &Control) -> bool {
+        let is_lacking = self.context.ledger.value() == f64::INFINITY;
+        let (heuristic, share) = match stage {
+            0 => (Heuristic::Rounding, 0.2),
+            1 => (Heuristic::Dive(Rule::VectorLength), 0.5),
+            2 if is_lacking => (Heuristic::Dive(Rule::Locks), 1.0),
+            3 => (Heuristic::Jump, 0.2),
+            4 => (Heuristic::Search(Neighbourhood::Core), 1.0),
+            5 => (Heuristic::Search(Neighbourhood::Rens), 1.0),
+            6 => (Heuristic::Sweep, 0.2),
+            _ => return stage < 6,
+        };
+        self.attempt(heuristic, self.budget(share), control);
+        true
+    }
+
+    /// Runs one heuristic from the present vertex, if they have work to spare.
+    pub fn run_due_heuristic(&mut self, control: &Control) {
+        let context = self.context;
+        let tree_work = context.tree_work.load(Relaxed);
+        let mut schedule = context.schedule.lock();
+        let Some(index) = schedule.due(tree_work, |heuristic| self.applies(heuristic)) else {
+            return;
+        };
+        // Charged in advance, so that other workers do not start on the same allowance.
+        let budget = self.budget(1.0).max(tree_work / 30);
+        schedule.accounts[index].work += budget;
+        drop(schedule);
+        let (start, value) = (self.work(), context.ledger.value());
+        self.attempt(IN_THE_TREE[index].0, budget, control);
+        let account = &mut context.schedule.lock().accounts[index];
+        account.work = account.work - budget + (self.work() - start).max(budget / 50);
+        account.runs += 1;
+        account.successes += u32::from(context.ledger.value() < value);
+    }
+
+    fn budget(&self, share_of_root: f64) -> u64 {
+        let budget = (share_of_root * (self.root.work + 4 * LEAST_BUDGET) as f64) as u64;
+        budget.min(self.context.plan.work_limit / 4)
+    }
+
+    fn applies(&self, heuristic: Heuristic) -> bool {
+        let (plan, value) = (self.context.plan, self.context.ledger.value());
+        plan.use_heuristics
+            && match heuristic {
+                Heuristic::Jump => value == f64::INFINITY && plan.nesting == 0,
+                Heuristic::Dive(Rule::Guided) => value < f64::INFINITY,
+                Heuristic::Search(Neighbourhood::Rins) => {
+                    value < f64::INFINITY && plan.nesting == 0
+                }
+                Heuristic::Search(_) | Heuristic::Sweep => plan.nesting == 0,
+                Heuristic::Rounding | Heuristic::Dive(_) => true,
+            }
+    }
+
+    /// Leaves the domain and the simplex as they were.
+    fn attempt(&mut self, heuristic: Heuristic, budget: u64, control: &Control) {
+        if !self.applies(heuristic) || control.should_stop() {
+            return;
+        }
+        let (level, is_outermost) = (self.domain.level(), self.context.plan.nesting == 0);
+        let mut run = || match heuristic {
+            Heuristic::Rounding => {
+                let vertex = self.lp.simplex.values().to_vec();
+                self.round(&vertex, control);
+            }
+            Heuristic::Jump => self.jump(budget, control),
+            Heuristic::Sweep => self.round_along_sweep(budget, control),
+            Heuristic::Dive(rule) => self.dive(self.lp.clone(), rule, budget, control),
+            Heuristic::Search(neighbourhood) => self.search_around(neighbourhood, budget, control),
+        };
+        if is_outermost {
+            control.timed(Phase::Heuristics, run)
+        } else {
+            run()
+        }
+        self.domain.backtrack(level);
+    }
+}

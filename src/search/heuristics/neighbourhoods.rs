@@ -1,0 +1,135 @@
+//! Searching a small part of the problem exactly: fix most integers, presolve, and
+//! run the whole engine on what is left, with a limit on its work.
+//!
+//! A neighbourhood that was searched to the end is widened the next time; one that
+//! was not is narrowed.
+
+use crate::model::{Control, Counter, tolerance};
+use crate::search::domain::Domain;
+use crate::search::tree::Searcher;
+use crate::search::{Scope, presolve_and_resume};
+
+/// A part with more than this share of the free integers is no easier than the whole.
+const LARGEST_SHARE: f64 = 0.65;
+const WIDENING: f64 = 1.5;
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(super) enum Neighbourhood {
+    /// Where the vertex and the incumbent differ.
+    Rins,
+    /// Where the vertex is fractional.
+    Rens,
+    /// What the root's reduced costs leave free under a `k` close to the bound. This
+    /// is a probe too: searched to the end, it raises the bound past `k`.
+    Core,
+}
+
+impl Searcher<'_> {
+    pub(super) fn search_around(&mut self, kind: Neighbourhood, budget: u64, control: &Control) {
+        let (context, ledger) = (self.context, self.context.ledger);
+        let width = WIDENING.powi(context.schedule.lock().widenings[kind as usize]);
+        let mut domain = self.domain.clone();
+        domain.backtrack(0);
+        domain.set_cutoff(ledger.cutoff());
+        if domain.propagate().is_err() {
+            return;
+        }
+        let free: Vec<usize> = context
+            .integers()
+            .filter(|&j| !domain.is_fixed(j))
+            .collect();
+        let (mut k, mut is_searched) = (None, false);
+        if kind == Neighbourhood::Core {
+            let Some(tight) = self.core_cutoff(&free, &domain, width) else {
+                return;
+            };
+            control.add(Counter::Probes, 1);
+            let (proof, mut bounds) = (&self.root.proof, Vec::new());
+            proof.fixings(
+                tight - proof.least(&domain),
+                &context.integers,
+                &domain,
+                &mut bounds,
+            );
+            is_searched = domain.decide(&bounds).is_err();
+            k = Some(tight);
+        } else {
+            self.fix_most(kind, &free, &mut domain, width);
+        }
+        self.other_work += domain.work - self.domain.work + 30 * free.len() as u64;
+
+        let left = free.iter().filter(|&&j| !domain.is_fixed(j)).count();
+        if !is_searched && left as f64 <= (LARGEST_SHARE + 0.1) * free.len() as f64 {
+            let problem = self.remaining_problem(&domain, false);
+            let part = ledger.nested(&problem, &<[f64]>::to_vec, Scope::Part);
+            let mut plan = context.plan.for_part(budget);
+            plan.seed = self.random.u64(..);
+            self.other_work += presolve_and_resume(&part, &context.heritage(), &plan, control).work;
+            is_searched = part.is_settled();
+        }
+        if let Some(k) = k.filter(|_| is_searched) {
+            if let Some(witness) = &context.plan.witness {
+                witness.check_bound(k, ledger, "a probe of the core");
+            }
+            ledger.raise_bound(ledger.grid().above(k));
+        }
+        let widenings = &mut context.schedule.lock().widenings[kind as usize];
+        *widenings = (*widenings + if is_searched { 1 } else { -1 }).clamp(-6, 12);
+    }
+
+    /// The `k` that leaves a core of the wanted size, if it is tighter than the cutoff.
+    fn core_cutoff(&self, free: &[usize], domain: &Domain, width: f64) -> Option<f64> {
+        let (proof, ledger) = (&self.root.proof, self.context.ledger);
+        let mut costs: Vec<f64> = (free.iter())
+            .map(|&j| proof.coefficients.get(j).map_or(0.0, |d| d.abs()))
+            .collect();
+        let noise = tolerance::DUAL * ledger.grid().unit();
+        let basic = costs.iter().filter(|&&cost| cost <= noise).count();
+        let size = basic as f64 + width * (basic as f64 + 15.0);
+        let size = size.min(LARGEST_SHARE * free.len() as f64) as usize;
+        if size <= basic {
+            return None;
+        }
+        let room = *costs.select_nth_unstable_by(size, f64::total_cmp).1;
+        let k = proof.least(domain) + 0.999 * room;
+        (k.is_finite() && k < ledger.cutoff() && k >= ledger.bound()).then_some(k)
+    }
+
+    /// Fixes the integers that are surest of their value, until few enough are free.
+    fn fix_most(&mut self, kind: Neighbourhood, free: &[usize], domain: &mut Domain, width: f64) {
+        let vertex = self.lp.simplex.values();
+        let incumbent = self
+            .context
+            .incumbent()
+            .filter(|_| kind == Neighbourhood::Rins);
+        let target = |j: usize| incumbent.as_deref().unwrap_or(vertex)[j].round();
+        let reduced_costs = &self.lp.proof.coefficients;
+        let unit = self.context.ledger.grid().unit();
+        let mut unsure = 0;
+        let mut sureness = |j: usize| match (vertex[j] - target(j)).abs() {
+            distance if distance > tolerance::INTEGRALITY => {
+                unsure += 1;
+                -distance * (1.0 + self.random.f64())
+            }
+            _ => (reduced_costs[j].abs() + 1e-3 * unit) * self.random.f64(),
+        };
+        let mut order: Vec<(f64, usize)> = free.iter().map(|&j| (sureness(j), j)).collect();
+        order.sort_unstable_by(|a, b| b.0.total_cmp(&a.0));
+        let wanted =
+            (width * WIDENING * f64::from(unsure + 10)).min(LARGEST_SHARE * free.len() as f64);
+        let mut left = free.len();
+        for (_, j) in order {
+            if left as f64 <= wanted {
+                break;
+            }
+            if !domain.is_fixed(j) && domain.try_fix(j, domain.clamp(j, target(j))) {
+                let columns = domain.deepest_changes().map(|bound| bound.column());
+                let fixed =
+                    columns.filter(|&j| self.context.problem.integer[j] && domain.is_fixed(j));
+                let mut fixed: Vec<usize> = fixed.collect();
+                fixed.dedup();
+                left = left.saturating_sub(fixed.len());
+            }
+        }
+    }
+}

@@ -1,0 +1,350 @@
+//! The best solution and the proven bound of one problem, shared by all who search it.
+//!
+//! Ledgers nest as problems do. The ledger of a presolved problem, a restart or a
+//! neighbourhood lifts each solution into its parent's variables, and only what
+//! the outermost judge accepts becomes an incumbent. Values are always minimised,
+//! constant included, and agree between nested ledgers.
+
+use std::sync::atomic::{AtomicU64, Ordering::SeqCst};
+
+use parking_lot::Mutex;
+
+use super::grid::Grid;
+use crate::model::{Problem, tolerance};
+
+/// Reasons for a [`Ledger::doubt`].
+pub(super) const REFUSED_POINT: &str =
+    "a point that met the search's tolerances failed the check against the model";
+pub(super) const FAILED_RELAXATION: &str = "a relaxation was too ill-conditioned to solve";
+pub(super) const ENDLESS_BRANCHING: &str = "branching on unbounded integers came to no end";
+
+/// The last word on solutions, and the listener for news.
+pub(crate) trait Judge: Sync {
+    /// The value of a point, or `None` when it is no solution.
+    fn check(&self, values: &[f64]) -> Option<f64>;
+    /// Hears of each better solution, in order.
+    fn improved(&self, _values: &[f64]) {}
+    /// Hears the best value and the bound, often; either may be infinite.
+    fn progress(&self, _value: f64, _bound: f64) {}
+}
+
+/// A problem judges points by its own rows and bounds.
+impl Judge for Problem {
+    fn check(&self, values: &[f64]) -> Option<f64> {
+        let within =
+            |x: f64, lower: f64, upper: f64, room: f64| x >= lower - room && x <= upper + room;
+        let room = 0.5 * tolerance::FEASIBILITY;
+        let columns_hold = values.iter().enumerate().all(|(j, &x)| {
+            let (lower, upper) = (self.column_lower[j], self.column_upper[j]);
+            within(x, lower, upper, room) && (!self.integer[j] || x == x.round())
+        });
+        let row_holds = |i: usize| {
+            let (mut sum, mut largest, mut size) = (0.0, 1.0_f64, 0.0);
+            for (j, a) in self.rows.entries(i) {
+                sum += a * values[j];
+                if !self.integer[j] {
+                    largest = largest.max((a * values[j]).abs());
+                }
+                size += (a * values[j]).abs();
+            }
+            let room = room * largest + f64::EPSILON * size;
+            within(sum, self.row_lower[i], self.row_upper[i], room)
+        };
+        (columns_hold && (0..self.row_count()).all(row_holds)).then(|| self.objective(values))
+    }
+}
+
+/// Maps a point of a nested problem to its parent's variables.
+pub(crate) type Lift<'a> = &'a (dyn Fn(&[f64]) -> Vec<f64> + Sync);
+
+/// How much of its parent a nested problem stands for.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Scope {
+    /// It holds a best solution of the parent, if any beats the incumbent, so its
+    /// bounds are the parent's too.
+    Whole,
+    /// It holds some solutions; its bounds are its own.
+    Part,
+}
+
+/// What became of an offered point.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Verdict {
+    Improved,
+    /// Its value does not beat the incumbent. It may not have been checked.
+    NoBetter,
+    Rejected,
+}
+
+enum Above<'a> {
+    Judge(&'a dyn Judge),
+    Parent(&'a Ledger<'a>, Lift<'a>, Scope),
+}
+
+#[derive(Debug)]
+struct SharedValue(AtomicU64);
+
+impl SharedValue {
+    fn new(value: f64) -> Self {
+        Self(AtomicU64::new(value.to_bits()))
+    }
+
+    fn get(&self) -> f64 {
+        f64::from_bits(self.0.load(SeqCst))
+    }
+
+    fn update(&self, change: impl Fn(f64) -> f64) {
+        let change = |bits| Some(change(f64::from_bits(bits)).to_bits());
+        // The closure never declines, so there is no error to handle.
+        let _ = self.0.fetch_update(SeqCst, SeqCst, change);
+    }
+}
+
+/// The handle through which a search offers solutions, reads the incumbent and
+/// raises the bound. Every method may be called from any thread.
+pub(crate) struct Ledger<'a> {
+    problem: &'a Problem,
+    above: Above<'a>,
+    grid: Grid,
+    gap: f64,
+    /// Solutions above this are not wanted, whatever the incumbent.
+    ceiling: f64,
+    best: Mutex<Option<Vec<f64>>>,
+    value: SharedValue,
+    bound: SharedValue,
+    /// The least bound of any region that was given up unsearched, and why.
+    doubt: Mutex<(f64, &'static str)>,
+}
+
+impl<'a> Ledger<'a> {
+    /// An outermost ledger, settled once the relative gap is at most `gap`.
+    pub fn new(problem: &'a Problem, gap: f64, judge: &'a dyn Judge) -> Self {
+        Self::under(problem, gap, Above::Judge(judge))
+    }
+
+    /// The ledger of a problem derived from this one, with the same objective values.
+    pub fn nested<'b>(&'b self, problem: &'b Problem, lift: Lift<'b>, scope: Scope) -> Ledger<'b> {
+        Ledger::under(problem, self.gap, Above::Parent(self, lift, scope))
+    }
+
+    fn under(problem: &'a Problem, gap: f64, above: Above<'a>) -> Self {
+        Self {
+            problem,
+            above,
+            grid: Grid::of(problem),
+            gap,
+            ceiling: f64::INFINITY,
+            best: Mutex::new(None),
+            value: SharedValue::new(f64::INFINITY),
+            bound: SharedValue::new(f64::NEG_INFINITY),
+            doubt: Mutex::new((f64::INFINITY, "")),
+        }
+    }
+
+    /// Searches then look only for solutions of value `ceiling` or less.
+    pub fn with_ceiling(self, ceiling: f64) -> Self {
+        Self { ceiling, ..self }
+    }
+
+    pub fn problem(&self) -> &'a Problem {
+        self.problem
+    }
+
+    pub fn grid(&self) -> &Grid {
+        &self.grid
+    }
+
+    /// The relative gap at which the search may stop.
+    pub fn gap(&self) -> f64 {
+        self.gap
+    }
+
+    /// Checks a point, with its integer variables rounded, and keeps it if it is better.
+    pub fn offer(&self, values: &[f64]) -> Verdict {
+        let problem = self.problem;
+        let tidy = |(j, &x): (usize, &f64)| match problem.integer[j] {
+            // Adding zero turns -0 into 0.
+            true => x.round() + 0.0,
+            false => x.max(problem.column_lower[j]).min(problem.column_upper[j]),
+        };
+        let values: Vec<f64> = values.iter().enumerate().map(tidy).collect();
+        if problem.objective(&values) >= self.value() {
+            return Verdict::NoBetter;
+        }
+        let value = match self.above {
+            Above::Judge(judge) => match judge.check(&values) {
+                Some(value) => value,
+                None => return Verdict::Rejected,
+            },
+            Above::Parent(parent, lift, _) => match parent.offer(&lift(&values)) {
+                Verdict::Improved => problem.objective(&values),
+                other => return other,
+            },
+        };
+        let mut best = self.best.lock();
+        if value >= self.value.get() {
+            return Verdict::NoBetter;
+        }
+        if let Above::Judge(judge) = self.above {
+            judge.improved(&values);
+        }
+        *best = Some(values);
+        self.value.update(|_| value);
+        drop(best);
+        self.report();
+        Verdict::Improved
+    }
+
+    /// The value of the best solution, found here or above; infinite without one.
+    pub fn value(&self) -> f64 {
+        match self.above {
+            Above::Judge(_) => self.value.get(),
+            Above::Parent(parent, ..) => parent.value(),
+        }
+    }
+
+    /// The best solution offered through this ledger. One offered above may be better.
+    pub fn incumbent(&self) -> Option<Vec<f64>> {
+        self.best.lock().clone()
+    }
+
+    /// Only solutions of this value or less are still wanted, so a region whose
+    /// bound is greater can go. It allows for the objective's step and the gap.
+    pub fn cutoff(&self) -> f64 {
+        let cutoff = match self.above {
+            Above::Parent(parent, ..) => parent.cutoff(),
+            Above::Judge(_) => match self.value.get() {
+                f64::INFINITY => f64::INFINITY,
+                value => {
+                    (value - 0.999 * self.gap.min(1.0) * value.abs()).min(self.grid.below(value))
+                }
+            },
+        };
+        self.grid.round_down(cutoff.min(self.ceiling))
+    }
+
+    /// Records that no wanted solution is below `bound`.
+    pub fn raise_bound(&self, bound: f64) {
+        // Searches drop what lies past the cutoff, so they prove nothing beyond it.
+        let (cutoff, value) = (self.cutoff(), self.value());
+        let mut past_cutoff = self.grid.above(cutoff);
+        if matches!(self.above, Above::Judge(_)) && past_cutoff > self.grid.below(value) {
+            past_cutoff = value;
+        }
+        let bound = bound.min(self.doubt.lock().0);
+        let rounded = self.grid.round_up(bound);
+        let bound = if bound.max(rounded) > cutoff {
+            past_cutoff
+        } else {
+            rounded
+        };
+        self.bound.update(|old| old.max(bound));
+        match self.above {
+            Above::Parent(parent, _, Scope::Whole) => parent.raise_bound(bound),
+            _ => self.report(),
+        }
+    }
+
+    /// Records that no wanted solution is left: the incumbent is optimal, or there is none.
+    pub fn close(&self) {
+        self.raise_bound(f64::INFINITY);
+    }
+
+    /// Records a region, with no solution below `bound`, that could be neither
+    /// searched nor refuted. The proven bound then never passes it.
+    pub fn doubt(&self, bound: f64, reason: &'static str) {
+        let mut doubt = self.doubt.lock();
+        if bound < doubt.0 {
+            *doubt = (bound, reason);
+        }
+        drop(doubt);
+        if let Above::Parent(parent, _, Scope::Whole) = self.above {
+            parent.doubt(bound, reason);
+        }
+    }
+
+    /// Why the search cannot settle the problem, if a doubt stands in its way.
+    pub fn standing_doubt(&self) -> Option<&'static str> {
+        let (bound, reason) = *self.doubt.lock();
+        (bound < f64::INFINITY && bound <= self.cutoff()).then_some(reason)
+    }
+
+    /// No solution is below this. It is infinite for a problem proven infeasible.
+    pub fn bound(&self) -> f64 {
+        let inherited = match self.above {
+            Above::Judge(_) => f64::NEG_INFINITY,
+            Above::Parent(parent, ..) => parent.bound(),
+        };
+        self.bound.get().max(inherited).min(self.value())
+    }
+
+    /// Whether nothing is left to find.
+    pub fn is_settled(&self) -> bool {
+        let bound = self.bound.get();
+        bound == f64::INFINITY
+            || bound > self.cutoff()
+            || matches!(self.above, Above::Parent(parent, ..) if parent.is_settled())
+    }
+
+    /// Passes the present state to the progress callback.
+    pub fn report(&self) {
+        match self.above {
+            Above::Judge(judge) => judge.progress(self.value(), self.bound()),
+            Above::Parent(parent, ..) => parent.report(),
+        }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    fn cover() -> Problem {
+        let mut problem = Problem::default();
+        problem.push_column(2.0, 0.0, 9.0, true);
+        problem.push_column(4.0, 0.0, 9.0, true);
+        problem.push_row(3.0, f64::INFINITY, [(0, 1.0), (1, 3.0)]);
+        problem.index_columns();
+        problem
+    }
+
+    #[test]
+    fn only_checked_points_become_the_incumbent() {
+        let problem = cover();
+        let ledger = Ledger::new(&problem, 0.0, &problem);
+        assert_eq!(ledger.offer(&[2.0, 0.0]), Verdict::Rejected);
+        assert_eq!(ledger.offer(&[3.0000001, 0.0]), Verdict::Improved);
+        assert_eq!(ledger.offer(&[1.0, 1.0]), Verdict::NoBetter);
+        assert_eq!(ledger.incumbent(), Some(vec![3.0, 0.0]));
+        ledger.raise_bound(2.5);
+        assert_eq!((ledger.bound(), ledger.is_settled()), (4.0, false));
+        ledger.offer(&[0.0, 1.0]);
+        assert!(ledger.is_settled());
+    }
+
+    #[test]
+    fn a_part_proves_nothing_about_the_whole() {
+        let problem = cover();
+        let ledger = Ledger::new(&problem, 0.0, &problem);
+        let part = ledger.nested(&problem, &<[f64]>::to_vec, Scope::Part);
+        part.offer(&[3.0, 0.0]);
+        part.close();
+        assert!(part.is_settled() && !ledger.is_settled());
+        assert_eq!(ledger.value(), 6.0);
+    }
+
+    #[test]
+    fn a_doubt_holds_the_bound_back_until_it_is_beaten() {
+        let problem = cover();
+        let ledger = Ledger::new(&problem, 0.0, &problem);
+        ledger.doubt(4.0, "trouble");
+        ledger.offer(&[3.0, 0.0]);
+        ledger.close();
+        assert_eq!(
+            (ledger.bound(), ledger.standing_doubt()),
+            (4.0, Some("trouble"))
+        );
+        ledger.offer(&[0.0, 1.0]);
+        assert!(ledger.is_settled() && ledger.standing_doubt().is_none());
+    }
+}

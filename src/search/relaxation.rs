@@ -1,0 +1,186 @@
+//! The LP relaxation of a node: a simplex that follows a domain's integer bounds,
+//! and whose verdicts are confirmed by a [`Proof`] before they are passed on.
+
+use std::sync::Arc;
+
+use super::domain::Domain;
+use super::proof::Proof;
+use crate::model::{Control, Problem, SparseMatrix, tolerance};
+use crate::simplex::{Limits, LpStatus, Simplex};
+
+/// What the relaxation says about a node.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(super) enum Finding {
+    /// The simplex holds an optimal vertex; no solution is below `bound`.
+    Vertex {
+        bound: f64,
+    },
+    /// No solution is at the cutoff or below: the proof exceeds `limit` everywhere.
+    Refuted {
+        limit: f64,
+    },
+    Unbounded,
+    Interrupted,
+    /// Numerical trouble: nothing is known.
+    Trouble,
+}
+
+#[derive(Clone)]
+pub(super) struct Relaxation {
+    pub simplex: Simplex,
+    /// The problem's rows, then the cuts. Its `columns` are not kept.
+    pub rows: Arc<Problem>,
+    /// The proof behind the last verdict.
+    pub proof: Proof,
+    /// Whether every variable is an integer with a finite range.
+    is_finite_integer: bool,
+    extra_work: u64,
+}
+
+impl Relaxation {
+    pub fn new(problem: &Problem) -> Self {
+        let is_finite_integer = (0..problem.column_count()).all(|j| {
+            problem.integer[j] && (problem.column_upper[j] - problem.column_lower[j]).is_finite()
+        });
+        Self {
+            simplex: Simplex::new(problem),
+            rows: Arc::new(Problem {
+                columns: SparseMatrix::default(),
+                ..problem.clone()
+            }),
+            proof: Proof::default(),
+            is_finite_integer,
+            extra_work: 0,
+        }
+    }
+
+    pub fn work(&self) -> u64 {
+        self.simplex.work() + self.extra_work
+    }
+
+    /// Takes over the domain's bounds on integers. Those that propagation put on
+    /// continuous variables follow from the rows, and would only add degeneracy.
+    pub fn follow(&mut self, domain: &mut Domain) {
+        domain.drain_changed(|j, lower, upper| {
+            if self.rows.integer[j] && self.simplex.column_bounds(j) != (lower, upper) {
+                self.simplex.set_column_bounds(j, lower, upper);
+            }
+        });
+    }
+
+    /// Solves the node in `domain`, where only values up to `cutoff` matter.
+    pub fn solve(&mut self, domain: &mut Domain, cutoff: f64, control: &Control) -> Finding {
+        self.follow(domain);
+        let margin = 10.0 * tolerance::EQUAL * cutoff.abs();
+        let mut verdict = self.attempt(domain, cutoff, cutoff + margin, control);
+        if verdict == Finding::Trouble {
+            verdict = self.attempt(domain, cutoff, f64::INFINITY, control);
+        }
+        if verdict == Finding::Trouble {
+            self.start_afresh();
+            verdict = self.attempt(domain, cutoff, f64::INFINITY, control);
+        }
+        verdict
+    }
+
+    /// Solves within the simplex's own bounds, for a caller who prunes nothing.
+    /// Returns whether there is a vertex below `cutoff`.
+    pub fn solve_unproven(&mut self, cutoff: f64, control: &Control) -> bool {
+        let limits = Limits {
+            cutoff,
+            ..Limits::NONE
+        };
+        self.simplex.solve(limits, control) == LpStatus::Optimal
+    }
+
+    /// A copy with the objective as one more row, kept at `cutoff` or less.
+    pub fn with_objective_row(&self, cutoff: f64) -> Self {
+        let mut copy = self.clone();
+        let costs = self.rows.cost.iter().copied().enumerate();
+        let mut row = SparseMatrix::default();
+        row.push_lane(costs.filter(|&(_, cost)| cost != 0.0));
+        copy.add_rows(&row, &[cutoff - self.rows.offset]);
+        copy
+    }
+
+    /// Replaces the costs; the objective's constant stays.
+    pub fn set_costs(&mut self, costs: &[f64]) {
+        costs.clone_into(&mut Arc::make_mut(&mut self.rows).cost);
+        self.simplex.set_costs(costs);
+    }
+
+    fn attempt(&mut self, domain: &Domain, cutoff: f64, stop: f64, control: &Control) -> Finding {
+        let limits = Limits {
+            cutoff: stop,
+            ..Limits::NONE
+        };
+        let status = self.simplex.solve(limits, control);
+        match status {
+            LpStatus::Optimal | LpStatus::Cutoff => {
+                let duals = self.simplex.duals();
+                self.extra_work += self.proof.combine(&self.rows, duals, 1.0, domain);
+                let mut bound = self.proof.least(domain);
+                if bound > cutoff {
+                    return Finding::Refuted { limit: cutoff };
+                }
+                if status == LpStatus::Cutoff {
+                    return Finding::Trouble;
+                }
+                // Branching cannot make up for a weak proof over continuous variables.
+                if !self.is_finite_integer {
+                    bound = bound.max(self.simplex.objective());
+                }
+                Finding::Vertex { bound }
+            }
+            LpStatus::Infeasible if self.confirms_infeasible(domain) => {
+                Finding::Refuted { limit: 0.0 }
+            }
+            LpStatus::Unbounded => Finding::Unbounded,
+            LpStatus::Interrupted => Finding::Interrupted,
+            _ => Finding::Trouble,
+        }
+    }
+
+    /// Whether the ray of a simplex that ended infeasible is a proof.
+    pub fn confirms_infeasible(&mut self, domain: &Domain) -> bool {
+        let ray = self.simplex.farkas_ray();
+        self.extra_work += self.proof.combine(&self.rows, ray, 0.0, domain);
+        self.proof.least(domain) > 0.0
+    }
+
+    fn start_afresh(&mut self) {
+        let mut problem = Problem::clone(&self.rows);
+        for j in 0..problem.column_count() {
+            (problem.column_lower[j], problem.column_upper[j]) = self.simplex.column_bounds(j);
+        }
+        problem.index_columns();
+        self.extra_work += self.simplex.work();
+        self.simplex = Simplex::new(&problem);
+    }
+
+    pub fn set_row_upper(&mut self, row: usize, upper: f64) {
+        let rows = Arc::make_mut(&mut self.rows);
+        rows.row_upper[row] = upper;
+        self.simplex.set_row_bounds(row, rows.row_lower[row], upper);
+    }
+
+    /// Appends the rows `terms ≤ sides`.
+    pub fn add_rows(&mut self, terms: &SparseMatrix, sides: &[f64]) {
+        let rows = Arc::make_mut(&mut self.rows);
+        for (lane, &side) in sides.iter().enumerate() {
+            rows.push_row(f64::NEG_INFINITY, side, terms.entries(lane));
+        }
+        let lower = vec![f64::NEG_INFINITY; sides.len()];
+        self.simplex.add_rows(terms, &lower, sides);
+    }
+
+    pub fn delete_rows(&mut self, keep: &[bool]) {
+        let rows = Arc::make_mut(&mut self.rows);
+        rows.rows.retain_lanes(|row| keep[row]);
+        for sides in [&mut rows.row_lower, &mut rows.row_upper] {
+            let mut keep = keep.iter();
+            sides.retain(|_| keep.next() == Some(&true));
+        }
+        self.simplex.delete_rows(keep);
+    }
+}

@@ -1,0 +1,206 @@
+//! The root of an `auto` search: relax, cut, look for solutions, and start over on
+//! a smaller problem for as long as many variables get fixed. Then the tree.
+
+use std::sync::Arc;
+use std::sync::atomic::Ordering::Relaxed;
+
+use super::cuts::Separator;
+use super::dichotomy::{self, Layout};
+use super::relaxation::Finding;
+use super::tree::{Context, Heritage, RootVertex, Searcher};
+use super::{Ledger, Outcome, Plan, Scope};
+use crate::model::{Control, Counter, Phase, Problem};
+
+const MOST_ROUNDS: usize = 60;
+const MOST_ROUNDS_IN_A_PART: usize = 6;
+/// Cutting stops once this many rounds together have added less than...
+const STALL_ROUNDS: usize = 3;
+/// ...this share of what all rounds have added.
+const STALL_SHARE: f64 = 0.02;
+
+/// Why the root's work ends before the tree.
+enum Exit {
+    /// The ledger is settled, or a limit is reached.
+    Done,
+    Unbounded,
+    Restart,
+    /// The relaxation failed; the tree copes without it.
+    Trouble,
+}
+
+pub(super) fn run(ledger: &Ledger, heritage: Heritage, plan: &Plan, control: &Control) -> Outcome {
+    let context = Context::new(ledger, heritage, plan);
+    let mut searcher = Searcher::new(&context);
+    let exit = searcher.work_at_root(control).err();
+    let mut outcome = Outcome {
+        work: searcher.work(),
+        is_unbounded: matches!(exit, Some(Exit::Unbounded)),
+    };
+    match exit {
+        Some(Exit::Done | Exit::Unbounded) => return outcome,
+        Some(Exit::Restart) => {}
+        Some(Exit::Trouble) | None => {
+            let rest = plan.after(outcome.work);
+            outcome.work +=
+                dichotomy::run(Layout::SharedTree, &mut searcher, ledger, &rest, control).work;
+            if !context.wants_restart.load(Relaxed) || !searcher.tighten_root() {
+                return outcome;
+            }
+        }
+    }
+    if !ledger.is_settled() && !control.should_stop() {
+        control.add(Counter::Restarts, u64::from(plan.nesting == 0));
+        let problem = searcher.remaining_problem(&searcher.domain, true);
+        drop(searcher);
+        let mut rest = plan.after(outcome.work);
+        rest.restarts += 1;
+        let again = ledger.nested(&problem, &<[f64]>::to_vec, Scope::Whole);
+        let restart = super::presolve_and_resume(&again, &context.heritage(), &rest, control);
+        outcome.work += restart.work;
+        // This problem has a bound, so that can only be numerical trouble.
+        if restart.is_unbounded {
+            ledger.doubt(ledger.bound(), super::ledger::FAILED_RELAXATION);
+        }
+    }
+    outcome
+}
+
+impl Searcher<'_> {
+    fn work_at_root(&mut self, control: &Control) -> Result<(), Exit> {
+        let plan = self.context.plan;
+        if !self.tighten_root() {
+            return Err(Exit::Done);
+        }
+        // With no multipliers at all, the proof is the objective over the box.
+        self.lp.proof.combine(&self.lp.rows, &[], 1.0, &self.domain);
+        self.context
+            .ledger
+            .raise_bound(self.lp.proof.least(&self.domain));
+        self.search_before_relaxation(control);
+        self.relax_root(control)?;
+        self.search_from_first_vertex(control);
+        self.relax_root(control)?;
+        self.consider_restart()?;
+        if plan.use_cuts {
+            self.cut_root(control)?;
+        }
+        for stage in 0.. {
+            self.consider_restart()?;
+            if !self.search_from_root(stage, control) {
+                break;
+            }
+            self.relax_root(control)?;
+        }
+        if plan.use_cuts && self.add_cardinality_cuts(control) {
+            self.relax_root(control)?;
+        }
+        self.consider_restart()
+    }
+
+    fn consider_restart(&self) -> Result<(), Exit> {
+        if self.should_restart() {
+            Err(Exit::Restart)
+        } else {
+            Ok(())
+        }
+    }
+
+    /// Solves the root's relaxation, and fixes what it can, until both agree.
+    fn relax_root(&mut self, control: &Control) -> Result<f64, Exit> {
+        let (ledger, plan) = (self.context.ledger, self.context.plan);
+        if ledger.is_settled() || !self.tighten_root() {
+            return Err(Exit::Done);
+        }
+        loop {
+            let bound = match self.lp.solve(&mut self.domain, ledger.cutoff(), control) {
+                Finding::Vertex { bound } => bound,
+                Finding::Refuted { .. } => f64::INFINITY,
+                Finding::Unbounded if ledger.bound() == f64::NEG_INFINITY => {
+                    return Err(Exit::Unbounded);
+                }
+                Finding::Interrupted => return Err(Exit::Done),
+                Finding::Unbounded | Finding::Trouble => return Err(Exit::Trouble),
+            };
+            if let Some(witness) = &plan.witness {
+                witness.check_bound(bound, ledger, "the root's relaxation");
+            }
+            ledger.raise_bound(bound);
+            if bound == f64::INFINITY {
+                return Err(Exit::Done);
+            }
+            self.root = Arc::new(RootVertex {
+                values: self.lp.simplex.values().to_vec(),
+                proof: self.lp.proof.clone(),
+                work: self.work(),
+            });
+            let root = Arc::clone(&self.root);
+            if self.fractional(&root.values).is_empty() {
+                self.submit(&root.values);
+            }
+            if ledger.is_settled() || self.work() > plan.work_limit || !self.tighten_root() {
+                return Err(Exit::Done);
+            }
+            if !self.has_left_domain() {
+                return Ok(bound);
+            }
+        }
+    }
+
+    fn cut_root(&mut self, control: &Control) -> Result<(), Exit> {
+        let plan = self.context.plan;
+        let rounds = if plan.nesting == 0 {
+            MOST_ROUNDS
+        } else {
+            MOST_ROUNDS_IN_A_PART
+        };
+        let mut separator = Separator::new(self.context.problem);
+        let mut bounds = vec![self.relax_root(control)?];
+        for round in 0..rounds {
+            let added = control.timed(Phase::Cuts, || separator.add_cuts(self, control));
+            let bound = self.relax_root(control)?;
+            bounds.push(bound);
+            separator.retire_slack_cuts(&mut self.lp, false);
+            let earlier = bounds
+                .len()
+                .checked_sub(STALL_ROUNDS + 1)
+                .map(|at| bounds[at]);
+            let noise = 1e-6 * self.context.ledger.grid().unit();
+            let has_stalled = earlier.is_some_and(|earlier| {
+                bound - earlier <= STALL_SHARE * (bound - bounds[0]) + noise
+            });
+            if added == 0
+                || has_stalled
+                || self.work() > plan.work_limit / 2
+                || self.should_restart()
+            {
+                break;
+            }
+            if round % 5 == 4 {
+                self.search_between_cuts(control);
+            }
+            self.relax_root(control)?;
+        }
+        self.relax_root(control)?;
+        separator.retire_slack_cuts(&mut self.lp, true);
+        self.relax_root(control).map(drop)
+    }
+
+    /// The problem within the integer bounds of `domain`, with or without the cuts.
+    pub(super) fn remaining_problem(
+        &self,
+        domain: &super::domain::Domain,
+        with_cuts: bool,
+    ) -> Problem {
+        let mut problem = match with_cuts {
+            true => Problem::clone(&self.lp.rows),
+            false => self.context.problem.clone(),
+        };
+        for j in self.context.integers() {
+            (problem.column_lower[j], problem.column_upper[j]) = (domain.lower(j), domain.upper(j));
+        }
+        if with_cuts {
+            problem.index_columns();
+        }
+        problem
+    }
+}

@@ -1,0 +1,207 @@
+//! The search without presolve in front, against enumeration and under a witness.
+//!
+//! `PERRON_SEEDS` multiplies the number of problems, for a longer run.
+
+mod models;
+
+use std::collections::BTreeSet;
+use std::sync::Arc;
+
+use super::witness::Witness;
+use super::{Ledger, Plan, guarded, paper};
+use crate::model::{Control, Options, Problem};
+use crate::presolve::{self, Goal, Presolved};
+
+type Best = Option<(f64, Vec<f64>)>;
+
+fn seeds(count: u64) -> std::ops::Range<u64> {
+    let factor = std::env::var("PERRON_SEEDS").map_or(1, |text| text.parse().unwrap());
+    0..count * factor
+}
+
+/// Threads start at once, however small the tree.
+fn plan(seed: u64) -> Plan {
+    Plan {
+        threads: [1, 2, 8][(seed / 8 % 3) as usize],
+        seed,
+        solo_work: 0,
+        use_specialists: false,
+        ..Plan::new(&Options::default(), &Control::default())
+    }
+}
+
+fn plain(seed: u64) -> Plan {
+    Plan {
+        use_cuts: false,
+        use_heuristics: false,
+        ..plan(seed)
+    }
+}
+
+fn watched(plan: Plan, best: &Best) -> Plan {
+    let witness = best.as_ref().map(|(objective, values)| Witness {
+        values: values.as_slice().into(),
+        objective: *objective,
+        steps: Arc::default(),
+    });
+    Plan { witness, ..plan }
+}
+
+fn settle(problem: &Problem, seed: u64, search: impl FnOnce(&Ledger, &Control)) -> Best {
+    let ledger = Ledger::new(problem, 0.0, problem);
+    let searched = guarded(|| {
+        search(&ledger, &Control::default());
+        Ok(())
+    });
+    assert!(searched.is_ok(), "seed {seed}: {searched:?}");
+    assert!(
+        ledger.is_settled(),
+        "seed {seed}: stuck at {} to {}, {:?}",
+        ledger.bound(),
+        ledger.value(),
+        ledger.standing_doubt()
+    );
+    ledger.incumbent().map(|values| (ledger.value(), values))
+}
+
+fn auto(problem: &Problem, plan: &Plan) -> Best {
+    settle(problem, plan.seed, |ledger, control| {
+        super::run(ledger, plan, control);
+    })
+}
+
+fn assert_same(problem: &Problem, found: &Best, expected: &Best, seed: u64) {
+    let [found, expected] = [found, expected].map(|best| best.as_ref().map(|best| best.0));
+    let unit = problem
+        .cost
+        .iter()
+        .fold(0.0, |most, cost| cost.abs().max(most));
+    let agree = match (found, expected) {
+        (Some(a), Some(b)) => (a - b).abs() <= 1e-6 * b.abs().max(unit),
+        _ => found == expected,
+    };
+    assert!(agree, "seed {seed}: found {found:?}, expected {expected:?}");
+}
+
+#[test]
+fn both_methods_agree_with_enumeration() {
+    let (mut solved, mut infeasible) = (0, 0);
+    for seed in seeds(240) {
+        let problem = models::generate(seed, 10);
+        let expected = models::enumerate(&problem);
+        *(if expected.is_some() {
+            &mut solved
+        } else {
+            &mut infeasible
+        }) += 1;
+        let without_heuristics = Plan {
+            use_heuristics: false,
+            ..plan(seed)
+        };
+        for plan in [plain(seed), without_heuristics, plan(seed)] {
+            let found = auto(&problem, &watched(plan, &expected));
+            assert_same(&problem, &found, &expected, seed);
+        }
+        if !problem.integer.contains(&false) {
+            let found = settle(&problem, seed, |ledger, control| {
+                paper::run(ledger, &plan(seed), control).unwrap();
+            });
+            assert_same(&problem, &found, &expected, seed);
+        }
+    }
+    assert!(
+        solved > 150 && infeasible > 5,
+        "{solved} solved, {infeasible} infeasible"
+    );
+}
+
+/// These are too large to enumerate, so the plain tree, tested above, finds the optimum.
+#[test]
+fn no_technique_cuts_off_a_known_optimum() {
+    let mut steps = BTreeSet::new();
+    for seed in seeds(96) {
+        let problem = models::generate(seed, 30);
+        let expected = auto(&problem, &plain(seed));
+        for use_heuristics in [false, true] {
+            let mut plan = watched(plan(seed), &expected);
+            plan.use_heuristics = use_heuristics;
+            assert_same(&problem, &auto(&problem, &plan), &expected, seed);
+            steps.extend(
+                plan.witness
+                    .iter()
+                    .flat_map(|witness| witness.steps.lock().clone()),
+            );
+        }
+    }
+    for step in [
+        "a lifted cover",
+        "a flow cover",
+        "a cut from one row",
+        "a cut from a path",
+        "a Gomory cut",
+        "a zero-half cut",
+        "a clique",
+        "an implied bound",
+        "a no-good",
+        "a probe of the core",
+        "fixing at the root",
+        "fixing at a node",
+    ] {
+        assert!(steps.contains(step), "no problem triggered {step}");
+    }
+}
+
+#[test]
+fn the_witness_names_the_step_that_cuts_it_off() {
+    let problem = models::generate(0, 10);
+    let (value, point) = models::enumerate(&problem).unwrap();
+    // To a witness that claims a better value than any, every true bound is too high.
+    let plan = watched(plain(0), &Some((value - 10.0 * value.abs(), point)));
+    let ledger = Ledger::new(&problem, 0.0, &problem);
+    let error = guarded(|| Ok(super::run(&ledger, &plan, &Control::default()))).unwrap_err();
+    assert!(
+        error
+            .to_string()
+            .ends_with("the root's relaxation cut off the known optimum")
+    );
+}
+
+#[test]
+fn a_limit_on_work_leaves_a_valid_bound() {
+    let problem = models::generate(8, 60);
+    let (optimum, _) = auto(&problem, &plan(0)).unwrap();
+    let mut unsettled = 0;
+    for work_limit in [0, 10_000, 100_000, 1_000_000] {
+        let ledger = Ledger::new(&problem, 0.0, &problem);
+        super::presolve_and_run(&ledger, &plain(0).for_part(work_limit), &Control::default());
+        assert!(ledger.bound() <= optimum && optimum <= ledger.value());
+        unsettled += u32::from(!ledger.is_settled());
+    }
+    assert!(unsettled > 0);
+}
+
+/// The debug mode for a model that gets a wrong answer. It presolves the file in
+/// `PERRON_MODEL`, solves it without cuts, and holds that optimum against the rest.
+#[test]
+#[ignore = "needs PERRON_MODEL"]
+fn witness_a_model() {
+    let path = std::env::var_os("PERRON_MODEL").expect("PERRON_MODEL names the file");
+    let program = crate::formats::read_program(path.as_ref(), None).unwrap();
+    let original = Problem::from_program(&program);
+    let Presolved::Reduced(reduction) =
+        presolve::reduce(&original, Goal::Integer, &Control::default())
+    else {
+        panic!("presolve decides this model");
+    };
+    let problem = &reduction.problem;
+    let without_cuts = Plan {
+        use_cuts: false,
+        ..plan(0)
+    };
+    let expected = auto(problem, &without_cuts);
+    for seed in seeds(2) {
+        let mut plan = watched(plan(seed), &expected);
+        plan.use_heuristics = seed % 2 == 0;
+        assert_same(problem, &auto(problem, &plan), &expected, seed);
+    }
+}

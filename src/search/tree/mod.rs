@@ -1,0 +1,354 @@
+//! The tree search of `auto`: each worker's state, and how it spends a turn.
+//!
+//! A worker plunges from the node that it is given, and keeps backtracking nearby
+//! while the nodes stay within its probe's `k`; the rest go back to the board for
+//! a weaker probe. All that it learns rests on the incumbent's cutoff, not on `k`,
+//! and so holds for every probe.
+
+mod branching;
+mod history;
+mod visit;
+
+use std::sync::Arc;
+use std::sync::atomic::{AtomicBool, AtomicU64, Ordering::Relaxed};
+
+use parking_lot::Mutex;
+
+pub(super) use history::{Heritage, History};
+
+use super::dichotomy::{Bound, Explorer, Link, Node, Turn};
+use super::domain::{Domain, Reason};
+use super::heuristics::Schedule;
+use super::proof::Proof;
+use super::relaxation::Relaxation;
+use super::{Ledger, Plan};
+use crate::model::{BasisStatus, Control, Counter, Problem, tolerance};
+
+/// A turn ends after this many nodes, so that the bound and the probes keep up.
+const TURN_NODES: u32 = 100;
+/// The weakest probe dives for solutions, and backtracks only this often in a turn.
+const DIVE_BACKTRACKS: u32 = 4;
+/// No-goods up to this length are passed to the other workers.
+const LONGEST_SHARED: usize = 4;
+/// The search starts over once this share of the integers is fixed at the root.
+const RESTART_SHARE: f64 = 0.2;
+const MOST_RESTARTS: u32 = 12;
+
+/// What the workers of one tree share.
+pub(super) struct Context<'a> {
+    pub problem: &'a Problem,
+    pub ledger: &'a Ledger<'a>,
+    pub plan: &'a Plan,
+    /// The integer variables.
+    pub integers: Vec<u32>,
+    /// For each variable, how many rows its falling and its rising can violate.
+    pub locks: Vec<[u32; 2]>,
+    pub history: History,
+    /// The values of an incumbent from before a restart; they may not be feasible here.
+    pub guide: Option<Vec<f64>>,
+    pub schedule: Mutex<Schedule>,
+    /// The work of all workers in the tree, as of their last turns.
+    pub tree_work: AtomicU64,
+    pub wants_restart: AtomicBool,
+    shared_nogoods: Mutex<Vec<(usize, Vec<Bound>)>>,
+}
+
+impl<'a> Context<'a> {
+    pub fn new(ledger: &'a Ledger, heritage: Heritage, plan: &'a Plan) -> Self {
+        let problem = ledger.problem();
+        let n = problem.column_count();
+        let mut locks = vec![[0; 2]; n];
+        for i in 0..problem.row_count() {
+            for (j, a) in problem.rows.entries(i) {
+                locks[j][usize::from(a < 0.0)] += u32::from(problem.row_lower[i].is_finite());
+                locks[j][usize::from(a > 0.0)] += u32::from(problem.row_upper[i].is_finite());
+            }
+        }
+        Self {
+            problem,
+            ledger,
+            plan,
+            integers: (0..n as u32)
+                .filter(|&j| problem.integer[j as usize])
+                .collect(),
+            locks,
+            history: History::new(n, &heritage),
+            guide: heritage.guide,
+            schedule: Mutex::default(),
+            tree_work: AtomicU64::new(0),
+            wants_restart: AtomicBool::new(false),
+            shared_nogoods: Mutex::default(),
+        }
+    }
+
+    pub fn integers(&self) -> impl Iterator<Item = usize> + Clone {
+        self.integers.iter().map(|&j| j as usize)
+    }
+
+    pub fn is_all_integer(&self) -> bool {
+        self.integers.len() == self.problem.column_count()
+    }
+
+    /// The best solution known in this problem's variables, or something like it.
+    pub fn incumbent(&self) -> Option<Vec<f64>> {
+        self.ledger.incumbent().or_else(|| self.guide.clone())
+    }
+
+    /// What a search of a derived problem can start from.
+    pub fn heritage(&self) -> Heritage {
+        self.history.bequeath(self.incumbent())
+    }
+}
+
+/// The relaxation of the root, once its cuts are in.
+#[derive(Debug, Default)]
+pub(super) struct RootVertex {
+    pub values: Vec<f64>,
+    pub proof: Proof,
+    /// The work that the root took.
+    pub work: u64,
+}
+
+/// One worker's state.
+#[derive(Clone)]
+pub(super) struct Searcher<'a> {
+    pub context: &'a Context<'a>,
+    pub domain: Domain,
+    pub lp: Relaxation,
+    pub root: Arc<RootVertex>,
+    pub random: fastrand::Rng,
+    /// Work that neither `domain` nor `lp` has counted.
+    pub other_work: u64,
+    /// The decision behind each level of `domain`.
+    path: Vec<Arc<Link>>,
+    /// The cutoff that the root's bounds were last tightened for.
+    root_cutoff: f64,
+    /// Set by a no-good of one bound, which fixes a variable at the root.
+    has_root_news: bool,
+    worker: usize,
+    forks: usize,
+    nogoods_read: usize,
+    node_iterations: u64,
+    trial_iterations: u64,
+    nodes: u64,
+    troubles: u32,
+    bounds_scratch: Vec<Bound>,
+    statuses_scratch: Vec<BasisStatus>,
+}
+
+impl<'a> Searcher<'a> {
+    pub fn new(context: &'a Context) -> Self {
+        Self {
+            context,
+            domain: Domain::new(context.problem),
+            lp: Relaxation::new(context.problem),
+            root: Arc::default(),
+            random: fastrand::Rng::with_seed(context.plan.seed),
+            other_work: 0,
+            path: Vec::new(),
+            root_cutoff: f64::INFINITY,
+            has_root_news: false,
+            worker: 0,
+            forks: 0,
+            nogoods_read: 0,
+            node_iterations: 0,
+            trial_iterations: 0,
+            nodes: 0,
+            troubles: 0,
+            bounds_scratch: Vec::new(),
+            statuses_scratch: Vec::new(),
+        }
+    }
+
+    pub fn work(&self) -> u64 {
+        self.lp.work() + self.domain.work + self.other_work
+    }
+
+    /// The integer variables that are fractional at `values`, and can be branched on.
+    pub fn fractional(&self, values: &[f64]) -> Vec<usize> {
+        let is_fractional = |&j: &usize| {
+            let x = values[j];
+            x > self.domain.lower(j)
+                && x < self.domain.upper(j)
+                && (x - x.round()).abs() > tolerance::INTEGRALITY
+        };
+        self.context.integers().filter(is_fractional).collect()
+    }
+
+    /// Goes back to the root and tightens its bounds for the present cutoff.
+    /// Returns whether a wanted solution may be left.
+    pub fn tighten_root(&mut self) -> bool {
+        self.backtrack(0);
+        if self.domain.has_too_many_nogoods() {
+            self.domain.forget_nogoods();
+        }
+        self.root_cutoff = self.context.ledger.cutoff();
+        self.has_root_news = false;
+        self.domain.set_cutoff(self.root_cutoff);
+        let mut is_alive = self.domain.propagate().is_ok();
+        if is_alive && !self.root.values.is_empty() {
+            let room = self.root_cutoff - self.root.proof.least(&self.domain);
+            let (integers, found) = (&self.context.integers, &mut self.bounds_scratch);
+            (self.root.proof).fixings(room.max(0.0), integers, &self.domain, found);
+            is_alive = room >= 0.0
+                && found.iter().all(|&bound| self.domain.impose(bound).is_ok())
+                && self.domain.propagate().is_ok();
+        }
+        if let Some(witness) = &self.context.plan.witness {
+            witness.check_domain(&self.domain, self.context.ledger, "fixing at the root");
+        }
+        if !is_alive {
+            self.context.ledger.close();
+        }
+        is_alive
+    }
+
+    /// Whether so much is fixed at the root that presolve should see the problem again.
+    pub fn should_restart(&self) -> bool {
+        let context = self.context;
+        let is_fixed = |&j: &usize| {
+            let (lower, upper) = self.domain.root_range(j);
+            lower == upper && context.problem.column_lower[j] < context.problem.column_upper[j]
+        };
+        let share = context.integers().filter(is_fixed).count() as f64;
+        let share = share / context.integers.len().max(1) as f64;
+        // The tree so far is lost, so the larger it is, the more must be gained.
+        let affordable = 30.0 * share / (1.01 - share) * self.root.work as f64;
+        context.plan.restarts < MOST_RESTARTS
+            && share >= RESTART_SHARE
+            && context.tree_work.load(Relaxed) as f64 <= affordable
+    }
+
+    fn backtrack(&mut self, level: usize) {
+        self.domain.backtrack(level);
+        self.path.truncate(level);
+    }
+
+    /// Moves the domain to `node`, keeping the levels that it shares with the last
+    /// one. Returns whether the node survives propagation.
+    fn move_to(&mut self, node: &Node, control: &Control) -> bool {
+        let mut missing = Vec::new();
+        let mut level = node.depth as usize;
+        for link in node.links() {
+            if self
+                .path
+                .get(level - 1)
+                .is_some_and(|own| Arc::ptr_eq(own, link))
+            {
+                break;
+            }
+            missing.push(link);
+            level -= 1;
+        }
+        self.backtrack(level);
+        self.domain.set_cutoff(self.context.ledger.cutoff());
+        let mut result = self.domain.propagate();
+        while let (Ok(()), Some(link)) = (result, missing.pop()) {
+            self.path.push(Arc::clone(link));
+            result = self.domain.decide(&[link.bound]);
+            if missing.is_empty() {
+                let inferences = self.domain.deepest_changes().len();
+                (self.context.history).record_inferences(link.bound, inferences);
+            }
+        }
+        self.survives(result, control)
+    }
+
+    /// After a contradiction, learns from it and leaves the level where it arose.
+    fn survives(&mut self, propagation: Result<(), Reason>, control: &Control) -> bool {
+        let Err(clash) = propagation else {
+            return true;
+        };
+        if self.domain.level() > 0 {
+            let nogood = self.domain.analyse(clash);
+            self.learn(nogood, control);
+            self.backtrack(self.domain.level() - 1);
+        }
+        false
+    }
+
+    pub fn learn(&mut self, nogood: Option<Vec<Bound>>, control: &Control) {
+        let Some(nogood) = nogood else {
+            return;
+        };
+        let context = self.context;
+        if let Some(witness) = &context.plan.witness {
+            witness.check_nogood(&nogood, context.ledger);
+        }
+        control.add(Counter::Conflicts, 1);
+        context.history.record_conflict(&nogood);
+        self.domain.add_nogood(&nogood);
+        self.has_root_news |= nogood.len() <= 1;
+        if context.plan.threads > 1 && nogood.len() <= LONGEST_SHARED {
+            context.shared_nogoods.lock().push((self.worker, nogood));
+        }
+    }
+
+    fn read_shared_nogoods(&mut self) {
+        let shared = self.context.shared_nogoods.lock();
+        for (author, nogood) in &shared[self.nogoods_read..] {
+            if *author != self.worker {
+                self.domain.add_nogood(nogood);
+                self.has_root_news |= nogood.len() <= 1;
+            }
+        }
+        self.nogoods_read = shared.len();
+    }
+
+    fn plunge(&mut self, turn: &mut Turn) {
+        let ledger = self.context.ledger;
+        let (mut nodes, mut backtracks, mut is_child) = (0, 0, false);
+        let work_limit = self.work().saturating_add(self.context.plan.work_limit / 4);
+        while let Some(node) = turn.pop() {
+            if node.bound > ledger.cutoff() {
+                is_child = false;
+                continue;
+            }
+            backtracks += u32::from(nodes > 0 && !is_child);
+            let has_strayed = node.bound > turn.k
+                || (turn.is_weakest && backtracks > DIVE_BACKTRACKS)
+                || (nodes >= TURN_NODES && !is_child)
+                || self.work() > work_limit;
+            if (nodes > 0 && has_strayed) || turn.control.should_stop() {
+                turn.park(node);
+                is_child = false;
+                continue;
+            }
+            is_child = self.visit(node, is_child, nodes == 0, turn);
+            nodes += 1;
+        }
+    }
+}
+
+impl Explorer for Searcher<'_> {
+    fn explore(&mut self, turn: &mut Turn) -> u64 {
+        let (context, start) = (self.context, self.work());
+        self.read_shared_nogoods();
+        if self.has_root_news
+            || context.ledger.cutoff() < self.root_cutoff
+            || self.domain.has_too_many_nogoods()
+        {
+            if !self.tighten_root() {
+                return 0;
+            }
+            if self.should_restart() {
+                context.wants_restart.store(true, Relaxed);
+                turn.halt();
+                return 0;
+            }
+        }
+        self.plunge(turn);
+        let work = self.work() - start;
+        context.tree_work.fetch_add(work, Relaxed);
+        work
+    }
+
+    fn fork(&mut self) -> Self {
+        self.forks += 1;
+        Self {
+            worker: self.forks,
+            random: self.random.fork(),
+            ..self.clone()
+        }
+    }
+}

@@ -1,0 +1,243 @@
+//! The work at one node: propagate, relax, fix by reduced cost, and branch.
+//!
+//! A node is dropped only on a proof. Where the relaxation fails, or its whole
+//! vertex is refused, the node is divided all the same; when it cannot be, the
+//! ledger is told of the doubt.
+
+use super::Searcher;
+use super::branching::Branching;
+use crate::model::{Control, Counter, Phase, tolerance};
+use crate::search::dichotomy::{Node, PackedBasis, Turn};
+use crate::search::ledger::{ENDLESS_BRANCHING, FAILED_RELAXATION, REFUSED_POINT};
+use crate::search::relaxation::Finding;
+use crate::search::{Judge, Verdict};
+
+/// With continuous variables, a worker divides only this many failed relaxations.
+const MOST_TROUBLES: u32 = 2000;
+/// No node lies deeper than this, beyond ten levels a variable.
+const DEEPEST: usize = 20_000;
+/// Past this, doubles hardly tell one whole number from the next.
+const LARGEST_SPLIT: f64 = 1e15;
+
+enum Fate {
+    Dropped,
+    Divided(Branching),
+    Interrupted,
+}
+
+impl Searcher<'_> {
+    /// Searches `node`, and returns whether it pushed children. `is_child` says that
+    /// the simplex still holds the parent's basis; `is_first` that a turn begins.
+    pub(super) fn visit(
+        &mut self,
+        mut node: Node,
+        is_child: bool,
+        is_first: bool,
+        turn: &mut Turn,
+    ) -> bool {
+        self.nodes += 1;
+        turn.control.add(Counter::Nodes, 1);
+        let fate = if self.move_to(&node, &turn.control) {
+            if let Some(basis) = node.basis.take().filter(|_| !is_child) {
+                let count = self.lp.simplex.statuses().len();
+                basis.unpack(count, &mut self.statuses_scratch);
+                self.lp.simplex.load_statuses(&self.statuses_scratch);
+            }
+            self.evaluate(&mut node, is_first, &turn.control)
+        } else {
+            Fate::Dropped
+        };
+        let ledger = self.context.ledger;
+        if let Some(witness) = self.context.plan.witness.as_ref()
+            && witness.is_under(&node)
+        {
+            if matches!(fate, Fate::Dropped) {
+                witness.check_bound(f64::INFINITY, ledger, "dropping a node");
+            }
+            witness.check_bound(node.bound, ledger, "a node's bound");
+            witness.check_domain(&self.domain, ledger, "fixing at a node");
+        }
+        match fate {
+            Fate::Dropped => false,
+            Fate::Divided(branching) => self.divide(&node, &branching, turn),
+            Fate::Interrupted => {
+                turn.park(node);
+                false
+            }
+        }
+    }
+
+    fn evaluate(
+        &mut self,
+        node: &mut Node,
+        mut may_use_heuristics: bool,
+        control: &Control,
+    ) -> Fate {
+        let ledger = self.context.ledger;
+        loop {
+            let (cutoff, iterations) = (ledger.cutoff(), self.lp.simplex.iterations());
+            let verdict = self.lp.solve(&mut self.domain, cutoff, control);
+            self.node_iterations += self.lp.simplex.iterations().saturating_sub(iterations);
+            let bound = match verdict {
+                Finding::Vertex { bound } => bound,
+                Finding::Refuted { limit } => {
+                    // The rise was at least this, which is all that a cutoff can tell.
+                    if limit == cutoff {
+                        self.record_gain(node, self.lp.simplex.objective().max(cutoff));
+                    }
+                    self.learn_from_proof(limit, control);
+                    return Fate::Dropped;
+                }
+                Finding::Interrupted => return Fate::Interrupted,
+                Finding::Unbounded | Finding::Trouble => return self.without_relaxation(node),
+            };
+            self.record_gain(node, bound);
+            node.bound = node.bound.max(bound);
+            if node.bound > cutoff {
+                return Fate::Dropped;
+            }
+            match self.fix_by_reduced_cost(cutoff, control) {
+                None => return Fate::Dropped,
+                Some(true) => continue,
+                Some(false) => {}
+            }
+            let fractional = self.fractional(self.lp.simplex.values());
+            if fractional.is_empty() {
+                return self.at_whole_vertex(node, control);
+            }
+            if std::mem::take(&mut may_use_heuristics) {
+                self.run_due_heuristic(control);
+                if ledger.cutoff() < cutoff {
+                    continue;
+                }
+            }
+            let choose = |searcher: &mut Self| searcher.choose_branching(&fractional, control);
+            return Fate::Divided(match control.wants_detailed_timers() {
+                true => control.timed(Phase::Branching, || choose(self)),
+                false => choose(self),
+            });
+        }
+    }
+
+    /// Tells the history, once, what the node's last decision did to the bound.
+    fn record_gain(&self, node: &mut Node, bound: f64) {
+        let shift = f64::from(std::mem::take(&mut node.shift));
+        if let Some(link) = node.path.as_ref().filter(|_| shift > 0.0) {
+            (self.context.history).record_gain(link.bound, shift, bound - node.bound);
+        }
+    }
+
+    fn learn_from_proof(&mut self, limit: f64, control: &Control) {
+        let proof = &self.lp.proof;
+        let nogood = (self.domain).analyse_proof(&proof.coefficients, limit - proof.constant);
+        self.learn(nogood, control);
+    }
+
+    /// Returns whether the vertex now lies outside the domain, or `None` if that is empty.
+    fn fix_by_reduced_cost(&mut self, cutoff: f64, control: &Control) -> Option<bool> {
+        if cutoff == f64::INFINITY {
+            return Some(false);
+        }
+        let room = cutoff - self.lp.proof.least(&self.domain);
+        let found = &mut self.bounds_scratch;
+        (self.lp.proof).fixings(room, &self.context.integers, &self.domain, found);
+        if found.is_empty() {
+            return Some(false);
+        }
+        let imposed = found
+            .iter()
+            .try_for_each(|&bound| self.domain.impose(bound));
+        let propagation = imposed.and_then(|()| self.domain.propagate());
+        self.survives(propagation, control)
+            .then(|| self.has_left_domain())
+    }
+
+    /// Whether bounds that the simplex has not seen yet cut off its vertex.
+    pub fn has_left_domain(&self) -> bool {
+        let (simplex, domain) = (&self.lp.simplex, &self.domain);
+        let values = simplex.values();
+        self.context.integers().any(|j| {
+            (values[j] - domain.clamp(j, values[j])).abs() > tolerance::INTEGRALITY
+                && simplex.column_bounds(j) != (domain.lower(j), domain.upper(j))
+        })
+    }
+
+    fn at_whole_vertex(&mut self, node: &Node, control: &Control) -> Fate {
+        let context = self.context;
+        let mut values = self.lp.simplex.values().to_vec();
+        let branching = self.blind_branching(Some(&values));
+        let mut rounding = 0.0_f64;
+        for j in context.integers() {
+            let whole = self.domain.clamp(j, values[j].round());
+            rounding = rounding.max((whole - values[j]).abs());
+            values[j] = whole;
+        }
+        let mut verdict = self.submit(&values);
+        if verdict == Verdict::Rejected && !context.is_all_integer() {
+            verdict = self.complete(&values, control);
+        }
+        // Over continuous variables the vertex is the node's best point, unless rounding moved it.
+        let is_best = !context.is_all_integer() && rounding <= tolerance::DROP;
+        if node.bound > context.ledger.cutoff() || (is_best && verdict != Verdict::Rejected) {
+            return Fate::Dropped;
+        }
+        match branching {
+            Some(branching) => Fate::Divided(branching),
+            None => self.close_leaf(node, &values, verdict),
+        }
+    }
+
+    fn without_relaxation(&mut self, node: &Node) -> Fate {
+        let context = self.context;
+        self.troubles = self.troubles.saturating_add(1);
+        match self.blind_branching(None) {
+            Some(branching) if context.is_all_integer() || self.troubles <= MOST_TROUBLES => {
+                Fate::Divided(branching)
+            }
+            None if context.is_all_integer() => {
+                let point: Vec<f64> = context.integers().map(|j| self.domain.lower(j)).collect();
+                let verdict = self.submit(&point);
+                self.close_leaf(node, &point, verdict)
+            }
+            _ => {
+                context.ledger.doubt(node.bound, FAILED_RELAXATION);
+                Fate::Dropped
+            }
+        }
+    }
+
+    /// Drops a node with every integer fixed, whose best point got this verdict.
+    fn close_leaf(&self, node: &Node, point: &[f64], verdict: Verdict) -> Fate {
+        let context = self.context;
+        let is_refuted = || context.is_all_integer() && context.problem.check(point).is_none();
+        if verdict == Verdict::Rejected && !is_refuted() {
+            context.ledger.doubt(node.bound, REFUSED_POINT);
+        }
+        Fate::Dropped
+    }
+
+    fn divide(&mut self, node: &Node, branching: &Branching, turn: &mut Turn) -> bool {
+        let deepest = DEEPEST + 10 * self.context.integers.len();
+        if node.depth as usize > deepest || branching.split.abs() > LARGEST_SPLIT {
+            self.context.ledger.doubt(node.bound, ENDLESS_BRANCHING);
+            return false;
+        }
+        let child = |side: usize| {
+            let gain = branching.gains[side];
+            let rise = if gain.is_finite() {
+                gain + 0.5 * branching.other_gains
+            } else {
+                0.0
+            };
+            let mut child = node.child(branching.decisions()[side], node.bound + rise);
+            child.shift = branching.shifts[side] as f32;
+            child
+        };
+        let first = usize::from(branching.is_up_first);
+        let mut later = child(1 - first);
+        later.basis = Some(PackedBasis::pack(self.lp.simplex.statuses()));
+        turn.push(later);
+        turn.push(child(first));
+        true
+    }
+}
