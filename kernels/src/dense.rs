@@ -57,6 +57,11 @@ impl Level {
     }
 }
 
+#[inline(always)]
+fn load_nth<L: Lanes>(lanes: L, from: &[f64], vector: usize) -> L::Vector {
+    lanes.load(&from[vector * L::WIDTH..])
+}
+
 /// The first `BLOCK` rows.
 #[inline(always)]
 fn block_of(matrix: &[f64], width: usize) -> [&[f64]; BLOCK] {
@@ -72,17 +77,14 @@ fn product_in<L: Lanes>(lanes: L, matrix: &[f64], x: &[f64], out: &mut [f64]) {
     let width = x.len();
     let whole = width - width % L::WIDTH;
     let blocked = out.len() - out.len() % BLOCK;
-    for first in (0..blocked).step_by(BLOCK) {
+    for block in 0..blocked / BLOCK {
+        let first = block * BLOCK;
         let rows = block_of(&matrix[first * width..], width);
         let mut sums = [lanes.splat(0.0); BLOCK];
-        let [a, b, c, d] = rows.map(
-            #[inline(always)]
-            |row| row.chunks_exact(L::WIDTH),
-        );
-        for ((((x, a), b), c), d) in x.chunks_exact(L::WIDTH).zip(a).zip(b).zip(c).zip(d) {
-            let (x, parts) = (lanes.load(x), [a, b, c, d]);
+        for vector in 0..width / L::WIDTH {
+            let x = load_nth(lanes, x, vector);
             for k in 0..BLOCK {
-                sums[k] = lanes.mul_add(lanes.load(parts[k]), x, sums[k]);
+                sums[k] = lanes.mul_add(load_nth(lanes, rows[k], vector), x, sums[k]);
             }
         }
         if whole < width {
@@ -105,23 +107,23 @@ fn transposed_product_in<L: Lanes>(lanes: L, matrix: &[f64], x: &[f64], out: &mu
     let width = out.len();
     let whole = width - width % L::WIDTH;
     let blocked = x.len() - x.len() % BLOCK;
-    for first in (0..blocked).step_by(BLOCK) {
+    for block in 0..blocked / BLOCK {
+        let first = block * BLOCK;
         let rows = block_of(&matrix[first * width..], width);
-        let factors = &x[first..first + BLOCK];
-        let [a, b, c, d] = rows.map(
-            #[inline(always)]
-            |row| row.chunks_exact(L::WIDTH),
-        );
-        for ((((out, a), b), c), d) in out.chunks_exact_mut(L::WIDTH).zip(a).zip(b).zip(c).zip(d) {
-            let (mut sum, parts) = (lanes.load(out), [a, b, c, d]);
+        let mut factors = [lanes.splat(0.0); BLOCK];
+        for k in 0..BLOCK {
+            factors[k] = lanes.splat(x[first + k]);
+        }
+        for vector in 0..width / L::WIDTH {
+            let mut sum = load_nth(lanes, out, vector);
             for k in 0..BLOCK {
-                sum = lanes.mul_add(lanes.load(parts[k]), lanes.splat(factors[k]), sum);
+                sum = lanes.mul_add(load_nth(lanes, rows[k], vector), factors[k], sum);
             }
-            lanes.store(out, sum);
+            lanes.store(&mut out[vector * L::WIDTH..], sum);
         }
         for column in whole..width {
             for k in 0..BLOCK {
-                out[column] += factors[k] * rows[k][column];
+                out[column] += x[first + k] * rows[k][column];
             }
         }
     }

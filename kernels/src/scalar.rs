@@ -19,6 +19,11 @@ pub fn sum(x: &[f64]) -> f64 {
     x.iter().sum()
 }
 
+/// See [`crate::least`].
+pub fn least(x: &[f64]) -> f64 {
+    x.iter().copied().fold(f64::INFINITY, f64::min)
+}
+
 /// See [`crate::quotient_range`].
 pub fn quotient_range(top: &[f64], bottom: &[f64]) -> (f64, f64) {
     let quotients = top.iter().zip(bottom).map(|(top, bottom)| top / bottom);

@@ -17,6 +17,11 @@ pub fn sum(x: &[f64]) -> f64 {
     Level::best().sum(x)
 }
 
+/// The least entry; infinity when empty.
+pub fn least(x: &[f64]) -> f64 {
+    Level::best().least(x)
+}
+
 /// The least and the greatest `top_i / bottom_i`, for positive `bottom`; `(∞, −∞)`
 /// when empty.
 pub fn quotient_range(top: &[f64], bottom: &[f64]) -> (f64, f64) {
@@ -40,6 +45,12 @@ impl Level {
     #[inline]
     pub fn sum(self, x: &[f64]) -> f64 {
         dispatch!(self, sum_in(x))
+    }
+
+    /// [`least`] at this level.
+    #[inline]
+    pub fn least(self, x: &[f64]) -> f64 {
+        dispatch!(self, least_in(x))
     }
 
     /// [`quotient_range`] at this level.
@@ -119,6 +130,19 @@ fn sum_in<L: Lanes>(lanes: L, mut x: &[f64]) -> f64 {
         sum = lanes.add(lanes.load_short(x, 0.0), sum);
     }
     lanes.total(sum)
+}
+
+#[inline(always)]
+fn least_in<L: Lanes>(lanes: L, mut x: &[f64]) -> f64 {
+    let mut least = lanes.splat(f64::INFINITY);
+    while x.len() >= L::WIDTH {
+        least = lanes.min(lanes.load(x), least);
+        x = &x[L::WIDTH..];
+    }
+    if !x.is_empty() {
+        least = lanes.min(lanes.load_short(x, f64::INFINITY), least);
+    }
+    lanes.least(least)
 }
 
 #[inline(always)]

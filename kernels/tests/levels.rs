@@ -30,6 +30,7 @@ fn vector_kernels_match_at_every_length() {
 
                 assert_eq!(level.dot(&a, &b), scalar::dot(&a, &b), "{case}");
                 assert_eq!(level.sum(&a), scalar::sum(&a), "{case}");
+                assert_eq!(level.least(&a), scalar::least(&a), "{case}");
                 let range = scalar::quotient_range(&a, &positive);
                 assert_eq!(level.quotient_range(&a, &positive), range, "{case}");
                 let best = scalar::best_weighted(&a, &positive);

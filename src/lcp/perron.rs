@@ -3,7 +3,7 @@
 //! With the shift `a`, that matrix is `A = [1 eᵀ; a M + a eᵀ]`. It is never formed:
 //! for `p = (p₀, p̃)` of sum 1, `A p = (1, M p̃ + a)`, which costs the entries of `M`.
 
-use perron_kernels::{quotient_range, sum};
+use perron_kernels::{least, quotient_range, sum};
 use rayon::ThreadPool;
 
 use crate::model::tolerance::EQUAL;
@@ -27,9 +27,8 @@ impl<'a> PowerIteration<'a> {
     /// Starts from `A`'s first column, which is near the answer when `M` is small
     /// beside `a eᵀ`.
     pub fn new(lcp: &'a Lcp) -> Self {
-        let lesser = |least: f64, &value: &f64| if value < least { value } else { least };
         let shift: Vec<f64> = (lcp.q.iter().enumerate())
-            .map(|(row, q)| 1.0 - lcp.row_values(row).iter().fold((-q).min(0.0), lesser))
+            .map(|(row, q)| 1.0 - least(lcp.row_values(row)).min(-q).min(0.0))
             .collect();
         let total = 1.0 + sum(&shift);
         let first_column = std::iter::once(&1.0).chain(&shift);

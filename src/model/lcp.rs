@@ -48,6 +48,9 @@ impl Lcp {
             return Err(Error::Invalid("M has more than 2^31 entries".into()));
         }
         let mut lanes = SparseMatrix::default();
+        lanes.start.reserve_exact(order);
+        lanes.index.reserve_exact(matrix.nnz());
+        lanes.value.reserve_exact(matrix.nnz());
         for lane in matrix.outer_iterator() {
             lanes.push_lane(lane.iter().map(|(i, &v)| (i, v)).filter(|&(_, v)| v != 0.0));
         }

@@ -114,15 +114,15 @@ macro_rules! dispatch {
                 move || $kernel($crate::lanes::Portable, $($argument),*),
             ),
             #[cfg(target_arch = "x86_64")]
-            $crate::lanes::Token::Avx2(lanes) => lanes.vectorize(
+            $crate::lanes::Token::Avx2(lanes) => lanes.vectorize($crate::lanes::once(
                 #[inline(always)]
                 move || $kernel(lanes, $($argument),*),
-            ),
+            )),
             #[cfg(target_arch = "x86_64")]
-            $crate::lanes::Token::Avx512(lanes) => lanes.vectorize(
+            $crate::lanes::Token::Avx512(lanes) => lanes.vectorize($crate::lanes::once(
                 #[inline(always)]
                 move || $kernel(lanes, $($argument),*),
-            ),
+            )),
         }
     };
 }
@@ -132,4 +132,12 @@ pub(crate) use dispatch;
 #[inline(never)]
 pub(crate) fn out_of_line<T>(kernel: impl FnOnce() -> T) -> T {
     kernel()
+}
+
+/// Makes a closure `FnOnce` only. Any other closure is called through a shim that
+/// may not be inlined, and a kernel left inside it would lose its instructions.
+#[cfg(target_arch = "x86_64")]
+#[inline(always)]
+pub(crate) fn once<T, F: FnOnce() -> T>(kernel: F) -> F {
+    kernel
 }
