@@ -1,16 +1,21 @@
 //! The pipeline for a linear program: presolve, simplex, undo, verify.
 //!
-//! The last word is always a simplex run on the program as written, and `verify`
-//! must accept its point or its ray. A status that cannot be confirmed is `Unknown`.
+//! `verify` must accept the point or the ray against the program as written, and
+//! a status that cannot be confirmed is `Unknown`.
 
 use crate::model::{Basis, Control, Duals, Phase, Problem, Program, Solution, Status};
+use crate::presolve::{self, Goal, Presolved, Vertex};
 use crate::simplex::{Limits, LpStatus, Simplex};
 use crate::verify;
 
 /// Solves `program`, which has no integer variables.
 pub(crate) fn solve_linear(program: &Program, control: &Control) -> Solution {
     let problem = Problem::from_program(program);
+    let restored = solve_reduced(&problem, control);
     let mut simplex = Simplex::new(&problem);
+    if let Some(vertex) = restored {
+        simplex.load_statuses(&vertex.statuses);
+    }
     if let Some(solution) = solve_and_check(program, &mut simplex, control) {
         return solution;
     }
@@ -31,6 +36,26 @@ pub(crate) fn solve_linear(program: &Program, control: &Control) -> Solution {
         }),
         ..Solution::default()
     })
+}
+
+/// The optimal vertex by way of presolve. Rays have no undo, so every other outcome
+/// is left to a run on the problem as written.
+fn solve_reduced(problem: &Problem, control: &Control) -> Option<Vertex> {
+    let Presolved::Reduced(reduction) = presolve::reduce(problem, Goal::Linear, control) else {
+        return None;
+    };
+    let mut simplex = Simplex::new(&reduction.problem);
+    (simplex.solve(Limits::NONE, control) == LpStatus::Optimal)
+        .then(|| control.timed(Phase::Undo, || reduction.undo.vertex(&vertex_of(&simplex))))
+}
+
+fn vertex_of(simplex: &Simplex) -> Vertex {
+    Vertex {
+        values: simplex.values().to_vec(),
+        duals: simplex.duals().to_vec(),
+        reduced_costs: simplex.reduced_costs().to_vec(),
+        statuses: simplex.statuses().to_vec(),
+    }
 }
 
 /// `None` when the simplex failed or `verify` disagrees with it.
