@@ -39,6 +39,8 @@ pub enum Command {
         #[command(flatten)]
         common: Common,
     },
+    /// An emergency-service scenario: towns in a countryside
+    Ems(crate::ems::GenerateArgs),
 }
 
 #[derive(Debug, Args)]
@@ -65,6 +67,7 @@ impl Command {
             ),
             Self::Queens { size, common } => (generate::queens(size)?, common),
             Self::Pigeonhole { holes, common } => (generate::pigeonhole(holes)?, common),
+            Self::Ems(arguments) => return arguments.run(),
         };
         formats::write_program(&program, &common.out)?;
         Ok(ExitCode::SUCCESS)

@@ -6,6 +6,7 @@ mod check;
 mod competition;
 mod console;
 mod convert;
+mod ems;
 mod generate;
 mod json;
 mod lcp;
@@ -48,6 +49,9 @@ enum Command {
     Check(check::CheckArgs),
     /// Write a program in another format
     Convert(convert::ConvertArgs),
+    /// Plan where emergency vehicles wait
+    #[command(subcommand)]
+    Ems(Box<ems::Command>),
     /// Write a generated instance
     #[command(subcommand)]
     Generate(generate::Command),
@@ -59,6 +63,7 @@ fn main() -> ExitCode {
         Command::Lcp(arguments) => arguments.run(),
         Command::Check(arguments) => arguments.run(),
         Command::Convert(arguments) => arguments.run(),
+        Command::Ems(command) => command.run(),
         Command::Generate(command) => command.run(),
     };
     outcome.unwrap_or_else(|error| {

@@ -1,0 +1,117 @@
+//! `perron ems evaluate`: a given deployment beside the best plan.
+
+use std::path::PathBuf;
+use std::process::ExitCode;
+
+use clap::Args;
+use perron::Result;
+use perron::ems::{Plan, Report};
+
+use super::flags::{self, OutputFlags, ScenarioFlags};
+use super::{json, plan, text};
+use crate::json::Object;
+use crate::solving::SolveFlags;
+use crate::{EXIT_REJECTED, console};
+
+#[derive(Debug, Args)]
+#[command(allow_missing_positional = true)]
+pub struct EvaluateArgs {
+    /// A scenario.toml or its folder; without one, give the keys as flags
+    scenario: Option<PathBuf>,
+    /// The deployment to score: a table of site, vehicles and, optionally, period
+    #[arg(value_name = "PLAN.csv")]
+    plan: PathBuf,
+    /// The fleet: a number, or one for each period, as in night=25,day=40
+    #[arg(long, value_name = "N", allow_negative_numbers = true)]
+    vehicles: Option<String>,
+    /// Check both plans against this many days of the same random calls
+    #[arg(long, value_name = "DAYS")]
+    simulate: Option<u32>,
+    #[command(flatten)]
+    keys: ScenarioFlags,
+    #[command(flatten)]
+    outputs: OutputFlags,
+    #[command(flatten)]
+    solving: SolveFlags,
+}
+
+impl EvaluateArgs {
+    pub fn run(self) -> Result<ExitCode> {
+        let session = flags::start(self.solving)?;
+        let settings = (self.keys).settings(self.scenario.as_deref(), self.vehicles.as_deref())?;
+        flags::check_outputs(self.outputs.paths(), settings.files().chain([&*self.plan]))?;
+        let scenario = self.outputs.load(&settings, self.simulate)?;
+        let (given, mut warnings) = Plan::read(&self.plan, &scenario)?;
+        let faults = given.faults();
+        if !faults.is_empty() {
+            return reject(&faults, session.flags.json);
+        }
+        let score = given.score();
+        let short = score.periods.iter().filter(|it| it.placed < it.fleet);
+        warnings.extend(short.map(|period| {
+            format!(
+                "period `{}`: the plan places {} of the {} vehicles, but the model shares the \
+                 calls among all; if the others do not exist, set --vehicles",
+                period.name, period.placed, period.fleet
+            )
+        }));
+        flags::warn(&warnings);
+
+        let best = plan::solve(&scenario, &session, &self.outputs, Some(&given))?;
+        let simulate = |plan: &Plan| {
+            let days = self
+                .simulate
+                .map(|days| plan.simulate(days, &session.options().build()?));
+            days.transpose()
+        };
+        let (simulation, best_simulation) = (simulate(&given)?, simulate(&best.plan)?);
+        let report =
+            Report::new(&best, best_simulation.as_ref()).beside(&given, simulation.as_ref())?;
+        self.outputs.explain(&report, &best.plan)?;
+
+        if session.flags.json {
+            let mut beside = json::outcome(&best, best_simulation.as_ref());
+            beside["status"] = best.solution.status.to_string().into();
+            beside["objective"] = best.solution.objective.into();
+            beside["bound"] = best.solution.bound.into();
+            beside["gap"] = best.solution.gap().into();
+            let mut object = Object::new();
+            object.field("valid", true);
+            object.field("objective", score.objective);
+            json::extend(
+                &mut object,
+                &json::plan(&given, &score, simulation.as_ref()),
+            );
+            object.field("best", beside);
+            object.field("seconds", session.seconds());
+            object.field("warnings", [scenario.warnings(), &warnings].concat());
+            object.print()?;
+        } else {
+            let simulations = simulation
+                .as_ref()
+                .zip(best_simulation.as_ref())
+                .map(Into::into);
+            console::print(&text::paragraphs([
+                text::changes(&given, &best),
+                text::comparison(&score, &best.score, simulations),
+                text::wrap(&report.summary()),
+            ]))?;
+        }
+        Ok(ExitCode::SUCCESS)
+    }
+}
+
+fn reject(faults: &[String], as_json: bool) -> Result<ExitCode> {
+    if as_json {
+        let mut object = Object::new();
+        object.field("valid", false);
+        object.field("faults", faults);
+        object.print()?;
+    } else {
+        let faults = console::printable(&faults.join("\n  "));
+        console::print(&format!(
+            "rejected: the plan breaks the scenario's rules\n  {faults}\n"
+        ))?;
+    }
+    Ok(ExitCode::from(EXIT_REJECTED))
+}

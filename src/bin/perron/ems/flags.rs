@@ -1,0 +1,153 @@
+//! The flags that `plan`, `evaluate` and `frontier` share: a scenario's keys, and
+//! the files to write.
+
+use std::path::{Path, PathBuf};
+use std::time::Duration;
+
+use clap::Args;
+use perron::ems::{Plan, Report, Scenario, Settings};
+use perron::{Error, Result, formats};
+
+use crate::console;
+use crate::solving::{Session, SolveFlags};
+
+const DEFAULT_TIME_LIMIT: Duration = Duration::from_secs(60);
+const DEFAULT_GAP: f64 = 1e-4;
+
+pub fn start(flags: SolveFlags) -> Result<Session> {
+    flags.with_defaults(DEFAULT_TIME_LIMIT, DEFAULT_GAP).start()
+}
+
+/// Every key but `vehicles`, which each command reads in its own way.
+#[derive(Debug, Args)]
+#[command(next_help_heading = "Scenario (each overrides the file's key)")]
+pub struct ScenarioFlags {
+    /// Table of zones: id, lat, lon, calls_per_hour; optional period, required, name
+    #[arg(long, value_name = "FILE")]
+    demand: Option<String>,
+    /// Table of sites: id, lat, lon; optional kind, capacity, minimum, name
+    #[arg(long, value_name = "FILE")]
+    sites: Option<String>,
+    /// Travel times: a list of site, demand, minutes, or a matrix
+    #[arg(long, value_name = "FILE")]
+    travel: Option<String>,
+    /// The longest drive that counts as in time
+    #[arg(long, value_name = "MINUTES", allow_negative_numbers = true)]
+    standard_minutes: Option<String>,
+    /// Speed along a straight line, in place of travel times
+    #[arg(long, value_name = "KMH", allow_negative_numbers = true)]
+    speed_kmh: Option<String>,
+    /// How long a call keeps a vehicle, on average
+    #[arg(long, value_name = "MINUTES", allow_negative_numbers = true)]
+    service_minutes: Option<String>,
+    /// The fraction of its time that a vehicle is on a call, in place of the service time
+    #[arg(long, value_name = "FRACTION", allow_negative_numbers = true)]
+    busy: Option<String>,
+    /// The chance of a free vehicle in reach that sets each zone's backup [default: 0.95]
+    #[arg(long, value_name = "FRACTION", allow_negative_numbers = true)]
+    reliability: Option<String>,
+    /// Use at most N of the facilities in a period
+    #[arg(long, value_name = "N", allow_negative_numbers = true)]
+    max_facilities: Option<String>,
+    /// The report's title
+    #[arg(long, value_name = "TEXT")]
+    name: Option<String>,
+}
+
+impl ScenarioFlags {
+    pub fn settings(&self, file: Option<&Path>, vehicles: Option<&str>) -> Result<Settings> {
+        let mut settings = file.map_or_else(|| Ok(Settings::default()), Settings::read)?;
+        // `travel` and `busy` come after the keys that would clear them.
+        for (key, value) in [
+            ("name", self.name.as_deref()),
+            ("demand", self.demand.as_deref()),
+            ("sites", self.sites.as_deref()),
+            ("vehicles", vehicles),
+            ("standard_minutes", self.standard_minutes.as_deref()),
+            ("speed_kmh", self.speed_kmh.as_deref()),
+            ("travel", self.travel.as_deref()),
+            ("service_minutes", self.service_minutes.as_deref()),
+            ("busy", self.busy.as_deref()),
+            ("reliability", self.reliability.as_deref()),
+            ("max_facilities", self.max_facilities.as_deref()),
+        ] {
+            if let Some(value) = value {
+                settings.set(key, value)?;
+            }
+        }
+        Ok(settings)
+    }
+}
+
+pub fn warn(warnings: &[String]) {
+    for warning in warnings {
+        console::note(format_args!("warning: {warning}"));
+    }
+}
+
+/// Refuses, before any work, an output that cannot be written or that would replace
+/// an input or another output.
+pub fn check_outputs<'a>(
+    outputs: impl IntoIterator<Item = &'a PathBuf>,
+    inputs: impl IntoIterator<Item = &'a Path>,
+) -> Result<()> {
+    let identity = |path: &Path| match path.canonicalize() {
+        Ok(existing) => existing.is_file().then_some(existing),
+        Err(_) => std::path::absolute(path).ok(),
+    };
+    let mut taken: Vec<_> = inputs.into_iter().filter_map(identity).collect();
+    for output in outputs {
+        formats::check_writable(output)?;
+        let file = identity(output);
+        if file.as_ref().is_some_and(|file| taken.contains(file)) {
+            return Err(Error::Invalid(format!(
+                "{}: this command already reads or writes that file; choose another name",
+                output.display()
+            )));
+        }
+        taken.extend(file);
+    }
+    Ok(())
+}
+
+#[derive(Debug, Args)]
+#[command(next_help_heading = "Files to write")]
+pub struct OutputFlags {
+    /// The best plan, as CSV; each better one is saved as it is found
+    #[arg(long, value_name = "PLAN.csv")]
+    pub out: Option<PathBuf>,
+    /// A page with the answer, a map and the assumptions, which works offline
+    #[arg(long, value_name = "PAGE.html")]
+    report: Option<PathBuf>,
+    /// The zones and sites of the best plan, for GIS tools
+    #[arg(long, value_name = "OUT.geojson")]
+    geojson: Option<PathBuf>,
+}
+
+impl OutputFlags {
+    pub fn paths(&self) -> impl Iterator<Item = &PathBuf> {
+        [&self.out, &self.report, &self.geojson]
+            .into_iter()
+            .flatten()
+    }
+
+    /// Reads the tables and shows their warnings, which `--quiet` does not hide. Whatever
+    /// would fail after the solve fails here.
+    pub fn load(&self, settings: &Settings, simulated_days: Option<u32>) -> Result<Scenario> {
+        let scenario = Scenario::load(settings)?;
+        warn(scenario.warnings());
+        if self.geojson.is_some() {
+            scenario.check_positions()?;
+        }
+        if let Some(days) = simulated_days {
+            scenario.check_simulation(days)?;
+        }
+        Ok(scenario)
+    }
+
+    /// Writes the page and the map layer, where they were asked for.
+    pub fn explain(&self, report: &Report, plan: &Plan) -> Result<()> {
+        (self.report.iter()).try_for_each(|path| report.write_html(path))?;
+        (self.geojson.iter()).try_for_each(|path| plan.write_geojson(path))
+    }
+}

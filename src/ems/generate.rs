@@ -1,0 +1,239 @@
+//! Made-up regions of any size: towns in a countryside, on a grid of zones.
+//!
+//! The area follows the number of sites and not the fleet, so one region can be
+//! planned with an ample fleet and with a scarce one.
+
+use std::f64::consts::TAU;
+use std::io::Write;
+use std::path::Path;
+
+use fastrand::Rng;
+
+use super::geo::KM_PER_DEGREE;
+use super::scenario::MAX_FLEET;
+use crate::formats::write_atomically;
+use crate::model::{Error, Result};
+
+const MAX_ZONES: usize = 10_000_000;
+const MAX_SITES: usize = 100_000;
+const STANDARD_MINUTES: f64 = 8.0;
+const SPEED_KMH: f64 = 30.0;
+const SERVICE_MINUTES: f64 = 50.0;
+/// The busy fraction in the busiest period.
+const PEAK_BUSY: f64 = 0.4;
+/// Of the grid's cells, the most populous one in this many becomes a zone.
+const CELLS_A_ZONE: f64 = 1.5;
+/// The latitude and longitude of the region's middle.
+const CENTRE: (f64, f64) = (45.0, 10.0);
+
+/// The size of a scenario to generate.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct Shape {
+    /// Demand zones.
+    pub zones: usize,
+    /// Candidate sites, a fifth of them facilities.
+    pub sites: usize,
+    /// Periods of the day.
+    pub periods: usize,
+    /// The fleet in every period; by default, enough to cover the area twice or so.
+    pub vehicles: Option<u32>,
+    /// The same shape and seed give the same files.
+    pub seed: u64,
+}
+
+/// A zone, in kilometres from the region's middle.
+struct Cell {
+    east: f64,
+    north: f64,
+    people: f64,
+}
+
+impl Shape {
+    /// One period, and the default fleet.
+    pub fn new(zones: usize, sites: usize) -> Self {
+        Self {
+            zones,
+            sites,
+            periods: 1,
+            vehicles: None,
+            seed: 0,
+        }
+    }
+
+    /// Writes `scenario.toml`, `demand.csv` and `sites.csv` into `folder`, which is
+    /// made if need be.
+    ///
+    /// # Errors
+    /// [`Error::Invalid`] for a size out of range, [`Error::Io`] when writing fails.
+    pub fn write(&self, folder: &Path) -> Result<()> {
+        let area = 80.0 + 3.0 * self.sites as f64;
+        let vehicles = self.vehicles.unwrap_or((area / 20.0).ceil() as u32);
+        for (name, size, most) in [
+            ("zones", self.zones, MAX_ZONES),
+            ("sites", self.sites, MAX_SITES),
+            ("periods", self.periods, 24),
+            ("vehicles", vehicles as usize, MAX_FLEET as usize),
+        ] {
+            if !(1..=most).contains(&size) {
+                return Err(Error::Invalid(format!(
+                    "{name} must be from 1 to {most}, not {size}"
+                )));
+            }
+        }
+        std::fs::create_dir_all(folder).map_err(|source| Error::Io {
+            path: folder.into(),
+            source,
+        })?;
+        let mut random = Rng::with_seed(self.seed);
+        let (cells, cell_km) = self.settle(area, &mut random);
+        write_atomically(&folder.join("sites.csv"), |out| {
+            self.write_sites(out, &cells, cell_km, vehicles, &mut random)
+        })?;
+        write_atomically(&folder.join("demand.csv"), |out| {
+            self.write_demand(out, &cells, vehicles, &mut random)
+        })?;
+        write_atomically(&folder.join("scenario.toml"), |out| {
+            let Self {
+                zones,
+                sites,
+                periods,
+                seed,
+                ..
+            } = self;
+            writeln!(
+                out,
+                "# Made up by: perron generate ems --zones {zones} --sites {sites} \
+                 --periods {periods} --vehicles {vehicles} --seed {seed}\n\
+                 demand = \"demand.csv\"\n\
+                 sites = \"sites.csv\"\n\
+                 vehicles = {vehicles}\n\
+                 standard_minutes = {STANDARD_MINUTES}\n\
+                 speed_kmh = {SPEED_KMH}\n\
+                 service_minutes = {SERVICE_MINUTES}\n\
+                 reliability = 0.95\n\
+                 max_facilities = {}",
+                self.facility_count().div_ceil(2)
+            )
+        })
+    }
+
+    fn facility_count(&self) -> usize {
+        self.sites.div_ceil(5)
+    }
+
+    /// The zones, row by row, and the side of one.
+    fn settle(&self, area: f64, random: &mut Rng) -> (Vec<Cell>, f64) {
+        let across = (self.zones as f64 * CELLS_A_ZONE).sqrt().ceil() as usize;
+        let side = (area * CELLS_A_ZONE).sqrt();
+        let cell_km = side / across as f64;
+        let place = |step: usize| (step as f64 + 0.5) * cell_km - side / 2.0;
+        let mut cells: Vec<_> = (0..across * across)
+            .map(|cell| {
+                let (east, north) = (place(cell % across), place(cell / across));
+                // The countryside thins out towards the corners.
+                let people = 0.02 * (-8.0 * (east.powi(2) + north.powi(2)) / side.powi(2)).exp();
+                Cell {
+                    east,
+                    north,
+                    people,
+                }
+            })
+            .collect();
+        for town in 0..4 + (area / 60.0) as usize {
+            let mut somewhere = || {
+                if town == 0 {
+                    0.0
+                } else {
+                    (random.f64() - 0.5) * side * 0.85
+                }
+            };
+            let (east, north) = (somewhere(), somewhere());
+            let size = if town == 0 { 1.0 } else { random.f64().powi(2) };
+            let radius = 0.7 + 1.6 * size;
+            let steps = |centre: f64| {
+                let step = |km: f64| ((km + side / 2.0) / cell_km) as usize;
+                step(centre - 4.0 * radius)..(step(centre + 4.0 * radius) + 1).min(across)
+            };
+            for row in steps(north) {
+                for cell in &mut cells[row * across..][steps(east)] {
+                    let distance = (cell.east - east).hypot(cell.north - north) / radius;
+                    cell.people += (0.3 + size) * (-distance * distance / 2.0).exp();
+                }
+            }
+        }
+        for cell in &mut cells {
+            cell.people *= 0.75 + 0.5 * random.f64();
+        }
+        cells.sort_by(|a, b| b.people.total_cmp(&a.people));
+        cells.truncate(self.zones);
+        cells.sort_by(|a, b| a.north.total_cmp(&b.north).then(a.east.total_cmp(&b.east)));
+        (cells, cell_km)
+    }
+
+    /// Sites favour populous zones, and share one only when all have a site.
+    fn write_sites(
+        &self,
+        out: &mut dyn Write,
+        cells: &[Cell],
+        cell_km: f64,
+        vehicles: u32,
+        random: &mut Rng,
+    ) -> std::io::Result<()> {
+        let mut wait = |cell: &Cell| -(1.0 - random.f64()).ln() / cell.people.powf(0.3);
+        let mut order: Vec<_> = cells.iter().map(|cell| (cell, wait(cell))).collect();
+        order.sort_by(|a, b| a.1.total_cmp(&b.1));
+        let least_capacity = vehicles.div_ceil(self.sites as u32).max(2);
+        writeln!(out, "id,lat,lon,kind,capacity")?;
+        for (site, (cell, _)) in order.iter().cycle().take(self.sites).enumerate() {
+            let mut nearby = |km: f64| km + (random.f64() - 0.5) * cell_km * 0.6;
+            let position = position(nearby(cell.east), nearby(cell.north));
+            let capacity = least_capacity + random.u32(0..3);
+            match site.checked_sub(self.facility_count()) {
+                None => writeln!(out, "station{},{position},facility,{capacity}", site + 1)?,
+                Some(post) => writeln!(out, "post{},{position},post,", post + 1)?,
+            }
+        }
+        Ok(())
+    }
+
+    /// Calls peak in the early afternoon, when they also gather in the towns.
+    fn write_demand(
+        &self,
+        out: &mut dyn Write,
+        cells: &[Cell],
+        vehicles: u32,
+        random: &mut Rng,
+    ) -> std::io::Result<()> {
+        let hour = |period: usize| 24.0 * period as f64 / self.periods as f64;
+        let daytime =
+            |period| (TAU * ((hour(period) + hour(period + 1)) / 2.0 - 14.0) / 24.0).cos();
+        let peak = (0..self.periods).map(daytime).fold(-1.0, f64::max);
+        let peak_calls = PEAK_BUSY * f64::from(vehicles) * 60.0 / SERVICE_MINUTES;
+        writeln!(out, "id,lat,lon,period,calls_per_hour")?;
+        for period in 0..self.periods {
+            let name = match self.periods {
+                1 => "all".into(),
+                count if 24 % count == 0 => format!("{:02}-{:02}", hour(period), hour(period + 1)),
+                _ => format!("period{}", period + 1),
+            };
+            let gathering = 1.0 + 0.2 * daytime(period);
+            let weight = |cell: &Cell| cell.people.powf(gathering) * (0.85 + 0.3 * random.f64());
+            let weights: Vec<_> = cells.iter().map(weight).collect();
+            let calls = peak_calls * (3.0 + daytime(period)) / (3.0 + peak);
+            let rate = calls / weights.iter().sum::<f64>();
+            for (zone, (cell, weight)) in cells.iter().zip(weights).enumerate() {
+                let position = position(cell.east, cell.north);
+                let calls = super::words::significant(rate * weight);
+                writeln!(out, "z{},{position},{name},{calls}", zone + 1)?;
+            }
+        }
+        Ok(())
+    }
+}
+
+fn position(east: f64, north: f64) -> String {
+    let lat = CENTRE.0 + north / KM_PER_DEGREE;
+    let lon = CENTRE.1 + east / (KM_PER_DEGREE * CENTRE.0.to_radians().cos());
+    format!("{lat:.5},{lon:.5}")
+}

@@ -1,0 +1,195 @@
+//! Share against fleet size, and the least fleet that reaches a target.
+//!
+//! Every period is planned at every size. A wide range is sampled evenly, and then
+//! again between the two sizes on either side of the target.
+
+use std::collections::BTreeMap;
+use std::ops::RangeInclusive;
+
+use super::board::{Job, Standing};
+use super::{Outcome, place_spares, schedule};
+use crate::ems::scenario::{MAX_FLEET, Scenario};
+use crate::ems::score::{PeriodScore, Shares};
+use crate::model::{Control, Error, Options, Result, Solution, Status, relative_gap};
+
+/// A range of up to this many sizes is planned in full.
+const ALL_SIZES: u32 = 64;
+/// Steps over a wider range, and again over the step that holds the target.
+const SAMPLED_STEPS: u32 = 16;
+/// The part of the time left that a round may use when another may follow.
+const ROUND_SHARE: f64 = 0.6;
+
+/// One fleet size, on duty in every period.
+#[derive(Clone, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct FrontierPoint {
+    /// The fleet size.
+    pub fleet: u32,
+    /// The shares over the day; `None` when the fleet is too small for some period.
+    pub shares: Option<Shares>,
+    /// Each period's figures; `None` where the fleet is too small.
+    pub periods: Vec<Option<PeriodScore>>,
+    /// The relative gap over the periods that have a plan.
+    pub gap: f64,
+}
+
+/// The best plans found over a range of fleet sizes.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct Frontier<'a> {
+    /// The sizes planned, rising.
+    pub points: Vec<FrontierPoint>,
+    /// The share to be answered in time, if one was asked for.
+    pub target: Option<f64>,
+    /// The least size whose plan reaches the target over the day.
+    pub least_fleet: Option<u32>,
+    /// For each period, the least size whose plan reaches the target in it.
+    pub least_by_period: Vec<Option<u32>>,
+    /// The plan for `least_fleet`, else for the largest size. Its effort is that of
+    /// all sizes, and it is `optimal` only when every size is.
+    pub outcome: Outcome<'a>,
+}
+
+/// Plans `scenario` with each fleet size in place of its own.
+///
+/// # Errors
+/// [`Error::Invalid`] for an empty range, a target that is no share, or a range
+/// whose largest fleet is too small for some period.
+pub fn frontier<'a>(
+    scenario: &'a Scenario,
+    fleets: RangeInclusive<u32>,
+    target: Option<f64>,
+    options: &Options,
+) -> Result<Frontier<'a>> {
+    let control = Control::new(options);
+    let (from, to) = fleets.into_inner();
+    check(scenario, from, to, target)?;
+    let period_count = scenario.periods.len();
+
+    let mut standings = BTreeMap::new();
+    let mut points = BTreeMap::new();
+    let mut effort = Solution::default();
+    let mut sizes = match to - from < ALL_SIZES {
+        true => (from..=to).collect(),
+        false => sample(from, to),
+    };
+    while !sizes.is_empty() {
+        let jobs: Vec<_> = (sizes.iter())
+            .flat_map(|&fleet| (0..period_count).map(move |period| Job { period, fleet }))
+            .filter(|job| scenario.why_too_few(job.period, job.fleet).is_none())
+            .collect();
+        let is_sampled = |pair: &[u32]| pair[1] - pair[0] > 1;
+        let clock = match control.remaining() {
+            Some(left) if target.is_some() && sizes.windows(2).any(is_sampled) => {
+                control.with_time_limit(left.mul_f64(ROUND_SHARE))
+            }
+            _ => control.clone(),
+        };
+        let (solved, work) = schedule::run(scenario, &jobs, &[], options, &clock, &mut drop)?;
+        schedule::add_effort(&mut effort, &work);
+        for mut standing in solved {
+            place_spares(scenario, &mut standing);
+            standings.insert((standing.job.fleet, standing.job.period), standing);
+        }
+        for fleet in sizes {
+            let periods = (0..period_count).map(|period| standings.get(&(fleet, period)));
+            points.insert(
+                fleet,
+                FrontierPoint::new(scenario, fleet, periods.collect()),
+            );
+        }
+        sizes = sizes_around_target(&points, period_count, target);
+        sizes.retain(|size| !points.contains_key(size));
+    }
+
+    let least = |period| first_to_reach(&points, period, target);
+    let least_fleet = least(None);
+    let shown = least_fleet.unwrap_or(to);
+    let chosen = standings.range((shown, 0)..(shown + 1, 0));
+    let chosen: Vec<_> = chosen.map(|(_, standing)| standing.clone()).collect();
+    let mut outcome = Outcome::new(scenario, &chosen, effort, options, &control)?;
+    if !standings.values().all(|it| it.is_within(options.gap)) {
+        outcome.solution.status = Status::Feasible;
+    }
+    let least_by_period = (0..period_count).map(Some).map(least).collect();
+    // Fewer moves can shift the share by a hair; the plan shown keeps its point's figures.
+    if Some(outcome.score.shares) != points[&shown].shares {
+        outcome.plan.vehicles = chosen.into_iter().map(|it| it.vehicles).collect();
+        outcome.score = outcome.plan.score();
+    }
+    Ok(Frontier {
+        points: points.into_values().collect(),
+        target,
+        least_fleet,
+        least_by_period,
+        outcome,
+    })
+}
+
+fn check(scenario: &Scenario, from: u32, to: u32, target: Option<f64>) -> Result<()> {
+    let cause = if from == 0 || from > to || to > MAX_FLEET {
+        Some(format!(
+            "fleet sizes must rise, within 1..{MAX_FLEET}; {from}..{to} does not"
+        ))
+    } else if let Some(target) = target.filter(|it| !(*it > 0.0 && *it <= 1.0)) {
+        Some(format!(
+            "the target is {target}, but it must be a share: 0.9 means 90%"
+        ))
+    } else {
+        (0..scenario.periods.len()).find_map(|period| scenario.why_too_few(period, to))
+    };
+    cause.map_or(Ok(()), |cause| Err(Error::Invalid(cause)))
+}
+
+/// Evenly spaced sizes, both ends included.
+fn sample(from: u32, to: u32) -> Vec<u32> {
+    let step = (to - from).div_ceil(SAMPLED_STEPS).max(1);
+    (from..to).step_by(step as usize).chain([to]).collect()
+}
+
+/// The least size that reaches the target in `period`, or over the day.
+fn first_to_reach(
+    points: &BTreeMap<u32, FrontierPoint>,
+    period: Option<usize>,
+    target: Option<f64>,
+) -> Option<u32> {
+    let target = target?;
+    let reaches = |point: &&FrontierPoint| {
+        let of_period = |period: usize| point.periods[period].as_ref().map(|it| it.shares);
+        (period.map_or(point.shares, of_period)).is_some_and(|it| it.in_time >= target)
+    };
+    points.values().find(reaches).map(|point| point.fleet)
+}
+
+fn sizes_around_target(
+    points: &BTreeMap<u32, FrontierPoint>,
+    period_count: usize,
+    target: Option<f64>,
+) -> Vec<u32> {
+    let between = |period| {
+        let enough = first_to_reach(points, period, target)?;
+        let (&too_few, _) = points.range(..enough).next_back()?;
+        Some(sample(too_few, enough))
+    };
+    let series = (0..period_count).map(Some).chain([None]);
+    let mut sizes: Vec<_> = series.filter_map(between).flatten().collect();
+    sizes.sort_unstable();
+    sizes.dedup();
+    sizes
+}
+
+impl FrontierPoint {
+    fn new(scenario: &Scenario, fleet: u32, standings: Vec<Option<&Standing>>) -> Self {
+        let score = |it: &Standing| PeriodScore::new(scenario, it.job.period, fleet, &it.vehicles);
+        let periods: Vec<_> = standings.iter().map(|it| it.map(score)).collect();
+        let total =
+            |part: fn(&Standing) -> f64| standings.iter().flatten().map(|it| part(it)).sum();
+        let is_whole = periods.iter().all(Option::is_some);
+        Self {
+            fleet,
+            shares: is_whole.then(|| Shares::of_periods(periods.iter().flatten())),
+            gap: relative_gap(total(|it| it.objective), total(|it| it.bound)),
+            periods,
+        }
+    }
+}

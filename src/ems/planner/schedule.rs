@@ -1,0 +1,302 @@
+//! Runs many jobs through the engine under one clock.
+//!
+//! Jobs share the threads, and each gets an equal part of the time that is left when
+//! it starts. Time that finished jobs did not use goes to the largest gaps, in further
+//! rounds. Meanwhile the calling thread passes better plans and progress on.
+
+use std::cmp::Reverse;
+use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
+use std::sync::{Arc, mpsc};
+use std::time::Duration;
+
+use parking_lot::Mutex;
+
+use super::board::{Board, Job, Standing};
+use crate::ems::cover::Cover;
+use crate::ems::scenario::Scenario;
+use crate::model::{Callback, Control, Error, Method, Options, Progress, Result, Solution, Status};
+
+/// How often the calling thread looks at the running jobs.
+const WATCH_INTERVAL: Duration = Duration::from_millis(100);
+
+/// What a running solve has told its callbacks.
+#[derive(Default)]
+struct News {
+    vehicles: Option<Vec<u32>>,
+    /// With its bound in the model's units.
+    progress: Progress,
+}
+
+struct Run<'a> {
+    board: Board<'a>,
+    options: &'a Options,
+    control: &'a Control,
+    news: Vec<Arc<Mutex<News>>>,
+    /// By job: the longest time it has had.
+    slices: Mutex<Vec<Duration>>,
+    /// The counts and timers of the finished solves.
+    effort: Mutex<Solution>,
+}
+
+/// Solves `jobs`, and returns where each stands and the engine's counts and timers.
+/// `starts` are plans known for the first jobs.
+/// `on_better` gets every job's vehicles at the start, and again when any improve.
+pub(in crate::ems) fn run(
+    scenario: &Scenario,
+    jobs: &[Job],
+    starts: &[Vec<u32>],
+    options: &Options,
+    control: &Control,
+    on_better: &mut dyn FnMut(Vec<Vec<u32>>),
+) -> Result<(Vec<Standing>, Solution)> {
+    let standings = in_parallel(jobs.len(), control.threads(), |index| {
+        Mutex::new(Standing::greedy(scenario, jobs[index]))
+    });
+    let run = Run {
+        board: Board {
+            scenario,
+            standings,
+        },
+        options,
+        control,
+        news: jobs.iter().map(|_| Arc::default()).collect(),
+        slices: Mutex::new(vec![Duration::ZERO; jobs.len()]),
+        effort: Mutex::default(),
+    };
+    for (index, start) in starts.iter().enumerate() {
+        (run.board.offer(index, start.clone(), false)).map_err(Error::Internal)?;
+    }
+    std::thread::scope(|scope| {
+        let (running, ended) = mpsc::channel::<()>();
+        let rounds = scope.spawn(|| {
+            let _running = running;
+            run.rounds()
+        });
+        let mut reported = f64::INFINITY;
+        loop {
+            run.watch(&mut reported, on_better);
+            if ended.recv_timeout(WATCH_INTERVAL) != Err(mpsc::RecvTimeoutError::Timeout) {
+                break;
+            }
+        }
+        let panicked = |_| Err(Error::Internal("a period's solve panicked".into()));
+        rounds.join().unwrap_or_else(panicked)
+    })?;
+    let standings = run.board.standings.into_iter().map(Mutex::into_inner);
+    Ok((standings.collect(), run.effort.into_inner()))
+}
+
+impl Run<'_> {
+    fn rounds(&self) -> Result<()> {
+        let mut queue: Vec<_> = (0..self.news.len()).collect();
+        for round in 0.. {
+            let threads = self.control.threads();
+            let workers = threads.min(queue.len());
+            let attempts = in_parallel(queue.len(), workers, |turn| {
+                let turns_left = (queue.len() - turn).div_ceil(workers) as u32;
+                // A solve keeps only the plan, so a second one needs much more time to do better.
+                let least = self.slices.lock()[queue[turn]].saturating_mul(2);
+                let slice = (self.control.remaining()).map(|left| (left / turns_left).max(least));
+                let share = threads / workers + usize::from(turn < threads % workers);
+                self.attempt(queue[turn], share, slice, round)
+            });
+            attempts.into_iter().collect::<Result<()>>()?;
+
+            let standing = |index: usize| self.board.standings[index].lock();
+            queue.retain(|&index| {
+                let standing = standing(index);
+                !standing.is_within(self.options.gap) && standing.reason.is_none()
+            });
+            queue.sort_by_key(|&index| {
+                let standing = standing(index);
+                Reverse((standing.objective - standing.bound).abs().to_bits())
+            });
+            if queue.is_empty() || self.control.should_stop() {
+                break;
+            }
+        }
+        Ok(())
+    }
+
+    fn attempt(
+        &self,
+        index: usize,
+        threads: usize,
+        slice: Option<Duration>,
+        round: u64,
+    ) -> Result<()> {
+        if self.control.should_stop() {
+            return Ok(());
+        }
+        let clock = slice.map_or_else(
+            || self.control.clone(),
+            |it| self.control.with_time_limit(it),
+        );
+        self.slices.lock()[index] = slice.unwrap_or_default();
+        let Job { period, fleet } = self.board.job(index);
+        let cover = Cover::new(self.board.scenario, period, fleet);
+        (self.board.borrow_from_neighbours(index, &cover)).map_err(Error::Internal)?;
+        let standing = self.board.standings[index].lock().clone();
+        // The published method is measured with nothing added, so it always runs.
+        if self.options.method == Method::Auto && standing.is_within(self.options.gap) {
+            return Ok(());
+        }
+        let merged = cover.program(&standing.vehicles)?;
+        drop(cover);
+
+        let (site_count, scale) = (standing.vehicles.len(), merged.scale);
+        let vehicles = move |values: &[f64]| -> Vec<u32> {
+            (values[..site_count].iter().map(|it| it.round() as u32)).collect()
+        };
+        let (plans, figures) = (self.news[index].clone(), self.news[index].clone());
+        let options = Options {
+            threads: Some(threads),
+            time_limit: clock.remaining(),
+            seed: self.options.seed.wrapping_add(round),
+            start: (self.options.method == Method::Auto).then_some(merged.start),
+            on_solution: Some(Callback(Arc::new(move |values: &[f64]| {
+                plans.lock().vehicles = Some(vehicles(values));
+            }))),
+            on_progress: Some(Callback(Arc::new(move |progress: &Progress| {
+                let bound = progress.bound.map(|bound| bound / scale);
+                figures.lock().progress = Progress { bound, ..*progress };
+            }))),
+            ..self.options.clone()
+        };
+        let answer = crate::solve(&merged.program, &options);
+        let last_seen = std::mem::take(&mut *self.news[index].lock()).vehicles;
+
+        let verdict = match answer {
+            Ok(solution) => {
+                add_effort(&mut self.effort.lock(), &solution);
+                let plan = solution.values.as_deref().map(vehicles);
+                self.accept(index, plan, &solution, scale, clock.should_stop())
+            }
+            Err(error @ Error::Internal(_)) => {
+                let kept = last_seen.map_or(Ok(()), |plan| self.board.offer(index, plan, false));
+                kept.and(Err(error.to_string()))
+            }
+            Err(error) => return Err(error),
+        };
+        self.board.standings[index].lock().reason = verdict.err();
+        Ok(())
+    }
+
+    /// Records a solve's answer. An error says why solving again would not help.
+    fn accept(
+        &self,
+        index: usize,
+        plan: Option<Vec<u32>>,
+        solution: &Solution,
+        scale: f64,
+        timed_out: bool,
+    ) -> std::result::Result<(), String> {
+        if matches!(solution.status, Status::Infeasible | Status::Unbounded) {
+            let status = solution.status;
+            return Err(format!(
+                "the engine's `{status}` was dropped: a plan is known"
+            ));
+        }
+        if let Some(plan) = plan {
+            self.board.offer(index, plan, true)?;
+        }
+        let proven = solution.status == Status::Optimal;
+        if let Some(bound) = solution.bound {
+            self.board.raise_bound(index, bound / scale, proven)?;
+        }
+        match &solution.reason {
+            _ if proven || timed_out => Ok(()),
+            Some(reason) => Err(reason.clone()),
+            // An engine may hand back a little of its time; all of it means it is stuck.
+            None if solution.seconds * 2.0 > self.slices.lock()[index].as_secs_f64()
+                && self.control.remaining().is_some() =>
+            {
+                Ok(())
+            }
+            None => Err("the engine stopped short of a proof".into()),
+        }
+    }
+
+    /// Takes the running solves' news and passes on what has changed.
+    fn watch(&self, reported: &mut f64, on_better: &mut dyn FnMut(Vec<Vec<u32>>)) {
+        let (mut objective, mut bound) = (0.0, 0.0);
+        let mut total = {
+            let effort = self.effort.lock();
+            [effort.nodes, effort.iterations, effort.probes]
+        };
+        for (index, news) in self.news.iter().enumerate() {
+            let (plan, live) = {
+                let mut news = news.lock();
+                (news.vehicles.take(), news.progress)
+            };
+            let fault = plan.and_then(|plan| self.board.offer(index, plan, false).err());
+            let mut standing = self.board.standings[index].lock();
+            standing.reason = standing.reason.take().or(fault);
+            objective += standing.objective;
+            bound += (standing.bound.max(live.bound.unwrap_or(0.0))).min(standing.objective);
+            for (sum, count) in total
+                .iter_mut()
+                .zip([live.nodes, live.iterations, live.probes])
+            {
+                *sum += count;
+            }
+        }
+        if objective < *reported {
+            *reported = objective;
+            let standings = self.board.standings.iter();
+            on_better(standings.map(|it| it.lock().vehicles.clone()).collect());
+        }
+        if let Some(callback) = &self.options.on_progress {
+            let [nodes, iterations, probes] = total;
+            callback.0(&Progress {
+                objective: Some(objective),
+                bound: Some(bound),
+                gap: Some(crate::model::relative_gap(objective, bound)),
+                seconds: self.control.elapsed().as_secs_f64(),
+                nodes,
+                iterations,
+                probes,
+            });
+        }
+    }
+}
+
+/// Adds the counts and timers of `part` to `total`.
+pub(in crate::ems) fn add_effort(total: &mut Solution, part: &Solution) {
+    fn merge<T: Copy + std::ops::AddAssign>(
+        sums: &mut Vec<(&'static str, T)>,
+        parts: &[(&'static str, T)],
+    ) {
+        for &(label, amount) in parts {
+            match sums.iter_mut().find(|sum| sum.0 == label) {
+                Some(sum) => sum.1 += amount,
+                None => sums.push((label, amount)),
+            }
+        }
+    }
+    total.nodes += part.nodes;
+    total.iterations += part.iterations;
+    total.probes += part.probes;
+    merge(&mut total.stats.seconds, &part.stats.seconds);
+    merge(&mut total.stats.counts, &part.stats.counts);
+}
+
+/// `work(0..count)`, started in order on up to `workers` threads, this one included.
+/// They are plain threads, since each solve owns a pool.
+fn in_parallel<T: Send>(count: usize, workers: usize, work: impl Fn(usize) -> T + Sync) -> Vec<T> {
+    let next = AtomicUsize::new(0);
+    let results: Vec<_> = (0..count).map(|_| Mutex::new(None)).collect();
+    let worker = || {
+        let turns = std::iter::repeat_with(|| next.fetch_add(1, Relaxed));
+        for turn in turns.take_while(|&turn| turn < count) {
+            *results[turn].lock() = Some(work(turn));
+        }
+    };
+    std::thread::scope(|scope| {
+        for _ in 1..workers.min(count) {
+            scope.spawn(worker);
+        }
+        worker();
+    });
+    results.into_iter().filter_map(Mutex::into_inner).collect()
+}

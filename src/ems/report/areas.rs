@@ -1,0 +1,109 @@
+//! The worst-served areas of a plan.
+//!
+//! An area is ranked by the calls that are late there beyond what the region's average
+//! would give, so neither a busy, well-served centre nor an empty moor heads the list.
+
+use super::projection::Sheet;
+use crate::ems::plan::Plan;
+
+const AREAS_SHOWN: usize = 8;
+/// Up to this many zones, each is an area of its own.
+const FEW_ZONES: usize = 250;
+/// Otherwise areas are squares, about this many across the map.
+const SQUARES_ACROSS: f64 = 14.0;
+const COMPASS: [&str; 8] = [
+    "north",
+    "north-east",
+    "east",
+    "south-east",
+    "south",
+    "south-west",
+    "west",
+    "north-west",
+];
+
+/// Neighbouring zones, all served worse than average. Calls are a year's.
+#[derive(Clone, Default)]
+pub(super) struct Area {
+    /// The zone that adds most to `excess`.
+    pub worst_zone: usize,
+    worst_excess: f64,
+    pub zones: usize,
+    pub calls: f64,
+    pub late: f64,
+    excess: f64,
+    /// The late calls for each of [`Self::cause`]'s reasons.
+    causes: [f64; 3],
+}
+
+impl Area {
+    pub fn cause(&self) -> &'static str {
+        let [no_site, no_vehicle, no_backup] = self.causes;
+        if no_site >= no_vehicle.max(no_backup) {
+            "No site is in reach"
+        } else if no_vehicle >= no_backup {
+            "The sites in reach are empty"
+        } else {
+            "Too little backup"
+        }
+    }
+}
+
+pub(super) fn worst(plan: &Plan, average: f64, sheet: Option<&Sheet>) -> Vec<Area> {
+    let scenario = plan.scenario;
+    let count = scenario.zones.count();
+    let hours = scenario.period_hours() * 365.0;
+    let (mut calls, mut causes) = (vec![0.0; count], vec![[0.0; 3]; count]);
+    for service in (0..scenario.periods.len()).flat_map(|period| plan.services(period)) {
+        let zone = service.demand.zone;
+        let cause = usize::from(scenario.is_reachable(zone)) + usize::from(service.in_reach > 0);
+        calls[zone as usize] += service.demand.calls * hours;
+        causes[zone as usize][cause] += service.demand.calls * hours * (1.0 - service.in_time);
+    }
+    let (area_of, area_count) = match sheet.filter(|_| count > FEW_ZONES) {
+        Some(sheet) => sheet.squares((sheet.extent / SQUARES_ACROSS).max(sheet.spacing)),
+        None => ((0..count).collect(), count),
+    };
+
+    let mut areas = vec![Area::default(); area_count];
+    for zone in 0..count {
+        let late: f64 = causes[zone].iter().sum();
+        let excess = late - calls[zone] * (1.0 - average);
+        // Less than this would not show as a lower share.
+        if excess <= 0.005 * calls[zone] {
+            continue;
+        }
+        let area = &mut areas[area_of[zone]];
+        if excess > area.worst_excess {
+            (area.worst_zone, area.worst_excess) = (zone, excess);
+        }
+        area.zones += 1;
+        area.calls += calls[zone];
+        area.late += late;
+        area.excess += excess;
+        for (sum, part) in area.causes.iter_mut().zip(causes[zone]) {
+            *sum += part;
+        }
+    }
+    areas.retain(|area| area.zones > 0);
+    areas.sort_by(|a, b| b.excess.total_cmp(&a.excess));
+    areas.truncate(AREAS_SHOWN);
+    areas
+}
+
+/// "3.2 km north-east of Central", from the nearest site that the plan uses.
+pub(super) fn bearing(plan: &Plan, sheet: &Sheet, zone: usize) -> Option<String> {
+    let sites = &plan.scenario.site_places;
+    let at = plan.scenario.zones.positions[zone];
+    let is_used = |&site: &usize| plan.vehicles.iter().any(|period| period[site] > 0);
+    let used = (0..sites.positions.len()).filter(is_used);
+    let distances = used.map(|site| (at.km_to(sites.positions[site]), site));
+    let (km, site) = distances.min_by(|a, b| a.0.total_cmp(&b.0))?;
+    let (from, to) = (sheet.project(sites.positions[site]), sheet.zones[zone]);
+    let eighths = (to[0] - from[0]).atan2(to[1] - from[1]).to_degrees() / 45.0;
+    let direction = COMPASS[eighths.round().rem_euclid(8.0) as usize];
+    Some(match km < 0.1 {
+        true => format!("at {}", sites.label(site)),
+        false => format!("{km:.1} km {direction} of {}", sites.label(site)),
+    })
+}

@@ -1,0 +1,145 @@
+//! The table of zones and their calls by period.
+
+use std::collections::hash_map::Entry;
+use std::path::Path;
+
+use rustc_hash::FxHashMap;
+
+use super::places::{LAT, LON, NAME, PERIOD, PlaceColumns, Places};
+use crate::ems::table::{Field, Table, loose_key};
+use crate::model::Result;
+
+const ID: Field = &[
+    "id",
+    "zone",
+    "zone_id",
+    "demand",
+    "demand_id",
+    "cell",
+    "area",
+    "code",
+];
+const CALLS: Field = &[
+    "calls_per_hour",
+    "calls/hour",
+    "calls per hr",
+    "calls/hr",
+    "calls/h",
+    "calls an hour",
+    "hourly calls",
+    "hourly rate",
+    "call rate",
+    "rate",
+];
+const REQUIRED: Field = &["required", "required_vehicles", "vehicles_required"];
+
+/// Each level costs a column; no standard asks for more backup than this.
+const MAX_REQUIRED: u32 = 1000;
+/// More calls an hour than this in one zone is another unit or another column.
+const MAX_CALLS: f64 = 1e12;
+/// One zone's rows may differ by this much, as rounding makes them.
+const SAME_PLACE_KM: f64 = 0.02;
+
+/// One zone in one period.
+#[derive(Clone, Copy, Debug)]
+pub(in crate::ems) struct Demand {
+    pub zone: u32,
+    pub required: Option<u32>,
+    /// Calls an hour.
+    pub calls: f64,
+}
+
+/// A part of the day, planned on its own.
+#[derive(Debug)]
+pub(in crate::ems) struct Period {
+    pub name: String,
+    pub demand: Vec<Demand>,
+    /// Calls an hour in all zones.
+    pub calls: f64,
+}
+
+/// The zones and the periods, each in order of first appearance.
+pub(super) fn read(
+    path: &Path,
+    needs_positions: bool,
+    warnings: &mut Vec<String>,
+) -> Result<(Places, Vec<Period>)> {
+    let table = Table::read(path, &[ID, NAME, LAT, LON, CALLS, PERIOD, REQUIRED])?;
+    let calls = table.require(CALLS)?;
+    let columns = PlaceColumns::find(&table, ID, needs_positions)?;
+    let required = table.column(REQUIRED)?;
+    let rows = table.rows()?;
+    let is_used = |&column: &usize| (rows.clone()).any(|row| !table.text(row, column).is_empty());
+    let period_column = table.column(PERIOD)?.filter(is_used);
+
+    let (mut zones, mut periods) = (Places::default(), Periods::default());
+    let mut known = FxHashMap::default();
+    let mut seen = FxHashMap::default();
+    for row in rows {
+        let id = table.filled(row, columns.id)?;
+        let (zone, first) = match known.entry(id) {
+            Entry::Occupied(entry) => *entry.get(),
+            Entry::Vacant(entry) => {
+                columns.push(&table, row, &mut zones)?;
+                *entry.insert((zones.count() as u32 - 1, row))
+            }
+        };
+        let name = period_column.map_or(Ok("all"), |column| table.filled(row, column))?;
+        let period = periods.number(name);
+        if let Some(earlier) = seen.insert((zone, period as u32), row) {
+            let within = period_column.map_or(String::new(), |_| format!(" for period `{name}`"));
+            let line = table.line(earlier);
+            let cause = format!("the zone `{id}` is already on row {line}{within}");
+            return Err(table.fault(row, cause));
+        }
+        if row != first
+            && let Some(position) = columns.position(&table, row)?
+            && position.km_to(zones.positions[zone as usize]) > SAME_PLACE_KM
+        {
+            let line = table.line(first);
+            let cause = format!("the zone `{id}` has another position on row {line}");
+            return Err(table.fault(row, cause));
+        }
+        let demand = Demand {
+            zone,
+            required: table.count(row, required)?,
+            calls: table.amount(row, calls)?,
+        };
+        if demand.calls > MAX_CALLS {
+            return Err(table.cell_fault(row, calls, "which is too large"));
+        }
+        if let Some(column) = required.filter(|_| demand.required > Some(MAX_REQUIRED)) {
+            return Err(table.cell_fault(row, column, format!("but the most is {MAX_REQUIRED}")));
+        }
+        periods.all[period].calls += demand.calls;
+        periods.all[period].demand.push(demand);
+    }
+    if periods.all.iter().all(|period| period.calls == 0.0) {
+        return Err(table.file_fault("no zone has any calls"));
+    }
+    warnings.extend(table.take_warnings());
+    Ok((zones, periods.all))
+}
+
+/// Numbers the periods, taking `Night` and `night` as one.
+#[derive(Default)]
+struct Periods<'a> {
+    all: Vec<Period>,
+    by_spelling: FxHashMap<&'a str, usize>,
+    by_key: FxHashMap<String, usize>,
+}
+
+impl<'a> Periods<'a> {
+    fn number(&mut self, name: &'a str) -> usize {
+        *self.by_spelling.entry(name).or_insert_with(|| {
+            *self.by_key.entry(loose_key(name)).or_insert_with(|| {
+                self.all.push(Period {
+                    name: name.into(),
+                    demand: Vec::new(),
+                    calls: 0.0,
+                });
+                self.all.len() - 1
+            })
+        })
+    }
+}

@@ -1,0 +1,256 @@
+//! The keys of a scenario, from a TOML file, from flags, or from both.
+
+use std::path::{Path, PathBuf};
+
+use toml::de::{DeTable, DeValue};
+
+use crate::ems::table::{self, header_key, listing, parse_count, parse_number};
+use crate::model::{Error, Result};
+
+/// No service has more vehicles than this.
+pub(in crate::ems) const MAX_FLEET: u32 = 100_000;
+
+const KEYS: &[&str] = &[
+    "name",
+    "demand",
+    "sites",
+    "travel",
+    "vehicles",
+    "standard_minutes",
+    "speed_kmh",
+    "service_minutes",
+    "busy",
+    "reliability",
+    "max_facilities",
+];
+
+/// Why a value is refused.
+type Refusal<T = ()> = std::result::Result<T, String>;
+
+/// A scenario's file and line, for a message about a value set there.
+pub(super) type Origin = Option<(String, usize)>;
+
+#[derive(Clone, Debug)]
+pub(super) enum Fleet {
+    Same(u32),
+    ByPeriod(Vec<(String, u32, Origin)>),
+}
+
+/// The keys of a scenario, before its tables are read.
+#[derive(Clone, Debug, Default)]
+pub struct Settings {
+    pub(super) file: Option<PathBuf>,
+    pub(super) name: Option<String>,
+    pub(super) demand: Option<PathBuf>,
+    pub(super) sites: Option<PathBuf>,
+    pub(super) travel: Option<PathBuf>,
+    pub(super) vehicles: Option<Fleet>,
+    pub(super) standard_minutes: Option<f64>,
+    pub(super) speed_kmh: Option<f64>,
+    pub(super) service_minutes: Option<f64>,
+    pub(super) busy: Option<f64>,
+    pub(super) reliability: Option<f64>,
+    pub(super) max_facilities: Option<u32>,
+}
+
+impl Settings {
+    /// Reads a scenario file, or the `scenario.toml` of a folder. Keys may still be
+    /// missing.
+    ///
+    /// # Errors
+    /// [`Error::Input`] names the line of an unknown key or a bad value.
+    pub fn read(path: &Path) -> Result<Self> {
+        let path = match path.is_dir() {
+            true => &path.join("scenario.toml"),
+            false => path,
+        };
+        let file = path.display().to_string();
+        let text = tidy(&table::decode(table::read_bytes(path)?, &mut Vec::new()));
+        let line = |offset: usize| text.bytes().take(offset).filter(|&it| it == b'\n').count() + 1;
+        let fault = |offset: usize, cause| Error::Input {
+            file: file.clone(),
+            line: Some(line(offset)),
+            cause,
+        };
+        let document = DeTable::parse(&text).map_err(|error| {
+            let offset = error.span().map_or(0, |span| span.start);
+            let written = text.lines().nth(line(offset) - 1).unwrap_or_default();
+            fault(offset, explain_syntax(path, written, error.message()))
+        })?;
+
+        let mut settings = Self::default();
+        let folder = path.parent().unwrap_or(Path::new(""));
+        for (key, value) in document.get_ref() {
+            let at_key = |cause| fault(key.span().start, cause);
+            let key = known_key(key.get_ref()).map_err(at_key)?;
+            if let ("vehicles", DeValue::Table(periods)) = (key, value.get_ref()) {
+                let mut fleets = Vec::new();
+                for (period, size) in periods {
+                    let (start, period) = (period.span().start, period.get_ref());
+                    let size = period_fleet(period, size.get_ref());
+                    let size = size.map_err(|cause| fault(start, cause))?;
+                    fleets.push((period.to_string(), size, Some((file.clone(), line(start)))));
+                }
+                settings.vehicles = Some(Fleet::ByPeriod(fleets));
+            } else {
+                let value = scalar(key, value.get_ref()).map_err(at_key)?;
+                settings.assign(key, &value, folder).map_err(at_key)?;
+            }
+        }
+        settings.file = Some(path.into());
+        Ok(settings)
+    }
+
+    /// Sets a key from text, in place of what the file said. `vehicles` is a number
+    /// or a list such as `night=25,day=40`. Setting `service_minutes` clears `busy`,
+    /// and setting `speed_kmh` clears `travel`, since either would overrule it.
+    ///
+    /// # Errors
+    /// [`Error::Invalid`] for an unknown key or a bad value.
+    pub fn set(&mut self, key: &str, value: &str) -> Result<()> {
+        let key = known_key(key).map_err(Error::Invalid)?;
+        (self.assign(key, value, Path::new(""))).map_err(Error::Invalid)?;
+        match key {
+            "service_minutes" => self.busy = None,
+            "speed_kmh" => self.travel = None,
+            _ => {}
+        }
+        Ok(())
+    }
+
+    /// The files that a scenario with these settings reads.
+    pub fn files(&self) -> impl Iterator<Item = &Path> {
+        let files = [&self.file, &self.demand, &self.sites, &self.travel];
+        files.into_iter().filter_map(Option::as_deref)
+    }
+
+    fn assign(&mut self, key: &str, value: &str, folder: &Path) -> Refusal {
+        if value.trim().is_empty() {
+            return Err(format!("`{key}` is empty; give it a value or leave it out"));
+        }
+        let refuse = |why: &str| format!("`{key}` is `{value}`, {why}");
+        let positive = || {
+            let number = parse_number(value).filter(|&number| number > 0.0);
+            number.ok_or_else(|| refuse("but it must be a number above 0"))
+        };
+        let fraction = || {
+            let number = match value.strip_suffix('%') {
+                Some(percent) => parse_number(percent).map(|percent| percent / 100.0),
+                None => parse_number(value),
+            };
+            (number.filter(|number| (0.0..1.0).contains(number)))
+                .ok_or_else(|| refuse("but it must be at least 0 and below 1: 0.9 means 90%"))
+        };
+        match key {
+            "name" => self.name = Some(value.into()),
+            "demand" => self.demand = Some(folder.join(value)),
+            "sites" => self.sites = Some(folder.join(value)),
+            "travel" => self.travel = Some(folder.join(value)),
+            "vehicles" => self.vehicles = Some(fleet(value)?),
+            "standard_minutes" => self.standard_minutes = Some(positive()?),
+            "speed_kmh" => self.speed_kmh = Some(positive()?),
+            "service_minutes" => self.service_minutes = Some(positive()?),
+            "busy" => self.busy = Some(fraction()?),
+            "reliability" => self.reliability = Some(fraction()?),
+            _ => self.max_facilities = Some(parse_count(value).map_err(refuse)?),
+        }
+        Ok(())
+    }
+
+    /// A fault of the settings as a whole.
+    pub(super) fn fault(&self, cause: String) -> Error {
+        match &self.file {
+            Some(file) => Error::Input {
+                file: file.display().to_string(),
+                line: None,
+                cause,
+            },
+            None => Error::Invalid(cause),
+        }
+    }
+}
+
+/// Undoes what pasting does to a text: odd spaces, line ends and code fences.
+fn tidy(text: &str) -> String {
+    let text = text.replace("\r\n", "\n").replace('\r', "\n");
+    let text = text.replace(['\u{a0}', '\u{202f}', '\u{3000}'], " ");
+    let unfenced = text
+        .lines()
+        .map(|it| if it.starts_with("```") { "" } else { it });
+    unfenced.collect::<Vec<_>>().join("\n")
+}
+
+fn explain_syntax(path: &Path, line: &str, message: &str) -> String {
+    let extension = path.extension().map(|it| it.to_ascii_lowercase());
+    if extension.is_some_and(|it| it == "csv" || it == "xlsx" || it == "tsv") {
+        return "this is a table, not a scenario file; give tables with --demand and --sites"
+            .into();
+    }
+    let hint = if line.contains('\\') {
+        "; write a path with / or between single quotes"
+    } else if line.contains(['“', '”', '‘', '’']) {
+        "; use straight quotes"
+    } else {
+        "; a line looks like `vehicles = 40`, `busy = 0.4` or `sites = \"sites.csv\"`"
+    };
+    format!("cannot read `{}`: {}{hint}", line.trim(), message.trim())
+}
+
+fn known_key(written: &str) -> Refusal<&'static str> {
+    let key = header_key(written);
+    let keys = || KEYS.iter().copied();
+    if let Some(known) = keys().find(|known| header_key(known) == key) {
+        return Ok(known);
+    }
+    let shortened = || keys().find(|known| key.len() > 3 && header_key(known).starts_with(&key));
+    Err(match table::nearest(written, keys()).or_else(shortened) {
+        Some(meant) => format!("`{written}` is not a scenario key; did you mean `{meant}`?"),
+        None => format!(
+            "`{written}` is not a scenario key; they are {}",
+            listing(keys())
+        ),
+    })
+}
+
+fn scalar(key: &str, value: &DeValue) -> Refusal<String> {
+    match value {
+        DeValue::String(text) => Ok(text.to_string()),
+        DeValue::Integer(number) => Ok(number.to_string()),
+        DeValue::Float(number) => Ok(number.to_string()),
+        other => Err(format!(
+            "`{key}` must be one number or text, not a TOML {}",
+            other.type_str()
+        )),
+    }
+}
+
+fn period_fleet(period: &str, size: &DeValue) -> Refusal<u32> {
+    if KEYS.contains(&period) {
+        return Err(format!(
+            "`{period}` stands below [vehicles], where only periods belong; move it above"
+        ));
+    }
+    fleet_size(&scalar(period, size)?)
+}
+
+fn fleet(text: &str) -> Refusal<Fleet> {
+    if !text.contains('=') {
+        return fleet_size(text).map(Fleet::Same);
+    }
+    let entry = |entry: &str| match entry.rsplit_once('=') {
+        Some((period, size)) => Ok((period.trim().into(), fleet_size(size.trim())?, None)),
+        None => Err(format!("`{entry}` in `vehicles` should look like `day=40`")),
+    };
+    let entries: Refusal<_> = text.split(',').map(entry).collect();
+    entries.map(Fleet::ByPeriod)
+}
+
+fn fleet_size(text: &str) -> Refusal<u32> {
+    match parse_count(text) {
+        Ok(size @ 1..=MAX_FLEET) => Ok(size),
+        Ok(_) => Err(format!(
+            "`vehicles` is {text}, but it must be from 1 to {MAX_FLEET}"
+        )),
+        Err(why) => Err(format!("`vehicles` is `{text}`, {why}")),
+    }
+}

@@ -1,0 +1,88 @@
+//! The table of candidate sites.
+
+use std::path::Path;
+
+use rustc_hash::FxHashMap;
+
+use super::places::{LAT, LON, NAME, PlaceColumns, Places};
+use crate::ems::table::{Field, Table, header_key, suggestion};
+use crate::model::Result;
+
+const ID: Field = &[
+    "id",
+    "site",
+    "site_id",
+    "station",
+    "station_id",
+    "base",
+    "code",
+];
+const KIND: Field = &["kind", "site_kind", "site_type", "type"];
+const CAPACITY: Field = &["capacity", "cap", "max_vehicles", "maximum", "max", "bays"];
+const MINIMUM: Field = &["minimum", "min_vehicles", "minimum_vehicles", "min"];
+
+/// What a site allows.
+#[derive(Clone, Copy, Debug)]
+pub(in crate::ems) struct Site {
+    pub is_facility: bool,
+    pub capacity: Option<u32>,
+    pub minimum: u32,
+}
+
+impl Site {
+    /// The most vehicles of this fleet that can wait here.
+    pub fn room(self, fleet: u32) -> u32 {
+        self.capacity.map_or(fleet, |capacity| capacity.min(fleet))
+    }
+
+    pub fn kind(self) -> &'static str {
+        if self.is_facility { "facility" } else { "post" }
+    }
+}
+
+pub(super) fn read(
+    path: &Path,
+    needs_positions: bool,
+    warnings: &mut Vec<String>,
+) -> Result<(Places, Vec<Site>)> {
+    let table = Table::read(path, &[ID, NAME, LAT, LON, KIND, CAPACITY, MINIMUM])?;
+    let columns = PlaceColumns::find(&table, ID, needs_positions)?;
+    let (kind, capacity) = (table.column(KIND)?, table.column(CAPACITY)?);
+    let minimum = table.column(MINIMUM)?;
+
+    let (mut places, mut sites) = (Places::default(), Vec::new());
+    let mut first_rows = FxHashMap::default();
+    for row in table.rows()? {
+        columns.push(&table, row, &mut places)?;
+        let id = table.text(row, columns.id);
+        if let Some(first) = first_rows.insert(id, row) {
+            let line = table.line(first);
+            return Err(table.fault(row, format!("the site `{id}` is already on row {line}")));
+        }
+        let site = Site {
+            is_facility: kind.map_or(Ok(false), |kind| is_facility(&table, row, kind))?,
+            capacity: table.count(row, capacity)?,
+            minimum: table.count(row, minimum)?.unwrap_or(0),
+        };
+        if let Some(capacity) = site.capacity.filter(|&capacity| capacity < site.minimum) {
+            let minimum = site.minimum;
+            let cause = format!("`{id}` has a minimum of {minimum} but a capacity of {capacity}");
+            return Err(table.fault(row, cause));
+        }
+        sites.push(site);
+    }
+    warnings.extend(table.take_warnings());
+    Ok((places, sites))
+}
+
+fn is_facility(table: &Table, row: usize, column: usize) -> Result<bool> {
+    let text = table.text(row, column);
+    match header_key(text).as_str() {
+        "" | "post" | "streetpost" | "standby" => Ok(false),
+        "facility" | "hospital" | "station" => Ok(true),
+        _ => {
+            let hint = suggestion(text, ["post", "facility"].into_iter());
+            Err(table.cell_fault(row, column, format!("not `post` or `facility`{hint}")))
+        }
+    }
+}

@@ -1,0 +1,200 @@
+//! A planner's own travel times: a list of pairs, or a matrix either way up.
+
+use std::path::Path;
+
+use super::places::Places;
+use crate::ems::table::{Field, Index, Table, count_fields, header_key};
+use crate::model::Result;
+
+const SITE: Field = &[
+    "site",
+    "site_id",
+    "station",
+    "station_id",
+    "facility",
+    "origin",
+    "origin_id",
+    "from",
+    "from_id",
+];
+const ZONE: Field = &[
+    "demand",
+    "demand_id",
+    "zone",
+    "zone_id",
+    "destination",
+    "destination_id",
+    "to",
+    "to_id",
+];
+const MINUTES: Field = &[
+    "minutes",
+    "travel_minutes",
+    "mins",
+    "min",
+    "travel_time_min",
+    "travel_time_minutes",
+    "time_min",
+    "duration_min",
+    "travel_time",
+    "time",
+    "duration",
+];
+/// What people write where there is no route.
+const NO_ROUTE: &[&str] = &["", "na", "nan", "null", "none", "inf", "infinity"];
+
+/// For each zone, the sites with a route to it and their minutes, nearest first.
+pub(in crate::ems) type Routes = Vec<Vec<(u32, f64)>>;
+
+pub(super) fn read(
+    path: &Path,
+    sites: &Places,
+    zones: &Places,
+    warnings: &mut Vec<String>,
+) -> Result<Routes> {
+    let (site_index, zone_index) = (Index::new(sites.all_ids()), Index::new(zones.all_ids()));
+    let is_list = |cells: &[&str]| count_fields(cells, &[SITE, ZONE, MINUTES]) >= 2;
+    let table = Table::read_scored(path, &|cells| match is_list(cells) {
+        true => usize::MAX,
+        false => known(&site_index, &cells[1..]).max(known(&zone_index, &cells[1..])),
+    })?;
+    table.check_widths()?;
+    let header: Vec<_> = (0..table.width()).map(|it| table.title(it)).collect();
+    let mut reader = Reader {
+        table: &table,
+        sites: site_index,
+        zones: zone_index,
+        entries: vec![Vec::new(); zones.count()],
+        no_routes: None,
+    };
+    let has_ids = known(&reader.sites, &header[1..]) + known(&reader.zones, &header[1..]) > 0;
+    if is_list(&header) || !has_ids {
+        reader.read_list()?;
+    } else {
+        reader.read_matrix(&header, sites.count(), zones.count())?;
+    }
+    if let Some((row, count)) = reader.no_routes {
+        let cause = format!("pairs without a time are out of reach: {count}, the first here");
+        table.warn(row, cause);
+    }
+
+    let mut routes = Routes::new();
+    for (zone, mut entries) in reader.entries.into_iter().enumerate() {
+        entries.sort_by_key(|entry| entry.site);
+        let clashes =
+            |pair: &&[Entry]| pair[0].site == pair[1].site && pair[0].minutes != pair[1].minutes;
+        if let Some([first, second]) = entries.windows(2).find(clashes) {
+            let (site, zone) = (&sites.ids[first.site as usize], &zones.ids[zone]);
+            let line = table.line(first.row as usize);
+            let cause = format!("row {line} already gives another time from `{site}` to `{zone}`");
+            return Err(table.fault(second.row as usize, cause));
+        }
+        entries.dedup_by_key(|entry| entry.site);
+        entries.sort_by(|a, b| a.minutes.total_cmp(&b.minutes));
+        routes.push(entries.iter().map(|it| (it.site, it.minutes)).collect());
+    }
+    warnings.extend(table.take_warnings());
+    Ok(routes)
+}
+
+fn known(index: &Index, cells: &[&str]) -> usize {
+    cells.iter().filter(|id| index.find(id).is_some()).count()
+}
+
+#[derive(Clone)]
+struct Entry {
+    site: u32,
+    row: u32,
+    minutes: f64,
+}
+
+struct Reader<'a> {
+    table: &'a Table,
+    sites: Index<'a>,
+    zones: Index<'a>,
+    entries: Vec<Vec<Entry>>,
+    /// The first row with a word in place of a time, and how many such cells there are.
+    no_routes: Option<(usize, usize)>,
+}
+
+impl Reader<'_> {
+    fn read_list(&mut self) -> Result<()> {
+        let table = self.table;
+        let (site, zone) = (table.require(SITE)?, table.require(ZONE)?);
+        let minutes = table.require(MINUTES)?;
+        for row in table.rows()? {
+            let find = |index: &Index, kind, column| {
+                let id = table.filled(row, column)?;
+                (index.find(id)).ok_or_else(|| table.fault(row, index.unknown(kind, id)))
+            };
+            let pair = (
+                find(&self.sites, "site", site)?,
+                find(&self.zones, "zone", zone)?,
+            );
+            self.add(pair, row, minutes)?;
+        }
+        Ok(())
+    }
+
+    /// Sites go down the side unless the ids fit better the other way.
+    fn read_matrix(&mut self, header: &[&str], sites: usize, zones: usize) -> Result<()> {
+        let table = self.table;
+        let side: Vec<_> = table.rows()?.map(|row| table.text(row, 0)).collect();
+        let top = &header[1..];
+        let fit = |site_ids: &[&str], zone_ids: &[&str], corner: Field| {
+            let found = known(&self.sites, site_ids) + known(&self.zones, zone_ids);
+            let whole = (site_ids.len(), zone_ids.len()) == (sites, zones);
+            (found, whole, count_fields(&header[..1], &[corner]))
+        };
+        let sites_down = fit(&side, top, SITE) >= fit(top, &side, ZONE);
+        let (mut down, mut across) = ((&self.sites, "site"), (&self.zones, "zone"));
+        if !sites_down {
+            std::mem::swap(&mut down, &mut across);
+        }
+
+        let mut columns = Vec::new();
+        for (column, id) in header.iter().enumerate().skip(1) {
+            if !id.is_empty() {
+                let unknown = || table.header_fault(across.0.unknown(across.1, id));
+                columns.push((column, across.0.find(id).ok_or_else(unknown)?));
+            } else if table.rows()?.any(|row| !table.text(row, column).is_empty()) {
+                let cause = format!("column {} has times but no {} id", column + 1, across.1);
+                return Err(table.header_fault(cause));
+            }
+        }
+        let find = |(row, id): (usize, &str)| match down.0.find(id) {
+            Some(place) => Ok((row, place)),
+            None => Err(table.fault(row, down.0.unknown(down.1, id))),
+        };
+        let rows: Result<Vec<_>> = table.rows()?.zip(side).map(find).collect();
+        for (row, first) in rows? {
+            for &(column, second) in &columns {
+                let pair = if sites_down {
+                    (first, second)
+                } else {
+                    (second, first)
+                };
+                // A matrix has no other way to leave a pair out.
+                if !table.text(row, column).is_empty() {
+                    self.add(pair, row, column)?;
+                }
+            }
+        }
+        Ok(())
+    }
+
+    fn add(&mut self, (site, zone): (usize, usize), row: usize, column: usize) -> Result<()> {
+        match self.table.amount(row, column) {
+            Ok(minutes) => self.entries[zone].push(Entry {
+                site: site as u32,
+                row: row as u32,
+                minutes,
+            }),
+            Err(_) if NO_ROUTE.contains(&header_key(self.table.text(row, column)).as_str()) => {
+                self.no_routes.get_or_insert((row, 0)).1 += 1;
+            }
+            Err(error) => return Err(error),
+        }
+        Ok(())
+    }
+}

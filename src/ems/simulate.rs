@@ -1,0 +1,254 @@
+//! A check of the model by simulation: random calls, the nearest free vehicle, and a
+//! queue when none is free.
+//!
+//! Each period runs on its own, as in the model. Calls are Poisson, a call keeps its
+//! vehicle for an exponential time that includes the drive, and the vehicle is then
+//! free at its own site. The interval comes from batch means, because calls close in
+//! time are not independent.
+
+use std::cmp::Reverse;
+use std::collections::BinaryHeap;
+
+use super::geo::{self, SpatialIndex};
+use super::plan::Plan;
+use super::scenario::{Scenario, Travel};
+use crate::model::{Error, Options, Result};
+
+const BATCHES: usize = 20;
+/// Student's t at 97.5% with `BATCHES` − 1 degrees of freedom.
+const STUDENT_T: f64 = 2.093;
+/// Service times run before counting starts, so that the idle start is forgotten.
+const WARM_UP_SERVICES: f64 = 20.0;
+/// More calls than this would take minutes and narrow the interval past any use.
+const MAX_CALLS: f64 = 2e8;
+
+/// What a simulation saw, in one period or over the day.
+#[derive(Clone, Copy, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct Simulated {
+    /// The calls counted.
+    pub calls: u64,
+    /// The share whose wait and drive together were within the standard.
+    pub in_time: f64,
+    /// The lower end of that share's 95% confidence interval.
+    pub low: f64,
+    /// Its upper end.
+    pub high: f64,
+    /// The share that found every vehicle busy.
+    pub queued: f64,
+}
+
+/// The result of [`Plan::simulate`].
+#[derive(Clone, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct Simulation {
+    /// The days simulated.
+    pub days: u32,
+    /// All calls.
+    pub overall: Simulated,
+    /// The calls of each period.
+    pub periods: Vec<Simulated>,
+}
+
+#[derive(Clone, Copy, Default)]
+struct Tally {
+    calls: u64,
+    in_time: u64,
+    queued: u64,
+}
+
+impl std::ops::Add for Tally {
+    type Output = Self;
+
+    fn add(self, other: Self) -> Self {
+        Self {
+            calls: self.calls + other.calls,
+            in_time: self.in_time + other.in_time,
+            queued: self.queued + other.queued,
+        }
+    }
+}
+
+impl Simulated {
+    fn new(batches: &[Tally; BATCHES]) -> Self {
+        let total = batches.iter().fold(Tally::default(), |sum, &it| sum + it);
+        let calls = total.calls.max(1) as f64;
+        let in_time = 1.0 - (total.calls - total.in_time) as f64 / calls;
+        let residual = |it: &Tally| (it.in_time as f64 - in_time * it.calls as f64).powi(2);
+        let variance = batches.iter().map(residual).sum::<f64>() / (BATCHES - 1) as f64;
+        let margin = match STUDENT_T * (variance * BATCHES as f64).sqrt() / calls {
+            // All calls fared alike; three more that did not would have been no surprise.
+            0.0 => 3.0 / calls,
+            margin => margin,
+        };
+        Self {
+            calls: total.calls,
+            in_time,
+            low: (in_time - margin).max(0.0),
+            high: (in_time + margin).min(1.0),
+            queued: total.queued as f64 / calls,
+        }
+    }
+}
+
+impl Scenario {
+    /// Checks that `days` can be simulated. Call it before a long solve.
+    ///
+    /// # Errors
+    /// [`Error::Invalid`] for no days, or for so many that it would take minutes.
+    pub fn check_simulation(&self, days: u32) -> Result<()> {
+        let daily = self.periods.iter().map(|it| it.calls).sum::<f64>() * self.period_hours();
+        let most = (MAX_CALLS / daily).floor();
+        if days == 0 || f64::from(days) > most {
+            return Err(Error::Invalid(format!(
+                "this scenario can be simulated for 1 to {most} days, not {days}"
+            )));
+        }
+        Ok(())
+    }
+
+    pub(super) fn period_hours(&self) -> f64 {
+        24.0 / self.periods.len() as f64
+    }
+}
+
+impl Plan<'_> {
+    /// Simulates `days` of calls. The seed of `options` gives the same calls for every
+    /// plan of a scenario, so plans can be compared closely.
+    ///
+    /// # Errors
+    /// As [`Scenario::check_simulation`].
+    pub fn simulate(&self, days: u32, options: &Options) -> Result<Simulation> {
+        self.scenario.check_simulation(days)?;
+        let minutes = f64::from(days) * self.scenario.period_hours() * 60.0;
+        let mut random = fastrand::Rng::with_seed(options.seed);
+        let periods: Vec<_> = (0..self.vehicles.len())
+            .map(|period| self.simulate_period(period, minutes, random.fork()))
+            .collect();
+        let overall = std::array::from_fn(|batch| {
+            (periods.iter()).fold(Tally::default(), |sum, period| sum + period[batch])
+        });
+        Ok(Simulation {
+            days,
+            overall: Simulated::new(&overall),
+            periods: periods.iter().map(Simulated::new).collect(),
+        })
+    }
+
+    fn simulate_period(
+        &self,
+        period: usize,
+        minutes: f64,
+        mut random: fastrand::Rng,
+    ) -> [Tally; BATCHES] {
+        let scenario = self.scenario;
+        let mut batches = [Tally::default(); BATCHES];
+        let demand = &scenario.periods[period].demand;
+        let mut hourly = 0.0;
+        let running_sum = demand.iter().map(|zone| {
+            hourly += zone.calls;
+            hourly
+        });
+        let running_sum: Vec<_> = running_sum.collect();
+        if hourly == 0.0 {
+            return batches;
+        }
+        let between_calls = 60.0 / hourly;
+        let fleet = self.fleets[period];
+        let service = scenario.busy(period, fleet) * f64::from(fleet) * between_calls;
+
+        let mut depot = Depot::new(scenario, &self.vehicles[period]);
+        let warm_up = WARM_UP_SERVICES * service;
+        let mut now = 0.0;
+        loop {
+            let mut exponential = |mean: f64| -mean * (1.0 - random.f64()).ln();
+            now += exponential(between_calls);
+            let duration = exponential(service);
+            let batch = (now - warm_up) / minutes * BATCHES as f64;
+            if batch >= BATCHES as f64 {
+                return batches;
+            }
+            let draw = random.f64() * hourly;
+            let entry = running_sum.partition_point(|&sum| sum <= draw);
+            let zone = demand[entry.min(demand.len() - 1)].zone as usize;
+            let (wait, drive) = depot.answer(now, zone, duration);
+            if batch >= 0.0 {
+                let tally = &mut batches[batch as usize];
+                tally.calls += 1;
+                tally.in_time += u64::from(wait + drive <= scenario.standard_minutes);
+                tally.queued += u64::from(wait > 0.0);
+            }
+        }
+    }
+}
+
+/// The vehicles of one period, free or out.
+struct Depot<'a> {
+    scenario: &'a Scenario,
+    /// The sites in use, where travel is along straight lines.
+    index: SpatialIndex,
+    free: Vec<u32>,
+    free_count: u64,
+    /// When each busy vehicle is free again, and its site. Times are not negative, so
+    /// their bits sort as they do.
+    returns: BinaryHeap<Reverse<(u64, usize)>>,
+}
+
+impl<'a> Depot<'a> {
+    fn new(scenario: &'a Scenario, vehicles: &[u32]) -> Self {
+        let positions = scenario.site_places.positions.iter().copied().enumerate();
+        Self {
+            scenario,
+            index: geo::spatial_index(positions.filter(|&(site, _)| vehicles[site] > 0)),
+            free: vehicles.to_vec(),
+            free_count: vehicles.iter().copied().map(u64::from).sum(),
+            returns: BinaryHeap::new(),
+        }
+    }
+
+    /// Sends a vehicle, and returns the call's wait and drive in minutes. Calls come in
+    /// order, so one that must queue books the next vehicle to return.
+    fn answer(&mut self, now: f64, zone: usize, duration: f64) -> (f64, f64) {
+        let mut start = now;
+        while let Some(&Reverse((bits, site))) = self.returns.peek() {
+            let time = f64::from_bits(bits);
+            if time > now && self.free_count > 0 {
+                break;
+            }
+            self.returns.pop();
+            self.free[site] += 1;
+            self.free_count += 1;
+            start = time.max(now);
+        }
+        let Some((site, drive)) = self.nearest_free(zone) else {
+            return (f64::INFINITY, f64::INFINITY);
+        };
+        self.free[site] -= 1;
+        self.free_count -= 1;
+        (self.returns).push(Reverse(((start + duration).to_bits(), site)));
+        (start - now, drive)
+    }
+
+    fn nearest_free(&self, zone: usize) -> Option<(usize, f64)> {
+        let is_free = |site: usize| self.free[site] > 0;
+        match &self.scenario.travel {
+            Travel::Straight { speed_kmh } => {
+                let at = self.scenario.zones.positions[zone];
+                let by_distance = self.index.nearest_neighbor_iter(at.unit_vector());
+                let site = by_distance
+                    .map(|it| it.data as usize)
+                    .find(|&it| is_free(it))?;
+                let km = at.km_to(self.scenario.site_places.positions[site]);
+                Some((site, km / speed_kmh * 60.0))
+            }
+            Travel::Routes(routes) => {
+                let mut listed = routes[zone]
+                    .iter()
+                    .map(|&(site, minutes)| (site as usize, minutes));
+                // With no listed site free, some other vehicle comes, too late.
+                let any = || Some(((0..self.free.len()).find(|&it| is_free(it))?, f64::INFINITY));
+                listed.find(|route| is_free(route.0)).or_else(any)
+            }
+        }
+    }
+}

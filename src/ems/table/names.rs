@@ -1,0 +1,133 @@
+//! Matching names across files and against what was expected.
+
+use rustc_hash::FxHashMap;
+use unicode_normalization::UnicodeNormalization;
+
+/// Remarks after a header that do not change what its column means.
+const HARMLESS_REMARKS: &[&str] = &[
+    "",
+    "deg",
+    "degrees",
+    "decimaldegrees",
+    "dd",
+    "wgs84",
+    "min",
+    "mins",
+    "minutes",
+    "vehicles",
+    "optional",
+    "local",
+];
+
+/// A header or keyword without its case, spaces, punctuation or harmless remark.
+pub(in crate::ems) fn header_key(text: &str) -> String {
+    let letters = |text: &str| -> String {
+        let kept = text.nfkc().filter(|c| c.is_alphanumeric());
+        kept.flat_map(char::to_lowercase).collect()
+    };
+    match text.split_once(['(', '[']) {
+        Some((name, remark)) if HARMLESS_REMARKS.contains(&letters(remark).as_str()) => {
+            letters(name)
+        }
+        _ => letters(text),
+    }
+}
+
+/// An id without what spreadsheets and typists change: case, spacing, a last full
+/// stop, and the zeros around a number.
+pub(in crate::ems) fn loose_key(text: &str) -> String {
+    let folded: String = text.nfkc().flat_map(char::to_lowercase).collect();
+    let spaced = folded.split_whitespace().collect::<Vec<_>>().join(" ");
+    let key = spaced.trim_end_matches('.');
+    let (whole, fraction) = key.split_once(['.', ',']).unwrap_or((key, ""));
+    if key.is_empty() || !(whole.bytes().chain(fraction.bytes())).all(|it| it.is_ascii_digit()) {
+        return key.into();
+    }
+    let (whole, fraction) = (
+        whole.trim_start_matches('0'),
+        fraction.trim_end_matches('0'),
+    );
+    format!("{whole}.{fraction}")
+}
+
+/// The candidate that `text` is most likely a misspelling of.
+pub(in crate::ems) fn nearest<'a>(
+    text: &str,
+    candidates: impl Iterator<Item = &'a str>,
+) -> Option<&'a str> {
+    let key = header_key(text);
+    let likeness = |candidate| strsim::normalized_damerau_levenshtein(&key, &header_key(candidate));
+    (candidates.map(|candidate| (likeness(candidate), candidate)))
+        .filter(|&(likeness, _)| likeness >= 0.66)
+        .reduce(|best, next| if next.0 > best.0 { next } else { best })
+        .map(|(_, candidate)| candidate)
+}
+
+/// The end of a message that offers [`nearest`], or nothing.
+pub(in crate::ems) fn suggestion<'a>(
+    text: &str,
+    candidates: impl Iterator<Item = &'a str>,
+) -> String {
+    nearest(text, candidates).map_or_else(String::new, |meant| format!("; did you mean `{meant}`?"))
+}
+
+/// Finds an id as written, else by its [`loose_key`] where only one id has that key.
+pub(in crate::ems) struct Index<'a> {
+    ids: Vec<&'a str>,
+    exact: FxHashMap<&'a str, u32>,
+    loose: std::cell::OnceCell<FxHashMap<String, Option<u32>>>,
+}
+
+impl<'a> Index<'a> {
+    pub fn new(ids: impl Iterator<Item = &'a str>) -> Self {
+        let ids: Vec<_> = ids.collect();
+        Self {
+            exact: ids.iter().copied().zip(0..).collect(),
+            loose: std::cell::OnceCell::new(),
+            ids,
+        }
+    }
+
+    pub fn find(&self, id: &str) -> Option<usize> {
+        let build = || {
+            let mut loose = FxHashMap::default();
+            for (id, position) in self.ids.iter().zip(0..) {
+                let entry = loose.entry(loose_key(id));
+                entry.and_modify(|it| *it = None).or_insert(Some(position));
+            }
+            loose
+        };
+        let loosely = || *self.loose.get_or_init(build).get(&loose_key(id))?;
+        let position = self.exact.get(id).copied().or_else(loosely)?;
+        Some(position as usize)
+    }
+
+    /// Says that `id` is no `kind` of thing in this index.
+    pub fn unknown(&self, kind: &str, id: &str) -> String {
+        let hint = suggestion(id, self.ids.iter().copied());
+        format!("there is no {kind} `{id}` in the scenario{hint}")
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn loose_matches_are_taken_only_when_they_are_unique() {
+        let index = Index::new(["007", "060816029.00", "01", "001", "North  Side"].into_iter());
+        assert_eq!(index.find("7"), Some(0));
+        assert_eq!(index.find("60816029"), Some(1));
+        assert_eq!(index.find("001"), Some(3));
+        assert_eq!(index.find("1"), None);
+        assert_eq!(index.find("70"), None);
+        assert_eq!(index.find("north side"), Some(4));
+    }
+
+    #[test]
+    fn a_unit_that_changes_the_meaning_is_kept() {
+        assert_eq!(header_key("Latitude (°)"), "latitude");
+        assert_eq!(header_key("Travel time [min]"), "traveltime");
+        assert_eq!(header_key("Travel time (s)"), "traveltimes");
+    }
+}

@@ -1,0 +1,87 @@
+//! Numbers as people type them: decimal commas, typographic minus signs,
+//! full-width digits, and degrees with a compass letter.
+
+use unicode_normalization::UnicodeNormalization;
+
+/// Ends a sentence about a value such as `1,250`.
+pub(super) const AMBIGUOUS: &str = "where the mark could separate either thousands or decimals; \
+     write it without a thousands separator or trailing zeros";
+
+/// A finite number. A comma is a decimal mark.
+pub(in crate::ems) fn parse_number(text: &str) -> Option<f64> {
+    let value = text.parse().ok().or_else(|| {
+        let plain = |c| match c {
+            ',' => '.',
+            '\u{2212}' | '\u{2013}' => '-',
+            other => other,
+        };
+        let text: String = text.nfkc().map(plain).collect();
+        let text = text.trim();
+        let bracketed = || text.strip_prefix('(')?.strip_suffix(')');
+        match text.strip_suffix('-').or_else(bracketed) {
+            Some(size) if !size.starts_with(['-', '+']) => size.parse().ok().map(|it: f64| -it),
+            _ => text.parse().ok(),
+        }
+    });
+    value.filter(|value: &f64| value.is_finite())
+}
+
+/// Decimal degrees, perhaps with a degree sign and one of the two `compass` letters,
+/// of which the second is negative.
+pub(in crate::ems) fn parse_degrees(text: &str, compass: [char; 2]) -> Option<f64> {
+    parse_number(text).or_else(|| {
+        let size = text
+            .trim_matches(compass)
+            .trim()
+            .trim_end_matches(['°', 'º']);
+        let size = parse_number(size)?;
+        match (text.contains(compass[0]), text.contains(compass[1])) {
+            (false, false) => Some(size),
+            (true, false) if size >= 0.0 => Some(size),
+            (false, true) if size >= 0.0 => Some(-size),
+            _ => None,
+        }
+    })
+}
+
+/// Whether `mark` could be a thousands separator in `text`.
+pub(super) fn may_be_grouped(text: &str, mark: char) -> bool {
+    text.split_once(mark).is_some_and(|(before, after)| {
+        let digits = |part: &str| part.bytes().all(|byte| byte.is_ascii_digit());
+        let shaped = (1..=3).contains(&before.len()) && after.len() == 3;
+        shaped && digits(before) && digits(after) && !before.starts_with('0')
+    })
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn typed_numbers_are_understood() {
+        for text in [
+            "-12.5",
+            "-12,5",
+            "−12.5",
+            "(12.5)",
+            "12.5-",
+            "-1.25E+01",
+            "-１２.５",
+        ] {
+            assert_eq!(parse_number(text), Some(-12.5), "{text}");
+        }
+        for text in [
+            "", "NaN", "inf", "1e999", "1,234.5", "about 3", "#N/A", "-3-",
+        ] {
+            assert_eq!(parse_number(text), None, "{text}");
+        }
+    }
+
+    #[test]
+    fn compass_letters_give_the_sign() {
+        let read = |text| parse_degrees(text, ['E', 'W']);
+        assert_eq!(read("75.5° W"), Some(-75.5));
+        assert_eq!(read("E 11,25"), Some(11.25));
+        assert_eq!([read("-75.5 W"), read("40 N"), read("40°30'")], [None; 3]);
+    }
+}

@@ -1,0 +1,36 @@
+//! Numbers as they stand in a sentence for a planner.
+
+/// One decimal, but never "0.0%" for some or "100.0%" for nearly all.
+pub(super) fn percent(share: f64) -> String {
+    match share * 100.0 {
+        value if value > 0.0 && value < 0.05 => "<0.1%".into(),
+        value if (99.95..100.0 - 1e-9).contains(&value) => ">99.9%".into(),
+        value => format!("{value:.1}%"),
+    }
+}
+
+/// A whole number with commas between its thousands.
+pub(super) fn grouped(count: usize) -> String {
+    match count {
+        0..1000 => count.to_string(),
+        _ => format!("{},{:03}", grouped(count / 1000), count % 1000),
+    }
+}
+
+/// "1 zone", "1,200 zones", "3 facilities".
+pub(super) fn counted(count: usize, noun: &str) -> String {
+    match (count, noun) {
+        (1, _) => format!("1 {noun}"),
+        (_, "facility") => format!("{} facilities", grouped(count)),
+        _ => format!("{} {noun}s", grouped(count)),
+    }
+}
+
+/// A rate with six significant digits and no exponent, for a table.
+pub(super) fn significant(rate: f64) -> String {
+    if rate == 0.0 {
+        return "0".into();
+    }
+    let decimals = (5.0 - rate.log10().floor()).max(0.0) as usize;
+    format!("{rate:.decimals$}")
+}
