@@ -351,6 +351,23 @@ fn absurd_headers_are_refused() {
 }
 
 #[test]
+fn gzip_that_is_cut_short_or_expands_absurdly_is_refused() {
+    let mut gzip = flate2::write::GzEncoder::new(Vec::new(), flate2::Compression::default());
+    gzip.write_all(&vec![b' '; 1 << 20]).unwrap();
+    let member = gzip.finish().unwrap();
+    assert!(
+        read("mps", &member[..member.len() - 1])
+            .unwrap_err()
+            .contains("cut short")
+    );
+    assert!(
+        read("mps", member.repeat(2000))
+            .unwrap_err()
+            .contains("expands")
+    );
+}
+
+#[test]
 fn whole_numbers_past_a_double_are_checked_exactly_and_never_written() {
     // Both coefficients round to 2^53, so the rounded row holds at (1, 1).
     let files = [

@@ -11,9 +11,12 @@ use super::fault::{Fault, Parsed};
 use crate::model::{Error, Result};
 
 /// Gzip may always expand to this many bytes, and past it by [`MAX_EXPANSION`].
-const FREE_EXPANSION: usize = 256 << 20;
+const FREE_EXPANSION: usize = 64 << 20;
 /// Real models shrink by a factor of 5 to 50; a file of one repeated byte, by 1,000.
 const MAX_EXPANSION: usize = 250;
+
+/// The expansion is checked after each this many bytes.
+const INFLATE_STEP: u64 = 8 << 20;
 
 const GZIP_MAGIC: &[u8] = &[0x1f, 0x8b];
 const OTHER_ARCHIVES: [(&[u8], &str); 4] = [
@@ -90,26 +93,36 @@ fn unpack(bytes: Vec<u8>) -> Parsed<Vec<u8>> {
             "this is a {kind} file; only gzip is read directly, so unpack it first"
         )));
     }
-    if !bytes.starts_with(GZIP_MAGIC) {
-        return Ok(bytes);
+    if bytes.starts_with(GZIP_MAGIC) {
+        inflate(&bytes)
+    } else {
+        Ok(bytes)
     }
-    let limit = bytes
-        .len()
-        .saturating_mul(MAX_EXPANSION)
-        .max(FREE_EXPANSION);
+}
+
+fn inflate(packed: &[u8]) -> Parsed<Vec<u8>> {
+    let failure = |error: io::Error| match error.kind() {
+        io::ErrorKind::OutOfMemory => Fault::whole("the unpacked file does not fit in memory"),
+        _ => Fault::whole(format!("the gzip data is damaged or cut short: {error}")),
+    };
     // The trailer states the size. It may lie, so it is only a bounded hint.
-    let stated = bytes
+    let stated = packed
         .last_chunk()
         .map_or(0, |&size| u32::from_le_bytes(size) as usize);
-    let mut unpacked = Vec::with_capacity(stated.min(bytes.len().saturating_mul(50)) + 1);
-    flate2::bufread::MultiGzDecoder::new(bytes.as_slice())
-        .take(limit as u64 + 1)
+    let mut unpacked = Vec::with_capacity(stated.min(FREE_EXPANSION) + 1);
+    let mut decoder = flate2::bufread::MultiGzDecoder::new(packed);
+    while (&mut decoder)
+        .take(INFLATE_STEP)
         .read_to_end(&mut unpacked)
-        .map_err(|error| Fault::whole(format!("the gzip data is damaged or cut short: {error}")))?;
-    if unpacked.len() > limit {
-        return Err(Fault::whole(format!(
-            "the gzip data expands more than {MAX_EXPANSION} times; if that is right, unpack it first"
-        )));
+        .map_err(failure)?
+        > 0
+    {
+        let consumed = packed.len() - decoder.get_ref().len();
+        if unpacked.len() > consumed.saturating_mul(MAX_EXPANSION).max(FREE_EXPANSION) {
+            return Err(Fault::whole(format!(
+                "the gzip data expands more than {MAX_EXPANSION} times; if that is right, unpack it first"
+            )));
+        }
     }
     Ok(unpacked)
 }

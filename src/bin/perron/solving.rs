@@ -19,9 +19,7 @@ const READ_POLL: Duration = Duration::from_millis(20);
 
 #[derive(Clone, Copy, Debug, ValueEnum)]
 enum MethodName {
-    /// Everything that makes the engine fast
     Auto,
-    /// The published method with nothing added
     Paper,
 }
 
@@ -29,7 +27,7 @@ enum MethodName {
 #[derive(Clone, Debug, Args)]
 #[command(next_help_heading = "Solving")]
 pub struct SolveFlags {
-    /// Which setting of the engine runs
+    /// paper is the published method with nothing added
     #[arg(long, value_enum, default_value = "auto")]
     method: MethodName,
     /// Use at most N threads [default: all cores]
