@@ -96,7 +96,7 @@ fn solve_answers_in_json_and_check_accepts_its_solution() {
         folder.run("check m.lp m.sol --json").json(),
         json!({"valid": true, "objective": 20, "violation": null})
     );
-    let text = folder.run("solve m.lp --method paper").out;
+    let text = folder.run("solve m.lp").out;
     assert!(
         text.starts_with("status      optimal\nobjective   20\n"),
         "{text}"
@@ -177,6 +177,7 @@ fn bad_input_and_usage_exit_two_with_nothing_on_standard_output() {
         ("solve m.lp --gap -1", "gap"),
         ("solve m.lp --time-limit nan", "seconds"),
         ("solve m.lp --competition", "0-1"),
+        ("solve m.lp --method paper", "`x` is unbounded"),
         ("solve m.lp --competition --json", "cannot be used with"),
         ("solve bad.lp --solution nowhere/m.sol", "nowhere/m.sol: "),
         ("solve m.lp --solution m.lp", "is an input"),
