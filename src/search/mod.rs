@@ -11,6 +11,7 @@ mod dichotomy;
 mod domain;
 mod grid;
 mod heuristics;
+mod knapsack;
 mod ledger;
 pub(crate) mod paper;
 mod plan;

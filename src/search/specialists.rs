@@ -10,17 +10,17 @@
 //! hand a sub-problem to the general search with [`super::presolve_and_run`],
 //! clearing `use_specialists` in the plan if that should not come back to it.
 
-use super::{Ledger, Plan, Verdict};
+use super::{Ledger, Plan, Verdict, knapsack};
 use crate::model::Control;
 
 type Specialist = fn(&Ledger, &Plan, &Control);
 
 /// These see the problem as its author wrote it, once.
-const BEFORE_PRESOLVE: &[Specialist] = &[without_rows];
+const BEFORE_PRESOLVE: &[Specialist] = &[without_rows, knapsack::try_briefly];
 
 /// These see each presolved problem: the whole, each independent component, each
 /// restart (`plan.restarts > 0`) and each neighbourhood (`plan.nesting > 0`).
-const AFTER_PRESOLVE: &[Specialist] = &[without_rows];
+const AFTER_PRESOLVE: &[Specialist] = &[without_rows, knapsack::solve];
 
 pub(crate) fn before_presolve(ledger: &Ledger, plan: &Plan, control: &Control) {
     consult(BEFORE_PRESOLVE, ledger, plan, control);

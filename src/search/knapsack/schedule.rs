@@ -1,0 +1,71 @@
+//! Shares the work between the two dynamic programs, in rounds that grow.
+
+use std::ops::ControlFlow;
+
+use super::cardinality;
+use super::effort::{Effort, Halt};
+use super::expanding::Core;
+use super::item::{Knapsack, Standing};
+use super::two_pass::Remainder;
+
+/// The core's first turn, in ticks for each item: less than the cardinality bound costs.
+const FIRST_TURN_PER_ITEM: u64 = 30;
+/// The core's second turn, which ends nearly every knapsack without clustered weights.
+const SECOND_TURN: u64 = 300_000;
+const FIRST_WIDTH: usize = 512;
+const GROWTH: usize = 4;
+
+/// Improves `best` until it is proven, or the effort or the memory runs out.
+/// `publish` hears of it between turns, and may end the search.
+pub(super) fn solve(
+    knapsack: &Knapsack,
+    best: &mut Standing,
+    effort: &mut Effort,
+    mut publish: impl FnMut(&Standing) -> ControlFlow<()>,
+) -> Result<(), Halt> {
+    let mut is_over = |best: &Standing| best.is_proven() || publish(best).is_break();
+    if best.is_proven() {
+        return Ok(());
+    }
+    let mut core = Core::new(knapsack);
+    let first_turn = FIRST_TURN_PER_ITEM * knapsack.items.len() as u64;
+    core.grow(best, first_turn.max(SECOND_TURN / 10), effort)?;
+    if is_over(best) {
+        return Ok(());
+    }
+    let (bound, work) = cardinality::bound(knapsack);
+    best.limit(bound);
+    effort.spend(work)?;
+    let (mut core, mut width) = (Some(core), Some(FIRST_WIDTH));
+    let mut turn = SECOND_TURN.max(work);
+    while core.is_some() || width.is_some() {
+        if let Some(running) = &mut core
+            && !fits(running.grow(best, turn, effort))?
+        {
+            core = None;
+        }
+        if is_over(best) {
+            return Ok(());
+        }
+        let (remainder, before) = (Remainder::new(knapsack, best), effort.spent());
+        match width {
+            Some(now) if core.is_none() || remainder.overhead() <= 4 * before => {
+                width = fits(remainder.search(now, best, effort))?.then_some(now * GROWTH);
+                turn = turn.max((effort.spent() - before) / 2);
+            }
+            _ => turn = turn.saturating_mul(2),
+        }
+        if is_over(best) {
+            return Ok(());
+        }
+    }
+    Err(Halt::Memory)
+}
+
+/// Whether a turn stayed within the memory.
+fn fits(turn: Result<(), Halt>) -> Result<bool, Halt> {
+    match turn {
+        Err(Halt::Memory) => Ok(false),
+        other => other.map(|()| true),
+    }
+}
