@@ -71,7 +71,7 @@ impl Sum {
     /// `side` less the sum, where both are finite.
     #[inline]
     pub fn distance_to(self, side: f64) -> Option<f64> {
-        (self.infinite_terms == 0 && side.is_finite()).then(|| (side - self.high) - self.low)
+        (self.infinite_terms == 0 && side.is_finite()).then_some((side - self.high) - self.low)
     }
 }
 

@@ -43,7 +43,9 @@ pub(super) fn apply(workspace: &mut Workspace, row: usize) -> Outcome<bool> {
     else {
         return Ok(false);
     };
-    let state = &workspace.rows[row];
+    // What rounding an integer adds to the row comes out of the other column's bounds.
+    let mut state = workspace.rows[row];
+    state.unit = state.unit.min(gone.1.abs());
     let (least, greatest) = workspace.columns[gone.0].range(gone.1);
     let left = (state.lower - greatest, state.lower - least);
     let (lower, upper) = state.bounds_for(&workspace.columns[kept.0], kept.1, left);

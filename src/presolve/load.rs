@@ -3,10 +3,11 @@
 
 use super::activity::{EXACT, is_whole};
 use super::effort::{Effort, Queue};
+use super::integer::probing;
 use super::matrix::Matrix;
 use super::state::rounded_inward;
 use super::undo::Trail;
-use super::workspace::{Column, Row, Rule, Workspace};
+use super::workspace::{Column, Row, Rule, Stage, Workspace};
 use super::{Goal, Outcome, Verdict, fixed_column};
 use crate::model::tolerance::FEASIBILITY;
 use crate::model::{Control, Problem};
@@ -94,7 +95,8 @@ impl<'a> Workspace<'a> {
             effort,
             applied,
             remaining: row_count + column_count - fixed,
-            tightens_continuous: false,
+            stage: Stage::Early,
+            probing_rewards: probing::MOST_REWARDS,
         })
     }
 }

@@ -13,6 +13,7 @@ mod effort;
 mod escaping_column;
 mod fixed_column;
 mod forcing_row;
+mod implied_rows;
 mod integer;
 mod load;
 mod matrix;

@@ -3,6 +3,7 @@
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(super) enum Rule {
     RedundantRow,
+    ImpliedRow,
     SingletonRow,
     ForcingRow,
     FixedColumn,

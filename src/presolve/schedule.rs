@@ -5,9 +5,9 @@ use super::integer::{
     bounds, cliques, coefficients, divisor, dominated_columns, implied_integers, nested_rows,
     probing, replaceable_columns, sufficient_bounds,
 };
-use super::workspace::{Rule, Workspace};
+use super::workspace::{Rule, Stage, Workspace};
 use super::{
-    Goal, Outcome, doubleton, dual_bounds, dual_fixing, fixed_column, forcing_row,
+    Goal, Outcome, doubleton, dual_bounds, dual_fixing, fixed_column, forcing_row, implied_rows,
     parallel_columns, parallel_rows, redundant_row, singleton_row, slack_column, substitution,
 };
 
@@ -19,15 +19,20 @@ const MOST_DEEP_ROUNDS: usize = 6;
 
 pub(super) fn run(workspace: &mut Workspace) -> Outcome {
     drain_queues(workspace)?;
-    if workspace.goal == Goal::Linear {
-        return repeat(workspace, usize::MAX, sweep);
+    if workspace.goal == Goal::Integer {
+        // First, because a formula may be nearly all pairs.
+        cliques::run(workspace);
+        drain_queues(workspace)?;
     }
-    // First, because a formula may be nearly all pairs.
-    cliques::run(workspace);
-    drain_queues(workspace)?;
     repeat(workspace, usize::MAX, sweep)?;
-    // Only now, because derived bounds hide that a column is free.
-    workspace.tightens_continuous = true;
+    workspace.stage = Stage::Slacks;
+    if pays(workspace, revisit_singletons)? {
+        repeat(workspace, usize::MAX, sweep)?;
+    }
+    if workspace.goal == Goal::Linear {
+        return Ok(());
+    }
+    workspace.stage = Stage::Bounds;
     for row in (0..workspace.rows.len()).filter(|&row| !workspace.rows[row].whole) {
         workspace.row_queue.push(row);
     }
@@ -69,10 +74,22 @@ fn sweep(workspace: &mut Workspace) -> Outcome {
     parallel_columns::run(workspace);
     drain_queues(workspace)?;
     substitution::run(workspace)?;
+    if workspace.goal == Goal::Linear {
+        implied_rows::run(workspace);
+    }
     dual_bounds::run(workspace);
     // A change in a row's activity does not queue its columns.
     for column in 0..workspace.columns.len() {
         if workspace.columns[column].alive {
+            workspace.column_queue.push(column);
+        }
+    }
+    drain_queues(workspace)
+}
+
+fn revisit_singletons(workspace: &mut Workspace) -> Outcome {
+    for column in 0..workspace.columns.len() {
+        if workspace.matrix.columns.len(column) == 1 {
             workspace.column_queue.push(column);
         }
     }

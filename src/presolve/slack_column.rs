@@ -6,7 +6,7 @@ use super::activity::{EXACT, scaled};
 use super::split::{Rest, split};
 use super::substitution::{self, PIVOT_THRESHOLD};
 use super::undo::{Saved, Step, Trail, Vertex, direction_of, status_toward};
-use super::workspace::{Rule, Workspace};
+use super::workspace::{Rule, Stage, Workspace};
 use crate::model::BasisStatus;
 
 /// A bound this large would cost the row's sides their accuracy.
@@ -38,7 +38,16 @@ pub(super) fn apply(workspace: &mut Workspace, column: usize) {
     {
         return;
     }
+    let is_free = [-1.0, 1.0]
+        .iter()
+        .all(|&step| workspace.row_implies_bound(state, column, coefficient, step));
+    if !is_free && slack.cost != 0.0 && workspace.stage == Stage::Early {
+        return;
+    }
     workspace.effort.spend(workspace.matrix.rows.len(row));
+    if !is_free && spoils_slack_basis(workspace, row, slack.cost / coefficient) {
+        return;
+    }
     if slack.cost != 0.0
         && coefficient.abs() < PIVOT_THRESHOLD.powi(2) * workspace.matrix.rows.largest(row)
     {
@@ -72,6 +81,17 @@ pub(super) fn apply(workspace: &mut Workspace, column: usize) {
         workspace.rows[row].scale = workspace.rows[row].scale.max(end.abs());
     }
     workspace.count(Rule::SlackColumn);
+}
+
+/// Whether moving this price onto `row` leaves more costs pointing at a missing
+/// bound, which the dual simplex must first work off.
+fn spoils_slack_basis(workspace: &Workspace, row: usize, price: f64) -> bool {
+    let change = |(column, value): (usize, f64)| {
+        let column = &workspace.columns[column];
+        let is_unbounded = |cost: f64| cost != 0.0 && column.bound_toward(-cost).is_infinite();
+        i32::from(is_unbounded(column.cost - price * value)) - i32::from(is_unbounded(column.cost))
+    };
+    price != 0.0 && workspace.matrix.rows.terms(row).map(change).sum::<i32>() > 0
 }
 
 impl SlackColumn {

@@ -1,6 +1,6 @@
 //! What presolve knows about one row and one column, and the tolerances that follow.
 
-use super::activity::{Activity, EXACT, is_whole, scaled};
+use super::activity::{Activity, EXACT, Sum, is_whole, scaled};
 use crate::model::tolerance::{EQUAL, FEASIBILITY, INTEGRALITY, NOISE, PRIMAL, WIDEST_ROUNDING};
 
 #[derive(Clone, Copy, Debug)]
@@ -117,6 +117,22 @@ impl Row {
         } else {
             self.excess_below()
         }
+    }
+
+    /// Whether the sum can pass neither side.
+    pub fn always_holds(&self) -> bool {
+        let holds = |step: f64| !self.blocks(step) || self.excess_toward(step) <= self.resolution();
+        holds(-1.0) && holds(1.0)
+    }
+
+    /// False if no column can get a tighter bound from this row.
+    #[inline]
+    pub fn may_limit_columns(&self) -> bool {
+        let presses = |side: f64, room: f64, sum: Sum| {
+            side.is_finite() && (sum.infinite_terms() == 1 || room < self.reach)
+        };
+        presses(self.upper, self.room_above(), self.activity.least)
+            || presses(self.lower, self.room_below(), self.activity.greatest)
     }
 
     /// The rounding error that the sides may carry.

@@ -12,7 +12,10 @@ use crate::model::BasisStatus;
 pub(super) const PIVOT_THRESHOLD: f64 = 0.01;
 
 /// One substitution may add this many more entries than it removes.
-const MOST_GROWTH: usize = 6;
+const MOST_LINEAR_GROWTH: usize = 10;
+
+/// Fewer where cuts and propagation work on the rows as they are written.
+const MOST_INTEGER_GROWTH: usize = 2;
 
 /// Pivots that would touch more entries than this are not examined.
 const MOST_UPDATES: usize = 4000;
@@ -122,10 +125,9 @@ fn stays_sparse(
     in_pivot_row: &mut [bool],
 ) -> bool {
     let (rows, columns) = (&workspace.matrix.rows, &workspace.matrix.columns);
-    let growth = if workspace.goal == Goal::Linear {
-        MOST_GROWTH
-    } else {
-        0
+    let growth = match workspace.goal {
+        Goal::Linear => MOST_LINEAR_GROWTH,
+        Goal::Integer => MOST_INTEGER_GROWTH,
     };
     let allowed = rows.len(pivot.row) + columns.len(column) - 1 + growth;
     if pivot.updates <= allowed {

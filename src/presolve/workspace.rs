@@ -14,6 +14,16 @@ use crate::model::tolerance::EQUAL;
 /// A search of the whole matrix may always take this many ticks.
 const BASE_ALLOWANCE: usize = 100_000;
 
+/// Reductions that stand in the way of better ones wait for a later stage.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(super) enum Stage {
+    Early,
+    /// Slacks with a cost leave their equations, which can then eliminate no other column.
+    Slacks,
+    /// Rows tighten the bounds of continuous columns, which then no longer look free.
+    Bounds,
+}
+
 pub(super) struct Workspace<'a> {
     pub goal: Goal,
     pub matrix: Matrix,
@@ -28,8 +38,9 @@ pub(super) struct Workspace<'a> {
     pub applied: [usize; Rule::COUNT],
     /// How many rows and columns are left.
     pub remaining: usize,
-    /// Whether rows may tighten the bounds of continuous columns.
-    pub tightens_continuous: bool,
+    pub stage: Stage,
+    /// The ticks that probing may still earn by its successes.
+    pub probing_rewards: usize,
 }
 
 impl<'a> Workspace<'a> {

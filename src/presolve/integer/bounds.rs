@@ -1,6 +1,6 @@
 //! Tightens each column's bounds to what a row leaves it.
 
-use crate::presolve::workspace::{Column, Rule, Workspace};
+use crate::presolve::workspace::{Column, Rule, Stage, Workspace};
 use crate::presolve::{Outcome, singleton_row};
 
 /// A derived bound beyond this helps nothing and harms the simplex.
@@ -18,19 +18,7 @@ const MOST_TIGHTENINGS: u8 = 16;
 const LEAST_WIDTH: f64 = 1e-3;
 
 pub(in crate::presolve) fn apply(workspace: &mut Workspace, row: usize) -> Outcome {
-    let state = &workspace.rows[row];
-    let presses = |side: f64, room: f64, infinite_terms: u32| {
-        side.is_finite() && (infinite_terms == 1 || room < state.reach)
-    };
-    if !presses(
-        state.upper,
-        state.room_above(),
-        state.activity.least.infinite_terms(),
-    ) && !presses(
-        state.lower,
-        state.room_below(),
-        state.activity.greatest.infinite_terms(),
-    ) {
+    if !workspace.rows[row].may_limit_columns() {
         return Ok(());
     }
     let len = workspace.matrix.rows.len(row);
@@ -41,7 +29,7 @@ pub(in crate::presolve) fn apply(workspace: &mut Workspace, row: usize) -> Outco
         let (state, old) = (&workspace.rows[row], workspace.columns[column]);
         let width = old.width(value);
         let may_gain = width.is_infinite() || width > state.room_above().min(state.room_below());
-        if may_gain && (old.integer || workspace.tightens_continuous) {
+        if may_gain && (old.integer || workspace.stage == Stage::Bounds) {
             let (lower, upper) = state.bounds_for(&old, value, state.range_left_to(&old, value));
             let lower = if is_worthwhile(&old, lower, -1.0) {
                 lower

@@ -109,9 +109,7 @@ fn simplify(
             .remove(workspace.columns[column].range(sign * value));
     }
     implied.activity.add(sides);
-    let holds =
-        |step: f64| !implied.blocks(step) || implied.excess_toward(step) <= implied.resolution();
-    let is_redundant = holds(-1.0) && holds(1.0);
+    let is_redundant = implied.always_holds();
     if is_redundant {
         workspace.remove_row(outer);
     }

@@ -12,9 +12,9 @@ use crate::presolve::{Outcome, schedule, singleton_row};
 
 /// Ticks for each entry of the matrix; each success buys so many more probes of the
 /// average cost, up to a limit in all.
-const TICKS_PER_ENTRY: usize = 20;
+const TICKS_PER_ENTRY: usize = 15;
 const PROBES_PER_SUCCESS: usize = 30;
-const MOST_TICKS: usize = 30_000_000;
+pub(in crate::presolve) const MOST_REWARDS: usize = 30_000_000;
 
 /// A column is not made a function of the probed one by a larger factor, or a
 /// smaller than its inverse.
@@ -30,9 +30,10 @@ pub(in crate::presolve) fn run(workspace: &mut Workspace) -> Outcome {
         let state = &workspace.columns[column];
         if state.alive && state.is_binary() && probe(workspace, column, &mut trials, &mut effort)? {
             schedule::drain_queues(workspace)?;
-            if effort.spent() < MOST_TICKS {
-                effort.grant(PROBES_PER_SUCCESS * effort.spent() / (done + 1));
-            }
+            let reward =
+                (PROBES_PER_SUCCESS * effort.spent() / (done + 1)).min(workspace.probing_rewards);
+            workspace.probing_rewards -= reward;
+            effort.grant(reward);
         }
     }
     Ok(())
@@ -76,8 +77,8 @@ fn probe(
             learned |= combine(workspace, column, at_zero, at_one)?;
         }
     }
-    // The trials' sums are relative to the bounds that they started from.
-    Ok(learned || tighten_coefficients(workspace, column, trials))
+
+    Ok(learned || tighten_coefficients(workspace, column, trials, effort))
 }
 
 /// Uses the bounds that one column has under each value of `probed`.
@@ -115,14 +116,24 @@ fn combine(
 
 /// Shrinks the coefficient of `column` in each inequality that has room to spare
 /// once the column eases it.
-fn tighten_coefficients(workspace: &mut Workspace, column: usize, trials: &[Trial; 2]) -> bool {
+fn tighten_coefficients(
+    workspace: &mut Workspace,
+    column: usize,
+    trials: &[Trial; 2],
+    effort: &mut Effort,
+) -> bool {
     let mut learned = false;
     for place in (0..workspace.matrix.columns.len(column)).rev() {
         let (row, value) = workspace.matrix.columns.term(column, place);
         let Some(side) = workspace.rows[row].only_side() else {
             continue;
         };
-        let spare = -trials[usize::from(side * value < 0.0)].excess(workspace, row, side);
+        let eased = &trials[usize::from(side * value < 0.0)];
+        if eased.narrowed.len() == 1 {
+            continue;
+        }
+        effort.spend(workspace.matrix.rows.len(row) / 2);
+        let spare = -eased.excess(workspace, row, side);
         let magnitude = (value.abs() - spare).max(0.0);
         if coefficients::is_significant(workspace, row, spare, value)
             && (magnitude == 0.0 || coefficients::is_significant(workspace, row, magnitude, value))

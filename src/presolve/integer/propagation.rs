@@ -3,7 +3,7 @@
 
 use std::collections::VecDeque;
 
-use crate::presolve::activity::EXACT;
+use crate::presolve::activity::{EXACT, scaled};
 use crate::presolve::effort::Effort;
 use crate::presolve::workspace::{Column, Row, Workspace};
 
@@ -13,11 +13,12 @@ const LEAST_GAIN: f64 = 0.25;
 /// One trial stops after this many ticks; what it has found by then is still true.
 const MOST_TICKS: usize = 200_000;
 
-/// How far the trial has raised a row's least sum and lowered its greatest.
+/// A row under the trial, in few enough bytes to stay in the cache.
 #[derive(Clone, Copy, Default)]
 struct Squeeze {
-    rise: f64,
-    fall: f64,
+    /// The room below and above: how far the sum can still go before a side.
+    rooms: [f64; 2],
+    reach: f64,
     touched: bool,
     queued: bool,
 }
@@ -42,13 +43,16 @@ pub(super) struct Trial {
     ticks: usize,
 }
 
-/// What is left of `room` after `used`. Rooms too large to be exact are endless.
-#[inline]
-fn left_of(room: f64, used: f64) -> f64 {
-    if room < EXACT {
-        room - used
-    } else {
-        f64::INFINITY
+impl Squeeze {
+    fn of(row: &Row) -> Self {
+        // A room too large to be exact is endless.
+        let exact = |room: f64| if room < EXACT { room } else { f64::INFINITY };
+        Self {
+            rooms: [row.room_below(), row.room_above()].map(exact),
+            reach: row.reach,
+            touched: true,
+            queued: false,
+        }
     }
 }
 
@@ -93,15 +97,18 @@ impl Trial {
 
     /// How far the sum of `row` can pass its side toward `side` under the trial.
     pub fn excess(&self, workspace: &Workspace, row: usize, side: f64) -> f64 {
-        let squeeze = &self.squeezes[row];
-        left_of(
-            workspace.rows[row].excess_toward(side),
-            if side > 0.0 {
-                squeeze.fall
-            } else {
-                squeeze.rise
-            },
-        )
+        let mut state = workspace.rows[row];
+        for (column, value) in workspace.matrix.rows.terms(row) {
+            if let Some(narrowed) = self.bounds_of(column) {
+                state
+                    .activity
+                    .remove(workspace.columns[column].range(value));
+                state
+                    .activity
+                    .add(scaled(value, narrowed.lower, narrowed.upper));
+            }
+        }
+        state.excess_toward(side)
     }
 
     #[inline]
@@ -111,14 +118,6 @@ impl Trial {
             (state.lower, state.upper) = (narrowed.lower, narrowed.upper);
         }
         state
-    }
-
-    #[inline]
-    fn rooms(row: &Row, squeeze: &Squeeze) -> (f64, f64) {
-        (
-            left_of(row.room_above(), squeeze.rise),
-            left_of(row.room_below(), squeeze.fall),
-        )
     }
 
     fn narrow(&mut self, workspace: &Workspace, column: usize, lower: f64, upper: f64) -> bool {
@@ -134,40 +133,33 @@ impl Trial {
             self.narrowed.push(new);
             self.place[column] = self.narrowed.len() as u32;
         }
-        let raised = if lower > old.lower {
-            lower - old.lower
-        } else {
-            0.0
-        };
-        let lowered = if upper < old.upper {
-            old.upper - upper
-        } else {
-            0.0
-        };
+        (lower <= old.lower || self.push(workspace, column, lower - old.lower))
+            && (upper >= old.upper || self.push(workspace, column, upper - old.upper))
+    }
+
+    /// Takes room from each row of a column whose bound moved by `shift`.
+    fn push(&mut self, workspace: &Workspace, column: usize, shift: f64) -> bool {
+        if shift.is_infinite() {
+            // The rooms that depend on an infinite bound are endless, and stay so.
+            return true;
+        }
         self.ticks += workspace.matrix.columns.len(column);
         for (row, value) in workspace.matrix.columns.terms(column) {
-            let (state, squeeze) = (&workspace.rows[row], &mut self.squeezes[row]);
-            if !std::mem::replace(&mut squeeze.touched, true) {
+            let squeeze = &mut self.squeezes[row];
+            if !squeeze.touched {
+                *squeeze = Squeeze::of(&workspace.rows[row]);
                 self.touched.push(row as u32);
             }
-            let (rise, fall) = if value > 0.0 {
-                (raised, lowered)
-            } else {
-                (lowered, raised)
-            };
-            squeeze.rise += value.abs() * rise;
-            squeeze.fall += value.abs() * fall;
-            let (above, below) = Self::rooms(state, squeeze);
-            let room = if rise > 0.0 { above } else { f64::INFINITY }.min(if fall > 0.0 {
-                below
-            } else {
-                f64::INFINITY
-            });
-            if room < -state.allowance() {
-                return false;
-            }
-            if room < state.reach && !std::mem::replace(&mut squeeze.queued, true) {
-                self.queue.push_back(row as u32);
+            let change = value * shift;
+            let room = &mut squeeze.rooms[usize::from(change > 0.0)];
+            *room -= change.abs();
+            if *room < squeeze.reach {
+                if *room < 0.0 && *room < -workspace.rows[row].allowance() {
+                    return false;
+                }
+                if !std::mem::replace(&mut squeeze.queued, true) {
+                    self.queue.push_back(row as u32);
+                }
             }
         }
         true
@@ -175,7 +167,7 @@ impl Trial {
 
     fn scan(&mut self, workspace: &Workspace, row: usize) -> bool {
         let state = &workspace.rows[row];
-        let (above, below) = Self::rooms(state, &self.squeezes[row]);
+        let [below, above] = self.squeezes[row].rooms;
         self.ticks += workspace.matrix.rows.len(row);
         for (column, value) in workspace.matrix.rows.terms(row) {
             let old = self.column(workspace, column);

@@ -1,7 +1,7 @@
 //! The reduced program must have the optimum that enumeration finds in the original,
 //! and each of its solutions must come back as a solution of the same value.
 
-use super::random::{Kind, generate};
+use super::random::{Kind, generate, rescaled};
 use super::{Control, Goal, INFINITY, Problem, Rule, Tally, is_close, is_feasible, seeds};
 use crate::presolve::Verdict;
 use crate::simplex::{Limits, LpStatus, Simplex};
@@ -137,27 +137,61 @@ fn least_by_branching(
     Some(best)
 }
 
+fn least(problem: &Problem, control: &Control, mut visit: impl FnMut(&[f64])) -> Option<f64> {
+    least_by_branching(
+        problem,
+        &mut Simplex::new(problem),
+        40,
+        control,
+        INFINITY,
+        &mut visit,
+    )
+}
+
+#[test]
+fn rounded_data_keep_their_optimum() {
+    let control = Control::default();
+    for seed in seeds(20_000) {
+        let (kind, goal) = [
+            (Kind::Linear, Goal::Linear),
+            (Kind::Mixed, Goal::Integer),
+            (Kind::Whole, Goal::Integer),
+        ][seed as usize % 3];
+        let problem = generate(seed, kind);
+        let Some(expected) = least(&problem, &control, |_| {}).filter(|value| value.is_finite())
+        else {
+            continue;
+        };
+        let (scaled, units) = rescaled(&problem, seed);
+        let reduction = Tally::new().reduce(&scaled, goal, &control);
+        let reduction = reduction.unwrap_or_else(|verdict| panic!("seed {seed}: {verdict:?}"));
+        let found = least(&reduction.problem, &control, |point| {
+            let values = reduction.undo.values(point);
+            let values: Vec<f64> = values
+                .iter()
+                .zip(&units)
+                .map(|(value, unit)| value * unit)
+                .collect();
+            assert!(is_feasible(&problem, &values, 1e-6), "seed {seed}");
+        });
+        assert!(
+            found.is_none_or(|found| is_close(expected, found)),
+            "seed {seed}: {expected} became {found:?}"
+        );
+    }
+}
+
 #[test]
 fn mixed_programs_keep_their_optimum() {
     let (control, mut tally) = (Control::default(), Tally::new());
-    let least = |problem: &Problem, mut visit: &mut dyn FnMut(&[f64])| {
-        least_by_branching(
-            problem,
-            &mut Simplex::new(problem),
-            40,
-            &control,
-            INFINITY,
-            &mut visit,
-        )
-    };
     let mut undecided = 0;
     for seed in seeds(20_000) {
         let problem = generate(seed, Kind::Mixed);
-        let expected = least(&problem, &mut |_| {}).unwrap();
+        let expected = least(&problem, &control, |_| {}).unwrap();
         let found = match tally.reduce(&problem, Goal::Integer, &control) {
             Err(Verdict::Infeasible) => Some(INFINITY),
             Err(Verdict::InfeasibleOrUnbounded) => Some(-INFINITY),
-            Ok(reduction) => least(&reduction.problem, &mut |point| {
+            Ok(reduction) => least(&reduction.problem, &control, |point| {
                 let values = reduction.undo.values(point);
                 assert!(is_feasible(&problem, &values, 1e-6), "seed {seed}");
                 assert!(
@@ -176,7 +210,7 @@ fn mixed_programs_keep_their_optimum() {
                     cost: vec![0.0; problem.column_count()],
                     ..problem
                 };
-                let has_solution = least(&costless, &mut |_| {}) == Some(0.0);
+                let has_solution = least(&costless, &control, |_| {}) == Some(0.0);
                 assert!(
                     found == -INFINITY || found == INFINITY && !has_solution,
                     "seed {seed}"

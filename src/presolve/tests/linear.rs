@@ -139,6 +139,7 @@ fn optimal_bases_come_back_optimal() {
     );
     tally.assert_exercised(&[
         Rule::RedundantRow,
+        Rule::ImpliedRow,
         Rule::SingletonRow,
         Rule::ForcingRow,
         Rule::FixedColumn,

@@ -93,6 +93,40 @@ fn matrix(rng: &mut Rng, kind: Kind, height: usize, width: usize) -> Vec<Vec<f64
     rows
 }
 
+/// The same problem in other units, which no double holds exactly, and the size of
+/// each column's new unit.
+pub fn rescaled(problem: &Problem, seed: u64) -> (Problem, Vec<f64>) {
+    let rng = &mut Rng::with_seed(seed);
+    let mut factor = || pick(rng, &[1.0, 0.1, 0.003, 1.0 / 3.0, 7.7, 1e3]);
+    let units: Vec<f64> = problem
+        .integer
+        .iter()
+        .map(|&integer| if integer { 1.0 } else { factor() })
+        .collect();
+    let mut scaled = Problem::default();
+    for (j, unit) in units.iter().enumerate() {
+        let (lower, upper) = (
+            problem.column_lower[j] / unit,
+            problem.column_upper[j] / unit,
+        );
+        scaled.push_column(problem.cost[j] * unit, lower, upper, problem.integer[j]);
+    }
+    for i in 0..problem.row_count() {
+        let factor = factor();
+        let terms = problem
+            .rows
+            .entries(i)
+            .map(|(j, value)| (j, factor * value * units[j]));
+        scaled.push_row(
+            factor * problem.row_lower[i],
+            factor * problem.row_upper[i],
+            terms,
+        );
+    }
+    scaled.index_columns();
+    (scaled, units)
+}
+
 pub fn generate(seed: u64, kind: Kind) -> Problem {
     let rng = &mut Rng::with_seed(seed);
     let width = rng.usize(

@@ -68,7 +68,7 @@ fn queens_pairs_become_one_row_a_line() {
 fn clauses_stay_clauses() {
     let mut rng = Rng::with_seed(1);
     let clause = |k: usize| {
-        let variables = rng.choose_multiple(0..150, if k % 8 == 0 { 2 } else { 3 });
+        let variables = rng.choose_multiple(0..150, if k.is_multiple_of(8) { 2 } else { 3 });
         variables.into_iter().map(|j| (j, rng.bool())).collect()
     };
     let problem = reduced(&formula(150, (0..450).map(clause).collect()), Goal::Integer).problem;
