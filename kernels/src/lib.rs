@@ -7,6 +7,7 @@
 //!
 //! Slices that belong together must have matching lengths: a kernel panics otherwise.
 
+mod covering;
 mod dense;
 mod factor;
 mod lanes;
@@ -15,6 +16,7 @@ mod select;
 mod sparse;
 mod vector;
 
+pub use covering::{Patch, Spread, TILE, Tile};
 pub use dense::{dense_product, dense_transposed_product};
 pub use factor::{dense_lu, dense_lu_on, dense_lu_solve, faer_product, subtract_product};
 pub use lanes::Level;

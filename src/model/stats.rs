@@ -31,6 +31,7 @@ table!(Phase {
     Cuts => "search.cuts",
     Heuristics => "search.heuristics",
     Branching => "search.branching",
+    Covering => "covering",
     Undo => "undo",
     Verify => "verify",
 });

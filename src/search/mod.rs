@@ -6,6 +6,7 @@
 //! searches the [`tree`].
 
 mod components;
+mod covering;
 mod cuts;
 mod dichotomy;
 mod domain;

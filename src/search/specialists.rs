@@ -10,13 +10,13 @@
 //! hand a sub-problem to the general search with [`super::presolve_and_run`],
 //! clearing `use_specialists` in the plan if that should not come back to it.
 
-use super::{Ledger, Plan, Verdict, knapsack};
+use super::{Ledger, Plan, Verdict, covering, knapsack};
 use crate::model::Control;
 
 type Specialist = fn(&Ledger, &Plan, &Control);
 
 /// These see the problem as its author wrote it, once.
-const BEFORE_PRESOLVE: &[Specialist] = &[without_rows, knapsack::try_briefly];
+const BEFORE_PRESOLVE: &[Specialist] = &[without_rows, knapsack::try_briefly, covering::solve];
 
 /// These see each presolved problem: the whole, each independent component, each
 /// restart (`plan.restarts > 0`) and each neighbourhood (`plan.nesting > 0`).

@@ -1,0 +1,159 @@
+//! Annealing by moves of one vehicle.
+//!
+//! Each vehicle in turn draws how much it may lose, and goes to any site within that loss.
+//! While it is warm the facility limit is only a price, steered so that the count hovers
+//! at the limit: held strictly, it would stop one facility from replacing a distant one.
+
+use fastrand::Rng;
+
+use super::model::Model;
+use super::moves::Moves;
+use crate::model::Control;
+
+/// What each facility past the limit adds to the price, in temperatures.
+const TETHER: f64 = 0.3;
+/// How fast the price follows the excess, in temperatures a sweep.
+const STEERING: f64 = 0.05;
+/// Ticks between two looks at the clock.
+const CLOCK_WORK: u64 = 1 << 20;
+
+/// Temperatures are in units of cost.
+#[derive(Clone, Copy, Debug)]
+pub(super) struct Cooling {
+    pub hot: f64,
+    pub cold: f64,
+    /// The turns that each vehicle gets.
+    pub sweeps: u64,
+}
+
+struct Annealer<'a> {
+    model: &'a Model,
+    moves: Moves<'a>,
+    random: &'a mut Rng,
+    price: f64,
+    tether: f64,
+    found: Vec<u32>,
+    best: Option<Vec<u32>>,
+    best_saved: i64,
+}
+
+/// The best plan met on the way from `start`, which may break the facility limit; and the
+/// ticks spent. Once told to stop, it descends from where it is.
+pub(super) fn anneal(
+    model: &Model,
+    start: &[u32],
+    cooling: Cooling,
+    random: &mut Rng,
+    control: &Control,
+) -> (Option<Vec<u32>>, u64) {
+    let mut annealer = Annealer {
+        model,
+        moves: Moves::new(model, start),
+        random,
+        price: 0.0,
+        tether: 0.0,
+        found: Vec::new(),
+        best: None,
+        best_saved: i64::MIN,
+    };
+    annealer.keep_if_best();
+    let mut temperature = cooling.hot * annealer.moves.scale;
+    let decay = (cooling.cold / cooling.hot).powf(1.0 / cooling.sweeps as f64);
+    let mut next_look = 0;
+    for _ in 0..cooling.sweeps {
+        if annealer.moves.work >= next_look {
+            next_look = annealer.moves.work + CLOCK_WORK;
+            if control.should_stop() {
+                break;
+            }
+        }
+        annealer.sweep(temperature);
+        temperature *= decay;
+    }
+    annealer.descend(temperature, control);
+    (annealer.best, annealer.moves.work)
+}
+
+impl Annealer<'_> {
+    fn excess(&self) -> f64 {
+        f64::from(self.moves.facilities) - f64::from(self.model.facility_limit)
+    }
+
+    fn keep_if_best(&mut self) {
+        if self.moves.saved > self.best_saved && self.excess() <= 0.0 {
+            self.best_saved = self.moves.saved;
+            self.best
+                .get_or_insert_default()
+                .clone_from(&self.moves.plan);
+        }
+    }
+
+    fn sweep(&mut self, temperature: f64) {
+        self.tether = TETHER * temperature;
+        for vehicle in 0..self.moves.position.len() {
+            let loss = -temperature * f64::from((1.0 - self.random.f32()).ln());
+            self.list_options(vehicle, loss);
+            // Staying is one of the options.
+            let choice = self.random.usize(..=self.found.len());
+            if let Some(&site) = self.found.get(choice) {
+                self.moves.relocate(vehicle, site as usize);
+            }
+        }
+        self.price = (self.price + STEERING * temperature * self.excess()).max(0.0);
+        self.keep_if_best();
+    }
+
+    /// Lists the other sites where the vehicle would lose less than `loss`, prices included.
+    fn list_options(&mut self, vehicle: usize, loss: f64) {
+        let (model, home) = (self.model, self.moves.position[vehicle] as usize);
+        let closes = model.is_facility[home] && self.moves.plan[home] == 1;
+        let excess = self.excess() - f64::from(closes);
+        let price = (self.price + self.tether * (excess + 0.5)).max(0.0);
+        let at_home = f64::from(self.moves.saving(vehicle, home));
+        let threshold = at_home - loss - if closes { price } else { 0.0 };
+        (self.moves).sites_above(vehicle, threshold as i32, &mut self.found);
+        let moves = &self.moves;
+        self.found.retain(|&site| {
+            let site = site as usize;
+            let opens = model.is_facility[site] && moves.plan[site] == 0;
+            site != home
+                && moves.plan[site] < model.capacity[site]
+                && (!opens || f64::from(moves.saving(vehicle, site)) > threshold + price)
+        });
+    }
+
+    /// Closes facilities until the limit holds, then takes every move that saves.
+    fn descend(&mut self, temperature: f64, control: &Control) {
+        const RISE: f64 = 1.3;
+        self.tether = temperature.max(1.0);
+        while self.excess() > 0.0 && self.price < i32::MAX.into() {
+            self.price = RISE * self.price + self.tether;
+            self.improve_each(|annealer| annealer.excess() > 0.0);
+        }
+        // Now a facility is free within the limit, and past all saving beyond it.
+        (self.price, self.tether) = (0.0, 1e12);
+        while self.excess() <= 0.0 && self.improve_each(|_| true) && !control.should_stop() {}
+        self.keep_if_best();
+    }
+
+    /// Gives each vehicle its best move while `goes_on`; whether any moved.
+    fn improve_each(&mut self, goes_on: impl Fn(&Self) -> bool) -> bool {
+        let mut any = false;
+        for vehicle in 0..self.moves.position.len() {
+            if !goes_on(self) {
+                break;
+            }
+            self.list_options(vehicle, 0.0);
+            let options = self.found.iter().map(|&site| site as usize);
+            let merit = |&site: &usize| {
+                let opens = self.model.is_facility[site] && self.moves.plan[site] == 0;
+                f64::from(self.moves.saving(vehicle, site)) - self.price * f64::from(opens)
+            };
+            if let Some(site) = options.max_by(|a, b| merit(a).total_cmp(&merit(b))) {
+                self.moves.relocate(vehicle, site);
+                any = true;
+            }
+        }
+        any
+    }
+}

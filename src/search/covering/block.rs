@@ -1,0 +1,157 @@
+//! One fleet's model, with its best plan and its bound, shared by the threads.
+
+use std::sync::Arc;
+
+use parking_lot::Mutex;
+
+use super::first_order::FirstOrder;
+use super::greedy;
+use super::lagrangian::Lagrangian;
+use super::model::Model;
+use super::part::{Part, Ranges};
+use super::proximity::Proximity;
+use crate::model::Control;
+
+/// The relaxation is solved well enough when its own gap is this share of the block's.
+const RELAXATION_ACCURACY: f64 = 0.02;
+/// After this many steps, the fractional plan is worth following.
+const GUIDE_STEPS: u64 = 160;
+const STEPS_PER_TURN: u64 = 40;
+const MOST_STEPS: u64 = 8000;
+
+/// What the relaxation has to say.
+pub(super) struct Guide {
+    pub lagrangian: Lagrangian,
+    pub fractional: Vec<f64>,
+}
+
+pub(super) struct Standing {
+    pub plan: Vec<u32>,
+    pub value: f64,
+    pub bound: f64,
+    /// Plans that are better by less than this are not wanted.
+    pub allowance: f64,
+    /// About what one vehicle saves at the margin.
+    pub worth: f64,
+    pub guide: Option<Arc<Guide>>,
+    pub is_relaxed: bool,
+}
+
+impl Standing {
+    /// Only plans that cost less are wanted.
+    pub fn cutoff(&self) -> f64 {
+        self.value - self.allowance
+    }
+
+    pub fn is_closed(&self) -> bool {
+        self.bound >= self.cutoff()
+    }
+}
+
+pub(super) struct Block {
+    /// The recognised model, reduced and with near sites together.
+    pub part: Part,
+    pub proximity: Proximity,
+    pub standing: Mutex<Standing>,
+    relaxation: Mutex<Option<FirstOrder>>,
+}
+
+impl Block {
+    /// Reduces the model and finds a first plan, as good as `start` at least.
+    pub fn new(model: &Model, start: Option<&[u32]>) -> Option<Self> {
+        let part = Part::within(model, &Ranges::of(model))?;
+        let order = Proximity::of(&part.model).order();
+        let part = part.reordered(order);
+        let mut plan = vec![0; part.model.site_count()];
+        let worth = greedy::complete(&part.model, &mut plan);
+        let block = Self {
+            proximity: Proximity::of(&part.model),
+            standing: Mutex::new(Standing {
+                value: part.model.cost(&plan),
+                plan,
+                bound: part.model.offset,
+                allowance: 0.0,
+                worth,
+                guide: None,
+                is_relaxed: false,
+            }),
+            relaxation: Mutex::new(None),
+            part,
+        };
+        if let Some(start) = start {
+            let mut plan = block.part.project(start);
+            greedy::complete(block.model(), &mut plan);
+            block.offer(plan);
+        }
+        Some(block)
+    }
+
+    pub fn model(&self) -> &Model {
+        &self.part.model
+    }
+
+    /// Keeps the plan if it is allowed and better; whether it was.
+    pub fn offer(&self, plan: Vec<u32>) -> bool {
+        if !self.model().admits(&plan) {
+            return false;
+        }
+        let value = self.model().cost(&plan);
+        let mut standing = self.standing.lock();
+        let is_better = value < standing.value;
+        if is_better {
+            (standing.plan, standing.value) = (plan, value);
+        }
+        is_better
+    }
+
+    /// Offers `new`, which was made from `old`. If another thread has changed the best plan
+    /// meanwhile, this also tries both changes together.
+    pub fn offer_change(&self, old: &[u32], new: Vec<u32>) -> bool {
+        let best = self.standing.lock().plan.clone();
+        let changed = |site: usize| (best[site] + new[site]).checked_sub(old[site]);
+        let both = (best != old).then(|| (0..best.len()).map(changed).collect());
+        both.flatten().is_some_and(|both| self.offer(both)) | self.offer(new)
+    }
+
+    pub fn raise_bound(&self, bound: f64) {
+        let mut standing = self.standing.lock();
+        standing.bound = standing.bound.max(bound).min(standing.value);
+    }
+
+    /// The part that holds a best plan, unless none costs less than the cutoff; and that cutoff.
+    pub fn core(&self) -> (Option<Part>, f64) {
+        let (guide, cutoff) = {
+            let standing = self.standing.lock();
+            (standing.guide.clone(), standing.cutoff())
+        };
+        let mut ranges = Ranges::of(self.model());
+        if let Some(guide) = guide {
+            let room = cutoff - guide.lagrangian.bound;
+            guide.lagrangian.narrow(self.model(), &mut ranges, room);
+        }
+        (Part::within(self.model(), &ranges), cutoff)
+    }
+
+    /// Improves the relaxation's bound, and returns the ticks spent.
+    pub fn relax(&self, control: &Control) -> u64 {
+        let (model, mut slot) = (self.model(), self.relaxation.lock());
+        let method = slot.get_or_insert_with(|| FirstOrder::new(model, &self.standing.lock().plan));
+        let (lagrangian, cost) = method.advance(model, STEPS_PER_TURN, control);
+        let bound = lagrangian.bound;
+        self.raise_bound(bound);
+        let mut standing = self.standing.lock();
+        let accuracy = (cost - bound).abs() / (standing.value - bound);
+        standing.is_relaxed = accuracy <= RELAXATION_ACCURACY || method.steps >= MOST_STEPS;
+        let is_better = match &standing.guide {
+            Some(guide) => bound > guide.lagrangian.bound,
+            None => method.steps >= GUIDE_STEPS || standing.is_relaxed,
+        };
+        if is_better {
+            standing.guide = Some(Arc::new(Guide {
+                lagrangian,
+                fractional: method.plan().to_vec(),
+            }));
+        }
+        2 * (STEPS_PER_TURN + 2) * model.size()
+    }
+}
