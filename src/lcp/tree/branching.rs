@@ -5,42 +5,20 @@ use crate::lcp::relaxation::Vertex;
 use crate::model::Method;
 use crate::model::tolerance::PRIMAL;
 
-pub(super) struct Brancher {
+/// A free pair that the vertex violates, if there is one, and its first side.
+pub(super) fn choose(
     method: Method,
-    activity: Vec<f64>,
-    bump: f64,
-}
-
-impl Brancher {
-    pub fn new(method: Method, order: usize) -> Self {
-        Self {
-            method,
-            activity: vec![1.0; order],
-            bump: 1.0,
-        }
+    vertex: &Vertex,
+    fixed: &[Option<Zero>],
+) -> Option<(usize, Zero)> {
+    let mut violated =
+        (0..fixed.len()).filter(|&pair| fixed[pair].is_none() && vertex.violation(pair) > PRIMAL);
+    if method == Method::Paper {
+        // In a 0-1 problem's LCP, `w_i = 0` fixes a variable at 1.
+        return violated.next().map(|pair| (pair, Zero::W));
     }
-
-    pub fn note_refutation(&mut self, needed: &[u32]) {
-        for &pair in needed {
-            self.activity[pair as usize] += self.bump;
-        }
-    }
-
-    /// A free pair that the vertex violates, if there is one.
-    pub fn choose(&self, vertex: &Vertex, fixed: &[Option<Zero>]) -> Option<(usize, Zero)> {
-        let mut violated = (0..fixed.len())
-            .filter(|&pair| fixed[pair].is_none() && vertex.violation(pair) > PRIMAL);
-        if self.method == Method::Paper {
-            // In a 0-1 problem's LCP, `w_i = 0` fixes a variable at 1.
-            return violated.next().map(|pair| (pair, Zero::W));
-        }
-        let score = |pair: usize| vertex.u[pair] * vertex.w[pair] * self.activity[pair];
-        let pair = violated.max_by(|&a, &b| score(a).total_cmp(&score(b)))?;
-        let nearer = if vertex.u[pair] < vertex.w[pair] {
-            Zero::U
-        } else {
-            Zero::W
-        };
-        Some((pair, nearer))
-    }
+    // The product is large only where both children must move far.
+    let Vertex { u, w } = vertex;
+    let pair = violated.max_by(|&a, &b| (u[a] * w[a]).total_cmp(&(u[b] * w[b])))?;
+    Some((pair, if u[pair] < w[pair] { Zero::U } else { Zero::W }))
 }

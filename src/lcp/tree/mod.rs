@@ -19,7 +19,6 @@ use super::relaxation::{Finding, Relaxation};
 use super::scaling::Scaled;
 use super::solve::Answer;
 use crate::model::{CancelToken, Control, Counter, Method, Phase};
-use branching::Brancher;
 use node::Node;
 
 /// A branch whose linear program fails is split anyway, since smaller ones may be
@@ -59,15 +58,8 @@ pub(super) fn search(scaled: &Scaled<'_>, method: Method, control: &Control) -> 
         failures: AtomicUsize::new(0),
     };
     control.timed(Phase::Search, || {
-        let mut brancher = Brancher::new(method, search.order);
         let unfixed = vec![None; search.order];
-        search.visit(
-            &Arc::default(),
-            &unfixed,
-            &mut relaxation,
-            &mut brancher,
-            &stacks[0],
-        );
+        search.visit(&Arc::default(), &unfixed, &mut relaxation, &stacks[0]);
         if search.control.should_stop() {
             return;
         }
@@ -105,14 +97,13 @@ impl Search {
     fn work(&self, stack: &Worker<Arc<Node>>, relaxation: &mut Relaxation<'_>) {
         let _leaving = Leaving(&self.finished);
         let mut fixed = vec![None; self.order];
-        let mut brancher = Brancher::new(self.method, self.order);
         while self.open.load(SeqCst) > 0 && !self.control.should_stop() {
             let Some(node) = stack.pop().or_else(|| self.steal()) else {
                 std::thread::sleep(IDLE);
                 continue;
             };
             if node.trace(&mut fixed) {
-                self.visit(&node, &fixed, relaxation, &mut brancher, stack);
+                self.visit(&node, &fixed, relaxation, stack);
             }
             self.open.fetch_sub(1, SeqCst);
         }
@@ -132,7 +123,6 @@ impl Search {
         node: &Arc<Node>,
         fixed: &[Option<Zero>],
         relaxation: &mut Relaxation<'_>,
-        brancher: &mut Brancher,
         stack: &Worker<Arc<Node>>,
     ) {
         let control = &self.control;
@@ -148,7 +138,6 @@ impl Search {
             Finding::Solved(u) => return self.finish(Answer::Solved(u)),
             Finding::Interrupted => return,
             Finding::Refuted(mut needed) => {
-                brancher.note_refutation(&needed);
                 if self.method == Method::Paper {
                     // The published tree backtracks one level at a time.
                     needed = (0..self.order as u32)
@@ -160,7 +149,7 @@ impl Search {
                 }
                 return;
             }
-            Finding::Open(vertex) => brancher.choose(&vertex, fixed),
+            Finding::Open(vertex) => branching::choose(self.method, &vertex, fixed),
             Finding::Failed => None,
         };
         let blind = || {
