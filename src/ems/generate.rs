@@ -9,8 +9,10 @@ use std::path::Path;
 
 use fastrand::Rng;
 
+use super::calls::date_text;
 use super::geo::KM_PER_DEGREE;
 use super::scenario::MAX_FLEET;
+use super::words::significant;
 use crate::formats::write_atomically;
 use crate::model::{Error, Result};
 
@@ -26,6 +28,10 @@ const CELLS_A_ZONE: f64 = 1.5;
 /// The latitude and longitude of the region's middle.
 const CENTRE: (f64, f64) = (45.0, 10.0);
 
+/// A log starts on 2025-03-01, in seconds since 1970.
+const LOG_START: i64 = 1_740_787_200;
+const MAX_LOG_DAYS: usize = 3660;
+
 /// The size of a scenario to generate.
 #[derive(Clone, Debug)]
 #[non_exhaustive]
@@ -40,6 +46,8 @@ pub struct Shape {
     pub vehicles: Option<u32>,
     /// The same shape and seed give the same files.
     pub seed: u64,
+    /// Days of random calls to write as a raw log, `calls.csv`; 0 for none.
+    pub log_days: u32,
 }
 
 /// A zone, in kilometres from the region's middle.
@@ -58,6 +66,7 @@ impl Shape {
             periods: 1,
             vehicles: None,
             seed: 0,
+            log_days: 0,
         }
     }
 
@@ -74,6 +83,7 @@ impl Shape {
             ("sites", self.sites, MAX_SITES),
             ("periods", self.periods, 24),
             ("vehicles", vehicles as usize, MAX_FLEET as usize),
+            ("log days", self.log_days.max(1) as usize, MAX_LOG_DAYS),
         ] {
             if !(1..=most).contains(&size) {
                 return Err(Error::Invalid(format!(
@@ -90,9 +100,15 @@ impl Shape {
         write_atomically(&folder.join("sites.csv"), |out| {
             self.write_sites(out, &cells, cell_km, vehicles, &mut random)
         })?;
+        let rates = self.rates(&cells, vehicles, &mut random);
         write_atomically(&folder.join("demand.csv"), |out| {
-            self.write_demand(out, &cells, vehicles, &mut random)
+            self.write_demand(out, &cells, &rates)
         })?;
+        if self.log_days > 0 {
+            write_atomically(&folder.join("calls.csv"), |out| {
+                self.write_log(out, &cells, cell_km, &rates, &mut random)
+            })?;
+        }
         write_atomically(&folder.join("scenario.toml"), |out| {
             let Self {
                 zones,
@@ -197,35 +213,91 @@ impl Shape {
         Ok(())
     }
 
-    /// Calls peak in the early afternoon, when they also gather in the towns.
-    fn write_demand(
-        &self,
-        out: &mut dyn Write,
-        cells: &[Cell],
-        vehicles: u32,
-        random: &mut Rng,
-    ) -> std::io::Result<()> {
-        let hour = |period: usize| 24.0 * period as f64 / self.periods as f64;
-        let daytime =
-            |period| (TAU * ((hour(period) + hour(period + 1)) / 2.0 - 14.0) / 24.0).cos();
+    fn first_hour(&self, period: usize) -> f64 {
+        24.0 * period as f64 / self.periods as f64
+    }
+
+    /// Calls an hour, by period and zone. They peak in the early afternoon, when they
+    /// also gather in the towns.
+    fn rates(&self, cells: &[Cell], vehicles: u32, random: &mut Rng) -> Vec<Vec<f64>> {
+        let daytime = |period| {
+            let middle = (self.first_hour(period) + self.first_hour(period + 1)) / 2.0;
+            (TAU * (middle - 14.0) / 24.0).cos()
+        };
         let peak = (0..self.periods).map(daytime).fold(-1.0, f64::max);
         let peak_calls = PEAK_BUSY * f64::from(vehicles) * 60.0 / SERVICE_MINUTES;
-        writeln!(out, "id,lat,lon,period,calls_per_hour")?;
-        for period in 0..self.periods {
-            let name = match self.periods {
-                1 => "all".into(),
-                count if 24 % count == 0 => format!("{:02}-{:02}", hour(period), hour(period + 1)),
-                _ => format!("period{}", period + 1),
-            };
+        let rates = |period| {
             let gathering = 1.0 + 0.2 * daytime(period);
             let weight = |cell: &Cell| cell.people.powf(gathering) * (0.85 + 0.3 * random.f64());
             let weights: Vec<_> = cells.iter().map(weight).collect();
             let calls = peak_calls * (3.0 + daytime(period)) / (3.0 + peak);
             let rate = calls / weights.iter().sum::<f64>();
-            for (zone, (cell, weight)) in cells.iter().zip(weights).enumerate() {
-                let position = position(cell.east, cell.north);
-                let calls = super::words::significant(rate * weight);
+            weights.iter().map(|weight| rate * weight).collect()
+        };
+        (0..self.periods).map(rates).collect()
+    }
+
+    fn write_demand(
+        &self,
+        out: &mut dyn Write,
+        cells: &[Cell],
+        rates: &[Vec<f64>],
+    ) -> std::io::Result<()> {
+        writeln!(out, "id,lat,lon,period,calls_per_hour")?;
+        for (period, rates) in rates.iter().enumerate() {
+            let (from, to) = (self.first_hour(period), self.first_hour(period + 1));
+            let name = match self.periods {
+                1 => "all".into(),
+                count if 24 % count == 0 => format!("{from:02}-{to:02}"),
+                _ => format!("period{}", period + 1),
+            };
+            for (zone, (cell, &rate)) in cells.iter().zip(rates).enumerate() {
+                let (position, calls) = (position(cell.east, cell.north), significant(rate));
                 writeln!(out, "z{},{position},{name},{calls}", zone + 1)?;
+            }
+        }
+        Ok(())
+    }
+
+    fn write_log(
+        &self,
+        out: &mut dyn Write,
+        cells: &[Cell],
+        cell_km: f64,
+        rates: &[Vec<f64>],
+        random: &mut Rng,
+    ) -> std::io::Result<()> {
+        writeln!(out, "received,latitude,longitude")?;
+        for (day, period) in
+            (0..self.log_days).flat_map(|day| (0..self.periods).map(move |it| (day, it)))
+        {
+            let mut hourly = 0.0;
+            let running_sum: Vec<_> = (rates[period].iter())
+                .map(|rate| {
+                    hourly += rate;
+                    hourly
+                })
+                .collect();
+            let mut hour = self.first_hour(period);
+            loop {
+                hour -= (1.0 - random.f64()).ln() / hourly;
+                if hour >= self.first_hour(period + 1) {
+                    break;
+                }
+                let draw = random.f64() * hourly;
+                let cell = &cells[running_sum.partition_point(|&sum| sum < draw)];
+                let mut within = |km: f64| km + (random.f64() - 0.5) * cell_km;
+                let position = position(within(cell.east), within(cell.north));
+                let (date, minute) = (
+                    date_text(LOG_START + i64::from(day) * 86_400),
+                    (hour * 60.0) as u32,
+                );
+                writeln!(
+                    out,
+                    "{date} {:02}:{:02},{position}",
+                    minute / 60,
+                    minute % 60
+                )?;
             }
         }
         Ok(())

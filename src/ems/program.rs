@@ -5,9 +5,11 @@ use rustc_hash::FxHashSet;
 
 use super::cover::{Cover, Standard};
 use super::scenario::Scenario;
-use crate::model::{Program, ProgramBuilder, Result, Sense};
+use crate::model::{Control, Program, ProgramBuilder, Result, Sense};
 
+/// A side that does not bind.
 const NONE: f64 = f64::INFINITY;
+const ROWS_BETWEEN_CHECKS: usize = 4096;
 
 impl Scenario {
     /// The program of all periods, with a row for every zone. Its variables are
@@ -122,7 +124,8 @@ impl Cover<'_> {
             .filter(|&class| !reach.sites(class).is_empty() && !self.costs(class).is_empty())
     }
 
-    pub fn program(&self, known: &[u32]) -> Result<Merged> {
+    /// `None` when `control` stops the building.
+    pub fn program(&self, known: &[u32], control: &Control) -> Result<Option<Merged>> {
         let Self {
             scenario, fleet, ..
         } = *self;
@@ -152,7 +155,10 @@ impl Cover<'_> {
         let mut builder = Program::builder(Sense::Minimize);
         let unnamed = |_: &str, _| String::new();
         scenario.add_sites(&mut builder, &room, &unnamed);
-        for class in self.open_classes() {
+        for (row, class) in self.open_classes().enumerate() {
+            if row % ROWS_BETWEEN_CHECKS == 0 && control.should_stop() {
+                return Ok(None);
+            }
             let first = builder.program.cost.len();
             for (present, cost) in (0..).zip(self.costs(class)) {
                 start.push(f64::from(present >= in_reach[class]));
@@ -175,10 +181,10 @@ impl Cover<'_> {
         }
         let unreached = (0..reach.class_count()).filter(|&class| reach.sites(class).is_empty());
         builder.set_offset(unreached.flat_map(|it| self.costs(it)).sum::<f64>() * scale);
-        Ok(Merged {
+        Ok(Some(Merged {
             program: builder.build()?,
             scale,
             start,
-        })
+        }))
     }
 }

@@ -15,6 +15,7 @@ use crate::formats::write_atomically;
 use crate::model::{Error, Result};
 use columns::Columns;
 use moment::DAY;
+pub(super) use moment::date_text;
 use sift::Call;
 pub use sift::SetAside;
 
@@ -158,7 +159,7 @@ impl CallLog {
             rows: table.rows()?.len(),
             calls: times.len(),
             set_aside: sifted.set_aside,
-            dates: [times[0], times[times.len() - 1]].map(moment::date_text),
+            dates: [times[0], times[times.len() - 1]].map(date_text),
             days: hours.iter().sum::<f64>() / 24.0,
             zones: zones.len(),
             periods: hours.iter().enumerate().map(period).collect(),

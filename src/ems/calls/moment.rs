@@ -44,7 +44,8 @@ pub(super) struct Moment {
     pub is_utc: bool,
 }
 
-pub(super) fn date_text(time: i64) -> String {
+/// The date of a time, as `2024-01-31`.
+pub(in crate::ems) fn date_text(time: i64) -> String {
     let days = SignedDuration::from_hours(time.div_euclid(DAY) * 24);
     EPOCH.saturating_add(days).to_string()
 }

@@ -242,7 +242,7 @@ fn date_order(
 /// The value that `share` of the values are below.
 fn quantile(values: impl Iterator<Item = f64>, share: f64) -> f64 {
     let mut values: Vec<_> = values.collect();
-    let rank = ((values.len() - 1) as f64 * share) as usize;
+    let rank = ((values.len() - 1) as f64 * share).round() as usize;
     *values.select_nth_unstable_by(rank, f64::total_cmp).1
 }
 

@@ -30,9 +30,14 @@ pub(in crate::ems) struct Standing {
 }
 
 impl Standing {
-    pub(super) fn greedy(scenario: &Scenario, job: Job) -> Self {
+    /// The better of a greedy plan and `start`, fitted to the job's fleet.
+    pub(super) fn first(scenario: &Scenario, job: Job, start: Option<Vec<u32>>) -> Self {
         let cover = Cover::new(scenario, job.period, job.fleet);
-        let placement = Placement::greedy(&cover);
+        let greedy = Placement::greedy(&cover);
+        let start = start.map(|vehicles| Placement::adapted(&cover, vehicles));
+        let placement = start
+            .filter(|it| it.objective() <= greedy.objective())
+            .unwrap_or(greedy);
         Self {
             job,
             objective: placement.objective(),

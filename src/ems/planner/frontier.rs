@@ -10,7 +10,7 @@ use super::board::{Job, Standing};
 use super::{Outcome, place_spares, schedule};
 use crate::ems::scenario::{MAX_FLEET, Scenario};
 use crate::ems::score::{PeriodScore, Shares};
-use crate::model::{Control, Error, Options, Result, Solution, Status, relative_gap};
+use crate::model::{Control, Error, Options, Result, Solution, Status};
 
 /// A range of up to this many sizes is planned in full.
 const ALL_SIZES: u32 = 64;
@@ -29,8 +29,8 @@ pub struct FrontierPoint {
     pub shares: Option<Shares>,
     /// Each period's figures; `None` where the fleet is too small.
     pub periods: Vec<Option<PeriodScore>>,
-    /// The relative gap over the periods that have a plan.
-    pub gap: f64,
+    /// As [`Outcome::possible_gain`], over the periods that have a plan.
+    pub possible_gain: f64,
 }
 
 /// The best plans found over a range of fleet sizes.
@@ -85,7 +85,12 @@ pub fn frontier<'a>(
             }
             _ => control.clone(),
         };
-        let (solved, work) = schedule::run(scenario, &jobs, &[], options, &clock, &mut drop)?;
+        let start = |job: Job| {
+            let mut smaller = standings.range(..(job.fleet, 0)).rev().map(|it| it.1);
+            let nearest = smaller.find(|it: &&Standing| it.job.period == job.period);
+            nearest.map(|it| it.vehicles.clone())
+        };
+        let (solved, work) = schedule::run(scenario, &jobs, start, options, &clock, &mut drop)?;
         schedule::add_effort(&mut effort, &work);
         for mut standing in solved {
             place_spares(scenario, &mut standing);
@@ -182,13 +187,17 @@ impl FrontierPoint {
     fn new(scenario: &Scenario, fleet: u32, standings: Vec<Option<&Standing>>) -> Self {
         let score = |it: &Standing| PeriodScore::new(scenario, it.job.period, fleet, &it.vehicles);
         let periods: Vec<_> = standings.iter().map(|it| it.map(score)).collect();
-        let total =
-            |part: fn(&Standing) -> f64| standings.iter().flatten().map(|it| part(it)).sum();
+        let gap: f64 = standings
+            .iter()
+            .flatten()
+            .map(|it| (it.objective - it.bound).max(0.0))
+            .sum();
+        let calls: f64 = periods.iter().flatten().map(|it| it.calls_per_hour).sum();
         let is_whole = periods.iter().all(Option::is_some);
         Self {
             fleet,
             shares: is_whole.then(|| Shares::of_periods(periods.iter().flatten())),
-            gap: relative_gap(total(|it| it.objective), total(|it| it.bound)),
+            possible_gain: if calls > 0.0 { gap / calls } else { 0.0 },
             periods,
         }
     }

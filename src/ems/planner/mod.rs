@@ -81,20 +81,15 @@ fn plan_from<'a>(
     let control = Control::new(options);
     let job = |(period, &fleet)| Job { period, fleet };
     let jobs: Vec<_> = fleets.iter().enumerate().map(job).collect();
-    let (mut standings, effort) = schedule::run(
-        scenario,
-        &jobs,
-        starts,
-        options,
-        &control,
-        &mut |vehicles| {
+    let start = |job: Job| starts.get(job.period).cloned();
+    let (mut standings, effort) =
+        schedule::run(scenario, &jobs, start, options, &control, &mut |vehicles| {
             on_better(&Plan {
                 scenario,
                 fleets: fleets.to_vec(),
                 vehicles,
             });
-        },
-    )?;
+        })?;
     for (standing, start) in standings.iter_mut().zip(starts) {
         let Job { period, fleet } = standing.job;
         let objective = PeriodScore::new(scenario, period, fleet, start).objective;

@@ -39,18 +39,18 @@ struct Run<'a> {
 }
 
 /// Solves `jobs`, and returns where each stands and the engine's counts and timers.
-/// `starts` are plans known for the first jobs.
+/// `start` may know a plan of a job's period, for any fleet.
 /// `on_better` gets every job's vehicles at the start, and again when any improve.
 pub(in crate::ems) fn run(
     scenario: &Scenario,
     jobs: &[Job],
-    starts: &[Vec<u32>],
+    start: impl Fn(Job) -> Option<Vec<u32>> + Sync,
     options: &Options,
     control: &Control,
     on_better: &mut dyn FnMut(Vec<Vec<u32>>),
 ) -> Result<(Vec<Standing>, Solution)> {
     let standings = in_parallel(jobs.len(), control.threads(), |index| {
-        Mutex::new(Standing::greedy(scenario, jobs[index]))
+        Mutex::new(Standing::first(scenario, jobs[index], start(jobs[index])))
     });
     let run = Run {
         board: Board {
@@ -63,9 +63,6 @@ pub(in crate::ems) fn run(
         slices: Mutex::new(vec![Duration::ZERO; jobs.len()]),
         effort: Mutex::default(),
     };
-    for (index, start) in starts.iter().enumerate() {
-        (run.board.offer(index, start.clone(), false)).map_err(Error::Internal)?;
-    }
     std::thread::scope(|scope| {
         let (running, ended) = mpsc::channel::<()>();
         let rounds = scope.spawn(|| {
@@ -141,7 +138,9 @@ impl Run<'_> {
         if self.options.method == Method::Auto && standing.is_within(self.options.gap) {
             return Ok(());
         }
-        let merged = cover.program(&standing.vehicles)?;
+        let Some(merged) = cover.program(&standing.vehicles, self.control)? else {
+            return Ok(());
+        };
         drop(cover);
 
         let (site_count, scale) = (standing.vehicles.len(), merged.scale);

@@ -1,7 +1,7 @@
 //! The worst-served areas of a plan.
 //!
-//! An area is ranked by the calls that are late there beyond what the region's average
-//! would give, so neither a busy, well-served centre nor an empty moor heads the list.
+//! An area is chosen by the calls that are late there beyond what the region's average
+//! would give, so neither a busy, well-served centre nor an empty moor makes the list.
 
 use super::projection::Sheet;
 use crate::ems::plan::Plan;
@@ -88,14 +88,23 @@ pub(super) fn worst(plan: &Plan, average: f64, sheet: Option<&Sheet>) -> Vec<Are
     areas.retain(|area| area.zones > 0);
     areas.sort_by(|a, b| b.excess.total_cmp(&a.excess));
     areas.truncate(AREAS_SHOWN);
+    areas.sort_by(|a, b| b.late.total_cmp(&a.late));
     areas
 }
 
-/// "3.2 km north-east of Central", from the nearest site that the plan uses.
+/// "3.2 km north-east of Central", from the nearest site that the plan uses for half
+/// the day or more.
 pub(super) fn bearing(plan: &Plan, sheet: &Sheet, zone: usize) -> Option<String> {
     let sites = &plan.scenario.site_places;
     let at = plan.scenario.zones.positions[zone];
-    let is_used = |&site: &usize| plan.vehicles.iter().any(|period| period[site] > 0);
+    let is_used = |&site: &usize| {
+        2 * plan
+            .vehicles
+            .iter()
+            .filter(|period| period[site] > 0)
+            .count()
+            >= plan.vehicles.len()
+    };
     let used = (0..sites.positions.len()).filter(is_used);
     let distances = used.map(|site| (at.km_to(sites.positions[site]), site));
     let (km, site) = distances.min_by(|a, b| a.0.total_cmp(&b.0))?;

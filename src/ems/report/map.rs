@@ -94,6 +94,7 @@ impl Cells {
 pub(super) fn data(plans: &[&Plan], sheet: &Sheet, areas: &[Area]) -> String {
     let scenario = plans[0].scenario;
     let cells = Cells::new(plans, sheet);
+    let merged = cells.count < scenario.zones.count();
     let periods = || 0..scenario.periods.len();
     let rounded = |point: [f64; 2]| point.map(|km| (km * 1000.0).round() / 1000.0);
     let places = &scenario.site_places;
@@ -104,10 +105,11 @@ pub(super) fn data(plans: &[&Plan], sheet: &Sheet, areas: &[Area]) -> String {
     let layers = |plan: &&Plan| periods().map(|it| cells.layer(plan, it)).collect::<Value>();
     let data = json!({
         "spacing": cells.spacing,
+        "lattice": if merged { Some([cells.spacing; 2]) } else { sheet.lattice },
         "east": cells.centres(sheet, 0),
         "north": cells.centres(sheet, 1),
         "labels": cells.labels,
-        "merged": cells.count < scenario.zones.count(),
+        "merged": merged,
         "hoursAYear": scenario.period_hours() * 365.0,
         "calls": periods().map(|period| cells.calls(plans[0], period)).collect::<Value>(),
         "layers": plans.iter().map(layers).collect::<Value>(),

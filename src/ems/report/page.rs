@@ -80,7 +80,7 @@ impl Report<'_> {
             "sites": self.sites(),
             "frontier": self.frontier.map(chart::frontier),
             "assumptions": self.assumptions(),
-            "warnings": scenario.warnings(),
+            "warnings": scenario.warnings().iter().map(|it| it.replace('`', "")).collect::<Value>(),
         })
     }
 

@@ -2,7 +2,8 @@
 
 use super::{Given, Report};
 use crate::ems::plan::moves_between;
-use crate::ems::planner::Frontier;
+use crate::ems::planner::{Frontier, FrontierPoint};
+use crate::ems::score::Shares;
 use crate::ems::simulate::Simulation;
 use crate::ems::words::{counted, grouped, percent};
 
@@ -136,6 +137,13 @@ impl Report<'_> {
                 format!("That fleet is expected to answer {reached}; {fewer}."),
             ]
         };
+        let is_open = |point: &FrontierPoint| {
+            let could_reach = |it: Shares| it.in_time + point.possible_gain >= target;
+            point.fleet < least && point.shares.is_some_and(could_reach)
+        };
+        if frontier.points.iter().any(is_open) {
+            sentences.push("The search ended before it ruled out every smaller fleet; a longer time limit may find one.".into());
+        }
         let periods = self
             .best
             .score
@@ -185,7 +193,9 @@ impl Report<'_> {
         let points = 100.0 * self.best.possible_gain();
         let scope = "counting each zone's vehicles up to its backup level";
         if points < 1e-9 {
-            return format!("No plan for this fleet can gain any share, {scope}.");
+            return format!(
+                "The plan is proven best for its fleet: no other gains any share, {scope}."
+            );
         }
         // A limit is rounded up.
         let points = (points * 100.0).ceil() / 100.0;

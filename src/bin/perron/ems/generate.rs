@@ -27,6 +27,9 @@ pub struct GenerateArgs {
     /// The same sizes and seed give the same files
     #[arg(long, value_name = "N", default_value_t = 0)]
     seed: u64,
+    /// Also write this many days of random calls to calls.csv
+    #[arg(long, value_name = "N", default_value_t = 0)]
+    log_days: u32,
     /// The folder for scenario.toml, demand.csv and sites.csv
     #[arg(long, value_name = "FOLDER")]
     out: PathBuf,
@@ -37,6 +40,7 @@ impl GenerateArgs {
         let sites = self.sites.unwrap_or(self.zones.min(DEFAULT_SITES));
         let mut shape = Shape::new(self.zones, sites);
         (shape.periods, shape.vehicles, shape.seed) = (self.periods, self.vehicles, self.seed);
+        shape.log_days = self.log_days;
         shape.write(&self.out)?;
         Ok(ExitCode::SUCCESS)
     }

@@ -51,7 +51,7 @@ pub fn frontier(frontier: &Frontier) -> Value {
         json!({
             "vehicles": point.fleet,
             "shares": point.shares.map(shares),
-            "gap": point.gap,
+            "possible_gain": point.possible_gain,
             "periods": point.periods.iter().map(|it| it.as_ref().map(period)).collect::<Value>(),
         })
     };

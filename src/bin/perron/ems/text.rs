@@ -7,7 +7,7 @@ use perron::ems::{Frontier, Outcome, Plan, Score, Shares, Simulated, Simulation}
 
 use crate::console::printable;
 
-const SHARE_TITLES: [&str; 3] = ["in reach", "full cover", "in time"];
+const SHARE_TITLES: [&str; 3] = ["in reach", "full backup", "in time"];
 const WHOLE_DAY: &str = "whole day";
 const LINE_WIDTH: usize = 96;
 
@@ -165,7 +165,7 @@ pub fn frontier(frontier: &Frontier) -> String {
     let names = periods[..shown].iter().map(|period| period.name.as_str());
     let mut rows = vec![row(
         "vehicles",
-        SHARE_TITLES.into_iter().chain(names).chain(["gap"]),
+        SHARE_TITLES.into_iter().chain(names).chain(["could gain"]),
     )];
     for point in &frontier.points {
         let too_few = || String::from("too few");
@@ -175,8 +175,8 @@ pub fn frontier(frontier: &Frontier) -> String {
                 .map_or_else(too_few, |it| percent(it.shares.in_time))
         });
         let cells = day.into_iter().chain(parts);
-        let gap = crate::answer::percent(point.gap);
-        rows.push(row(&point.fleet.to_string(), cells.chain([gap])));
+        let gain = format!("{:.2}", 100.0 * point.possible_gain);
+        rows.push(row(&point.fleet.to_string(), cells.chain([gain])));
     }
     table(&rows)
 }

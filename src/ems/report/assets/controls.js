@@ -3,7 +3,7 @@
 
 const frame = document.getElementById("map");
 const tip = document.getElementById("tip");
-const PRINT_SIZE = [760, 520];
+const PRINT_SIZE = [760, 580];
 const clamp = (value, least, most) => Math.min(Math.max(value, least), most);
 const figure = (value) => value.toLocaleString("en", { maximumSignificantDigits: value < 100 ? 2 : 3 });
 

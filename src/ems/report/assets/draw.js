@@ -45,7 +45,7 @@ const bounds = (() => {
 
 function pixelsPerKm() {
   const across = (view.width - 24) / (bounds.east - bounds.west);
-  return view.zoom * Math.min(across, (view.height - 24) / (bounds.north - bounds.south));
+  return view.zoom * Math.min(across, (view.height - 56) / (bounds.north - bounds.south));
 }
 
 function toScreen([x, y]) {
@@ -82,17 +82,19 @@ function assignPixels() {
     distances = new Float32Array(width * height);
   }
   const scale = pixelsPerKm() * view.density;
-  const radius = Math.max(0.75 * data.spacing * scale, 0.75);
+  // A zone reaches as far as its cell on a grid, and over a disc otherwise.
+  const halves = data.lattice?.map((side) => 0.53 * side) ?? [0.75 * data.spacing, 0.75 * data.spacing];
+  const [across, down] = halves.map((km) => Math.max(km * scale, 0.75));
   owners.fill(-1);
-  distances.fill(radius * radius);
+  distances.fill(data.lattice ? Infinity : across * down);
   const { percent } = layer();
   for (let cell = 0; cell < east.length; cell++) {
     if (percent[cell] === ABSENT) continue;
     const x = width / 2 + (east[cell] - view.east) * scale;
     const y = height / 2 - (north[cell] - view.north) * scale;
-    const [left, right] = [Math.max(0, Math.ceil(x - radius)), Math.min(width - 1, x + radius)];
-    const bottom = Math.min(height - 1, y + radius);
-    for (let row = Math.max(0, Math.ceil(y - radius)); row <= bottom; row++) {
+    const [left, right] = [Math.max(0, Math.ceil(x - across)), Math.min(width - 1, x + across)];
+    const bottom = Math.min(height - 1, y + down);
+    for (let row = Math.max(0, Math.ceil(y - down)); row <= bottom; row++) {
       for (let column = left, pixel = row * width + left; column <= right; column++, pixel++) {
         const distance = (column - x) * (column - x) + (row - y) * (row - y);
         if (distance < distances[pixel]) {
@@ -200,10 +202,12 @@ function draw() {
   pen.setTransform(view.density, 0, 0, view.density, 0, 0);
   const { used, named } = drawSites(ink, paper);
   // The worst-served areas are the best plan's.
-  const areas = view.plan ? [] : data.areas.map(toScreen);
+  const areas = view.plan ? [] : data.areas.map(toScreen).map(([x, y]) => [x, y - 16]);
   const taken = [...used.map(({ x, y }) => [x, y]), ...areas].map(([x, y]) => ({ left: x - 10, right: x + 10, y }));
   if (named) drawNames(used, taken, ink, paper);
   areas.forEach(([x, y], number) => {
+    pen.fillStyle = warm;
+    pen.fill(new Path2D(`M${x - 6} ${y + 7}H${x + 6}L${x} ${y + 16}Z`));
     mark(x, y, 9, false, paper, warm, 2);
     write(String.fromCharCode(65 + number), x, y + 0.5, { fill: warm });
   });

@@ -1,0 +1,14 @@
+//! The emergency-service planner, through its command and its API.
+
+#![cfg(feature = "cli")]
+
+#[path = "../common/mod.rs"]
+mod common;
+
+mod call_logs;
+mod commands;
+mod enumeration;
+mod files;
+mod page;
+mod public_data;
+mod sandbox;
