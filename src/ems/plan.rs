@@ -44,6 +44,7 @@ impl<'a> Plan<'a> {
         let (site_column, count_column) = (table.require(SITE)?, table.require(VEHICLES)?);
         let period_column = table.column(PERIOD)?;
         let sites = Index::new(scenario.site_places.all_ids());
+        let names = Index::new((0..scenario.sites.len()).map(|it| scenario.site_places.label(it)));
         let periods = Index::new(scenario.periods.iter().map(|it| it.name.as_str()));
         let period_count = scenario.periods.len();
 
@@ -51,7 +52,10 @@ impl<'a> Plan<'a> {
         for row in table.rows()? {
             let id = table.filled(row, site_column)?;
             let unknown = || table.fault(row, sites.unknown("site", id));
-            let site = sites.find(id).ok_or_else(unknown)?;
+            let site = sites
+                .find(id)
+                .or_else(|| names.find(id))
+                .ok_or_else(unknown)?;
             table.filled(row, count_column)?;
             let count = table.count(row, Some(count_column))?.unwrap_or(0);
             if count > MAX_FLEET {

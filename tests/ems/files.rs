@@ -103,11 +103,39 @@ fn a_matrix_of_times_is_read_either_way_up() {
     let clean = answer(&sandbox, "");
     for matrix in [
         "site,01,02,03\nCittà,2,20,40\n007,20,2,20\nNord,40,20,2\n",
+        "03,02,01,from,Remarks\n40,20,2,Città,new\n20,2,20,007,\n2,20,40,Nord,\n",
         "Minutes by road\n;Nord;Città;7\n1;;2,5;n/a\n2;20;20;2\n3;2;-;20\n",
     ] {
         sandbox.write("matrix.csv", matrix);
         assert_eq!(answer(&sandbox, "--travel matrix.csv"), clean, "{matrix}");
     }
+}
+
+#[test]
+fn a_site_missing_from_the_travel_times_is_named() {
+    let sandbox = Sandbox::new();
+    sandbox.write("travel.csv", TRAVEL.replace("Nord", "007"));
+    let answer = sandbox.json(&format!("{PLAN} --travel travel.csv"));
+    assert_eq!(
+        answer["warnings"],
+        json!(["travel.csv: there are no travel times from `Nord`"])
+    );
+}
+
+#[test]
+fn a_deployment_may_call_sites_by_their_names() {
+    let sandbox = Sandbox::new();
+    sandbox.write(
+        "sites.csv",
+        "id,name,lat,lon\na,Central,45,9.5\nb,Twin,45.1,9.5\nc,Twin,45.2,9.5\n",
+    );
+    sandbox.write("today.csv", "site,vehicles\ncentral,3\nb,1\n");
+    assert_eq!(
+        sandbox.json("ems evaluate . today.csv")["plan"],
+        json!({"all": {"a": 3, "b": 1}})
+    );
+    sandbox.write("today.csv", "site,vehicles\nTwin,1\n");
+    sandbox.refuses("ems evaluate . today.csv", "there is no site `Twin`");
 }
 
 #[test]
@@ -296,6 +324,11 @@ fn doubtful_files_get_warnings() {
     assert!(all_swapped.contains("look swapped in the zones or in the sites"));
     let misspelt = warnings("sites.csv", SITES.replace("capacity", "capacty"));
     assert!(misspelt.contains("`capacty` is not used; did you mean `capacity`?"));
+    let typed = warnings(
+        "sites.csv",
+        SITES.replace("kind", "Type").replace("post", "fire"),
+    );
+    assert!(typed.contains("sites.csv:3: `Type` is `fire`, not `post` or `facility`, so"));
     assert_eq!(warnings("sites.csv", SITES.into()), "[]");
 }
 

@@ -18,7 +18,7 @@ const ID: Field = &[
     "code",
 ];
 const KIND: Field = &["kind", "site_kind", "site_type", "type"];
-const CAPACITY: Field = &["capacity", "cap", "max_vehicles", "maximum", "max", "bays"];
+const CAPACITY: Field = &["capacity", "max_vehicles", "maximum", "max", "bays"];
 const MINIMUM: Field = &["minimum", "min_vehicles", "minimum_vehicles", "min"];
 
 /// What a site allows.
@@ -47,7 +47,7 @@ pub(super) fn read(
 ) -> Result<(Places, Vec<Site>)> {
     let table = Table::read(path, &[ID, NAME, LAT, LON, KIND, CAPACITY, MINIMUM])?;
     let columns = PlaceColumns::find(&table, ID, needs_positions)?;
-    let (kind, capacity) = (table.column(KIND)?, table.column(CAPACITY)?);
+    let (kind, capacity) = (kind_column(&table)?, table.column(CAPACITY)?);
     let minimum = table.column(MINIMUM)?;
 
     let (mut places, mut sites) = (Places::default(), Vec::new());
@@ -73,6 +73,23 @@ pub(super) fn read(
     }
     warnings.extend(table.take_warnings());
     Ok((places, sites))
+}
+
+/// A list of stations often has a `type` of its own, such as "fire" or "volunteer".
+fn kind_column(table: &Table) -> Result<Option<usize>> {
+    let column = table.column(KIND)?;
+    if let Some(column) = column.filter(|&it| !header_key(table.title(it)).ends_with("kind"))
+        && let Some(row) = table
+            .rows()?
+            .find(|&row| is_facility(table, row, column).is_err())
+    {
+        let (title, text) = (table.title(column), table.text(row, column));
+        let cause =
+            format!("`{title}` is `{text}`, not `post` or `facility`, so the column is not used");
+        table.warn(row, cause);
+        return Ok(None);
+    }
+    Ok(column)
 }
 
 fn is_facility(table: &Table, row: usize, column: usize) -> Result<bool> {

@@ -2,8 +2,8 @@
 
 use std::path::Path;
 
-use super::places::Places;
-use crate::ems::table::{Field, Index, Table, count_fields, header_key};
+use super::places::{LAT, LON, Places};
+use crate::ems::table::{Field, Index, Table, count_fields, header_key, listing, parse_number};
 use crate::model::Result;
 
 const SITE: Field = &[
@@ -56,7 +56,10 @@ pub(super) fn read(
     let is_list = |cells: &[&str]| count_fields(cells, &[SITE, ZONE, MINUTES]) >= 2;
     let table = Table::read_scored(path, &|cells| match is_list(cells) {
         true => usize::MAX,
-        false => known(&site_index, &cells[1..]).max(known(&zone_index, &cells[1..])),
+        // A row of small numbers may look like ids too, but only a header has a corner.
+        false => known(&site_index, cells)
+            .max(known(&zone_index, cells))
+            .min(cells.len() - 1),
     })?;
     table.check_widths()?;
     let header: Vec<_> = (0..table.width()).map(|it| table.title(it)).collect();
@@ -67,7 +70,7 @@ pub(super) fn read(
         entries: vec![Vec::new(); zones.count()],
         no_routes: None,
     };
-    let has_ids = known(&reader.sites, &header[1..]) + known(&reader.zones, &header[1..]) > 0;
+    let has_ids = known(&reader.sites, &header) + known(&reader.zones, &header) > 0;
     if is_list(&header) || !has_ids {
         reader.read_list()?;
     } else {
@@ -94,7 +97,19 @@ pub(super) fn read(
         routes.push(entries.iter().map(|it| (it.site, it.minutes)).collect());
     }
     warnings.extend(table.take_warnings());
+    warnings.extend(idle_sites(&routes, sites).map(|cause| table.file_fault(cause).to_string()));
     Ok(routes)
+}
+
+/// Names the sites without any time, as a table that was cut short leaves them.
+fn idle_sites(routes: &Routes, sites: &Places) -> Option<String> {
+    let mut has_route = vec![false; sites.count()];
+    for &(site, _) in routes.iter().flatten() {
+        has_route[site as usize] = true;
+    }
+    let idle = sites.all_ids().zip(has_route).filter(|site| !site.1);
+    let idle = listing(idle.map(|site| site.0));
+    (!idle.is_empty()).then(|| format!("there are no travel times from {idle}"))
 }
 
 fn known(index: &Index, cells: &[&str]) -> usize {
@@ -139,12 +154,22 @@ impl Reader<'_> {
     /// Sites go down the side unless the ids fit better the other way.
     fn read_matrix(&mut self, header: &[&str], sites: usize, zones: usize) -> Result<()> {
         let table = self.table;
-        let side: Vec<_> = table.rows()?.map(|row| table.text(row, 0)).collect();
-        let top = &header[1..];
-        let fit = |site_ids: &[&str], zone_ids: &[&str], corner: Field| {
+        let rows = table.rows()?;
+        let cells = |column| rows.clone().map(move |row| table.text(row, column));
+        let has_ids = |column| {
+            let ids: Vec<_> = cells(column).collect();
+            2 * known(&self.sites, &ids).max(known(&self.zones, &ids)) > ids.len()
+        };
+        let is_id = |title| self.sites.find(title).or(self.zones.find(title)).is_some();
+        let corner = (0..header.len())
+            .find(|&it| !is_id(header[it]) && has_ids(it))
+            .unwrap_or(0);
+        let side: Vec<_> = cells(corner).collect();
+        let top = &[&header[..corner], &header[corner + 1..]].concat();
+        let fit = |site_ids: &[&str], zone_ids: &[&str], kind: Field| {
             let found = known(&self.sites, site_ids) + known(&self.zones, zone_ids);
             let whole = (site_ids.len(), zone_ids.len()) == (sites, zones);
-            (found, whole, count_fields(&header[..1], &[corner]))
+            (found, whole, count_fields(&[header[corner]], &[kind]))
         };
         let sites_down = fit(&side, top, SITE) >= fit(top, &side, ZONE);
         let (mut down, mut across) = ((&self.sites, "site"), (&self.zones, "zone"));
@@ -153,20 +178,26 @@ impl Reader<'_> {
         }
 
         let mut columns = Vec::new();
-        for (column, id) in header.iter().enumerate().skip(1) {
-            if !id.is_empty() {
-                let unknown = || table.header_fault(across.0.unknown(across.1, id));
-                columns.push((column, across.0.find(id).ok_or_else(unknown)?));
-            } else if table.rows()?.any(|row| !table.text(row, column).is_empty()) {
-                let cause = format!("column {} has times but no {} id", column + 1, across.1);
-                return Err(table.header_fault(cause));
+        for (column, &id) in header.iter().enumerate().filter(|it| it.0 != corner) {
+            let has_times = || {
+                count_fields(&[id], &[LAT, LON]) == 0
+                    && cells(column).any(|it| parse_number(it).is_some())
+            };
+            match across.0.find(id) {
+                Some(place) => columns.push((column, place)),
+                None if !has_times() => {}
+                None if id.is_empty() => {
+                    let cause = format!("column {} has times but no {} id", column + 1, across.1);
+                    return Err(table.header_fault(cause));
+                }
+                None => return Err(table.header_fault(across.0.unknown(across.1, id))),
             }
         }
         let find = |(row, id): (usize, &str)| match down.0.find(id) {
             Some(place) => Ok((row, place)),
             None => Err(table.fault(row, down.0.unknown(down.1, id))),
         };
-        let rows: Result<Vec<_>> = table.rows()?.zip(side).map(find).collect();
+        let rows: Result<Vec<_>> = rows.zip(side).map(find).collect();
         for (row, first) in rows? {
             for &(column, second) in &columns {
                 let pair = if sites_down {

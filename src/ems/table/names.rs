@@ -71,10 +71,24 @@ pub(in crate::ems) fn suggestion<'a>(
     nearest(text, candidates).map_or_else(String::new, |meant| format!("; did you mean `{meant}`?"))
 }
 
+/// Where each key stands, or `None` for one that comes twice.
+fn unique_positions<K: std::hash::Hash + Eq>(
+    keys: impl Iterator<Item = K>,
+) -> FxHashMap<K, Option<u32>> {
+    let mut positions = FxHashMap::default();
+    for (key, position) in keys.zip(0..) {
+        positions
+            .entry(key)
+            .and_modify(|it| *it = None)
+            .or_insert(Some(position));
+    }
+    positions
+}
+
 /// Finds an id as written, else by its [`loose_key`] where only one id has that key.
 pub(in crate::ems) struct Index<'a> {
     ids: Vec<&'a str>,
-    exact: FxHashMap<&'a str, u32>,
+    exact: FxHashMap<&'a str, Option<u32>>,
     loose: std::cell::OnceCell<FxHashMap<String, Option<u32>>>,
 }
 
@@ -82,23 +96,16 @@ impl<'a> Index<'a> {
     pub fn new(ids: impl Iterator<Item = &'a str>) -> Self {
         let ids: Vec<_> = ids.collect();
         Self {
-            exact: ids.iter().copied().zip(0..).collect(),
+            exact: unique_positions(ids.iter().copied()),
             loose: std::cell::OnceCell::new(),
             ids,
         }
     }
 
     pub fn find(&self, id: &str) -> Option<usize> {
-        let build = || {
-            let mut loose = FxHashMap::default();
-            for (id, position) in self.ids.iter().zip(0..) {
-                let entry = loose.entry(loose_key(id));
-                entry.and_modify(|it| *it = None).or_insert(Some(position));
-            }
-            loose
-        };
+        let build = || unique_positions(self.ids.iter().map(|id| loose_key(id)));
         let loosely = || *self.loose.get_or_init(build).get(&loose_key(id))?;
-        let position = self.exact.get(id).copied().or_else(loosely)?;
+        let position = self.exact.get(id).copied().unwrap_or_else(loosely)?;
         Some(position as usize)
     }
 
