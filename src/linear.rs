@@ -12,6 +12,9 @@ use crate::verify;
 pub(crate) fn solve_linear(program: &Program, control: &Control) -> Solution {
     let problem = Problem::from_program(program);
     let restored = solve_reduced(&problem, control);
+    if let Some(solution) = control.timed(Phase::Verify, || optimal(program, restored.as_ref()?)) {
+        return solution;
+    }
     let mut simplex = Simplex::new(&problem);
     if let Some(vertex) = restored {
         simplex.load_statuses(&vertex.statuses);
@@ -66,7 +69,7 @@ fn solve_and_check(
 ) -> Option<Solution> {
     let status = simplex.solve(Limits::NONE, control);
     control.timed(Phase::Verify, || match status {
-        LpStatus::Optimal => optimal(program, simplex),
+        LpStatus::Optimal => optimal(program, &vertex_of(simplex)),
         LpStatus::Infeasible => infeasible(program, simplex),
         LpStatus::Unbounded => unbounded(program, simplex),
         LpStatus::Interrupted => Some(Solution::default()),
@@ -74,28 +77,30 @@ fn solve_and_check(
     })
 }
 
-fn optimal(program: &Program, simplex: &Simplex) -> Option<Solution> {
-    let objective = verify::check(program, simplex.values()).ok()?;
+fn optimal(program: &Program, vertex: &Vertex) -> Option<Solution> {
+    let objective = verify::check(program, &vertex.values).ok()?;
+    // Adding zero turns −0 into 0.
     let in_own_sense = |values: &[f64]| {
         values
             .iter()
             .map(|v| program.sense.sign() * v + 0.0)
             .collect()
     };
-    let (columns, rows) = simplex.statuses().split_at(simplex.column_count());
-    Some(Solution {
+    let (columns, rows) = vertex.statuses.split_at(vertex.values.len());
+    let duals = Duals {
+        rows: in_own_sense(&vertex.duals),
+        reduced_costs: in_own_sense(&vertex.reduced_costs),
+        basis: Basis {
+            columns: columns.to_vec(),
+            rows: rows.to_vec(),
+        },
+    };
+    verify::proves_optimal(program, &vertex.values, &duals.rows).then(|| Solution {
         status: Status::Optimal,
         objective: Some(objective),
         bound: Some(objective),
-        values: Some(simplex.values().to_vec()),
-        duals: Some(Duals {
-            rows: in_own_sense(simplex.duals()),
-            reduced_costs: in_own_sense(simplex.reduced_costs()),
-            basis: Basis {
-                columns: columns.to_vec(),
-                rows: rows.to_vec(),
-            },
-        }),
+        values: Some(vertex.values.clone()),
+        duals: Some(duals),
         ..Solution::default()
     })
 }

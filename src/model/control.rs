@@ -37,7 +37,8 @@ impl CancelToken {
 #[derive(Debug)]
 struct Shared {
     start: Instant,
-    threads: usize,
+    /// Asking the system for its cores reads files, so it waits until someone cares.
+    threads: OnceLock<usize>,
     detailed_timers: bool,
     pool: OnceLock<Option<rayon::ThreadPool>>,
     nanoseconds: [AtomicU64; Phase::COUNT],
@@ -67,11 +68,11 @@ impl Control {
     /// Starts the clock.
     pub fn new(options: &Options) -> Self {
         let start = Instant::now();
-        let all_cores = || std::thread::available_parallelism().map_or(1, usize::from);
+
         Self {
             shared: Arc::new(Shared {
                 start,
-                threads: options.threads.unwrap_or_else(all_cores),
+                threads: options.threads.map_or_else(OnceLock::new, OnceLock::from),
                 detailed_timers: options.stats,
                 pool: OnceLock::new(),
                 nanoseconds: std::array::from_fn(|_| AtomicU64::new(0)),
@@ -120,7 +121,8 @@ impl Control {
     }
 
     pub fn threads(&self) -> usize {
-        self.shared.threads
+        let all_cores = || std::thread::available_parallelism().map_or(1, usize::from);
+        *self.shared.threads.get_or_init(all_cores)
     }
 
     /// The solve's own pool, started on first use; `None` on one thread.

@@ -3,7 +3,7 @@
 
 use super::budget::Run;
 use super::{Limits, LpStatus, Simplex};
-use crate::model::{Control, Phase};
+use crate::model::{Control, Phase, tolerance};
 
 /// Each round undoes the shifts of the one before; two or three are usual at worst.
 const MOST_ROUNDS: usize = 30;
@@ -51,16 +51,35 @@ impl Simplex {
             self.crash(run);
         }
         self.refresh_reduced_costs(run);
-        let mut status = LpStatus::Optimal;
-        if std::mem::take(&mut self.flags.new_costs) && !cold {
-            self.compute_values();
+        // The primal simplex needs no first phase if the basis is feasible. That is
+        // likely after a change of costs, and worth a look if the dual would need one.
+        let new_costs = std::mem::take(&mut self.flags.new_costs);
+        let try_primal = if cold {
+            self.needs_first_phase()
         } else {
-            status = self.start_dual(cold, run);
-        }
+            new_costs
+        };
+        let is_feasible = try_primal && {
+            self.compute_values();
+            self.basics.is_feasible()
+        };
+        let status = if is_feasible {
+            LpStatus::Optimal
+        } else {
+            self.start_dual(cold, run)
+        };
         self.conclude(status, run)
     }
 
-    /// Takes the outcome of a first run to one that needs no shift.
+    fn needs_first_phase(&self) -> bool {
+        let variables = &self.variables;
+        (0..self.variable_count()).any(|v| {
+            variables.dual_violation(v) > tolerance::DUAL && variables.range(v).is_infinite()
+        })
+    }
+
+    /// Takes the outcome of a first run, where `Optimal` need only mean feasible, to
+    /// one that needs no shift.
     pub(super) fn conclude(&mut self, mut status: LpStatus, run: &mut Run) -> LpStatus {
         for _ in 0..MOST_ROUNDS {
             if status != LpStatus::Optimal && status != LpStatus::Unbounded {

@@ -95,7 +95,9 @@ impl Scaled {
                 continue;
             }
             for (&column, &value) in index.iter().zip(value) {
-                columns[column as usize] += multiplier * value;
+                // SAFETY: `columns` has `column_count` entries, and `reshape` transposes
+                // the rows after every change, which panics on a larger index.
+                unsafe { *columns.get_unchecked_mut(column as usize) += multiplier * value };
             }
         }
         touched

@@ -1,12 +1,11 @@
 //! Scales rows, columns and costs by powers of two, which lose no digits.
 //!
-//! Geometric passes bring the entries near 1, so that one tolerance means about
-//! the same everywhere; tolerances then shrink where unscaling would magnify them.
+//! A geometric pass, then a largest entry of 1 in each row and column, make one
+//! tolerance mean about the same everywhere; more passes measured no better.
+//! Tolerances shrink where unscaling would magnify them.
 
 use super::Scaled;
 use crate::model::{Problem, SparseMatrix, tolerance};
-
-const GEOMETRIC_PASSES: usize = 3;
 
 /// A matrix whose entries all lie in this range is left as it is.
 const WELL_SCALED: std::ops::RangeInclusive<f64> = 0.2..=5.0;
@@ -62,10 +61,8 @@ pub(super) fn variable_scales(problem: &Problem) -> Vec<f64> {
             *factor = mean.recip().clamp(LARGEST_FACTOR.recip(), LARGEST_FACTOR);
         }
     };
-    for _ in 0..GEOMETRIC_PASSES {
-        balance(&problem.rows, rows, columns);
-        balance(&problem.columns, columns, rows);
-    }
+    balance(&problem.rows, rows, columns);
+    balance(&problem.columns, columns, rows);
     for (row, factor) in rows.iter_mut().enumerate() {
         *factor = usable_factor(extremes(&problem.rows, row, columns).1.recip());
     }

@@ -2,12 +2,14 @@
 //! so that one mistake cannot both make a wrong answer and pass it.
 
 mod complementarity;
+mod optimality;
 mod point;
 mod rays;
 mod sum;
 mod violation;
 
 pub use complementarity::check_lcp;
+pub(crate) use optimality::proves_optimal;
 pub use point::{check, check_objective};
 pub(crate) use rays::{proves_infeasible, proves_unbounded};
 pub use violation::Violation;

@@ -10,7 +10,10 @@ use std::path::PathBuf;
 pub fn data(relative: &str) -> Option<PathBuf> {
     let Some(root) = std::env::var_os("PERRON_DATA") else {
         // Written directly, because the harness hides `eprintln!` in a passing test.
-        let _ = writeln!(std::io::stderr(), "skipped data/{relative}: PERRON_DATA is not set");
+        let _ = writeln!(
+            std::io::stderr(),
+            "skipped data/{relative}: PERRON_DATA is not set"
+        );
         return None;
     };
     let path = PathBuf::from(root).join(relative);

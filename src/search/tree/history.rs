@@ -76,8 +76,7 @@ impl Heritage {
                 .clone()
                 .filter_map(|j| self.costs.get(j).copied())
                 .collect(),
-            guide: (self.guide.as_ref())
-                .map(|guide| columns.map(|j| guide[j]).collect()),
+            guide: (self.guide.as_ref()).map(|guide| columns.map(|j| guide[j]).collect()),
         }
     }
 }

@@ -19,7 +19,7 @@ impl Factor {
         self.generation += 1;
         // Rounding errors grow with the updates, however cheap they are.
         self.update_limit = (100 + order / 8).min(1000);
-        self.workspace.resize(order, order + self.update_limit);
+        self.workspace.resize(order, self.idle_slot() + 1);
         self.updates.clear();
         self.etas.clear();
         self.spike.reset(0);
@@ -76,17 +76,18 @@ impl Factor {
                 .map(|&row| self.pivots.slot_of_row[row as usize]),
         );
         lower.value.extend_from_slice(&source.value);
-        for (span, ends) in lower.spans[self.lower_slots.start..]
-            .iter_mut()
-            .zip(source.start.windows(2))
-        {
+        for (lane, span) in lower.spans[self.lower_slots.clone()].iter_mut().enumerate() {
+            // Slots of dependent columns have no lane.
+            let [start, end] = [lane, lane + 1].map(|k| source.start[k.min(source.lane_count())]);
             *span = Span {
-                start: ends[0],
-                len: ends[1] - ends[0],
+                start,
+                len: end - start,
             };
         }
+        lower.list_owners(self.lower_slots.clone());
         self.lower_transposed
             .transpose(lower, self.lower_slots.clone(), 0);
+        self.lower_transposed.list_owners(self.lower_slots.clone());
     }
 
     /// A column of `U` is the basis column above its pivot, except inside the
@@ -100,8 +101,10 @@ impl Factor {
         let (pivots, upper) = (&self.pivots, &mut self.upper);
         let kernel_rows = &self.kernel.eliminated.upper;
         upper.reset(self.order);
-        for &position in &kernel_rows.index {
-            upper.spans[pivots.slot_of_position[position as usize] as usize].len += 1;
+        let is_kept = |slot: usize, value: f64| value.abs() > DROP && !dependent.contains(&slot);
+        for (&position, &value) in kernel_rows.index.iter().zip(&kernel_rows.value) {
+            let slot = pivots.slot_of_position[position as usize] as usize;
+            upper.spans[slot].len += u32::from(is_kept(slot, value));
         }
         let column_of = |slot: usize| basic[pivots.position_of_slot[slot] as usize] as usize;
         let slots = self.first_upper_slot..self.order;
@@ -139,7 +142,7 @@ impl Factor {
         for lane in 0..kernel_rows.lane_count() {
             for (position, value) in kernel_rows.entries(lane) {
                 let slot = pivots.slot_of_position[position] as usize;
-                if value.abs() > DROP && !dependent.contains(&slot) {
+                if is_kept(slot, value) {
                     let span = &mut upper.spans[slot];
                     upper.index[span.range().end] = (self.lower_slots.start + lane) as u32;
                     upper.value[span.range().end] = value * pivots.inverse[slot];
@@ -149,6 +152,7 @@ impl Factor {
         }
         upper.index.truncate(end);
         upper.value.truncate(end);
+        upper.list_owners(slots.clone());
         self.upper_transposed
             .transpose(upper, slots, SPARE_IN_A_ROW);
     }

@@ -20,6 +20,7 @@ mod solve;
 mod tests;
 mod triangle;
 mod update;
+mod workspace;
 
 pub(crate) use packed::Packed;
 pub(crate) use update::FactorMark;
@@ -27,8 +28,9 @@ pub(crate) use update::FactorMark;
 use crate::model::SparseMatrix;
 use markowitz::Kernel;
 use singletons::Singletons;
-use triangle::{Triangle, Workspace};
+use triangle::Triangle;
 use update::Update;
+use workspace::Workspace;
 
 /// Marks a row or a position that has no slot yet.
 const NONE: u32 = u32::MAX;

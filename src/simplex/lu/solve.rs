@@ -64,7 +64,10 @@ impl Factor {
         let position = &self.pivots.position_of_slot[..slots];
         self.workspace
             .gather::<N, N, true>(slots, result, |slot, value| {
-                let value = value.map(|value| value * inverse[slot]);
+                let mut value = value;
+                for side in &mut value {
+                    *side *= inverse[slot];
+                }
                 let keep = (value[0].abs() > DROP) | (N > 2 && value[N - 1].abs() > DROP);
                 (position[slot], value, keep)
             });
@@ -135,19 +138,24 @@ impl Factor {
 /// A sparse lane times `N` dense vectors, in two chains to hide the latency of adding.
 #[inline(always)]
 fn dot<const N: usize>((index, value): (&[u32], &[f64]), dense: &[[f64; N]]) -> [f64; N] {
-    let add = |sum: [f64; N], index: u32, value: f64| -> [f64; N] {
+    let add = |sum: &mut [f64; N], index: u32, value: f64| {
         let term = dense[index as usize];
-        std::array::from_fn(|lane| sum[lane] + value * term[lane])
+        for side in 0..N {
+            sum[side] += value * term[side];
+        }
     };
     let (index_pairs, last_index) = index.as_chunks::<2>();
     let (value_pairs, last_value) = value.as_chunks::<2>();
     let (mut even, mut odd) = ([0.0; N], [0.0; N]);
     for (index, value) in index_pairs.iter().zip(value_pairs) {
-        even = add(even, index[0], value[0]);
-        odd = add(odd, index[1], value[1]);
+        add(&mut even, index[0], value[0]);
+        add(&mut odd, index[1], value[1]);
     }
     if let ([index], [value]) = (last_index, last_value) {
-        even = add(even, *index, *value);
+        add(&mut even, *index, *value);
     }
-    std::array::from_fn(|lane| even[lane] + odd[lane])
+    for side in 0..N {
+        even[side] += odd[side];
+    }
+    even
 }

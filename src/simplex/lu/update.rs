@@ -33,6 +33,8 @@ impl Factor {
         let slot = self.order + self.updates.len();
         let old_inverse = std::mem::take(&mut self.pivots.inverse[retired]);
         let inverse = old_inverse / pivot;
+        let (idle, column) = (self.idle_slot(), self.upper.spans[retired].range());
+        self.upper.owner[column].fill(idle as u32);
         self.updates.push(Update {
             retired: retired as u32,
             column_len: std::mem::take(&mut self.upper.spans[retired].len),
@@ -49,6 +51,7 @@ impl Factor {
                 .append(row, slot as u32, value * inverse);
         }
         let len = self.upper.index.len() - start;
+        self.upper.owner.resize(start + len, slot as u32);
         self.upper.spans.push(Span {
             start: start as u32,
             len: len as u32,
@@ -62,6 +65,11 @@ impl Factor {
         self.spike_entries += len;
         self.update_work += self.work_added_to_a_pivot();
         self.workspace.work += (3 * len + self.leaving_row.len()) as u64;
+    }
+
+    /// A slot that stays zero. It owns the entries of retired columns, which so do nothing.
+    pub(super) fn idle_slot(&self) -> usize {
+        self.order + self.update_limit
     }
 
     /// The ticks that the updates so far add to the solves of one pivot.
@@ -104,8 +112,10 @@ impl Factor {
             self.spike_entries -= column.len as usize;
             self.upper.index.truncate(column.start as usize);
             self.upper.value.truncate(column.start as usize);
+            self.upper.owner.truncate(column.start as usize);
             let retired = update.retired as usize;
             self.upper.spans[retired].len = update.column_len;
+            self.upper.owner[self.upper.spans[retired].range()].fill(update.retired);
             self.upper_transposed.spans[retired].len = update.row_len;
             self.pivots.inverse[retired] = update.inverse;
             let position = self.pivots.position_of_slot[slot] as usize;
