@@ -5,6 +5,7 @@
 //! try, splits off independent [`components`], strengthens the [`root`], and then
 //! searches the [`tree`].
 
+mod clauses;
 mod components;
 mod covering;
 mod cuts;

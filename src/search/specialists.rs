@@ -10,17 +10,22 @@
 //! hand a sub-problem to the general search with [`super::presolve_and_run`],
 //! clearing `use_specialists` in the plan if that should not come back to it.
 
-use super::{Ledger, Plan, Verdict, covering, knapsack};
+use super::{Ledger, Plan, Verdict, clauses, covering, knapsack};
 use crate::model::Control;
 
 type Specialist = fn(&Ledger, &Plan, &Control);
 
 /// These see the problem as its author wrote it, once.
-const BEFORE_PRESOLVE: &[Specialist] = &[without_rows, knapsack::try_briefly, covering::solve];
+const BEFORE_PRESOLVE: &[Specialist] = &[
+    without_rows,
+    knapsack::try_briefly,
+    clauses::solve,
+    covering::solve,
+];
 
 /// These see each presolved problem: the whole, each independent component, each
 /// restart (`plan.restarts > 0`) and each neighbourhood (`plan.nesting > 0`).
-const AFTER_PRESOLVE: &[Specialist] = &[without_rows, knapsack::solve];
+const AFTER_PRESOLVE: &[Specialist] = &[without_rows, knapsack::solve, clauses::solve];
 
 pub(crate) fn before_presolve(ledger: &Ledger, plan: &Plan, control: &Control) {
     consult(BEFORE_PRESOLVE, ledger, plan, control);

@@ -1,0 +1,148 @@
+//! A portfolio of solvers over the threads, which trade their short clauses.
+//!
+//! Each thread has one solver that learns by resolution. The one that learns by
+//! cutting planes shares the last thread, by counted work.
+
+use std::sync::OnceLock;
+use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
+use std::thread;
+
+use super::exchange::Exchange;
+use super::formula::Formula;
+use super::solver::{Answer, Learning, Solver};
+use crate::model::{Control, Counter};
+
+/// Solvers trade, and look at the clock, once in this many ticks.
+const SLICE: u64 = 100_000;
+/// The cutting planes get this much work before their share counts.
+const HEAD_START: u64 = 1_000_000;
+
+struct Member<'a> {
+    formula: &'a Formula,
+    learning: Learning,
+    seat: usize,
+    /// Each of its ticks counts this many times when it shares a thread.
+    toll: u64,
+    /// Built on its own thread, when first needed.
+    solver: Option<Solver<'a>>,
+}
+
+impl Member<'_> {
+    fn charge(&self) -> u64 {
+        let work = self.solver.as_ref().map_or(0, Solver::work);
+        match self.learning {
+            Learning::Resolution => work,
+            Learning::CuttingPlanes => work.saturating_sub(HEAD_START).saturating_mul(self.toll),
+        }
+    }
+}
+
+pub(super) struct Team<'a> {
+    /// The members of each thread.
+    lanes: Vec<Vec<Member<'a>>>,
+    common: Common<'a>,
+}
+
+struct Common<'a> {
+    control: &'a Control,
+    seed: u64,
+    members: usize,
+    exchange: Exchange,
+}
+
+/// Raises a flag when it is dropped, so also in a panic.
+struct Signal<'a>(&'a AtomicBool);
+
+impl Drop for Signal<'_> {
+    fn drop(&mut self) {
+        self.0.store(true, Relaxed);
+    }
+}
+
+impl<'a> Team<'a> {
+    /// A team of one.
+    pub fn new(formula: &'a Formula, seed: u64, control: &'a Control) -> Self {
+        let mut team = Self {
+            lanes: Vec::new(),
+            common: Common {
+                control,
+                seed,
+                members: 0,
+                exchange: Exchange::default(),
+            },
+        };
+        team.spread(formula, 1);
+        team
+    }
+
+    /// Adds solvers until there is one for each thread.
+    pub fn spread(&mut self, formula: &'a Formula, threads: usize) {
+        while self.lanes.len() < threads {
+            self.lanes.push(Vec::new());
+            self.join_last_lane(formula, Learning::Resolution, 1);
+        }
+    }
+
+    /// Adds the cutting planes, with one part of work to their neighbour's `toll`.
+    /// `formula` must have the same solutions as the others'.
+    pub fn add_cutting_planes(&mut self, formula: &'a Formula, toll: u64) {
+        self.join_last_lane(formula, Learning::CuttingPlanes, toll);
+    }
+
+    fn join_last_lane(&mut self, formula: &'a Formula, learning: Learning, toll: u64) {
+        let member = Member {
+            formula,
+            learning,
+            seat: self.common.members,
+            toll,
+            solver: None,
+        };
+        self.common.members += 1;
+        if let Some(lane) = self.lanes.last_mut() {
+            lane.insert(0, member);
+        }
+    }
+
+    /// Searches until one solver has an answer, or one thread has done `work`.
+    pub fn run(&mut self, work: u64) -> Option<Answer> {
+        let (answer, is_over, common) = (OnceLock::new(), AtomicBool::new(false), &self.common);
+        let run_lane = |lane: &mut Vec<Member<'a>>| {
+            let _signal = Signal(&is_over);
+            if let Some(found) = common.run_lane(lane, work, &is_over) {
+                answer.get_or_init(|| found);
+            }
+        };
+        let (own, others) = self.lanes.split_first_mut()?;
+        thread::scope(|scope| {
+            for lane in others {
+                // If the system has no thread to give, the rest do without this lane.
+                let _ = thread::Builder::new().spawn_scoped(scope, || run_lane(lane));
+            }
+            run_lane(own);
+        });
+        answer.into_inner()
+    }
+}
+
+impl Common<'_> {
+    fn run_lane(&self, lane: &mut [Member], work: u64, is_over: &AtomicBool) -> Option<Answer> {
+        let mut spent = 0;
+        while spent < work && !is_over.load(Relaxed) && !self.control.should_stop() {
+            let member = lane.iter_mut().min_by_key(|member| member.charge())?;
+            let new = || Solver::new(member.formula, member.learning, member.seat, self.seed);
+            let solver = member.solver.get_or_insert_with(new);
+            if self.members > 1 {
+                solver.trade(&self.exchange);
+            }
+            let (work_before, conflicts_before) = (solver.work(), solver.conflicts());
+            let answer = solver.run(SLICE.min(work - spent));
+            spent += solver.work() - work_before;
+            (self.control).add(Counter::Conflicts, solver.conflicts() - conflicts_before);
+            self.control.tick();
+            if answer.is_some() {
+                return answer;
+            }
+        }
+        None
+    }
+}
