@@ -18,8 +18,8 @@ pub(super) struct Core<'a> {
     first: usize,
     end: usize,
     adds_next: bool,
-    states: Vec<State<Trace>>,
-    spare: Vec<State<Trace>>,
+    states: Vec<State>,
+    spare: Vec<State>,
     history: History,
     next_pairing: usize,
 }
@@ -103,7 +103,7 @@ impl<'a> Core<'a> {
         }
     }
 
-    fn best_within(&self, capacity: i64) -> Option<&State<Trace>> {
+    fn best_within(&self, capacity: i64) -> Option<&State> {
         let fitting = (self.states).partition_point(|state| state.weight <= capacity);
         self.states[..fitting].last()
     }

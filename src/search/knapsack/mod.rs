@@ -5,10 +5,12 @@
 //! the [`cardinality`] bound, and [`two_pass`] for weights that fall in clusters.
 //! If both run out of memory, the general search goes on from their solution and bound.
 
+mod blurred;
 mod cardinality;
 mod effort;
 mod expanding;
 mod item;
+mod remainder;
 mod schedule;
 mod shape;
 mod states;

@@ -6,7 +6,8 @@ use super::cardinality;
 use super::effort::{Effort, Halt};
 use super::expanding::Core;
 use super::item::{Knapsack, Standing};
-use super::two_pass::Remainder;
+use super::remainder::Remainder;
+use super::two_pass;
 
 /// The core's first turn, in ticks for each item: less than the cardinality bound costs.
 const FIRST_TURN_PER_ITEM: u64 = 30;
@@ -49,9 +50,11 @@ pub(super) fn solve(
         }
         let (remainder, before) = (Remainder::new(knapsack, best), effort.spent());
         match width {
-            Some(now) if core.is_none() || remainder.overhead() <= 4 * before => {
-                width = fits(remainder.search(now, best, effort))?.then_some(now * GROWTH);
-                turn = turn.max((effort.spent() - before) / 2);
+            Some(now) if core.is_none() || two_pass::overhead(&remainder) <= 4 * before => {
+                let stride = two_pass::stride_for(now);
+                let end = two_pass::search(&remainder, now, stride, best, effort);
+                width = fits(end)?.then_some(now * GROWTH);
+                turn = turn.max((effort.spent() - before) / 4);
             }
             _ => turn = turn.saturating_mul(2),
         }

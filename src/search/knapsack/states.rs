@@ -4,20 +4,10 @@ use std::hint::select_unpredictable;
 
 /// A partial solution. In a list, weights and profits both rise strictly.
 #[derive(Clone, Copy, Debug, Default)]
-pub(super) struct State<T> {
+pub(super) struct State {
     pub weight: i64,
     pub profit: i64,
-    pub trace: T,
-}
-
-/// What a state remembers of its choices.
-pub(super) trait Memory: Copy + Default {
-    /// After one more layer, in which the change was made or not.
-    fn then(self, is_changed: bool) -> Self;
-}
-
-impl Memory for () {
-    fn then(self, _: bool) {}
+    pub trace: Trace,
 }
 
 /// The latest choices as bits, and where the [`History`] has the earlier ones.
@@ -27,7 +17,8 @@ pub(super) struct Trace {
     earlier: u32,
 }
 
-impl Memory for Trace {
+impl Trace {
+    /// After one more layer, in which the change was made or not.
     #[inline]
     fn then(self, is_changed: bool) -> Self {
         Self {
@@ -39,25 +30,25 @@ impl Memory for Trace {
 
 /// Fills `next` with the undominated among `states` and their copies moved by
 /// `(weight, profit)`. Copies heavier than `limit` are left out.
-pub(super) fn branch<T: Memory>(
-    states: &[State<T>],
+pub(super) fn branch(
+    states: &[State],
     (weight, profit): (i64, i64),
     limit: i64,
-    next: &mut Vec<State<T>>,
+    next: &mut Vec<State>,
 ) {
     let movable = &states[..states.partition_point(|state| state.weight + weight <= limit)];
-    let stay = |state: &State<T>| State {
+    let stay = |state: &State| State {
         trace: state.trace.then(false),
         ..*state
     };
-    let change = |state: &State<T>| State {
+    let change = |state: &State| State {
         weight: state.weight + weight,
         profit: state.profit + profit,
         trace: state.trace.then(true),
     };
     next.resize(states.len() + movable.len(), State::default());
     let (mut i, mut j, mut count, mut record) = (0, 0, 0, i64::MIN);
-    let mut emit = |state: State<T>| {
+    let mut emit = |state: State| {
         next[count] = state;
         count += usize::from(state.profit > record);
         record = record.max(state.profit);
@@ -87,7 +78,7 @@ impl History {
     const SPAN: usize = u32::BITS as usize;
 
     /// Call this before `states` branch on `item`.
-    pub fn open_layer(&mut self, item: usize, states: &mut [State<Trace>]) {
+    pub fn open_layer(&mut self, item: usize, states: &mut [State]) {
         if !self.items.is_empty() && self.items.len().is_multiple_of(Self::SPAN) {
             for state in states {
                 let earlier = self.saved.len() as u32;

@@ -7,8 +7,8 @@ use fastrand::Rng;
 use super::effort::{Effort, Halt};
 use super::expanding::Core;
 use super::item::{Item, Knapsack, Standing};
-use super::two_pass::Remainder;
-use super::{cardinality, schedule};
+use super::remainder::Remainder;
+use super::{cardinality, schedule, two_pass};
 use crate::model::{CancelToken, Control};
 
 fn item(weight: i64, profit: i64, copies: i64) -> Item {
@@ -80,7 +80,8 @@ fn each_program_and_bound_agrees_with_the_table() {
         let (mut best, mut width) = (Standing::new(&knapsack), 2);
         while !best.is_proven() {
             let remainder = Remainder::new(&knapsack, &best);
-            remainder.search(width, &mut best, &mut effort).unwrap();
+            let stride = 1 + knapsack.items.len() % 4;
+            two_pass::search(&remainder, width, stride, &mut best, &mut effort).unwrap();
             assert_brackets(&knapsack, &best, optimum);
             width *= 3;
         }
