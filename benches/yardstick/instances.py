@@ -79,7 +79,7 @@ class Files:
             command = [str(self.perron), "convert", str(self.native), str(converted)]
             done = subprocess.run(command, capture_output=True, text=True, check=False)
             if done.returncode != 0:
-                raise ConversionError(done.stderr.strip())
+                raise ConversionError(done.stderr.strip().rpartition("\n")[2])
         return converted
 
     def for_reader_of(self, suffixes: tuple[str, ...]) -> Path:
