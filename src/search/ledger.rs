@@ -112,6 +112,9 @@ pub(crate) struct Ledger<'a> {
     best: Mutex<Option<Vec<f64>>>,
     value: SharedValue,
     bound: SharedValue,
+    /// The cutoff, and the value that it was computed for.
+    cutoff: SharedValue,
+    cutoff_key: SharedValue,
     /// The least bound of any region that was given up unsearched, and why.
     doubt: Mutex<(f64, &'static str)>,
 }
@@ -137,6 +140,8 @@ impl<'a> Ledger<'a> {
             best: Mutex::new(None),
             value: SharedValue::new(f64::INFINITY),
             bound: SharedValue::new(f64::NEG_INFINITY),
+            cutoff: SharedValue::new(f64::INFINITY),
+            cutoff_key: SharedValue::new(f64::NAN),
             doubt: Mutex::new((f64::INFINITY, "")),
         }
     }
@@ -211,6 +216,17 @@ impl<'a> Ledger<'a> {
     /// Only solutions of this value or less are still wanted, so a region whose
     /// bound is greater can go. It allows for the objective's step and the gap.
     pub fn cutoff(&self) -> f64 {
+        // The key is written last, so a reader who finds it finds a cutoff as new.
+        let value = self.value();
+        if self.cutoff_key.get() != value {
+            let cutoff = self.compute_cutoff();
+            self.cutoff.update(|old| old.min(cutoff));
+            self.cutoff_key.update(|_| value);
+        }
+        self.cutoff.get()
+    }
+
+    fn compute_cutoff(&self) -> f64 {
         let cutoff = match self.above {
             Above::Parent(parent, ..) => parent.cutoff(),
             Above::Judge(_) => match self.value.get() {

@@ -4,19 +4,28 @@
 use std::sync::Arc;
 use std::sync::atomic::Ordering::Relaxed;
 
-use super::cuts::Separator;
+use super::cuts::{self, Separator, TreeCuts};
 use super::dichotomy::{self, Layout};
+use super::domain::Domain;
 use super::relaxation::Finding;
 use super::tree::{Context, Heritage, RootVertex, Searcher};
 use super::{Ledger, Outcome, Plan, Scope};
 use crate::model::{Control, Counter, Phase, Problem};
 
 const MOST_ROUNDS: usize = 60;
-const MOST_ROUNDS_IN_A_PART: usize = 6;
+/// For a neighbourhood, or after a restart where cuts did little.
+const FEW_ROUNDS: usize = 3;
 /// Cutting stops once this many rounds together have added less than...
 const STALL_ROUNDS: usize = 3;
-/// ...this share of what all rounds have added.
+/// ...this share of what all rounds have added, plus this share of the gap.
 const STALL_SHARE: f64 = 0.02;
+const STALL_SHARE_OF_GAP: f64 = 0.002;
+/// Cuts that close less than this share of the gap have failed.
+const USEFUL_SHARE: f64 = 0.1;
+/// The entries that the tree's cuts may have, as a multiple of the model's: when
+/// they close none of the gap, and when they close it all.
+const FREE_FILL: f64 = 0.05;
+const FULL_FILL: f64 = 20.0;
 
 /// Why the root's work ends before the tree.
 enum Exit {
@@ -41,6 +50,7 @@ pub(super) fn run(ledger: &Ledger, heritage: Heritage, plan: &Plan, control: &Co
         Some(Exit::Restart) => {}
         Some(Exit::Trouble) | None => {
             let rest = plan.after(outcome.work);
+            searcher.cuts = TreeCuts::new(&searcher.lp, context.problem.row_count());
             outcome.work +=
                 dichotomy::run(Layout::SharedTree, &mut searcher, ledger, &rest, control).work;
             if !context.wants_restart.load(Relaxed) || !searcher.tighten_root() {
@@ -50,7 +60,7 @@ pub(super) fn run(ledger: &Ledger, heritage: Heritage, plan: &Plan, control: &Co
     }
     if !ledger.is_settled() && !control.should_stop() {
         control.add(Counter::Restarts, u64::from(plan.nesting == 0));
-        let problem = searcher.remaining_problem(&searcher.domain, true);
+        let problem = searcher.remaining_problem(&searcher.domain);
         drop(searcher);
         let mut rest = plan.after(outcome.work);
         rest.restarts += 1;
@@ -79,18 +89,17 @@ impl Searcher<'_> {
         self.search_before_relaxation(control);
         self.relax_root(control)?;
         self.search_from_first_vertex(control);
-        self.relax_root(control)?;
+        let uncut = self.relax_root(control)?;
         self.consider_restart()?;
         if plan.use_cuts {
             self.cut_root(control)?;
         }
-        for stage in 0.. {
-            self.consider_restart()?;
-            if !self.search_from_root(stage, control) {
-                break;
-            }
+        let mut stage = 0;
+        while !self.should_restart() && self.search_from_root(stage, control) {
             self.relax_root(control)?;
+            stage += 1;
         }
+        self.weigh_cuts(uncut, control)?;
         if plan.use_cuts && self.add_cardinality_cuts(control) {
             self.relax_root(control)?;
         }
@@ -131,7 +140,7 @@ impl Searcher<'_> {
             self.root = Arc::new(RootVertex {
                 values: self.lp.simplex.values().to_vec(),
                 proof: self.lp.proof.clone(),
-                work: self.work(),
+                work: self.work() - self.heuristic_work,
             });
             let root = Arc::clone(&self.root);
             if self.fractional(&root.values).is_empty() {
@@ -148,10 +157,10 @@ impl Searcher<'_> {
 
     fn cut_root(&mut self, control: &Control) -> Result<(), Exit> {
         let plan = self.context.plan;
-        let rounds = if plan.nesting == 0 {
-            MOST_ROUNDS
-        } else {
-            MOST_ROUNDS_IN_A_PART
+        let rounds = match (plan.nesting, self.context.cuts_failed.load(Relaxed)) {
+            (0, false) => MOST_ROUNDS,
+            (0, true) | (_, false) => FEW_ROUNDS,
+            (_, true) => return Ok(()),
         };
         let mut separator = Separator::new(self.context.problem);
         let mut bounds = vec![self.relax_root(control)?];
@@ -164,7 +173,13 @@ impl Searcher<'_> {
                 .len()
                 .checked_sub(STALL_ROUNDS + 1)
                 .map(|at| bounds[at]);
-            let noise = 1e-6 * self.context.ledger.grid().unit();
+            let gap = self.context.ledger.value() - bound;
+            let noise = 1e-6 * self.context.ledger.grid().unit()
+                + if gap.is_finite() {
+                    STALL_SHARE_OF_GAP * gap
+                } else {
+                    0.0
+                };
             let has_stalled = earlier.is_some_and(|earlier| {
                 bound - earlier <= STALL_SHARE * (bound - bounds[0]) + noise
             });
@@ -185,21 +200,28 @@ impl Searcher<'_> {
         self.relax_root(control).map(drop)
     }
 
-    /// The problem within the integer bounds of `domain`, with or without the cuts.
-    pub(super) fn remaining_problem(
-        &self,
-        domain: &super::domain::Domain,
-        with_cuts: bool,
-    ) -> Problem {
-        let mut problem = match with_cuts {
-            true => Problem::clone(&self.lp.rows),
-            false => self.context.problem.clone(),
+    /// Keeps as many cuts as their share in closing the gap above `uncut` pays for.
+    fn weigh_cuts(&mut self, uncut: f64, control: &Control) -> Result<(), Exit> {
+        let (context, ledger) = (self.context, self.context.ledger);
+        let gain = self.relax_root(control)? - uncut;
+        let closed = match ledger.value() - uncut {
+            _ if gain <= 1e-6 * ledger.grid().unit() => 0.0,
+            f64::INFINITY => 1.0,
+            gap => gain / gap,
         };
+        context.cuts_failed.store(closed < USEFUL_SHARE, Relaxed);
+        let size = context.problem.rows.entry_count() + context.problem.column_count();
+        let entries = (FREE_FILL + FULL_FILL * closed * closed) * size as f64;
+        cuts::keep_shortest(&mut self.lp, context.problem.row_count(), entries as usize);
+        self.relax_root(control).map(drop)
+    }
+
+    /// The problem within the integer bounds of `domain`. The cuts are left out: as
+    /// rows they would hinder presolve, and could never be dropped again.
+    pub(super) fn remaining_problem(&self, domain: &Domain) -> Problem {
+        let mut problem = self.context.problem.clone();
         for j in self.context.integers() {
             (problem.column_lower[j], problem.column_upper[j]) = (domain.lower(j), domain.upper(j));
-        }
-        if with_cuts {
-            problem.index_columns();
         }
         problem
     }

@@ -2,7 +2,7 @@
 //! sum of the integers under the cutoff, rounded inwards.
 
 use super::{Cut, add_rows};
-use crate::model::{Control, tolerance};
+use crate::model::{Control, Counter, tolerance};
 use crate::search::relaxation::Finding;
 use crate::search::tree::Searcher;
 
@@ -48,7 +48,8 @@ impl Searcher<'_> {
                 witness.check_cut(&cut.terms, cut.side, context.ledger, cut.family);
             }
         }
-        add_rows(&mut self.lp, &cuts, control);
+        add_rows(&mut self.lp, &cuts);
+        control.add(Counter::Cuts, cuts.len() as u64);
         !cuts.is_empty()
     }
 }

@@ -87,11 +87,11 @@ pub(super) struct Rounder<'a> {
 }
 
 impl<'a> Rounder<'a> {
-    pub fn new(point: &'a Point, random: fastrand::Rng, cuts: Vec<Cut>) -> Self {
+    pub fn new(point: &'a Point, random: fastrand::Rng) -> Self {
         Self {
             point,
             random,
-            cuts,
+            cuts: Vec::new(),
             work: 0,
             equation: Accumulator::new(point.variables.len()),
             scratch: Accumulator::new(point.variables.len()),
@@ -137,8 +137,10 @@ impl<'a> Rounder<'a> {
             return false;
         };
         let cut = self.in_columns(&knapsack, &cut, family);
-        self.cuts.push(cut);
-        true
+        self.work += 10 * cut.terms.len() as u64;
+        let count = self.cuts.len();
+        self.cuts.extend(self.point.tidy(cut));
+        self.cuts.len() > count
     }
 
     /// Flips the items of negative weight, and covers the knapsack.

@@ -4,7 +4,8 @@
 //! rows ([`aggregation`]), a row of the tableau ([`gomory`]) or half of a sum
 //! ([`zero_half`]). The combination becomes a mixed [`knapsack`], which is rounded
 //! ([`mir`]) or covered ([`cover`], [`flow_cover`]). [`cliques`] and implied bounds
-//! come from [`implications`]. All cuts pass through the [`pool`].
+//! come from [`implications`]. All cuts pass through the [`pool`]; those that are left
+//! at the end come and go [`in_tree`].
 
 mod aggregation;
 mod cardinality;
@@ -13,6 +14,7 @@ mod cover;
 mod flow_cover;
 mod gomory;
 mod implications;
+mod in_tree;
 mod knapsack;
 mod mir;
 mod point;
@@ -20,6 +22,7 @@ mod pool;
 mod zero_half;
 
 use implications::Implications;
+pub(super) use in_tree::TreeCuts;
 use knapsack::Rounder;
 use point::Point;
 use pool::Pool;
@@ -28,6 +31,9 @@ use super::relaxation::Relaxation;
 use super::tree::Searcher;
 use crate::model::{BasisStatus, Control, Counter, Problem, SparseMatrix};
 
+/// The ticks that each family may spend in a round.
+const LEAST_BUDGET: u64 = 100_000;
+const BUDGET_AN_ENTRY: u64 = 15;
 /// A cut leaves the relaxation after it was slack in this many rounds in a row.
 const SLACK_ROUNDS: u32 = 2;
 
@@ -39,6 +45,44 @@ struct Cut {
     family: &'static str,
 }
 
+impl Cut {
+    fn from_row(rows: &Problem, row: usize) -> Self {
+        Self {
+            terms: rows.rows.entries(row).collect(),
+            side: rows.row_upper[row],
+            family: "an earlier cut",
+        }
+    }
+
+    fn violation(&self, point: &[f64]) -> f64 {
+        self.terms.iter().map(|&(j, a)| a * point[j]).sum::<f64>() - self.side
+    }
+
+    fn norm(&self) -> f64 {
+        self.terms.iter().map(|&(_, a)| a * a).sum::<f64>().sqrt()
+    }
+}
+
+/// A family that finds nothing sits out rounds, twice as many each time.
+#[derive(Clone, Copy, Debug, Default)]
+struct Rest {
+    failures: u32,
+    rounds_left: u32,
+}
+
+impl Rest {
+    fn is_due(&mut self) -> bool {
+        let is_due = self.rounds_left == 0;
+        self.rounds_left = self.rounds_left.saturating_sub(1);
+        is_due
+    }
+
+    fn record(&mut self, found: usize) {
+        self.failures = if found > 0 { 0 } else { self.failures + 1 };
+        self.rounds_left = (1 << self.failures.min(8)) - 1;
+    }
+}
+
 /// What separation keeps from round to round.
 pub(super) struct Separator {
     pool: Pool,
@@ -46,6 +90,8 @@ pub(super) struct Separator {
     model_rows: usize,
     /// For each cut in the relaxation, the rounds since it was last tight.
     ages: Vec<u32>,
+    /// For paths, the tableau and zero-half sums.
+    rests: [Rest; 3],
 }
 
 impl Separator {
@@ -55,6 +101,7 @@ impl Separator {
             implications: Implications::default(),
             model_rows: problem.row_count(),
             ages: Vec::new(),
+            rests: Default::default(),
         }
     }
 
@@ -64,8 +111,8 @@ impl Separator {
         let context = searcher.context;
         let vertex = searcher.lp.simplex.values().to_vec();
         let fractional = searcher.fractional(&vertex);
-        // Each family may spend about as much as a few passes over the matrix.
-        let budget = 200_000 + 30 * searcher.lp.rows.rows.entry_count() as u64;
+        let budget = LEAST_BUDGET + BUDGET_AN_ENTRY * searcher.lp.rows.rows.entry_count() as u64;
+        let budget = budget.min(context.plan.work_limit / 100);
         let domain = &mut searcher.domain;
         let fixings = self.implications.probe(&fractional, domain, budget);
         if domain.is_empty() {
@@ -77,14 +124,21 @@ impl Separator {
 
         let rows = std::sync::Arc::clone(&searcher.lp.rows);
         let point = Point::new(&rows, &vertex, &searcher.domain, &self.implications);
-        let mut rounder = Rounder::new(&point, searcher.random.fork(), cuts);
-        aggregation::separate(context.problem, &mut rounder, budget);
-        if !control.should_stop() {
-            gomory::separate(&mut searcher.lp.simplex, &mut rounder, budget);
-            zero_half::separate(&mut rounder, budget);
+        let mut cuts: Vec<Cut> = cuts.into_iter().filter_map(|cut| point.tidy(cut)).collect();
+        let mut rounder = Rounder::new(&point, searcher.random.fork());
+        for (family, rest) in self.rests.iter_mut().enumerate() {
+            if rest.is_due() && !control.should_stop() {
+                match family {
+                    0 => aggregation::separate(context.problem, &mut rounder, budget),
+                    1 => gomory::separate(&mut searcher.lp.simplex, &mut rounder, budget),
+                    _ => zero_half::separate(&mut rounder, budget),
+                }
+                rest.record(rounder.cuts.len());
+                cuts.append(&mut rounder.cuts);
+            }
         }
         searcher.other_work += rounder.work + rows.rows.entry_count() as u64;
-        for cut in rounder.cuts.into_iter().filter_map(|cut| point.tidy(cut)) {
+        for cut in cuts {
             if let Some(witness) = &context.plan.witness {
                 witness.check_cut(&cut.terms, cut.side, context.ledger, cut.family);
             }
@@ -94,7 +148,8 @@ impl Separator {
         drop(rows);
 
         let chosen = self.pool.select(&vertex, &mut searcher.other_work);
-        add_rows(&mut searcher.lp, &chosen, control);
+        add_rows(&mut searcher.lp, &chosen);
+        control.add(Counter::Cuts, chosen.len() as u64);
         self.ages.resize(self.ages.len() + chosen.len(), 0);
         chosen.len() + fixings
     }
@@ -111,11 +166,7 @@ impl Separator {
             };
             keep[i] = *age < if all { 1 } else { SLACK_ROUNDS };
             if !keep[i] {
-                self.pool.insert(Cut {
-                    terms: lp.rows.rows.entries(i).collect(),
-                    side: lp.rows.row_upper[i],
-                    family: "an earlier cut",
-                });
+                self.pool.insert(Cut::from_row(&lp.rows, i));
             }
         }
         if keep.contains(&false) {
@@ -126,17 +177,30 @@ impl Separator {
     }
 }
 
-fn add_rows(lp: &mut Relaxation, cuts: &[Cut], control: &Control) {
-    if cuts.is_empty() {
-        return;
-    }
-    let mut terms = SparseMatrix::default();
+fn add_rows<'a>(lp: &mut Relaxation, cuts: impl IntoIterator<Item = &'a Cut>) {
+    let (mut terms, mut sides) = (SparseMatrix::default(), Vec::new());
     for cut in cuts {
         terms.push_lane(cut.terms.iter().copied());
+        sides.push(cut.side);
     }
-    let sides: Vec<f64> = cuts.iter().map(|cut| cut.side).collect();
-    lp.add_rows(&terms, &sides);
-    control.add(Counter::Cuts, cuts.len() as u64);
+    if !sides.is_empty() {
+        lp.add_rows(&terms, &sides);
+    }
+}
+
+/// Keeps the shortest cuts of `lp`, those from row `first` on, up to so many entries.
+pub(super) fn keep_shortest(lp: &mut Relaxation, first: usize, entries: usize) {
+    let length = |i: usize| lp.rows.rows.range(i).len();
+    let mut cuts: Vec<usize> = (first..lp.rows.row_count()).collect();
+    cuts.sort_by_key(|&i| length(i));
+    let (mut keep, mut total) = (vec![true; lp.rows.row_count()], 0);
+    for i in cuts {
+        total += length(i);
+        keep[i] = total <= entries;
+    }
+    if total > entries {
+        lp.delete_rows(&keep);
+    }
 }
 
 /// A sparse vector under construction.

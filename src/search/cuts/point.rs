@@ -12,6 +12,7 @@ const WIDEST_RATIO: f64 = 1e6;
 /// A cut may have this many terms, plus [`DENSEST`] of the variables.
 const FREE_TERMS: f64 = 100.0;
 const DENSEST: f64 = 0.15;
+const MOST_TERMS: f64 = 1000.0;
 
 /// The bound `constant + slope × binary` on a continuous variable.
 #[derive(Clone, Copy, Debug)]
@@ -194,7 +195,7 @@ impl<'a> Point<'a> {
             }
             stays
         });
-        let most_terms = FREE_TERMS + DENSEST * self.columns() as f64;
+        let most_terms = (FREE_TERMS + DENSEST * self.columns() as f64).min(MOST_TERMS);
         if !cut.side.is_finite() || cut.terms.is_empty() || cut.terms.len() as f64 > most_terms {
             return None;
         }

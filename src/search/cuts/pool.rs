@@ -25,12 +25,7 @@ pub(super) struct Pool {
 
 impl Pool {
     pub fn insert(&mut self, cut: Cut) {
-        let norm = cut
-            .terms
-            .iter()
-            .map(|term| term.1 * term.1)
-            .sum::<f64>()
-            .sqrt();
+        let norm = cut.norm();
         self.entries.push(Entry { cut, norm, age: 0 });
     }
 
@@ -40,8 +35,7 @@ impl Pool {
         for (place, entry) in self.entries.iter_mut().enumerate() {
             let terms = &entry.cut.terms;
             *work += terms.len() as u64;
-            let sum: f64 = terms.iter().map(|&(j, a)| a * vertex[j]).sum();
-            let efficacy = (sum - entry.cut.side) / entry.norm;
+            let efficacy = entry.cut.violation(vertex) / entry.norm;
             entry.age += 1;
             if efficacy > LEAST_EFFICACY {
                 // Every term slows every later pivot, so short cuts go first.

@@ -7,8 +7,46 @@
 
 use super::{Bound, Domain, Reason};
 
-/// Past this many, the half that was of use least recently is forgotten.
-const CAPACITY: usize = 4000;
+/// No more than this many are kept, however useful.
+const CAPACITY: usize = 10_000;
+/// A no-good that only fixes a variable counts as this share of one that ends a node.
+const DEDUCTION_WORTH: f64 = 0.05;
+
+/// What the no-goods have cost and done since this was last taken.
+#[derive(Clone, Copy, Debug, Default)]
+pub(crate) struct Usage {
+    pub work: u64,
+    pub nodes_saved: f64,
+}
+
+/// A no-good that watches a bound. While `blocker`, another of its bounds, is
+/// contradicted, there is no need to look at it.
+#[derive(Clone, Copy, Debug)]
+struct Watch {
+    id: u32,
+    blocker_side: u32,
+    /// The blocker is contradicted when its variable's other bound passes this.
+    blocker_value: f64,
+}
+
+impl Watch {
+    fn new(id: u32, blocker: Bound) -> Self {
+        Self {
+            id,
+            blocker_side: blocker.side() as u32,
+            blocker_value: blocker.value,
+        }
+    }
+
+    #[inline]
+    fn is_blocked(self, bounds: &[f64]) -> bool {
+        let opposite = bounds[self.blocker_side as usize ^ 1];
+        match self.blocker_side % 2 {
+            0 => opposite < self.blocker_value,
+            _ => opposite > self.blocker_value,
+        }
+    }
+}
 
 #[derive(Clone, Copy, Debug)]
 struct Span {
@@ -22,10 +60,11 @@ pub(super) struct NoGoods {
     bounds: Vec<Bound>,
     spans: Vec<Span>,
     /// By [`Bound::side`]; empty until the first no-good.
-    watches: Vec<Vec<u32>>,
+    watches: Vec<Vec<Watch>>,
     sides: usize,
     loose: Vec<u32>,
     pub recheck_loose: bool,
+    usage: Usage,
 }
 
 impl NoGoods {
@@ -37,6 +76,7 @@ impl NoGoods {
             sides: 2 * columns,
             loose: Vec::new(),
             recheck_loose: false,
+            usage: Usage::default(),
         }
     }
 
@@ -74,19 +114,37 @@ impl Domain {
         self.nogoods.spans.len() > CAPACITY
     }
 
-    /// Forgets the less useful half. Only at the root, where none is a reason.
+    pub fn take_nogood_usage(&mut self) -> Usage {
+        std::mem::take(&mut self.nogoods.usage)
+    }
+
+    /// Forgets the half that was of use least recently. Only at the root, where none is a reason.
     pub fn forget_nogoods(&mut self) {
         debug_assert!(self.levels.is_empty());
         let fresh = NoGoods::new(self.bounds.len() / 2);
         let old = std::mem::replace(&mut self.nogoods, fresh);
         let mut ids: Vec<u32> = (0..old.spans.len() as u32).collect();
         ids.sort_by_key(|&id| std::cmp::Reverse(old.spans[id as usize].last_use));
-        for &id in ids.iter().take(CAPACITY / 2) {
+        for &id in ids.iter().take(old.spans.len() / 2) {
             (self.nogoods).push(old.get(id), old.spans[id as usize].last_use);
         }
     }
 
-    pub(super) fn propagate_loose_nogoods(&mut self) -> Result<(), Reason> {
+    pub(super) fn propagate_nogoods(&mut self) -> Result<(), Reason> {
+        if self.nogoods.watches.is_empty() {
+            self.watched = self.trail.len();
+            return Ok(());
+        }
+        let start = self.work;
+        let result = self
+            .propagate_loose()
+            .and_then(|()| self.propagate_watched());
+        self.nogoods.usage.work += self.work - start;
+        self.nogoods.usage.nodes_saved += f64::from(result.is_err());
+        result
+    }
+
+    fn propagate_loose(&mut self) -> Result<(), Reason> {
         if !std::mem::take(&mut self.nogoods.recheck_loose) {
             return Ok(());
         }
@@ -95,7 +153,7 @@ impl Domain {
             let range = self.nogoods.range(id);
             let mut open = range.start;
             for entry in range.clone() {
-                self.work += 1;
+                self.work += 2;
                 if open < range.start + 2 && !self.holds(self.nogoods.bounds[entry]) {
                     self.nogoods.bounds.swap(open, entry);
                     open += 1;
@@ -105,10 +163,9 @@ impl Domain {
                 0 => return Err(Reason::NoGood(id)),
                 1 => self.refuse(self.nogoods.bounds[range.start], id),
                 _ => {
-                    for entry in range.start..open {
-                        let side = self.nogoods.bounds[entry].side();
-                        self.nogoods.watches[side].push(id);
-                    }
+                    let [a, b] = [0, 1].map(|place| self.nogoods.bounds[range.start + place]);
+                    self.nogoods.watches[a.side()].push(Watch::new(id, b));
+                    self.nogoods.watches[b.side()].push(Watch::new(id, a));
                 }
             }
             if open - range.start == 2 || self.levels.is_empty() {
@@ -118,21 +175,26 @@ impl Domain {
         Ok(())
     }
 
-    pub(super) fn propagate_nogoods(&mut self) -> Result<(), Reason> {
-        if self.nogoods.watches.is_empty() {
-            self.watched = self.trail.len();
-        }
+    fn propagate_watched(&mut self) -> Result<(), Reason> {
         while self.watched < self.trail.len() {
             let side = self.trail[self.watched].bound.side();
             self.watched += 1;
             let mut position = 0;
-            while let Some(&id) = self.nogoods.watches[side].get(position) {
-                match self.visit_watch(id, side)? {
-                    Some(other_side) => {
-                        self.nogoods.watches[side].swap_remove(position);
-                        self.nogoods.watches[other_side].push(id);
-                    }
-                    None => position += 1,
+            while let Some(&watch) = self.nogoods.watches[side].get(position) {
+                self.work += 2;
+                if watch.is_blocked(&self.bounds) {
+                    position += 1;
+                    continue;
+                }
+                let moved = self.visit_watch(watch.id, side)?;
+                let first = self.nogoods.bounds[self.nogoods.range(watch.id).start];
+                let watch = Watch::new(watch.id, first);
+                if let Some(other_side) = moved {
+                    self.nogoods.watches[side].swap_remove(position);
+                    self.nogoods.watches[other_side].push(watch);
+                } else {
+                    self.nogoods.watches[side][position] = watch;
+                    position += 1;
                 }
             }
         }
@@ -147,12 +209,12 @@ impl Domain {
             self.nogoods.bounds.swap(first, first + 1);
         }
         let (other, own) = (self.nogoods.bounds[first], self.nogoods.bounds[first + 1]);
-        self.work += 4;
+        self.work += 12;
         if !self.holds(own) || self.holds(other.negated()) {
             return Ok(None);
         }
         for entry in first + 2..range.end {
-            self.work += 1;
+            self.work += 2;
             let bound = self.nogoods.bounds[entry];
             if !self.holds(bound) {
                 self.nogoods.bounds.swap(first + 1, entry);
@@ -171,6 +233,7 @@ impl Domain {
     fn refuse(&mut self, bound: Bound, id: u32) {
         if !self.holds(bound.negated()) {
             self.nogoods.spans[id as usize].last_use = self.work;
+            self.nogoods.usage.nodes_saved += DEDUCTION_WORTH;
             self.set(bound.negated(), Reason::NoGood(id));
         }
     }

@@ -31,7 +31,6 @@ impl Domain {
         if self.is_empty {
             return Err(Reason::Given);
         }
-        self.propagate_loose_nogoods()?;
         loop {
             self.propagate_nogoods()?;
             let Some(row) = self.queue.pop_front() else {

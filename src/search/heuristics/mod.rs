@@ -19,12 +19,16 @@ use super::Verdict;
 use super::tree::Searcher;
 use crate::model::{Control, Phase};
 
-/// The least budget of any heuristic, in ticks.
-const LEAST_BUDGET: u64 = 300_000;
+/// A heuristic's usual budget is this share of the root's work...
+const ROOT_SHARE: f64 = 0.6;
+/// ...taken to be this many ticks more, so that a tiny root does not starve it.
+const LEAST_ROOT_WORK: u64 = 1_200_000;
+/// A problem is wide with this many integers for each row.
+const WIDE: usize = 5;
 /// Heuristics get at least this share of the tree's work...
 const LEAST_SHARE: f64 = 0.04;
 /// ...and this much more while every run succeeds.
-const SHARE_FOR_SUCCESS: f64 = 0.5;
+const SHARE_FOR_SUCCESS: f64 = 0.4;
 
 #[derive(Clone, Copy, Debug, PartialEq)]
 enum Heuristic {
@@ -104,6 +108,14 @@ impl Searcher<'_> {
 
     pub fn search_from_first_vertex(&mut self, control: &Control) {
         self.attempt(Heuristic::Rounding, self.budget(1.0), control);
+        // Of many columns few matter, and cuts are cheaper once the rest are fixed.
+        if self.context.integers.len() > WIDE * self.context.problem.row_count().max(50) {
+            self.attempt(
+                Heuristic::Search(Neighbourhood::Core),
+                self.budget(4.0),
+                control,
+            );
+        }
     }
 
     pub fn search_between_cuts(&mut self, control: &Control) {
@@ -136,7 +148,7 @@ impl Searcher<'_> {
             return;
         };
         // Charged in advance, so that other workers do not start on the same allowance.
-        let budget = self.budget(1.0).max(tree_work / 30);
+        let budget = self.budget(1.0).max(tree_work / 20);
         schedule.accounts[index].work += budget;
         drop(schedule);
         let (start, value) = (self.work(), context.ledger.value());
@@ -147,8 +159,8 @@ impl Searcher<'_> {
         account.successes += u32::from(context.ledger.value() < value);
     }
 
-    fn budget(&self, share_of_root: f64) -> u64 {
-        let budget = (share_of_root * (self.root.work + 4 * LEAST_BUDGET) as f64) as u64;
+    fn budget(&self, scale: f64) -> u64 {
+        let budget = (ROOT_SHARE * scale * (self.root.work + LEAST_ROOT_WORK) as f64) as u64;
         budget.min(self.context.plan.work_limit / 4)
     }
 
@@ -172,15 +184,19 @@ impl Searcher<'_> {
             return;
         }
         let (level, is_outermost) = (self.domain.level(), self.context.plan.nesting == 0);
+        let start = self.work();
         let mut run = || match heuristic {
             Heuristic::Rounding => {
                 let vertex = self.lp.simplex.values().to_vec();
-                self.round(&vertex, control);
+                self.round(&vertex, 10 * budget, control);
             }
             Heuristic::Jump => self.jump(budget, control),
             Heuristic::Sweep => self.round_along_sweep(budget, control),
             Heuristic::Dive(rule) => self.dive(self.lp.clone(), rule, budget, control),
-            Heuristic::Search(neighbourhood) => self.search_around(neighbourhood, budget, control),
+            Heuristic::Search(Neighbourhood::Core) => self.probe_cores(budget, control),
+            Heuristic::Search(neighbourhood) => {
+                self.search_around(neighbourhood, budget, control);
+            }
         };
         if is_outermost {
             control.timed(Phase::Heuristics, run)
@@ -188,5 +204,6 @@ impl Searcher<'_> {
             run()
         }
         self.domain.backtrack(level);
+        self.heuristic_work += self.work() - start;
     }
 }

@@ -25,14 +25,30 @@ pub(super) enum Neighbourhood {
 }
 
 impl Searcher<'_> {
-    pub(super) fn search_around(&mut self, kind: Neighbourhood, budget: u64, control: &Control) {
+    /// Probes ever wider cores, for as long as each is finished within the budget.
+    pub(super) fn probe_cores(&mut self, budget: u64, control: &Control) {
+        let limit = self.work() + budget;
+        while self.work() < limit
+            && self.search_around(Neighbourhood::Core, budget, control)
+            && !self.context.ledger.is_settled()
+            && !control.should_stop()
+        {}
+    }
+
+    /// Returns whether the neighbourhood was searched to the end.
+    pub(super) fn search_around(
+        &mut self,
+        kind: Neighbourhood,
+        budget: u64,
+        control: &Control,
+    ) -> bool {
         let (context, ledger) = (self.context, self.context.ledger);
         let width = WIDENING.powi(context.schedule.lock().widenings[kind as usize]);
         let mut domain = self.domain.clone();
         domain.backtrack(0);
         domain.set_cutoff(ledger.cutoff());
         if domain.propagate().is_err() {
-            return;
+            return false;
         }
         let free: Vec<usize> = context
             .integers()
@@ -41,7 +57,7 @@ impl Searcher<'_> {
         let (mut k, mut is_searched) = (None, false);
         if kind == Neighbourhood::Core {
             let Some(tight) = self.core_cutoff(&free, &domain, width) else {
-                return;
+                return false;
             };
             control.add(Counter::Probes, 1);
             let (proof, mut bounds) = (&self.root.proof, Vec::new());
@@ -54,13 +70,13 @@ impl Searcher<'_> {
             is_searched = domain.decide(&bounds).is_err();
             k = Some(tight);
         } else {
-            self.fix_most(kind, &free, &mut domain, width);
+            self.fix_most(kind, &free, &mut domain, width, 5 * budget);
         }
         self.other_work += domain.work - self.domain.work + 30 * free.len() as u64;
 
         let left = free.iter().filter(|&&j| !domain.is_fixed(j)).count();
         if !is_searched && left as f64 <= (LARGEST_SHARE + 0.1) * free.len() as f64 {
-            let problem = self.remaining_problem(&domain, false);
+            let problem = self.remaining_problem(&domain);
             let part = ledger.nested(&problem, &<[f64]>::to_vec, Scope::Part);
             let mut plan = context.plan.for_part(budget);
             plan.seed = self.random.u64(..);
@@ -75,6 +91,7 @@ impl Searcher<'_> {
         }
         let widenings = &mut context.schedule.lock().widenings[kind as usize];
         *widenings = (*widenings + if is_searched { 1 } else { -1 }).clamp(-6, 12);
+        is_searched
     }
 
     /// The `k` that leaves a core of the wanted size, if it is tighter than the cutoff.
@@ -92,11 +109,20 @@ impl Searcher<'_> {
         }
         let room = *costs.select_nth_unstable_by(size, f64::total_cmp).1;
         let k = proof.least(domain) + 0.999 * room;
-        (k.is_finite() && k < ledger.cutoff() && k >= ledger.bound()).then_some(k)
+        // A `k` already refuted would find nothing; the next value above the bound may.
+        let k = k.max(ledger.grid().round_down(ledger.bound()));
+        (k.is_finite() && k < ledger.cutoff()).then_some(k)
     }
 
     /// Fixes the integers that are surest of their value, until few enough are free.
-    fn fix_most(&mut self, kind: Neighbourhood, free: &[usize], domain: &mut Domain, width: f64) {
+    fn fix_most(
+        &mut self,
+        kind: Neighbourhood,
+        free: &[usize],
+        domain: &mut Domain,
+        width: f64,
+        budget: u64,
+    ) {
         let vertex = self.lp.simplex.values();
         let incumbent = self
             .context
@@ -117,9 +143,9 @@ impl Searcher<'_> {
         order.sort_unstable_by(|a, b| b.0.total_cmp(&a.0));
         let wanted =
             (width * WIDENING * f64::from(unsure + 10)).min(LARGEST_SHARE * free.len() as f64);
-        let mut left = free.len();
+        let (mut left, limit) = (free.len(), domain.work + budget);
         for (_, j) in order {
-            if left as f64 <= wanted {
+            if left as f64 <= wanted || domain.work > limit {
                 break;
             }
             if !domain.is_fixed(j) && domain.try_fix(j, domain.clamp(j, target(j))) {

@@ -6,7 +6,7 @@ use crate::search::Verdict;
 use crate::search::tree::Searcher;
 
 impl Searcher<'_> {
-    pub(super) fn round(&mut self, point: &[f64], control: &Control) {
+    pub(super) fn round(&mut self, point: &[f64], budget: u64, control: &Control) {
         let (context, level) = (self.context, self.domain.level());
         // Variables that rest on their lower bound come last, the dearest first, so
         // that the cheap ones are left to repair what rounding breaks.
@@ -20,7 +20,11 @@ impl Searcher<'_> {
         order.sort_unstable_by(|a, b| b.0.total_cmp(&a.0));
         self.other_work += 20 * order.len() as u64;
 
-        let is_whole = order.iter().all(|&(_, j)| {
+        let limit = self.domain.work + budget;
+        let is_whole = order.iter().enumerate().all(|(place, &(_, j))| {
+            if self.domain.work > limit || (place % 1024 == 1023 && control.should_stop()) {
+                return false;
+            }
             let x = point[j];
             let target = match context.locks[j] {
                 _ if (x - x.round()).abs() <= tolerance::INTEGRALITY => x.round(),
@@ -39,6 +43,27 @@ impl Searcher<'_> {
             self.submit(&values);
         } else if is_whole {
             self.complete(&values, control);
+        }
+    }
+
+    /// Offers the simplex's vertex rounded, if each of its `fractional` variables has
+    /// a way that no row objects to. This is cheap enough for every node.
+    pub fn round_safely(&mut self, fractional: &[usize]) {
+        let (context, vertex) = (self.context, self.lp.simplex.values());
+        let rounded = |j: usize| match context.locks[j] {
+            [0, _] => Some(vertex[j].floor()),
+            [_, 0] => Some(vertex[j].ceil()),
+            _ => None,
+        };
+        let rise = |&j: &usize| Some(context.problem.cost[j] * (rounded(j)? - vertex[j]));
+        let rise: Option<f64> = fractional.iter().map(rise).sum();
+        let is_wanted = |rise: f64| self.lp.simplex.objective() + rise <= context.ledger.cutoff();
+        if context.plan.use_heuristics && rise.is_some_and(is_wanted) {
+            let mut values = vertex.to_vec();
+            for &j in fractional {
+                values[j] = rounded(j).unwrap_or(vertex[j]);
+            }
+            self.submit(&values);
         }
     }
 

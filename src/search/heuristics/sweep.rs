@@ -41,7 +41,7 @@ impl Searcher<'_> {
         self.other_work += lp.work() - start;
         vertices.sort_by(|a, b| a.0.total_cmp(&b.0));
         for (_, vertex) in vertices.iter().take(ROUNDED) {
-            self.round(vertex, control);
+            self.round(vertex, budget, control);
         }
     }
 }

@@ -65,6 +65,8 @@ pub(crate) struct Heritage {
     /// For each variable, the mean cost and its count, up and down; or empty.
     costs: Vec<[(f32, f32); 2]>,
     pub(super) guide: Option<Vec<f64>>,
+    /// Whether cuts were tried and hardly moved the bound.
+    pub(super) cuts_failed: bool,
 }
 
 impl Heritage {
@@ -72,6 +74,7 @@ impl Heritage {
     pub fn select(&self, columns: &[u32]) -> Self {
         let columns = columns.iter().map(|&j| j as usize);
         Self {
+            cuts_failed: self.cuts_failed,
             costs: columns
                 .clone()
                 .filter_map(|j| self.costs.get(j).copied())
@@ -99,12 +102,13 @@ impl History {
         history
     }
 
-    pub fn bequeath(&self, guide: Option<Vec<f64>>) -> Heritage {
+    pub fn bequeath(&self, guide: Option<Vec<f64>>, cuts_failed: bool) -> Heritage {
         let mean = |record: &Record| (record.cost.value.get(), record.cost.count.get());
         let pairs = self.records.chunks(2);
         Heritage {
             costs: pairs.map(|pair| [mean(&pair[0]), mean(&pair[1])]).collect(),
             guide,
+            cuts_failed,
         }
     }
 

@@ -16,13 +16,14 @@ use parking_lot::Mutex;
 
 pub(super) use history::{Heritage, History};
 
+use super::cuts::TreeCuts;
 use super::dichotomy::{Bound, Explorer, Link, Node, Turn};
 use super::domain::{Domain, Reason};
 use super::heuristics::Schedule;
 use super::proof::Proof;
 use super::relaxation::Relaxation;
 use super::{Ledger, Plan};
-use crate::model::{BasisStatus, Control, Counter, Problem, tolerance};
+use crate::model::{Control, Counter, Problem, tolerance};
 
 /// A turn ends after this many nodes, so that the bound and the probes keep up.
 const TURN_NODES: u32 = 100;
@@ -30,8 +31,14 @@ const TURN_NODES: u32 = 100;
 const DIVE_BACKTRACKS: u32 = 4;
 /// No-goods up to this length are passed to the other workers.
 const LONGEST_SHARED: usize = 4;
+/// The no-goods are weighed after this many nodes...
+const REVIEW_NODES: u64 = 500;
+/// ...and may take this share of the work without saving any.
+const NOGOOD_SHARE: f64 = 0.04;
 /// The search starts over once this share of the integers is fixed at the root.
 const RESTART_SHARE: f64 = 0.2;
+/// With half the integers fixed, a restart may throw away this many roots' worth of tree.
+const RESTART_COST: f64 = 40.0;
 const MOST_RESTARTS: u32 = 12;
 
 /// What the workers of one tree share.
@@ -50,6 +57,8 @@ pub(super) struct Context<'a> {
     /// The work of all workers in the tree, as of their last turns.
     pub tree_work: AtomicU64,
     pub wants_restart: AtomicBool,
+    /// Whether cuts, here or in the problem that this came from, hardly moved the bound.
+    pub cuts_failed: AtomicBool,
     shared_nogoods: Mutex<Vec<(usize, Vec<Bound>)>>,
 }
 
@@ -76,6 +85,7 @@ impl<'a> Context<'a> {
             guide: heritage.guide,
             schedule: Mutex::default(),
             tree_work: AtomicU64::new(0),
+            cuts_failed: AtomicBool::new(heritage.cuts_failed),
             wants_restart: AtomicBool::new(false),
             shared_nogoods: Mutex::default(),
         }
@@ -96,7 +106,8 @@ impl<'a> Context<'a> {
 
     /// What a search of a derived problem can start from.
     pub fn heritage(&self) -> Heritage {
-        self.history.bequeath(self.incumbent())
+        self.history
+            .bequeath(self.incumbent(), self.cuts_failed.load(Relaxed))
     }
 }
 
@@ -105,7 +116,7 @@ impl<'a> Context<'a> {
 pub(super) struct RootVertex {
     pub values: Vec<f64>,
     pub proof: Proof,
-    /// The work that the root took.
+    /// The work that the root took, heuristics aside.
     pub work: u64,
 }
 
@@ -115,10 +126,13 @@ pub(super) struct Searcher<'a> {
     pub context: &'a Context<'a>,
     pub domain: Domain,
     pub lp: Relaxation,
+    pub cuts: TreeCuts,
     pub root: Arc<RootVertex>,
     pub random: fastrand::Rng,
     /// Work that neither `domain` nor `lp` has counted.
     pub other_work: u64,
+    /// The part of all work that went to heuristics.
+    pub heuristic_work: u64,
     /// The decision behind each level of `domain`.
     path: Vec<Arc<Link>>,
     /// The cutoff that the root's bounds were last tightened for.
@@ -128,12 +142,13 @@ pub(super) struct Searcher<'a> {
     worker: usize,
     forks: usize,
     nogoods_read: usize,
+    /// The nodes and the work when the no-goods were last weighed.
+    last_review: (u64, u64),
     node_iterations: u64,
     trial_iterations: u64,
     nodes: u64,
     troubles: u32,
     bounds_scratch: Vec<Bound>,
-    statuses_scratch: Vec<BasisStatus>,
 }
 
 impl<'a> Searcher<'a> {
@@ -142,21 +157,23 @@ impl<'a> Searcher<'a> {
             context,
             domain: Domain::new(context.problem),
             lp: Relaxation::new(context.problem),
+            cuts: TreeCuts::default(),
             root: Arc::default(),
             random: fastrand::Rng::with_seed(context.plan.seed),
             other_work: 0,
+            heuristic_work: 0,
             path: Vec::new(),
             root_cutoff: f64::INFINITY,
             has_root_news: false,
             worker: 0,
             forks: 0,
             nogoods_read: 0,
+            last_review: (0, 0),
             node_iterations: 0,
             trial_iterations: 0,
             nodes: 0,
             troubles: 0,
             bounds_scratch: Vec::new(),
-            statuses_scratch: Vec::new(),
         }
     }
 
@@ -179,9 +196,6 @@ impl<'a> Searcher<'a> {
     /// Returns whether a wanted solution may be left.
     pub fn tighten_root(&mut self) -> bool {
         self.backtrack(0);
-        if self.domain.has_too_many_nogoods() {
-            self.domain.forget_nogoods();
-        }
         self.root_cutoff = self.context.ledger.cutoff();
         self.has_root_news = false;
         self.domain.set_cutoff(self.root_cutoff);
@@ -213,7 +227,7 @@ impl<'a> Searcher<'a> {
         let share = context.integers().filter(is_fixed).count() as f64;
         let share = share / context.integers.len().max(1) as f64;
         // The tree so far is lost, so the larger it is, the more must be gained.
-        let affordable = 30.0 * share / (1.01 - share) * self.root.work as f64;
+        let affordable = RESTART_COST * share / (1.01 - share) * self.root.work as f64;
         context.plan.restarts < MOST_RESTARTS
             && share >= RESTART_SHARE
             && context.tree_work.load(Relaxed) as f64 <= affordable
@@ -284,6 +298,25 @@ impl<'a> Searcher<'a> {
         }
     }
 
+    /// Now and then, forgets half the no-goods if they cost more than they save.
+    fn review_nogoods(&mut self) {
+        let (nodes, work) = (
+            self.nodes - self.last_review.0,
+            self.work() - self.last_review.1,
+        );
+        if nodes < REVIEW_NODES {
+            return;
+        }
+        self.last_review = (self.nodes, self.work());
+        let usage = self.domain.take_nogood_usage();
+        let share_earned = NOGOOD_SHARE + 0.5 * usage.nodes_saved / nodes as f64;
+        if usage.work as f64 > share_earned * work as f64 || self.domain.has_too_many_nogoods() {
+            self.backtrack(0);
+            self.domain.forget_nogoods();
+            self.has_root_news = true;
+        }
+    }
+
     fn read_shared_nogoods(&mut self) {
         let shared = self.context.shared_nogoods.lock();
         for (author, nogood) in &shared[self.nogoods_read..] {
@@ -323,11 +356,9 @@ impl<'a> Searcher<'a> {
 impl Explorer for Searcher<'_> {
     fn explore(&mut self, turn: &mut Turn) -> u64 {
         let (context, start) = (self.context, self.work());
+        self.review_nogoods();
         self.read_shared_nogoods();
-        if self.has_root_news
-            || context.ledger.cutoff() < self.root_cutoff
-            || self.domain.has_too_many_nogoods()
-        {
+        if self.has_root_news || context.ledger.cutoff() < self.root_cutoff {
             if !self.tighten_root() {
                 return 0;
             }

@@ -7,7 +7,7 @@
 use super::Searcher;
 use super::branching::Branching;
 use crate::model::{Control, Counter, Phase, tolerance};
-use crate::search::dichotomy::{Node, PackedBasis, Turn};
+use crate::search::dichotomy::{Node, Turn};
 use crate::search::ledger::{ENDLESS_BRANCHING, FAILED_RELAXATION, REFUSED_POINT};
 use crate::search::relaxation::Finding;
 use crate::search::{Judge, Verdict};
@@ -39,9 +39,7 @@ impl Searcher<'_> {
         turn.control.add(Counter::Nodes, 1);
         let fate = if self.move_to(&node, &turn.control) {
             if let Some(basis) = node.basis.take().filter(|_| !is_child) {
-                let count = self.lp.simplex.statuses().len();
-                basis.unpack(count, &mut self.statuses_scratch);
-                self.lp.simplex.load_statuses(&self.statuses_scratch);
+                self.cuts.load(&basis, &mut self.lp);
             }
             self.evaluate(&mut node, is_first, &turn.control)
         } else {
@@ -67,13 +65,9 @@ impl Searcher<'_> {
         }
     }
 
-    fn evaluate(
-        &mut self,
-        node: &mut Node,
-        mut may_use_heuristics: bool,
-        control: &Control,
-    ) -> Fate {
+    fn evaluate(&mut self, node: &mut Node, is_first: bool, control: &Control) -> Fate {
         let ledger = self.context.ledger;
+        let (mut may_add_cuts, mut may_use_heuristics) = (is_first, is_first);
         loop {
             let (cutoff, iterations) = (ledger.cutoff(), self.lp.simplex.iterations());
             let verdict = self.lp.solve(&mut self.domain, cutoff, control);
@@ -92,6 +86,7 @@ impl Searcher<'_> {
                 Finding::Unbounded | Finding::Trouble => return self.without_relaxation(node),
             };
             self.record_gain(node, bound);
+            self.cuts.observe(&self.lp);
             node.bound = node.bound.max(bound);
             if node.bound > cutoff {
                 return Fate::Dropped;
@@ -105,11 +100,17 @@ impl Searcher<'_> {
             if fractional.is_empty() {
                 return self.at_whole_vertex(node, control);
             }
+            if std::mem::take(&mut may_add_cuts)
+                && self.cuts.add_violated(&mut self.lp, &mut self.other_work)
+            {
+                continue;
+            }
+            self.round_safely(&fractional);
             if std::mem::take(&mut may_use_heuristics) {
                 self.run_due_heuristic(control);
-                if ledger.cutoff() < cutoff {
-                    continue;
-                }
+            }
+            if ledger.cutoff() < cutoff {
+                continue;
             }
             let choose = |searcher: &mut Self| searcher.choose_branching(&fractional, control);
             return Fate::Divided(match control.wants_detailed_timers() {
@@ -235,7 +236,7 @@ impl Searcher<'_> {
         };
         let first = usize::from(branching.is_up_first);
         let mut later = child(1 - first);
-        later.basis = Some(PackedBasis::pack(self.lp.simplex.statuses()));
+        later.basis = Some(self.cuts.pack(&self.lp));
         turn.push(later);
         turn.push(child(first));
         true

@@ -1,0 +1,114 @@
+//! The root's cuts during the tree. Every row slows every pivot, so each worker
+//! keeps in its relaxation only the cuts that have lately bounded a node, and takes
+//! others back when a vertex violates them.
+
+use std::sync::Arc;
+
+use super::{Cut, add_rows};
+use crate::model::BasisStatus;
+use crate::search::dichotomy::PackedBasis;
+use crate::search::relaxation::Relaxation;
+
+/// A cut may leave after this many nodes without a dual value.
+const IDLE_NODES: u32 = 10;
+/// A cut comes back when it lies this far from the vertex.
+const LEAST_EFFICACY: f64 = 0.01;
+const MOST_AT_ONCE: usize = 20;
+
+#[derive(Clone, Debug, Default)]
+pub(crate) struct TreeCuts {
+    /// The same for all workers, so that a stored basis means the same to each.
+    store: Arc<[Cut]>,
+    /// For each cut in the relaxation, its place in the store and its idle nodes.
+    active: Vec<(usize, u32)>,
+    statuses: Vec<BasisStatus>,
+}
+
+impl TreeCuts {
+    /// Takes charge of the rows of `lp` from `first` on.
+    pub fn new(lp: &Relaxation, first: usize) -> Self {
+        let rows = first..lp.rows.row_count();
+        Self {
+            active: (0..rows.len()).map(|place| (place, 0)).collect(),
+            store: rows.map(|i| Cut::from_row(&lp.rows, i)).collect(),
+            statuses: Vec::new(),
+        }
+    }
+
+    /// Ages the cuts after a solve that gave duals.
+    pub fn observe(&mut self, lp: &Relaxation) {
+        let duals = lp.simplex.duals();
+        let duals = &duals[duals.len() - self.active.len()..];
+        for ((_, idle), &dual) in self.active.iter_mut().zip(duals) {
+            *idle = if dual == 0.0 {
+                idle.saturating_add(1)
+            } else {
+                0
+            };
+        }
+    }
+
+    /// The basis of `lp`, with a status for every cut in the store.
+    pub fn pack(&mut self, lp: &Relaxation) -> PackedBasis {
+        let statuses = lp.simplex.statuses();
+        let (model, cuts) = statuses.split_at(statuses.len() - self.active.len());
+        model.clone_into(&mut self.statuses);
+        (self.statuses).resize(model.len() + self.store.len(), BasisStatus::Basic);
+        for (&(place, _), &status) in self.active.iter().zip(cuts) {
+            self.statuses[model.len() + place] = status;
+        }
+        PackedBasis::pack(&self.statuses)
+    }
+
+    /// Loads a basis, with the cuts that are tight in it; idle ones may leave.
+    pub fn load(&mut self, basis: &PackedBasis, lp: &mut Relaxation) {
+        let model = lp.simplex.statuses().len() - self.active.len();
+        basis.unpack(model + self.store.len(), &mut self.statuses);
+        let stored = self.statuses.split_off(model);
+        let is_tight = |place: usize| stored[place] != BasisStatus::Basic;
+        let stays = |&(place, idle): &(usize, u32)| idle < IDLE_NODES || is_tight(place);
+        // Reshaping the relaxation has its own cost, so idle cuts leave in batches.
+        if 5 * self.active.iter().filter(|cut| !stays(cut)).count() > self.active.len() {
+            let mut keep = vec![true; lp.rows.row_count() - self.active.len()];
+            keep.extend(self.active.iter().map(stays));
+            lp.delete_rows(&keep);
+            self.active.retain(stays);
+        }
+        let missing: Vec<usize> = self.inactive().filter(|&place| is_tight(place)).collect();
+        self.activate(&missing, lp);
+        (self.statuses).extend(self.active.iter().map(|&(place, _)| stored[place]));
+        lp.simplex.load_statuses(&self.statuses);
+    }
+
+    /// Takes back the cuts that the vertex of `lp` violates most; returns whether any.
+    pub fn add_violated(&mut self, lp: &mut Relaxation, work: &mut u64) -> bool {
+        let mut violated = Vec::new();
+        for place in self.inactive() {
+            let cut = &self.store[place];
+            *work += cut.terms.len() as u64;
+            let violation = cut.violation(lp.simplex.values());
+            if violation > 0.0 && violation > LEAST_EFFICACY * cut.norm() {
+                violated.push((violation / cut.norm(), place));
+            }
+        }
+        violated.sort_unstable_by(|a, b| b.0.total_cmp(&a.0));
+        let places: Vec<usize> = violated
+            .iter()
+            .take(MOST_AT_ONCE)
+            .map(|cut| cut.1)
+            .collect();
+        self.activate(&places, lp);
+        !places.is_empty()
+    }
+
+    fn inactive(&self) -> impl Iterator<Item = usize> + use<> {
+        let mut is_active = vec![false; self.store.len()];
+        (self.active.iter()).for_each(|&(place, _)| is_active[place] = true);
+        (0..self.store.len()).filter(move |&place| !is_active[place])
+    }
+
+    fn activate(&mut self, places: &[usize], lp: &mut Relaxation) {
+        add_rows(lp, places.iter().map(|&place| &self.store[place]));
+        self.active.extend(places.iter().map(|&place| (place, 0)));
+    }
+}
