@@ -19,7 +19,7 @@ const FAR_FACTOR: f64 = 4.0;
 /// ...but never within this distance, so that a city keeps its countryside.
 const NEVER_FAR_KM: f64 = 50.0;
 /// A date is stray when it lies this much further out than the bulk of the log is long.
-const NEVER_STRAY: i64 = 60 * DAY;
+const NEVER_STRAY: i64 = 400 * DAY;
 /// A position this near (0, 0), in degrees, stands for "unknown".
 const NULL_DEGREES: f64 = 0.01;
 
@@ -239,31 +239,33 @@ fn date_order(
     }
 }
 
-/// The value that `share` of the values are below.
-fn quantile(values: impl Iterator<Item = f64>, share: f64) -> f64 {
+/// The low end of the bulk of the values, their median, and its high end. The bulk leaves
+/// out a tenth on each side, and a few even in a short log.
+fn spread(values: impl Iterator<Item = f64>) -> [f64; 3] {
     let mut values: Vec<_> = values.collect();
-    let rank = ((values.len() - 1) as f64 * share).round() as usize;
-    *values.select_nth_unstable_by(rank, f64::total_cmp).1
+    let last = values.len() - 1;
+    let outer = (last / 10).max(3).min(last / 2);
+    [outer, last / 2, last - outer]
+        .map(|rank| *values.select_nth_unstable_by(rank, f64::total_cmp).1)
 }
 
 /// The median position of some calls.
 pub(super) fn middle(calls: &[Call]) -> Position {
     Position {
-        lat: quantile(calls.iter().map(|call| call.at.lat), 0.5),
-        lon: quantile(calls.iter().map(|call| call.at.lon), 0.5),
+        lat: spread(calls.iter().map(|call| call.at.lat))[1],
+        lon: spread(calls.iter().map(|call| call.at.lon))[1],
     }
 }
 
 /// Removes the calls far from the rest in time or in place.
 fn remove_strays(log: &CallLog, calls: &mut Vec<Call>, bin: &mut Bin) {
-    let [early, late] =
-        [0.1, 0.9].map(|it| quantile(calls.iter().map(|call| call.time as f64), it) as i64);
+    let [early, _, late] = spread(calls.iter().map(|call| call.time as f64)).map(|it| it as i64);
     let margin = late - early + NEVER_STRAY;
     bin.remove(calls, "date far from the rest of the log", |call| {
         !(early - margin..=late + margin).contains(&call.time)
     });
     let middle = middle(calls);
-    let bulk = quantile(calls.iter().map(|call| call.at.km_to(middle)), 0.9);
+    let [.., bulk] = spread(calls.iter().map(|call| call.at.km_to(middle)));
     let radius = log
         .radius_km
         .unwrap_or((FAR_FACTOR * bulk).max(NEVER_FAR_KM).round());

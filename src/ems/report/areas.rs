@@ -37,6 +37,19 @@ pub(super) struct Area {
 }
 
 impl Area {
+    fn absorb(&mut self, other: &Self) {
+        if other.worst_excess > self.worst_excess {
+            (self.worst_zone, self.worst_excess) = (other.worst_zone, other.worst_excess);
+        }
+        self.zones += other.zones;
+        self.calls += other.calls;
+        self.late += other.late;
+        self.excess += other.excess;
+        for (sum, part) in self.causes.iter_mut().zip(other.causes) {
+            *sum += part;
+        }
+    }
+
     pub fn cause(&self) -> &'static str {
         let [no_site, no_vehicle, no_backup] = self.causes;
         if no_site >= no_vehicle.max(no_backup) {
@@ -60,10 +73,10 @@ pub(super) fn worst(plan: &Plan, average: f64, sheet: Option<&Sheet>) -> Vec<Are
         calls[zone as usize] += service.demand.calls * hours;
         causes[zone as usize][cause] += service.demand.calls * hours * (1.0 - service.in_time);
     }
-    let (area_of, area_count) = match sheet.filter(|_| count > FEW_ZONES) {
-        Some(sheet) => sheet.squares((sheet.extent / SQUARES_ACROSS).max(sheet.spacing)),
-        None => ((0..count).collect(), count),
-    };
+    let grid = (sheet.filter(|_| count > FEW_ZONES))
+        .map(|it| (it, (it.extent / SQUARES_ACROSS).max(it.spacing)));
+    let each_alone = || ((0..count).collect(), count);
+    let (area_of, area_count) = grid.map_or_else(each_alone, |(sheet, side)| sheet.squares(side));
 
     let mut areas = vec![Area::default(); area_count];
     for zone in 0..count {
@@ -73,23 +86,35 @@ pub(super) fn worst(plan: &Plan, average: f64, sheet: Option<&Sheet>) -> Vec<Are
         if excess <= 0.005 * calls[zone] {
             continue;
         }
-        let area = &mut areas[area_of[zone]];
-        if excess > area.worst_excess {
-            (area.worst_zone, area.worst_excess) = (zone, excess);
-        }
-        area.zones += 1;
-        area.calls += calls[zone];
-        area.late += late;
-        area.excess += excess;
-        for (sum, part) in area.causes.iter_mut().zip(causes[zone]) {
-            *sum += part;
-        }
+        areas[area_of[zone]].absorb(&Area {
+            worst_zone: zone,
+            worst_excess: excess,
+            zones: 1,
+            calls: calls[zone],
+            late,
+            excess,
+            causes: causes[zone],
+        });
     }
     areas.retain(|area| area.zones > 0);
     areas.sort_by(|a, b| b.excess.total_cmp(&a.excess));
-    areas.truncate(AREAS_SHOWN);
-    areas.sort_by(|a, b| b.late.total_cmp(&a.late));
-    areas
+    // One place that a grid line cuts in two is listed once.
+    let mut shown: Vec<Area> = Vec::new();
+    for area in areas {
+        let adjoins = |other: &&mut Area| {
+            grid.is_some_and(|(sheet, side)| {
+                let [here, there] = [area.worst_zone, other.worst_zone].map(|it| sheet.zones[it]);
+                (here[0] - there[0]).hypot(here[1] - there[1]) < side
+            })
+        };
+        if let Some(other) = shown.iter_mut().find(adjoins) {
+            other.absorb(&area);
+        } else if shown.len() < AREAS_SHOWN {
+            shown.push(area);
+        }
+    }
+    shown.sort_by(|a, b| b.late.total_cmp(&a.late));
+    shown
 }
 
 /// "3.2 km north-east of Central", from the nearest site that the plan uses for half

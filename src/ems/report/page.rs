@@ -78,6 +78,7 @@ impl Report<'_> {
             "map": sheet.as_ref().map(|sheet| map::data(&plans, sheet, &areas)),
             "areas": areas.iter().map(area).collect::<Value>(),
             "sites": self.sites(),
+            "sites_used": counted(plan.sites().count(), "site"),
             "frontier": self.frontier.map(chart::frontier),
             "assumptions": self.assumptions(),
             "warnings": scenario.warnings().iter().map(|it| it.replace('`', "")).collect::<Value>(),

@@ -194,12 +194,14 @@ impl Report<'_> {
         let scope = "counting each zone's vehicles up to its backup level";
         if points < 1e-9 {
             return format!(
-                "The plan is proven best for its fleet: no other gains any share, {scope}."
+                "It is proven that no other plan for this fleet gains any share, {scope}."
             );
         }
         // A limit is rounded up.
         let points = (points * 100.0).ceil() / 100.0;
-        format!("No plan for this fleet can gain more than {points:.2} points of share, {scope}.")
+        format!(
+            "No other plan for this fleet can gain more than {points:.2} points of share, {scope}."
+        )
     }
 
     pub(super) fn unreached_share(&self) -> f64 {
@@ -221,10 +223,15 @@ impl Report<'_> {
 
     fn moves(&self) -> Option<String> {
         let moves = self.best.score.moves as usize;
+        let plan = if self.given.is_some() {
+            "The best plan"
+        } else {
+            "The plan"
+        };
         (self.best.score.periods.len() > 1).then(|| match moves {
-            0 => "No vehicle changes site between periods.".into(),
+            0 => format!("{plan} moves no vehicle between periods."),
             _ => format!(
-                "Changing sites between periods takes {} a day.",
+                "{plan} takes {} a day, as periods change.",
                 counted(moves, "move")
             ),
         })

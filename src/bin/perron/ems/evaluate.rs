@@ -95,6 +95,7 @@ impl EvaluateArgs {
                 text::changes(&given, &best),
                 text::comparison(&score, &best.score, simulations),
                 text::wrap(&report.summary()),
+                text::stats(&best, &session),
             ]))?;
         }
         Ok(ExitCode::SUCCESS)

@@ -113,7 +113,7 @@ pub fn check_outputs<'a>(
 #[derive(Debug, Args)]
 #[command(next_help_heading = "Files to write")]
 pub struct OutputFlags {
-    /// The best plan, as CSV; each better one is saved as it is found
+    /// The best plan, as CSV; plan and evaluate save each better one as it is found
     #[arg(long, value_name = "PLAN.csv")]
     pub out: Option<PathBuf>,
     /// A page with the answer, a map and the assumptions, which works offline

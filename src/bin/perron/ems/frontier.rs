@@ -56,6 +56,7 @@ impl FrontierArgs {
             console::print(&text::paragraphs([
                 text::frontier(&frontier),
                 text::wrap(&report.summary()),
+                text::stats(best, &session),
             ]))?;
         }
         Ok(ExitCode::SUCCESS)

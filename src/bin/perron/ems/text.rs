@@ -5,7 +5,9 @@ use std::iter::once;
 
 use perron::ems::{Frontier, Outcome, Plan, Score, Shares, Simulated, Simulation};
 
+use crate::answer;
 use crate::console::printable;
+use crate::solving::Session;
 
 const SHARE_TITLES: [&str; 3] = ["in reach", "full backup", "in time"];
 const WHOLE_DAY: &str = "whole day";
@@ -13,7 +15,16 @@ const LINE_WIDTH: usize = 96;
 
 /// Joins blocks of lines, with a blank line between them.
 pub fn paragraphs<const N: usize>(blocks: [String; N]) -> String {
+    let blocks: Vec<_> = blocks.into_iter().filter(|it| !it.is_empty()).collect();
     printable(&blocks.join("\n"))
+}
+
+/// The engine's own account of the search, when `--stats` asks for it.
+pub fn stats(best: &Outcome, session: &Session) -> String {
+    match session.flags.stats {
+        true => answer::text(&best.solution, session),
+        false => String::new(),
+    }
 }
 
 /// Sentences as one wrapped paragraph.

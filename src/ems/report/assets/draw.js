@@ -83,7 +83,7 @@ function assignPixels() {
   }
   const scale = pixelsPerKm() * view.density;
   // A zone reaches as far as its cell on a grid, and over a disc otherwise.
-  const halves = data.lattice?.map((side) => 0.53 * side) ?? [0.75 * data.spacing, 0.75 * data.spacing];
+  const halves = data.lattice?.map((side) => 0.53 * side) ?? [0.85 * data.spacing, 0.85 * data.spacing];
   const [across, down] = halves.map((km) => Math.max(km * scale, 0.75));
   owners.fill(-1);
   distances.fill(data.lattice ? Infinity : across * down);
@@ -206,8 +206,11 @@ function draw() {
   const taken = [...used.map(({ x, y }) => [x, y]), ...areas].map(([x, y]) => ({ left: x - 10, right: x + 10, y }));
   if (named) drawNames(used, taken, ink, paper);
   areas.forEach(([x, y], number) => {
+    const tail = new Path2D(`M${x - 6} ${y + 7}H${x + 6}L${x} ${y + 16}Z`);
+    mark(x, y, 10, false, paper, paper, 2);
+    pen.stroke(tail);
     pen.fillStyle = warm;
-    pen.fill(new Path2D(`M${x - 6} ${y + 7}H${x + 6}L${x} ${y + 16}Z`));
+    pen.fill(tail);
     mark(x, y, 9, false, paper, warm, 2);
     write(String.fromCharCode(65 + number), x, y + 0.5, { fill: warm });
   });
