@@ -70,7 +70,15 @@ fn paper_solves_miplib() {
 
 #[test]
 fn paper_solves_knapsacks() {
-    assert_recorded(Method::Paper, "knapsack", |file| file.contains("_l-d_"));
+    assert_recorded(Method::Paper, "knapsack", |file| {
+        file.contains("_l-d_") && !file.starts_with("f8_")
+    });
+}
+
+#[test]
+#[ignore = "millions of nodes: run it with --release"]
+fn paper_solves_the_knapsack_whose_relaxation_says_nothing() {
+    assert_recorded(Method::Paper, "knapsack", |file| file.starts_with("f8_"));
 }
 
 #[test]

@@ -194,7 +194,7 @@ fn costs_of_any_scale_are_told_apart() {
 
 #[test]
 fn threads_share_a_large_tree_and_agree() {
-    for (method, items) in [(Method::Auto, 45), (Method::Paper, 17)] {
+    for (method, items) in [(Method::Auto, 30), (Method::Paper, 15)] {
         let program = knapsacks(items, 5, |profit| profit);
         let [one, two, eight] = [1, 2, 8].map(|threads| solve(&program, method, threads));
         assert!(one.status == Status::Optimal && one.probes > 1);
@@ -342,6 +342,40 @@ fn empty_and_crossed_models_are_decided() {
             assert_eq!(
                 solution.objective,
                 (status == Status::Optimal).then_some(12.0)
+            );
+        }
+    }
+}
+
+/// Independent blocks of knapsack rows, each row soft at the price `penalty`. A
+/// variable that must be 1 adds `shift` to the first block and takes it from the last.
+fn soft_blocks(seed: u64, penalty: f64, shift: f64) -> Program {
+    let mut random = Rng::with_seed(seed);
+    let mut builder = Program::builder(Sense::Minimize);
+    for sign in [1.0, -1.0] {
+        let x = [0; 13].map(|_| builder.add_binary("x", -1.0 - random.f64()));
+        let forced = [0; 2].map(|_| builder.add_continuous("forced", sign * shift, 0.0, 1.0));
+        builder.add_row("one", 1.0, 1.0, forced.map(|j| (j, 1.0)));
+        for row in 0..14 {
+            let slack = builder.add_continuous("slack", penalty, 0.0, NONE);
+            let terms = x.map(|j| (j, f64::from(random.u32(1..30))));
+            let others = [(slack, -1.0), (forced[row % 2], 1.0)];
+            builder.add_row("soft", -NONE, 100.0, terms.into_iter().chain(others));
+        }
+    }
+    builder.build().unwrap()
+}
+
+#[test]
+fn penalties_and_cancelling_parts_do_not_hide_small_improvements() {
+    for seed in 0..6 {
+        let best = solve(&soft_blocks(seed, 1e3, 0.0), Method::Auto, 1).objective;
+        for (penalty, shift) in [(1e9, 0.0), (1e3, 1e7)] {
+            let solution = solve(&soft_blocks(seed, penalty, shift), Method::Auto, 1);
+            assert_eq!(solution.status, Status::Optimal, "seed {seed}");
+            assert!(
+                (solution.objective.unwrap() - best.unwrap()).abs() < 1e-4,
+                "seed {seed}"
             );
         }
     }

@@ -105,13 +105,18 @@ pub(super) fn solve_apart(whole: &Ledger, plan: &Plan, control: &Control) -> Opt
         index,
     };
     let seats: Vec<Seat> = components.iter().enumerate().map(seat).collect();
-    let gap = if keeps_its_sign(whole.problem()) {
-        whole.gap()
-    } else {
-        0.0
-    };
+    // Where components can cancel one another, a share of one's value means nothing.
+    let is_relative = keeps_its_sign(whole.problem()) && !whole.is_exacting();
+    let gap = if is_relative { whole.gap() } else { 0.0 };
     let ledgers: Vec<Ledger> = (seats.iter())
         .map(|seat| Ledger::new(&seat.component.problem, gap, seat))
+        .map(|ledger| {
+            if is_relative {
+                ledger
+            } else {
+                ledger.exacting()
+            }
+        })
         .collect();
 
     let mut total = Outcome::default();

@@ -7,6 +7,8 @@ use crate::model::{Problem, tolerance};
 
 /// Past this, doubles no longer hold every whole number.
 const LARGEST_EXACT: f64 = 9_007_199_254_740_992.0;
+/// Past this, a rounding error in a scaled cost is no longer small beside the step.
+const LARGEST_SCALED: f64 = 1e10;
 const LARGEST_DENOMINATOR: f64 = 1e7;
 
 /// The spacing and the scale of a problem's objective.
@@ -17,6 +19,10 @@ pub(crate) struct Grid {
     step: Option<f64>,
     /// The size of a typical cost.
     unit: f64,
+    /// Without a step, a better solution is better by this share of its value...
+    share: f64,
+    /// ...and by this much, which no penalty among the costs may inflate.
+    least_gain: f64,
 }
 
 impl Grid {
@@ -37,12 +43,31 @@ impl Grid {
                 offset,
                 step: None,
                 unit: 1.0,
+                share: 0.0,
+                least_gain: tolerance::EQUAL,
             };
         }
         let step = all_integer.then(|| common_step(&costs)).flatten();
         let middle = costs.len() / 2;
         let unit = *costs.select_nth_unstable_by(middle, f64::total_cmp).1;
-        Self { offset, step, unit }
+        let smallest = costs.iter().copied().fold(unit, f64::min);
+        Self {
+            offset,
+            step,
+            unit,
+            share: tolerance::IMPROVEMENT,
+            least_gain: tolerance::EQUAL * smallest.min(1.0),
+        }
+    }
+
+    /// The grid of a term in a sum that may cancel it, so that its size says nothing
+    /// of what matters.
+    pub fn exacting(self) -> Self {
+        Self { share: 0.0, ..self }
+    }
+
+    pub fn is_exacting(&self) -> bool {
+        self.share == 0.0
     }
 
     pub fn unit(&self) -> f64 {
@@ -72,7 +97,7 @@ impl Grid {
             None => {
                 let size = value.abs().min((value - self.offset).abs());
                 let noise = 4.0 * tolerance::SUM_ERROR * value.abs();
-                value - (tolerance::IMPROVEMENT * size.max(0.01 * self.unit)).max(noise)
+                value - (self.share * size).max(self.least_gain).max(noise)
             }
         }
     }
@@ -122,8 +147,12 @@ pub(super) fn common_step(values: &[f64]) -> Option<f64> {
         .take_while(|scale| *scale == 1.0 || scale * least <= LARGEST_DENOMINATOR)
         .chain([1.0 / least, 5040.0, 5040.0 / least]);
     let fits = |scale: &f64| {
-        let limit = if *scale == 1.0 { LARGEST_EXACT } else { 1e12 };
-        let whole = |x: f64| x == x.round() || (x <= 1e12 && is_whole(x));
+        let limit = if *scale == 1.0 {
+            LARGEST_EXACT
+        } else {
+            LARGEST_SCALED
+        };
+        let whole = |x: f64| x == x.round() || (x <= LARGEST_SCALED && is_whole(x));
         (values.iter().map(|value| value * scale)).all(|x| x <= limit && whole(x))
     };
     let scale = scales.find(fits)?;
@@ -161,6 +190,13 @@ mod tests {
         assert_eq!(common_step(&[2e-9, 6e-9]), Some(2e-9));
         assert_eq!(common_step(&[1e10 + 1.0, 1e10]), Some(1.0));
         assert_eq!(common_step(&[1.0, std::f64::consts::PI]), None);
+    }
+
+    #[test]
+    fn penalties_do_not_hide_small_improvements() {
+        let grid = grid(&[std::f64::consts::PI, 1e9, 1e9], 0.0);
+        assert!(grid.below(5.0) > 5.0 - 1e-6);
+        assert!(grid.exacting().below(-1.7e8) > -1.7e8 - 1e-4);
     }
 
     #[test]

@@ -151,6 +151,19 @@ impl<'a> Ledger<'a> {
         Self { ceiling, ..self }
     }
 
+    /// Counts every improvement, however small beside the value.
+    pub fn exacting(self) -> Self {
+        let grid = self.grid.exacting();
+        Self { grid, ..self }
+    }
+
+    pub fn is_exacting(&self) -> bool {
+        match self.above {
+            Above::Judge(_) => self.grid.is_exacting(),
+            Above::Parent(parent, ..) => parent.is_exacting(),
+        }
+    }
+
     pub fn problem(&self) -> &'a Problem {
         self.problem
     }
@@ -287,11 +300,13 @@ impl<'a> Ledger<'a> {
 
     /// No solution is below this. It is infinite for a problem proven infeasible.
     pub fn bound(&self) -> f64 {
-        let inherited = match self.above {
-            Above::Judge(_) => f64::NEG_INFINITY,
-            Above::Parent(parent, ..) => parent.bound(),
-        };
-        self.bound.get().max(inherited).min(self.value())
+        let (bound, value) = (self.bound.get(), self.value());
+        match self.above {
+            // Nothing that counts as better is left, so the incumbent is its own bound.
+            Above::Judge(_) if bound > self.grid.below(value) => value,
+            Above::Judge(_) => bound.min(value),
+            Above::Parent(parent, ..) => bound.max(parent.bound()).min(value),
+        }
     }
 
     /// Whether nothing is left to find.

@@ -20,6 +20,9 @@ const FEWEST_TO_DIVIDE: usize = 8;
 /// A tighter probe gets this many times the effort of the weakest one.
 const TIGHT_EFFORT: u64 = 3;
 
+/// Plain bisection goes on undisturbed for this much work.
+const CHEAP_BISECTION: i64 = 1_000_000;
+
 /// How probes relate to trees.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub(crate) enum Layout {
@@ -48,6 +51,8 @@ pub(super) struct Lease {
     pub k: f64,
     /// The bound of the node taken.
     floor: f64,
+    /// Whether the probe asks only for the least improvement on the incumbent.
+    is_step: bool,
     /// Whether the probe is the weakest alive.
     pub is_weakest: bool,
     /// Cancelled when the nodes are no longer wanted.
@@ -72,6 +77,8 @@ pub(super) struct Board<'a> {
     turns_until_division: usize,
     /// The share of the open nodes that the next tight probe takes.
     tight_share: f64,
+    /// The work of the bisecting probes, less that of those one step from the incumbent.
+    bisection_lead: i64,
     /// How many workers have started.
     pub workers: usize,
     pub work: u64,
@@ -92,6 +99,7 @@ impl<'a> Board<'a> {
             turns_until_scan: 0,
             turns_until_division: 0,
             tight_share: 0.25,
+            bisection_lead: 0,
             workers: 1,
             work: 0,
         };
@@ -126,6 +134,7 @@ impl<'a> Board<'a> {
             probe: probe.id,
             k: probe.k,
             floor: node.bound,
+            is_step: probe.k >= self.cutoff,
             is_weakest: position == weakest,
             token: probe.token.clone(),
         };
@@ -154,6 +163,11 @@ impl<'a> Board<'a> {
             return;
         };
         self.work += work;
+        self.bisection_lead += if lease.is_step {
+            -(work as i64)
+        } else {
+            work as i64
+        };
         self.answer_probes();
         let own = self.probes.iter().position(|probe| probe.id == lease.probe);
         if let Some(position) = own {
@@ -296,6 +310,8 @@ impl<'a> Board<'a> {
     }
 
     /// The middle of the widest stretch of undecided values that no probe divides.
+    /// Where every refutation is dear, halving would pay for one again and again,
+    /// so a probe one step from the incumbent gets as much work as the others.
     fn next_point(&self) -> Option<f64> {
         let Layout::TreeEach { worst } = self.layout else {
             return None;
@@ -304,6 +320,13 @@ impl<'a> Board<'a> {
         let last = self.ledger.cutoff().min(grid.round_down(worst));
         let first = self.ledger.bound().max(grid.above(self.refuted));
         let points = self.probes.iter().map(|probe| probe.k);
+        if self.bisection_lead > CHEAP_BISECTION
+            && self.ledger.value() < f64::INFINITY
+            && first <= last
+            && points.clone().all(|k| k < last)
+        {
+            return Some(last);
+        }
         let starts = std::iter::once(first).chain(points.clone().map(|k| grid.above(k)));
         let ends = points.map(|k| grid.below(k).min(grid.below(grid.round_up(k))));
         let stretches = starts
