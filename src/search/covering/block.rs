@@ -6,10 +6,11 @@ use parking_lot::Mutex;
 
 use super::first_order::FirstOrder;
 use super::greedy;
-use super::lagrangian::Lagrangian;
+use super::lagrangian::Guide;
 use super::model::Model;
 use super::part::{Part, Ranges};
 use super::proximity::Proximity;
+use super::tree::Client;
 use crate::model::Control;
 
 /// The relaxation is solved well enough when its own gap is this share of the block's.
@@ -18,12 +19,6 @@ const RELAXATION_ACCURACY: f64 = 0.02;
 const GUIDE_STEPS: u64 = 160;
 const STEPS_PER_TURN: u64 = 40;
 const MOST_STEPS: u64 = 8000;
-
-/// What the relaxation has to say.
-pub(super) struct Guide {
-    pub lagrangian: Lagrangian,
-    pub fractional: Vec<f64>,
-}
 
 pub(super) struct Standing {
     pub plan: Vec<u32>,
@@ -118,18 +113,10 @@ impl Block {
         standing.bound = standing.bound.max(bound).min(standing.value);
     }
 
-    /// The part that holds a best plan, unless none costs less than the cutoff; and that cutoff.
-    pub fn core(&self) -> (Option<Part>, f64) {
-        let (guide, cutoff) = {
-            let standing = self.standing.lock();
-            (standing.guide.clone(), standing.cutoff())
-        };
-        let mut ranges = Ranges::of(self.model());
-        if let Some(guide) = guide {
-            let room = cutoff - guide.lagrangian.bound;
-            guide.lagrangian.narrow(self.model(), &mut ranges, room);
-        }
-        (Part::within(self.model(), &ranges), cutoff)
+    /// Records that no wanted plan is left.
+    pub fn close(&self) {
+        let mut standing = self.standing.lock();
+        standing.bound = standing.bound.max(standing.cutoff());
     }
 
     /// Improves the relaxation's bound, and returns the ticks spent.
@@ -141,7 +128,9 @@ impl Block {
         self.raise_bound(bound);
         let mut standing = self.standing.lock();
         let accuracy = (cost - bound).abs() / (standing.value - bound);
-        standing.is_relaxed = accuracy <= RELAXATION_ACCURACY || method.steps >= MOST_STEPS;
+        let is_overtaken = standing.bound > cost.max(bound) && method.steps >= 4 * GUIDE_STEPS;
+        standing.is_relaxed =
+            accuracy <= RELAXATION_ACCURACY || is_overtaken || method.steps >= MOST_STEPS;
         let is_better = match &standing.guide {
             Some(guide) => bound > guide.lagrangian.bound,
             None => method.steps >= GUIDE_STEPS || standing.is_relaxed,
@@ -153,5 +142,32 @@ impl Block {
             }));
         }
         2 * (STEPS_PER_TURN + 2) * model.size()
+    }
+}
+
+/// A block as the search of one of its parts sees it.
+pub(super) struct PartClient<'a> {
+    block: &'a Block,
+    part: &'a Part,
+}
+
+impl<'a> PartClient<'a> {
+    pub fn new(block: &'a Block, part: &'a Part) -> Self {
+        Self { block, part }
+    }
+
+    /// For a part that holds every wanted plan: none of those costs less than `bound`.
+    pub fn raise_bound(&self, bound: f64) {
+        self.block.raise_bound(bound.min(self.cutoff()));
+    }
+}
+
+impl Client for PartClient<'_> {
+    fn cutoff(&self) -> f64 {
+        self.block.standing.lock().cutoff()
+    }
+
+    fn offer(&self, plan: &[u32]) {
+        self.block.offer(self.part.lift(plan));
     }
 }

@@ -17,6 +17,10 @@ const THREADED_ENTRIES: usize = 1 << 21;
 const SUFFICIENT_DECAY: f64 = 0.2;
 /// ... or when this share of all steps were taken since the last.
 const LONGEST_SHARE: f64 = 0.3;
+const FIRST_BALANCE: f64 = 0.2;
+/// The bound suffers most from sites whose income is too high, which longer steps of the
+/// plan correct.
+const PLAN_BIAS: f64 = 0.7;
 
 /// A fractional plan, and prices: the zones', then the facility limit's.
 #[derive(Clone)]
@@ -75,7 +79,7 @@ impl FirstOrder {
             stepped: start.clone(),
             current: start,
 
-            balance: 0.2,
+            balance: FIRST_BALANCE,
             vehicle_price: 0.0,
             shares,
             ones: vec![1.0; model.sites.items.len()],
@@ -102,7 +106,7 @@ impl FirstOrder {
         let mut income = vec![0.0; model.site_count()];
         multiply(&model.zones, &self.ones, prices, &mut income, control);
         let resources = resource_prices(model, &income);
-        let bound = Lagrangian::new(model, &Ranges::of(model), prices, income, resources);
+        let bound = Lagrangian::new(model, &Ranges::of(model), &[], prices, resources);
 
         multiply(
             &model.sites,
@@ -242,7 +246,7 @@ impl FirstOrder {
         let (plan, prices) = self.distances(&self.anchor);
         let ratio = (prices / plan).sqrt();
         if ratio.is_normal() {
-            self.balance = (self.balance * ratio * 0.7).sqrt().clamp(1e-4, 1e4);
+            self.balance = (self.balance * ratio * PLAN_BIAS).sqrt().clamp(1e-4, 1e4);
         }
         self.anchor.clone_from(&self.stepped);
         self.current.clone_from(&self.stepped);

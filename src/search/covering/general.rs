@@ -1,6 +1,8 @@
 //! Hands a model to the general search, with its presolve, cuts and tree.
 
+use super::block::PartClient;
 use super::model::Model;
+use super::tree::Client;
 use crate::model::{Control, Problem};
 use crate::search::{Judge, Ledger, Plan, presolve_and_run};
 
@@ -9,8 +11,7 @@ struct Listener<'a> {
     problem: &'a Problem,
     site_count: usize,
     scale: f64,
-    on_plan: &'a (dyn Fn(&[u32]) + Sync),
-    on_bound: &'a (dyn Fn(f64) + Sync),
+    client: &'a PartClient<'a>,
 }
 
 impl Judge for Listener<'_> {
@@ -20,24 +21,16 @@ impl Judge for Listener<'_> {
 
     fn improved(&self, values: &[f64]) {
         let counts = values[..self.site_count].iter().map(|&count| count as u32);
-        (self.on_plan)(&counts.collect::<Vec<_>>());
+        self.client.offer(&counts.collect::<Vec<_>>());
     }
 
     fn progress(&self, _: f64, bound: f64) {
-        (self.on_bound)(bound / self.scale);
+        self.client.raise_bound(bound / self.scale);
     }
 }
 
-/// Looks for plans that cost at most `cutoff`. Returns the ticks spent, and whether none
-/// better than those reported is left. The bounds hold for all of the model's plans.
-pub(super) fn search(
-    model: &Model,
-    cutoff: f64,
-    on_plan: &(dyn Fn(&[u32]) + Sync),
-    on_bound: &(dyn Fn(f64) + Sync),
-    plan: &Plan,
-    control: &Control,
-) -> (u64, bool) {
+/// Searches a part that holds every wanted plan, and returns the ticks spent.
+pub(super) fn search(model: &Model, client: &PartClient, plan: &Plan, control: &Control) -> u64 {
     // The search's tolerances are absolute, so costs are brought near 1.
     let mean = model.steps.items.iter().sum::<f64>() / model.steps.items.len() as f64;
     let scale = (-mean.log2().round()).exp2();
@@ -46,19 +39,21 @@ pub(super) fn search(
         problem: &problem,
         site_count: model.site_count(),
         scale,
-        on_plan,
-        on_bound,
+        client,
     };
-    let ledger = Ledger::new(&problem, 0.0, &listener).with_ceiling(cutoff * scale);
+    let ledger = Ledger::new(&problem, 0.0, &listener).with_ceiling(client.cutoff() * scale);
     let mut plan = plan.clone();
     plan.use_specialists = false;
     let work = presolve_and_run(&ledger, &plan, control).work;
-    on_bound(ledger.bound() / scale);
-    (work, ledger.is_settled())
+    client.raise_bound(match ledger.is_settled() {
+        true => f64::INFINITY,
+        false => ledger.bound() / scale,
+    });
+    work
 }
 
 /// The model as a program whose first columns are the sites.
-fn written_out(model: &Model, scale: f64) -> Problem {
+pub(super) fn written_out(model: &Model, scale: f64) -> Problem {
     const NONE: f64 = f64::INFINITY;
     let mut problem = Problem {
         offset: model.offset * scale,

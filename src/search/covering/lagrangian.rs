@@ -11,46 +11,92 @@ use crate::model::tolerance;
 
 const PRICE_BISECTIONS: usize = 24;
 
-#[derive(Clone, Debug, Default)]
+/// Limits on the vehicles in reach of a zone, made by branching.
+#[derive(Clone, Copy, Debug)]
+pub(super) struct Demand {
+    pub zone: usize,
+    pub least: u32,
+    pub most: u32,
+}
+
+impl Demand {
+    pub fn none(zone: usize) -> Self {
+        Self {
+            zone,
+            least: 0,
+            most: u32::MAX,
+        }
+    }
+}
+
+/// What a relaxation has to say.
+pub(super) struct Guide {
+    pub lagrangian: Lagrangian,
+    pub fractional: Vec<f64>,
+}
+
+#[derive(Clone, Debug)]
 pub(super) struct Lagrangian {
-    /// No plan within the ranges costs less.
+    /// No plan within the ranges and the demands costs less.
     pub bound: f64,
     pub vehicle_price: f64,
     facility_price: f64,
     /// By site: the prices of its zones, summed.
-    pub income: Vec<f64>,
+    income: Vec<f64>,
 }
 
 impl Lagrangian {
-    /// `prices` must not be negative, and `income` must be their sums by site.
-    /// `resource_prices` are those of a vehicle and of a facility.
+    /// Any prices will do. `resource_prices` are those of a vehicle and of a facility.
     pub fn new(
         model: &Model,
         ranges: &Ranges,
+        demands: &[Demand],
         prices: &[f64],
-        income: Vec<f64>,
         resource_prices: (f64, f64),
     ) -> Self {
+        // Only a zone with a most can bear a negative price.
+        let mut valid: Vec<f64> = prices.iter().map(|price| price.max(0.0)).collect();
+        for demand in demands.iter().filter(|demand| demand.most < u32::MAX) {
+            valid[demand.zone] = prices[demand.zone];
+        }
+        let income = |site: usize| match ranges.upper[site] {
+            0 => 0.0,
+            _ => model.zones.sum(site, &valid),
+        };
         let mut this = Self {
             bound: 0.0,
             vehicle_price: resource_prices.0.max(0.0),
             facility_price: resource_prices.1.max(0.0),
-            income,
+            income: (0..model.site_count()).map(income).collect(),
         };
-        let zone = |(zone, &price): (usize, &f64)| -> f64 {
-            let steps = model.steps[zone].iter();
+        let unrestricted = |zone: usize| -> f64 {
+            let (steps, price) = (model.steps[zone].iter(), valid[zone].max(0.0));
             steps
                 .map(|&step| if step < price { step } else { price })
                 .sum()
         };
-        let zones: f64 = prices.iter().enumerate().map(zone).sum();
+        let mut zones: f64 = (0..model.zone_count()).map(unrestricted).sum();
         let resources = this.vehicle_price * f64::from(model.fleet)
             + this.facility_price * f64::from(model.facility_limit);
-        let sites = (0..model.site_count()).map(|site| this.best_profit(model, ranges, site));
-        let (sites, size) = sites.fold((0.0, 0.0), |sums, it| (sums.0 + it, sums.1 + it.abs()));
-        let rounding = tolerance::ROUNDING * (zones + resources + size);
-        this.bound = model.offset + (zones - resources - sites - rounding);
-        if this.bound.is_nan() {
+        let mut size = zones + resources;
+        for demand in demands {
+            let price = valid[demand.zone];
+            let best = model.steps[demand.zone].partition_point(|&step| step > price) as u32;
+            let count = if price < 0.0 {
+                demand.most
+            } else {
+                best.max(demand.least).min(demand.most)
+            };
+            let missed: f64 = model.steps_after(demand.zone, count).iter().sum();
+            zones += missed + price * f64::from(count) - unrestricted(demand.zone);
+            size += missed + price.abs() * f64::from(model.fleet);
+        }
+        let mut sites = 0.0;
+        for profit in (0..model.site_count()).map(|site| this.best_profit(model, ranges, site)) {
+            (sites, size) = (sites + profit, size + profit.abs());
+        }
+        this.bound = model.offset + (zones - resources - sites - tolerance::ROUNDING * size);
+        if !this.bound.is_finite() {
             this.bound = f64::NEG_INFINITY;
         }
         this

@@ -4,7 +4,7 @@
 //! The shape is [`recognise`]d in the matrix, and each fleet becomes a [`block`] that lives
 //! in the sites' variables alone. The threads take turns at the blocks ([`schedule`]):
 //! bounding them ([`first_order`], [`lagrangian`]), looking for better plans ([`improve`]),
-//! and searching what the bound leaves open.
+//! and searching what the bound leaves open ([`prove`], by a [`tree`] on a [`kinked`] simplex).
 
 mod anneal;
 mod block;
@@ -12,13 +12,18 @@ mod first_order;
 mod general;
 mod greedy;
 mod improve;
+mod kinked;
 mod lagrangian;
 mod model;
 mod moves;
 mod part;
+mod prove;
 mod proximity;
 mod recognise;
 mod schedule;
+#[cfg(test)]
+mod tests;
+mod tree;
 
 use super::{Ledger, Plan};
 use crate::model::{Control, Phase};

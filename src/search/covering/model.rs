@@ -48,6 +48,19 @@ impl<T> Lists<T> {
 }
 
 impl Lists<u32> {
+    /// The sum of the values that a list's items point at.
+    #[inline]
+    pub fn sum(&self, list: usize, values: &[f64]) -> f64 {
+        let (fours, rest) = self[list].as_chunks::<4>();
+        let mut sums = [0.0; 4];
+        for four in fours {
+            sums = std::array::from_fn(|lane| sums[lane] + values[four[lane] as usize]);
+        }
+        let total = (sums[0] + sums[1]) + (sums[2] + sums[3]);
+        rest.iter()
+            .fold(total, |total, &item| total + values[item as usize])
+    }
+
     /// For each item below `width`, the lists that hold it, rising.
     pub fn transposed(&self, width: usize) -> Self {
         let mut start = vec![0; width + 2];

@@ -57,7 +57,7 @@ impl Part {
     }
 
     /// The same part with its sites in this order.
-    pub fn reordered(self, order: Vec<u32>) -> Self {
+    pub fn reordered(&self, order: Vec<u32>) -> Self {
         let ranges = Ranges::of(&self.model);
         self.narrowed(&ranges, order.into_iter())
     }
@@ -90,8 +90,8 @@ impl Part {
         self.origin.iter().map(|it| beyond(it).max(0.0)).collect()
     }
 
-    fn narrowed(self, ranges: &Ranges, order: impl Iterator<Item = u32>) -> Self {
-        let inner = Self::cut(&self.model, ranges, order);
+    /// A part of this part, as a part of this one's parent.
+    pub fn around(&self, inner: Self) -> Self {
         let origin = inner.origin.iter().map(|&site| self.origin[site as usize]);
         Self {
             origin: origin.collect(),
@@ -99,6 +99,10 @@ impl Part {
             work: self.work + inner.work,
             model: inner.model,
         }
+    }
+
+    fn narrowed(&self, ranges: &Ranges, order: impl Iterator<Item = u32>) -> Self {
+        self.around(Self::cut(&self.model, ranges, order))
     }
 
     /// The parent must admit `ranges.lower`.

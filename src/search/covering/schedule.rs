@@ -4,14 +4,17 @@
 //! there to the job that is furthest behind its share. All of this counts ticks, so one
 //! thread always makes the same choices.
 
+use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
+
 use fastrand::Rng;
 use parking_lot::Mutex;
 
 use super::block::Block;
+use super::improve::Improver;
 use super::model::Model;
+use super::prove::Prover;
 use super::recognise::Structure;
-use super::{general, improve};
-use crate::model::Control;
+use crate::model::{CancelToken, Control, tolerance};
 use crate::search::{Ledger, Plan, Verdict};
 
 /// Offering a plan checks the whole problem, so this many ticks for each of its entries
@@ -19,6 +22,15 @@ use crate::search::{Ledger, Plan, Verdict};
 const OFFER_PACE: u64 = 100;
 /// Rounding may not eat the last of the allowed gap.
 const USABLE_ALLOWANCE: f64 = 0.98;
+/// A block of this size goes to the tree at once, whose simplex is then the faster bound.
+const SMALL_SIZE: u64 = 20_000;
+const OPENING_TURNS: u64 = 6;
+/// A larger one is relaxed this often first, to find its core.
+const RELAXING_TURNS: u64 = 8;
+/// The proof's work for each tick of improving: while plans improve, and at most.
+const PROOF_SHARE: f64 = 0.5;
+const MOST_PROOF_SHARE: f64 = 10.0;
+const LONG_SHOT_SHARE: f64 = 0.02;
 
 #[derive(Clone, Copy, Debug, PartialEq)]
 enum Job {
@@ -51,6 +63,11 @@ struct Offered {
 struct Run<'a> {
     structure: &'a Structure<'a>,
     blocks: Vec<Block>,
+    /// By block.
+    improvers: Vec<Improver>,
+    provers: Vec<Prover>,
+    /// By block: the work of improving it up to its last better plan.
+    improved_at: Vec<AtomicU64>,
     ledger: &'a Ledger<'a>,
     plan: &'a Plan,
     control: &'a Control,
@@ -77,13 +94,16 @@ pub(super) fn run(
     else {
         return;
     };
-    let finished = crate::model::CancelToken::new();
+    let finished = CancelToken::new();
     let run = Run {
         structure,
         books: Mutex::new(Books {
             accounts: vec![Default::default(); blocks.len()],
             work: 0,
         }),
+        improvers: blocks.iter().map(|_| Improver::default()).collect(),
+        provers: blocks.iter().map(|_| Prover::default()).collect(),
+        improved_at: blocks.iter().map(|_| AtomicU64::new(0)).collect(),
         blocks,
         ledger,
         plan,
@@ -126,15 +146,21 @@ impl Run<'_> {
                 return;
             };
             let block = &self.blocks[number];
+            let before = block.standing.lock().value;
             let work = match job {
                 Job::Relax => block.relax(self.control),
-                Job::Improve => improve::improve(block, account.turns, random, self.control),
-                Job::Prove => self.prove(block, account),
+                Job::Improve => self.improvers[number].advance(block, random, self.control),
+                Job::Prove => {
+                    self.provers[number].advance(block, account.work, self.plan, self.control)
+                }
             };
             let mut books = self.books.lock();
             books.work += work;
             let account = &mut books.accounts[number][job as usize];
             (account.work, account.running) = (account.work + work, account.running - 1);
+            if job == Job::Improve && block.standing.lock().value < before {
+                self.improved_at[number].store(account.work, Relaxed);
+            }
             drop(books);
             self.publish(false);
         }
@@ -153,55 +179,41 @@ impl Run<'_> {
         };
         let open = (0..self.blocks.len()).filter_map(urgency);
         let (number, _) = open.max_by(|a, b| a.1.total_cmp(&b.1))?;
-        let [relax, improve, prove] = books.accounts[number];
-        let standing = self.blocks[number].standing.lock();
-        let may_relax = !standing.is_relaxed && relax.running == 0;
-        let job = if improve.turns == 0 {
-            Job::Improve
-        } else if may_relax && (standing.guide.is_none() || relax.work <= improve.work) {
-            Job::Relax
-        } else if standing.is_relaxed
-            && prove.running == 0
-            && (prove.work as f64) < improve.work as f64
-        {
-            Job::Prove
-        } else {
-            Job::Improve
-        };
+        let job = self.due_job(number, books.accounts[number]);
         let account = &mut books.accounts[number][job as usize];
         let before = *account;
         (account.turns, account.running) = (account.turns + 1, account.running + 1);
         Some((number, job, before))
     }
 
-    fn prove(&self, block: &Block, account: Account) -> u64 {
-        let (core, cutoff) = block.core();
-        let Some(core) = core else {
-            block.raise_bound(cutoff);
-            return 0;
+    fn due_job(&self, number: usize, [relax, improve, prove]: [Account; 3]) -> Job {
+        let (block, opening) = (&self.blocks[number], self.provers[number].opening());
+        let standing = block.standing.lock();
+        let is_small = block.model().size() <= SMALL_SIZE;
+        let may_relax = !standing.is_relaxed && relax.running == 0;
+        let may_prove = prove.running == 0 || opening.is_shared;
+        // The longer no better plan turns up, the more the proof gets.
+        let staleness = improve.work as f64 / (self.improved_at[number].load(Relaxed) + 1) as f64;
+        let share = match opening.is_long_shot {
+            true => LONG_SHOT_SHARE * staleness,
+            false => PROOF_SHARE * staleness,
         };
-        if core.model.site_count() == 0 {
-            block.offer(core.lift(&[]));
-            block.raise_bound(cutoff);
-            return 0;
+        let is_proof_due = (prove.work + opening.stake) as f64
+            <= share.min(MOST_PROOF_SHARE) * improve.work as f64;
+        if improve.turns == 0 {
+            Job::Improve
+        } else if is_small && may_prove && prove.turns < OPENING_TURNS && !opening.is_long_shot {
+            Job::Prove
+        } else if may_relax && (standing.guide.is_none() || relax.work <= improve.work) {
+            Job::Relax
+        } else if (standing.is_relaxed || relax.turns >= RELAXING_TURNS)
+            && may_prove
+            && is_proof_due
+        {
+            Job::Prove
+        } else {
+            Job::Improve
         }
-        let plan = self.plan.for_part((3 * account.work).max(200_000_000));
-        let on_plan = |plan: &[u32]| {
-            block.offer(core.lift(plan));
-        };
-        let on_bound = |bound: f64| block.raise_bound(bound.min(cutoff));
-        let (work, is_done) = general::search(
-            &core.model,
-            cutoff,
-            &on_plan,
-            &on_bound,
-            &plan,
-            self.control,
-        );
-        if is_done {
-            block.raise_bound(cutoff);
-        }
-        work + core.work
     }
 
     /// Gives the ledger the bound, and the best plan if that is due or `at_once`.
@@ -238,8 +250,8 @@ impl Run<'_> {
     fn allowance(&self, bound: f64, value: f64) -> f64 {
         let grid = self.ledger.grid();
         let by_gap = self.ledger.gap().min(1.0) * bound.max(value.min(0.0)).abs();
-        let ends = [bound, value].map(|end| grid.round_up(end));
-        let by_grid = (ends[0] - grid.below(ends[0])).min(ends[1] - grid.below(ends[1]));
+        // The least improvement that counts changes this slowly with the value.
+        let by_grid = value - grid.below(value) - tolerance::IMPROVEMENT * (value - bound);
         USABLE_ALLOWANCE * by_gap.max(by_grid)
     }
 }

@@ -91,8 +91,12 @@ impl Shortfalls {
     ) -> Option<()> {
         let (sign, side) = as_at_least(problem, row)?;
         let free = || problem.rows.entries(row).filter(|it| columns.is_free(it.0));
+        // One vehicle is a step of a free site; failing that, of the likeliest column.
+        let likeness =
+            |&(j, _): &(usize, f64)| (columns.is_free(j) && problem.integer[j], problem.integer[j]);
         let site = free().find(|it| columns.direction[it.0] != 0);
-        let scale = sign / site.or(free().next()).map_or(1.0, |it| it.1.abs());
+        let unit = site.or_else(|| problem.rows.entries(row).max_by_key(likeness));
+        let scale = sign / unit?.1.abs();
         let first = self.slacks.items.len();
         for (column, a) in free() {
             let rate = a * scale;

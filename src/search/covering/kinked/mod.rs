@@ -1,0 +1,442 @@
+//! A dual simplex that keeps each zone's cost as one function with kinks.
+//!
+//! Its variables are the sites and the sums of the rows: zones, fleet, facility limit. Each
+//! is *pinned* at a kink, where its price may be anything between the slopes on either side,
+//! or *loose* on a segment, whose slope is its price. There are as many loose sites as pinned
+//! rows, some dozens where the written program has thousands of rows, and only that square
+//! is inverted. Every variable has a finite range, so any basis can be made dual feasible.
+//!
+//! It proves nothing by itself: its prices go to [`Lagrangian`].
+
+mod inverse;
+mod pivot;
+mod pricing;
+
+use perron_kernels::axpy;
+
+use super::lagrangian::{Demand, Lagrangian};
+use super::model::{Lists, Model};
+use super::part::Ranges;
+use crate::model::Control;
+use inverse::Inverse;
+use pivot::Event;
+
+/// The slot of a variable that is outside the inverted square.
+const OUTSIDE: u32 = u32::MAX;
+/// Pivots between two inversions, beyond twice the square's order.
+const UPDATES: u64 = 200;
+const PIVOTS_PER_LOOK: u64 = 32;
+/// A larger square is too slow to keep dense.
+const LARGEST_ORDER: usize = 800;
+
+#[derive(Clone, Copy, Debug)]
+struct Kink {
+    point: f64,
+    /// The price from here to the next kink. Prices fall from kink to kink.
+    price: f64,
+}
+
+/// Enough to come back to a basis.
+#[derive(Debug)]
+pub(super) struct Basis {
+    /// By zone: its kink or segment, counted from the first.
+    places: Vec<u8>,
+    loose_sites: Vec<u32>,
+    pinned_rows: Vec<u32>,
+}
+
+impl Basis {
+    pub fn bytes(&self) -> usize {
+        self.places.len() + 8 * self.loose_sites.len()
+    }
+}
+
+/// What pivots change. Variables are the sites, then the rows.
+#[derive(Default)]
+pub(super) struct State {
+    /// By variable: its kink, or the kink that its segment starts from.
+    at: Vec<u32>,
+    price: Vec<f64>,
+    /// By variable: its place in `loose_sites` or `pinned_rows`.
+    slot: Vec<u32>,
+    plan: Vec<f64>,
+    loose_sites: Vec<u32>,
+    pinned_rows: Vec<u32>,
+    inverse: Inverse,
+    /// By site: the share of a facility that one vehicle uses.
+    shares: Vec<f64>,
+    updates: u64,
+}
+
+impl State {
+    pub fn copy_from(&mut self, other: &Self) {
+        self.at.clone_from(&other.at);
+        self.price.clone_from(&other.price);
+        self.slot.clone_from(&other.slot);
+        self.plan.clone_from(&other.plan);
+        self.loose_sites.clone_from(&other.loose_sites);
+        self.pinned_rows.clone_from(&other.pinned_rows);
+        self.inverse.copy_from(&other.inverse);
+        self.shares.clone_from(&other.shares);
+        self.updates = other.updates;
+    }
+}
+
+/// How a solve ended.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(super) enum End {
+    Optimal,
+    Cutoff,
+    Unfinished,
+}
+
+pub(super) struct Kinked<'a> {
+    model: &'a Model,
+    /// By variable. The price before the first kink is infinite, and after the last negatively so.
+    kinks: Lists<Kink>,
+    /// The price of breaking a demand.
+    penalty: f64,
+    demanded: Vec<usize>,
+    pub state: State,
+    /// The value of the prices, as far as sums of steps can tell.
+    pub objective: f64,
+    pub pivots: u64,
+    pub work: u64,
+    /// Solves end unfinished once `work` is past this.
+    pub work_limit: u64,
+    /// By row: its sum when it was last looked at.
+    sums: Vec<f64>,
+    /// By variable: how much a move of its price counts in a steepest-edge weight.
+    stiffness: Vec<f64>,
+    /// By variable: its steepest-edge weight when it was last looked at.
+    weights: Vec<f64>,
+    candidates: Vec<(f64, u32)>,
+    pivots_to_scan: u32,
+    /// A loose variable in terms of the pinned rows, by slot, and of the sites.
+    by_slot: Vec<f64>,
+    by_site: Vec<f64>,
+    scratch: Vec<f64>,
+    entries: Vec<(usize, f64)>,
+    events: Vec<Event>,
+    passed: Vec<Event>,
+}
+
+impl<'a> Kinked<'a> {
+    /// Starts with the prices that suit a fractional plan.
+    pub fn new(model: &'a Model, near: &[f64]) -> Self {
+        let (site_count, mut kinks) = (model.site_count(), Lists::default());
+        let kink = |point, price| Kink { point, price };
+        let flat = |most: u32| [kink(0.0, 0.0), kink(most.into(), f64::NEG_INFINITY)];
+        model.capacity.iter().for_each(|&it| kinks.push(flat(it)));
+        let mut at = kinks.start[..site_count].to_vec();
+        for zone in 0..model.zone_count() {
+            let steps = &model.steps[zone];
+            let coverage: f64 = model.sites[zone].iter().map(|&it| near[it as usize]).sum();
+            at.push((kinks.items.len() + steps.len().min(coverage as usize)) as u32);
+            let prices = (0..).zip(steps.iter().chain(&[0.0]));
+            let end = kink(f64::from(model.fleet) + 1.0, f64::NEG_INFINITY);
+            kinks.push(prices.map(|(k, &price)| kink(k.into(), price)).chain([end]));
+        }
+        for most in [model.fleet, model.facility_limit] {
+            at.push(kinks.items.len() as u32);
+            kinks.push(flat(most));
+        }
+        let count = at.len();
+        Self {
+            model,
+            kinks,
+            penalty: model.steps.items.iter().sum(),
+            demanded: Vec::new(),
+            state: State {
+                at,
+                price: vec![0.0; count],
+                slot: vec![OUTSIDE; count],
+                plan: vec![0.0; site_count],
+                shares: vec![0.0; site_count],
+                ..State::default()
+            },
+            objective: 0.0,
+            pivots: 0,
+            work_limit: u64::MAX,
+            work: 2 * model.size(),
+            sums: vec![0.0; count - site_count],
+            stiffness: pricing::stiffness(model),
+            weights: vec![0.0; count],
+            candidates: Vec::new(),
+            pivots_to_scan: 0,
+            by_slot: Vec::new(),
+            by_site: vec![0.0; site_count],
+            scratch: Vec::new(),
+            entries: Vec::new(),
+            events: Vec::new(),
+            passed: Vec::new(),
+        }
+    }
+
+    pub fn plan(&self) -> &[f64] {
+        &self.state.plan
+    }
+
+    /// By zone, after an optimal solve.
+    pub fn coverage(&self) -> &[f64] {
+        &self.sums[..self.model.zone_count()]
+    }
+
+    pub fn basis(&self) -> Basis {
+        let first = self.model.site_count();
+        let place = |it: usize| (self.state.at[it] - self.kinks.start[it]).min(255) as u8;
+        Basis {
+            places: (first..first + self.model.zone_count())
+                .map(place)
+                .collect(),
+            loose_sites: self.state.loose_sites.clone(),
+            pinned_rows: self.state.pinned_rows.clone(),
+        }
+    }
+
+    pub fn load(&mut self, basis: &Basis) {
+        let (state, first) = (&mut self.state, self.model.site_count());
+        state
+            .at
+            .copy_from_slice(&self.kinks.start[..self.kinks.count()]);
+        for (at, &place) in state.at[first..].iter_mut().zip(&basis.places) {
+            *at += u32::from(place);
+        }
+        state.loose_sites.clone_from(&basis.loose_sites);
+        state.pinned_rows.clone_from(&basis.pinned_rows);
+        state.slot.fill(OUTSIDE);
+        for (slot, (&site, &row)) in (0..).zip(basis.loose_sites.iter().zip(&basis.pinned_rows)) {
+            (state.slot[site as usize], state.slot[first + row as usize]) = (slot, slot);
+        }
+        state.updates = u64::MAX;
+    }
+
+    /// Sets what the next solves are about. The model must admit `ranges.lower`.
+    pub fn restrict(&mut self, ranges: &Ranges, demands: &[Demand]) {
+        let (model, state) = (self.model, &mut self.state);
+        let limit = self.kinks.count() - 1;
+        for site in 0..model.site_count() {
+            let (lower, upper) = (ranges.lower[site], ranges.upper[site]);
+            self.kinks.items[2 * site].point = lower.into();
+            self.kinks.items[2 * site + 1].point = upper.into();
+            let is_undecided = model.is_facility[site] && lower == 0 && upper > 0;
+            let share = if is_undecided {
+                1.0 / f64::from(upper)
+            } else {
+                0.0
+            };
+            let is_inverted = state.slot[site] != OUTSIDE && state.slot[limit] != OUTSIDE;
+            if std::mem::replace(&mut state.shares[site], share) != share && is_inverted {
+                state.updates = u64::MAX;
+            }
+        }
+        let left = model.facility_limit - model.facilities_used(&ranges.lower);
+        self.kinks.items[self.kinks.start[limit] as usize + 1].point = left.into();
+
+        let freed = self.demanded.drain(..).map(Demand::none);
+        for demand in freed.chain(demands.iter().copied()) {
+            let range = self.kinks.range(model.site_count() + demand.zone);
+            let prices = (0..).zip(model.steps[demand.zone].iter().chain(&[0.0]));
+            for (kink, (count, &price)) in self.kinks.items[range].iter_mut().zip(prices) {
+                kink.price = match count {
+                    _ if count < demand.least => self.penalty,
+                    _ if count >= demand.most => -self.penalty,
+                    _ => price,
+                };
+            }
+        }
+        self.demanded
+            .extend(demands.iter().map(|demand| demand.zone));
+    }
+
+    /// Pivots until the plan is optimal, `objective` reaches `cutoff`, or a limit is met.
+    pub fn solve(&mut self, cutoff: f64, pivots: u64, control: &Control) -> End {
+        self.refresh();
+        for done in 1..=pivots {
+            if self.objective >= cutoff {
+                return End::Cutoff;
+            }
+            let Some((variable, value)) = self.choose() else {
+                return End::Optimal;
+            };
+            if !self.pivot(variable, value) {
+                self.state.updates = u64::MAX;
+            }
+            if self.is_stale() {
+                self.refresh();
+            }
+            let is_late = done.is_multiple_of(PIVOTS_PER_LOOK) && control.should_stop();
+            if is_late
+                || self.work > self.work_limit
+                || self.state.loose_sites.len() > LARGEST_ORDER
+            {
+                break;
+            }
+        }
+        End::Unfinished
+    }
+
+    /// The bound that the present prices prove.
+    pub fn lagrangian(&mut self, ranges: &Ranges, demands: &[Demand]) -> Lagrangian {
+        let model = self.model;
+        let (zones, resources) =
+            self.state.price[model.site_count()..].split_at(model.zone_count());
+        self.work += model.size();
+        Lagrangian::new(
+            model,
+            ranges,
+            demands,
+            zones,
+            (-resources[0], -resources[1]),
+        )
+    }
+
+    fn is_stale(&self) -> bool {
+        self.state.updates > UPDATES + 2 * self.state.loose_sites.len() as u64
+    }
+
+    fn invert(&mut self) {
+        let (model, state) = (self.model, &mut self.state);
+        let order = state.loose_sites.len();
+        let fill = |number: usize, cells: &mut [f64]| {
+            let row = state.pinned_rows[number] as usize;
+            for_each_entry(model, &state.shares, row, |site, a| {
+                if let Some(cell) = cells.get_mut(state.slot[site] as usize) {
+                    *cell = a;
+                }
+            });
+        };
+        if !state.inverse.invert(order, fill) {
+            for row in state.pinned_rows.drain(..) {
+                let variable = model.site_count() + row as usize;
+                state.at[variable] = state.at[variable].min(self.kinks.start[variable + 1] - 2);
+            }
+            state.loose_sites.clear();
+            state.slot.fill(OUTSIDE);
+            state.inverse.clear();
+        }
+        state.updates = 0;
+        self.work += (order * order * (order + 64) / 16) as u64;
+    }
+
+    /// Computes the prices from the basis, pins each variable where its price belongs, and
+    /// computes the plan and the objective.
+    fn refresh(&mut self) {
+        if self.is_stale() {
+            self.invert();
+        }
+        let (model, state, kinks) = (self.model, &mut self.state, &self.kinks.items);
+        let (first, slots) = (model.site_count(), &state.slot);
+        let (sites, rows) = state.price.split_at_mut(first);
+        for (row, price) in rows.iter_mut().enumerate() {
+            let is_loose = slots[first + row] == OUTSIDE;
+            *price = if is_loose {
+                kinks[state.at[first + row] as usize].price
+            } else {
+                0.0
+            };
+        }
+        let (zones, resources) = rows.split_at(model.zone_count());
+        for (site, price) in sites.iter_mut().enumerate() {
+            let is_needed =
+                slots[site] != OUTSIDE || kinks[2 * site].point + kinks[2 * site + 1].point > 0.0;
+            let income = if is_needed {
+                model.zones.sum(site, zones)
+            } else {
+                0.0
+            };
+            *price = -income - resources[0] - state.shares[site] * resources[1];
+        }
+        self.by_slot.clear();
+        self.by_slot.resize(state.loose_sites.len(), 0.0);
+        for (slot, &site) in state.loose_sites.iter().enumerate() {
+            axpy(
+                &mut self.by_slot,
+                sites[site as usize],
+                state.inverse.row(slot),
+            );
+        }
+        for (&row, &price) in state.pinned_rows.iter().zip(&self.by_slot) {
+            rows[row as usize] = price;
+            for_each_entry(model, &state.shares, row as usize, |site, a| {
+                sites[site] -= a * price
+            });
+        }
+
+        self.objective = model.offset;
+        for variable in 0..state.at.len() {
+            let (start, price) = (self.kinks.start[variable] as usize, state.price[variable]);
+            let mut at = state.at[variable] as usize;
+            if (variable < first) == (slots[variable] == OUTSIDE) {
+                while price < kinks[at].price {
+                    at += 1;
+                }
+                while at > start && price > kinks[at - 1].price {
+                    at -= 1;
+                }
+                state.at[variable] = at as u32;
+            }
+            self.objective += price * kinks[at].point;
+            if variable < first {
+                state.plan[variable] = kinks[at].point;
+            } else if variable - first < model.zone_count() {
+                let steps = model.steps_after(variable - first, (at - start) as u32);
+                self.objective += steps.iter().sum::<f64>();
+            }
+        }
+        // A broken demand costs its penalty in place of the steps.
+        for &zone in &self.demanded {
+            let (range, at) = (
+                self.kinks.range(first + zone),
+                state.at[first + zone] as usize,
+            );
+            for (kink, step) in range.zip(model.steps[zone].iter().chain(&[0.0])) {
+                let width = kinks[kink + 1].point - kinks[kink].point;
+                let is_short = kink >= at && kinks[kink].price == self.penalty;
+                let is_over = kink < at && kinks[kink].price == -self.penalty;
+                self.objective += f64::from(is_short) * (self.penalty - step);
+                self.objective += f64::from(is_over) * (self.penalty + step) * width;
+            }
+        }
+        self.work += model.size() + 10 * state.at.len() as u64;
+        self.pivots_to_scan = 0;
+        self.settle_plan();
+    }
+
+    fn row_sum(&self, row: usize) -> f64 {
+        let plan = &self.state.plan;
+        match row.checked_sub(self.model.zone_count()) {
+            None => self.model.sites.sum(row, plan),
+            Some(0) => perron_kernels::sum(plan),
+            Some(_) => perron_kernels::dot(plan, &self.state.shares),
+        }
+    }
+
+    /// Moves the loose sites so that every pinned row is at its kink.
+    fn settle_plan(&mut self) {
+        let first = self.model.site_count();
+        let mut misses = std::mem::take(&mut self.scratch);
+        misses.clear();
+        misses.extend(self.state.pinned_rows.iter().map(|&row| {
+            let kink = self.kinks.items[self.state.at[first + row as usize] as usize];
+            kink.point - self.row_sum(row as usize)
+        }));
+        let state = &mut self.state;
+        for (slot, &site) in state.loose_sites.iter().enumerate() {
+            state.plan[site as usize] += state.inverse.row_times(slot, &misses);
+        }
+        self.scratch = misses;
+    }
+}
+
+/// Visits a row's sites with their coefficients.
+#[inline(always)]
+fn for_each_entry(model: &Model, shares: &[f64], row: usize, mut visit: impl FnMut(usize, f64)) {
+    match row.checked_sub(model.zone_count()) {
+        None => model.sites[row]
+            .iter()
+            .for_each(|&site| visit(site as usize, 1.0)),
+        Some(0) => (0..shares.len()).for_each(|site| visit(site, 1.0)),
+        Some(_) => (0..shares.len()).for_each(|site| visit(site, shares[site])),
+    }
+}

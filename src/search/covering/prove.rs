@@ -1,0 +1,179 @@
+//! Closing a block's gap: an exact search of the core that reduced costs leave.
+//!
+//! The core goes to this engine's own tree. One whose bases would be too large to invert
+//! densely goes to the general search, in ever longer attempts.
+
+use std::sync::Arc;
+
+use parking_lot::Mutex;
+
+use super::block::{Block, PartClient};
+use super::general;
+use super::part::{Part, Ranges};
+use super::tree::Tree;
+use crate::model::Control;
+use crate::search::Plan;
+
+/// The most fractional sites that the tree takes on.
+const MOST_LOOSE_SITES: usize = 500;
+/// A tree is started over for a core with this share of its sites, or fewer.
+const RESTART_SHARE: f64 = 0.75;
+/// The core is reviewed when the room below the cutoff has shrunk to this share.
+const REVIEW_SHARE: f64 = 0.9;
+/// The ticks of a first turn, and of the longest in the tree, for each tick of a pass.
+const FIRST_PASSES: u64 = 2000;
+const LONGEST_TURN: u64 = 200_000_000;
+
+struct Core {
+    part: Part,
+    /// `None` when it is too large for one.
+    tree: Option<Tree>,
+    /// An estimate: some pivots a zone, each over the square of the fractional sites.
+    root_work: u64,
+}
+
+impl Core {
+    fn tree(&self) -> Option<&Tree> {
+        self.tree.as_ref().filter(|tree| !tree.is_overtaxed())
+    }
+}
+
+#[derive(Default)]
+pub(super) struct Prover {
+    /// With the distance from the relaxation's bound to the cutoff when it was last reviewed.
+    core: Mutex<Option<(Arc<Core>, f64)>>,
+}
+
+/// What the next turn would be.
+#[derive(Clone, Copy, Debug, Default)]
+pub(super) struct Opening {
+    /// Whether it can run beside another.
+    pub is_shared: bool,
+    /// Whether it goes to the general search, with little hope.
+    pub is_long_shot: bool,
+    /// The ticks that it would take before it shows anything.
+    pub stake: u64,
+}
+
+impl Prover {
+    pub fn opening(&self) -> Opening {
+        let Some(core) = self
+            .core
+            .try_lock()
+            .and_then(|slot| Some(slot.as_ref()?.0.clone()))
+        else {
+            return Opening::default();
+        };
+        let Some(tree) = core.tree() else {
+            return Opening {
+                is_long_shot: true,
+                stake: FIRST_PASSES * core.part.model.size(),
+                ..Opening::default()
+            };
+        };
+        let has_root = tree.root().is_some();
+        Opening {
+            is_shared: has_root && tree.has_waiting_node(),
+            is_long_shot: false,
+            stake: if has_root { 0 } else { core.root_work },
+        }
+    }
+
+    /// Takes one turn, after `spent` ticks of earlier ones. Returns its own.
+    pub fn advance(&self, block: &Block, spent: u64, plan: &Plan, control: &Control) -> u64 {
+        let (core, work) = self.current_core(block);
+        let Some(core) = core else {
+            block.close();
+            return work;
+        };
+        // A new core waits for the scheduler to weigh its stake.
+        if work > 0 {
+            return work;
+        }
+        let (model, client) = (&core.part.model, PartClient::new(block, &core.part));
+        let least = FIRST_PASSES * model.size();
+        let Some(tree) = core.tree() else {
+            return general::search(
+                model,
+                &client,
+                &plan.for_part(least.max(3 * spent)),
+                control,
+            );
+        };
+        // The root comes alone, as its reduced costs may shrink the core.
+        let budget = tree
+            .root()
+            .map_or(0, |_| least.max(spent / 2).min(LONGEST_TURN));
+        let work = tree.advance(model, &client, budget, control);
+        client.raise_bound(tree.bound());
+        work
+    }
+
+    /// The core, made anew if it has become much smaller; `None` when it holds no plan.
+    fn current_core(&self, block: &Block) -> (Option<Arc<Core>>, u64) {
+        let mut slot = self.core.lock();
+        let cutoff = block.standing.lock().cutoff();
+        let old = slot.as_ref().map(|known| known.0.clone());
+        let root = old
+            .as_ref()
+            .and_then(|core| Some((core, core.tree()?.root()?)));
+        let (model, guide) = match root {
+            Some((core, root)) => (&core.part.model, Some(root)),
+            None => (block.model(), block.standing.lock().guide.clone()),
+        };
+        let room = guide
+            .as_ref()
+            .map_or(f64::MAX, |it| (cutoff - it.lagrangian.bound).max(0.0));
+        if slot
+            .as_ref()
+            .is_some_and(|known| room >= REVIEW_SHARE * known.1)
+        {
+            return (old, 0);
+        }
+        let mut ranges = Ranges::of(model);
+        let fractional = match &guide {
+            Some(guide) => {
+                guide.lagrangian.narrow(model, &mut ranges, room);
+                guide.fractional.clone()
+            }
+            None => block
+                .standing
+                .lock()
+                .plan
+                .iter()
+                .copied()
+                .map(f64::from)
+                .collect(),
+        };
+        let Some(mut part) = Part::within(model, &ranges) else {
+            return (None, 0);
+        };
+        let (sites, work) = (part.model.site_count(), part.work);
+        let is_kept = |core: &Arc<Core>| {
+            core.tree.is_some()
+                && sites as f64 > RESTART_SHARE * core.part.model.site_count() as f64
+        };
+        let core = old.clone().filter(is_kept).unwrap_or_else(|| {
+            let start = part.project_fractional(&fractional);
+            let loose = start
+                .iter()
+                .filter(|it| (*it - it.round()).abs() > 0.01)
+                .count();
+            let tree = (loose <= MOST_LOOSE_SITES).then(|| Tree::new(&part.model, start));
+            if let Some(old) = old
+                .as_ref()
+                .filter(|old| std::ptr::eq(model, &old.part.model))
+            {
+                part = old.part.around(part);
+            }
+            let root_work = (4 * part.model.zone_count() * (loose * loose + 6 * sites)) as u64;
+            Arc::new(Core {
+                part,
+                tree,
+                root_work,
+            })
+        });
+        *slot = Some((core.clone(), room));
+        (Some(core), work)
+    }
+}

@@ -1,0 +1,128 @@
+//! The table of moves, the annealer and the exact searches against enumeration.
+
+use parking_lot::Mutex;
+
+use super::super::anneal::{Cooling, anneal};
+use super::super::block::{Block, PartClient};
+use super::super::moves::Moves;
+use super::super::part::Part;
+use super::super::tree::{Client, Tree};
+use super::super::{general, greedy};
+use super::*;
+use crate::model::{Control, Counter, Options};
+use crate::search::Plan;
+
+struct Keeper<'a>(&'a Model, Mutex<f64>);
+
+impl Client for Keeper<'_> {
+    fn cutoff(&self) -> f64 {
+        *self.1.lock() - 1e-9
+    }
+
+    fn offer(&self, plan: &[u32]) {
+        assert!(self.0.admits(plan));
+        let mut best = self.1.lock();
+        *best = best.min(self.0.cost(plan));
+    }
+}
+
+#[test]
+fn the_table_knows_what_every_move_saves() {
+    for seed in 0..60 {
+        let random = &mut Rng::with_seed(seed);
+        let model = random_model(random, 40, 60);
+        let mut plan = vec![0; model.site_count()];
+        greedy::complete(&model, &mut plan);
+        let mut moves = Moves::new(&model, &plan);
+        let empty = model.cost(&vec![0; plan.len()]);
+        for _ in 0..if moves.position.is_empty() { 0 } else { 20 } {
+            let vehicle = random.usize(..moves.position.len());
+            moves.relocate(vehicle, random.usize(..plan.len()));
+            let is_near = |whole: f64, cost: f64| (whole - cost * moves.scale).abs() < 200.0;
+            assert!(is_near(moves.saved as f64, empty - model.cost(&moves.plan)));
+            assert_eq!(moves.facilities, model.facilities_used(&moves.plan));
+            let vehicle = random.usize(..moves.position.len());
+            plan.clone_from(&moves.plan);
+            plan[moves.position[vehicle] as usize] -= 1;
+            let without = model.cost(&plan);
+            for site in 0..plan.len() {
+                plan[site] += 1;
+                assert!(is_near(
+                    moves.saving(vehicle, site).into(),
+                    without - model.cost(&plan)
+                ));
+                plan[site] -= 1;
+            }
+        }
+    }
+}
+
+#[test]
+fn annealing_keeps_the_rules_and_mostly_finds_the_best_plan() {
+    let mut hits = 0;
+    for seed in 0..100 {
+        let random = &mut Rng::with_seed(seed);
+        let model = random_model(random, 12, 30);
+        let mut start = vec![0; model.site_count()];
+        let worth = greedy::complete(&model, &mut start).max(0.1);
+        let cooling = Cooling {
+            hot: 0.5 * worth,
+            cold: 0.01 * worth,
+            sweeps: 300,
+        };
+        let plan = anneal(&model, &start, cooling, random, &Control::default())
+            .0
+            .unwrap();
+        assert!(model.admits(&plan) && model.cost(&plan) <= model.cost(&start) + 1e-6);
+        hits += u32::from(is_close(
+            model.cost(&plan),
+            least_cost(&model, &Ranges::of(&model)),
+        ));
+    }
+    assert!(hits >= 90, "{hits}");
+}
+
+#[test]
+fn the_tree_alone_finds_the_best_plan_and_its_bound_never_passes_it() {
+    let control = Control::default();
+    for seed in 0..600 {
+        let model = random_model(&mut Rng::with_seed(seed), 14, 50);
+        let best = least_cost(&model, &Ranges::of(&model));
+        let model = Part::within(&model, &Ranges::of(&model)).unwrap().model;
+        let keeper = Keeper(&model, Mutex::new(1e6));
+        let tree = Tree::new(&model, vec![0.0; model.site_count()]);
+        while tree.has_waiting_node() {
+            tree.advance(&model, &keeper, (3 * model.size()) << (seed % 12), &control);
+            assert!(tree.bound().min(keeper.cutoff()) <= best, "seed {seed}");
+        }
+        assert!(is_close(*keeper.1.lock(), best), "seed {seed}");
+    }
+    assert!(control.count(Counter::Nodes) > 1500);
+}
+
+#[test]
+fn the_general_search_closes_a_core_too() {
+    let control = Control::default();
+    let plan = Plan::new(&Options::default(), &control).for_part(u64::MAX);
+    for seed in 0..60 {
+        let model = random_model(&mut Rng::with_seed(seed), 12, 40);
+        let block = Block::new(&model, None).unwrap();
+        let part = Part::within(block.model(), &Ranges::of(block.model())).unwrap();
+        if part.model.site_count() > 0 {
+            general::search(
+                &part.model,
+                &PartClient::new(&block, &part),
+                &plan,
+                &control,
+            );
+        }
+        let (standing, best) = (
+            block.standing.lock(),
+            least_cost(&model, &Ranges::of(&model)),
+        );
+        assert!(
+            standing.is_closed() && is_close(standing.value, best),
+            "seed {seed}"
+        );
+    }
+}
