@@ -33,7 +33,8 @@ pub struct Plan<'a> {
 
 impl<'a> Plan<'a> {
     /// Reads a table of `period`, `site` and `vehicles`. A row without a period, or
-    /// with the period `all`, holds in every period. See [`Self::faults`] for whether
+    /// with the period `all`, holds in every period. The table may instead have one
+    /// column for each period. See [`Self::faults`] for whether
     /// the plan keeps the scenario's rules. Warnings about the file come with it.
     ///
     /// # Errors
@@ -41,28 +42,38 @@ impl<'a> Plan<'a> {
     /// or of a bad number.
     pub fn read(path: &Path, scenario: &'a Scenario) -> Result<(Self, Vec<String>)> {
         let table = Table::read(path, &[PERIOD, SITE, VEHICLES])?;
-        let (site_column, count_column) = (table.require(SITE)?, table.require(VEHICLES)?);
+        let site_column = table.require(SITE)?;
         let period_column = table.column(PERIOD)?;
         let sites = Index::new(scenario.site_places.all_ids());
         let names = Index::new((0..scenario.sites.len()).map(|it| scenario.site_places.label(it)));
         let periods = Index::new(scenario.periods.iter().map(|it| it.name.as_str()));
         let period_count = scenario.periods.len();
 
+        let of_period = |column| Some((column, Some(periods.find(table.title(column))?)));
+        let mut count_columns: Vec<_> = (0..table.width()).filter_map(of_period).collect();
+        if count_columns.len() < period_count || table.column(VEHICLES)?.is_some() {
+            count_columns = vec![(table.require(VEHICLES)?, None)];
+        }
+
         let mut entries = vec![vec![None; scenario.sites.len()]; period_count];
-        for row in table.rows()? {
+        let cells = |row| count_columns.iter().map(move |&column| (row, column));
+        for (row, (count_column, own_period)) in table.rows()?.flat_map(cells) {
             let id = table.filled(row, site_column)?;
             let unknown = || table.fault(row, sites.unknown("site", id));
             let site = sites
                 .find(id)
                 .or_else(|| names.find(id))
                 .ok_or_else(unknown)?;
+            if own_period.is_some() && matches!(table.text(row, count_column), "" | "-") {
+                continue;
+            }
             table.filled(row, count_column)?;
             let count = table.count(row, Some(count_column))?.unwrap_or(0);
             if count > MAX_FLEET {
                 return Err(table.cell_fault(row, count_column, "which is too large"));
             }
             let name = period_column.map_or("", |column| table.text(row, column));
-            let span = match periods.find(name) {
+            let span = match own_period.or_else(|| periods.find(name)) {
                 Some(period) => period..period + 1,
                 None if name.is_empty() || name.eq_ignore_ascii_case("all") => 0..period_count,
                 None => return Err(table.fault(row, periods.unknown("period", name))),

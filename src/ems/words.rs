@@ -9,6 +9,11 @@ pub(super) fn percent(share: f64) -> String {
     }
 }
 
+/// A share that the user chose, with the digits they gave it.
+pub(super) fn given_percent(share: f64) -> String {
+    format!("{}%", (share * 1e10).round() / 1e8)
+}
+
 /// A whole number with commas between its thousands.
 pub(super) fn grouped(count: usize) -> String {
     match count {

@@ -139,6 +139,9 @@ fn evaluate_scores_a_deployment_beside_the_best() {
         sandbox.json("ems plan . --busy 0.5")["plan"]
     );
     assert!(sandbox.text("ems evaluate . today.csv").contains("4 > 1"));
+    sandbox.write("today.csv", "site,vehicles\nNord,2\n");
+    let words = sandbox.text("ems evaluate . today.csv").replace('\n', " ");
+    assert!(words.contains("from placing the rest of the fleet and giving up to 1 vehicle"));
 }
 
 #[test]

@@ -72,6 +72,16 @@ fn every_dialect_gives_the_same_plan() {
     }
     sandbox.write("other.txt", format!("{DEMAND}Total,,,2.5\n"));
     assert_eq!(answer(&sandbox, "--demand other.txt"), clean);
+    let with_units = |units| DEMAND.replace("calls_per_hour\n", &format!("rate\n{units}\n"));
+    sandbox.write(
+        "other.txt",
+        with_units(",deg,deg,calls/h") + "\nSource: county GIS\n",
+    );
+    assert_eq!(answer(&sandbox, "--demand other.txt"), clean);
+    sandbox.write("other.txt", with_units(",(deg),(deg),(per day)"));
+    sandbox.refuses(&format!("{PLAN} --demand other.txt"), "`rate (per day)`");
+    sandbox.write("other.txt", SITES.replace("post,\n", "post,unlimited\n"));
+    assert_eq!(answer(&sandbox, "--sites other.txt"), clean);
     let pasted = SCENARIO.replace(" =", "\u{a0}=").replace("0.95", "\"95%\"");
     sandbox.write("scenario.toml", utf16(&format!("\u{feff}{pasted}")));
     assert_eq!(answer(&sandbox, ""), clean);
@@ -136,6 +146,21 @@ fn a_deployment_may_call_sites_by_their_names() {
     );
     sandbox.write("today.csv", "site,vehicles\nTwin,1\n");
     sandbox.refuses("ems evaluate . today.csv", "there is no site `Twin`");
+}
+
+#[test]
+fn a_deployment_may_have_a_column_for_each_period() {
+    let sandbox = Sandbox::new();
+    sandbox.write(
+        "demand.csv",
+        "id,lat,lon,period,rate\na,45,9.5,night,1\na,45,9.5,day,1\n",
+    );
+    sandbox.write(
+        "today.csv",
+        "site,Day,Night\nCittà,2,-\nNord,2,4\ntotal,4,4\n",
+    );
+    let expected = json!({"night": {"Nord": 4}, "day": {"Città": 2, "Nord": 2}});
+    assert_eq!(sandbox.json("ems evaluate . today.csv")["plan"], expected);
 }
 
 #[test]
@@ -329,6 +354,15 @@ fn doubtful_files_get_warnings() {
         SITES.replace("kind", "Type").replace("post", "fire"),
     );
     assert!(typed.contains("sites.csv:3: `Type` is `fire`, not `post` or `facility`, so"));
+    let fixed = warnings(
+        "sites.csv",
+        SITES
+            .replace("capacity", "fixed")
+            .replace("45.21,9.5", "0,0"),
+    );
+    assert!(fixed.contains("give it a `minimum`") && fixed.contains("(0, 0) of `Nord`"));
+    let uneven = "id,lat,lon,period,rate\na,45,9.5,00-06,1\na,45,9.5,06-24,1\n";
+    assert!(warnings("demand.csv", uneven.into()).contains("periods differ in length"));
     assert_eq!(warnings("sites.csv", SITES.into()), "[]");
 }
 
@@ -360,5 +394,6 @@ fn an_output_never_replaces_an_input() {
         &format!("{PLAN} --report missing/page.html"),
         "missing/page.html",
     );
+    sandbox.refuses(&format!("{PLAN} --out plan.xlsx"), "end the name in .csv");
     assert_eq!(sandbox.read("sites.csv"), SITES);
 }

@@ -5,11 +5,13 @@
 
 use super::projection::Sheet;
 use crate::ems::plan::Plan;
+use crate::ems::scenario::Travel;
 
 const AREAS_SHOWN: usize = 8;
 /// Up to this many zones, each is an area of its own.
 const FEW_ZONES: usize = 250;
-/// Otherwise areas are squares, about this many across the map.
+/// Otherwise areas are squares, about this many across the map, and no wider than a
+/// site's reach.
 const SQUARES_ACROSS: f64 = 14.0;
 const COMPASS: [&str; 8] = [
     "north",
@@ -73,8 +75,16 @@ pub(super) fn worst(plan: &Plan, average: f64, sheet: Option<&Sheet>) -> Vec<Are
         calls[zone as usize] += service.demand.calls * hours;
         causes[zone as usize][cause] += service.demand.calls * hours * (1.0 - service.in_time);
     }
-    let grid = (sheet.filter(|_| count > FEW_ZONES))
-        .map(|it| (it, (it.extent / SQUARES_ACROSS).max(it.spacing)));
+    let widest = match scenario.travel {
+        Travel::Straight { speed_kmh } => speed_kmh * scenario.standard_minutes / 60.0,
+        Travel::Routes(_) => f64::INFINITY,
+    };
+    let side = |sheet: &Sheet| {
+        (sheet.extent / SQUARES_ACROSS)
+            .min(widest)
+            .max(sheet.spacing)
+    };
+    let grid = sheet.filter(|_| count > FEW_ZONES).map(|it| (it, side(it)));
     let each_alone = || ((0..count).collect(), count);
     let (area_of, area_count) = grid.map_or_else(each_alone, |(sheet, side)| sheet.squares(side));
 

@@ -4,7 +4,7 @@
 use serde_json::{Value, json};
 
 use crate::ems::planner::Frontier;
-use crate::ems::words::{grouped, percent};
+use crate::ems::words::{given_percent, grouped, percent};
 
 /// About this many labels go along an axis.
 const TICKS: f64 = 6.0;
@@ -74,7 +74,7 @@ pub(super) fn frontier(frontier: &Frontier) -> Value {
         "points": rows.collect::<Value>(),
         "x_ticks": ticks(first, last).map(x_tick).collect::<Value>(),
         "y_ticks": ticks(floor, 100.0).map(y_tick).collect::<Value>(),
-        "target": frontier.target.map(|it| json!({"at": y(100.0 * it), "label": percent(it).replace(".0%", "%")})),
+        "target": frontier.target.map(|it| json!({"at": y(100.0 * it), "label": given_percent(it)})),
         "too_few": (frontier.points[0].fleet < points[0].0).then(|| grouped(points[0].0 as usize)),
     })
 }

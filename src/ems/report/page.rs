@@ -13,7 +13,7 @@ use super::{Report, areas, chart, map};
 use crate::ems::scenario::Travel;
 use crate::ems::score::{Score, Shares};
 use crate::ems::simulate::{Simulated, Simulation};
-use crate::ems::words::{counted, grouped, percent};
+use crate::ems::words::{counted, given_percent, grouped, percent};
 use crate::formats::write_atomically;
 use crate::model::{Error, Result, Status};
 
@@ -110,7 +110,7 @@ impl Report<'_> {
         let yearly = grouped((hourly * scenario.period_hours() * 365.0).round() as usize);
         let zones = counted(scenario.zones.count(), "zone");
         let periods = match scenario.periods.len() {
-            1 => "at one rate all day".into(),
+            1 => "and equally often all day".into(),
             count => format!("in {count} periods, taken as equally long"),
         };
         let travel = match scenario.travel {
@@ -127,7 +127,7 @@ impl Report<'_> {
         let mut backup = format!(
             "A zone's backup level is the number of vehicles it needs in reach for one to be free \
              about {} of the time.",
-            percent(scenario.reliability).replace(".0%", "%")
+            given_percent(scenario.reliability)
         );
         if (scenario.periods.iter().flat_map(|it| &it.demand)).any(|it| it.required.is_some()) {
             backup += " Some zones have a required level of their own.";

@@ -5,7 +5,7 @@ use crate::ems::plan::moves_between;
 use crate::ems::planner::{Frontier, FrontierPoint};
 use crate::ems::score::Shares;
 use crate::ems::simulate::Simulation;
-use crate::ems::words::{counted, grouped, percent};
+use crate::ems::words::{counted, given_percent, grouped, percent};
 
 /// Differences of share below this do not show at one decimal of a point.
 const VISIBLE: f64 = 0.0005;
@@ -78,6 +78,9 @@ impl Report<'_> {
             .unwrap_or(0);
         let how = match (counted(moved as usize, "vehicle"), scenario.periods.len()) {
             _ if moved == 0 => "from placing the rest of the fleet".into(),
+            (moved, _) if given.score.periods.iter().any(|it| it.placed < it.fleet) => {
+                format!("from placing the rest of the fleet and giving up to {moved} another site")
+            }
             (moved, 1) => format!("from giving {moved} another site"),
             (moved, _) => format!("from giving at most {moved} another site in any period"),
         };
@@ -110,7 +113,11 @@ impl Report<'_> {
                 _ => self.achievement(),
             }];
         };
-        let goal = self.in_time(target).replacen(".0%", "%", 1);
+        let minutes = self.best.plan.scenario.standard_minutes;
+        let goal = format!(
+            "{} of calls within {minutes} minutes",
+            given_percent(target)
+        );
         let Some(least) = frontier.least_fleet else {
             let advice = match target > 1.0 - self.unreached_share() {
                 true => "no fleet can without new sites",
@@ -152,6 +159,9 @@ impl Report<'_> {
             .zip(&frontier.least_by_period);
         let needs: Vec<_> = periods
             .map(|(period, least)| match least {
+                Some(least) if *least == frontier.points[0].fleet => {
+                    format!("{least} or fewer in {}", period.name)
+                }
                 Some(least) => format!("{least} in {}", period.name),
                 None => format!("more than were tried in {}", period.name),
             })

@@ -1,6 +1,6 @@
 //! Warnings about a scenario that can be planned but may not be what was meant.
 
-use super::{Scenario, Travel, places::Places};
+use super::{Period, Scenario, Travel, places::Places};
 use crate::ems::geo::Position;
 use crate::ems::table::listing;
 use crate::ems::words::{counted, percent};
@@ -11,7 +11,14 @@ const NEARBY_DEGREES: f64 = 0.5;
 pub(super) fn find(scenario: &Scenario) -> Vec<String> {
     let (zones, sites) = (&scenario.zones, &scenario.site_places);
     let swap = swapped(zones, "zone", sites).or_else(|| swapped(sites, "site", zones));
-    let doubts = [unreached(scenario), swap, idle_limit(scenario)];
+    let doubts = [
+        unreached(scenario),
+        swap,
+        at_zero(sites),
+        at_zero(zones),
+        uneven_periods(scenario),
+        idle_limit(scenario),
+    ];
     doubts.into_iter().flatten().collect()
 }
 
@@ -58,6 +65,33 @@ fn swapped(places: &Places, kind: &str, others: &Places) -> Option<String> {
             listing(suspects.into_iter())
         )),
     }
+}
+
+fn at_zero(places: &Places) -> Option<String> {
+    let lost = (places.all_ids().zip(&places.positions)).filter(|it| *it.1 == Position::default());
+    let lost = listing(lost.map(|place| place.0));
+    (!lost.is_empty()).then(|| format!("the position (0, 0) of {lost} looks like a missing one"))
+}
+
+/// Goes by names such as `06-24`.
+fn uneven_periods(scenario: &Scenario) -> Option<String> {
+    let hours = |period: &Period| {
+        let (from, to) = period.name.split_once('-')?;
+        let hour = |text: &str| {
+            text.trim()
+                .trim_end_matches(":00")
+                .parse::<i32>()
+                .ok()
+                .filter(|it| *it <= 24)
+        };
+        Some((hour(to)? - hour(from)?).rem_euclid(24))
+    };
+    let lengths: Vec<_> = scenario.periods.iter().map(hours).collect::<Option<_>>()?;
+    lengths.iter().any(|&length| length != lengths[0]).then(|| {
+        "the periods differ in length, but the whole day's figures count each equally; \
+         each period's own plan and shares are not affected"
+            .into()
+    })
 }
 
 fn idle_limit(scenario: &Scenario) -> Option<String> {

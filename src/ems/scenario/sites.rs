@@ -21,6 +21,10 @@ const KIND: Field = &["kind", "site_kind", "site_type", "type"];
 const CAPACITY: Field = &["capacity", "max_vehicles", "maximum", "max", "bays"];
 const MINIMUM: Field = &["minimum", "min_vehicles", "minimum_vehicles", "min"];
 
+/// Headers by which people mark the sites that must stay in use.
+const FIXED: Field = &["fixed", "keep", "mandatory", "must_open", "predefined"];
+const NO_LIMIT: &[&str] = &["", "unlimited", "nolimit", "none", "na", "inf"];
+
 /// What a site allows.
 #[derive(Clone, Copy, Debug)]
 pub(in crate::ems) struct Site {
@@ -49,6 +53,13 @@ pub(super) fn read(
     let columns = PlaceColumns::find(&table, ID, needs_positions)?;
     let (kind, capacity) = (kind_column(&table)?, table.column(CAPACITY)?);
     let minimum = table.column(MINIMUM)?;
+    if let Some(column) = table.column(FIXED)?.filter(|_| minimum.is_none()) {
+        let title = table.title(column);
+        let cause = format!(
+            "the column `{title}` is not used; to keep a site staffed, give it a `minimum`"
+        );
+        warnings.push(table.header_fault(cause).to_string());
+    }
 
     let (mut places, mut sites) = (Places::default(), Vec::new());
     let mut first_rows = FxHashMap::default();
@@ -59,9 +70,11 @@ pub(super) fn read(
             let line = table.line(first);
             return Err(table.fault(row, format!("the site `{id}` is already on row {line}")));
         }
+        let is_limited =
+            |&column: &usize| !NO_LIMIT.contains(&header_key(table.text(row, column)).as_str());
         let site = Site {
             is_facility: kind.map_or(Ok(false), |kind| is_facility(&table, row, kind))?,
-            capacity: table.count(row, capacity)?,
+            capacity: table.count(row, capacity.filter(is_limited))?,
             minimum: table.count(row, minimum)?.unwrap_or(0),
         };
         if let Some(capacity) = site.capacity.filter(|&capacity| capacity < site.minimum) {

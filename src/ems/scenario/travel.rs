@@ -37,6 +37,8 @@ const MINUTES: Field = &[
     "time_min",
     "duration_min",
     "travel_time",
+    "total_minutes",
+    "total_travel_time",
     "time",
     "duration",
 ];

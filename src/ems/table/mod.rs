@@ -5,6 +5,7 @@
 //! kind of input forgives the same things and names its faults the same way.
 
 mod delimited;
+mod edges;
 mod grid;
 mod names;
 mod number;
@@ -24,31 +25,6 @@ pub(super) use text::{CsvWriter, decode, read_bytes};
 
 /// Titles and export notes above a header are never longer than this.
 const HEADER_SEARCH_ROWS: usize = 50;
-const TOTAL_WORDS: &[&str] = &[
-    "total",
-    "totals",
-    "grandtotal",
-    "sum",
-    "totale",
-    "totaal",
-    "summe",
-    "gesamt",
-];
-const UNIT_WORDS: &[&str] = &[
-    "",
-    "deg",
-    "degrees",
-    "min",
-    "mins",
-    "minutes",
-    "h",
-    "1h",
-    "perhour",
-    "callsh",
-    "callshour",
-    "vehicles",
-    "text",
-];
 
 /// A column's own name, then the other headers it goes by, best first. They are
 /// compared by [`header_key`].
@@ -62,6 +38,7 @@ pub(super) struct Table {
     file: String,
     grid: Grid,
     header: usize,
+    titles: Vec<String>,
     keys: Vec<String>,
     rows: Range<usize>,
     /// By column: whether any cell has a decimal point.
@@ -96,6 +73,12 @@ impl Table {
             cause,
         };
         let bytes = read_bytes(path)?;
+        if bytes.starts_with(b"\x1f\x8b") {
+            return Err(fault(
+                None,
+                "the file is compressed; unpack it first".into(),
+            ));
+        }
         let mut warnings = Vec::new();
         let grid = if workbook::is_workbook(&bytes) {
             workbook::read(&bytes, score, &mut warnings).map_err(|cause| fault(None, cause))?
@@ -109,6 +92,7 @@ impl Table {
         let keys: Vec<_> = grid.cells(header).map(header_key).collect();
         let mut table = Self {
             rows: header + 1..grid.row_count(),
+            titles: grid.cells(header).map(Into::into).collect(),
             has_points: vec![OnceCell::new(); keys.len()],
             warnings: RefCell::new(warnings.iter().map(|it| format!("{file}: {it}")).collect()),
             file,
@@ -116,34 +100,8 @@ impl Table {
             header,
             keys,
         };
-        table.drop_units_and_totals();
+        table.trim_edges();
         Ok(table)
-    }
-
-    fn drop_units_and_totals(&mut self) {
-        let is_unit = |cell: &str| {
-            let bracketed = cell.starts_with(['(', '[']) && !cell.contains(char::is_numeric);
-            bracketed || UNIT_WORDS.contains(&header_key(cell).as_str())
-        };
-        if !self.rows.is_empty() && self.grid.cells(self.rows.start).all(is_unit) {
-            self.rows.start += 1;
-        }
-        if self.rows.len() > 1 && self.is_total(self.rows.end - 1) {
-            self.rows.end -= 1;
-            self.warn(self.rows.end, "this row of totals is left out");
-        }
-    }
-
-    /// A site may well be called "Total", so one of its numbers must be a sum too.
-    fn is_total(&self, last: usize) -> bool {
-        let label = self.grid.cells(last).find(|cell| !cell.is_empty());
-        let is_sum = |column| {
-            let value = |row| parse_number(self.text(row, column));
-            let sum: f64 = (self.rows.start..last).filter_map(value).sum();
-            value(last).is_some_and(|total| (total - sum).abs() <= 1e-3 * sum.abs())
-        };
-        label.is_some_and(|label| TOTAL_WORDS.contains(&header_key(label).as_str()))
-            && (0..self.width()).any(is_sum)
     }
 
     /// Refuses a row whose values may have slipped into the wrong columns.
@@ -189,7 +147,7 @@ impl Table {
 
     /// A column's header, as written.
     pub fn title(&self, column: usize) -> &str {
-        self.grid.cell(self.header, column)
+        self.titles.get(column).map_or("", String::as_str)
     }
 
     /// The column of `field`, if there is one.

@@ -146,7 +146,8 @@ fn as_text(summary: &CallSummary) -> String {
     let columns: Vec<_> = summary.columns.iter().map(column).collect();
     let mut counts = text::wrap(&[
         format!(
-            "Counted {calls} calls in {zones} zones, over {days:.1} days from {first} to {last}."
+            "Counted {calls} calls in {zones} zone{}, over {days:.1} days from {first} to {last}.",
+            if *zones == 1 { "" } else { "s" }
         ),
         format!("Took {}.", columns.join(", ")),
     ]);

@@ -4,8 +4,8 @@ use std::path::PathBuf;
 use std::process::ExitCode;
 
 use clap::Args;
-use perron::Result;
 use perron::ems::{Plan, Report};
+use perron::{Error, Result};
 
 use super::flags::{self, OutputFlags, ScenarioFlags};
 use super::{json, plan, text};
@@ -37,6 +37,13 @@ pub struct EvaluateArgs {
 
 impl EvaluateArgs {
     pub fn run(self) -> Result<ExitCode> {
+        let is_scenario =
+            self.plan.is_dir() || self.plan.extension().is_some_and(|it| it == "toml");
+        if is_scenario && self.scenario.is_none() {
+            return Err(Error::Invalid(
+                "name the deployment to score after the scenario".into(),
+            ));
+        }
         let session = flags::start(self.solving)?;
         let settings = (self.keys).settings(self.scenario.as_deref(), self.vehicles.as_deref())?;
         flags::check_outputs(self.outputs.paths(), settings.files().chain([&*self.plan]))?;

@@ -98,6 +98,15 @@ pub fn check_outputs<'a>(
     let mut taken: Vec<_> = inputs.into_iter().filter_map(identity).collect();
     for output in outputs {
         formats::check_writable(output)?;
+        let is_spreadsheet = |it: &std::ffi::OsStr| {
+            ["xlsx", "xls", "ods"]
+                .iter()
+                .any(|kind| it.eq_ignore_ascii_case(kind))
+        };
+        if output.extension().is_some_and(is_spreadsheet) {
+            let cause = "tables are written as CSV, which spreadsheets open; end the name in .csv";
+            return Err(Error::Invalid(format!("{}: {cause}", output.display())));
+        }
         let file = identity(output);
         if file.as_ref().is_some_and(|file| taken.contains(file)) {
             return Err(Error::Invalid(format!(

@@ -186,8 +186,10 @@ pub fn frontier(frontier: &Frontier) -> String {
                 .map_or_else(too_few, |it| percent(it.shares.in_time))
         });
         let cells = day.into_iter().chain(parts);
-        let gain = format!("{:.2}", 100.0 * point.possible_gain);
-        rows.push(row(&point.fleet.to_string(), cells.chain([gain])));
+        let gain = point
+            .shares
+            .map(|_| format!("{:.2}", 100.0 * point.possible_gain));
+        rows.push(row(&point.fleet.to_string(), cells.chain(gain)));
     }
     table(&rows)
 }

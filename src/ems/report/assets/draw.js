@@ -182,18 +182,17 @@ function drawNames(sites, taken, ink, paper) {
   }
 }
 
-function drawScaleBar(ink, halo) {
+function drawScaleBar(ink, ground) {
   const most = Math.min(140, view.width / 4) / pixelsPerKm();
   const power = 10 ** Math.floor(Math.log10(most));
   const km = [5, 2, 1].map((factor) => factor * power).find((length) => length <= most);
   const [left, right, y] = [14, 14 + km * pixelsPerKm(), view.height - 14];
   const bar = new Path2D(`M${left} ${y - 5}V${y}H${right}V${y - 5}`);
-  for (const [strokeStyle, lineWidth] of [[halo, 4], [ink, 1.5]]) {
-    Object.assign(pen, { strokeStyle, lineWidth });
-    pen.stroke(bar);
-  }
+  Object.assign(pen, { fillStyle: ground, strokeStyle: ink, lineWidth: 1.5 });
+  pen.fillRect(0, y - 22, right + 10, 36);
+  pen.stroke(bar);
   const length = km < 1 ? `${Math.round(km * 1000)} m` : `${km} km`;
-  write(length, (left + right) / 2, y - 11, { size: 12, fill: ink, halo });
+  write(length, (left + right) / 2, y - 11, { size: 12, fill: ink });
 }
 
 function draw() {
