@@ -2,6 +2,7 @@
 //! sides. In an equation its cost first moves onto the other columns. If the row
 //! implies the column's bounds, the wider row is redundant and goes next.
 
+use super::Goal;
 use super::activity::{EXACT, scaled};
 use super::split::{Rest, split};
 use super::substitution::{self, PIVOT_THRESHOLD};
@@ -11,6 +12,9 @@ use crate::model::BasisStatus;
 
 /// A bound this large would cost the row's sides their accuracy.
 const LARGEST_RANGE: f64 = 1e9;
+
+/// A moved cost may be this many times the cost that it joins.
+const LARGEST_COST_RATIO: f64 = 1e3;
 
 #[derive(Debug)]
 pub(super) struct SlackColumn {
@@ -56,6 +60,9 @@ pub(super) fn apply(workspace: &mut Workspace, column: usize) {
     if slack.cost != 0.0 && !substitution::stays_exact(workspace, row, column, coefficient) {
         return;
     }
+    if workspace.goal == Goal::Integer && swamps_costs(workspace, row, slack.cost / coefficient) {
+        return;
+    }
     let sides = (state.lower, state.upper);
     let rest = workspace
         .matrix
@@ -92,6 +99,15 @@ fn spoils_slack_basis(workspace: &Workspace, row: usize, price: f64) -> bool {
         i32::from(is_unbounded(column.cost - price * value)) - i32::from(is_unbounded(column.cost))
     };
     price != 0.0 && workspace.matrix.rows.terms(row).map(change).sum::<i32>() > 0
+}
+
+/// Whether moving this price onto `row` would bury some cost under it. A penalty that
+/// is spread so makes the search's tolerances worth more than the costs it compares.
+fn swamps_costs(workspace: &Workspace, row: usize, price: f64) -> bool {
+    workspace.matrix.rows.terms(row).any(|(column, value)| {
+        let cost = workspace.columns[column].cost;
+        cost != 0.0 && (price * value).abs() > LARGEST_COST_RATIO * cost.abs()
+    })
 }
 
 impl SlackColumn {

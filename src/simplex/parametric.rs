@@ -125,6 +125,7 @@ impl Simplex {
         self.set_costs(base);
         self.compute_reduced_costs();
         let (mut stale, mut moved, mut refused, mut stalls) = (true, true, false, 0);
+        let mut has_visited = false;
         loop {
             if self.refresh_for_primal(run) || stale {
                 work.slope.clone_from(&work.slope_cost);
@@ -133,10 +134,11 @@ impl Simplex {
                 stale = false;
             }
             let at_random = stalls >= STALLS_BEFORE_PERTURBING;
-            let next = self.next_breakpoint(&work.slope, at_random);
+            let next = self.next_breakpoint(&work.slope, at_random, !has_visited);
             run.lap(Phase::Choose);
             // A variable that improves at every `t` shows that this vertex is not optimal yet.
             if next.is_none_or(|(_, _, t)| t > f64::NEG_INFINITY) && std::mem::take(&mut moved) {
+                has_visited = true;
                 self.export_values();
                 run.control.add(Counter::SweepVertices, 1);
                 if visit(self.values()).is_break() {
@@ -175,7 +177,15 @@ impl Simplex {
     }
 
     /// The variable whose reduced cost turns first, the way it moves, and the `t` of that.
-    fn next_breakpoint(&mut self, slope: &[f64], at_random: bool) -> Option<(usize, f64, f64)> {
+    ///
+    /// Only `at_start` can a variable improve at every `t`. Later that is an artefact of
+    /// the tolerance, and acting on it would undo the last pivot.
+    fn next_breakpoint(
+        &mut self,
+        slope: &[f64],
+        at_random: bool,
+        at_start: bool,
+    ) -> Option<(usize, f64, f64)> {
         let variables = &self.variables;
         let (mut best, mut best_t, mut best_score) = (None, f64::INFINITY, 0.0);
         let mut consider = |variable: usize, direction: f64| {
@@ -185,7 +195,10 @@ impl Simplex {
             );
             let (t, strength) = if rate < -tolerance::DUAL {
                 (cost / -rate, -rate)
-            } else if rate <= tolerance::DUAL && cost < -tolerance::DUAL && cost < -1e6 * rate.abs()
+            } else if at_start
+                && rate <= tolerance::DUAL
+                && cost < -tolerance::DUAL
+                && cost < -1e6 * rate.abs()
             {
                 (f64::NEG_INFINITY, -cost)
             } else {
