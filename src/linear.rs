@@ -78,7 +78,12 @@ fn solve_and_check(
 }
 
 fn optimal(program: &Program, vertex: &Vertex) -> Option<Solution> {
-    let objective = verify::check(program, &vertex.values).ok()?;
+    // Under a large cost, a value just outside its bound would distort the objective.
+    let bounded = vertex.values.iter().zip(program.columns());
+    let clamped = bounded.map(|(value, column)| value.max(column.lower).min(column.upper));
+    let checked = |values: Vec<f64>| Some((verify::check(program, &values).ok()?, values));
+    let (objective, values) =
+        checked(clamped.collect()).or_else(|| checked(vertex.values.clone()))?;
     // Adding zero turns −0 into 0.
     let in_own_sense = |values: &[f64]| {
         values
@@ -95,11 +100,11 @@ fn optimal(program: &Program, vertex: &Vertex) -> Option<Solution> {
             rows: rows.to_vec(),
         },
     };
-    verify::proves_optimal(program, &vertex.values, &duals.rows).then(|| Solution {
+    verify::proves_optimal(program, &values, &duals.rows).then(|| Solution {
         status: Status::Optimal,
         objective: Some(objective),
         bound: Some(objective),
-        values: Some(vertex.values.clone()),
+        values: Some(values),
         duals: Some(duals),
         ..Solution::default()
     })

@@ -137,3 +137,24 @@ fn re_solves_allocate_nothing_once_warm() {
         "{allocations:?}"
     );
 }
+
+#[test]
+fn a_penalty_does_not_hide_ordinary_costs() {
+    for penalty in [1e6, 1e9, 1e12] {
+        let mut builder = Program::builder(Sense::Minimize);
+        let x = builder.add_continuous("x", 0.4, 0.0, 10.0);
+        let y = builder.add_continuous("y", -0.02, 0.0, 20.0);
+        let z = builder.add_continuous("z", -9.0, 0.0, 3.0);
+        let [over, under] =
+            ["over", "under"].map(|name| builder.add_continuous(name, penalty, 0.0, INF));
+        builder.add_row("a", 2.0, 2.0, [(x, 1.0), (over, -1.0)]);
+        builder.add_row("b", 3.0, 3.0, [(z, 1.0), (under, 1.0)]);
+        builder.add_row("c", -INF, 28.5, [(x, -0.5), (y, 1.5), (z, 1.0)]);
+        let solution = solve(&builder.build().unwrap());
+        assert_eq!(solution.status, Status::Optimal);
+        assert!(
+            common::close(solution.objective.unwrap(), 0.8 - 27.0 - 0.02 * 26.5 / 1.5),
+            "{penalty}"
+        );
+    }
+}

@@ -83,6 +83,11 @@ fn fill(
 }
 
 fn target(path: &Path) -> io::Result<Target> {
+    if path == Path::new("-") {
+        return Err(io::Error::other(
+            "`-` stands for standard input; name a file to write",
+        ));
+    }
     let names_a_folder = path.to_string_lossy().ends_with(std::path::is_separator);
     match fs::metadata(path) {
         Ok(found) if found.is_dir() => Err(io::ErrorKind::IsADirectory.into()),

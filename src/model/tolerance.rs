@@ -16,6 +16,10 @@ pub(crate) const PRIMAL: f64 = 1e-7;
 /// The simplex takes a reduced cost this far on the wrong side as optimal.
 pub(crate) const DUAL: f64 = 1e-7;
 
+/// A reduced cost this small beside the terms that it is summed from is rounding
+/// error, whatever its size: some hundreds of units in the last place.
+pub(crate) const PRICE_ROUNDING: f64 = 1e-13;
+
 /// Entries of a solve below this are rounding noise, and are dropped to keep
 /// vectors sparse.
 pub(crate) const DROP: f64 = 1e-14;

@@ -13,8 +13,10 @@ use crate::model::BasisStatus;
 /// A bound this large would cost the row's sides their accuracy.
 const LARGEST_RANGE: f64 = 1e9;
 
-/// A moved cost may be this many times the cost that it joins.
-const LARGEST_COST_RATIO: f64 = 1e3;
+/// A moved cost may be this many times the cost that it joins: in a linear program,
+/// and in an integer one, whose nodes have no clean-up on the original model.
+const LARGEST_LINEAR_RATIO: f64 = 1e6;
+const LARGEST_INTEGER_RATIO: f64 = 1e3;
 
 #[derive(Debug)]
 pub(super) struct SlackColumn {
@@ -60,7 +62,7 @@ pub(super) fn apply(workspace: &mut Workspace, column: usize) {
     if slack.cost != 0.0 && !substitution::stays_exact(workspace, row, column, coefficient) {
         return;
     }
-    if workspace.goal == Goal::Integer && swamps_costs(workspace, row, slack.cost / coefficient) {
+    if swamps_costs(workspace, row, slack.cost / coefficient) {
         return;
     }
     let sides = (state.lower, state.upper);
@@ -102,11 +104,15 @@ fn spoils_slack_basis(workspace: &Workspace, row: usize, price: f64) -> bool {
 }
 
 /// Whether moving this price onto `row` would bury some cost under it. A penalty that
-/// is spread so makes the search's tolerances worth more than the costs it compares.
+/// is spread so makes the tolerances worth more than the costs it compares.
 fn swamps_costs(workspace: &Workspace, row: usize, price: f64) -> bool {
+    let ratio = match workspace.goal {
+        Goal::Linear => LARGEST_LINEAR_RATIO,
+        Goal::Integer => LARGEST_INTEGER_RATIO,
+    };
     workspace.matrix.rows.terms(row).any(|(column, value)| {
         let cost = workspace.columns[column].cost;
-        cost != 0.0 && (price * value).abs() > LARGEST_COST_RATIO * cost.abs()
+        cost != 0.0 && (price * value).abs() > ratio * cost.abs()
     })
 }
 

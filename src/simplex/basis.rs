@@ -205,6 +205,7 @@ impl Simplex {
     /// Turns costs into reduced costs; returns whether those of the basis came out as zero.
     pub(super) fn reduce(&mut self, costs: &mut [f64]) -> bool {
         let largest = self.subtract_duals(costs);
+        self.lp.dual_noise = 8.0 * f64::EPSILON * largest;
         let mut trusted = true;
         for &variable in &self.basics.variable {
             let miss = std::mem::take(&mut costs[variable as usize]);

@@ -82,6 +82,8 @@ struct Scaled {
     scale: Vec<f64>,
     /// A scaled objective is the true one, less its offset, times this.
     cost_scale: f64,
+    /// The rounding error of a reduced cost under the latest duals.
+    dual_noise: f64,
     offset: f64,
 }
 

@@ -13,8 +13,11 @@ const WELL_SCALED: std::ops::RangeInclusive<f64> = 0.2..=5.0;
 /// No row or column is scaled by more than this, either way.
 const LARGEST_FACTOR: f64 = 1048576.0;
 
-/// Costs above this leave too few digits for the dual tolerance.
-const LARGEST_COST: f64 = 1e6;
+/// Costs above this leave few digits for the dual tolerance.
+const COMFORTABLE_COST: f64 = 1e6;
+
+/// Lifting small costs takes no other cost above this.
+const LARGEST_LIFTED_COST: f64 = 1e12;
 
 /// The power of two nearest to a positive number, on a logarithmic scale.
 fn power_of_two(value: f64) -> f64 {
@@ -79,7 +82,8 @@ impl Scaled {
         usable_factor(extremes(rows, row, &self.scale).1)
     }
 
-    /// Takes new costs, lifting small ones and lowering huge ones.
+    /// Takes new costs, lifting small ones. Huge ones are lowered only while the least
+    /// stays at 1, or a penalty would push ordinary costs under the tolerance.
     pub(super) fn set_costs(&mut self, costs: &[f64]) {
         self.cost.clear();
         self.cost.extend(
@@ -88,22 +92,21 @@ impl Scaled {
                 .zip(&self.scale)
                 .map(|(cost, scale)| cost * scale),
         );
-        let (mut greatest, mut exponents, mut count) = (0.0_f64, 0, 0);
+        let (mut least, mut greatest, mut exponents, mut count) = (f64::INFINITY, 0.0_f64, 0, 0);
         for cost in self
             .cost
             .iter()
             .map(|cost| cost.abs())
             .filter(|cost| cost.is_normal())
         {
-            greatest = greatest.max(cost);
+            (least, greatest) = (least.min(cost), greatest.max(cost));
             exponents += cost.to_bits() >> 52;
             count += 1;
         }
         self.cost_scale = exponents.checked_div(count).map_or(1.0, |exponent| {
             let to_unit_mean = f64::from_bits(exponent << 52).recip();
-            let to_largest = LARGEST_COST / greatest;
-            let lift = to_unit_mean.min(to_largest);
-            let lowering = to_unit_mean.max(to_largest).min(1.0);
+            let lift = to_unit_mean.min(LARGEST_LIFTED_COST / greatest);
+            let lowering = (COMFORTABLE_COST / greatest).max(least.recip()).min(1.0);
             power_of_two(if lift > 1.0 { lift } else { lowering })
         });
         self.cost
@@ -121,7 +124,7 @@ impl Scaled {
     /// How far a scaled reduced cost may have the wrong sign at an optimum.
     #[inline]
     pub(super) fn dual_tolerance(&self, variable: usize) -> f64 {
-        tolerance::DUAL * (2.0 * self.scale[variable]).clamp(0.01, 1.0)
+        (tolerance::DUAL * (2.0 * self.scale[variable]).clamp(0.01, 1.0)).max(self.dual_noise)
     }
 
     pub(super) fn true_objective(&self, scaled: f64) -> f64 {

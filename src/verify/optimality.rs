@@ -4,19 +4,14 @@
 //! dual, must push its variable or row against the bound that it stands on.
 
 use crate::model::Program;
-use crate::model::tolerance::FEASIBILITY;
+use crate::model::tolerance::{FEASIBILITY, PRICE_ROUNDING};
 
 /// Whether `duals`, one a row and in the program's own sense, are complementary to `values`.
 pub(crate) fn proves_optimal(program: &Program, values: &[f64], duals: &[f64]) -> bool {
     if values.len() != program.cost.len() || duals.len() != program.row_lower.len() {
         return false;
     }
-    let largest_cost = program
-        .cost
-        .iter()
-        .fold(0.0, |largest, cost| cost.abs().max(largest));
-    // Prices are measured against 1, or against the costs where those are far from it.
-    let unit = largest_cost.min((FEASIBILITY * largest_cost).max(1.0));
+    let unit = unit_of(&program.cost);
     let holds =
         |price: f64, price_size: f64, value: f64, value_size: f64, lower: f64, upper: f64| {
             let bound = if program.sense.sign() * price > 0.0 {
@@ -24,7 +19,7 @@ pub(crate) fn proves_optimal(program: &Program, values: &[f64], duals: &[f64]) -
             } else {
                 upper
             };
-            price.abs() <= FEASIBILITY * price_size.max(unit)
+            price.abs() <= (FEASIBILITY * unit).max(PRICE_ROUNDING * price_size)
                 || (value - bound).abs() <= FEASIBILITY * value_size.max(1.0)
         };
 
@@ -59,6 +54,20 @@ pub(crate) fn proves_optimal(program: &Program, values: &[f64], duals: &[f64]) -
     )
 }
 
+/// What prices are measured against: 1, or the costs where those are typically below
+/// it or all above it. A few penalties, however large, change nothing.
+fn unit_of(costs: &[f64]) -> f64 {
+    let sizes = costs
+        .iter()
+        .map(|cost| cost.abs())
+        .filter(|&size| size > 0.0);
+    let Some(least) = sizes.clone().reduce(f64::min) else {
+        return 1.0;
+    };
+    let mean_logarithm = sizes.clone().map(f64::ln).sum::<f64>() / sizes.count() as f64;
+    mean_logarithm.exp().min(1.0).max(least)
+}
+
 #[cfg(test)]
 mod tests {
     use super::*;
@@ -70,10 +79,12 @@ mod tests {
             let mut builder = Program::builder(Sense::Maximize);
             let x = builder.add_continuous("x", 3.0 * scale, 0.0, 1.0);
             let y = builder.add_continuous("y", 2.0 * scale, 0.0, f64::INFINITY);
+            builder.add_continuous("penalty", -1e12 * scale, 0.0, 1.0);
             builder.add_row("r", f64::NEG_INFINITY, 4.0, [(x, 1.0), (y, 1.0)]);
             let program = builder.build().unwrap();
-            let passes =
-                |values: [f64; 2], dual: f64| proves_optimal(&program, &values, &[dual * scale]);
+            let passes = |values: [f64; 2], dual: f64| {
+                proves_optimal(&program, &[values[0], values[1], 0.0], &[dual * scale])
+            };
             assert!(passes([1.0, 3.0], 2.0));
             assert!(!passes([1.0, 3.0], -2.0));
             assert!(!passes([0.0, 4.0], 2.0));
