@@ -1,11 +1,13 @@
-//! 0-1 programs with no objective, as a caller sees them.
+//! Formulas and 0-1 programs with no objective, as a caller sees them.
 
 mod common;
 
 use std::time::Duration;
 
 use fastrand::Rng;
-use perron::{Options, Program, Sense, Solution, Status, formats, generate, verify};
+use perron::{
+    Options, Program, ProgramBuilder, Sense, Solution, Status, formats, generate, verify,
+};
 
 const NONE: f64 = f64::INFINITY;
 
@@ -21,10 +23,10 @@ fn status_for(is_satisfiable: bool) -> Status {
     }
 }
 
-fn random_clauses(variables: usize, count: usize, random: &mut Rng) -> Program {
-    let mut builder = Program::builder(Sense::Minimize);
-    for j in 0..variables {
-        builder.add_binary(&format!("x{j}"), 0.0);
+fn random_clauses(costs: &[f64], count: usize, random: &mut Rng) -> ProgramBuilder {
+    let (mut builder, variables) = (Program::builder(Sense::Minimize), costs.len());
+    for (j, &cost) in costs.iter().enumerate() {
+        builder.add_binary(&format!("x{j}"), cost);
     }
     for i in 0..count {
         let chosen = random.choose_multiple(0..variables, 3).into_iter();
@@ -34,7 +36,7 @@ fn random_clauses(variables: usize, count: usize, random: &mut Rng) -> Program {
         let negated = terms.iter().filter(|term| term.1 < 0.0).count();
         builder.add_row(&format!("c{i}"), 1.0 - negated as f64, NONE, terms);
     }
-    builder.build().unwrap()
+    builder
 }
 
 #[test]
@@ -91,9 +93,43 @@ fn pigeons_are_counted_and_queens_are_placed() {
     }
 }
 
+/// Only a few variables have a cost, so trying each of their settings finds the optimum.
+#[test]
+fn an_objective_over_a_hard_formula_agrees_with_its_settings() {
+    const COSTS: [f64; 4] = [2.5, -1.5, 0.5, 4.0];
+    let mut satisfiable = 0;
+    for seed in 0..9 {
+        let formula = |costs: &[f64]| random_clauses(costs, 682, &mut Rng::with_seed(seed));
+        let mut costs = [0.0; 160];
+        let value_of = |bits: usize| {
+            let mut builder = formula(&costs);
+            let setting = [0, 1, 2, 3].map(|j| (bits >> j & 1) as f64);
+            for (j, &x) in setting.iter().enumerate() {
+                builder.add_row(&format!("fix{j}"), x, x, [(j, 1.0)]);
+            }
+            solve(&builder.build().unwrap(), 1).values?;
+            Some(COSTS.iter().zip(setting).map(|(cost, x)| cost * x).sum())
+        };
+        let expected = (0..16).filter_map(value_of).reduce(f64::min);
+        costs[..4].copy_from_slice(&COSTS);
+        let program = formula(&costs).build().unwrap();
+        let solution = solve(&program, [1, 2, 8][seed as usize % 3]);
+        assert_eq!(solution.status, status_for(expected.is_some()));
+        assert_eq!(
+            (solution.objective, solution.nodes),
+            (expected, 0),
+            "seed {seed}"
+        );
+        satisfiable += usize::from(expected.is_some());
+    }
+    assert!((2..8).contains(&satisfiable), "{satisfiable}");
+}
+
 #[test]
 fn one_thread_and_one_seed_give_one_result() {
-    let program = random_clauses(200, 820, &mut Rng::with_seed(5));
+    let program = random_clauses(&[0.0; 200], 820, &mut Rng::with_seed(5))
+        .build()
+        .unwrap();
     let [first, second] = [0, 1].map(|_| solve(&program, 1));
     assert_eq!(first.status, Status::Optimal);
     assert_eq!(first.values, second.values);
@@ -102,7 +138,9 @@ fn one_thread_and_one_seed_give_one_result() {
 
 #[test]
 fn a_time_limit_claims_nothing() {
-    let program = random_clauses(900, 4300, &mut Rng::with_seed(1));
+    let program = random_clauses(&[0.0; 900], 4300, &mut Rng::with_seed(1))
+        .build()
+        .unwrap();
     for threads in [1, 8] {
         let options = Options::builder().threads(threads);
         let options = options.time_limit(Duration::from_millis(100));

@@ -34,7 +34,7 @@ fn enumerate(program: &Program) -> Option<f64> {
 #[test]
 fn any_signs_bounds_and_scales_agree_with_enumeration() {
     let mut infeasible = 0;
-    for seed in 0..1200 {
+    for seed in 0..1600 {
         let random = &mut Rng::with_seed(seed);
         // Whole, decimal, huge and nearly equal, or with no common step.
         let number = |kind: u64, random: &mut Rng| {
@@ -56,7 +56,14 @@ fn any_signs_bounds_and_scales_agree_with_enumeration() {
             terms.push((j, number(seed, random)));
         }
         let side = (0..8).map(|_| number(seed, random)).sum();
-        let (lower, upper) = [(side, NONE), (-NONE, side)][random.usize(..2)];
+        let width = number(seed, random).abs();
+        let sides = [
+            (side, NONE),
+            (-NONE, side),
+            (side, side),
+            (side, side + width),
+        ];
+        let (lower, upper) = sides[random.usize(..4)];
         builder.add_row("row", lower, upper, terms);
         let program = builder.build().unwrap();
         let solution = solve(&program, [1, 2, 8][seed as usize % 3]);
@@ -94,6 +101,35 @@ fn a_cover_by_unbounded_integers_agrees_with_the_table() {
         let expected = (Status::Optimal, Some(table[demand] as f64));
         assert_eq!((solution.status, solution.objective), expected);
     }
+}
+
+#[test]
+fn an_exact_fill_agrees_with_the_table_and_needs_no_tree() {
+    let mut infeasible = 0;
+    for seed in 0..60 {
+        let random = &mut Rng::with_seed(seed);
+        let mut builder = Program::builder(Sense::Minimize);
+        let (target, width) = (random.usize(2000..6000), random.usize(..3));
+        let mut table = vec![NONE; target + width + 1];
+        table[0] = 0.0;
+        let mut terms = Vec::new();
+        for j in 0..40 {
+            let weight = 100 * random.usize(2..7) + random.usize(..5);
+            let cost = f64::from(random.i32(-50..50));
+            terms.push((builder.add_binary(&format!("x{j}"), cost), weight as f64));
+            for sum in (weight..table.len()).rev() {
+                table[sum] = table[sum].min(table[sum - weight] + cost);
+            }
+        }
+        builder.add_row("fill", target as f64, (target + width) as f64, terms);
+        let expected = table[target..].iter().copied().fold(NONE, f64::min);
+        let solution = solve(&builder.build().unwrap(), 1);
+        let status = [Status::Optimal, Status::Infeasible][usize::from(expected == NONE)];
+        assert_eq!((solution.status, solution.iterations), (status, 0));
+        assert_eq!(solution.objective.unwrap_or(NONE), expected);
+        infeasible += usize::from(expected == NONE);
+    }
+    assert!((10..50).contains(&infeasible), "{infeasible}");
 }
 
 #[test]

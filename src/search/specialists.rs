@@ -19,13 +19,14 @@ type Specialist = fn(&Ledger, &Plan, &Control);
 const BEFORE_PRESOLVE: &[Specialist] = &[
     without_rows,
     knapsack::try_briefly,
-    clauses::solve,
+    clauses::decide,
     covering::solve,
+    clauses::optimise,
 ];
 
 /// These see each presolved problem: the whole, each independent component, each
 /// restart (`plan.restarts > 0`) and each neighbourhood (`plan.nesting > 0`).
-const AFTER_PRESOLVE: &[Specialist] = &[without_rows, knapsack::solve, clauses::solve];
+const AFTER_PRESOLVE: &[Specialist] = &[without_rows, knapsack::solve, clauses::decide];
 
 pub(crate) fn before_presolve(ledger: &Ledger, plan: &Plan, control: &Control) {
     consult(BEFORE_PRESOLVE, ledger, plan, control);

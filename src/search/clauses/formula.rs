@@ -40,31 +40,50 @@ impl Formula {
                 formula.clauses.push([Literal::new(j, false)]);
             }
         }
-        let mut row = Row::default();
+        let mut scratch = Row::default();
         for i in 0..problem.row_count() {
-            let (columns, values) = problem.rows.lane(i);
             for (sign, side) in [(1.0, problem.row_lower[i]), (-1.0, -problem.row_upper[i])] {
                 if side > f64::NEG_INFINITY {
-                    let (step, least) = whole_side(values, side)?;
-                    let terms = columns.iter().zip(values);
-                    let terms = terms.map(|(&j, a)| (j as usize, sign * a / step));
-                    fill_row(&mut row, terms, least)?;
-                    formula.add(&mut row);
+                    formula.add(problem.rows.lane(i), sign, side, &mut scratch)?;
                 }
             }
         }
         Some(formula)
     }
 
-    fn add(&mut self, row: &mut Row) {
-        if row.degree <= 0 {
-            return;
+    /// The formula of the solutions whose objective is at most `cutoff`; `None` if the
+    /// costs do not scale to whole numbers.
+    pub fn with_cutoff(&self, problem: &Problem, cutoff: f64) -> Option<Self> {
+        let costs = (0..).zip(problem.cost.iter().copied());
+        let (columns, costs): (Vec<u32>, Vec<f64>) = costs.filter(|&(_, cost)| cost != 0.0).unzip();
+        let (mut formula, side) = (self.clone(), problem.offset - cutoff);
+        formula.add((&columns, &costs), -1.0, side, &mut Row::default())?;
+        Some(formula)
+    }
+
+    /// Adds `sign × Σ values·x ≥ side`.
+    fn add(
+        &mut self,
+        (columns, values): (&[u32], &[f64]),
+        sign: f64,
+        side: f64,
+        row: &mut Row,
+    ) -> Option<()> {
+        let (step, least) = whole_side(values, side)?;
+        let terms = columns.iter().zip(values);
+        fill_row(
+            row,
+            terms.map(|(&j, a)| (j as usize, sign * a / step)),
+            least,
+        )?;
+        if row.degree > 0 {
+            row.simplify();
+            match row.is_clause() {
+                true => self.clauses.push(row.literals()),
+                false => self.rows.push(row.clone()),
+            }
         }
-        row.simplify();
-        match row.is_clause() {
-            true => self.clauses.push(row.literals()),
-            false => self.rows.push(row.clone()),
-        }
+        Some(())
     }
 
     /// Variables and literals in all.

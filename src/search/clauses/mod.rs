@@ -1,9 +1,8 @@
-//! The specialist for 0-1 problems with no objective: search by propagation and learning.
+//! The specialist for 0-1 problems whose relaxation tells little: search by propagation
+//! and learning.
 //!
 //! The problem is read as a [`formula`] in whole numbers and given to a [`team`] of
-//! [`solver`]s. The relaxation of a clause says next to nothing, so a formula of
-//! clauses stays with them. With other rows it may say much, so the team and the
-//! general search take turns of growing work, and neither holds the other up for long.
+//! [`solver`]s, which may take [`turns`] with the general search.
 
 mod cliques;
 mod exchange;
@@ -13,112 +12,83 @@ mod solver;
 mod team;
 #[cfg(test)]
 mod tests;
+mod turns;
 mod walk;
 
-use super::{Ledger, Plan, Scope, presolve_and_run};
-use crate::model::Control;
+use super::{Ledger, Plan};
+use crate::model::{Control, Problem};
 use formula::Formula;
 use solver::Answer;
 use team::Team;
 
-/// One solver works alone for this many ticks, and some more for each literal. Most
-/// formulas end here, before a thread is started or a group is looked for.
-const SOLO_WORK: u64 = 300_000;
-const SOLO_WORK_PER_LITERAL: u64 = 10;
-/// The least turn of the general search, which starts afresh each time.
-const FIRST_TREE_WORK: u64 = 100_000_000;
-/// Each turn of the general search is this many times the one before.
-const GROWTH: u64 = 4;
-/// More solvers than this add memory and little else.
-const MOST_THREADS: usize = 32;
-
-/// How the work is shared, by what the formula holds besides clauses.
-#[derive(Clone, Copy)]
-struct Shares {
-    /// The ticks of resolution for each tick of cutting planes.
-    toll: u64,
-    /// The team's ticks before the general search has its first turn, and after it.
-    opening: u64,
-    turn: u64,
-}
-
-/// Rows with weights or counts: the relaxation often decides at once.
-const WITH_ROWS: Shares = Shares {
-    toll: 1,
-    opening: 500_000,
-    turn: FIRST_TREE_WORK / 2,
-};
-/// Only groups recovered from pairs: counting matters seldom, but then it is all.
-const WITH_GROUPS: Shares = Shares {
-    toll: 16,
-    opening: 4 * FIRST_TREE_WORK,
-    turn: 32 * FIRST_TREE_WORK,
-};
+/// A formula is hard if one solver, ignoring the objective, meets this many conflicts
+/// within a few times its solo work. Covers and assignments meet next to none.
+const HARD_CONFLICTS: u64 = 25;
+const TRIAL_WORK: u64 = 2;
 
 /// Decides the problem if it is 0-1 and has no objective.
-pub(super) fn solve(ledger: &Ledger, plan: &Plan, control: &Control) {
+pub(super) fn decide(ledger: &Ledger, plan: &Plan, control: &Control) {
     let problem = ledger.problem();
-    if problem.cost.iter().any(|&cost| cost != 0.0) {
+    if has_objective(problem) {
         return;
     }
-    match Formula::read(problem).and_then(|formula| decide(&formula, ledger, plan, control)) {
-        Some(Answer::Refuted) => ledger.close(),
+    let Some(formula) = Formula::read(problem) else {
+        return;
+    };
+    ledger.raise_bound(problem.offset);
+    if !ledger.is_settled() {
+        record(turns::decide(&formula, ledger, plan, control), ledger);
+    }
+}
+
+/// Minimises over a formula that is hard to satisfy at all, by asking again and again
+/// for a better solution. An easy one is left to the general search, untouched.
+pub(super) fn optimise(ledger: &Ledger, plan: &Plan, control: &Control) {
+    let problem = ledger.problem();
+    let is_open = plan.work_limit == u64::MAX && ledger.cutoff() == f64::INFINITY;
+    if !(is_open && has_objective(problem) && is_mostly_logic(problem)) {
+        return;
+    }
+    let Some(formula) = Formula::read(problem) else {
+        return;
+    };
+    let mut team = Team::new(&formula, plan.seed, control);
+    let trial = team.run(TRIAL_WORK * turns::solo_work(&formula));
+    if trial != Some(Answer::Refuted) && team.conflicts() < HARD_CONFLICTS {
+        return;
+    }
+    drop(team);
+    let mut answer = trial.or_else(|| turns::decide(&formula, ledger, plan, control));
+    let mut cutoff = f64::INFINITY;
+    while record(answer, ledger) && !ledger.is_settled() && ledger.cutoff() < cutoff {
+        cutoff = ledger.cutoff();
+        let better = formula.with_cutoff(problem, cutoff);
+        answer = better.and_then(|better| turns::decide(&better, ledger, plan, control));
+    }
+}
+
+/// Tells the ledger. True if the answer was a solution.
+fn record(answer: Option<Answer>, ledger: &Ledger) -> bool {
+    match &answer {
         Some(Answer::Satisfied(values)) => {
-            ledger.offer(&values.into_iter().map(f64::from).collect::<Vec<_>>());
-            ledger.raise_bound(problem.offset);
+            ledger.offer(&values.iter().copied().map(f64::from).collect::<Vec<_>>());
         }
+        Some(Answer::Refuted) => ledger.close(),
         None => {}
     }
+    matches!(answer, Some(Answer::Satisfied(_)))
 }
 
-/// `None` if the general search settled it, or a limit came first.
-fn decide(formula: &Formula, ledger: &Ledger, plan: &Plan, control: &Control) -> Option<Answer> {
-    let grouped;
-    let mut team = Team::new(formula, plan.seed, control);
-    // A search with a limit on its work keeps half for what comes next.
-    let mut left = plan.work_limit / 2;
-    let mut take = |work: u64| {
-        let work = work.min(left);
-        left -= work;
-        work
-    };
-    let solo = SOLO_WORK + SOLO_WORK_PER_LITERAL * formula.size();
-    let answer = team.run(take(solo));
-    if answer.is_some() || control.should_stop() {
-        return answer;
-    }
-    team.spread(formula, plan.threads.min(MOST_THREADS));
-    grouped = cliques::with_groups(formula);
-    let shares = match (formula.rows.is_empty(), &grouped) {
-        (true, None) => return team.run(take(u64::MAX)),
-        (true, Some(_)) => WITH_GROUPS,
-        (false, _) => WITH_ROWS,
-    };
-    team.add_cutting_planes(grouped.as_ref().unwrap_or(formula), shares.toll);
-    let (mut team_work, mut scale) = (shares.opening.max(solo), 1 + solo / FIRST_TREE_WORK);
-    loop {
-        let answer = team.run(take(team_work));
-        let tree_work = take(FIRST_TREE_WORK.saturating_mul(scale));
-        if answer.is_some() || tree_work == 0 || control.should_stop() {
-            return answer;
-        }
-        if general_turn(ledger, plan, tree_work, control) {
-            return None;
-        }
-        team_work = shares.turn.saturating_mul(scale);
-        scale = scale.saturating_mul(GROWTH);
-    }
+fn has_objective(problem: &Problem) -> bool {
+    problem.cost.iter().any(|&cost| cost != 0.0)
 }
 
-/// Lets the general search try; true if it settles the problem. It gets a ledger of its
-/// own, so that its numerical doubts do not hold back a later exact proof.
-fn general_turn(ledger: &Ledger, plan: &Plan, work: u64, control: &Control) -> bool {
-    let own = ledger.nested(ledger.problem(), &<[f64]>::to_vec, Scope::Part);
-    let mut plan = plan.after(0);
-    (plan.work_limit, plan.use_specialists) = (work, false);
-    presolve_and_run(&own, &plan, control);
-    if own.is_settled() {
-        ledger.close();
-    }
-    own.is_settled()
+/// Whether most rows look like implications: coefficients of 1 and of −1, and no other.
+fn is_mostly_logic(problem: &Problem) -> bool {
+    let is_implication = |&row: &usize| {
+        let (_, values) = problem.rows.lane(row);
+        values.iter().all(|a| a.abs() == 1.0) && values.iter().any(|&a| a != values[0])
+    };
+    !problem.integer.contains(&false)
+        && 2 * (0..problem.row_count()).filter(is_implication).count() > problem.row_count()
 }

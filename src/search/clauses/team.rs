@@ -103,6 +103,12 @@ impl<'a> Team<'a> {
         }
     }
 
+    pub fn conflicts(&self) -> u64 {
+        let members = self.lanes.iter().flatten();
+        let solvers = members.filter_map(|member| member.solver.as_ref());
+        solvers.map(Solver::conflicts).sum()
+    }
+
     /// Searches until one solver has an answer, or one thread has done `work`.
     pub fn run(&mut self, work: u64) -> Option<Answer> {
         let (answer, is_over, common) = (OnceLock::new(), AtomicBool::new(false), &self.common);

@@ -11,6 +11,7 @@ mod effort;
 mod expanding;
 mod item;
 mod remainder;
+mod scaling;
 mod schedule;
 mod shape;
 mod states;
@@ -54,7 +55,7 @@ pub(super) fn solve(ledger: &Ledger, plan: &Plan, control: &Control) {
 
 fn solve_shape(shape: &Shape, ledger: &Ledger, effort: &mut Effort) {
     let publish = |best: &Standing| {
-        let verdict = ledger.offer(&shape.point(best));
+        let verdict = (shape.point(best)).map_or(Verdict::Rejected, |point| ledger.offer(&point));
         match shape.is_exact && best.is_proven() && verdict != Verdict::Rejected {
             true => ledger.close(),
             false => ledger.raise_bound(shape.bound(best.bound())),

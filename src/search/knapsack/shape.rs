@@ -1,20 +1,16 @@
 //! Reads a problem of one row as a 0-1 knapsack in whole numbers.
 //!
 //! Each variable starts at the bound that uses the least room, and its steps away
-//! from there become items of 1, 2, 4, ... copies. Numbers with no common step are
-//! rounded on a fine binary grid, always in the knapsack's favour, so that its
-//! bound still holds for the problem.
+//! from there become items of 1, 2, 4, ... copies. A row with two sides gets a slack
+//! variable and must then be filled exactly, so every unit of weight earns a reward
+//! that outweighs all the true profits.
 
 use super::item::{Item, Knapsack, LARGEST_TOTAL, Standing};
+use super::scaling::{LARGEST_EXACT, Mover, on_binary_grid, on_common_step, scale_profits};
 use crate::model::{Problem, tolerance};
-use crate::search::grid::common_step;
 
-/// Doubles hold every whole number up to this.
-const LARGEST_EXACT: f64 = (1u64 << 53) as f64;
-/// Up to this many steps, the error of a sum of decimals is far below one step.
-const LARGEST_DECIMAL: f64 = 1e11;
-/// A binary grid divides the total into about this many steps.
-const GRID_STEPS: f64 = (1u64 << 50) as f64;
+/// The column of the items that stand for a row's slack.
+const SLACK: usize = u32::MAX as usize;
 
 pub(super) enum Reading {
     Knapsack(Box<Shape>),
@@ -31,25 +27,13 @@ pub(super) struct Shape {
     start_value: f64,
     /// What one unit of profit takes off the objective.
     profit_step: f64,
-}
-
-/// A variable that gains by leaving its start.
-struct Mover {
-    column: usize,
-    weight: f64,
-    profit: f64,
-    steps: f64,
-}
-
-/// Weights and room as whole numbers.
-struct Scaled {
-    weights: Vec<i64>,
-    room: i128,
-    is_exact: bool,
+    /// The reward for an exact fill, and the least profit that one can have.
+    reward: i64,
+    least_profit: i64,
 }
 
 impl Shape {
-    /// `None` unless the problem is one inequality over integers, in numbers that fit.
+    /// `None` unless the problem is one row over integers, in numbers that fit.
     pub fn read(problem: &Problem) -> Option<Reading> {
         if problem.row_count() != 1 || problem.integer.contains(&false) {
             return None;
@@ -59,7 +43,8 @@ impl Shape {
             let upper = (problem.column_upper[j] + tolerance::FEASIBILITY).floor();
             (lower, upper)
         };
-        let (sign, side) = binding_side(problem, range)?;
+        let (sign, sides) = binding_sides(problem, range)?;
+        let is_two_sided = sides.0.is_finite();
         let mut coefficients = vec![0.0; problem.column_count()];
         for (j, a) in problem.rows.entries(0) {
             coefficients[j] = sign * a;
@@ -76,25 +61,41 @@ impl Shape {
                 return None;
             }
             start.push(from);
-            if a != 0.0 && a.signum() * cost < 0.0 && lower < upper {
+            let profit = -a.signum() * cost;
+            if a != 0.0 && lower < upper && (profit > 0.0 || is_two_sided) {
                 movers.push(Mover {
                     column,
                     weight: a.abs(),
-                    profit: cost.abs(),
+                    profit,
                     steps: upper - lower,
                 });
             }
         }
-        let scaled = on_common_step(&coefficients, &start, side, &movers)
-            .or_else(|| on_binary_grid(&coefficients, &start, side, &movers))?;
-        if scaled.room < 0 {
+        let mut scaled = on_common_step(&coefficients, &start, sides, &movers)
+            .or_else(|| on_binary_grid(&coefficients, &start, sides, &movers))?;
+        if scaled.room < 0 || scaled.width < 0 {
             return Some(Reading::Infeasible);
         }
         let room = (i64::try_from(scaled.room).ok()).filter(|&room| room < LARGEST_TOTAL)?;
+        if is_two_sided {
+            let steps =
+                Some(scaled.width.min(scaled.room) as f64).filter(|&s| s < LARGEST_EXACT)?;
+            scaled.weights.push(1);
+            movers.push(Mover {
+                column: SLACK,
+                weight: 0.0,
+                profit: 0.0,
+                steps,
+            });
+        }
         for (mover, weight) in movers.iter_mut().zip(&scaled.weights) {
             mover.steps = mover.steps.min((room / weight) as f64);
         }
-        let (profits, profit_step, has_exact_profits) = scale_profits(&movers)?;
+        let (mut profits, profit_step, has_exact_profits) = scale_profits(&movers)?;
+        let (reward, least_profit) = match is_two_sided {
+            true => reward_weight(&movers, &scaled.weights, &mut profits, room)?,
+            false => (0, 0),
+        };
         let items = split_into_items(&movers, &scaled.weights, &profits)?;
         Some(Reading::Knapsack(Box::new(Self {
             knapsack: Knapsack::new(items, room),
@@ -103,28 +104,60 @@ impl Shape {
             start,
             coefficients,
             profit_step,
+            reward,
+            least_profit,
         })))
     }
 
-    /// The problem's variables at a solution of the knapsack.
-    pub fn point(&self, solution: &Standing) -> Vec<f64> {
+    /// The problem's variables at a solution of the knapsack, if it meets both sides.
+    pub fn point(&self, solution: &Standing) -> Option<Vec<f64>> {
         let mut point = self.start.clone();
         for item in solution.taken(&self.knapsack) {
             let column = item.column as usize;
-            point[column] += self.coefficients[column].signum() * item.copies as f64;
+            if column != SLACK {
+                point[column] += self.coefficients[column].signum() * item.copies as f64;
+            }
         }
-        point
+        (solution.profit >= self.least_profit).then_some(point)
     }
 
     /// A lower bound on the objective, from an upper bound on the profit.
     pub fn bound(&self, profit: i64) -> f64 {
-        let gain = profit as f64 * self.profit_step;
-        self.start_value - gain - tolerance::NOISE * (self.start_value.abs() + gain)
+        if profit < self.least_profit {
+            return f64::INFINITY;
+        }
+        let gain = (profit - self.reward) as f64 * self.profit_step;
+        self.start_value - gain - tolerance::NOISE * (self.start_value.abs() + gain.abs())
     }
 }
 
-/// The sign that makes the row `≤`, and its side then; `None` if both sides can bind.
-fn binding_side(problem: &Problem, range: impl Fn(usize) -> (f64, f64)) -> Option<(f64, f64)> {
+/// Adds the reward for weight to each profit. Returns the reward for a full knapsack,
+/// and a profit that every full one reaches and no other does.
+fn reward_weight(
+    movers: &[Mover],
+    weights: &[i64],
+    profits: &mut [i64],
+    room: i64,
+) -> Option<(i64, i64)> {
+    let (mut rate, mut losses) = (1, 0);
+    for (mover, profit) in movers.iter().zip(&*profits) {
+        let whole = profit.checked_mul(mover.steps as i64)?;
+        rate = whole.checked_abs()?.checked_add(rate)?;
+        losses += whole.min(0);
+    }
+    for (profit, weight) in profits.iter_mut().zip(weights) {
+        *profit = weight.checked_mul(rate)?.checked_add(*profit)?;
+    }
+    let reward = room.checked_mul(rate)?;
+    Some((reward, reward + losses))
+}
+
+/// The sign that gives the row an upper side that can bind, and its sides then. The
+/// lower one is infinite if it cannot bind.
+fn binding_sides(
+    problem: &Problem,
+    range: impl Fn(usize) -> (f64, f64),
+) -> Option<(f64, (f64, f64))> {
     let (mut least, mut most) = (0.0, 0.0);
     for (j, a) in problem.rows.entries(0) {
         let (lower, upper) = range(j);
@@ -133,79 +166,14 @@ fn binding_side(problem: &Problem, range: impl Fn(usize) -> (f64, f64)) -> Optio
     }
     let (lower, upper) = (problem.row_lower[0], problem.row_upper[0]);
     if lower <= least && upper.is_finite() {
-        Some((1.0, upper))
+        Some((1.0, (f64::NEG_INFINITY, upper)))
+    } else if most <= upper && lower.is_finite() {
+        Some((-1.0, (f64::NEG_INFINITY, -lower)))
+    } else if least.is_finite() {
+        upper.is_finite().then_some((1.0, (lower, upper)))
     } else {
-        (most <= upper && lower.is_finite()).then_some((-1.0, -lower))
+        lower.is_finite().then_some((-1.0, (-upper, -lower)))
     }
-}
-
-fn on_common_step(row: &[f64], start: &[f64], side: f64, movers: &[Mover]) -> Option<Scaled> {
-    let sizes: Vec<f64> = row.iter().filter(|a| **a != 0.0).map(|a| a.abs()).collect();
-    let step = common_step(&sizes)?;
-    let multiple = |a: f64| (a / step).round() as i64;
-    let terms = row.iter().zip(start);
-    let mut terms = terms.map(|(&a, &x)| i128::from(multiple(a)) * x as i128);
-    let used = terms.try_fold(0, i128::checked_add)?;
-    let limit = if sizes.iter().all(|size| size.fract() == 0.0) {
-        ((side + tolerance::FEASIBILITY).floor() as i128).div_euclid(step as i128)
-    } else {
-        let moved: f64 = row.iter().zip(start).map(|(a, x)| (a * x).abs()).sum();
-        let size = (side.abs() + moved) / step;
-        let allowance = (tolerance::FEASIBILITY / step).min(tolerance::WIDEST_ROUNDING);
-        let limit = side / step + allowance.max(tolerance::NOISE * size);
-        (size <= LARGEST_DECIMAL).then_some(limit.floor() as i128)?
-    };
-    Some(Scaled {
-        weights: movers.iter().map(|mover| multiple(mover.weight)).collect(),
-        room: limit.checked_sub(used)?,
-        is_exact: true,
-    })
-}
-
-fn on_binary_grid(row: &[f64], start: &[f64], side: f64, movers: &[Mover]) -> Option<Scaled> {
-    let terms = row.iter().zip(start).map(|(a, x)| a * x);
-    let size = side.abs() + terms.clone().map(f64::abs).sum::<f64>();
-    let error = f64::EPSILON * size * (row.len() + 1) as f64;
-    let room = side - terms.sum::<f64>() + error;
-    if room < 0.0 {
-        // Only the general search knows whether the tolerance makes up for it.
-        return None;
-    }
-    let usable = |mover: &Mover| (mover.weight * mover.steps).min(room);
-    let step = binary_step(room + movers.iter().map(usable).sum::<f64>())?;
-    let weight = |mover: &Mover| Some((mover.weight / step) as i64).filter(|&weight| weight > 0);
-    Some(Scaled {
-        weights: movers.iter().map(weight).collect::<Option<_>>()?,
-        room: (room / step) as i128,
-        is_exact: false,
-    })
-}
-
-/// A power of two, so that dividing by it is exact.
-fn binary_step(total: f64) -> Option<f64> {
-    Some(2f64.powi((total / GRID_STEPS).log2().ceil() as i32)).filter(|step| step.is_normal())
-}
-
-/// Whole profits, their step, and whether they are exact.
-fn scale_profits(movers: &[Mover]) -> Option<(Vec<i64>, f64, bool)> {
-    let total: f64 = movers.iter().map(|mover| mover.profit * mover.steps).sum();
-    if total == 0.0 {
-        return Some((vec![0; movers.len()], 1.0, true));
-    }
-    let profits: Vec<f64> = movers.iter().map(|mover| mover.profit).collect();
-    let is_whole = profits.iter().all(|profit| profit.fract() == 0.0);
-    let largest = if is_whole {
-        LARGEST_EXACT
-    } else {
-        LARGEST_DECIMAL
-    };
-    let exact = common_step(&profits).filter(|step| total / step <= largest);
-    let step = exact.or_else(|| binary_step(total))?;
-    let whole = |profit: &f64| match exact {
-        Some(_) => (profit / step).round() as i64,
-        None => (profit / step).ceil().max(1.0) as i64,
-    };
-    Some((profits.iter().map(whole).collect(), step, exact.is_some()))
 }
 
 /// `None` if the totals would be too large.

@@ -16,7 +16,6 @@ pub(super) struct Label {
     /// The number of reductions that it will survive unused.
     pub credit: u8,
     pub is_dead: bool,
-    pub is_vivified: bool,
 }
 
 impl Label {
@@ -24,7 +23,6 @@ impl Label {
         glue: 0,
         credit: 0,
         is_dead: false,
-        is_vivified: false,
     };
     /// For a clause that is never watched, and lasts only until the next reduction.
     pub const PASSING: Self = Self {
@@ -42,8 +40,7 @@ impl Label {
 
     #[inline]
     fn pack(self) -> u32 {
-        let flags = u32::from(self.is_dead) | u32::from(self.is_vivified) << 1;
-        u32::from(self.glue) | u32::from(self.credit) << 16 | flags << 24
+        u32::from(self.glue) | u32::from(self.credit) << 16 | u32::from(self.is_dead) << 24
     }
 
     #[inline]
@@ -51,8 +48,7 @@ impl Label {
         Self {
             glue: word as u16,
             credit: (word >> 16) as u8,
-            is_dead: word >> 24 & 1 == 1,
-            is_vivified: word >> 25 & 1 == 1,
+            is_dead: word >> 24 == 1,
         }
     }
 }

@@ -10,7 +10,7 @@ use super::arena::{ClauseId, Label};
 
 /// Clauses of this glue or less are never forgotten.
 pub(super) const CORE_GLUE: u16 = 2;
-pub(super) const MIDDLE_GLUE: u16 = 6;
+const MIDDLE_GLUE: u16 = 6;
 
 /// The reductions that a clause survives after a use.
 #[inline]
@@ -53,7 +53,7 @@ impl Solver<'_> {
     }
 
     /// Drops what is dead or satisfied, and false literals, and rebuilds the watches.
-    pub(super) fn store_anew(&mut self) {
+    fn store_anew(&mut self) {
         let old = std::mem::take(&mut self.arena);
         self.watches.iter_mut().for_each(Vec::clear);
         for id in old.living() {

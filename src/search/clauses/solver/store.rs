@@ -62,10 +62,6 @@ impl Solver<'_> {
             self.watch(clause, Label::learned(glue))
         });
         self.trail.assign(clause[0], reason);
-        self.share(clause, glue);
-    }
-
-    pub(super) fn share(&mut self, clause: &[Literal], glue: u32) {
         if self.is_sharing && glue <= SHARED_GLUE && clause.len() <= LONGEST_SHARED {
             self.outbox.push((glue, clause.to_vec()));
         }
