@@ -93,13 +93,13 @@ fn both_ways_of_learning_agree_with_enumeration() {
 /// A solution is checked, so a wrong refutation by any one solver shows as disagreement.
 #[test]
 fn solvers_and_teams_agree_on_larger_formulas() {
-    let (control, mut satisfiable) = (Control::default(), 0);
+    let (control, mut satisfiable) = (Control::default(), [0, 0]);
     for seed in 0..40 {
         let random = &mut Rng::with_seed(seed);
         let mut formula = empty(if seed % 2 == 0 { 140 } else { 55 });
         match seed % 2 {
             0 => add_clauses(&mut formula, 598, 3, random),
-            _ => add_rows(&mut formula, 162, 27, random),
+            _ => add_rows(&mut formula, 162, 33, random),
         }
         let expected = solve(&formula, Learning::Resolution, seed);
         assert_eq!(solve(&formula, Learning::CuttingPlanes, seed), expected);
@@ -107,9 +107,10 @@ fn solvers_and_teams_agree_on_larger_formulas() {
         team.spread(&formula, [1, 2, 8][seed as usize % 3]);
         team.add_cutting_planes(&formula, 1);
         assert_eq!(is_satisfied(&formula, team.run(u64::MAX)), expected);
-        satisfiable += usize::from(expected);
+        satisfiable[seed as usize % 2] += usize::from(expected);
     }
-    assert!((10..30).contains(&satisfiable), "{satisfiable}");
+    let is_mixed = satisfiable.iter().all(|count| (3..18).contains(count));
+    assert!(is_mixed, "{satisfiable:?}");
 }
 
 #[test]
