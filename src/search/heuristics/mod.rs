@@ -98,11 +98,22 @@ impl Searcher<'_> {
         verdict
     }
 
-    /// A first solution, in case the relaxation outlasts the time limit.
+    /// A first solution, in case the relaxation outlasts the time limit: each variable
+    /// at the bound that no row objects to, or else a short local search.
     pub fn search_before_relaxation(&mut self, control: &Control) {
-        let entries = self.context.problem.rows.entry_count() as u64;
+        let (context, domain) = (self.context, &self.domain);
+        let safest = |j: usize| match context.locks[j] {
+            [0, _] => Some(domain.lower(j)).filter(|x| x.is_finite()),
+            [_, 0] => Some(domain.upper(j)).filter(|x| x.is_finite()),
+            _ => domain.is_fixed(j).then(|| domain.lower(j)),
+        };
+        let point: Option<Vec<f64>> = (0..context.locks.len()).map(safest).collect();
+        if let Some(point) = point.filter(|_| context.plan.use_heuristics) {
+            self.submit(&point);
+        }
+        let entries = context.problem.rows.entry_count() as u64;
         if self.context.plan.nesting == 0 && entries > 20_000 {
-            self.attempt(Heuristic::Jump, 5 * entries, control);
+            self.attempt(Heuristic::Jump, 40 * entries, control);
         }
     }
 

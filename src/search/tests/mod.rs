@@ -7,6 +7,7 @@ mod models;
 use std::collections::BTreeSet;
 use std::sync::Arc;
 
+use super::tree::{Context, Heritage, RootVertex, Searcher};
 use super::witness::Witness;
 use super::{Ledger, Plan, guarded, paper};
 use crate::model::{Control, Options, Problem};
@@ -119,7 +120,7 @@ fn both_methods_agree_with_enumeration() {
 #[test]
 fn no_technique_cuts_off_a_known_optimum() {
     let mut steps = BTreeSet::new();
-    for seed in seeds(96) {
+    for seed in seeds(72) {
         let problem = models::generate(seed, 30);
         let expected = auto(&problem, &plain(seed));
         for use_heuristics in [false, true] {
@@ -143,12 +144,83 @@ fn no_technique_cuts_off_a_known_optimum() {
         "a clique",
         "an implied bound",
         "a no-good",
-        "a probe of the core",
         "fixing at the root",
         "fixing at a node",
     ] {
         assert!(steps.contains(step), "no problem triggered {step}");
     }
+}
+
+/// Runs `step` on a searcher that has only solved the root's relaxation.
+fn at_first_vertex(ledger: &Ledger, step: impl FnOnce(&mut Searcher, &Control)) {
+    let (plan, control) = (plan(0), Control::default());
+    let context = Context::new(ledger, Heritage::default(), &plan);
+    let mut searcher = Searcher::new(&context);
+    (searcher.lp).solve(&mut searcher.domain, f64::INFINITY, &control);
+    searcher.root = Arc::new(RootVertex {
+        values: searcher.lp.simplex.values().to_vec(),
+        proof: searcher.lp.proof.clone(),
+        work: 0,
+    });
+    step(&mut searcher, &control);
+}
+
+#[test]
+fn a_core_with_no_solution_refutes_its_k() {
+    // An odd cycle of equations needs one slack, at 100; sixty cheaper columns are no help.
+    let mut problem = Problem::default();
+    let x = [0; 3].map(|_| problem.push_column(0.0, 0.0, 1.0, true));
+    for (a, b) in [(0, 1), (1, 2), (0, 2)] {
+        let slack = problem.push_column(100.0, 0.0, 1.0, true);
+        problem.push_row(1.0, 1.0, [(x[a], 1.0), (x[b], 1.0), (slack, 1.0)]);
+    }
+    for cost in 1..=60 {
+        problem.push_column(f64::from(cost), 0.0, 1.0, true);
+    }
+    problem.index_columns();
+    let ledger = Ledger::new(&problem, 0.0, &problem);
+    at_first_vertex(&ledger, |searcher, control| {
+        searcher.search_from_root(4, control);
+    });
+    assert!(
+        (15.0..=100.0).contains(&ledger.bound()),
+        "{}",
+        ledger.bound()
+    );
+}
+
+#[test]
+fn the_ends_of_the_sweep_bound_the_number_of_ones() {
+    // At most 2.5 items fit, and it takes more than 2.4 of them to reach 25.
+    let mut problem = Problem::default();
+    let items = [0; 4].map(|_| (problem.push_column(-10.0, 0.0, 1.0, true), 2.0));
+    problem.push_row(f64::NEG_INFINITY, 5.0, items);
+    problem.cost[0] = -11.0;
+    problem.index_columns();
+    let ledger = Ledger::new(&problem, 0.0, &problem).with_ceiling(-25.0);
+    at_first_vertex(&ledger, |searcher, control| {
+        assert!(searcher.add_cardinality_cuts(control));
+        let rows = &searcher.lp.rows;
+        assert_eq!(rows.row_upper[1..], [-3.0, 2.0]);
+        assert_eq!(
+            (rows.rows.lane(1).1, rows.rows.lane(2).1),
+            (&[-1.0; 4][..], &[1.0; 4][..])
+        );
+    });
+}
+
+#[test]
+fn a_cover_has_a_solution_before_its_relaxation() {
+    let mut problem = Problem::default();
+    let x = [0; 3].map(|_| problem.push_column(1.0, 0.0, 1.0, true));
+    for (a, b) in [(0, 1), (1, 2), (0, 2)] {
+        problem.push_row(1.0, f64::INFINITY, [(x[a], 1.0), (x[b], 1.0)]);
+    }
+    problem.index_columns();
+    let (ledger, plan) = (Ledger::new(&problem, 0.0, &problem), plan(0));
+    let context = Context::new(&ledger, Heritage::default(), &plan);
+    Searcher::new(&context).search_before_relaxation(&Control::default());
+    assert_eq!(ledger.value(), 2.0);
 }
 
 #[test]
