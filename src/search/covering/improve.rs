@@ -18,7 +18,7 @@ use super::tree::Tree;
 use crate::model::Control;
 
 /// A larger table of moves is too slow to search, and the block is annealed in large regions.
-const MOST_CELLS: usize = 1 << 23;
+const MOST_CELLS: usize = 1 << 24;
 /// The vehicles in such a region, and in an ordinary one.
 const LARGE_REGION: u32 = 400;
 const REGION: Range<u32> = 12..48;
@@ -52,7 +52,6 @@ struct Memory {
     /// By way.
     work: [u64; 3],
     whole_runs: u32,
-    is_running_whole: bool,
     /// The best results of whole runs with their costs, and the latest at the end.
     elite: Vec<(f64, Vec<u32>)>,
     /// Mixtures of the whole block that are still worth a try.
@@ -104,7 +103,7 @@ impl Improver {
         let [whole, regions, mixtures] = memory.work;
         let way = if memory.mixtures_due > 0 && SIDE_DIVISOR * mixtures <= whole {
             Way::Mixture
-        } else if has_regions && (memory.is_running_whole || SIDE_DIVISOR * regions < whole) {
+        } else if has_regions && SIDE_DIVISOR * regions < whole {
             Way::Region
         } else {
             Way::Whole
@@ -121,12 +120,9 @@ impl Improver {
                     2_f64.powi(runs.min(DOUBLINGS)) * GROWTH.powi((runs - DOUBLINGS).max(0));
                 let sweeps = ((SWEEPS.start as f64 * growth) as u64).min(SWEEPS.end);
                 memory.whole_runs += 1;
-                // Short runs are cheap enough to make side by side.
-                memory.is_running_whole = !is_huge && sweeps < REGION_SWEEPS;
                 drop(memory);
                 let (plan, work) = turn.anneal(is_huge.then_some(LARGE_REGION), sweeps);
                 memory = self.0.lock();
-                memory.is_running_whole = false;
                 if let Some(plan) = plan.filter(|_| !is_huge && sweeps > SWEEPS.start) {
                     memory.remember(model.cost(&plan), plan);
                     memory.mixtures_due = 1 + model.fleet / REGION.start;

@@ -75,6 +75,16 @@ struct Run<'a> {
     offered: Mutex<Offered>,
 }
 
+/// Cancels however its thread ends, so that a panic does not leave the others running.
+struct CancelOnDrop<'a>(&'a CancelToken);
+
+impl Drop for CancelOnDrop<'_> {
+    fn drop(&mut self) {
+        self.0.cancel();
+    }
+}
+
+/// Works until every block is closed, or the plan's work or the control's time is used up.
 pub(super) fn run(
     structure: &Structure,
     models: Vec<Model>,
@@ -117,17 +127,16 @@ pub(super) fn run(
     run.publish(true);
     let mut random = Rng::with_seed(plan.seed);
     run.work(&mut random, plan.solo_work);
-    std::thread::scope(|scope| {
-        let (run, finished) = (&run, &finished);
-        for _ in (1..plan.threads).take_while(|_| !run.is_over()) {
-            let mut random = random.fork();
-            scope.spawn(move || {
-                run.work(&mut random, plan.work_limit);
-                finished.cancel();
-            });
-        }
+    let worker = |mut random: Rng| {
+        let _stops_the_others = CancelOnDrop(&finished);
         run.work(&mut random, plan.work_limit);
-        finished.cancel();
+    };
+    std::thread::scope(|scope| {
+        for _ in (1..plan.threads).take_while(|_| !run.is_over()) {
+            let (worker, random) = (&worker, random.fork());
+            scope.spawn(move || worker(random));
+        }
+        worker(random);
     });
     run.publish(true);
 }

@@ -7,12 +7,14 @@ use crate::search::{Judge, Ledger, Plan};
 
 const NONE: f64 = f64::INFINITY;
 
+type Terms = Vec<(usize, f64)>;
+
 /// A program that is easy to change: `(cost, lower, upper, integer)` and `(lower, upper, terms)`.
 #[derive(Clone, Default)]
 struct Draft {
     offset: f64,
     columns: Vec<(f64, f64, f64, bool)>,
-    rows: Vec<(f64, f64, Vec<(usize, f64)>)>,
+    rows: Vec<(f64, f64, Terms)>,
 }
 
 impl Draft {
