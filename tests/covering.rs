@@ -2,9 +2,7 @@
 
 mod common;
 
-use std::time::Duration;
-
-use perron::{Options, Program, Sense, Solution, Status};
+use perron::{CancelToken, Options, Program, Sense, Solution, Status};
 
 /// `max Σ w y` with `y ≤ Σ x` and exactly `fleet` sites, on random points of a square.
 fn maximal_covering(zones: usize, sites: usize, fleet: u32, radius: f64) -> Program {
@@ -60,9 +58,11 @@ fn maximal_covering_is_settled_before_presolve_and_repeats_itself() {
 }
 
 #[test]
-fn a_time_limit_leaves_a_plan_and_a_bound() {
+fn cancelling_leaves_a_plan_and_a_bound() {
     let program = maximal_covering(6000, 1500, 150, 0.045);
-    let options = Options::builder().time_limit(Duration::from_millis(1500));
+    let token = CancelToken::new();
+    let options = Options::builder().cancel_token(token.clone());
+    let options = options.on_solution(move |_| token.cancel());
     let solution = perron::solve(&program, &options.build().unwrap()).unwrap();
     assert_eq!(solution.status, Status::Feasible);
     assert!(solution.objective.unwrap() < solution.bound.unwrap());

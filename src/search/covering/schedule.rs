@@ -19,7 +19,7 @@ use crate::search::{Ledger, Plan, Verdict};
 
 /// Offering a plan checks the whole problem, so this many ticks for each of its entries
 /// pass between two offers.
-const OFFER_PACE: u64 = 100;
+const OFFER_PACE: u64 = 40;
 /// Rounding may not eat the last of the allowed gap.
 const USABLE_ALLOWANCE: f64 = 0.98;
 /// A block of this size goes to the tree at once, whose simplex is then the faster bound.
