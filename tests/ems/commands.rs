@@ -14,15 +14,19 @@ fn the_guides_commands_lead_from_a_call_log_to_a_report() {
         .filter_map(|it| it.strip_prefix("perron "))
         .collect();
     assert_eq!(commands.len(), 3);
-    for command in commands {
-        // The quality of the plans is not at stake here.
-        let hurry = if command.contains("ems demand") {
-            ""
-        } else {
-            "--time-limit 1"
-        };
-        sandbox.text(&format!("{command} {hurry}"));
-    }
+    sandbox.text(commands[0]);
+    let frontier = sandbox.json(&format!("{} --out least.csv", commands[1]));
+    assert_eq!(frontier["least_fleet"], 9);
+    assert_eq!(frontier["not_ruled_out"], json!([]));
+    assert!(guide.contains("9 vehicles"));
+    let keys = commands[1].split_once("frontier").unwrap().1;
+    let keys = keys.split_once("--vehicles").unwrap().0;
+    let scored = sandbox.json(&format!(
+        "ems evaluate least.csv {keys} --vehicles 9 --time-limit 0"
+    ));
+    assert!(number(&scored["shares"]["in_time"]) >= 0.9);
+    // The quality of this plan is not at stake here.
+    sandbox.text(&format!("{} --time-limit 1", commands[2]));
     assert!(
         sandbox
             .read("report.html")
@@ -170,7 +174,7 @@ fn the_frontier_agrees_with_planning_each_size() {
         number(&sandbox.json(&format!("ems plan . --vehicles {fleet}"))["shares"]["in_time"])
     };
     let shares: Vec<_> = (2..=7).map(share).collect();
-    let answer = sandbox.json("ems frontier . --vehicles 1..7 --target 90%");
+    let answer = sandbox.json("ems frontier . --vehicles 1..7");
     assert_eq!(answer["frontier"][0]["shares"], Value::Null);
     for (point, expected) in answer["frontier"].as_array().unwrap()[1..]
         .iter()
@@ -179,6 +183,7 @@ fn the_frontier_agrees_with_planning_each_size() {
         assert!((number(&point["shares"]["in_time"]) - expected).abs() < 1e-9);
     }
     let least = 2 + shares.iter().position(|&share| share >= 0.9).unwrap();
+    let answer = sandbox.json("ems frontier . --vehicles 1..7 --target 90%");
     assert_eq!(answer["least_fleet"], least);
     assert_eq!(answer["periods"][0]["vehicles"], least);
     // A range this wide is sampled, and then searched around the target.

@@ -6,6 +6,7 @@ mod frontier;
 mod moves;
 mod placement;
 mod schedule;
+mod target;
 
 use super::cover::Cover;
 use super::plan::Plan;
@@ -100,7 +101,18 @@ fn plan_from<'a>(
     for standing in &mut standings {
         place_spares(scenario, standing);
     }
-    Outcome::new(scenario, &standings, effort, options, &control)
+    let mut plan = plan_of(scenario, &standings);
+    moves::reduce(&mut plan);
+    Outcome::new(plan, &standings, effort, options, &control)
+}
+
+/// `standings` has one entry a period, in order.
+fn plan_of<'a>(scenario: &'a Scenario, standings: &[Standing]) -> Plan<'a> {
+    Plan {
+        scenario,
+        fleets: standings.iter().map(|it| it.job.fleet).collect(),
+        vehicles: standings.iter().map(|it| it.vehicles.clone()).collect(),
+    }
 }
 
 fn place_spares(scenario: &Scenario, standing: &mut Standing) {
@@ -116,18 +128,12 @@ fn place_spares(scenario: &Scenario, standing: &mut Standing) {
 impl<'a> Outcome<'a> {
     /// `standings` has one entry a period, in order.
     fn new(
-        scenario: &'a Scenario,
+        plan: Plan<'a>,
         standings: &[Standing],
         effort: Solution,
         options: &Options,
         control: &Control,
     ) -> Result<Self> {
-        let mut plan = Plan {
-            scenario,
-            fleets: standings.iter().map(|it| it.job.fleet).collect(),
-            vehicles: standings.iter().map(|it| it.vehicles.clone()).collect(),
-        };
-        moves::reduce(&mut plan);
         if let Some(fault) = plan.faults().pop() {
             return Err(Error::Internal(format!(
                 "the plan breaks a rule in {fault}"

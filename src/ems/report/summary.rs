@@ -2,8 +2,7 @@
 
 use super::{Given, Report};
 use crate::ems::plan::moves_between;
-use crate::ems::planner::{Frontier, FrontierPoint};
-use crate::ems::score::Shares;
+use crate::ems::planner::Frontier;
 use crate::ems::simulate::Simulation;
 use crate::ems::words::{counted, given_percent, grouped, percent};
 
@@ -118,7 +117,18 @@ impl Report<'_> {
             "{} of calls within {minutes} minutes",
             given_percent(target)
         );
+        let doubt = frontier.not_ruled_out.first().map(|&least| {
+            let least = vehicles(least);
+            format!("A fleet of {least} is not ruled out; a longer time limit may settle it.")
+        });
         let Some(least) = frontier.least_fleet else {
+            if let Some(doubt) = doubt {
+                return vec![
+                    format!("No plan was found for up to {fleet} that answers {goal}."),
+                    format!("The largest fleet answers {}.", percent(reached)),
+                    doubt,
+                ];
+            }
             let advice = match target > 1.0 - self.unreached_share() {
                 true => "no fleet can without new sites",
                 false => "try larger fleets, or more sites",
@@ -136,20 +146,27 @@ impl Report<'_> {
             ]
         } else {
             let fewer = match shares.find(|point| point.0 + 1 == least) {
-                Some((_, share)) => format!("with one fewer the share is {}", percent(share)),
+                Some((_, share)) => format!(
+                    "with one fewer the best plan found answers {}",
+                    percent(share)
+                ),
                 None => "one fewer cannot serve every period".into(),
             };
             vec![
-                format!("It takes {fleet} to answer {goal}."),
+                match doubt {
+                    Some(_) => format!("A fleet of {fleet} is enough to answer {goal}."),
+                    None => format!("It takes {fleet} to answer {goal}."),
+                },
                 format!("That fleet is expected to answer {reached}; {fewer}."),
             ]
         };
-        let is_open = |point: &FrontierPoint| {
-            let could_reach = |it: Shares| it.in_time + point.possible_gain >= target;
-            point.fleet < least && point.shares.is_some_and(could_reach)
-        };
-        if frontier.points.iter().any(is_open) {
-            sentences.push("The search ended before it ruled out every smaller fleet; a longer time limit may find one.".into());
+        sentences.extend(doubt);
+        if frontier.is_past_levels {
+            sentences.push(
+                "Its plan was chosen for that share alone, counting vehicles past each zone's \
+                 backup level."
+                    .into(),
+            );
         }
         let periods = self
             .best
@@ -157,12 +174,13 @@ impl Report<'_> {
             .periods
             .iter()
             .zip(&frontier.least_by_period);
-        let needs: Vec<_> = periods
-            .map(|(period, least)| match least {
-                Some(least) if *least == frontier.points[0].fleet => {
+        let needs: Vec<_> = (periods.zip(&frontier.settled_periods))
+            .map(|((period, least), &is_settled)| match least {
+                Some(least) if !is_settled || *least == frontier.points[0].fleet => {
                     format!("{least} or fewer in {}", period.name)
                 }
                 Some(least) => format!("{least} in {}", period.name),
+                None if !is_settled => format!("perhaps more than were tried in {}", period.name),
                 None => format!("more than were tried in {}", period.name),
             })
             .collect();

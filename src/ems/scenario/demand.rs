@@ -50,7 +50,7 @@ pub(in crate::ems) struct Demand {
 }
 
 /// A part of the day, planned on its own.
-#[derive(Debug)]
+#[derive(Clone, Debug)]
 pub(in crate::ems) struct Period {
     pub name: String,
     pub demand: Vec<Demand>,

@@ -26,14 +26,14 @@ const DEFAULT_RELIABILITY: f64 = 0.95;
 const OVERLOAD_SLACK: f64 = 1e-12;
 
 /// Where minutes come from.
-#[derive(Debug)]
+#[derive(Clone, Debug)]
 pub(super) enum Travel {
     Straight { speed_kmh: f64 },
     Routes(travel::Routes),
 }
 
 /// Everything a plan is made from and judged by. Some plan always exists.
-#[derive(Debug)]
+#[derive(Clone, Debug)]
 pub struct Scenario {
     pub(super) name: Option<String>,
     pub(super) zones: Places,
@@ -120,6 +120,16 @@ impl Scenario {
     /// What was odd in the files, and the zones that no site reaches.
     pub fn warnings(&self) -> &[String] {
         &self.warnings
+    }
+
+    /// The same scenario with every zone's level set by `reliability` alone.
+    pub(super) fn with_levels_for(&self, reliability: f64) -> Self {
+        let mut scenario = self.clone();
+        scenario.reliability = reliability;
+        for demand in scenario.periods.iter_mut().flat_map(|it| &mut it.demand) {
+            demand.required = None;
+        }
+        scenario
     }
 
     fn why_no_plan(&self) -> Option<String> {

@@ -19,7 +19,7 @@ pub(super) const NAME: Field = &["name", "site_name", "station_name", "zone_name
 pub(in crate::ems) const PERIOD: Field = &["period", "shift", "time_period", "time_of_day", "slot"];
 
 /// The ids, names and positions of the sites or of the zones.
-#[derive(Debug, Default)]
+#[derive(Clone, Debug, Default)]
 pub(in crate::ems) struct Places {
     pub ids: Vec<Box<str>>,
     /// Empty without a `name` column.

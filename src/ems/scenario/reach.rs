@@ -17,7 +17,7 @@ const MAX_PAIRS: usize = 1 << 29;
 const CHORD_MARGIN: f64 = 1e-9;
 
 /// Lists of numbers, stored end to end.
-#[derive(Debug)]
+#[derive(Clone, Debug)]
 struct Lists {
     starts: Vec<u32>,
     items: Vec<u32>,
@@ -52,7 +52,7 @@ impl Lists {
     }
 }
 
-#[derive(Debug)]
+#[derive(Clone, Debug)]
 pub(in crate::ems) struct Reach {
     class_of_zone: Vec<u32>,
     sites_by_class: Lists,

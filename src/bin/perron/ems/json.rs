@@ -64,6 +64,7 @@ pub fn frontier(frontier: &Frontier) -> Value {
     json!({
         "target": frontier.target,
         "least_fleet": frontier.least_fleet,
+        "not_ruled_out": frontier.not_ruled_out,
         "least_by_period": names.zip(frontier.least_by_period.clone()).collect::<Value>(),
         "frontier": frontier.points.iter().map(point).collect::<Value>(),
     })
