@@ -152,3 +152,36 @@ fn a_generated_log_gives_back_its_rates() {
         assert!((found / number(&period["calls_per_hour"]) - 1.0).abs() < 0.05);
     }
 }
+
+#[test]
+fn spreadsheet_numbers_are_times_under_a_header_that_names_the_event() {
+    let sandbox = Sandbox::new();
+    for header in ["received", "Call Received", "created_at"] {
+        let header = format!("received_by,{header},lat,lon");
+        let log = rewritten(&header, |[day, time, lat, lon]| {
+            let part = |text: &str| text.parse::<f64>().unwrap();
+            let hours = part(&time[..2]) + part(&time[3..]) / 60.0;
+            format!(
+                "45001,{:.6},{lat},{lon}",
+                45351.0 + part(day) + hours / 24.0
+            )
+        });
+        sandbox.write("calls.csv", &log).text(DEMAND);
+        assert_eq!(sandbox.read("rates.csv"), RATES, "{log}");
+    }
+}
+
+#[test]
+fn a_compressed_log_and_a_workbook_to_write_are_refused_by_name() {
+    let sandbox = Sandbox::new();
+    sandbox.write("calls.csv.gz", b"\x1f\x8b\x08\0\0\0");
+    sandbox.refuses(
+        "ems demand calls.csv.gz --out rates.csv",
+        "the file is compressed",
+    );
+    sandbox.write("calls.csv", LOG);
+    sandbox.refuses(
+        "ems demand calls.csv --out rates.xlsx",
+        "end the name in .csv",
+    );
+}

@@ -20,6 +20,8 @@ const TIME_WORDS: &[&str] = &[
     "time",
     "date",
 ];
+/// A number under a header that ends so is a time; under `received_by` it is not.
+const EVENTS: &[&str] = &["received", "created", "reported", "logged"];
 const ID: Field = &[
     "call_number",
     "call_id",
@@ -110,9 +112,10 @@ impl Finder<'_> {
     }
 
     fn holds_moments(&self, column: usize, test: fn(Moment) -> bool) -> bool {
-        let numbers = ["time", "date", "dttm"]
-            .iter()
-            .any(|it| self.keys[column].contains(it));
+        let key = self.keys[column].as_str();
+        let event = (key.strip_suffix("at").or(key.strip_suffix("on"))).unwrap_or(key);
+        let numbers = ["time", "date", "dttm"].iter().any(|it| key.contains(it))
+            || EVENTS.iter().any(|it| event.ends_with(it));
         let is_plain = |cell: &str| cell.bytes().all(|byte| byte.is_ascii_digit());
         self.holds(column, |cell| {
             (numbers || !is_plain(cell)) && moment::parse(cell, numbers).is_some_and(test)
