@@ -4,15 +4,17 @@
 //! Each period runs on its own, as in the model. Calls are Poisson, a call keeps its
 //! vehicle for an exponential time that includes the drive, and the vehicle is then
 //! free at its own site. The interval comes from batch means, because calls close in
-//! time are not independent.
+//! time are not independent. All periods advance a day at a time, so a run that is
+//! stopped has whole days to report.
 
 use std::cmp::Reverse;
 use std::collections::BinaryHeap;
+use std::time::Duration;
 
 use super::geo::{self, SpatialIndex};
 use super::plan::Plan;
 use super::scenario::{Scenario, Travel};
-use crate::model::{Error, Options, Result};
+use crate::model::{Control, Error, Options, Result};
 
 const BATCHES: usize = 20;
 /// Student's t at 97.5% with `BATCHES` − 1 degrees of freedom.
@@ -21,6 +23,10 @@ const STUDENT_T: f64 = 2.093;
 const WARM_UP_SERVICES: f64 = 20.0;
 /// More calls than this would take minutes and narrow the interval past any use.
 const MAX_CALLS: f64 = 2e8;
+/// A run is not stopped before this, so that a search that was cut short is still checked.
+const GRACE: Duration = Duration::from_secs(1);
+/// Tallies kept of one period; an even number, and enough to share evenly among batches.
+const MAX_SLOTS: usize = 64 * BATCHES;
 
 /// What a simulation saw, in one period or over the day.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -42,8 +48,9 @@ pub struct Simulated {
 #[derive(Clone, Debug, PartialEq)]
 #[non_exhaustive]
 pub struct Simulation {
-    /// The days simulated.
+    /// The days simulated: fewer than were asked for when a limit stopped the run.
     pub days: u32,
+    pub(super) days_asked: u32,
     /// All calls.
     pub overall: Simulated,
     /// The calls of each period.
@@ -114,71 +121,154 @@ impl Scenario {
 
 impl Plan<'_> {
     /// Simulates `days` of calls. The seed of `options` gives the same calls for every
-    /// plan of a scenario, so plans can be compared closely.
+    /// plan of a scenario, so plans can be compared closely. After the first second,
+    /// its time limit or cancel token ends the run with the day at hand.
     ///
     /// # Errors
     /// As [`Scenario::check_simulation`].
     pub fn simulate(&self, days: u32, options: &Options) -> Result<Simulation> {
-        self.scenario.check_simulation(days)?;
-        let minutes = f64::from(days) * self.scenario.period_hours() * 60.0;
+        simulate([self], days, options).map(|[simulation]| simulation)
+    }
+
+    /// As [`Self::simulate`] for this plan and `other`, over the same days even when
+    /// the run is stopped.
+    ///
+    /// # Errors
+    /// As [`Scenario::check_simulation`].
+    pub fn simulate_beside(
+        &self,
+        other: &Self,
+        days: u32,
+        options: &Options,
+    ) -> Result<[Simulation; 2]> {
+        simulate([self, other], days, options)
+    }
+}
+
+fn simulate<const N: usize>(
+    plans: [&Plan; N],
+    days_asked: u32,
+    options: &Options,
+) -> Result<[Simulation; N]> {
+    (plans.iter()).try_for_each(|plan| plan.scenario.check_simulation(days_asked))?;
+    let control = Control::new(options);
+    let mut runs = plans.map(|plan| {
         let mut random = fastrand::Rng::with_seed(options.seed);
-        let periods: Vec<_> = (0..self.vehicles.len())
-            .map(|period| self.simulate_period(period, minutes, random.fork()))
-            .collect();
+        let run = |period| PeriodRun::new(plan, period, random.fork());
+        (0..plan.vehicles.len()).map(run).collect::<Vec<_>>()
+    });
+    let mut days = 0;
+    while days < days_asked {
+        runs.iter_mut().flatten().for_each(PeriodRun::add_day);
+        days += 1;
+        if control.should_stop() && control.elapsed() >= GRACE {
+            break;
+        }
+    }
+    Ok(runs.map(|runs| {
+        let periods: Vec<_> = runs.iter().map(PeriodRun::batches).collect();
         let overall = std::array::from_fn(|batch| {
             (periods.iter()).fold(Tally::default(), |sum, period| sum + period[batch])
         });
-        Ok(Simulation {
+        Simulation {
             days,
+            days_asked,
             overall: Simulated::new(&overall),
             periods: periods.iter().map(Simulated::new).collect(),
-        })
-    }
+        }
+    }))
+}
 
-    fn simulate_period(
-        &self,
-        period: usize,
-        minutes: f64,
-        mut random: fastrand::Rng,
-    ) -> [Tally; BATCHES] {
-        let scenario = self.scenario;
-        let mut batches = [Tally::default(); BATCHES];
-        let demand = &scenario.periods[period].demand;
+/// One period's calls so far. Time runs in steps, of which a day has [`BATCHES`].
+struct PeriodRun<'a> {
+    depot: Depot<'a>,
+    period: usize,
+    random: fastrand::Rng,
+    /// Calls an hour, summed up to each zone.
+    running_sum: Vec<f64>,
+    /// Mean minutes of a service.
+    service: f64,
+    /// The minute of the next call.
+    next_call: f64,
+    steps: usize,
+    /// Tallies in order of time. Neighbours merge as the run grows.
+    slots: Vec<Tally>,
+    steps_per_slot: usize,
+}
+
+impl<'a> PeriodRun<'a> {
+    fn new(plan: &Plan<'a>, period: usize, random: fastrand::Rng) -> Self {
+        let (scenario, fleet) = (plan.scenario, plan.fleets[period]);
         let mut hourly = 0.0;
-        let running_sum = demand.iter().map(|zone| {
+        let running_sum = scenario.periods[period].demand.iter().map(|zone| {
             hourly += zone.calls;
             hourly
         });
-        let running_sum: Vec<_> = running_sum.collect();
-        if hourly == 0.0 {
-            return batches;
+        let mut run = Self {
+            depot: Depot::new(scenario, &plan.vehicles[period]),
+            period,
+            random,
+            running_sum: running_sum.collect(),
+            service: 0.0,
+            next_call: f64::INFINITY,
+            steps: 0,
+            slots: Vec::new(),
+            steps_per_slot: 1,
+        };
+        if hourly > 0.0 {
+            run.service = scenario.busy(period, fleet) * f64::from(fleet) * 60.0 / hourly;
+            run.next_call = run.exponential(60.0 / hourly);
+            run.answer_until(WARM_UP_SERVICES * run.service);
         }
-        let between_calls = 60.0 / hourly;
-        let fleet = self.fleets[period];
-        let service = scenario.busy(period, fleet) * f64::from(fleet) * between_calls;
+        run
+    }
 
-        let mut depot = Depot::new(scenario, &self.vehicles[period]);
-        let warm_up = WARM_UP_SERVICES * service;
-        let mut now = 0.0;
-        loop {
-            let mut exponential = |mean: f64| -mean * (1.0 - random.f64()).ln();
-            now += exponential(between_calls);
-            let duration = exponential(service);
-            let batch = (now - warm_up) / minutes * BATCHES as f64;
-            if batch >= BATCHES as f64 {
-                return batches;
-            }
-            let draw = random.f64() * hourly;
-            let entry = running_sum.partition_point(|&sum| sum <= draw);
+    fn exponential(&mut self, mean: f64) -> f64 {
+        -mean * (1.0 - self.random.f64()).ln()
+    }
+
+    fn answer_until(&mut self, minute: f64) -> Tally {
+        let scenario = self.depot.scenario;
+        let demand = &scenario.periods[self.period].demand;
+        let hourly = self.running_sum.last().copied().unwrap_or(0.0);
+        let mut tally = Tally::default();
+        while self.next_call < minute {
+            let duration = self.exponential(self.service);
+            let draw = self.random.f64() * hourly;
+            let entry = self.running_sum.partition_point(|&sum| sum <= draw);
             let zone = demand[entry.min(demand.len() - 1)].zone as usize;
-            let (wait, drive) = depot.answer(now, zone, duration);
-            if batch >= 0.0 {
-                let tally = &mut batches[batch as usize];
-                tally.calls += 1;
-                tally.in_time += u64::from(wait + drive <= scenario.standard_minutes);
-                tally.queued += u64::from(wait > 0.0);
-            }
+            let (wait, drive) = self.depot.answer(self.next_call, zone, duration);
+            tally.calls += 1;
+            tally.in_time += u64::from(wait + drive <= scenario.standard_minutes);
+            tally.queued += u64::from(wait > 0.0);
+            self.next_call += self.exponential(60.0 / hourly);
         }
+        tally
+    }
+
+    fn add_day(&mut self) {
+        let step_minutes = self.depot.scenario.period_hours() * 60.0 / BATCHES as f64;
+        for _ in 0..BATCHES {
+            if self.steps == MAX_SLOTS * self.steps_per_slot {
+                self.slots = self.slots.chunks(2).map(|it| it[0] + it[1]).collect();
+                self.steps_per_slot *= 2;
+            }
+            let slot = self.steps / self.steps_per_slot;
+            self.steps += 1;
+            let end = WARM_UP_SERVICES * self.service + self.steps as f64 * step_minutes;
+            let tally = self.answer_until(end);
+            self.slots.resize(slot + 1, Tally::default());
+            self.slots[slot] = self.slots[slot] + tally;
+        }
+    }
+
+    fn batches(&self) -> [Tally; BATCHES] {
+        let mut batches = [Tally::default(); BATCHES];
+        for (slot, &tally) in self.slots.iter().enumerate() {
+            let batch = &mut batches[slot * BATCHES / self.slots.len()];
+            *batch = *batch + tally;
+        }
+        batches
     }
 }
 

@@ -9,6 +9,7 @@ mod call_logs;
 mod commands;
 mod enumeration;
 mod files;
+mod limits;
 mod page;
 mod public_data;
 mod sandbox;

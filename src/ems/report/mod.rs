@@ -7,6 +7,7 @@ mod map;
 mod page;
 mod projection;
 mod summary;
+mod warnings;
 
 use super::plan::Plan;
 use super::planner::{Frontier, Outcome};

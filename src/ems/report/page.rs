@@ -81,7 +81,7 @@ impl Report<'_> {
             "sites_used": counted(plan.sites().count(), "site"),
             "frontier": self.frontier.map(chart::frontier),
             "assumptions": self.assumptions(),
-            "warnings": scenario.warnings().iter().map(|it| it.replace('`', "")).collect::<Value>(),
+            "warnings": scenario.warnings().iter().chain(&self.warnings()).map(|it| it.replace('`', "")).collect::<Value>(),
         })
     }
 

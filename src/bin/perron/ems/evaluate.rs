@@ -64,14 +64,12 @@ impl EvaluateArgs {
         }));
         flags::warn(&warnings);
 
+        // Taken before the search, so that the simulation has the time limit anew.
+        let afresh = session.options().build()?;
         let best = plan::solve(&scenario, &session, &self.outputs, Some(&given))?;
-        let simulate = |plan: &Plan| {
-            let days = self
-                .simulate
-                .map(|days| plan.simulate(days, &session.options().build()?));
-            days.transpose()
-        };
-        let (simulation, best_simulation) = (simulate(&given)?, simulate(&best.plan)?);
+        let simulate = |days| given.simulate_beside(&best.plan, days, &afresh);
+        let simulations = self.simulate.map(simulate).transpose()?;
+        let (simulation, best_simulation) = simulations.map(<(_, _)>::from).unzip();
         let report =
             Report::new(&best, best_simulation.as_ref()).beside(&given, simulation.as_ref())?;
         self.outputs.explain(&report, &best.plan)?;
@@ -91,7 +89,10 @@ impl EvaluateArgs {
             );
             object.field("best", beside);
             object.field("seconds", session.seconds());
-            object.field("warnings", [scenario.warnings(), &warnings].concat());
+            object.field(
+                "warnings",
+                [scenario.warnings(), &warnings, &report.warnings()].concat(),
+            );
             object.print()?;
         } else {
             let simulations = simulation

@@ -154,8 +154,10 @@ impl OutputFlags {
         Ok(scenario)
     }
 
-    /// Writes the page and the map layer, where they were asked for.
+    /// Shows the answer's warnings, and writes the page and the map layer where they were
+    /// asked for.
     pub fn explain(&self, report: &Report, plan: &Plan) -> Result<()> {
+        warn(&report.warnings());
         (self.report.iter()).try_for_each(|path| report.write_html(path))?;
         (self.geojson.iter()).try_for_each(|path| plan.write_geojson(path))
     }

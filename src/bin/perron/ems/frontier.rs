@@ -50,7 +50,10 @@ impl FrontierArgs {
             let mut object = answer::json(&best.solution, &session);
             json::extend(&mut object, &json::frontier(&frontier));
             json::extend(&mut object, &json::outcome(best, None));
-            object.field("warnings", scenario.warnings());
+            object.field(
+                "warnings",
+                [scenario.warnings(), &report.warnings()].concat(),
+            );
             object.print()?;
         } else {
             console::print(&text::paragraphs([

@@ -45,8 +45,10 @@ impl PlanArgs {
         if let Some(path) = &self.write_model {
             formats::write_program(&scenario.program()?, path)?;
         }
+        // Taken before the search, so that the simulation has the time limit anew.
+        let afresh = session.options().build()?;
         let best = solve(&scenario, &session, &self.outputs, None)?;
-        let simulate = |days| best.plan.simulate(days, &session.options().build()?);
+        let simulate = |days| best.plan.simulate(days, &afresh);
         let simulation = self.simulate.map(simulate).transpose()?;
         let report = Report::new(&best, simulation.as_ref());
         self.outputs.explain(&report, &best.plan)?;
@@ -54,7 +56,10 @@ impl PlanArgs {
         if session.flags.json {
             let mut object = answer::json(&best.solution, &session);
             json::extend(&mut object, &json::outcome(&best, simulation.as_ref()));
-            object.field("warnings", scenario.warnings());
+            object.field(
+                "warnings",
+                [scenario.warnings(), &report.warnings()].concat(),
+            );
             object.print()?;
         } else {
             console::print(&text::paragraphs([
