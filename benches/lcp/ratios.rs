@@ -1,16 +1,17 @@
 //! The Perron solver against its yardsticks, each as a ratio within one run.
 
-use std::alloc::{GlobalAlloc, Layout, System};
+use std::alloc::{GlobalAlloc, Layout};
 use std::hint::black_box;
 use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
 use std::time::Instant;
 
+use mimalloc::MiMalloc;
 use perron::internals::lcp::Parts;
 use perron_kernels::{faer_product, scalar};
 
 use crate::problems::{Dense, scattered};
 
-/// The system's allocator, counting the bytes in use and their peak.
+/// The command's allocator, counting the bytes in use and their peak.
 struct Counting;
 
 static IN_USE: AtomicUsize = AtomicUsize::new(0);
@@ -19,7 +20,7 @@ static PEAK: AtomicUsize = AtomicUsize::new(0);
 #[global_allocator]
 static ALLOCATOR: Counting = Counting;
 
-// SAFETY: every call goes unchanged to the system's allocator.
+// SAFETY: every call goes unchanged to mimalloc.
 unsafe impl GlobalAlloc for Counting {
     unsafe fn alloc(&self, layout: Layout) -> *mut u8 {
         PEAK.fetch_max(
@@ -27,13 +28,13 @@ unsafe impl GlobalAlloc for Counting {
             Relaxed,
         );
         // SAFETY: the caller keeps the same contract.
-        unsafe { System.alloc(layout) }
+        unsafe { MiMalloc.alloc(layout) }
     }
 
     unsafe fn dealloc(&self, pointer: *mut u8, layout: Layout) {
         IN_USE.fetch_sub(layout.size(), Relaxed);
         // SAFETY: the caller keeps the same contract.
-        unsafe { System.dealloc(pointer, layout) }
+        unsafe { MiMalloc.dealloc(pointer, layout) }
     }
 }
 

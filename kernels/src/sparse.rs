@@ -9,6 +9,10 @@ use crate::lanes::{Lanes, Level, dispatch};
 /// than it saves.
 const TASK_ENTRIES: usize = 1 << 16;
 
+/// From this many entries (36 MB) a matrix outgrows the last cache, and reading it
+/// would push the dense vector out.
+const STREAMED_ENTRIES: usize = 3 << 20;
+
 /// Sparse lanes (rows or columns), stored end to end.
 #[derive(Clone, Copy, Debug)]
 pub struct SparseView<'a> {
@@ -40,7 +44,11 @@ impl Level {
                 start: &view.start[first..],
                 ..view
             };
-            dispatch!(self, sparse_product_in(part, x, out));
+            if view.index.len() >= STREAMED_ENTRIES {
+                streamed_product(part, x, out);
+            } else {
+                dispatch!(self, sparse_product_in(part, x, out));
+            }
         };
         let tasks = (view.start[out.len()] - view.start[0]) as usize / TASK_ENTRIES;
         match pool {
@@ -84,5 +92,79 @@ fn sparse_product_in<L: Lanes>(lanes: L, view: &SparseView<'_>, x: &[f64], out: 
             total += value * x[index as usize];
         }
         *out = total;
+    }
+}
+
+/// The product at the pace of memory, where SIMD gains nothing: the matrix passes
+/// by the caches, and each entry of `x` is asked for well before it is needed.
+fn streamed_product(view: &SparseView<'_>, x: &[f64], out: &mut [f64]) {
+    const X_AHEAD: usize = 64;
+    const MATRIX_AHEAD: usize = 384;
+    let (index, value) = (view.index, &view.value[..view.index.len()]);
+    for (out, ends) in out.iter_mut().zip(view.start.windows(2)) {
+        let (first, end) = (ends[0] as usize, ends[1] as usize);
+        for entry in (first..end).step_by(8) {
+            prefetch::<false, _>(value, entry + MATRIX_AHEAD);
+            prefetch::<false, _>(index, entry + MATRIX_AHEAD);
+        }
+        let mut total = 0.0;
+        for (entry, (&own, value)) in
+            (first..).zip(index[first..end].iter().zip(&value[first..end]))
+        {
+            prefetch::<true, _>(x, *index.get(entry + X_AHEAD).unwrap_or(&own) as usize);
+            total += value * x[own as usize];
+        }
+        *out = total;
+    }
+}
+
+/// Hints that `items[place]`, which need not exist, is about to be read: often if
+/// `KEEP`, else once.
+#[inline(always)]
+fn prefetch<const KEEP: bool, T>(items: &[T], place: usize) {
+    let address = items.as_ptr().wrapping_add(place).cast::<i8>();
+    #[cfg(target_arch = "x86_64")]
+    // SAFETY: every x86-64 processor has the instruction, and it never faults.
+    unsafe {
+        use std::arch::x86_64::{_MM_HINT_NTA, _MM_HINT_T0, _mm_prefetch};
+        if KEEP {
+            _mm_prefetch::<_MM_HINT_T0>(address);
+        } else {
+            _mm_prefetch::<_MM_HINT_NTA>(address);
+        }
+    }
+    #[cfg(not(target_arch = "x86_64"))]
+    let _ = address;
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_streamed_product_is_the_plain_one() {
+        let mut rng = fastrand::Rng::with_seed(1);
+        let mut start = vec![0];
+        while start[start.len() - 1] < STREAMED_ENTRIES as u32 {
+            start.push(start[start.len() - 1] + rng.u32(..40));
+        }
+        let entries = 0..start[start.len() - 1];
+        let index: Vec<u32> = entries.clone().map(|_| rng.u32(..1000)).collect();
+        // Whole numbers add up exactly in any order.
+        let value: Vec<f64> = entries.map(|_| f64::from(rng.i8(..))).collect();
+        let x: Vec<f64> = (0..1000).map(|_| f64::from(rng.i8(..))).collect();
+        let view = SparseView {
+            start: &start,
+            index: &index,
+            value: &value,
+        };
+        let [mut found, mut expected] = [(); 2].map(|()| vec![0.0; start.len() - 1]);
+        let pool = rayon::ThreadPoolBuilder::new()
+            .num_threads(2)
+            .build()
+            .unwrap();
+        sparse_product(view, &x, &mut found, Some(&pool));
+        crate::scalar::sparse_product(view, &x, &mut expected);
+        assert!(found == expected);
     }
 }
