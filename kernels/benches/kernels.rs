@@ -5,7 +5,7 @@ use std::time::Duration;
 
 use criterion::{Criterion, criterion_group, criterion_main};
 use fastrand::Rng;
-use perron_kernels::{Level, SparseView, scalar};
+use perron_kernels::{Level, Patch, SparseView, Spread, Tile, scalar};
 
 /// Benches `kernel(arguments)` as a scalar loop and at each level. What follows the
 /// semicolon goes to the levels only.
@@ -81,6 +81,33 @@ fn products(criterion: &mut Criterion) {
     }
 }
 
+fn tables(criterion: &mut Criterion) {
+    let mut rng = Rng::with_seed(3);
+    let tiles = 200;
+    let [mut a, b] = [(); 2].map(|()| -> Vec<Tile> {
+        (0..tiles)
+            .map(|_| Tile(std::array::from_fn(|_| rng.i32(0..1000))))
+            .collect()
+    });
+    let mut found = Vec::new();
+    compare!(criterion, tiles, sums_above(&a, &b, 1900, &mut found));
+    let patches: Vec<Patch> = (0..400)
+        .map(|_| Patch {
+            tile: rng.u32(..tiles),
+            mask: rng.u16(..).into(),
+        })
+        .collect();
+    let spreads: Vec<Spread> = (0..100)
+        .map(|k| Spread {
+            from: 4 * k,
+            to: 4 * k + 4,
+            row: 0,
+            amount: 3,
+        })
+        .collect();
+    compare!(criterion, tiles, spread(&mut a, &patches, &spreads));
+}
+
 criterion_group! {
     name = benches;
     config = Criterion::default()
@@ -88,6 +115,6 @@ criterion_group! {
         .nresamples(2000)
         .warm_up_time(Duration::from_millis(100))
         .measurement_time(Duration::from_millis(300));
-    targets = vectors, products
+    targets = vectors, products, tables
 }
 criterion_main!(benches);

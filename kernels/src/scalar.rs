@@ -1,6 +1,7 @@
 //! The plain form of each kernel: what it means, and the yardstick for its speed.
 
 use crate::SparseView;
+use crate::{Patch, Spread, Tile};
 
 /// See [`crate::axpy`].
 pub fn axpy(y: &mut [f64], a: f64, x: &[f64]) {
@@ -92,5 +93,31 @@ pub fn dense_transposed_product(matrix: &[f64], x: &[f64], out: &mut [f64]) {
     let width = out.len();
     for (row, &factor) in x.iter().enumerate() {
         axpy(out, factor, &matrix[row * width..][..width]);
+    }
+}
+
+/// [`Level::spread`](crate::Level::spread), one picked cell at a time.
+pub fn spread(table: &mut [Tile], patches: &[Patch], spreads: &[Spread]) {
+    for spread in spreads {
+        for patch in &patches[spread.from as usize..spread.to as usize] {
+            let cells = &mut table[(spread.row + patch.tile) as usize].0;
+            let mut mask = patch.mask;
+            while mask != 0 {
+                let cell = &mut cells[mask.trailing_zeros() as usize];
+                *cell = cell.wrapping_add(spread.amount);
+                mask &= mask - 1;
+            }
+        }
+    }
+}
+
+/// [`Level::sums_above`](crate::Level::sums_above), one cell at a time.
+pub fn sums_above(a: &[Tile], b: &[Tile], threshold: i32, found: &mut Vec<u32>) {
+    found.clear();
+    let pairs = a.iter().zip(b).flat_map(|(a, b)| a.0.into_iter().zip(b.0));
+    for (cell, (a, b)) in (0..).zip(pairs) {
+        if a.wrapping_add(b) > threshold {
+            found.push(cell);
+        }
     }
 }

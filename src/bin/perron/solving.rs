@@ -45,7 +45,7 @@ pub struct SolveFlags {
     /// Print one JSON object on standard output, and nothing else there
     #[arg(long)]
     pub json: bool,
-    /// Show no progress and no warnings
+    /// Show no progress, and no warnings but those about a scenario's data
     #[arg(long)]
     pub quiet: bool,
     /// Also report time and counts by phase
