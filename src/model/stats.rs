@@ -27,7 +27,6 @@ table!(Phase {
     Sweep => "sweep",
     Lemke => "lemke",
     Search => "search",
-    Propagation => "search.propagation",
     Cuts => "search.cuts",
     Heuristics => "search.heuristics",
     Branching => "search.branching",

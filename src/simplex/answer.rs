@@ -35,11 +35,6 @@ impl Simplex {
         &self.answer.values[..self.lp.column_count]
     }
 
-    /// The rows' sums, after `Optimal` or `Unbounded`.
-    pub fn row_activities(&self) -> &[f64] {
-        &self.answer.values[self.lp.column_count..]
-    }
-
     /// `cost − Aᵀ duals`, after `Optimal` or `Cutoff`.
     pub fn reduced_costs(&self) -> &[f64] {
         &self.answer.reduced_costs[..self.lp.column_count]

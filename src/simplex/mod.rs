@@ -175,10 +175,6 @@ impl Simplex {
         )
     }
 
-    pub fn column_count(&self) -> usize {
-        self.lp.column_count
-    }
-
     pub fn row_count(&self) -> usize {
         self.basics.variable.len()
     }
