@@ -13,6 +13,9 @@ const TASK_ENTRIES: usize = 1 << 16;
 /// would push the dense vector out.
 const STREAMED_ENTRIES: usize = 3 << 20;
 
+/// From this length (2 MB) a dense vector is beyond a core's own caches.
+const DISTANT_LENGTH: usize = 1 << 18;
+
 /// Sparse lanes (rows or columns), stored end to end.
 #[derive(Clone, Copy, Debug)]
 pub struct SparseView<'a> {
@@ -44,10 +47,12 @@ impl Level {
                 start: &view.start[first..],
                 ..view
             };
-            if view.index.len() >= STREAMED_ENTRIES {
-                streamed_product(part, x, out);
-            } else {
+            if view.index.len() < STREAMED_ENTRIES {
                 dispatch!(self, sparse_product_in(part, x, out));
+            } else if x.len() < DISTANT_LENGTH {
+                streamed_product::<false>(part, x, out);
+            } else {
+                streamed_product::<true>(part, x, out);
             }
         };
         let tasks = (view.start[out.len()] - view.start[0]) as usize / TASK_ENTRIES;
@@ -95,26 +100,34 @@ fn sparse_product_in<L: Lanes>(lanes: L, view: &SparseView<'_>, x: &[f64], out: 
     }
 }
 
-/// The product at the pace of memory, where SIMD gains nothing: the matrix passes
-/// by the caches, and each entry of `x` is asked for well before it is needed.
-fn streamed_product(view: &SparseView<'_>, x: &[f64], out: &mut [f64]) {
+/// The product at the pace of memory, where SIMD gains nothing: the matrix passes by
+/// the caches, and a `DISTANT` entry of `x` is asked for well before it is needed.
+fn streamed_product<const DISTANT: bool>(view: &SparseView<'_>, x: &[f64], out: &mut [f64]) {
     const X_AHEAD: usize = 64;
     const MATRIX_AHEAD: usize = 384;
-    let (index, value) = (view.index, &view.value[..view.index.len()]);
+    const LINE: usize = 8;
     for (out, ends) in out.iter_mut().zip(view.start.windows(2)) {
-        let (first, end) = (ends[0] as usize, ends[1] as usize);
-        for entry in (first..end).step_by(8) {
-            prefetch::<false, _>(value, entry + MATRIX_AHEAD);
-            prefetch::<false, _>(index, entry + MATRIX_AHEAD);
+        let (mut entry, end) = (ends[0] as usize, ends[1] as usize);
+        let mut sums = [0.0; 4];
+        let mut add = |entry: usize, index: &[u32], value: &[f64]| {
+            prefetch::<false, _>(view.value, entry + MATRIX_AHEAD);
+            prefetch::<false, _>(view.index, entry + MATRIX_AHEAD);
+            for (k, (&own, value)) in index.iter().zip(value).enumerate() {
+                if DISTANT {
+                    let later = view.index.get(entry + k + X_AHEAD).unwrap_or(&own);
+                    prefetch::<true, _>(x, *later as usize);
+                }
+                sums[if index.len() == LINE { k % 4 } else { 0 }] += value * x[own as usize];
+            }
+        };
+        let (index_lines, last_index) = view.index[entry..end].as_chunks::<LINE>();
+        let (value_lines, last_value) = view.value[entry..end].as_chunks::<LINE>();
+        for (index, value) in index_lines.iter().zip(value_lines) {
+            add(entry, index, value);
+            entry += LINE;
         }
-        let mut total = 0.0;
-        for (entry, (&own, value)) in
-            (first..).zip(index[first..end].iter().zip(&value[first..end]))
-        {
-            prefetch::<true, _>(x, *index.get(entry + X_AHEAD).unwrap_or(&own) as usize);
-            total += value * x[own as usize];
-        }
-        *out = total;
+        add(entry, last_index, last_value);
+        *out = (sums[0] + sums[1]) + (sums[2] + sums[3]);
     }
 }
 
@@ -152,7 +165,7 @@ mod tests {
         let index: Vec<u32> = entries.clone().map(|_| rng.u32(..1000)).collect();
         // Whole numbers add up exactly in any order.
         let value: Vec<f64> = entries.map(|_| f64::from(rng.i8(..))).collect();
-        let x: Vec<f64> = (0..1000).map(|_| f64::from(rng.i8(..))).collect();
+        let mut x: Vec<f64> = (0..1000).map(|_| f64::from(rng.i8(..))).collect();
         let view = SparseView {
             start: &start,
             index: &index,
@@ -163,8 +176,12 @@ mod tests {
             .num_threads(2)
             .build()
             .unwrap();
-        sparse_product(view, &x, &mut found, Some(&pool));
         crate::scalar::sparse_product(view, &x, &mut expected);
-        assert!(found == expected);
+        for length in [1000, DISTANT_LENGTH] {
+            x.resize(length, 0.0);
+            found.fill(0.0);
+            sparse_product(view, &x, &mut found, Some(&pool));
+            assert!(found == expected);
+        }
     }
 }
