@@ -22,6 +22,7 @@ try {
     isDark: isDark(),
     fitsTheScreen: document.documentElement.scrollWidth <= innerWidth,
     hasZones: paintedShare() > 0.25,
+    opensZoomed: view.zoom > 1,
     redrawnBy: {},
   };
   for (const key of ["period", "plan", "theme"]) {

@@ -122,6 +122,7 @@ fn the_page_works_in_chromium() {
             "isDark": dark,
             "fitsTheScreen": true,
             "hasZones": true,
+            "opensZoomed": false,
             "redrawnBy": {"period": true, "plan": true, "theme": true, "zoom": true, "area": true},
             "zoomIsUndone": true,
             "siteTip": ATTACK,
@@ -129,4 +130,15 @@ fn the_page_works_in_chromium() {
         });
         assert_eq!(probe(&sandbox, browser, dark), expected);
     }
+
+    // One far zone must not shrink the town to a dot.
+    let demand = "examples/town/demand.csv";
+    sandbox.write(
+        demand,
+        sandbox.read(demand) + "far,46.95,9.90307,00-08,0.00210203\n",
+    );
+    sandbox.text(&format!(
+        "ems evaluate {files} --time-limit 0 --report page.html"
+    ));
+    assert_eq!(probe(&sandbox, browser, false)["opensZoomed"], true);
 }

@@ -43,6 +43,17 @@ function show(x, y, zoom) {
   redraw();
 }
 
+/** Zooms to where nearly all zones lie, when a few far ones would leave that tiny. */
+function showBulk() {
+  const [[left, right], [bottom, top]] = [east, north].map((values) => {
+    const sorted = values.slice().sort();
+    const dropped = Math.floor(0.03 * sorted.length);
+    return [sorted[dropped] - data.spacing, sorted[sorted.length - 1 - dropped] + data.spacing];
+  });
+  const zoom = 0.7 * Math.min(view.width / (right - left), view.height / (top - bottom)) / pixelsPerKm();
+  if (zoom >= 2) show((left + right) / 2, (bottom + top) / 2, zoom);
+}
+
 const pan = (right, down) => show(view.east - right / pixelsPerKm(), view.north + down / pixelsPerKm(), view.zoom);
 
 /** Zooms about a point of the screen. */
@@ -161,6 +172,7 @@ matchMedia("(prefers-color-scheme: dark)").addEventListener("change", redraw);
 readSwitches();
 Object.assign(view, { east: (bounds.west + bounds.east) / 2, north: (bounds.south + bounds.north) / 2 });
 fitScreen();
+showBulk();
 new ResizeObserver(() => {
   if (canvas.clientWidth !== view.width || canvas.clientHeight !== view.height) fitScreen();
 }).observe(canvas);
