@@ -21,6 +21,7 @@ pub use stats::Stats;
 
 pub(crate) use control::Control;
 pub(crate) use lcp::LcpMatrix;
+#[cfg(feature = "ems")]
 pub(crate) use options::Callback;
 pub(crate) use problem::Problem;
 pub(crate) use program::ExactRow;
