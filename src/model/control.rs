@@ -96,6 +96,7 @@ impl Control {
     }
 
     /// A copy that stops after `limit` from now, at the latest.
+    #[cfg(feature = "ems")]
     pub fn with_time_limit(&self, limit: Duration) -> Self {
         let mut narrowed = self.clone();
         let own = Instant::now().checked_add(limit);
@@ -111,6 +112,7 @@ impl Control {
                 .is_some_and(|deadline| Instant::now() >= deadline)
     }
 
+    #[cfg(feature = "ems")]
     pub fn remaining(&self) -> Option<Duration> {
         self.deadline
             .map(|deadline| deadline.saturating_duration_since(Instant::now()))
