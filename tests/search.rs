@@ -380,3 +380,23 @@ fn penalties_and_cancelling_parts_do_not_hide_small_improvements() {
         }
     }
 }
+
+fn stored_model(name: &str) -> Program {
+    let folder = std::path::Path::new(env!("CARGO_MANIFEST_DIR")).join("tests/models");
+    perron::formats::read_program(&folder.join(name), None).unwrap()
+}
+
+#[test]
+fn a_penalised_slack_leaves_small_costs_their_say() {
+    let solution = solve(&stored_model("penalty_slack.lp"), Method::Auto, 1);
+    assert_eq!(solution.status, Status::Optimal);
+    assert!((solution.objective.unwrap() + 25.386_667).abs() < 1e-5);
+}
+
+#[test]
+fn a_sweep_does_not_cycle_on_nearly_parallel_rows() {
+    let solution = solve(&stored_model("near_parallel_rows.lp"), Method::Paper, 1);
+    assert_eq!(solution.status, Status::Optimal);
+    assert!((solution.objective.unwrap() + 7_100_000_003.39).abs() < 1e-3);
+    assert!(solution.iterations < 50_000, "{}", solution.iterations);
+}
