@@ -23,6 +23,10 @@ mod search;
 
 mod solve;
 
+pub mod explain;
+
+pub mod proof;
+
 #[cfg(feature = "ems")]
 pub mod ems;
 

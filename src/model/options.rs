@@ -67,6 +67,9 @@ pub struct Options {
     pub(crate) seed: u64,
     /// Whether to time the phases inside the simplex too.
     pub(crate) stats: bool,
+    pub(crate) deterministic: bool,
+    /// In bytes.
+    pub(crate) memory_limit: Option<u64>,
     pub(crate) cancel: Option<CancelToken>,
     pub(crate) on_progress: Option<Callback<Progress>>,
     /// Gets the values of each better solution, once it is checked.
@@ -117,6 +120,27 @@ impl OptionsBuilder {
     /// Seeds every random choice. One thread and one seed give one result.
     pub fn seed(mut self, seed: u64) -> Self {
         self.options.seed = seed;
+        self
+    }
+
+    /// Gives the same answer and node count on every run with one thread count and
+    /// seed, unless a time limit cuts in. Threads then wait for each other.
+    pub fn deterministic(mut self, deterministic: bool) -> Self {
+        self.options.deterministic = deterministic;
+        self
+    }
+
+    /// Keeps the search's growing stores, such as its open nodes, within this many
+    /// bytes: near the limit it turns depth-first, and at it returns the best answer.
+    pub fn memory_limit(mut self, bytes: u64) -> Self {
+        self.options.memory_limit = Some(bytes);
+        self
+    }
+
+    /// Tries these values, one a variable, as the first solution. They are ignored
+    /// unless they pass the check.
+    pub fn start(mut self, values: impl Into<Vec<f64>>) -> Self {
+        self.options.start = Some(values.into());
         self
     }
 

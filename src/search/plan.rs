@@ -10,6 +10,10 @@ const SOLO_WORK: u64 = 500_000;
 pub(crate) struct Plan {
     pub threads: usize,
     pub seed: u64,
+    /// Whether threads must work in an order that timing cannot change.
+    pub is_deterministic: bool,
+    /// The bytes that open nodes and other growing stores may take.
+    pub memory_limit: u64,
     /// The search gives up after about this many ticks.
     pub work_limit: u64,
     /// The work that a tree does before it starts other threads.
@@ -30,6 +34,8 @@ impl Plan {
         Self {
             threads: control.threads(),
             seed: options.seed,
+            is_deterministic: options.deterministic,
+            memory_limit: options.memory_limit.unwrap_or(u64::MAX),
             work_limit: u64::MAX,
             solo_work: SOLO_WORK,
             nesting: 0,

@@ -1,0 +1,1 @@
+//! Why a program is infeasible: an irreducible set of its rows and bounds.

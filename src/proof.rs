@@ -1,0 +1,1 @@
+//! Proofs of infeasibility and optimality that the VeriPB checker accepts.
