@@ -4,7 +4,7 @@ use std::fmt;
 use std::sync::Arc;
 use std::time::Duration;
 
-use super::{CancelToken, Error, Result};
+use super::{Basis, CancelToken, Error, Result};
 
 /// More threads than this is a typing mistake, not a machine.
 const MAX_THREADS: usize = 1024;
@@ -63,6 +63,7 @@ pub struct Options {
     /// `None` means all cores.
     pub(crate) threads: Option<usize>,
     pub(crate) time_limit: Option<Duration>,
+    pub(crate) node_limit: Option<u64>,
     pub(crate) gap: f64,
     pub(crate) seed: u64,
     /// Whether to time the phases inside the simplex too.
@@ -76,6 +77,9 @@ pub struct Options {
     pub(crate) on_solution: Option<Callback<[f64]>>,
     /// Values to try as the first solution; ignored unless they pass the check.
     pub(crate) start: Option<Vec<f64>>,
+    /// Where a linear program's simplex starts, in place of presolve. It has one status
+    /// a variable and a row, but may be singular or have too few or many basic.
+    pub(crate) basis: Option<Basis>,
 }
 
 impl Options {
@@ -108,6 +112,12 @@ impl OptionsBuilder {
     /// Returns the best answer so far after this much wall time.
     pub fn time_limit(mut self, limit: Duration) -> Self {
         self.options.time_limit = Some(limit);
+        self
+    }
+
+    /// Returns the best answer so far once about this many nodes are searched.
+    pub fn node_limit(mut self, nodes: u64) -> Self {
+        self.options.node_limit = Some(nodes);
         self
     }
 
