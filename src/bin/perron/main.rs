@@ -1,35 +1,40 @@
 //! The `perron` command: parses the arguments, runs one subcommand, and turns its
 //! error into a message and an exit code.
+//!
+//! The Python wheel compiles this file as a module, and imports its items into its own
+//! root so that `crate::` paths hold. Hence the `pub(crate)`.
 
-mod answer;
-mod check;
-mod competition;
-mod console;
-mod convert;
-mod ems;
-mod generate;
-mod json;
-mod lcp;
-mod model_file;
-mod progress;
-mod saving;
-mod signals;
-mod solve;
-mod solving;
+pub(crate) mod answer;
+pub(crate) mod check;
+pub(crate) mod competition;
+pub(crate) mod console;
+pub(crate) mod convert;
+pub(crate) mod ems;
+pub(crate) mod generate;
+pub(crate) mod json;
+pub(crate) mod lcp;
+pub(crate) mod model_file;
+pub(crate) mod progress;
+pub(crate) mod saving;
+pub(crate) mod signals;
+pub(crate) mod solve;
+pub(crate) mod solving;
 
+use std::ffi::OsString;
 use std::process::ExitCode;
 
 use clap::{Parser, Subcommand};
 
+#[cfg(feature = "cli")]
 #[global_allocator]
 static ALLOCATOR: mimalloc::MiMalloc = mimalloc::MiMalloc;
 
 /// `check` or `evaluate` rejected a solution.
-const EXIT_REJECTED: u8 = 1;
+pub(crate) const EXIT_REJECTED: u8 = 1;
 /// Bad input or usage. It is clap's code for usage too.
-const EXIT_BAD_INPUT: u8 = 2;
+pub(crate) const EXIT_BAD_INPUT: u8 = 2;
 /// A fault in Perron itself.
-const EXIT_INTERNAL: u8 = 3;
+pub(crate) const EXIT_INTERNAL: u8 = 3;
 
 /// Solves 0-1, integer and linear programs and linear complementarity problems.
 #[derive(Debug, Parser)]
@@ -57,8 +62,13 @@ enum Command {
     Generate(generate::Command),
 }
 
+#[cfg(feature = "cli")]
 fn main() -> ExitCode {
-    let outcome = match Arguments::parse().command {
+    run(std::env::args_os())
+}
+
+pub(crate) fn run(arguments: impl Iterator<Item = OsString>) -> ExitCode {
+    let outcome = match Arguments::parse_from(arguments).command {
         Command::Solve(arguments) => arguments.run(),
         Command::Lcp(arguments) => arguments.run(),
         Command::Check(arguments) => arguments.run(),
