@@ -4,7 +4,7 @@ use std::path::Path;
 
 use super::scenario::places::PERIOD;
 use super::scenario::{MAX_FLEET, Scenario};
-use super::table::{CsvWriter, Field, Index, Table};
+use super::table::{CsvWriter, Field, Index, Source, Table};
 use super::words::counted;
 use crate::formats::write_atomically;
 use crate::model::Result;
@@ -41,7 +41,7 @@ impl<'a> Plan<'a> {
     /// [`crate::Error::Input`] names the row of an unknown or repeated site or period,
     /// or of a bad number.
     pub fn read(path: &Path, scenario: &'a Scenario) -> Result<(Self, Vec<String>)> {
-        let table = Table::read(path, &[PERIOD, SITE, VEHICLES])?;
+        let table = Table::read(&Source::File(path.into()), &[PERIOD, SITE, VEHICLES])?;
         let site_column = table.require(SITE)?;
         let period_column = table.column(PERIOD)?;
         let sites = Index::new(scenario.site_places.all_ids());

@@ -10,6 +10,7 @@ mod commands;
 mod enumeration;
 mod files;
 mod limits;
+mod memory;
 mod page;
 mod public_data;
 mod sandbox;

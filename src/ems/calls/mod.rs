@@ -9,7 +9,7 @@ use std::collections::BTreeMap;
 use std::path::Path;
 
 use super::geo::{KM_PER_DEGREE, Position};
-use super::table::{CsvWriter, Table};
+use super::table::{CsvWriter, Source, Table};
 use super::words::significant;
 use crate::formats::write_atomically;
 use crate::model::{Error, Result};
@@ -124,7 +124,9 @@ impl CallLog {
         mut ask_day_first: impl FnMut(&str) -> Option<bool>,
     ) -> Result<CallSummary> {
         self.check()?;
-        let table = Table::read_scored(path, &|cells| columns::header_score(self, cells))?;
+        let table = Table::read_scored(&Source::File(path.into()), &|cells| {
+            columns::header_score(self, cells)
+        })?;
         let columns = Columns::find(self, &table)?;
         let sifted = sift::sift(self, &table, &columns, &mut ask_day_first)?;
         let mut warnings = table.take_warnings();

@@ -1,12 +1,11 @@
 //! The table of zones and their calls by period.
 
 use std::collections::hash_map::Entry;
-use std::path::Path;
 
 use rustc_hash::FxHashMap;
 
 use super::places::{LAT, LON, NAME, PERIOD, PlaceColumns, Places};
-use crate::ems::table::{Field, Table, loose_key};
+use crate::ems::table::{Field, Source, Table, loose_key};
 use crate::model::Result;
 
 const ID: Field = &[
@@ -60,11 +59,11 @@ pub(in crate::ems) struct Period {
 
 /// The zones and the periods, each in order of first appearance.
 pub(super) fn read(
-    path: &Path,
+    source: &Source,
     needs_positions: bool,
     warnings: &mut Vec<String>,
 ) -> Result<(Places, Vec<Period>)> {
-    let table = Table::read(path, &[ID, NAME, LAT, LON, CALLS, PERIOD, REQUIRED])?;
+    let table = Table::read(source, &[ID, NAME, LAT, LON, CALLS, PERIOD, REQUIRED])?;
     let calls = table.require(CALLS)?;
     let columns = PlaceColumns::find(&table, ID, needs_positions)?;
     let required = table.column(REQUIRED)?;

@@ -83,8 +83,8 @@ impl Scenario {
         let needs_positions = settings.travel.is_none();
         let (site_places, sites) = sites::read(sites, needs_positions, &mut warnings)?;
         let (zones, periods) = demand::read(demand, needs_positions, &mut warnings)?;
-        let (reach, travel) = if let Some(path) = &settings.travel {
-            let routes = travel::read(path, &site_places, &zones, &mut warnings)?;
+        let (reach, travel) = if let Some(source) = &settings.travel {
+            let routes = travel::read(source, &site_places, &zones, &mut warnings)?;
             let reach = Reach::from_routes(&routes, sites.len(), standard_minutes)?;
             (reach, Travel::Routes(routes))
         } else {
@@ -94,7 +94,7 @@ impl Scenario {
             (reach, Travel::Straight { speed_kmh })
         };
         let mut scenario = Self {
-            name: settings.name.clone().or_else(|| name_from_path(settings)),
+            name: settings.title(),
             fleets: fleets(settings, fleet, &periods)?,
             zones,
             periods,
@@ -120,6 +120,35 @@ impl Scenario {
     /// What was odd in the files, and the zones that no site reaches.
     pub fn warnings(&self) -> &[String] {
         &self.warnings
+    }
+
+    /// The periods' names, in order.
+    pub fn periods(&self) -> impl ExactSizeIterator<Item = &str> {
+        self.periods.iter().map(|period| period.name.as_str())
+    }
+
+    /// The same scenario with this period alone, and with `fleet` in place of its own.
+    ///
+    /// # Errors
+    /// [`Error::Invalid`] when no period has this name, or the fleet cannot serve it.
+    pub fn only_period(&self, name: &str, fleet: Option<u32>) -> Result<Self> {
+        let Some(period) = Index::new(self.periods()).find(name) else {
+            let known = listing(self.periods());
+            let cause = format!("no period is called `{name}`; they are {known}");
+            return Err(Error::Invalid(cause));
+        };
+        let fleet = fleet.unwrap_or(self.fleets[period]);
+        if !(1..=MAX_FLEET).contains(&fleet) {
+            let cause = format!("a fleet has from 1 to {MAX_FLEET} vehicles, not {fleet}");
+            return Err(Error::Invalid(cause));
+        }
+        if let Some(cause) = self.why_too_few(period, fleet) {
+            return Err(Error::Invalid(cause));
+        }
+        let mut scenario = self.clone();
+        scenario.periods = vec![scenario.periods.swap_remove(period)];
+        scenario.fleets = vec![fleet];
+        Ok(scenario)
     }
 
     /// The same scenario with every zone's level set by `reliability` alone.
@@ -224,28 +253,6 @@ fn missing_keys(settings: &Settings) -> Vec<&'static str> {
         ),
     ];
     needs.iter().filter(|it| !it.0).map(|it| it.1).collect()
-}
-
-/// The file's name, or its folder's when it is just `scenario.toml`.
-fn name_from_path(settings: &Settings) -> Option<String> {
-    let file = std::path::absolute(settings.file.as_ref()?).ok()?;
-    let stem = match file.file_stem()? {
-        stem if stem == "scenario" => file.parent()?.file_name()?,
-        stem => stem,
-    };
-    let words = stem.to_string_lossy().replace('_', " ");
-    let capitalised = |word: &str| -> String {
-        let mut letters = word.chars();
-        let first = letters.next().into_iter().flat_map(char::to_uppercase);
-        first.chain(letters).collect()
-    };
-    Some(
-        words
-            .split(' ')
-            .map(capitalised)
-            .collect::<Vec<_>>()
-            .join(" "),
-    )
 }
 
 fn fleets(settings: &Settings, fleet: &Fleet, periods: &[Period]) -> Result<Vec<u32>> {

@@ -4,7 +4,7 @@ use std::path::{Path, PathBuf};
 
 use toml::de::{DeTable, DeValue};
 
-use crate::ems::table::{self, header_key, listing, parse_count, parse_number};
+use crate::ems::table::{self, Source, header_key, listing, parse_count, parse_number};
 use crate::model::{Error, Result};
 
 /// No service has more vehicles than this.
@@ -41,9 +41,9 @@ pub(super) enum Fleet {
 pub struct Settings {
     pub(super) file: Option<PathBuf>,
     pub(super) name: Option<String>,
-    pub(super) demand: Option<PathBuf>,
-    pub(super) sites: Option<PathBuf>,
-    pub(super) travel: Option<PathBuf>,
+    pub(super) demand: Option<Source>,
+    pub(super) sites: Option<Source>,
+    pub(super) travel: Option<Source>,
     pub(super) vehicles: Option<Fleet>,
     pub(super) standard_minutes: Option<f64>,
     pub(super) speed_kmh: Option<f64>,
@@ -118,10 +118,80 @@ impl Settings {
         Ok(())
     }
 
+    /// Gives the table `demand`, `sites` or `travel` from memory. `content` is what its
+    /// file would hold: CSV text or a workbook. Messages name the table by its key.
+    ///
+    /// # Errors
+    /// [`Error::Invalid`] for any other key.
+    pub fn set_table(&mut self, key: &str, content: impl Into<Vec<u8>>) -> Result<()> {
+        let key = known_key(key).map_err(Error::Invalid)?;
+        let table = match key {
+            "demand" => &mut self.demand,
+            "sites" => &mut self.sites,
+            "travel" => &mut self.travel,
+            _ => return Err(Error::Invalid(format!("`{key}` is a value, not a table"))),
+        };
+        *table = Some(Source::Memory(key, content.into().into()));
+        Ok(())
+    }
+
+    /// The keys that are set, but for the tables. Giving them to [`Self::set`] in this
+    /// order, and then [`Self::tables`] to [`Self::set_table`], makes the same scenario.
+    pub fn values(&self) -> Vec<(&'static str, String)> {
+        // With an exponent, no number can be taken for one with grouped digits.
+        let number = |value: Option<f64>| value.map(|it| format!("{it:e}"));
+        let fleet = self.vehicles.as_ref().map(|fleet| match fleet {
+            Fleet::Same(size) => size.to_string(),
+            Fleet::ByPeriod(periods) => {
+                let entries = periods.iter().map(|it| format!("{}={}", it.0, it.1));
+                entries.collect::<Vec<_>>().join(",")
+            }
+        });
+        let values = [
+            ("name", self.title()),
+            ("vehicles", fleet),
+            ("standard_minutes", number(self.standard_minutes)),
+            ("speed_kmh", number(self.speed_kmh)),
+            ("service_minutes", number(self.service_minutes)),
+            ("busy", number(self.busy)),
+            ("reliability", number(self.reliability)),
+            (
+                "max_facilities",
+                self.max_facilities.map(|it| it.to_string()),
+            ),
+        ];
+        let given = |(key, value): (_, Option<_>)| Some((key, value?));
+        values.into_iter().filter_map(given).collect()
+    }
+
+    /// The content of each table that is set, under its key.
+    ///
+    /// # Errors
+    /// [`Error::Io`] when a file cannot be read.
+    pub fn tables(&self) -> Result<Vec<(&'static str, Vec<u8>)>> {
+        let content = |(key, source): (_, &Source)| Ok((key, source.bytes()?));
+        self.sources().map(content).collect()
+    }
+
     /// The files that a scenario with these settings reads.
     pub fn files(&self) -> impl Iterator<Item = &Path> {
-        let files = [&self.file, &self.demand, &self.sites, &self.travel];
-        files.into_iter().filter_map(Option::as_deref)
+        let tables = self.sources().filter_map(|it| it.1.path());
+        self.file.as_deref().into_iter().chain(tables)
+    }
+
+    fn sources(&self) -> impl Iterator<Item = (&'static str, &Source)> {
+        let tables = [
+            ("demand", &self.demand),
+            ("sites", &self.sites),
+            ("travel", &self.travel),
+        ];
+        tables
+            .into_iter()
+            .filter_map(|(key, source)| Some((key, source.as_ref()?)))
+    }
+
+    pub(super) fn title(&self) -> Option<String> {
+        (self.name.clone()).or_else(|| name_from_path(self.file.as_ref()?))
     }
 
     fn assign(&mut self, key: &str, value: &str, folder: &Path) -> Refusal {
@@ -143,9 +213,9 @@ impl Settings {
         };
         match key {
             "name" => self.name = Some(value.into()),
-            "demand" => self.demand = Some(folder.join(value)),
-            "sites" => self.sites = Some(folder.join(value)),
-            "travel" => self.travel = Some(folder.join(value)),
+            "demand" => self.demand = Some(Source::File(folder.join(value))),
+            "sites" => self.sites = Some(Source::File(folder.join(value))),
+            "travel" => self.travel = Some(Source::File(folder.join(value))),
             "vehicles" => self.vehicles = Some(fleet(value)?),
             "standard_minutes" => self.standard_minutes = Some(positive()?),
             "speed_kmh" => self.speed_kmh = Some(positive()?),
@@ -168,6 +238,28 @@ impl Settings {
             None => Error::Invalid(cause),
         }
     }
+}
+
+/// The file's name, or its folder's when it is just `scenario.toml`.
+fn name_from_path(file: &Path) -> Option<String> {
+    let file = std::path::absolute(file).ok()?;
+    let stem = match file.file_stem()? {
+        stem if stem == "scenario" => file.parent()?.file_name()?,
+        stem => stem,
+    };
+    let words = stem.to_string_lossy().replace('_', " ");
+    let capitalised = |word: &str| -> String {
+        let mut letters = word.chars();
+        let first = letters.next().into_iter().flat_map(char::to_uppercase);
+        first.chain(letters).collect()
+    };
+    Some(
+        words
+            .split(' ')
+            .map(capitalised)
+            .collect::<Vec<_>>()
+            .join(" "),
+    )
 }
 
 /// Undoes what pasting does to a text: odd spaces, line ends and code fences.
@@ -237,12 +329,21 @@ fn fleet(text: &str) -> Refusal<Fleet> {
     if !text.contains('=') {
         return fleet_size(text).map(Fleet::Same);
     }
-    let entry = |entry: &str| match entry.rsplit_once('=') {
-        Some((period, size)) => Ok((period.trim().into(), fleet_size(size.trim())?, None)),
-        None => Err(format!("`{entry}` in `vehicles` should look like `day=40`")),
-    };
-    let entries: Refusal<_> = text.split(',').map(entry).collect();
-    entries.map(Fleet::ByPeriod)
+    // A comma parts entries only after a size, so a period's name may hold one.
+    let (mut entries, mut rest) = (Vec::new(), text);
+    loop {
+        let Some((period, tail)) = rest.split_once('=') else {
+            return Err(format!("`{rest}` in `vehicles` should look like `day=40`"));
+        };
+        let (size, more) = tail
+            .split_once(',')
+            .map_or((tail, None), |it| (it.0, Some(it.1)));
+        entries.push((period.trim().into(), fleet_size(size.trim())?, None));
+        match more {
+            Some(more) => rest = more,
+            None => return Ok(Fleet::ByPeriod(entries)),
+        }
+    }
 }
 
 fn fleet_size(text: &str) -> Refusal<u32> {

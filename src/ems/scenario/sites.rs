@@ -1,11 +1,9 @@
 //! The table of candidate sites.
 
-use std::path::Path;
-
 use rustc_hash::FxHashMap;
 
 use super::places::{LAT, LON, NAME, PlaceColumns, Places};
-use crate::ems::table::{Field, Table, header_key, suggestion};
+use crate::ems::table::{Field, Source, Table, header_key, suggestion};
 use crate::model::Result;
 
 const ID: Field = &[
@@ -45,11 +43,11 @@ impl Site {
 }
 
 pub(super) fn read(
-    path: &Path,
+    source: &Source,
     needs_positions: bool,
     warnings: &mut Vec<String>,
 ) -> Result<(Places, Vec<Site>)> {
-    let table = Table::read(path, &[ID, NAME, LAT, LON, KIND, CAPACITY, MINIMUM])?;
+    let table = Table::read(source, &[ID, NAME, LAT, LON, KIND, CAPACITY, MINIMUM])?;
     let columns = PlaceColumns::find(&table, ID, needs_positions)?;
     let (kind, capacity) = (kind_column(&table)?, table.column(CAPACITY)?);
     let minimum = table.column(MINIMUM)?;

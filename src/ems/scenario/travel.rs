@@ -1,9 +1,9 @@
 //! A planner's own travel times: a list of pairs, or a matrix either way up.
 
-use std::path::Path;
-
 use super::places::{LAT, LON, Places};
-use crate::ems::table::{Field, Index, Table, count_fields, header_key, listing, parse_number};
+use crate::ems::table::{
+    Field, Index, Source, Table, count_fields, header_key, listing, parse_number,
+};
 use crate::model::Result;
 
 const SITE: Field = &[
@@ -49,14 +49,14 @@ const NO_ROUTE: &[&str] = &["", "na", "nan", "null", "none", "inf", "infinity"];
 pub(in crate::ems) type Routes = Vec<Vec<(u32, f64)>>;
 
 pub(super) fn read(
-    path: &Path,
+    source: &Source,
     sites: &Places,
     zones: &Places,
     warnings: &mut Vec<String>,
 ) -> Result<Routes> {
     let (site_index, zone_index) = (Index::new(sites.all_ids()), Index::new(zones.all_ids()));
     let is_list = |cells: &[&str]| count_fields(cells, &[SITE, ZONE, MINUTES]) >= 2;
-    let table = Table::read_scored(path, &|cells| match is_list(cells) {
+    let table = Table::read_scored(source, &|cells| match is_list(cells) {
         true => usize::MAX,
         // A row of small numbers may look like ids too, but only a header has a corner.
         false => known(&site_index, cells)

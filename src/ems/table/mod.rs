@@ -9,18 +9,19 @@ mod edges;
 mod grid;
 mod names;
 mod number;
+mod source;
 mod text;
 mod workbook;
 
 use std::cell::{OnceCell, RefCell};
 use std::fmt::Display;
 use std::ops::Range;
-use std::path::Path;
 
 use crate::model::{Error, Result};
 use grid::Grid;
 pub(super) use names::{Index, header_key, loose_key, nearest, suggestion};
 pub(super) use number::{parse_degrees, parse_number};
+pub(super) use source::Source;
 pub(super) use text::{CsvWriter, decode, read_bytes};
 
 /// Titles and export notes above a header are never longer than this.
@@ -57,22 +58,22 @@ pub(super) fn count_fields(cells: &[&str], fields: &[Field]) -> usize {
 
 impl Table {
     /// Reads the table whose header names most of `fields`.
-    pub fn read(path: &Path, fields: &[Field]) -> Result<Self> {
-        let table = Self::read_scored(path, &|cells| count_fields(cells, fields))?;
+    pub fn read(source: &Source, fields: &[Field]) -> Result<Self> {
+        let table = Self::read_scored(source, &|cells| count_fields(cells, fields))?;
         table.check_widths()?;
         table.warn_of_misspelt_columns(fields);
         Ok(table)
     }
 
     /// Reads the table whose header is the first row with the highest `score`.
-    pub fn read_scored(path: &Path, score: HeaderScore) -> Result<Self> {
-        let file = path.display().to_string();
+    pub fn read_scored(source: &Source, score: HeaderScore) -> Result<Self> {
+        let file = source.name();
         let fault = |line, cause| Error::Input {
             file: file.clone(),
             line,
             cause,
         };
-        let bytes = read_bytes(path)?;
+        let bytes = source.bytes()?;
         if bytes.starts_with(b"\x1f\x8b") {
             return Err(fault(
                 None,
