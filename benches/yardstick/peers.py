@@ -109,7 +109,8 @@ def run_cpsat(path: str, settings: Settings) -> Answer:
     status = solver.solve(model).name.lower()
     answer = Answer(status, time.perf_counter() - start)
     if status in ("optimal", "feasible"):
-        return replace(answer, objective=float(solver.objective_value))
+        bound = finite(solver.best_objective_bound) if status == "feasible" else None
+        return replace(answer, objective=float(solver.objective_value), bound=bound)
     return answer if status == "infeasible" else replace(answer, status="unknown")
 
 
