@@ -6,6 +6,14 @@
 /// usual figure among solvers, and ten times [`PRIMAL`] so that unscaling has room.
 pub(crate) const FEASIBILITY: f64 = 1e-6;
 
+/// A row whose coefficients are all below this is scaled up to it before
+/// [`FEASIBILITY`] applies, which would otherwise swallow the row.
+pub(crate) const SMALL_ROW: f64 = 1e-3;
+
+/// Where a ray meets a missing bound, its sum counts as zero if the terms cancel to
+/// this share of their size: what a simplex in doubles can reach.
+pub(crate) const RAY_ROUNDING: f64 = 1e-13;
+
 /// A value this close to a whole number is rounded to it; the rounded point is
 /// then checked.
 pub(crate) const INTEGRALITY: f64 = 1e-6;
@@ -57,3 +65,7 @@ pub(crate) const IMPROVEMENT: f64 = 1e-7;
 /// The search takes a sum of doubles to be off by at most this share of the sum of
 /// its terms' sizes: some hundreds of roundings, all in one direction.
 pub(crate) const SUM_ERROR: f64 = 5e-14;
+
+/// A cut's side gives way by this share of all the terms that it was derived from,
+/// however they cancel: the few roundings that each of them goes through.
+pub(crate) const CUT_ROUNDING: f64 = 8.0 * f64::EPSILON;

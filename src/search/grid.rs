@@ -10,6 +10,8 @@ const LARGEST_EXACT: f64 = 9_007_199_254_740_992.0;
 /// Past this, a rounding error in a scaled cost is no longer small beside the step.
 const LARGEST_SCALED: f64 = 1e10;
 const LARGEST_DENOMINATOR: f64 = 1e7;
+/// Past this many steps, a few roundings of a value add up to half a step.
+const MOST_STEPS: f64 = (1u64 << 49) as f64;
 
 /// The spacing and the scale of a problem's objective.
 #[derive(Clone, Copy, Debug)]
@@ -78,6 +80,15 @@ impl Grid {
         self.step.is_some()
     }
 
+    /// The step, if doubles of this size can tell the points of the grid apart.
+    fn step_near(&self, value: f64) -> Option<f64> {
+        let size = value.abs() + self.offset.abs();
+        // Whole points are doubles themselves, so no rounding takes a limit past one.
+        let is_whole = |step: f64| step.fract() == 0.0 && self.offset.fract() == 0.0;
+        let is_exact = |step| size < 0.5 * LARGEST_EXACT && is_whole(step);
+        (self.step).filter(|&step| size < MOST_STEPS * step || is_exact(step))
+    }
+
     /// How far rounding may put a solution's value from its point of the grid.
     fn noise(&self, step: f64, value: f64) -> f64 {
         let size = value.abs().max(self.offset.abs());
@@ -91,7 +102,7 @@ impl Grid {
 
     /// Every solution that counts as better than `value` is at most this.
     pub fn below(&self, value: f64) -> f64 {
-        match self.step {
+        match self.step_near(value) {
             _ if value.is_infinite() => value,
             Some(step) => self.round_up(value) - step + self.margin(step, value),
             None => {
@@ -104,8 +115,8 @@ impl Grid {
 
     /// The least value that a solution can take, given that none is below `bound`.
     pub fn round_up(&self, bound: f64) -> f64 {
-        match self.step {
-            Some(step) if bound.is_finite() => {
+        match self.step_near(bound) {
+            Some(step) => {
                 let steps = (bound - self.offset - self.margin(step, bound)) / step;
                 self.offset + steps.ceil() * step
             }
@@ -115,8 +126,8 @@ impl Grid {
 
     /// A limit that admits the same solutions as `limit`, just above the last of them.
     pub fn round_down(&self, limit: f64) -> f64 {
-        match self.step {
-            Some(step) if limit.is_finite() => {
+        match self.step_near(limit) {
+            Some(step) => {
                 let last = self.above(limit) - step;
                 last + self.margin(step, last)
             }
@@ -126,8 +137,8 @@ impl Grid {
 
     /// The least value that a solution can take, given that none is `limit` or less.
     pub fn above(&self, limit: f64) -> f64 {
-        match self.step {
-            Some(step) if limit.is_finite() => {
+        match self.step_near(limit) {
+            Some(step) => {
                 let steps = (limit - self.offset + self.noise(step, limit)) / step;
                 self.offset + (steps.floor() + 1.0) * step
             }

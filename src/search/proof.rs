@@ -1,15 +1,22 @@
 //! Bounds that do not rest on the simplex being right.
 //!
 //! Any multipliers on the rows give a valid inequality. It is summed here from the
-//! rows themselves, with an allowance for rounding, and a node is dropped or a
-//! variable fixed only on its word.
+//! rows themselves, and a node is dropped or a variable fixed only on its word.
+//!
+//! Each operation on doubles errs by at most half of `ε` times its result. The sizes of
+//! all results are added up as they come, and a whole `ε` of that total is given up, so
+//! the bound is rigorous however long the rows are.
 
 use super::dichotomy::Bound;
 use super::domain::Domain;
 use crate::model::{Problem, tolerance};
 
-/// Over a wider range than this, the noise in a coefficient would swamp the bound.
-const WIDE_RANGE: f64 = 1e6;
+/// Against a bound beyond this, the noise in a coefficient would swamp the proof: for
+/// a continuous variable, and for an integer.
+const FAR: [f64; 2] = [1e6, 1e10];
+
+/// Up to this many steps, a quotient's rounding is far inside the tolerance.
+const MOST_STEPS: f64 = 1e6;
 
 /// Every solution has `constant + coefficients·x` at most its objective or, for a
 /// proof of infeasibility, at most zero.
@@ -17,8 +24,39 @@ const WIDE_RANGE: f64 = 1e6;
 pub(super) struct Proof {
     pub constant: f64,
     pub coefficients: Vec<f64>,
-    /// For each coefficient, the sum of the sizes of its terms.
+    /// For each coefficient, the sum of the sizes of the results that went into it.
     sizes: Vec<f64>,
+}
+
+/// A sum of rounded products that keeps what its additions round away.
+#[derive(Clone, Copy, Default)]
+struct LowerSum {
+    sum: f64,
+    lost: f64,
+    /// The sizes of the results that were rounded.
+    size: f64,
+}
+
+impl LowerSum {
+    #[inline]
+    fn add(&mut self, term: f64) {
+        let next = self.sum + term;
+        let added = next - self.sum;
+        self.lost += (self.sum - (next - added)) + (term - added);
+        self.sum = next;
+        self.size += term.abs() + self.lost.abs();
+    }
+
+    /// At most the true sum.
+    fn value(self) -> f64 {
+        let value = self.sum + self.lost;
+        let lower = value - f64::EPSILON * (self.size + value.abs());
+        if lower.is_nan() {
+            f64::NEG_INFINITY
+        } else {
+            lower
+        }
+    }
 }
 
 impl Proof {
@@ -34,10 +72,10 @@ impl Proof {
         self.coefficients.clear();
         (self.coefficients).extend(rows.cost.iter().map(|cost| weight * cost));
         self.sizes.clear();
-        self.sizes.extend(self.coefficients.iter().map(|c| c.abs()));
-        self.constant = weight * rows.offset;
-        let (mut size, mut work) = (self.constant.abs(), 2 * rows.column_count());
-        let mut largest = 0.0_f64;
+        self.sizes.resize(rows.column_count(), 0.0);
+        let mut constant = LowerSum::default();
+        constant.add(weight * rows.offset);
+        let (mut largest, mut work) = (0.0_f64, 2 * rows.column_count());
         for (i, &y) in multipliers.iter().enumerate() {
             let side = if y > 0.0 {
                 rows.row_lower[i]
@@ -47,50 +85,59 @@ impl Proof {
             if y == 0.0 || side.is_infinite() {
                 continue;
             }
-            self.constant += y * side;
-            size += (y * side).abs();
+            constant.add(y * side);
             largest = largest.max(y.abs());
             work += rows.rows.range(i).len();
             for (j, a) in rows.rows.entries(i) {
-                self.coefficients[j] -= y * a;
-                self.sizes[j] += (y * a).abs();
+                let coefficient = self.coefficients[j] - y * a;
+                self.coefficients[j] = coefficient;
+                self.sizes[j] += (y * a).abs() + coefficient.abs();
             }
         }
-        for (j, coefficient) in self.coefficients.iter_mut().enumerate() {
+        for (j, (coefficient, &size)) in self.coefficients.iter_mut().zip(&self.sizes).enumerate() {
             let (lower, upper) = domain.root_range(j);
-            let extent = lower.abs().max(upper.abs());
-            if extent <= WIDE_RANGE {
-                size += self.sizes[j] * extent;
+            let error = f64::EPSILON * size;
+            if lower == 0.0 && *coefficient > error {
+                *coefficient -= error;
+                continue;
+            }
+            let (far, extent) = (FAR[usize::from(rows.integer[j])], upper.max(-lower));
+            if extent <= far {
+                constant.size += size * extent;
                 continue;
             }
             // Here, and only here, a coefficient within the simplex's tolerance is
             // taken as zero: no bound could otherwise be given for a free variable.
             let end = if *coefficient > 0.0 { lower } else { upper };
-            let noise = tolerance::DUAL * self.sizes[j] + 1e-2 * tolerance::EQUAL * largest;
-            if end.abs() > WIDE_RANGE && coefficient.abs() <= noise {
-                self.constant += *coefficient * domain.clamp(j, 0.0);
+            let noise = tolerance::DUAL * size + 1e-2 * tolerance::EQUAL * largest;
+            if (end.abs() > far || coefficient.abs() <= error) && coefficient.abs() <= noise {
+                constant.add(*coefficient * domain.clamp(j, 0.0));
                 *coefficient = 0.0;
             } else if end.is_finite() {
-                size += self.sizes[j] * end.abs();
+                // Measured from that end, the variable has one sign.
+                *coefficient -= error.copysign(*coefficient);
+                constant.size += 2.0 * size * end.abs();
             }
         }
-        self.constant -= tolerance::SUM_ERROR * size;
+        self.constant = constant.value();
         work as u64
     }
 
-    /// The least value of `constant + coefficients·x` over the domain.
+    /// At most the least value of `constant + coefficients·x` over the domain.
     pub fn least(&self, domain: &Domain) -> f64 {
-        let mut sum = self.constant;
+        let mut sum = LowerSum::default();
+        sum.add(self.constant);
         for (j, &d) in self.coefficients.iter().enumerate() {
-            if d != 0.0 {
-                sum += d * if d > 0.0 {
-                    domain.lower(j)
-                } else {
-                    domain.upper(j)
-                };
+            let end = if d > 0.0 {
+                domain.lower(j)
+            } else {
+                domain.upper(j)
+            };
+            if end != 0.0 && d != 0.0 {
+                sum.add(d * end);
             }
         }
-        if sum.is_nan() { f64::NEG_INFINITY } else { sum }
+        sum.value()
     }
 
     /// Reduced-cost fixing: the bounds on `integers` that keep the proof's value
@@ -101,13 +148,53 @@ impl Proof {
             let (d, lower, upper) = (self.coefficients[j], domain.lower(j), domain.upper(j));
             if d.abs() * (upper - lower) > room {
                 let steps = (room / d.abs() + tolerance::INTEGRALITY).floor();
-                if steps < (upper - lower).min(WIDE_RANGE) {
+                if steps < (upper - lower).min(MOST_STEPS) {
                     found.push(match d > 0.0 {
                         true => Bound::at_most(j, lower + steps),
                         false => Bound::at_least(j, upper - steps),
                     });
                 }
             }
+        }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    /// Multipliers and data are whole, so `i128` holds the true bound, but the products
+    /// have up to 100 bits and nearly cancel.
+    #[test]
+    fn the_bound_is_never_above_the_exact_one_and_never_far_below() {
+        let mut random = fastrand::Rng::with_seed(5);
+        for _ in 0..300 {
+            let (n, m) = (random.usize(1..6), random.usize(1..1500));
+            let mut problem = Problem::default();
+            for _ in 0..n {
+                let lower = f64::from(random.i32(-1..=1) * random.i32(0..100));
+                problem.push_column(0.0, lower, lower + f64::from(random.u32(..3)), true);
+            }
+            let mut large = || random.i64(1 << 44..1 << 45) as f64;
+            let multipliers: Vec<f64> = (0..m).map(|_| large()).collect();
+            let (mut exact, mut slopes, mut size) = (0, vec![0; n], 0.0);
+            for &y in &multipliers {
+                let (side, row) = (large(), (0..n).map(|_| large()).collect::<Vec<_>>());
+                exact += y as i128 * side as i128;
+                size += y * (side + 102.0 * row.iter().sum::<f64>());
+                (0..n).for_each(|j| slopes[j] -= y as i128 * row[j] as i128);
+                problem.push_row(side, f64::INFINITY, row.into_iter().enumerate());
+            }
+            for j in 0..n {
+                problem.cost[j] = -slopes[j] as f64 * [1.0, 1.0, 2.0, 0.5][random.usize(..4)];
+                let slope = slopes[j] + problem.cost[j] as i128;
+                let ends = [problem.column_lower[j], problem.column_upper[j]];
+                exact += (slope * ends[0] as i128).min(slope * ends[1] as i128);
+            }
+            let (domain, mut proof) = (Domain::new(&problem), Proof::default());
+            proof.combine(&problem, &multipliers, 1.0, &domain);
+            let loss = exact - proof.least(&domain) as i128;
+            assert!(loss >= 0 && (loss as f64) < 1e-12 * size, "{loss}");
         }
     }
 }

@@ -32,16 +32,12 @@ pub(super) struct Relaxation {
     pub rows: Arc<Problem>,
     /// The proof behind the last verdict.
     pub proof: Proof,
-    /// Whether every variable is an integer with a finite range.
-    is_finite_integer: bool,
+    is_all_integer: bool,
     extra_work: u64,
 }
 
 impl Relaxation {
     pub fn new(problem: &Problem) -> Self {
-        let is_finite_integer = (0..problem.column_count()).all(|j| {
-            problem.integer[j] && (problem.column_upper[j] - problem.column_lower[j]).is_finite()
-        });
         Self {
             simplex: Simplex::new(problem),
             rows: Arc::new(Problem {
@@ -49,7 +45,7 @@ impl Relaxation {
                 ..problem.clone()
             }),
             proof: Proof::default(),
-            is_finite_integer,
+            is_all_integer: !problem.integer.contains(&false),
             extra_work: 0,
         }
     }
@@ -127,7 +123,7 @@ impl Relaxation {
                     return Finding::Trouble;
                 }
                 // Branching cannot make up for a weak proof over continuous variables.
-                if !self.is_finite_integer {
+                if !self.is_all_integer {
                     bound = bound.max(self.simplex.objective());
                 }
                 Finding::Vertex { bound }

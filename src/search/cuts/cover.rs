@@ -14,6 +14,7 @@ pub(super) fn is_binary(item: &Item) -> bool {
 pub(super) fn least_excess(knapsack: &Knapsack) -> f64 {
     10.0 * tolerance::FEASIBILITY * knapsack.capacity.abs().clamp(1.0, 1e4)
         + tolerance::EQUAL * knapsack.capacity.abs()
+        + knapsack.noise
 }
 
 /// A cover that the vertex nearly fills, in the order chosen: by value, or by

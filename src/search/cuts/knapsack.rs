@@ -3,9 +3,9 @@
 //! Each variable is measured from its nearest bound, which for a continuous one may
 //! be a multiple of a binary. Continuous terms that only use up capacity are dropped.
 
-use super::point::{Point, VariableBound};
+use super::point::{Point, Variable, VariableBound};
 use super::{Accumulator, Cut, cover, flow_cover, mir};
-use crate::model::tolerance;
+use crate::model::tolerance::{self, CUT_ROUNDING};
 
 /// A cut must lie at least this far from the vertex.
 pub(super) const LEAST_EFFICACY: f64 = 1e-4;
@@ -33,6 +33,8 @@ pub(super) struct Knapsack {
     /// The value of `s` at the vertex, and the squared length of its terms.
     pub overflow: f64,
     pub overflow_norm: f64,
+    /// How far rounding may put a sum of weights off, within the variables' bounds.
+    pub noise: f64,
 }
 
 /// `Σ weights z ≤ side + overflow_weight × s`, valid for a knapsack.
@@ -84,6 +86,8 @@ pub(super) struct Rounder<'a> {
     flows: Vec<Flow>,
     /// The sizes of all that went into the capacity, for its rounding error.
     size: f64,
+    /// The same for the equation's coefficients, each times its variable's extent.
+    equation_size: f64,
 }
 
 impl<'a> Rounder<'a> {
@@ -97,12 +101,17 @@ impl<'a> Rounder<'a> {
             scratch: Accumulator::new(point.variables.len()),
             flows: Vec::new(),
             size: 0.0,
+            equation_size: 0.0,
         }
     }
 
     pub fn add_row(&mut self, row: usize, multiplier: f64) {
         let entries = self.point.rows.rows.entries(row);
         self.work += 2 * entries.len() as u64;
+        if self.equation.indices.is_empty() {
+            self.equation_size = 0.0;
+        }
+        self.equation_size += multiplier.abs() * self.point.extents[self.point.columns() + row];
         for (j, a) in entries {
             self.equation.add(j, multiplier * a);
         }
@@ -242,13 +251,15 @@ impl<'a> Rounder<'a> {
                 range: variable.upper - variable.lower,
             });
         }
-        knapsack.capacity += tolerance::SUM_ERROR * self.size;
+        knapsack.noise = CUT_ROUNDING * (self.size + self.equation_size);
+        knapsack.capacity += tolerance::SUM_ERROR * self.size + knapsack.noise;
         knapsack.capacity.is_finite().then_some(knapsack)
     }
 
     fn in_columns(&mut self, knapsack: &Knapsack, cut: &KnapsackCut, family: &'static str) -> Cut {
         let point = self.point;
         let (mut side, mut size) = (cut.side, cut.side.abs());
+        let mut spread = 0.0;
         self.scratch.clear();
         let items = knapsack.items.iter().zip(&cut.weights);
         let items = items.map(|(item, &weight)| (item.variable, item.is_from_upper, None, weight));
@@ -272,6 +283,7 @@ impl<'a> Rounder<'a> {
             }
             side += a * constant;
             size += (a * constant).abs();
+            spread += a.abs() * point.extents[v];
             match v.checked_sub(point.columns()) {
                 None => self.scratch.add(v, a),
                 Some(row) => {
@@ -284,13 +296,15 @@ impl<'a> Rounder<'a> {
             .scratch
             .entries()
             .fold(0.0, |most, (_, a)| a.abs().max(most));
+        // Tidying pays for the small terms that it drops, which it cannot without a bound.
+        let stays = |&(j, a): &(usize, f64)| {
+            let Variable { lower, upper, .. } = point.variables[j];
+            a.abs() > NOISE * largest || (if a > 0.0 { lower } else { upper }).is_finite()
+        };
+        let noise = CUT_ROUNDING * spread + cut.overflow_weight * knapsack.noise;
         Cut {
-            terms: self
-                .scratch
-                .entries()
-                .filter(|term| term.1.abs() > NOISE * largest)
-                .collect(),
-            side: side + tolerance::SUM_ERROR * size,
+            terms: self.scratch.entries().filter(stays).collect(),
+            side: side + tolerance::SUM_ERROR * size + noise,
             family,
         }
     }

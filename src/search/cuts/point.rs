@@ -9,6 +9,8 @@ use crate::search::domain::Domain;
 
 /// A cut's coefficients span at most this ratio; the smaller ones are relaxed away.
 const WIDEST_RATIO: f64 = 1e6;
+/// Rounding errors are paid for up to a bound this far; past it, only near the vertex.
+const FARTHEST: f64 = 1e6;
 /// A cut may have this many terms, plus [`DENSEST`] of the variables.
 const FREE_TERMS: f64 = 100.0;
 const DENSEST: f64 = 0.15;
@@ -33,6 +35,9 @@ pub(super) struct Variable {
 pub(super) struct Point<'a> {
     pub rows: &'a Problem,
     pub variables: Vec<Variable>,
+    /// For each variable, the size that rounding errors in its coefficient are multiplied
+    /// by: for a row, that of all its terms.
+    pub extents: Vec<f64>,
     /// For each column, the variable bounds below and above that are tightest here.
     pub variable_bounds: Vec<[Option<VariableBound>; 2]>,
 }
@@ -65,8 +70,18 @@ impl<'a> Point<'a> {
             }
         };
         let columns = (0..rows.column_count()).map(column);
+        let extent = |j: usize| match domain.upper(j).max(-domain.lower(j)) {
+            extent if extent <= FARTHEST => extent,
+            _ => vertex[j].abs().max(1.0),
+        };
+        let mut extents: Vec<f64> = (0..rows.column_count()).map(extent).collect();
+        for i in 0..rows.row_count() {
+            let terms = rows.rows.entries(i).map(|(j, a)| a.abs() * extents[j]);
+            extents.push(terms.sum());
+        }
         let mut point = Self {
             rows,
+            extents,
             variables: columns.chain((0..rows.row_count()).map(sum)).collect(),
             variable_bounds: vec![[None; 2]; rows.column_count()],
         };
