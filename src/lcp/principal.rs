@@ -1,5 +1,7 @@
 //! The complementary point of a chosen support: `w = 0` on it and `u = 0` off it.
 
+use std::mem::take;
+
 use perron_kernels::{dense_lu_on, dense_lu_solve};
 use rayon::ThreadPool;
 
@@ -9,6 +11,9 @@ use crate::simplex::lu::{Factor, Packed};
 
 /// Rows gathered together, so that each cache line of a column is written once.
 const GATHERED_ROWS: usize = 8;
+
+/// From this order on, a factorisation can take long enough to hold up a stop.
+const LONG_ORDER: usize = 1500;
 
 /// Solves principal systems of one LCP, reusing its memory.
 pub(super) struct Principal<'a> {
@@ -39,7 +44,8 @@ impl<'a> Principal<'a> {
         }
     }
 
-    /// Moves `u` and `w` to this support's point; false if its matrix is singular.
+    /// Moves `u` and `w` to this support's point; false if its matrix is singular, or
+    /// the solve was stopped.
     pub fn solve(&mut self, in_support: &[bool]) -> bool {
         self.support.clear();
         self.support
@@ -94,6 +100,9 @@ impl<'a> Principal<'a> {
         let size = self.support.len();
         self.dense.resize(size * size, 0.0);
         for (group, pairs) in self.support.chunks(GATHERED_ROWS).enumerate() {
+            if size >= LONG_ORDER && self.control.should_stop() {
+                return false;
+            }
             let rows: Vec<&[f64]> = pairs
                 .iter()
                 .map(|&pair| self.lcp.row_values(pair))
@@ -104,7 +113,20 @@ impl<'a> Principal<'a> {
                 }
             }
         }
-        dense_lu_on(&mut self.dense, size, &mut self.row_order, self.pool);
+        if size < LONG_ORDER {
+            dense_lu_on(&mut self.dense, size, &mut self.row_order, self.pool);
+        } else {
+            let (mut dense, mut row_order) = (take(&mut self.dense), Vec::new());
+            let pooled = self.pool.map(|_| self.control.clone());
+            let Some(factors) = self.control.unless_stopped(move || {
+                let pool = pooled.as_ref().and_then(Control::pool);
+                dense_lu_on(&mut dense, size, &mut row_order, pool);
+                (dense, row_order)
+            }) else {
+                return false;
+            };
+            (self.dense, self.row_order) = factors;
+        }
         let mut pivots = self.dense.iter().step_by(size + 1).map(|pivot| pivot.abs());
         let largest = pivots.clone().fold(0.0, f64::max);
         pivots.all(|pivot| pivot > PIVOT * largest)
@@ -123,6 +145,12 @@ impl<'a> Principal<'a> {
             );
         }
         let all: Vec<u32> = (0..self.support.len() as u32).collect();
-        self.sparse.factor(&lanes, &all).is_empty()
+        if all.len() < LONG_ORDER {
+            return self.sparse.factor(&lanes, &all).is_empty();
+        }
+        let mut factor = take(&mut self.sparse);
+        let work = move || factor.factor(&lanes, &all).is_empty().then_some(factor);
+        let factored = self.control.unless_stopped(work).flatten();
+        factored.map(|factor| self.sparse = factor).is_some()
     }
 }

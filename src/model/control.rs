@@ -3,7 +3,7 @@
 //! Nothing here is global, so any number of solves can run in one process.
 
 use std::sync::atomic::{AtomicBool, AtomicU64, Ordering::Relaxed};
-use std::sync::{Arc, OnceLock};
+use std::sync::{Arc, OnceLock, mpsc};
 use std::time::{Duration, Instant};
 
 use parking_lot::Mutex;
@@ -12,6 +12,9 @@ use super::options::Callback;
 use super::{Counter, Options, Phase, Progress, Solution, Stats, relative_gap};
 
 const PROGRESS_INTERVAL: Duration = Duration::from_millis(100);
+
+/// How often a thread that waits for another asks whether to stop.
+const WAITING_INTERVAL: Duration = Duration::from_millis(20);
 
 /// Stops a solve from another thread. Clones share one flag.
 #[derive(Clone, Debug, Default)]
@@ -40,6 +43,7 @@ struct Shared {
     /// Asking the system for its cores reads files, so it waits until someone cares.
     threads: OnceLock<usize>,
     detailed_timers: bool,
+    node_limit: Option<u64>,
     pool: OnceLock<Option<rayon::ThreadPool>>,
     nanoseconds: [AtomicU64; Phase::COUNT],
     counts: [AtomicU64; Counter::COUNT],
@@ -74,6 +78,7 @@ impl Control {
                 start,
                 threads: options.threads.map_or_else(OnceLock::new, OnceLock::from),
                 detailed_timers: options.stats,
+                node_limit: options.node_limit,
                 pool: OnceLock::new(),
                 nanoseconds: std::array::from_fn(|_| AtomicU64::new(0)),
                 counts: std::array::from_fn(|_| AtomicU64::new(0)),
@@ -107,6 +112,7 @@ impl Control {
     /// Reads the clock, so hot loops ask only now and then.
     pub fn should_stop(&self) -> bool {
         self.tokens.iter().any(CancelToken::is_cancelled)
+            || (self.shared.node_limit).is_some_and(|limit| self.count(Counter::Nodes) > limit)
             || self
                 .deadline
                 .is_some_and(|deadline| Instant::now() >= deadline)
@@ -140,6 +146,30 @@ impl Control {
             .pool
             .get_or_init(|| (threads > 1).then(start).flatten())
             .as_ref()
+    }
+
+    /// Does a long step that cannot be interrupted on a thread of its own. If the solve is
+    /// stopped first, returns `None` and leaves that thread to run out.
+    pub fn unless_stopped<T: Send + 'static>(
+        &self,
+        work: impl FnOnce() -> T + Send + 'static,
+    ) -> Option<T> {
+        let work = Arc::new(Mutex::new(Some(work)));
+        let (shared, (sender, receiver)) = (Arc::clone(&work), mpsc::channel());
+        let job = move || drop(sender.send(shared.lock().take().map(|work| work())));
+        let Ok(thread) = std::thread::Builder::new().spawn(job) else {
+            return work.lock().take().map(|work| work());
+        };
+        while !self.should_stop() {
+            match receiver.recv_timeout(WAITING_INTERVAL) {
+                Ok(result) => return result,
+                Err(mpsc::RecvTimeoutError::Timeout) => self.tick(),
+                Err(mpsc::RecvTimeoutError::Disconnected) => {
+                    std::panic::resume_unwind(thread.join().err()?)
+                }
+            }
+        }
+        None
     }
 
     /// Whether steps as short as one pivot's should be timed.
@@ -228,5 +258,23 @@ impl Control {
             },
             ..solution
         }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_long_step_gives_its_result_or_its_panic_or_is_left_behind() {
+        let token = CancelToken::new();
+        let control = Control::default().with_token(token.clone());
+        assert_eq!(control.unless_stopped(|| 7), Some(7));
+        let faulty = std::panic::AssertUnwindSafe(|| control.unless_stopped(|| panic!("fault")));
+        let panic = std::panic::catch_unwind::<_, Option<()>>(faulty).unwrap_err();
+        assert_eq!(panic.downcast_ref(), Some(&"fault"));
+        let (_release, held) = mpsc::channel::<()>();
+        let endless = move || (token.cancel(), held.recv());
+        assert_eq!(control.unless_stopped(endless), None);
     }
 }
