@@ -11,12 +11,12 @@ use crate::verify;
 /// Solves `program`, which has no integer variables.
 pub(crate) fn solve_linear(program: &Program, control: &Control) -> Solution {
     let problem = Problem::from_program(program);
-    let restored = solve_reduced(&problem, control);
-    if let Some(solution) = control.timed(Phase::Verify, || optimal(program, restored.as_ref()?)) {
+    let (solution, vertex) = solve_reduced(program, &problem, control);
+    if let Some(solution) = solution.or_else(|| control.should_stop().then(Solution::default)) {
         return solution;
     }
     let mut simplex = Simplex::new(&problem);
-    if let Some(vertex) = restored {
+    if let Some(vertex) = vertex {
         simplex.load_statuses(&vertex.statuses);
     }
     if let Some(solution) = solve_and_check(program, &mut simplex, control) {
@@ -32,24 +32,47 @@ pub(crate) fn solve_linear(program: &Program, control: &Control) -> Solution {
     let mut costless = Simplex::new(&problem);
     costless.set_costs(&vec![0.0; problem.column_count()]);
     let status = costless.solve(Limits::NONE, control);
-    let infeasible = (status == LpStatus::Infeasible).then(|| infeasible(program, &costless));
-    infeasible.flatten().unwrap_or_else(|| Solution {
-        reason: (status != LpStatus::Interrupted).then(|| {
-            "the simplex ran into numerical trouble, and no answer passed the check".into()
-        }),
-        ..Solution::default()
-    })
+    let ray = (status == LpStatus::Infeasible).then(|| costless.farkas_ray());
+    ray.and_then(|ray| infeasible(program, ray))
+        .unwrap_or_else(|| Solution {
+            reason: (status != LpStatus::Interrupted).then(|| {
+                "the simplex ran into numerical trouble, and no answer passed the check".into()
+            }),
+            ..Solution::default()
+        })
 }
 
-/// The optimal vertex by way of presolve. Rays have no undo, so every other outcome
-/// is left to a run on the problem as written.
-fn solve_reduced(problem: &Problem, control: &Control) -> Option<Vertex> {
+/// As [`solve_linear`], from the basis of an earlier solve.
+pub(crate) fn resume_linear(program: &Program, basis: &Basis, control: &Control) -> Solution {
+    let mut simplex = Simplex::new(&Problem::from_program(program));
+    simplex.load_statuses(&[&basis.columns[..], &basis.rows].concat());
+    solve_and_check(program, &mut simplex, control)
+        .unwrap_or_else(|| solve_linear(program, control))
+}
+
+/// The answer by way of presolve, if it passes the check, and the vertex that was restored.
+/// What presolve decides by itself has no ray, and is left to the problem as written.
+fn solve_reduced(
+    program: &Program,
+    problem: &Problem,
+    control: &Control,
+) -> (Option<Solution>, Option<Vertex>) {
     let Presolved::Reduced(reduction) = presolve::reduce(problem, Goal::Linear, control) else {
-        return None;
+        return (None, None);
     };
-    let mut simplex = Simplex::new(&reduction.problem);
-    (simplex.solve(Limits::NONE, control) == LpStatus::Optimal)
-        .then(|| control.timed(Phase::Undo, || reduction.undo.vertex(&vertex_of(&simplex))))
+    let (undo, mut simplex) = (&reduction.undo, Simplex::new(&reduction.problem));
+    match simplex.solve(Limits::NONE, control) {
+        LpStatus::Optimal => {
+            let vertex = control.timed(Phase::Undo, || undo.vertex(&vertex_of(&simplex)));
+            let solution = control.timed(Phase::Verify, || optimal(program, &vertex));
+            (solution, Some(vertex))
+        }
+        LpStatus::Infeasible => {
+            let ray = undo.ray(&reduction.problem, simplex.farkas_ray());
+            (infeasible(program, &ray), None)
+        }
+        _ => (None, None),
+    }
 }
 
 fn vertex_of(simplex: &Simplex) -> Vertex {
@@ -70,7 +93,7 @@ fn solve_and_check(
     let status = simplex.solve(Limits::NONE, control);
     control.timed(Phase::Verify, || match status {
         LpStatus::Optimal => optimal(program, &vertex_of(simplex)),
-        LpStatus::Infeasible => infeasible(program, simplex),
+        LpStatus::Infeasible => infeasible(program, simplex.farkas_ray()),
         LpStatus::Unbounded => unbounded(program, simplex),
         LpStatus::Interrupted => Some(Solution::default()),
         LpStatus::Cutoff | LpStatus::IterationLimit | LpStatus::Failed => None,
@@ -110,10 +133,10 @@ fn optimal(program: &Program, vertex: &Vertex) -> Option<Solution> {
     })
 }
 
-fn infeasible(program: &Program, simplex: &Simplex) -> Option<Solution> {
-    verify::proves_infeasible(program, simplex.farkas_ray()).then(|| Solution {
+fn infeasible(program: &Program, ray: &[f64]) -> Option<Solution> {
+    verify::proves_infeasible(program, ray).then(|| Solution {
         status: Status::Infeasible,
-        ray: Some(simplex.farkas_ray().to_vec()),
+        ray: Some(ray.to_vec()),
         ..Solution::default()
     })
 }

@@ -1,9 +1,17 @@
 //! The whole pipeline: presolve, search, undo, verify.
 
 mod answer;
+mod lattice;
+mod limbs;
+mod small_rows;
+#[cfg(test)]
+mod tests;
+mod wide_objective;
 
-use crate::linear::solve_linear;
-use crate::model::{Control, Lcp, Method, Options, Phase, Problem, Program, Result, Solution};
+use crate::linear::{resume_linear, solve_linear};
+use crate::model::{
+    Control, Error, Lcp, Method, Options, Phase, Problem, Program, Result, Solution,
+};
 use crate::presolve::{self, Goal, Presolved};
 use crate::search::{self, Ledger, Plan, Scope};
 use answer::Referee;
@@ -11,59 +19,117 @@ use answer::Referee;
 /// Solves a program.
 ///
 /// # Errors
-/// [`Unsupported`](crate::Error::Unsupported) when the chosen method cannot take the program.
+/// [`Unsupported`](Error::Unsupported) when the chosen method cannot take the program, and
+/// [`Invalid`](Error::Invalid) when the start does not have one value a variable.
 pub fn solve(program: &Program, options: &Options) -> Result<Solution> {
+    let (given, wanted) = (options.start.as_ref().map(Vec::len), program.cost.len());
+    if let Some(given) = given.filter(|&given| given != wanted) {
+        return Err(Error::Invalid(format!(
+            "the start has {given} values, but the program has {wanted} variables"
+        )));
+    }
     let control = Control::new(options);
-    let solution = search::guarded(|| solve_with(program, options, &control))?;
-    Ok(control.stamp(answer::without_unearned_proof(program, solution)))
+    let solution = search::guarded(|| {
+        if options.method == Method::Auto && !program.integer.contains(&true) {
+            return Ok(match &options.basis {
+                Some(basis) => resume_linear(program, basis, &control),
+                None => solve_linear(program, &control),
+            });
+        }
+        Run::new(options, &control).solve(program)
+    })?;
+    Ok(control.stamp(solution))
 }
 
 /// Solves a linear complementarity problem.
 ///
 /// # Errors
-/// [`Unsupported`](crate::Error::Unsupported) when the chosen method cannot take the problem.
+/// [`Unsupported`](Error::Unsupported) when the chosen method cannot take the problem.
 pub fn solve_lcp(lcp: &Lcp, options: &Options) -> Result<Solution> {
     let control = Control::new(options);
     search::guarded(|| crate::lcp::solve(lcp, options, &control)).map(|found| control.stamp(found))
 }
 
-fn solve_with(program: &Program, options: &Options, control: &Control) -> Result<Solution> {
-    if options.method == Method::Auto && !program.integer.contains(&true) {
-        return Ok(solve_linear(program, control));
-    }
-    let (problem, plan) = (Problem::from_program(program), Plan::new(options, control));
-    // The referee verifies each solution against `program` before the ledger takes it.
-    let referee = Referee::new(program, options, control);
-    let ledger = Ledger::new(&problem, options.gap, &referee);
-    if options.method == Method::Paper {
-        answer::check_fits_paper(program)?;
-        control.timed(Phase::Search, || {
-            search::paper::run(&ledger, &plan, control)
-        })?;
-        return Ok(referee.answer(&ledger));
-    }
-    if let Some(start) = &options.start {
-        ledger.offer(start);
-    }
-    search::specialists::before_presolve(&ledger, &plan, control);
-    if ledger.is_settled() || control.should_stop() {
-        return Ok(referee.answer(&ledger));
-    }
-    let is_unbounded = match presolve::reduce(&problem, Goal::Integer, control) {
-        Presolved::Reduced(reduction) => {
-            let undo =
-                |values: &[f64]| control.timed(Phase::Undo, || reduction.undo.values(values));
-            let reduced = ledger.nested(&reduction.problem, &undo, Scope::Whole);
-            (control.timed(Phase::Search, || search::run(&reduced, &plan, control))).is_unbounded
+/// One solve of an integer program, which may take searches of several programs.
+struct Run<'a> {
+    options: &'a Options,
+    plan: Plan,
+    control: &'a Control,
+}
+
+impl<'a> Run<'a> {
+    fn new(options: &'a Options, control: &'a Control) -> Self {
+        Self {
+            options,
+            plan: Plan::new(options, control),
+            control,
         }
-        Presolved::InfeasibleOrUnbounded => true,
-        Presolved::Infeasible => {
-            ledger.close();
-            false
+    }
+
+    fn solve(&self, program: &Program) -> Result<Solution> {
+        if self.options.method == Method::Paper {
+            answer::check_fits_paper(program)?;
         }
-    };
-    match is_unbounded {
-        true => answer::infeasible_or_unbounded(program, options, control),
-        false => Ok(referee.answer(&ledger)),
+        let solution = self.search(program, f64::INFINITY)?;
+        let solution = wide_objective::finish(self, program, solution)?;
+        Ok(answer::without_unearned_proof(program, solution))
+    }
+
+    /// Looks for the best solution whose minimised value is at most `ceiling`.
+    fn search(&self, program: &Program, ceiling: f64) -> Result<Solution> {
+        let mut problem = Problem::from_program(program);
+        small_rows::scale_up(&mut problem);
+        // The referee verifies each solution against `program` before the ledger takes it.
+        let referee = Referee::new(program, self.options, self.control);
+        let ledger = Ledger::new(&problem, self.options.gap, &referee).with_ceiling(ceiling);
+        if let Some(start) = &self.options.start {
+            ledger.offer(start);
+        }
+        if self.options.method == Method::Auto && program.exact_rows.is_empty() {
+            search::specialists::before_presolve(&ledger, &self.plan, self.control);
+        }
+        if ledger.is_settled() || self.control.should_stop() {
+            return Ok(referee.answer(&ledger));
+        }
+        let rewritten = match self.options.method {
+            Method::Auto => limbs::split(&problem, &program.exact_rows),
+            Method::Paper => limbs::loosen(&problem, &program.exact_rows),
+        };
+        let is_unbounded = match rewritten {
+            Some(rewritten) => {
+                let without_carries = |values: &[f64]| values[..problem.column_count()].to_vec();
+                self.settle(&ledger.nested(&rewritten, &without_carries, Scope::Whole))?
+            }
+            None => self.settle(&ledger)?,
+        };
+        match is_unbounded {
+            true => answer::infeasible_or_unbounded(self, program),
+            false => Ok(referee.answer(&ledger)),
+        }
+    }
+
+    /// Searches the ledger's problem. Returns whether its relaxation has no least value.
+    fn settle(&self, ledger: &Ledger) -> Result<bool> {
+        let (plan, control) = (&self.plan, self.control);
+        if self.options.method == Method::Paper {
+            control.timed(Phase::Search, || search::paper::run(ledger, plan, control))?;
+            return Ok(false);
+        }
+        let reduction = match presolve::reduce(ledger.problem(), Goal::Integer, control) {
+            Presolved::Reduced(reduction) => reduction,
+            Presolved::InfeasibleOrUnbounded => return Ok(true),
+            Presolved::Stopped => return Ok(false),
+            Presolved::Infeasible => {
+                ledger.close();
+                return Ok(false);
+            }
+        };
+        let undo = |values: &[f64]| control.timed(Phase::Undo, || reduction.undo.values(values));
+        let reduced = ledger.nested(&reduction.problem, &undo, Scope::Whole);
+        let outcome = control.timed(Phase::Search, || {
+            lattice::try_briefly(&reduced, plan, control)
+                .unwrap_or_else(|| search::run(&reduced, plan, control))
+        });
+        Ok(outcome.is_unbounded)
     }
 }

@@ -35,7 +35,7 @@ pub(super) fn read(text: &str, _: &mut Findings) -> Parsed<ProgramBuilder> {
         if has_ids {
             number::finite(scanner.word())?;
         }
-        profits.push(read_number(Place::Cost, scanner.word_in_line())?);
+        profits.push(read_number(Place::Cost(item), scanner.word_in_line())?);
         weights.push(read_number(Place::Entry(0, item), scanner.word_in_line())?);
         scanner.end_line()?;
     }

@@ -76,12 +76,6 @@ pub fn read_program_file(path: &Path, format: Option<Format>) -> Result<ProgramF
         let mut findings = Findings::default();
         let builder = read(text, &mut findings).map_err(|fault| format.with_hint(fault, text))?;
         let program = builder.build().map_err(Fault::whole)?;
-        if program.rounded_input.is_some() {
-            findings.warn(
-                None,
-                "some whole numbers are too long for a double: solutions are checked exactly, but nothing can be proven",
-            );
-        }
         let has_objective = !findings.no_objective;
         Ok(ProgramFile {
             program,

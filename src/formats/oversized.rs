@@ -1,29 +1,33 @@
 //! Whole numbers that a double cannot hold. The program gets the nearest double and
-//! a mark that it is rounded; the true row is kept beside it, for the final check.
+//! a mark that it is rounded; the true row or objective is kept beside it.
+
+use std::borrow::Cow;
 
 use num_bigint::BigInt;
 use num_traits::{FromPrimitive, Zero};
 
 use super::fault::quoted;
 use super::number::EXACT_LIMIT;
-use crate::model::{ExactRow, Program, tolerance};
+use crate::model::{ExactObjective, ExactRow, Program, tolerance};
 
 /// Where in a program a number stands.
 #[derive(Clone, Copy, Debug)]
 pub(super) enum Place {
     /// A row and a column.
     Entry(usize, usize),
+    /// Both sides of a row, or one.
     Side(usize),
-    Cost,
+    Lower(usize),
+    Upper(usize),
+    Cost(usize),
     Bound,
 }
 
 #[derive(Debug)]
 struct Rounded<'a> {
     place: Place,
-    token: &'a str,
-    value: f64,
-    /// The true number less `value`.
+    token: Cow<'a, str>,
+    /// The true number less its double.
     error: BigInt,
 }
 
@@ -39,10 +43,34 @@ impl<'a> Oversized<'a> {
         }
     }
 
+    /// Notes that a side was computed as `a + b`.
+    #[inline]
+    pub fn note_sum(&mut self, place: Place, a: f64, b: f64) {
+        if (EXACT_LIMIT..tolerance::INFINITE).contains(&(a + b).abs())
+            && a.fract() == 0.0
+            && b.fract() == 0.0
+            && let [Some(a), Some(b), Some(sum)] = [a, b, a + b].map(BigInt::from_f64)
+            && &a + &b != sum
+        {
+            let token = (&a + &b).to_string().into();
+            let error = a + b - sum;
+            self.0.push(Rounded {
+                place,
+                token,
+                error,
+            });
+        }
+    }
+
+    /// Whether the last number that was rounded is in `row`.
+    pub fn ends_in(&self, row: usize) -> bool {
+        self.0.last().is_some_and(|last| last.row() == Some(row))
+    }
+
     #[cold]
     fn note_large(&mut self, place: Place, token: &'a str, value: f64) {
-        let means_infinity =
-            matches!(place, Place::Side(_) | Place::Bound) && value.abs() >= tolerance::INFINITE;
+        let means_infinity = !matches!(place, Place::Entry(..) | Place::Cost(_))
+            && value.abs() >= tolerance::INFINITE;
         let digits = token.trim_start_matches(['+', '-', '0']);
         let digits = match digits.split_once('.') {
             Some((whole, zeros)) if zeros.bytes().all(|byte| byte == b'0') => whole,
@@ -64,25 +92,27 @@ impl<'a> Oversized<'a> {
         if !error.is_zero() {
             self.0.push(Rounded {
                 place,
-                token,
-                value,
+                token: token.into(),
                 error,
             });
         }
     }
 
-    /// Marks the finished `program` and gives it its true rows. In a row that is not
-    /// whole, rounding is far inside the tolerance, and is no news.
+    /// Marks the finished `program` and gives it its true rows. In a row without integer
+    /// variables, rounding is far inside the tolerance, and is no news.
     pub fn record(mut self, program: &mut Program) {
         self.0.sort_by_key(Rounded::row);
         for group in self.0.chunk_by(|a, b| a.row() == b.row()) {
             if let Some(row) = group[0].row() {
-                let Some(exact) = exact_row(program, row, group) else {
-                    continue;
-                };
-                program.exact_rows.push(exact);
+                match exact_row(program, row, group) {
+                    Some(exact) => program.exact_rows.push(exact),
+                    None if program.rows.entries(row).any(|(j, _)| program.integer[j]) => {}
+                    None => continue,
+                }
+            } else {
+                program.exact_objective = exact_objective(program, group);
             }
-            mark_rounded(program, group[0].token);
+            mark_rounded(program, &group[0].token);
         }
     }
 }
@@ -90,8 +120,10 @@ impl<'a> Oversized<'a> {
 impl Rounded<'_> {
     fn row(&self) -> Option<usize> {
         match self.place {
-            Place::Entry(row, _) | Place::Side(row) => Some(row),
-            Place::Cost | Place::Bound => None,
+            Place::Entry(row, _) | Place::Side(row) | Place::Lower(row) | Place::Upper(row) => {
+                Some(row)
+            }
+            Place::Cost(_) | Place::Bound => None,
         }
     }
 }
@@ -101,12 +133,33 @@ pub(super) fn mark_rounded(program: &mut Program, number: &str) {
     program.rounded_input.get_or_insert_with(cause);
 }
 
-fn exact_row(program: &Program, row: usize, group: &[Rounded<'_>]) -> Option<ExactRow> {
-    let mut terms = Vec::new();
-    for (column, value) in program.rows.entries(row) {
+/// `None` unless a cost was rounded, and all are whole and on integer variables.
+fn exact_objective(program: &Program, group: &[Rounded<'_>]) -> Option<ExactObjective> {
+    let error = |rounded: &Rounded| match rounded.place {
+        Place::Cost(column) => Some((column, rounded.error.clone())),
+        _ => None,
+    };
+    let errors: Vec<_> = group.iter().filter_map(error).collect();
+    let costs = program.cost.iter().copied().enumerate();
+    let mut terms = whole_terms(program, costs.filter(|&(_, cost)| cost != 0.0))?;
+    let constant = BigInt::from_f64(program.offset).filter(|_| !errors.is_empty())?;
+    terms.extend(errors);
+    Some(ExactObjective { terms, constant })
+}
+
+fn whole_terms(
+    program: &Program,
+    terms: impl Iterator<Item = (usize, f64)>,
+) -> Option<Vec<(usize, BigInt)>> {
+    let whole = |(column, value): (usize, f64)| {
         let is_whole = program.integer[column] && value.fract() == 0.0;
-        terms.push((column, BigInt::from_f64(value).filter(|_| is_whole)?));
-    }
+        Some((column, BigInt::from_f64(value).filter(|_| is_whole)?))
+    };
+    terms.map(whole).collect()
+}
+
+fn exact_row(program: &Program, row: usize, group: &[Rounded<'_>]) -> Option<ExactRow> {
+    let terms = whole_terms(program, program.rows.entries(row))?;
     let (lower, upper) = (program.row_lower[row], program.row_upper[row]);
     let side = |side: f64| BigInt::from_f64(side).filter(|_| side.abs() < tolerance::INFINITE);
     let mut exact = ExactRow {
@@ -120,8 +173,15 @@ fn exact_row(program: &Program, row: usize, group: &[Rounded<'_>]) -> Option<Exa
             exact.terms.push((column, rounded.error.clone()));
             continue;
         }
-        for (side, value) in [(&mut exact.lower, lower), (&mut exact.upper, upper)] {
-            if let Some(side) = side.as_mut().filter(|_| value == rounded.value) {
+        let applies = [
+            !matches!(rounded.place, Place::Upper(_)),
+            !matches!(rounded.place, Place::Lower(_)),
+        ];
+        for (side, applies) in [&mut exact.lower, &mut exact.upper]
+            .into_iter()
+            .zip(applies)
+        {
+            if let Some(side) = side.as_mut().filter(|_| applies) {
                 *side += &rounded.error;
             }
         }

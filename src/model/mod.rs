@@ -24,7 +24,7 @@ pub(crate) use lcp::LcpMatrix;
 #[cfg(feature = "ems")]
 pub(crate) use options::Callback;
 pub(crate) use problem::Problem;
-pub(crate) use program::ExactRow;
+pub(crate) use program::{ExactObjective, ExactRow};
 pub(crate) use solution::relative_gap;
 pub(crate) use sparse::SparseMatrix;
 pub(crate) use stats::{Counter, Phase};

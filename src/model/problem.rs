@@ -1,6 +1,7 @@
 //! The engine's form of a program: nameless, always minimised, and stored both
 //! by row and by column.
 
+use super::tolerance::FEASIBILITY;
 use super::{Program, SparseMatrix};
 
 /// `min cost·x + offset` with `row_lower ≤ A x ≤ row_upper` and
@@ -21,9 +22,11 @@ pub(crate) struct Problem {
 }
 
 impl Problem {
+    /// Bounds of integer variables, and sides of whole rows, become the whole numbers
+    /// that the check admits, so that no two parts of the engine round them differently.
     pub fn from_program(program: &Program) -> Self {
         let sign = program.sense.sign();
-        Self {
+        let mut problem = Self {
             offset: sign * program.offset,
             cost: program.cost.iter().map(|cost| sign * cost).collect(),
             column_lower: program.column_lower.clone(),
@@ -33,7 +36,25 @@ impl Problem {
             row_upper: program.row_upper.clone(),
             rows: program.rows.clone(),
             columns: program.rows.transposed(program.cost.len()),
+        };
+        for j in (0..program.cost.len()).filter(|&j| program.integer[j]) {
+            round_inward(&mut problem.column_lower[j], &mut problem.column_upper[j]);
         }
+        (0..problem.row_count()).for_each(|i| problem.round_sides_if_whole(i));
+        problem
+    }
+
+    pub fn round_sides_if_whole(&mut self, row: usize) {
+        let sides = [self.row_lower[row], self.row_upper[row]];
+        let has_terms = !self.rows.range(row).is_empty();
+        if sides.into_iter().any(has_fraction) && has_terms && self.is_whole_row(row) {
+            round_inward(&mut self.row_lower[row], &mut self.row_upper[row]);
+        }
+    }
+
+    /// Whether `row` has only whole coefficients on integer variables.
+    pub fn is_whole_row(&self, row: usize) -> bool {
+        (self.rows.entries(row)).all(|(j, a)| self.integer[j] && !has_fraction(a))
     }
 
     pub fn column_count(&self) -> usize {
@@ -78,4 +99,19 @@ impl Problem {
                 .map(|(c, x)| c * x)
                 .sum::<f64>()
     }
+}
+
+#[inline]
+fn has_fraction(value: f64) -> bool {
+    value as i64 as f64 != value && value.abs() < (1u64 << 52) as f64
+}
+
+fn round_inward(lower: &mut f64, upper: &mut f64) {
+    let up = |limit: f64| match has_fraction(limit) {
+        true if limit - limit.floor() <= FEASIBILITY => limit.floor(),
+        true => limit.ceil(),
+        false => limit,
+    };
+    // Adding zero turns −0 into 0.
+    (*lower, *upper) = (up(*lower) + 0.0, 0.0 - up(-*upper));
 }

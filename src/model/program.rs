@@ -97,6 +97,13 @@ pub(crate) struct ExactRow {
     pub upper: Option<BigInt>,
 }
 
+/// An objective of whole numbers over integer variables, as the source has it.
+#[derive(Clone, Debug, PartialEq)]
+pub(crate) struct ExactObjective {
+    pub terms: Vec<(usize, BigInt)>,
+    pub constant: BigInt,
+}
+
 /// A linear objective over bounded variables, some of them whole, under ranged
 /// linear rows.
 #[derive(Clone, Debug, Default, PartialEq)]
@@ -115,11 +122,12 @@ pub struct Program {
     /// One lane a row, sorted by column, with no duplicates and no zeros.
     pub(crate) rows: SparseMatrix,
     /// Set when a whole number of the source did not fit a double; says which.
-    /// A proof about the rounded model then proves nothing about the source.
     pub(crate) rounded_input: Option<String>,
     /// The true form of each row that doubles cannot hold, in rising order of row.
     /// A solution is checked against these, not against their stand-ins.
     pub(crate) exact_rows: Vec<ExactRow>,
+    /// The true objective, if doubles cannot hold it.
+    pub(crate) exact_objective: Option<ExactObjective>,
 }
 
 impl Program {
@@ -186,6 +194,7 @@ impl Program {
     pub fn into_relaxation(mut self) -> Self {
         self.integer.fill(false);
         self.exact_rows.clear();
+        self.exact_objective = None;
         self
     }
 }

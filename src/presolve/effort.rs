@@ -2,6 +2,7 @@
 
 use std::collections::VecDeque;
 
+use super::{Outcome, Verdict};
 use crate::model::Control;
 
 /// Ticks between two looks at the clock.
@@ -49,6 +50,17 @@ impl<'a> Effort<'a> {
     /// A separate count with its own limit, under the same control.
     pub fn fresh(&self, limit: usize) -> Self {
         Self::new(limit, self.control)
+    }
+
+    /// Counts work that cannot be left half done, and fails if the solve was told to stop.
+    #[inline]
+    pub fn insist(&mut self, ticks: usize) -> Outcome {
+        self.spend(ticks);
+        self.is_exhausted();
+        if self.stopped {
+            return Err(Verdict::Stopped);
+        }
+        Ok(())
     }
 
     /// Whether the limit is reached or the solve was told to stop.

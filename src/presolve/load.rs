@@ -24,10 +24,12 @@ impl<'a> Workspace<'a> {
         let (row_count, column_count) = (problem.row_count(), problem.column_count());
         let size = row_count + column_count + problem.rows.entry_count();
         let is_safe = goal == Goal::Linear || !has_huge_whole_row(problem);
+        let mut clock = Effort::new(0, control);
         let mut trail = Trail::new(goal);
         let mut offset = problem.offset;
         let mut columns = Vec::with_capacity(column_count);
         for j in 0..column_count {
+            clock.insist(1)?;
             let mut column = load_column(problem, j, goal)?;
             let is_small = |(_, value): (usize, f64)| (value * column.lower).abs() <= SMALL_TERM;
             if is_safe
@@ -50,6 +52,7 @@ impl<'a> Workspace<'a> {
         let mut matrix = Matrix::new((0..column_count).map(room));
         let mut rows = Vec::with_capacity(row_count);
         for i in 0..row_count {
+            clock.insist(1 + problem.rows.range(i).len())?;
             let (mut constant, mut largest) = (0.0, 0.0f64);
             matrix.push_row(problem.rows.entries(i).filter(|&(j, value)| {
                 if !columns[j].alive {
@@ -58,7 +61,12 @@ impl<'a> Workspace<'a> {
                 }
                 columns[j].alive
             }));
-            let (lower, upper) = uncrossed(problem.row_lower[i], problem.row_upper[i])?;
+            let (lower, upper) = (problem.row_lower[i], problem.row_upper[i]);
+            // Integer terms earn no tolerance, however large the sides.
+            if goal == Goal::Integer && lower - upper > 2.0 * FEASIBILITY {
+                return Err(Verdict::Infeasible);
+            }
+            let (lower, upper) = uncrossed(lower, upper)?;
             let mut row = Row::new(
                 lower - constant,
                 upper - constant,

@@ -54,6 +54,8 @@ pub(crate) enum Presolved {
     Infeasible,
     /// Some direction improves for ever, if there is any solution to start from.
     InfeasibleOrUnbounded,
+    /// The solve was told to stop.
+    Stopped,
 }
 
 /// A smaller problem with the same optimal value, and the way back.
@@ -63,21 +65,22 @@ pub(crate) struct Reduction {
     pub undo: Undo,
 }
 
-/// A proof that ends presolve early.
+/// What ends presolve early.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 enum Verdict {
     Infeasible,
     InfeasibleOrUnbounded,
+    Stopped,
 }
 
 type Outcome<T = ()> = Result<T, Verdict>;
 
-/// Shrinks `problem`. When `control` says stop, returns what it has by then.
+/// Shrinks `problem`.
 pub(crate) fn reduce(problem: &Problem, goal: Goal, control: &Control) -> Presolved {
     let reduced = control.timed(Phase::Presolve, || {
         let mut workspace = Workspace::new(problem, goal, control)?;
         schedule::run(&mut workspace)?;
-        Ok(workspace.finish())
+        workspace.finish()
     });
     match reduced {
         Ok(reduction) => {
@@ -91,5 +94,6 @@ pub(crate) fn reduce(problem: &Problem, goal: Goal, control: &Control) -> Presol
         }
         Err(Verdict::Infeasible) => Presolved::Infeasible,
         Err(Verdict::InfeasibleOrUnbounded) => Presolved::InfeasibleOrUnbounded,
+        Err(Verdict::Stopped) => Presolved::Stopped,
     }
 }

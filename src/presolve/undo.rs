@@ -16,6 +16,7 @@ use super::singleton_row::SingletonRow;
 use super::slack_column::SlackColumn;
 use super::substitution::Substitution;
 use super::tight_row::TightRow;
+use crate::model::tolerance::NOISE;
 use crate::model::{BasisStatus, Problem};
 
 /// A basic solution with its duals: `reduced_costs = cost − Aᵀ duals`.
@@ -214,6 +215,42 @@ impl Undo {
             }
         }
         values
+    }
+
+    /// Multipliers that should prove the original infeasible, from those that prove it of
+    /// `reduced`. A ray is the limit of duals that grow until the costs no longer count,
+    /// so it is undone as such duals are. Steps that rest on the costs can spoil it.
+    pub fn ray(&self, reduced: &Problem, multipliers: &[f64]) -> Vec<f64> {
+        const GROWTH: f64 = (1u128 << 127) as f64;
+        let duals: Vec<f64> = multipliers.iter().map(|y| GROWTH * GROWTH * y).collect();
+        let reduced_cost = |j: usize| {
+            let terms = reduced.columns.entries(j).map(|(i, a)| -a * duals[i]);
+            let (sum, size) = terms.fold((0.0, 0.0), |sums, x| (sums.0 + x, sums.1 + x.abs()));
+            if f64::abs(sum) > NOISE * size {
+                sum
+            } else {
+                0.0
+            }
+        };
+        let reduced_costs: Vec<f64> = (0..reduced.column_count()).map(reduced_cost).collect();
+        let status = |&dual: &f64| match dual == 0.0 {
+            true => BasisStatus::Basic,
+            false => status_toward(-dual),
+        };
+        let vertex = self.vertex(&Vertex {
+            values: vec![0.0; reduced_costs.len()],
+            statuses: reduced_costs.iter().chain(&duals).map(status).collect(),
+            duals,
+            reduced_costs,
+        });
+        let shrink = |y: f64| {
+            if y.abs() > GROWTH {
+                y / (GROWTH * GROWTH)
+            } else {
+                0.0
+            }
+        };
+        vertex.duals.into_iter().map(shrink).collect()
     }
 
     /// An optimal basis of the original from one of the reduced problem, which

@@ -7,7 +7,7 @@ use super::matrix::Matrix;
 pub(super) use super::rule::Rule;
 pub(super) use super::state::{Column, Row};
 use super::undo::{Trail, Undo};
-use super::{Goal, Reduction};
+use super::{Goal, Outcome, Reduction};
 use crate::model::Problem;
 use crate::model::tolerance::EQUAL;
 
@@ -101,7 +101,9 @@ impl<'a> Workspace<'a> {
     }
 
     /// Renumbers what is left into a problem of its own.
-    pub fn finish(self) -> Reduction {
+    pub fn finish(self) -> Outcome<Reduction> {
+        let mut clock = self.effort.fresh(0);
+        clock.insist(0)?;
         let mut problem = Problem {
             offset: self.offset,
             ..Problem::default()
@@ -129,6 +131,7 @@ impl<'a> Workspace<'a> {
         problem.columns.index.reserve(entry_count);
         problem.columns.value.reserve(entry_count);
         for &j in &kept_columns {
+            clock.insist(1 + self.matrix.columns.len(j as usize))?;
             let terms = self.matrix.columns.terms(j as usize);
             problem
                 .columns
@@ -138,10 +141,11 @@ impl<'a> Workspace<'a> {
             .columns
             .transpose_into(kept_rows.len(), &mut problem.rows);
         if !(0..kept_columns.len()).all(|j| problem.columns.lane(j).0.is_sorted()) {
+            clock.insist(entry_count)?;
             problem.index_columns();
         }
         let size = (self.rows.len(), self.columns.len());
         let undo = Undo::new(self.trail, size, kept_rows, kept_columns, &problem);
-        Reduction { problem, undo }
+        Ok(Reduction { problem, undo })
     }
 }

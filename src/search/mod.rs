@@ -14,6 +14,7 @@ mod domain;
 mod grid;
 mod heuristics;
 mod knapsack;
+mod leaf;
 mod ledger;
 pub(crate) mod paper;
 mod plan;
@@ -69,6 +70,7 @@ fn presolve_and_resume(
     let mut outcome = Outcome::default();
     match presolve::reduce(problem, Goal::Integer, control) {
         Presolved::Infeasible => ledger.close(),
+        Presolved::Stopped => {}
         Presolved::InfeasibleOrUnbounded => outcome.is_unbounded = true,
         Presolved::Reduced(reduction) => {
             let undo = |values: &[f64]| reduction.undo.values(values);

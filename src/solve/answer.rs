@@ -1,10 +1,14 @@
 //! Between the search and the caller: checking solutions against the program as
 //! written, and saying no more than was proven.
 
+use super::Run;
 use crate::linear::solve_linear;
 use crate::model::{Control, Counter, Error, Options, Phase, Program, Result, Solution, Status};
 use crate::search::{Judge, Ledger};
 use crate::verify;
+
+/// Doubles hold every whole number below this.
+const EXACT_LIMIT: f64 = (1u64 << 53) as f64;
 
 /// The outermost judge. The search minimises; the caller hears the program's own sense.
 pub(super) struct Referee<'a> {
@@ -69,16 +73,13 @@ impl<'a> Referee<'a> {
 
 /// Decides a program whose relaxation seems to have no best value. With rational
 /// data it is unbounded exactly when the relaxation is, and it has any solution.
-pub(super) fn infeasible_or_unbounded(
-    program: &Program,
-    options: &Options,
-    control: &Control,
-) -> Result<Solution> {
-    let mut solution = Solution::default();
+pub(super) fn infeasible_or_unbounded(run: &Run, program: &Program) -> Result<Solution> {
+    let (mut solution, control) = (Solution::default(), run.control);
     if program.cost.iter().any(|&cost| cost != 0.0) {
         let mut feasibility = program.clone();
         feasibility.cost.fill(0.0);
-        solution = super::solve_with(&feasibility, options, control)?;
+        feasibility.exact_objective = None;
+        solution = run.search(&feasibility, f64::INFINITY)?;
     }
     solution.bound = None;
     let Some(values) = &solution.values else {
@@ -96,11 +97,20 @@ pub(super) fn infeasible_or_unbounded(
     Ok(solution)
 }
 
-/// Withdraws every claim of proof if the program is only a rounding of its source.
+/// Withdraws every claim of proof if the program that was searched may not be the source's.
 pub(super) fn without_unearned_proof(program: &Program, mut solution: Solution) -> Solution {
     // With no objective, a checked solution needs no proof to be optimal.
     let is_evident = solution.objective.is_some() && program.cost.iter().all(|&cost| cost == 0.0);
-    if let Some(rounding) = program.rounded_input.as_ref().filter(|_| !is_evident) {
+    let has_long_bound = |j: usize| {
+        let ends = [program.column_lower[j], program.column_upper[j]];
+        let is_long = |end: &f64| (EXACT_LIMIT..f64::INFINITY).contains(&end.abs());
+        program.integer[j] && ends.iter().any(is_long)
+    };
+    if let Some(rounding) = &program.rounded_input
+        && !is_evident
+        && ((0..program.cost.len()).any(has_long_bound)
+            || (0..program.row_lower.len()).any(|i| verify::has_lost_digits(program, i)))
+    {
         solution.status = match solution.objective {
             Some(_) => Status::Feasible,
             None => Status::Unknown,

@@ -30,9 +30,9 @@ pub fn check_lcp(lcp: &Lcp, u: &[f64]) -> Result<(), Violation> {
             LcpMatrix::Dense(entries) => entries[i * order..][..order]
                 .iter()
                 .zip(u)
-                .map(|(m, u)| m * u)
+                .map(|(&m, &u)| (m, u))
                 .collect(),
-            LcpMatrix::Sparse(rows) => rows.entries(i).map(|(j, m)| m * u[j]).collect(),
+            LcpMatrix::Sparse(rows) => rows.entries(i).map(|(j, m)| (m, u[j])).collect(),
         };
         sum.add(q);
         let (w, number) = (sum.value(), i + 1);

@@ -7,22 +7,23 @@
 use std::borrow::Cow;
 
 use num_bigint::BigInt;
-use num_traits::FromPrimitive;
+use num_traits::{FromPrimitive, ToPrimitive};
 
 use super::Violation;
-use super::sum::Sum;
-use crate::model::tolerance::{FEASIBILITY, INTEGRALITY};
+use super::sum::{Sum, TERM_ROUNDING, exact_sign};
+use crate::model::tolerance::{FEASIBILITY, INTEGRALITY, SMALL_ROW};
 use crate::model::{ExactRow, Program};
 
 /// Doubles hold every whole number below this, so such sums are exact.
 const EXACT_LIMIT: f64 = (1u64 << 53) as f64;
 
-/// Checks `values`, one a variable, and returns their objective.
+/// Checks `values`, one a variable, in exact arithmetic, and returns their objective.
 ///
 /// Integer variables must be within 1e-6 of whole numbers, and are rounded. A row
 /// of whole numbers over integer variables must then hold exactly. Any other row,
 /// and any bound, may be missed by 1e-6, relative to its largest continuous term
-/// where that is above 1.
+/// where that is above 1. A row whose coefficients are all below 0.001 is first
+/// scaled up to that.
 ///
 /// # Errors
 /// The first [`Violation`] found.
@@ -36,16 +37,22 @@ pub fn check(program: &Program, values: &[f64]) -> Result<f64, Violation> {
             None => check_row(program, row, &point)?,
         }
     }
-    let terms = program
-        .cost
-        .iter()
-        .zip(&*point)
-        .map(|(cost, value)| cost * value);
-    let objective = terms.chain([program.offset]).collect::<Sum>().value();
+    let objective = objective(program, &point);
     if !objective.is_finite() {
         return Err(Violation::new(format_args!("the objective overflows")));
     }
     Ok(objective)
+}
+
+/// Rounded once, at the end.
+fn objective(program: &Program, point: &[f64]) -> f64 {
+    if let Some(exact) = &program.exact_objective {
+        let value = whole_sum(&exact.terms, point) + &exact.constant;
+        return value.to_f64().unwrap_or(f64::NAN);
+    }
+    let products = program.cost.iter().copied().zip(point.iter().copied());
+    let sum: Sum = products.chain([(program.offset, 1.0)]).collect();
+    sum.value()
 }
 
 /// Checks the objective that a solution file states against the one that [`check`]
@@ -107,74 +114,112 @@ fn rounded_within_bounds<'a>(
     Ok(point)
 }
 
+/// Passes most rows on a plain sum, whose error is at most `n ε` of its terms' sizes.
 #[inline]
 fn check_row(program: &Program, row: usize, point: &[f64]) -> Result<(), Violation> {
     let (lower, upper) = (program.row_lower[row], program.row_upper[row]);
-    let entries = program.rows.entries(row);
+    let (columns, coefficients) = program.rows.lane(row);
     let (mut plain, mut magnitude) = (0.0, 0.0);
-    for (j, coefficient) in entries.clone() {
-        let term = coefficient * point[j];
+    for (&j, coefficient) in columns.iter().zip(coefficients) {
+        let term = coefficient * point[j as usize];
         plain += term;
         magnitude += term.abs();
     }
-    // A sum that is inside its sides, and is right to well within the tolerance, is
-    // either exact (whole numbers this small add exactly) or close enough.
-    let error = magnitude * f64::EPSILON * (entries.len() + 1) as f64;
-    if lower + error <= plain && plain <= upper - error
-        || lower <= plain && plain <= upper && error <= FEASIBILITY
+    let error = magnitude * f64::EPSILON * (columns.len() + 1) as f64;
+    // With an error inside the least tolerance, a sum of whole numbers has none at all.
+    let is_accurate = || error <= FEASIBILITY * least_scale(coefficients.first().unwrap_or(&1.0));
+    if plain - lower >= error && upper - plain >= error && error.is_finite()
+        || lower <= plain && plain <= upper && is_accurate()
     {
         return Ok(());
     }
     check_close_row(program, row, point)
 }
 
+/// What the tolerance is at least relative to, in a row with this coefficient.
+#[inline]
+fn least_scale(coefficient: &f64) -> f64 {
+    (coefficient.abs() / SMALL_ROW).min(1.0)
+}
+
 fn check_close_row(program: &Program, row: usize, point: &[f64]) -> Result<(), Violation> {
-    let (lower, upper) = (program.row_lower[row], program.row_upper[row]);
     let name = program.row_names.get(row);
-    let (mut sum, mut scale, mut whole) = (Sum::default(), 1.0f64, true);
-    for (j, coefficient) in program.rows.entries(row) {
-        let term = coefficient * point[j];
-        sum.add(term);
-        whole &= program.integer[j] && is_whole(coefficient);
+    let entries = program.rows.entries(row);
+    let products = entries.clone().map(|(j, a)| (a, point[j]));
+    let sum: Sum = products.clone().collect();
+    if !sum.magnitude.is_finite() {
+        return Err(Violation::new(format_args!(
+            "the sum of row `{name}` overflows"
+        )));
+    }
+    // `inexact` sums the terms whose factors may have been rounded to fit a double.
+    let (mut scale, mut inexact, mut is_whole_row) = (0.0_f64, 0.0, true);
+    for (j, coefficient) in entries {
+        let size = (coefficient * point[j]).abs();
+        scale = scale.max(least_scale(&coefficient));
         if !program.integer[j] {
-            scale = scale.max(term.abs());
+            scale = scale.max(size);
+        }
+        if !(program.integer[j] && is_whole(coefficient)) {
+            (inexact, is_whole_row) = (inexact + size, false);
         }
     }
-    // The sum is whole, so a side with a fraction gives way to the nearest whole one
-    // that the tolerance admits.
-    let (least, most) = if whole {
-        ((lower - FEASIBILITY).ceil(), (upper + FEASIBILITY).floor())
-    } else {
-        let slack = FEASIBILITY * scale + sum.uncertainty();
-        (lower - slack, upper + slack)
-    };
-    if whole && sum.magnitude >= EXACT_LIMIT {
-        let terms = program.rows.entries(row).filter(|&(j, _)| point[j] != 0.0);
-        let exact = ExactRow {
-            row,
-            terms: terms
-                .map(|(j, coefficient)| (j, big(coefficient)))
-                .collect(),
-            lower: BigInt::from_f64(least),
-            upper: BigInt::from_f64(most),
+    for (sign, side) in [
+        (-1.0, program.row_lower[row]),
+        (1.0, program.row_upper[row]),
+    ] {
+        if side.is_infinite() {
+            continue;
+        }
+        let rounded = inexact + if is_whole(side) { 0.0 } else { side.abs() };
+        // A whole sum that is within this of a whole side does not pass it at all.
+        let tolerance = match is_whole_row {
+            true => FEASIBILITY,
+            false => FEASIBILITY * scale + TERM_ROUNDING * rounded,
         };
-        return check_exact_row(program, &exact, point);
+        let exceeds = |tolerance: f64| {
+            let limit = [(-side, 1.0), (-sign * tolerance, 1.0)];
+            exact_sign(products.clone().chain(limit)) == f64::total_cmp(&sign, &0.0)
+        };
+        if exceeds(tolerance) {
+            if is_whole_row && sum.magnitude >= EXACT_LIMIT {
+                let sum: BigInt = products.map(|(a, x)| big(a) * big(x)).sum();
+                return Err(Violation::row(name, sum, sign < 0.0, side));
+            }
+            return Err(Violation::row(name, sum.value(), sign < 0.0, side));
+        }
+        if has_lost_digits(program, row) && exceeds(tolerance - f64::EPSILON * sum.magnitude) {
+            return Err(Violation::new(format_args!(
+                "row `{name}` is too close to its side {side} to tell: it is not all whole, \
+                 so its numbers past 2^53 were rounded"
+            )));
+        }
     }
-    match sum.value() {
-        value if (least..=most).contains(&value) => Ok(()),
-        value if value < least => Err(Violation::row(name, value, true, lower)),
-        value if value > most => Err(Violation::row(name, value, false, upper)),
-        _ => Err(Violation::new(format_args!(
-            "the sum of row `{name}` overflows"
-        ))),
-    }
+    Ok(())
+}
+
+/// Whether `row` may differ from its source by more than the tolerance: it has integer
+/// variables and numbers that may have been rounded, and is not whole, so has no true form.
+pub(crate) fn has_lost_digits(program: &Program, row: usize) -> bool {
+    let is_long = |number: f64| (EXACT_LIMIT..f64::INFINITY).contains(&number.abs());
+    let has_long_side = || is_long(program.row_lower[row]) || is_long(program.row_upper[row]);
+    let entries = || program.rows.entries(row);
+    program.rounded_input.is_some()
+        && entries().any(|(j, a)| program.integer[j] && (is_long(a) || has_long_side()))
+        && !entries().all(|(j, a)| program.integer[j] && is_whole(a))
+        && (program
+            .exact_rows
+            .binary_search_by_key(&row, |exact| exact.row))
+        .is_err()
+}
+
+fn whole_sum(terms: &[(usize, BigInt)], point: &[f64]) -> BigInt {
+    let used = terms.iter().filter(|(j, _)| point[*j] != 0.0);
+    used.map(|(j, factor)| factor * big(point[*j])).sum()
 }
 
 fn check_exact_row(program: &Program, exact: &ExactRow, point: &[f64]) -> Result<(), Violation> {
-    let used = exact.terms.iter().filter(|(j, _)| point[*j] != 0.0);
-    let sum: BigInt = used
-        .map(|(j, coefficient)| coefficient * big(point[*j]))
-        .sum();
+    let sum = whole_sum(&exact.terms, point);
     let name = program.row_names.get(exact.row);
     match (&exact.lower, &exact.upper) {
         (Some(lower), _) if sum < *lower => Err(Violation::row(name, sum, true, lower)),

@@ -1,15 +1,16 @@
 //! Checks the rays that prove a linear program infeasible or unbounded.
 //!
-//! A ray in doubles is never exact: sums that should be zero come out as noise, and
-//! against an infinite bound any noise would void the proof. A sum counts as zero
-//! only when its own terms cancel to [`EQUAL`] of their size, so a ray that passes is
-//! exact for a matrix that differs from the given one by that share of each entry. A
-//! small sum of small terms never passes. Entries of the ray that are noise
-//! themselves are dropped instead, which is safe: any vector may be tried as a ray.
+//! Sums are taken in twice the precision, and a ray must win by more than the rounding
+//! of the model's own numbers. But a ray in doubles is never exact: sums that should be
+//! zero come out as noise, and against an infinite bound any noise would void the proof.
+//! A sum counts as zero only when its own terms cancel to [`RAY_ROUNDING`] of their
+//! size, so a ray that passes is exact for a matrix that differs from the given one by
+//! that share of each entry. A small sum of small terms never passes. Entries of the ray
+//! that are noise themselves are dropped instead: any vector may be tried as a ray.
 
 use super::sum::Sum;
 use crate::model::Program;
-use crate::model::tolerance::EQUAL;
+use crate::model::tolerance::RAY_ROUNDING;
 
 /// Entries below each of these shares of the largest are dropped in turn.
 const NOISE_FLOORS: [f64; 7] = [0.0, 1e-15, 1e-13, 1e-11, 1e-9, 1e-8, 1e-7];
@@ -39,9 +40,9 @@ pub(crate) fn proves_infeasible(program: &Program, multipliers: &[f64]) -> bool 
             let mut combined = vec![Sum::default(); program.cost.len()];
             let mut shortfall = Sum::default();
             for (row, &y) in multipliers.iter().enumerate().filter(|&(_, &y)| y != 0.0) {
-                shortfall.add(y * side(row, y));
+                shortfall.add_product(y, side(row, y));
                 for (j, coefficient) in program.rows.entries(row) {
-                    combined[j].add(y * coefficient);
+                    combined[j].add_product(y, coefficient);
                 }
             }
             let mut doubt = 0.0;
@@ -53,7 +54,7 @@ pub(crate) fn proves_infeasible(program: &Program, multipliers: &[f64]) -> bool 
                     program.column_lower[j]
                 };
                 if bound.is_finite() {
-                    shortfall.add(-slope * bound);
+                    shortfall.add_product(-slope, bound);
                     doubt += sum.uncertainty() * bound.abs();
                 } else if !cancels(sum) {
                     return false;
@@ -74,13 +75,13 @@ pub(crate) fn proves_unbounded(program: &Program, direction: &[f64]) -> bool {
             .cost
             .iter()
             .zip(direction)
-            .map(|(cost, step)| cost * step)
+            .map(|(&cost, &step)| (cost, step))
             .collect();
         let row_allows = |row: usize| {
             let sum: Sum = program
                 .rows
                 .entries(row)
-                .map(|(j, a)| a * direction[j])
+                .map(|(j, a)| (a, direction[j]))
                 .collect();
             cancels(sum) || is_open(sum.value(), program.row_lower[row], program.row_upper[row])
         };
@@ -91,7 +92,7 @@ pub(crate) fn proves_unbounded(program: &Program, direction: &[f64]) -> bool {
 }
 
 fn cancels(sum: Sum) -> bool {
-    sum.value().abs() <= EQUAL * sum.magnitude
+    sum.value().abs() <= RAY_ROUNDING * sum.magnitude
 }
 
 /// Whether a quantity may move by any multiple of `step`.
@@ -153,7 +154,7 @@ mod tests {
             (&[-0.3, 0.3, 0.0], 0.0),
             (&[0.0, 0.0, 1.0], 0.0),
         ]);
-        for noise in [0.0, 1e-13, -1e-13] {
+        for noise in [0.0, 1e-14, -1e-14] {
             assert!(proves_infeasible(&infeasible, &[3.0 + noise, 1.0, noise]));
         }
         for wrong in [
@@ -174,6 +175,16 @@ mod tests {
         assert!(!proves_infeasible(&feasible, &[1.0, 1.0]));
         // Bounded by x ≤ 1e13.
         assert!(!proves_unbounded(&program(&[(&[-1e-13], -1.0)]), &[1.0]));
+    }
+
+    #[test]
+    fn nearly_parallel_rows_still_meet() {
+        // Feasible at x = (1e11 + 1, 1e11).
+        let feasible = program(&[(&[1.0, -1.0], 1.0), (&[-1e11, 1e11 + 1.0], 0.0)]);
+        assert!(!proves_infeasible(&feasible, &[1e11, 1.0]));
+        // Bounded by x ≤ 1e11.
+        let bounded = program(&[(&[1.0, -1.0], 0.0), (&[-1e11 - 1.0, 1e11], -1e11)]);
+        assert!(!proves_unbounded(&bounded, &[1.0, 1.0]));
     }
 
     #[test]

@@ -23,7 +23,7 @@ impl<'a> Reader<'a, '_> {
         if !self.at_header() {
             self.lexer.label();
         }
-        let constant = self.expression(|_| Some(Place::Cost))?;
+        let constant = self.expression(|column| Some(Place::Cost(column)))?;
         let program = &mut self.builder.program;
         program.offset = constant;
         for &(column, cost) in &self.terms {
@@ -65,11 +65,18 @@ impl<'a> Reader<'a, '_> {
         }
         let (mut lower, mut upper) = (f64::NEG_INFINITY, f64::INFINITY);
         for (comparison, (token, value)) in left.into_iter().chain(right) {
-            self.oversized.note(Place::Side(row), token, value);
+            let place = match comparison {
+                Comparison::AtLeast => Place::Lower(row),
+                Comparison::AtMost => Place::Upper(row),
+                Comparison::Equal => Place::Side(row),
+            };
+            self.oversized.note(place, token, value);
+            self.oversized.note_sum(place, value, -constant);
             comparison.limit(value - constant, &mut lower, &mut upper);
         }
         if !(gap.trim_ascii() == SAME_ROW
             && lower == f64::NEG_INFINITY
+            && !self.oversized.ends_in(row)
             && self.close_last_row(upper))
         {
             self.row_names.push(name);
@@ -148,6 +155,9 @@ impl<'a> Reader<'a, '_> {
                 } else if self.lexer.kind != Kind::Name
                     || self.lexer.on_new_line && self.at_header()
                 {
+                    if let Some(Place::Entry(row, _)) = place(0) {
+                        self.oversized.note(Place::Side(row), token, -value);
+                    }
                     constant += value;
                     continue;
                 }

@@ -221,7 +221,8 @@ impl<'a> Reader<'a> {
                         self.findings.warn(None, REPEATED_ENTRIES);
                     }
                     *cost += value;
-                    self.oversized.note(Place::Cost, token, value);
+                    self.oversized
+                        .note(Place::Cost(column as usize), token, value);
                 }
                 Target::Ignored => {}
             }
@@ -295,9 +296,12 @@ impl<'a> Reader<'a> {
                     }
                 }
                 Target::Row(index) if counts => {
-                    self.oversized
-                        .note(Place::Side(index as usize), token, value);
                     let sides = &mut self.rows[index as usize];
+                    let (place, term) = match is_range {
+                        true => sides.far_side(index as usize, value),
+                        false => (Place::Side(index as usize), value),
+                    };
+                    self.oversized.note(place, token, term);
                     let slot = if is_range {
                         &mut sides.range
                     } else {
@@ -378,8 +382,11 @@ impl<'a> Reader<'a> {
         for (column, &(name, stated)) in self.columns.iter().enumerate() {
             stated.complete(column, name, program, &mut self.findings);
         }
-        for row in &self.rows {
+        for (index, row) in self.rows.iter().enumerate() {
             let (lower, upper) = row.sides();
+            if let Some((place, term)) = row.range.map(|range| row.far_side(index, range)) {
+                self.oversized.note_sum(place, row.rhs.unwrap_or(0.0), term);
+            }
             program.row_names.push(row.name);
             program.row_lower.push(lower);
             program.row_upper.push(upper);

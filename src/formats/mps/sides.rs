@@ -1,6 +1,7 @@
 //! The RHS and RANGES sections: which of their sets counts, and the sides they give a row.
 
 use crate::formats::fault::Findings;
+use crate::formats::oversized::Place;
 
 #[derive(Clone, Copy, Debug)]
 pub(super) struct RowSides<'a> {
@@ -19,6 +20,14 @@ pub(super) struct FirstSet<'a> {
 }
 
 impl RowSides<'_> {
+    /// The side that `range` gives this row, and what it adds to the RHS to reach it.
+    pub fn far_side(&self, row: usize, range: f64) -> (Place, f64) {
+        match self.kind == b'L' || self.kind == b'E' && range < 0.0 {
+            true => (Place::Lower(row), -range.abs()),
+            false => (Place::Upper(row), range.abs()),
+        }
+    }
+
     pub fn sides(&self) -> (f64, f64) {
         let rhs = self.rhs.unwrap_or(0.0);
         match (self.kind, self.range) {

@@ -7,7 +7,7 @@ use num_traits::{FromPrimitive, ToPrimitive};
 
 use super::{Relation, Term, Whole};
 use crate::formats::oversized::mark_rounded;
-use crate::model::{ExactRow, Program, ProgramBuilder};
+use crate::model::{ExactObjective, ExactRow, Program, ProgramBuilder};
 
 /// A row with a longer number is scaled down to this, by a power of two, so that
 /// its side is not taken for infinite.
@@ -15,10 +15,16 @@ const MAX_BITS: u64 = 60;
 
 pub(super) fn set_objective(program: &mut Program, terms: &[Term<'_>]) {
     let (costs, constant) = collect(terms);
-    for (column, cost) in costs {
-        program.cost[column] = rounded(program, &cost);
+    for (column, cost) in &costs {
+        program.cost[*column] = rounded(program, cost);
     }
     program.offset = rounded(program, &constant);
+    if program.rounded_input.is_some() {
+        program.exact_objective = Some(ExactObjective {
+            terms: costs,
+            constant,
+        });
+    }
 }
 
 pub(super) fn add_row(

@@ -106,13 +106,13 @@ fn numbers_past_exactness_leave_the_problem_alone() {
 }
 
 #[test]
-fn a_stopped_solve_gets_its_problem_back() {
+fn a_stopped_solve_is_not_even_loaded() {
     let easy = problem(&[BINARY; 2], &[(2.0, &[1.0, 1.0], INFINITY)]);
     let stopped = Control::default().with_time_limit(Duration::ZERO);
-    let Presolved::Reduced(reduction) = reduce(&easy, Goal::Integer, &stopped) else {
-        panic!("the problem has a solution");
-    };
-    assert_eq!(reduction.problem, easy);
+    assert!(matches!(
+        reduce(&easy, Goal::Integer, &stopped),
+        Presolved::Stopped
+    ));
 }
 
 #[test]

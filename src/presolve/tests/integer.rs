@@ -189,6 +189,7 @@ fn mixed_programs_keep_their_optimum() {
         let problem = generate(seed, Kind::Mixed);
         let expected = least(&problem, &control, |_| {}).unwrap();
         let found = match tally.reduce(&problem, Goal::Integer, &control) {
+            Err(Verdict::Stopped) => unreachable!("nothing stops it"),
             Err(Verdict::Infeasible) => Some(INFINITY),
             Err(Verdict::InfeasibleOrUnbounded) => Some(-INFINITY),
             Ok(reduction) => least(&reduction.problem, &control, |point| {

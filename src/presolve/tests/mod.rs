@@ -28,7 +28,7 @@ impl Tally {
         for (total, applied) in self.0.iter_mut().zip(workspace.applied) {
             *total += usize::from(applied > 0);
         }
-        Ok(workspace.finish())
+        workspace.finish()
     }
 
     fn assert_exercised(&self, rules: &[Rule]) {

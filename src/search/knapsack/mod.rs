@@ -27,8 +27,8 @@ use effort::Effort;
 use item::Standing;
 use shape::{Reading, Shape};
 
-/// The bytes that each dynamic program may hold.
-const MEMORY_LIMIT: usize = 512 << 20;
+/// The bytes that each dynamic program may hold, unless the plan has fewer for the two.
+const MEMORY_LIMIT: u64 = 512 << 20;
 
 /// The ticks for each variable before presolve: about what presolve would take.
 const BRIEF_WORK_PER_COLUMN: u64 = 2000;
@@ -45,7 +45,8 @@ pub(super) fn try_briefly(ledger: &Ledger, plan: &Plan, control: &Control) {
 pub(super) fn solve(ledger: &Ledger, plan: &Plan, control: &Control) {
     match Shape::read(ledger.problem()) {
         Some(Reading::Knapsack(shape)) => {
-            let mut effort = Effort::new(control, plan.work_limit, MEMORY_LIMIT);
+            let memory = (plan.memory_limit / 2).min(MEMORY_LIMIT) as usize;
+            let mut effort = Effort::new(control, plan.work_limit, memory);
             solve_shape(&shape, ledger, &mut effort);
         }
         Some(Reading::Infeasible) => ledger.close(),

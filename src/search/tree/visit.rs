@@ -10,7 +10,7 @@ use crate::model::{Control, Counter, Phase, tolerance};
 use crate::search::dichotomy::{Node, Turn};
 use crate::search::ledger::{ENDLESS_BRANCHING, FAILED_RELAXATION, REFUSED_POINT};
 use crate::search::relaxation::Finding;
-use crate::search::{Judge, Verdict};
+use crate::search::{Judge, Verdict, leaf};
 
 /// With continuous variables, a worker divides only this many failed relaxations.
 const MOST_TROUBLES: u32 = 2000;
@@ -83,7 +83,9 @@ impl Searcher<'_> {
                     return Fate::Dropped;
                 }
                 Finding::Interrupted => return Fate::Interrupted,
-                Finding::Unbounded | Finding::Trouble => return self.without_relaxation(node),
+                Finding::Unbounded | Finding::Trouble => {
+                    return self.without_relaxation(node, control);
+                }
             };
             self.record_gain(node, bound);
             self.cuts.observe(&self.lp);
@@ -184,21 +186,25 @@ impl Searcher<'_> {
         }
         match branching {
             Some(branching) => Fate::Divided(branching),
-            None => self.close_leaf(node, &values, verdict),
+            None => self.close_leaf(node, &values, verdict, control),
         }
     }
 
-    fn without_relaxation(&mut self, node: &Node) -> Fate {
+    fn without_relaxation(&mut self, node: &Node, control: &Control) -> Fate {
         let context = self.context;
         self.troubles = self.troubles.saturating_add(1);
         match self.blind_branching(None) {
             Some(branching) if context.is_all_integer() || self.troubles <= MOST_TROUBLES => {
                 Fate::Divided(branching)
             }
-            None if context.is_all_integer() => {
-                let point: Vec<f64> = context.integers().map(|j| self.domain.lower(j)).collect();
-                let verdict = self.submit(&point);
-                self.close_leaf(node, &point, verdict)
+            None => {
+                let columns = 0..context.problem.column_count();
+                let point: Vec<f64> = columns.map(|j| self.domain.lower(j)).collect();
+                let verdict = match context.is_all_integer() {
+                    true => self.submit(&point),
+                    false => Verdict::Rejected,
+                };
+                self.close_leaf(node, &point, verdict, control)
             }
             _ => {
                 context.ledger.doubt(node.bound, FAILED_RELAXATION);
@@ -208,10 +214,16 @@ impl Searcher<'_> {
     }
 
     /// Drops a node with every integer fixed, whose best point got this verdict.
-    fn close_leaf(&self, node: &Node, point: &[f64], verdict: Verdict) -> Fate {
+    fn close_leaf(&self, node: &Node, point: &[f64], verdict: Verdict, control: &Control) -> Fate {
         let context = self.context;
-        let is_refuted = || context.is_all_integer() && context.problem.check(point).is_none();
+        let is_refuted = || match context.is_all_integer() {
+            true => context.problem.check(point).is_none(),
+            false => leaf::settle(context.ledger, point, control),
+        };
         if verdict == Verdict::Rejected && !is_refuted() {
+            if control.should_stop() {
+                return Fate::Interrupted;
+            }
             context.ledger.doubt(node.bound, REFUSED_POINT);
         }
         Fate::Dropped

@@ -1,0 +1,141 @@
+//! The differential run: seeded models under random options, against the oracle.
+//!
+//! `PERRON_MODELS=FROM..TO` chooses the seeds. For a single seed, the model is shown.
+
+use std::fmt::Write;
+use std::time::Duration;
+
+use fastrand::Rng;
+
+use super::judge::judge;
+use super::kinds::{KINDS, generate};
+use super::model::Model;
+use super::oracle::{self, Truth};
+use crate::model::{Control, Method, Options, Solution, Status};
+use crate::search;
+use crate::solve::Run;
+
+const COLUMNS: [&str; 9] = [
+    "models",
+    "optimal",
+    "infeasible",
+    "unbounded",
+    "rounded",
+    "unproven",
+    "no oracle",
+    "branched",
+    "cut",
+];
+
+/// Only branching on unbounded integers takes this many nodes, or this long.
+const NODE_LIMIT: u64 = 20_000;
+const TIME_LIMIT: Duration = Duration::from_secs(10);
+
+fn random_options(model: &Model, random: &mut Rng) -> Options {
+    let mut variables = model.variables.iter();
+    let fits_paper = variables.all(|v| v.integer && v.lower.and(v.upper).is_some());
+    let mut options = Options::builder()
+        .threads([1, 1, 1, 2, 3, random.usize(4..=16)][random.usize(..6)])
+        .seed(random.u64(..))
+        .gap([0.0, 0.0, 0.0, 0.0, 1e-4, 0.05][random.usize(..6)])
+        .deterministic(random.bool())
+        .node_limit(NODE_LIMIT)
+        .time_limit(TIME_LIMIT);
+    if fits_paper && model.variables.len() <= 12 && random.u32(..5) == 0 {
+        options = options.method(Method::Paper);
+    }
+    if random.u32(..8) == 0 {
+        options = options.memory_limit(1 << random.u32(16..24));
+    }
+    options.build().unwrap()
+}
+
+/// Half the integer programs are solved as a caller would. For the others, threads start
+/// at once and shortcuts are off at random, so that small models reach the tree.
+fn solve(model: &Model, options: &Options, random: &mut Rng) -> crate::Result<Solution> {
+    let program = model.program();
+    if random.bool() || !program.integer.contains(&true) {
+        return crate::solve(&program, options);
+    }
+    let control = Control::new(options);
+    let mut run = Run::new(options, &control);
+    run.plan.solo_work = 0;
+    run.plan.use_specialists = random.u32(..4) == 0;
+    run.plan.use_heuristics = random.bool();
+    run.plan.use_cuts = random.u32(..4) > 0;
+    search::guarded(|| run.solve(&program)).map(|solution| control.stamp(solution))
+}
+
+/// Solves one model. Returns what it adds to each of the [`COLUMNS`], or the fault.
+fn trial(seed: u64, is_shown: bool) -> Result<[bool; COLUMNS.len()], String> {
+    let (model, mut random) = (generate(seed), Rng::with_seed(seed));
+    let (truth, options) = (oracle::decide(&model), random_options(&model, &mut random));
+    let answer = solve(&model, &options, &mut random).map_err(|error| error.to_string())?;
+    if is_shown {
+        println!("{model}{options:?}\n{truth:?}\n{answer:?}");
+    }
+    let (status, reason) = (answer.status, &answer.reason);
+    judge(&model, &truth, &answer, options.gap)
+        .map_err(|fault| format!("{status} at {:?}: {fault}", answer.objective))?;
+    let is_unproven = matches!(status, Status::Feasible | Status::Unknown);
+    // A long number in a row that is not whole is rounded, and voids every proof.
+    let is_rounded = (reason.as_ref()).is_some_and(|reason| reason.contains("was rounded"));
+    if is_rounded && (!model.has_long_numbers() || model.variables.iter().all(|v| v.integer)) {
+        return Err("the model needed no rounding".into());
+    }
+    if is_unproven && !is_rounded {
+        let reason = reason.as_deref().unwrap_or("a limit");
+        let kind = KINDS[seed as usize % KINDS.len()].0;
+        println!("seed {seed}, {kind}: {status}: {reason}");
+    }
+    let is_limited = options.memory_limit.is_some()
+        || answer.nodes > NODE_LIMIT
+        || answer.seconds >= TIME_LIMIT.as_secs_f64();
+    if is_unproven && reason.is_none() && !is_limited {
+        return Err(format!("{status} without a reason"));
+    }
+    Ok([
+        true,
+        status == Status::Optimal,
+        status == Status::Infeasible,
+        status == Status::Unbounded,
+        is_rounded,
+        is_unproven && !is_rounded,
+        matches!(truth, Truth::Undecided(_)),
+        answer.nodes > 1,
+        answer.stats.counts.iter().any(|count| count.0 == "cuts"),
+    ])
+}
+
+#[test]
+fn seeded_models_agree_with_the_exact_oracle() {
+    let range = std::env::var("PERRON_MODELS").unwrap_or_else(|_| "0..1700".into());
+    let (from, to) = range.split_once("..").expect("PERRON_MODELS is FROM..TO");
+    let seeds = from.parse::<u64>().unwrap()..to.parse().unwrap();
+    let (mut counts, mut faults) = (vec![[0; COLUMNS.len()]; KINDS.len() + 1], 0);
+    for seed in seeds.clone() {
+        let kind = seed as usize % KINDS.len();
+        match trial(seed, seeds.end - seeds.start == 1) {
+            Ok(marks) => (0..COLUMNS.len()).for_each(|k| {
+                counts[kind][k] += u32::from(marks[k]);
+                counts[KINDS.len()][k] += u32::from(marks[k]);
+            }),
+            Err(fault) => {
+                println!("WRONG: seed {seed}, {}: {fault}", KINDS[kind].0);
+                faults += 1;
+            }
+        }
+    }
+    let mut table = format!("| kind | {} |", COLUMNS.join(" | "));
+    for (name, line) in KINDS.iter().map(|kind| kind.0).chain(["all"]).zip(&counts) {
+        write!(table, "\n| {name} |").unwrap();
+        (line.iter()).for_each(|count| write!(table, " {count} |").unwrap());
+    }
+    println!("{table}");
+    assert_eq!(faults, 0, "wrong answers");
+    let [models, .., unproven, no_oracle, branched, cut] = counts[KINDS.len()];
+    if models >= 1000 {
+        assert!(100 * unproven < models && 20 * no_oracle < models);
+        assert!(10 * branched > models && 10 * cut > models);
+    }
+}

@@ -1,0 +1,9 @@
+//! The whole pipeline against an exact oracle.
+
+mod differential;
+mod hard_cases;
+mod judge;
+mod kinds;
+mod model;
+mod oracle;
+mod tableau;
