@@ -105,6 +105,12 @@ impl Findings {
         }
     }
 
+    /// Warns at the place of a fault that was got round.
+    pub fn warn_of(&mut self, fault: Fault, cause: &str) {
+        let cause = cause.into();
+        self.doubts.push((Fault { cause, ..fault }, 1));
+    }
+
     pub fn warnings(self, source: &Source) -> Vec<String> {
         let describe = |(fault, count)| match count {
             1 => source.error(fault).to_string(),

@@ -1,30 +1,16 @@
 //! Turns a file, however it was saved, into one UTF-8 text.
 //!
-//! Compression and encoding are found from the content, never from the name.
+//! The encoding is found from the content, never from the name.
 
-use std::io::{self, Read};
+use std::fs::File;
+use std::io;
 use std::path::Path;
 
 use encoding_rs::{Encoding, UTF_8, UTF_16BE, UTF_16LE, WINDOWS_1252};
 
 use super::fault::{Fault, Parsed};
+use super::intake::{self, Limits, Refusal};
 use crate::model::{Error, Result};
-
-/// Gzip may always expand to this many bytes, and past it by [`MAX_EXPANSION`].
-const FREE_EXPANSION: usize = 64 << 20;
-/// Real models shrink by a factor of 5 to 50; a file of one repeated byte, by 1,000.
-const MAX_EXPANSION: usize = 250;
-
-/// The expansion is checked after each this many bytes.
-const INFLATE_STEP: u64 = 8 << 20;
-
-const GZIP_MAGIC: &[u8] = &[0x1f, 0x8b];
-const OTHER_ARCHIVES: [(&[u8], &str); 4] = [
-    (b"BZh91AY&SY", "bzip2"),
-    (b"\xfd7zXZ\0", "xz"),
-    (b"\x28\xb5\x2f\xfd", "zstd"),
-    (b"PK\x03\x04", "zip"),
-];
 
 /// A file's text, and the name that messages call it by.
 pub(super) struct Source {
@@ -35,26 +21,26 @@ pub(super) struct Source {
 impl Source {
     pub fn read(path: &Path) -> Result<Self> {
         let (name, bytes) = if path == Path::new("-") {
-            let mut bytes = Vec::new();
-            let read = io::stdin().lock().read_to_end(&mut bytes);
-            ("<stdin>".to_owned(), read.map(|_| bytes))
+            let bytes = intake::read(io::stdin().lock(), 0, Limits::USUAL);
+            ("<stdin>".to_owned(), bytes)
         } else {
-            (path.display().to_string(), std::fs::read(path))
+            let from_file = || {
+                let file = File::open(path)?;
+                intake::read(&file, file.metadata()?.len(), Limits::USUAL)
+            };
+            (path.display().to_string(), from_file())
         };
-        let bytes = bytes.map_err(|source| Error::Io {
-            path: path.into(),
-            source,
-        })?;
-        Self::from_bytes(name, bytes)
-    }
-
-    fn from_bytes(name: String, bytes: Vec<u8>) -> Result<Self> {
-        match unpack(bytes).and_then(decode) {
+        let decoded = |bytes| decode(bytes).map_err(|fault| Refusal::Content(None, fault.cause));
+        match bytes.and_then(decoded) {
             Ok(text) => Ok(Self { name, text }),
-            Err(fault) => Err(Error::Input {
+            Err(Refusal::Io(source)) => Err(Error::Io {
+                path: path.into(),
+                source,
+            }),
+            Err(Refusal::Content(line, cause)) => Err(Error::Input {
                 file: name,
-                line: None,
-                cause: fault.cause,
+                line,
+                cause,
             }),
         }
     }
@@ -82,49 +68,6 @@ impl Source {
             cause: fault.cause,
         }
     }
-}
-
-fn unpack(bytes: Vec<u8>) -> Parsed<Vec<u8>> {
-    if let Some((_, kind)) = OTHER_ARCHIVES
-        .iter()
-        .find(|(magic, _)| bytes.starts_with(magic))
-    {
-        return Err(Fault::whole(format!(
-            "this is a {kind} file; only gzip is read directly, so unpack it first"
-        )));
-    }
-    if bytes.starts_with(GZIP_MAGIC) {
-        inflate(&bytes)
-    } else {
-        Ok(bytes)
-    }
-}
-
-fn inflate(packed: &[u8]) -> Parsed<Vec<u8>> {
-    let failure = |error: io::Error| match error.kind() {
-        io::ErrorKind::OutOfMemory => Fault::whole("the unpacked file does not fit in memory"),
-        _ => Fault::whole(format!("the gzip data is damaged or cut short: {error}")),
-    };
-    // The trailer states the size. It may lie, so it is only a bounded hint.
-    let stated = packed
-        .last_chunk()
-        .map_or(0, |&size| u32::from_le_bytes(size) as usize);
-    let mut unpacked = Vec::with_capacity(stated.min(FREE_EXPANSION) + 1);
-    let mut decoder = flate2::bufread::MultiGzDecoder::new(packed);
-    while (&mut decoder)
-        .take(INFLATE_STEP)
-        .read_to_end(&mut unpacked)
-        .map_err(failure)?
-        > 0
-    {
-        let consumed = packed.len() - decoder.get_ref().len();
-        if unpacked.len() > consumed.saturating_mul(MAX_EXPANSION).max(FREE_EXPANSION) {
-            return Err(Fault::whole(format!(
-                "the gzip data expands more than {MAX_EXPANSION} times; if that is right, unpack it first"
-            )));
-        }
-    }
-    Ok(unpacked)
 }
 
 /// A no-break or zero-width space, as pasted from a page. Left in, it would make a
@@ -156,7 +99,7 @@ fn decode(mut bytes: Vec<u8>) -> Parsed<String> {
             .into_owned()
     };
     if memchr::memchr(0, text.as_bytes()).is_some() {
-        return Err(Fault::whole("this is not a text file: it holds zero bytes"));
+        return Err(Fault::whole(intake::NOT_TEXT));
     }
     if !text.is_ascii() {
         text = text.replace(is_odd_blank, " ");

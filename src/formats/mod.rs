@@ -7,6 +7,7 @@ mod cnf;
 mod fault;
 mod format;
 mod input;
+mod intake;
 mod knapsack;
 mod labels;
 mod lp;

@@ -51,11 +51,17 @@ impl BoundKind {
     }
 }
 
-/// Which of a variable's bounds the file states.
+/// What the file states of a variable.
 #[derive(Clone, Copy, Debug, Default)]
 pub(super) struct Stated {
+    /// Whether it stands between integer markers.
+    pub is_marked: bool,
     lower: bool,
     upper: bool,
+    /// Whether the lower bound came from `MI`.
+    is_minus: bool,
+    /// Whether a later line changed a bound that an earlier one stated.
+    is_changed: bool,
 }
 
 impl Stated {
@@ -71,11 +77,13 @@ impl Stated {
             BoundKind::Binary => (Some(0.0), Some(1.0), true),
         };
         if let Some(lower) = lower {
-            program.column_lower[column] = lower;
-            self.lower = true;
+            let old = std::mem::replace(&mut program.column_lower[column], lower);
+            self.is_changed |= self.lower && old != lower;
+            (self.lower, self.is_minus) = (true, kind == BoundKind::NoLower);
         }
         if let Some(upper) = upper {
-            program.column_upper[column] = upper;
+            let old = std::mem::replace(&mut program.column_upper[column], upper);
+            self.is_changed |= self.upper && old != upper;
             self.upper = true;
         }
         program.integer[column] |= integer;
@@ -89,20 +97,27 @@ impl Stated {
         program: &mut Program,
         findings: &mut Findings,
     ) {
-        if self.lower {
-            return;
-        }
-        if !self.upper && program.integer[column] {
-            program.column_upper[column] = 1.0;
-            findings.warn(
-                Some(place),
-                "an integer variable with no bounds is read as binary",
-            );
-        } else if program.column_upper[column] < 0.0 {
-            program.column_lower[column] = f64::NEG_INFINITY;
-            let cause =
-                "a variable with only a negative upper bound is read as having no lower bound";
+        if self.is_changed {
+            let cause = "a variable is given one bound twice: the last counts";
             findings.warn(Some(place), cause);
         }
+        let cause = match (self.lower, self.upper) {
+            (false, false) if program.integer[column] => {
+                program.column_upper[column] = 1.0;
+                "an integer variable with no bounds is read as binary"
+            }
+            (false, true) if program.column_upper[column] < 0.0 => {
+                program.column_lower[column] = f64::NEG_INFINITY;
+                "a variable with only a negative upper bound is read as having no lower bound"
+            }
+            (true, false) if self.is_minus => {
+                "a variable with only an MI bound is read as having no upper bound, not one of 0"
+            }
+            (true, false) if self.is_marked => {
+                "an integer variable with only a lower bound is read as having no upper bound, not one of 1"
+            }
+            _ => return,
+        };
+        findings.warn(Some(place), cause);
     }
 }

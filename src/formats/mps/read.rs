@@ -29,6 +29,7 @@ struct Reader<'a> {
     fixed: bool,
     objective_name: Option<&'a str>,
     has_objective: bool,
+    objective_rhs: Option<f64>,
     targets: FxHashMap<&'a str, Target>,
     rows: Vec<RowSides<'a>>,
     column_index: FxHashMap<&'a str, u32>,
@@ -42,17 +43,19 @@ struct Reader<'a> {
 }
 
 pub(in crate::formats) fn read(text: &str, findings: &mut Findings) -> Parsed<ProgramBuilder> {
-    let (builder, found) = Reader::new(text, false).read(text).or_else(|free| {
+    let by_columns = |free: Fault| match Reader::new(text, true).read(text) {
+        Ok((builder, mut found)) => {
+            found.warn_of(
+                free,
+                "this is not free MPS, so the file is read by fixed columns",
+            );
+            Ok((builder, found))
+        }
         // Whichever reading got further is the likelier one.
-        let further = |fixed: Fault| {
-            if fixed.address > free.address {
-                fixed
-            } else {
-                free
-            }
-        };
-        Reader::new(text, true).read(text).map_err(further)
-    })?;
+        Err(fixed) if fixed.address > free.address => Err(fixed),
+        Err(_) => Err(free),
+    };
+    let (builder, found) = Reader::new(text, false).read(text).or_else(by_columns)?;
     *findings = found;
     Ok(builder)
 }
@@ -65,6 +68,7 @@ impl<'a> Reader<'a> {
             fixed,
             objective_name: None,
             has_objective: false,
+            objective_rhs: None,
             targets: FxHashMap::default(),
             rows: Vec::new(),
             column_index: FxHashMap::default(),
@@ -164,6 +168,11 @@ impl<'a> Reader<'a> {
         let target = if ignored {
             Target::Ignored
         } else if kind == b'N' && wanted && !self.has_objective {
+            if self.objective_name.is_some() && self.rows.iter().any(|row| row.kind == b'N') {
+                let cause =
+                    "OBJNAME makes this row the objective, though it is not the first N row";
+                self.findings.warn(Some(name), cause);
+            }
             self.has_objective = true;
             Target::Objective
         } else {
@@ -244,13 +253,18 @@ impl<'a> Reader<'a> {
 
     fn enter_column(&mut self, name: &'a str) -> u32 {
         let column = match self.column_index.entry(name) {
-            Entry::Occupied(seen) => *seen.get(),
+            Entry::Occupied(seen) => {
+                let cause = "a column's lines are not together: they are read as one variable";
+                self.findings.warn(Some(name), cause);
+                *seen.get()
+            }
             Entry::Vacant(slot) => {
                 self.columns.push((name, Stated::default()));
                 *slot.insert(self.builder.add_continuous(name, 0.0, 0.0, f64::INFINITY) as u32)
             }
         };
         self.builder.program.integer[column as usize] |= self.between_markers;
+        self.columns[column as usize].1.is_marked |= self.between_markers;
         self.current = Some((name, column));
         column
     }
@@ -287,13 +301,14 @@ impl<'a> Reader<'a> {
         let counts = self.set.admits(set, &mut self.findings);
         for &[row, token] in pairs.as_chunks().0 {
             let (target, value) = (self.target(row)?, number::bound(token)?);
-            match target {
+            let slot = match target {
                 Target::Objective if counts && !is_range => {
                     self.builder.set_offset(0.0 - number::finite(token)?);
                     if value != 0.0 {
                         let cause = "the RHS of the objective row is read as minus its constant";
                         self.findings.warn(Some(row), cause);
                     }
+                    &mut self.objective_rhs
                 }
                 Target::Row(index) if counts => {
                     let sides = &mut self.rows[index as usize];
@@ -302,19 +317,19 @@ impl<'a> Reader<'a> {
                         false => (Place::Side(index as usize), value),
                     };
                     self.oversized.note(place, token, term);
-                    let slot = if is_range {
+                    if is_range {
                         &mut sides.range
                     } else {
                         &mut sides.rhs
-                    };
-                    if slot.replace(value).is_some_and(|old| old != value) {
-                        return Err(Fault::at(
-                            row,
-                            format!("row {} is given two different values", quoted(row)),
-                        ));
                     }
                 }
-                _ => {}
+                _ => continue,
+            };
+            if slot.replace(value).is_some_and(|old| old != value) {
+                return Err(Fault::at(
+                    row,
+                    format!("row {} is given two different values", quoted(row)),
+                ));
             }
         }
         Ok(())
