@@ -1,5 +1,8 @@
 //! What each reader makes of each dialect, and what it refuses.
 
+#[path = "../fuzz/src/lib.rs"]
+mod fuzz;
+
 use std::io::Write;
 
 use perron::formats::{self, Format, ProgramFile};
@@ -119,11 +122,36 @@ fn a_truncated_file_is_an_error() {
 }
 
 #[test]
-fn damaged_files_never_panic() {
+fn damaged_files_pass_the_fuzzers_checks() {
+    type Check = fn(&[u8]) -> bool;
+    let matrix = "%%MatrixMarket matrix coordinate real general\n2 2 2\n2 1 3\n1 2 1\n";
+    let mut samples: Vec<(Check, &str)> = vec![
+        (fuzz::readers::mps, MPS),
+        (fuzz::readers::lp, LP),
+        (fuzz::readers::cnf, CNF),
+        (fuzz::readers::opb, OPB),
+        (fuzz::readers::knapsack, PISINGER),
+        (fuzz::readers::knapsack, JOOKEN),
+        (fuzz::readers::matrix_market, matrix),
+        (fuzz::readers::solution, "=obj= 4\ncafé 2\na b 0.5\n"),
+    ];
+    #[cfg(feature = "ems")]
+    samples.extend([
+        (
+            fuzz::tables::planner as Check,
+            "time,lat,lon\n2025-03-01 00:04,44.99,9.95\n2025-03-02 23:27,45.02,9.96\n",
+        ),
+        (
+            fuzz::tables::planner,
+            "demand='demand.csv'\nsites='sites.csv'\nvehicles=2\nstandard_minutes=8\nspeed_kmh=30\n\
+             busy=0.3\x0cid,lat,lon,calls_per_hour\nz,45,10,0.5\x0cid,lat,lon\ns,45,10\x0csite,vehicles\ns,1",
+        ),
+    ]);
     let mut random = fastrand::Rng::with_seed(5);
-    let mut refused = 0;
-    for (extension, text) in SAMPLES {
-        for _ in 0..300 {
+    for (check, text) in samples {
+        assert!(check(text.as_bytes()), "{text}");
+        let mut refused = 0;
+        for _ in 0..200 {
             let mut bytes = text.as_bytes().to_vec();
             for _ in 0..random.usize(1..5) {
                 let at = random.usize(..bytes.len());
@@ -134,10 +162,22 @@ fn damaged_files_never_panic() {
                     _ => drop(bytes.remove(at)),
                 }
             }
-            refused += usize::from(read(extension, bytes).is_err());
+            refused += usize::from(!check(&bytes));
         }
+        assert!(refused > 50, "{refused} of {text}");
     }
-    assert!(refused > 900, "{refused}");
+}
+
+#[test]
+fn random_choices_pass_the_fuzzers_checks() {
+    let mut random = fastrand::Rng::with_seed(6);
+    for check in [fuzz::round_trip::check, fuzz::enumeration::check] {
+        let passed = (0..200).filter(|_| {
+            let bytes: Vec<_> = (0..random.usize(..300)).map(|_| random.u8(..)).collect();
+            check(&bytes)
+        });
+        assert!(passed.count() > 40);
+    }
 }
 
 #[test]
@@ -179,6 +219,34 @@ fn fixed_mps_has_spaces_in_names_blank_names_and_comments() {
 }
 
 #[test]
+fn mps_warns_where_the_dialect_matters() {
+    assert_eq!(read("mps", MPS).unwrap().warnings, [""; 0]);
+    for (from, to, place, cause) in [
+        (" UP b x 3\n", "", ":8: ", "read as binary"),
+        ("UP b x 3", "LO b x 0", ":8: ", "only a lower bound"),
+        ("x 3", "x 3\n MI b y", ":10: ", "only an MI bound"),
+        ("x 3", "x 3\n UP b y -1", ":10: ", "negative upper"),
+        ("x 3", "x 3\n UP b x 4", ":8: ", "the last counts"),
+        ("x 3", "x 3\n UP other y 4", ":15: ", "only the first"),
+        ("RHS\n", " x r2 1\nRHS\n", ":11: ", "not together"),
+        ("RHS\n", " y r2 1\nRHS\n", ": ", "summed"),
+        (
+            "BOUNDS",
+            " rhs cost 1\nBOUNDS",
+            ":13: ",
+            "minus its constant",
+        ),
+        ("ROWS\n", "OBJNAME cost\nROWS\n N z\n", ":5: ", "OBJNAME"),
+        ("ROWS\n", "*SENSE:Maximize\nROWS\n", ":2: ", "a comment"),
+        (MPS, "ROWS\n N  A B\nENDATA", ":2: ", "fixed columns"),
+    ] {
+        let warnings = read("mps", MPS.replace(from, to)).unwrap().warnings;
+        let is_due = |it: &String| it.contains(&format!("m.mps{place}")) && it.contains(cause);
+        assert!(matches!(&warnings[..], [it] if is_due(it)), "{warnings:?}");
+    }
+}
+
+#[test]
 fn mps_faults_have_their_line() {
     let changed = |from, to| MPS.replace(from, to);
     assert_refused(
@@ -190,6 +258,12 @@ fn mps_faults_have_their_line() {
     assert_refused("mps", &changed("-1.5", "1,5"), 10, "`1,5`");
     assert_refused("mps", &changed("-1.5", "nan"), 10, "finite number");
     assert_refused("mps", &changed("G r2", "G café"), 5, "twice");
+    assert_refused(
+        "mps",
+        &changed("café 4 r2 1", "cost 4 cost 1"),
+        12,
+        "two different",
+    );
     assert_refused("mps", &changed("b x 3", "b w 3"), 14, "`w` is not declared");
     assert_refused("mps", &changed("b x 3", "b x"), 14, "a value");
     assert_refused("mps", &changed("UP b", "SC b"), 14, "semi-continuous");
