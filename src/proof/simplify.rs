@@ -1,0 +1,82 @@
+//! Makes an inequality smaller or stronger, and logs how.
+
+use super::inequality::{Inequality, Term};
+use super::log::{Log, Step};
+
+/// The weights of a cut are brought down to about this, for the simplex's sake.
+const CUT_WEIGHT: i128 = 1 << 18;
+
+/// Takes out the proven literals, caps the weights at the degree and divides by
+/// what they have in common. Gives `None` if what is left always holds.
+pub(super) fn simplified(mut inequality: Inequality, log: &mut Log<'_>) -> Option<Inequality> {
+    let mut steps = vec![Step::Add(inequality.id, 1)];
+    inequality.terms.retain(|&Term { weight, literal }| {
+        if let Some(unit) = log.unit_id(!literal) {
+            steps.push(Step::Add(unit, weight));
+        } else if log.unit_id(literal).is_some() {
+            steps.push(Step::Weaken(literal));
+            inequality.degree -= weight;
+        } else {
+            return true;
+        }
+        false
+    });
+    let degree = inequality.degree;
+    if degree <= 0 {
+        return None;
+    }
+    if inequality.largest_weight() > degree {
+        steps.push(Step::Saturate);
+        for term in &mut inequality.terms {
+            term.weight = term.weight.min(degree);
+        }
+    }
+    // A weight that equals the degree still does once both are rounded up.
+    let lesser = inequality.terms.iter().filter(|term| term.weight < degree);
+    let divisor = match lesser.fold(0, |common, term| gcd(term.weight, common)) {
+        0 => degree,
+        common => common,
+    };
+    if divisor > 1 {
+        steps.push(divide(&mut inequality, divisor));
+    }
+    if steps.len() > 1 {
+        inequality.id = log.derive(&steps);
+    }
+    Some(inequality)
+}
+
+/// Gives up a little of a cut's strength for short weights.
+pub(super) fn shortened(mut cut: Inequality, log: &mut Log<'_>) -> Option<Inequality> {
+    let divisor = cut.largest_weight() / CUT_WEIGHT;
+    if divisor <= 1 {
+        return Some(cut);
+    }
+    let mut steps = vec![Step::Add(cut.id, 1)];
+    while let Some(term) = cut.terms.pop_if(|term| term.weight < divisor) {
+        steps.push(Step::Weaken(term.literal));
+        cut.degree -= term.weight;
+    }
+    if cut.degree <= 0 {
+        return None;
+    }
+    steps.push(divide(&mut cut, divisor));
+    cut.id = log.derive(&steps);
+    Some(cut)
+}
+
+/// The degree must be positive.
+fn divide(inequality: &mut Inequality, divisor: i128) -> Step {
+    let weights = inequality.terms.iter_mut().map(|term| &mut term.weight);
+    for number in weights.chain([&mut inequality.degree]) {
+        *number = (*number + divisor - 1) / divisor;
+    }
+    Step::Divide(divisor)
+}
+
+fn gcd(mut a: i128, mut b: i128) -> i128 {
+    while b > 1 {
+        (a, b) = (b, a % b);
+    }
+    if b == 1 { 1 } else { a }
+}
