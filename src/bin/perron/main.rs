@@ -6,7 +6,9 @@
 
 pub(crate) mod answer;
 pub(crate) mod check;
+pub(crate) mod checkpoint;
 pub(crate) mod competition;
+pub(crate) mod conflict;
 pub(crate) mod console;
 pub(crate) mod convert;
 pub(crate) mod ems;

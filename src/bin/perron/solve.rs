@@ -1,20 +1,22 @@
 //! `perron solve`: reads a program, solves it and prints the answer.
 
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 use std::process::ExitCode;
 use std::sync::Arc;
 
 use clap::Args;
 use parking_lot::Mutex;
+use perron::explain::{self, Conflict};
 use perron::formats::{self, ProgramFile};
-use perron::{BasisStatus, Program, Result, Solution, Status, verify};
+use perron::{BasisStatus, Error, Program, Result, Solution, Status, proof, verify};
 
-use crate::json::{Pairs, nonzeros};
+use crate::checkpoint::Checkpoint;
+use crate::conflict::Named;
+use crate::json::{Object, Pairs, nonzeros};
 use crate::model_file::ModelFile;
-use crate::saving::{self, Checkpoint};
 use crate::signals::{self, Signal};
 use crate::solving::{Session, SolveFlags};
-use crate::{answer, competition, console};
+use crate::{answer, competition, console, saving};
 
 #[derive(Debug, Args)]
 pub struct SolveArgs {
@@ -23,11 +25,29 @@ pub struct SolveArgs {
     /// Save the best solution, as it is found: `=obj= VALUE`, then `name value` lines
     #[arg(long, value_name = "OUT")]
     solution: Option<PathBuf>,
+    /// Start from this solution, such as one that --solution saved
+    #[arg(long, value_name = "FILE")]
+    start: Option<PathBuf>,
+    /// Write a VeriPB proof of the answer to a 0-1 program, and the program as OUT.opb
+    #[arg(long, value_name = "OUT", conflicts_with_all = ["relax", "gap"])]
+    proof: Option<PathBuf>,
+    /// If the program is infeasible, name rows and bounds that conflict
+    #[arg(long)]
+    explain: bool,
     /// Print the s, o and v lines and use the exit codes of the SAT and pseudo-Boolean contests
-    #[arg(long, conflicts_with_all = ["json", "relax"])]
+    #[arg(long, conflicts_with_all = ["json", "relax", "explain"])]
     competition: bool,
     #[command(flatten)]
     flags: SolveFlags,
+}
+
+/// What a run found. All is empty when a limit came before the end of the file.
+#[derive(Default)]
+struct Outcome {
+    file: Option<Arc<ProgramFile>>,
+    solution: Solution,
+    is_proven: bool,
+    conflict: Option<Conflict>,
 }
 
 impl SolveArgs {
@@ -36,89 +56,183 @@ impl SolveArgs {
         if self.competition {
             signals::catch(Signal::Terminate);
         }
-        if let Some(path) = &self.solution {
-            saving::check_target(path, &[&self.model.file])?;
-        }
-        let (model, quiet) = (self.model.clone(), self.flags.quiet);
-        let file = session
-            .read(&[&self.model.file], move || model.read(quiet))?
-            .map(Arc::new);
-        let solution = match &file {
-            Some(file) => self.solve(file, &session)?,
-            None => Solution::default(),
+        self.check_files()?;
+        let mut outcome = match self.read(&session)? {
+            Some((file, start)) => self.solve(Arc::new(file), start, &session)?,
+            None => Outcome::default(),
         };
-        session.finish();
-
-        let unread = Program::default();
-        let program = file.as_ref().map_or(&unread, |file| &file.program);
-        let values = solution.values.as_deref();
-        // The answer is printed even if it cannot be saved.
+        let (file, objective) = (outcome.file.clone(), outcome.solution.objective);
+        // The answer is printed even if it cannot be saved or explained.
         let saved = saving::save_final(
             self.solution.as_deref(),
-            values,
+            outcome.solution.values.as_deref(),
             &session,
-            |values, path| {
-                formats::write_solution(
-                    program,
-                    values,
-                    solution.objective.unwrap_or_default(),
-                    path,
-                )
+            move |values, path| match file.zip(objective) {
+                Some((file, value)) => formats::write_solution(&file.program, values, value, path),
+                None => Ok(()),
             },
         );
-        let mut code = ExitCode::SUCCESS;
-        if self.competition {
-            code = competition::print(file.as_deref(), &solution, &session)?;
-        } else if self.flags.json {
-            print_json(program, &solution, &session)?;
-        } else {
-            let names = program.columns().map(|column| column.name);
-            console::print(
-                &(answer::text(&solution, &session)
-                    + &answer::first_values(names, values.unwrap_or_default())),
-            )?;
+        let explained = self.find_conflict(&mut outcome, &session);
+        session.finish();
+        if let Some(path) = self.proof.as_ref().filter(|_| !outcome.is_proven) {
+            let path = path.display();
+            session.note(format_args!(
+                "a limit came first, so {path} was not written"
+            ));
         }
-        saved.map(|()| code)
+        let code = self.print(&outcome, &session)?;
+        saved.and(explained).map(|()| code)
     }
 
-    fn solve(&self, file: &Arc<ProgramFile>, session: &Session) -> Result<Solution> {
+    fn check_files(&self) -> Result<()> {
+        let refuse = |cause: &str| Err(Error::Invalid(cause.into()));
+        let model = self.model.file.as_path();
+        if self.start.is_some() && self.flags.is_paper() {
+            return refuse("--method paper takes no --start");
+        }
+        if model == Path::new("-") && self.start.as_deref() == Some(model) {
+            return refuse("only one of the two files can be standard input");
+        }
+        if let Some(path) = &self.solution {
+            saving::check_target(path, &[model])?;
+        }
+        let inputs: Vec<_> = self.start.as_deref().into_iter().chain([model]).collect();
+        for path in (self.proof.iter()).flat_map(|it| [it.clone(), proof::formula_path(it)]) {
+            saving::check_target(&path, &inputs)?;
+            if self.solution.as_ref() == Some(&path) {
+                return refuse("--proof and --solution would write one file");
+            }
+        }
+        Ok(())
+    }
+
+    /// The model, and the values of `--start` if they are a solution.
+    fn read(&self, session: &Session) -> Result<Option<(ProgramFile, Option<Vec<f64>>)>> {
+        let (model, start, quiet) = (self.model.clone(), self.start.clone(), self.flags.quiet);
+        let files = self.start.iter().chain([&self.model.file]);
+        session.read(
+            &files.map(PathBuf::as_path).collect::<Vec<_>>(),
+            move || {
+                let file = model.read(quiet)?;
+                let Some(path) = start else {
+                    return Ok((file, None));
+                };
+                let values = formats::read_solution(&file.program, &path)?.values;
+                let checked = verify::check(&file.program, &values);
+                if let (Err(violation), false) = (&checked, quiet) {
+                    let path = path.display();
+                    console::note(format_args!(
+                        "warning: {path} is not used as a start: {violation}"
+                    ));
+                }
+                Ok((file, checked.is_ok().then_some(values)))
+            },
+        )
+    }
+
+    fn solve(
+        &self,
+        file: Arc<ProgramFile>,
+        start: Option<Vec<f64>>,
+        session: &Session,
+    ) -> Result<Outcome> {
         if self.competition {
             competition::check_program(&file.program)?;
         }
         let announces = self.competition && file.has_objective;
-        let checkpoint = self
-            .solution
-            .as_deref()
-            .and_then(Checkpoint::new)
-            .map(Mutex::new);
+        let path = self.solution.as_deref().filter(|it| !saving::is_stream(it));
+        let checkpoint = path.map(|path| Checkpoint::start(path, &file, self.flags.quiet));
         let announced = Arc::new(Mutex::new(None));
         let mut options = session.options();
+        if let Some(values) = start {
+            options = options.start(values);
+        }
         if announces || checkpoint.is_some() {
-            let (file, announced) = (Arc::clone(file), Arc::clone(&announced));
+            let (file, announced) = (Arc::clone(&file), Arc::clone(&announced));
+            let inbox = checkpoint.as_ref().map(Checkpoint::inbox);
             options = options.on_solution(move |values| {
-                let Ok(objective) = verify::check(&file.program, values) else {
-                    return;
-                };
-                if let Some(checkpoint) = &checkpoint {
-                    checkpoint.lock().save(&file.program, values, objective);
+                if let Some(inbox) = &inbox {
+                    inbox.offer(values);
                 }
-                if announces && competition::print_objective(objective).is_ok() {
+                if announces
+                    && let Ok(objective) = verify::check(&file.program, values)
+                    && competition::print_objective(objective).is_ok()
+                {
                     *announced.lock() = Some(objective);
                 }
             });
         }
-        let solution = perron::solve(&file.program, &options.build()?)?;
+        let options = options.build()?;
+        let (solution, is_proven) = match &self.proof {
+            Some(path) => proof::solve(&file.program, &options, path)
+                .map(|proven| (proven.solution, proven.is_proven))?,
+            None => (perron::solve(&file.program, &options)?, false),
+        };
         if let Some(objective) = solution
             .objective
             .filter(|&last| announces && *announced.lock() != Some(last))
         {
             competition::print_objective(objective)?;
         }
-        Ok(solution)
+        Ok(Outcome {
+            file: Some(file),
+            solution,
+            is_proven,
+            conflict: None,
+        })
+    }
+
+    fn find_conflict(&self, outcome: &mut Outcome, session: &Session) -> Result<()> {
+        let is_due = self.explain && outcome.solution.status == Status::Infeasible;
+        if let Some(file) = outcome.file.as_ref().filter(|_| is_due) {
+            let options = session.options().build()?;
+            outcome.conflict = Some(explain::conflict(
+                &file.program,
+                &outcome.solution,
+                &options,
+            )?);
+        }
+        Ok(())
+    }
+
+    fn print(&self, outcome: &Outcome, session: &Session) -> Result<ExitCode> {
+        let (file, solution) = (outcome.file.as_deref(), &outcome.solution);
+        if self.competition {
+            return competition::print(file, solution, session);
+        }
+        let unread = Program::default();
+        let program = file.map_or(&unread, |file| &file.program);
+        let conflict = outcome.conflict.as_ref().map(|it| Named::new(it, program));
+        let written = self.proof.as_ref().filter(|_| outcome.is_proven);
+        let files = written
+            .map(|path| [path, &proof::formula_path(path)].map(|path| path.display().to_string()));
+        if self.flags.json {
+            let mut object = json(program, solution, session);
+            if self.proof.is_some() {
+                let pairs = |[proof, formula]: [_; 2]| vec![("file", proof), ("formula", formula)];
+                object.field("proof", files.map(pairs).map(Pairs));
+            }
+            if self.explain {
+                object.field("conflict", conflict);
+            }
+            object.print()?;
+        } else {
+            let mut text = answer::text(solution, session);
+            text.extend(files.map(|[proof, formula]| {
+                console::printable(&format!(
+                    "proof       check it with: veripb {formula} {proof}\n"
+                ))
+            }));
+            text.extend(conflict.as_ref().map(Named::text));
+            let names = program.columns().map(|column| column.name);
+            text += &answer::first_values(names, solution.values.as_deref().unwrap_or_default());
+            console::print(&text)?;
+        }
+        Ok(ExitCode::SUCCESS)
     }
 }
 
-fn print_json(program: &Program, solution: &Solution, session: &Session) -> Result<()> {
+fn json(program: &Program, solution: &Solution, session: &Session) -> Object {
     let columns = || program.columns().map(|column| column.name);
     let rows = || program.rows().map(|row| row.name);
     let mut object = answer::json(solution, session);
@@ -145,7 +259,7 @@ fn print_json(program: &Program, solution: &Solution, session: &Session) -> Resu
         Some(ray) => object.field("ray", nonzeros(columns(), ray)),
         None => {}
     }
-    object.print()
+    object
 }
 
 fn statuses<'a>(

@@ -13,9 +13,9 @@ use crate::progress::ProgressLine;
 use crate::signals::{self, Signal};
 
 /// A file of this size is read in a blink, even if gzipped, so no thread watches it.
-const QUICK_FILE_BYTES: u64 = 1 << 19;
-/// How often a long read is asked to give way to a limit.
-const READ_POLL: Duration = Duration::from_millis(20);
+const QUICK_FILE_BYTES: u64 = 1 << 17;
+/// How often a long read or write is asked to give way to a limit.
+const POLL: Duration = Duration::from_millis(20);
 
 #[derive(Clone, Copy, Debug, ValueEnum)]
 enum MethodName {
@@ -42,6 +42,12 @@ pub struct SolveFlags {
     /// Seed of every random choice; one thread and one seed give one result
     #[arg(long, value_name = "N", default_value_t = 0)]
     seed: u64,
+    /// Give the same answer and node count on every run with one thread count and seed
+    #[arg(long)]
+    deterministic: bool,
+    /// Keep the search within this much memory, such as 512M or 2G: depth first near it, stopping at it
+    #[arg(long, value_name = "SIZE", value_parser = parse_bytes, allow_hyphen_values = true)]
+    memory_limit: Option<u64>,
     /// Print one JSON object on standard output, and nothing else there
     #[arg(long)]
     pub json: bool,
@@ -92,6 +98,10 @@ impl SolveFlags {
         self.gap.is_some_and(|gap| gap > 0.0)
     }
 
+    pub fn is_paper(&self) -> bool {
+        matches!(self.method, MethodName::Paper)
+    }
+
     fn builder(&self) -> OptionsBuilder {
         let method = match self.method {
             MethodName::Auto => Method::Auto,
@@ -100,7 +110,9 @@ impl SolveFlags {
         let builder = Options::builder()
             .method(method)
             .seed(self.seed)
+            .deterministic(self.deterministic)
             .stats(self.stats);
+        let builder = (self.memory_limit.into_iter()).fold(builder, OptionsBuilder::memory_limit);
         let builder = builder.gap(self.gap.unwrap_or(0.0));
         self.threads
             .into_iter()
@@ -122,24 +134,34 @@ impl Session {
         if files.iter().all(is_quick) {
             return read().map(Some);
         }
+        self.until_limit(Duration::ZERO, read)
+    }
+
+    /// Runs `work`, which may stall, or gives `None` if it outlasts the time limit or
+    /// Ctrl-C by `grace`.
+    pub fn until_limit<T: Send + 'static>(
+        &self,
+        grace: Duration,
+        work: impl FnOnce() -> Result<T> + Send + 'static,
+    ) -> Result<Option<T>> {
         let (sender, receiver) = mpsc::channel();
-        let failed =
-            |cause: &dyn std::fmt::Display| Error::Internal(format!("the reader failed: {cause}"));
-        // A reader that is given up on ends with the process.
+        let failed = |cause: &dyn std::fmt::Display| {
+            Error::Internal(format!("reading or writing failed: {cause}"))
+        };
+        // Work that is given up on ends with the process.
         std::thread::Builder::new()
-            .spawn(move || sender.send(read()).is_ok())
+            .spawn(move || sender.send(work()).is_ok())
             .map_err(|error| failed(&error))?;
+        let mut due = None;
         loop {
-            match receiver.recv_timeout(READ_POLL) {
+            match receiver.recv_timeout(POLL) {
                 Ok(result) => return result.map(Some),
                 Err(error @ RecvTimeoutError::Disconnected) => return Err(failed(&error)),
                 Err(RecvTimeoutError::Timeout) => {}
             }
-            if self.cancel.is_cancelled()
-                || self
-                    .flags
-                    .time_limit
-                    .is_some_and(|limit| self.start.elapsed() >= limit)
+            let is_late = |limit| self.start.elapsed() >= limit;
+            if (self.cancel.is_cancelled() || self.flags.time_limit.is_some_and(is_late))
+                && due.get_or_insert_with(Instant::now).elapsed() >= grace
             {
                 return Ok(None);
             }
@@ -199,5 +221,51 @@ fn parse_seconds(text: &str) -> std::result::Result<Duration, &'static str> {
             Ok(Duration::try_from_secs_f64(seconds).unwrap_or(Duration::MAX))
         }
         _ => Err("expected a number of seconds, at least 0"),
+    }
+}
+
+/// A bare number is refused: solvers disagree on whether it counts bytes or megabytes.
+fn parse_bytes(text: &str) -> std::result::Result<u64, &'static str> {
+    const EXPECTED: &str = "expected a size above 0 with its unit, such as 512M, 1.5GiB or 2GB";
+    let (number, unit) = text.split_at(text.trim_end_matches(char::is_alphabetic).len());
+    let unit = unit.to_ascii_uppercase();
+    let power = |prefix| {
+        ["K", "M", "G", "T"]
+            .into_iter()
+            .zip(1..)
+            .find(|it| it.0 == prefix)
+    };
+    let factor = match unit
+        .split_at_checked(1)
+        .map(|(prefix, rest)| (power(prefix), rest))
+    {
+        Some((Some((_, power)), "" | "IB")) => 1024f64.powi(power),
+        Some((Some((_, power)), "B")) => 1000f64.powi(power),
+        _ if unit == "B" => 1.0,
+        _ => return Err(EXPECTED),
+    };
+    match number.trim().parse::<f64>() {
+        Ok(number) if number * factor >= 1.0 => Ok((number * factor) as u64),
+        _ => Err(EXPECTED),
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::parse_bytes;
+
+    #[test]
+    fn sizes_need_their_units() {
+        for (text, bytes) in [
+            ("512m", 512 << 20),
+            ("1.5 GiB", 3 << 29),
+            ("2kB", 2000),
+            ("7B", 7),
+        ] {
+            assert_eq!(parse_bytes(text), Ok(bytes));
+        }
+        for text in ["512", "G", "0M", "-1G", "1X", "1é", "nanG", ""] {
+            assert!(parse_bytes(text).is_err(), "{text}");
+        }
     }
 }

@@ -1,6 +1,12 @@
 //! The command as scripts see it: output, files and exit codes.
 #![cfg(feature = "cli")]
 
+#[path = "../common/mod.rs"]
+mod common;
+mod explain;
+mod faults;
+mod proofs;
+
 use std::io::{BufRead, BufReader, Write};
 use std::process::{Child, Command, Stdio};
 
@@ -43,6 +49,16 @@ impl Folder {
         finish(self.start(arguments))
     }
 
+    /// Waits until a running command has written `name`.
+    #[cfg(unix)]
+    fn wait_for(&self, name: &str) {
+        let is_there = |_| {
+            std::thread::sleep(std::time::Duration::from_millis(5));
+            self.0.path().join(name).exists()
+        };
+        assert!((0..12_000).any(is_there), "no {name}");
+    }
+
     fn text(&self, name: &str) -> String {
         std::fs::read_to_string(self.0.path().join(name)).unwrap()
     }
@@ -73,8 +89,10 @@ fn near(value: &Value, expected: f64) -> bool {
 #[test]
 fn solve_answers_in_json_and_check_accepts_its_solution() {
     let folder = Folder::with(&[]);
-    let outcome = folder
-        .run("solve m.lp --json --quiet --solution m.sol --threads 2 --seed 3 --time-limit 60");
+    let outcome = folder.run(
+        "solve m.lp --json --quiet --solution m.sol --threads 2 --seed 3 --time-limit 60 \
+            --deterministic --memory-limit 1G",
+    );
     let answer = outcome.json();
     for (key, value) in [
         ("status", json!("optimal")),
@@ -181,6 +199,14 @@ fn bad_input_and_usage_exit_two_with_nothing_on_standard_output() {
         ("solve m.lp --competition --json", "cannot be used with"),
         ("solve bad.lp --solution nowhere/m.sol", "nowhere/m.sol: "),
         ("solve m.lp --solution m.lp", "is an input"),
+        ("solve m.lp --memory-limit 512", "with its unit"),
+        ("solve m.lp --start w.sol", "w.sol:1: "),
+        ("solve m.lp --start w.sol --method paper", "no --start"),
+        ("solve m.lp --proof p.pbp", "`x` is not a 0-1 variable"),
+        ("solve bad.lp --proof nowhere/p.pbp", "nowhere/p.pbp: "),
+        ("solve m.lp --proof m.lp", "is an input"),
+        ("solve m.lp --proof p --solution p", "one file"),
+        ("solve m.lp --proof p --gap 0.1", "cannot be used with"),
         ("check m.lp w.sol", "w.sol:1: "),
         ("convert m.lp m.cnf", "CNF holds"),
         ("lcp m.lp m.lp", "MatrixMarket"),
@@ -306,6 +332,7 @@ fn ctrl_c_returns_the_best_answer_which_was_saved_on_the_way() {
         .lines()
         .map(Result::unwrap);
     assert!(log.any(|line| line.contains("best") && !line.contains("best -")));
+    folder.wait_for("hard.sol");
     assert_eq!(folder.run("check hard.lp hard.sol").code, 0);
     let signal = format!("kill -INT {}", child.id());
     assert!(
