@@ -5,7 +5,7 @@ use std::time::Duration;
 
 use criterion::{Criterion, criterion_group, criterion_main};
 use fastrand::Rng;
-use perron_kernels::{Level, Patch, SparseView, Spread, Tile, scalar};
+use perron_kernels::{Combination, Level, Patch, Ratios, SparseView, Spread, Tile, scalar};
 
 /// Benches `kernel(arguments)` as a scalar loop and at each level. What follows the
 /// semicolon goes to the levels only.
@@ -108,6 +108,38 @@ fn tables(criterion: &mut Criterion) {
     compare!(criterion, tiles, spread(&mut a, &patches, &spreads));
 }
 
+fn tableaus(criterion: &mut Criterion) {
+    let mut rng = Rng::with_seed(4);
+    let (rows, width) = (20, 64);
+    let mut table = uniform(&mut rng, rows * width, 0.5);
+    let [costs, direction, mut out] = [(); 3].map(|()| uniform(&mut rng, width, -0.5));
+    let test = Ratios {
+        scale: 1.0,
+        row: &table,
+        costs: &costs,
+        direction: &direction,
+        tolerance: 1e-10,
+        least_rate: 1e-7,
+    };
+    compare!(criterion, width, dual_ratios(&test, &mut out));
+    compare!(criterion, width, place_of_least(&costs));
+    let combination = Combination {
+        weight: 1.0,
+        costs: &costs,
+        matrix: &table,
+        multipliers: &[(0, 0.5), (3, -1.0), (4, 2.0), (9, 1.0), (17, -0.25)],
+        corners: [&direction, &table],
+    };
+    compare!(criterion, width, least_over_box(&combination, &mut out));
+    let mut values = vec![0.0; rows];
+    // The same exchange twice gives the table back.
+    compare!(
+        criterion,
+        width,
+        exchange((&mut table[..], width), (3, 5), (&mut values[..], 0.0))
+    );
+}
+
 criterion_group! {
     name = benches;
     config = Criterion::default()
@@ -115,6 +147,6 @@ criterion_group! {
         .nresamples(2000)
         .warm_up_time(Duration::from_millis(100))
         .measurement_time(Duration::from_millis(300));
-    targets = vectors, products, tables
+    targets = vectors, products, tables, tableaus
 }
 criterion_main!(benches);

@@ -14,6 +14,7 @@ mod lanes;
 pub mod scalar;
 mod select;
 mod sparse;
+mod tableau;
 mod vector;
 
 pub use covering::{Patch, Spread, TILE, Tile};
@@ -22,6 +23,7 @@ pub use factor::{dense_lu, dense_lu_on, dense_lu_solve, faer_product, subtract_p
 pub use lanes::Level;
 pub use select::{best_weighted, harris_bound, select_above};
 pub use sparse::{SparseView, sparse_product};
+pub use tableau::{Combination, ROW_STEP, Ratios};
 pub use vector::{axpy, dot, least, quotient_range, sum};
 
 /// The name of the level in use: `avx512`, `avx2` or `portable`.

@@ -1,7 +1,7 @@
 //! The plain form of each kernel: what it means, and the yardstick for its speed.
 
 use crate::SparseView;
-use crate::{Patch, Spread, Tile};
+use crate::{Combination, Patch, Ratios, Spread, Tile};
 
 /// See [`crate::axpy`].
 pub fn axpy(y: &mut [f64], a: f64, x: &[f64]) {
@@ -120,4 +120,55 @@ pub fn sums_above(a: &[Tile], b: &[Tile], threshold: i32, found: &mut Vec<u32>) 
             found.push(cell);
         }
     }
+}
+
+/// See [`crate::Level::exchange`].
+pub fn exchange(
+    (table, width): (&mut [f64], usize),
+    (row, column): (usize, usize),
+    (values, step): (&mut [f64], f64),
+) {
+    let pivot_row = table[row * width..][..width].to_vec();
+    let inverse = pivot_row[column].recip();
+    for (i, other) in table.chunks_mut(width).enumerate() {
+        values[i] += step * other[column];
+        let factor = if i == row { 1.0 } else { other[column] };
+        if i == row {
+            other.fill(0.0);
+        }
+        axpy(other, -factor * inverse, &pivot_row);
+        other[column] = factor * inverse;
+    }
+}
+
+/// See [`crate::Level::dual_ratios`].
+pub fn dual_ratios(test: &Ratios, ratios: &mut [f64]) -> f64 {
+    for (k, ratio) in ratios.iter_mut().enumerate() {
+        let rate = test.scale * test.row[k] * test.direction[k];
+        let slack = (test.costs[k] * test.direction[k]).max(0.0);
+        *ratio = match rate > test.least_rate {
+            true => (slack + test.tolerance) / rate,
+            false => f64::INFINITY,
+        };
+    }
+    least(ratios)
+}
+
+/// See [`crate::Level::place_of_least`].
+pub fn place_of_least(values: &[f64]) -> Option<usize> {
+    let least = least(values);
+    (values.iter()).position(|&value| value == least && value < f64::INFINITY)
+}
+
+/// See [`crate::Level::least_over_box`].
+pub fn least_over_box(combination: &Combination, coefficients: &mut [f64]) -> f64 {
+    let (width, [lower, upper]) = (coefficients.len(), combination.corners);
+    coefficients.fill(0.0);
+    axpy(coefficients, combination.weight, combination.costs);
+    for &(row, multiplier) in combination.multipliers {
+        let row = &combination.matrix[row as usize * width..];
+        axpy(coefficients, -multiplier, row);
+    }
+    let term = |(k, a): (usize, &f64)| (a * lower[k]).min(a * upper[k]);
+    coefficients.iter().enumerate().map(term).sum()
 }

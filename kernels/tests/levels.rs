@@ -4,6 +4,7 @@
 //! common, and results can be compared for equality.
 
 use fastrand::Rng;
+use perron_kernels::{Combination, Ratios};
 use perron_kernels::{Level, SparseView, dense_lu_on, dense_lu_solve, scalar, subtract_product};
 use rayon::{ThreadPool, ThreadPoolBuilder};
 
@@ -50,6 +51,56 @@ fn vector_kernels_match_at_every_length() {
                     assert_eq!(found, expected, "{case}");
                 }
             }
+        }
+    }
+}
+
+#[test]
+fn tableau_kernels_match_in_every_shape() {
+    let mut rng = Rng::with_seed(7);
+    for level in Level::available() {
+        for (rows, width) in (2..12).flat_map(|rows| [8, 16, 40].map(|width| (rows, width))) {
+            let case = format!("{} at {rows} by {width}", level.name());
+            let mut table = quarters(&mut rng, rows * width, -3..4);
+            let at = (rng.usize(..rows), rng.usize(..width));
+            table[at.0 * width + at.1] = -2.0;
+            let values = quarters(&mut rng, rows, -9..9);
+            let (mut found, mut expected) = ((table.clone(), values.clone()), (table, values));
+            level.exchange((&mut found.0, width), at, (&mut found.1, 1.5));
+            scalar::exchange((&mut expected.0, width), at, (&mut expected.1, 1.5));
+            assert_eq!(found, expected, "{case}");
+
+            let (table, costs) = (found.0, quarters(&mut rng, width, -9..9));
+            let direction: Vec<f64> = (0..width).map(|_| f64::from(rng.i8(-1..=1))).collect();
+            let test = Ratios {
+                scale: -1.0,
+                row: &table,
+                costs: &costs,
+                direction: &direction,
+                tolerance: 0.25,
+                least_rate: 0.25,
+            };
+            let (mut found, mut expected) = (vec![7.0; width], vec![0.0; width]);
+            let least = scalar::dual_ratios(&test, &mut expected);
+            assert_eq!(level.dual_ratios(&test, &mut found), least, "{case}");
+            assert_eq!(found, expected, "{case}");
+            let place = scalar::place_of_least(&found);
+            assert_eq!(level.place_of_least(&found), place, "{case}");
+
+            let combination = Combination {
+                weight: 0.5,
+                costs: &costs,
+                matrix: &table,
+                multipliers: &[(1, -1.5), (0, 2.0)],
+                corners: [&direction, &quarters(&mut rng, width, 4..9)],
+            };
+            let least = scalar::least_over_box(&combination, &mut expected);
+            assert_eq!(
+                level.least_over_box(&combination, &mut found),
+                least,
+                "{case}"
+            );
+            assert_eq!(found, expected, "{case}");
         }
     }
 }
