@@ -24,6 +24,7 @@ pub(super) enum Rule {
     SufficientBound,
     ReplaceableColumn,
     DominatedColumn,
+    Gate,
     NestedRow,
     Clique,
     FailedProbe,

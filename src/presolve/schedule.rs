@@ -2,8 +2,8 @@
 //! and those that sweep the whole matrix run in rounds while they pay.
 
 use super::integer::{
-    bounds, cliques, coefficients, divisor, dominated_columns, implied_integers, nested_rows,
-    probing, replaceable_columns, sufficient_bounds,
+    bounds, cliques, coefficients, divisor, dominated_columns, gates, implied_integers,
+    nested_rows, probing, replaceable_columns, sufficient_bounds,
 };
 use super::workspace::{Rule, Stage, Workspace};
 use super::{
@@ -64,6 +64,7 @@ fn sweep(workspace: &mut Workspace) -> Outcome {
     if workspace.goal == Goal::Integer {
         divisor::run(workspace)?;
         sufficient_bounds::run(workspace);
+        gates::run(workspace);
         drain_queues(workspace)?;
         replaceable_columns::run(workspace);
     }

@@ -8,6 +8,7 @@ pub(super) mod coefficients;
 mod conflicts;
 pub(super) mod divisor;
 pub(super) mod dominated_columns;
+pub(super) mod gates;
 pub(super) mod implied_integers;
 pub(super) mod nested_rows;
 pub(super) mod probing;

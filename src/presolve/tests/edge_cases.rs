@@ -80,11 +80,15 @@ fn a_big_m_shrinks_to_the_bound_that_it_guards() {
         (-2.0, 0.0, 4.25, false),
         (5.0, 0.0, 1.0, true),
     ];
-    let gate = problem(&columns, &[(-INFINITY, &[1.0, 1.0, -1e9], 0.0)]);
+    let gate = (-INFINITY, &[1.0, 1.0, -1e9][..], 0.0);
+    let coupled = problem(&columns, &[gate, (-4.0, &[1.0, -1.0, 0.0], 3.0)]);
     assert_eq!(
-        reduced(&gate, Goal::Integer).problem.rows.value,
+        reduced(&coupled, Goal::Integer).problem.rows.lane(0).1,
         [1.0, 1.0, -7.75]
     );
+    // With nothing else in their way, both columns follow the gate.
+    let alone = reduced(&problem(&columns, &[gate]), Goal::Integer);
+    assert_eq!(alone.undo.values(&[]), [3.5, 4.25, 1.0]);
 }
 
 #[test]

@@ -92,6 +92,7 @@ fn logical_programs_keep_their_optimum() {
         Rule::DearerColumn,
         Rule::FailedProbe,
         Rule::Equivalence,
+        Rule::Gate,
         Rule::ProbedCoefficient,
         Rule::TightRow,
     ]);
