@@ -3,14 +3,17 @@
 //! Most families differ only in how they combine rows: one row alone, a path of
 //! rows ([`aggregation`]), a row of the tableau ([`gomory`]) or half of a sum
 //! ([`zero_half`]). The combination becomes a mixed [`knapsack`], which is rounded
-//! ([`mir`]) or covered ([`cover`], [`flow_cover`]). [`cliques`] and implied bounds
-//! come from [`implications`]. All cuts pass through the [`pool`]; those that are left
+//! ([`mir`]) or covered ([`cover`], [`flow_cover`]). [`dicuts`] mix several
+//! combinations. [`cliques`] and implied bounds come from [`implications`].
+//! All cuts pass through the [`pool`]; those that are left
 //! at the end come and go [`in_tree`].
 
 mod aggregation;
+mod balances;
 mod cardinality;
 mod cliques;
 mod cover;
+mod dicuts;
 mod flow_cover;
 mod gomory;
 mod implications;
@@ -90,8 +93,8 @@ pub(super) struct Separator {
     model_rows: usize,
     /// For each cut in the relaxation, the rounds since it was last tight.
     ages: Vec<u32>,
-    /// For paths, the tableau and zero-half sums.
-    rests: [Rest; 3],
+    /// For paths, the tableau, dicuts and zero-half sums.
+    rests: [Rest; 4],
 }
 
 impl Separator {
@@ -131,6 +134,7 @@ impl Separator {
                 match family {
                     0 => aggregation::separate(context.problem, &mut rounder, budget),
                     1 => gomory::separate(&mut searcher.lp.simplex, &mut rounder, budget),
+                    2 => dicuts::separate(context.problem, &mut rounder, 2 * budget),
                     _ => zero_half::separate(&mut rounder, budget),
                 }
                 rest.record(rounder.cuts.len());
