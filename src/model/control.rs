@@ -1,9 +1,9 @@
 //! What the threads of one solve share: when to stop, the counters and the pool.
 //!
-//! Nothing here is global, so any number of solves can run in one process.
+//! Only the number of cores is global, so any number of solves can run in one process.
 
 use std::sync::atomic::{AtomicBool, AtomicU64, Ordering::Relaxed};
-use std::sync::{Arc, OnceLock, mpsc};
+use std::sync::{Arc, LazyLock, OnceLock, mpsc};
 use std::time::{Duration, Instant};
 
 use parking_lot::Mutex;
@@ -40,8 +40,7 @@ impl CancelToken {
 #[derive(Debug)]
 struct Shared {
     start: Instant,
-    /// Asking the system for its cores reads files, so it waits until someone cares.
-    threads: OnceLock<usize>,
+    threads: Option<usize>,
     detailed_timers: bool,
     node_limit: Option<u64>,
     pool: OnceLock<Option<rayon::ThreadPool>>,
@@ -76,7 +75,7 @@ impl Control {
         Self {
             shared: Arc::new(Shared {
                 start,
-                threads: options.threads.map_or_else(OnceLock::new, OnceLock::from),
+                threads: options.threads,
                 detailed_timers: options.stats,
                 node_limit: options.node_limit,
                 pool: OnceLock::new(),
@@ -129,8 +128,10 @@ impl Control {
     }
 
     pub fn threads(&self) -> usize {
-        let all_cores = || std::thread::available_parallelism().map_or(1, usize::from);
-        *self.shared.threads.get_or_init(all_cores)
+        // Asking the system reads files, which takes as long as a small solve.
+        static CORES: LazyLock<usize> =
+            LazyLock::new(|| std::thread::available_parallelism().map_or(1, usize::from));
+        self.shared.threads.unwrap_or_else(|| *CORES)
     }
 
     /// The solve's own pool, started on first use; `None` on one thread.

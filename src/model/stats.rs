@@ -38,6 +38,8 @@ table!(Phase {
 table!(Counter {
     Nodes => "nodes",
     Iterations => "iterations",
+    DenseNodes => "dense_nodes",
+    MostOpenNodes => "most_open_nodes",
     Probes => "probes",
     CancelledProbes => "cancelled_probes",
     StolenNodes => "stolen_nodes",
@@ -48,6 +50,7 @@ table!(Counter {
     RemovedColumns => "removed_columns",
     Cuts => "cuts",
     Conflicts => "conflicts",
+    OrbitalFixings => "orbital_fixings",
     Restarts => "restarts",
     Solutions => "solutions",
 });

@@ -9,6 +9,7 @@ mod clauses;
 mod components;
 mod covering;
 mod cuts;
+mod dense;
 mod dichotomy;
 mod domain;
 mod grid;
@@ -22,6 +23,7 @@ mod proof;
 mod relaxation;
 mod root;
 pub(crate) mod specialists;
+mod symmetry;
 #[cfg(test)]
 mod tests;
 mod tree;

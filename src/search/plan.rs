@@ -1,10 +1,14 @@
 //! The resources and the techniques that one search may use.
 
 use super::witness::Witness;
-use crate::model::{Control, Options};
+use crate::model::{Control, Options, Problem};
 
 /// A tree stays on one thread for this much work, a millisecond or two.
 const SOLO_WORK: u64 = 500_000;
+/// One copy of a problem with its simplex and its domain takes about this many bytes
+/// for each entry, and for each row or column.
+const BYTES_AN_ENTRY: u64 = 100;
+const BYTES_A_LANE: u64 = 500;
 
 #[derive(Clone, Debug)]
 pub(crate) struct Plan {
@@ -25,6 +29,8 @@ pub(crate) struct Plan {
     pub use_specialists: bool,
     pub use_cuts: bool,
     pub use_heuristics: bool,
+    /// Whether small nodes go to the dense search.
+    pub use_dense: bool,
     /// A solution of this very problem that must never be cut off.
     pub(super) witness: Option<Witness>,
 }
@@ -43,8 +49,21 @@ impl Plan {
             use_specialists: true,
             use_cuts: true,
             use_heuristics: true,
+            use_dense: true,
             witness: None,
         }
+    }
+
+    /// Takes from the memory limit what the workers need for `problem`, and lets fewer of
+    /// them start where they would need most of it.
+    pub fn reserve_memory(&mut self, problem: &Problem) {
+        let lanes = (problem.row_count() + problem.column_count()) as u64;
+        let copy = BYTES_AN_ENTRY * problem.rows.entry_count() as u64 + BYTES_A_LANE * lanes + 1;
+        // Each worker has two copies, one of them for heuristics; presolve has two more.
+        let affordable = (self.memory_limit / copy / 3).saturating_sub(1).max(1);
+        self.threads = (self.threads as u64).min(affordable) as usize;
+        let reserved = 2 * copy * (self.threads as u64 + 1);
+        self.memory_limit = self.memory_limit.saturating_sub(reserved);
     }
 
     /// The plan for a side search on the caller's thread, such as a neighbourhood's.

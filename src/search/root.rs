@@ -8,7 +8,8 @@ use super::cuts::{self, Separator, TreeCuts};
 use super::dichotomy::{self, Layout};
 use super::domain::Domain;
 use super::relaxation::Finding;
-use super::tree::{Context, Heritage, RootVertex, Searcher};
+use super::symmetry::Symmetry;
+use super::tree::{self, Context, Heritage, RootVertex, Searcher};
 use super::{Ledger, Outcome, Plan, Scope};
 use crate::model::{Control, Counter, Phase, Problem};
 
@@ -26,6 +27,8 @@ const USEFUL_SHARE: f64 = 0.1;
 /// they close none of the gap, and when they close it all.
 const FREE_FILL: f64 = 0.05;
 const FULL_FILL: f64 = 20.0;
+/// The search for symmetries gets this many ticks, and half of the root's.
+const SYMMETRY_WORK: u64 = 3_000_000;
 
 /// Why the root's work ends before the tree.
 enum Exit {
@@ -49,10 +52,7 @@ pub(super) fn run(ledger: &Ledger, heritage: Heritage, plan: &Plan, control: &Co
         Some(Exit::Done | Exit::Unbounded) => return outcome,
         Some(Exit::Restart) => {}
         Some(Exit::Trouble) | None => {
-            let rest = plan.after(outcome.work);
-            searcher.cuts = TreeCuts::new(&searcher.lp, context.problem.row_count());
-            outcome.work +=
-                dichotomy::run(Layout::SharedTree, &mut searcher, ledger, &rest, control).work;
+            outcome.work += searcher.search_tree(plan.after(outcome.work), control);
             if !context.wants_restart.load(Relaxed) || !searcher.tighten_root() {
                 return outcome;
             }
@@ -76,6 +76,24 @@ pub(super) fn run(ledger: &Ledger, heritage: Heritage, plan: &Plan, control: &Co
 }
 
 impl Searcher<'_> {
+    /// Returns the work done.
+    fn search_tree(&mut self, mut plan: Plan, control: &Control) -> u64 {
+        let (context, mut work) = (self.context, 0);
+        let problem = context.problem;
+        self.cuts = TreeCuts::new(&self.lp, problem.row_count());
+        // The witness is one optimum of several, and may be the one that is cut off.
+        if plan.nesting == 0 && context.plan.witness.is_none() {
+            let budget = SYMMETRY_WORK + self.root.work / 2;
+            self.symmetry = Symmetry::find(problem, budget, &mut work).map(Arc::new);
+        }
+        plan.reserve_memory(problem);
+        let end = match plan.is_deterministic && plan.threads > 1 {
+            true => tree::search_in_order(self, &plan, control),
+            false => dichotomy::run(Layout::SharedTree, self, context.ledger, &plan, control),
+        };
+        work + end.work
+    }
+
     fn work_at_root(&mut self, control: &Control) -> Result<(), Exit> {
         let plan = self.context.plan;
         if !self.tighten_root() {

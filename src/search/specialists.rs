@@ -10,7 +10,7 @@
 //! hand a sub-problem to the general search with [`super::presolve_and_run`],
 //! clearing `use_specialists` in the plan if that should not come back to it.
 
-use super::{Ledger, Plan, Verdict, clauses, covering, knapsack};
+use super::{Ledger, Plan, Verdict, clauses, covering, dense, knapsack};
 use crate::model::Control;
 
 type Specialist = fn(&Ledger, &Plan, &Control);
@@ -19,6 +19,7 @@ type Specialist = fn(&Ledger, &Plan, &Control);
 const BEFORE_PRESOLVE: &[Specialist] = &[
     without_rows,
     knapsack::try_briefly,
+    dense::try_briefly,
     clauses::decide,
     covering::solve,
     clauses::optimise,
@@ -26,7 +27,12 @@ const BEFORE_PRESOLVE: &[Specialist] = &[
 
 /// These see each presolved problem: the whole, each independent component, each
 /// restart (`plan.restarts > 0`) and each neighbourhood (`plan.nesting > 0`).
-const AFTER_PRESOLVE: &[Specialist] = &[without_rows, knapsack::solve, clauses::decide];
+const AFTER_PRESOLVE: &[Specialist] = &[
+    without_rows,
+    knapsack::solve,
+    dense::try_briefly,
+    clauses::decide,
+];
 
 pub(crate) fn before_presolve(ledger: &Ledger, plan: &Plan, control: &Control) {
     consult(BEFORE_PRESOLVE, ledger, plan, control);

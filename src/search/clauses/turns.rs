@@ -76,7 +76,13 @@ pub(super) fn decide(
     if answer.is_some() || control.should_stop() {
         return answer;
     }
-    team.spread(formula, plan.threads.min(MOST_THREADS));
+    // Solvers on other threads trade clauses whenever they get to it.
+    let most = if plan.is_deterministic {
+        1
+    } else {
+        MOST_THREADS
+    };
+    team.spread(formula, plan.threads.min(most));
     let grouped = cliques::with_groups(formula);
     let has_solution = ledger.value().is_finite();
     let shares = match (formula.rows.is_empty(), &grouped) {

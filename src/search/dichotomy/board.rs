@@ -19,6 +19,12 @@ const BASIS_ALLOWANCE_A_NODE: usize = 32;
 const FEWEST_TO_DIVIDE: usize = 8;
 /// A tighter probe gets this many times the effort of the weakest one.
 const TIGHT_EFFORT: u64 = 3;
+/// What an open node takes, its basis aside: itself, its share of the links, and
+/// room for its heap to grow.
+const NODE_BYTES: usize = 168;
+/// Past this share of the memory limit, the search goes depth first.
+const CROWDED: f64 = 0.75;
+const OUT_OF_MEMORY: &str = "the search reached the memory limit";
 
 /// Plain bisection goes on undisturbed for this much work.
 const CHEAP_BISECTION: i64 = 1_000_000;
@@ -82,6 +88,11 @@ pub(super) struct Board<'a> {
     /// How many workers have started.
     pub workers: usize,
     pub work: u64,
+    /// The bytes that the open nodes may take.
+    pub memory_limit: u64,
+    /// Set when the search must end unfinished.
+    pub is_halted: bool,
+    most_open: usize,
 }
 
 impl<'a> Board<'a> {
@@ -102,6 +113,9 @@ impl<'a> Board<'a> {
             bisection_lead: 0,
             workers: 1,
             work: 0,
+            memory_limit: u64::MAX,
+            is_halted: false,
+            most_open: 0,
         };
         if layout == Layout::SharedTree {
             board.start(board.cutoff, vec![Node::root(f64::NEG_INFINITY)]);
@@ -112,6 +126,10 @@ impl<'a> Board<'a> {
     /// Whether nothing is left to search, now or later.
     pub fn is_finished(&self) -> bool {
         self.ledger.is_settled() || (self.probes.is_empty() && self.next_point().is_none())
+    }
+
+    pub fn is_over(&self) -> bool {
+        self.is_halted || self.is_finished()
     }
 
     /// Gives `worker` an open node, from a new probe if there is room for one.
@@ -183,6 +201,7 @@ impl<'a> Board<'a> {
             }
         }
         self.refute_probes();
+        self.mind_memory();
         // A scan costs as much as there are nodes, so it is made that much rarer.
         self.turns_until_scan = self.turns_until_scan.saturating_sub(1);
         if self.turns_until_scan == 0 {
@@ -205,11 +224,43 @@ impl<'a> Board<'a> {
 
     fn file(&mut self, position: usize, mut node: Node) {
         let allowance = BASIS_ALLOWANCE + BASIS_ALLOWANCE_A_NODE * self.open_count();
+        if self.is_crowded() {
+            // Of equal ranks the deepest goes first, so each subtree is finished in turn.
+            node.rank = f64::NEG_INFINITY;
+        }
         if self.basis_bytes + basis_bytes(&node) > allowance {
             node.basis = None;
         }
         self.basis_bytes += basis_bytes(&node);
         self.probes[position].open.push(node);
+    }
+
+    fn bytes(&self) -> u64 {
+        (NODE_BYTES * self.open_count() + self.basis_bytes) as u64
+    }
+
+    fn is_crowded(&self) -> bool {
+        self.bytes() as f64 > CROWDED * self.memory_limit as f64
+    }
+
+    fn mind_memory(&mut self) {
+        let news = self.open_count().saturating_sub(self.most_open);
+        self.most_open += news;
+        self.control.add(Counter::MostOpenNodes, news as u64);
+        if self.bytes() > self.memory_limit && !self.is_finished() {
+            self.publish_bound();
+            self.ledger.doubt(self.ledger.bound(), OUT_OF_MEMORY);
+            self.is_halted = true;
+        } else if self.is_crowded()
+            && self.layout == Layout::SharedTree
+            && let Some(mut weakest) = self.probes.pop()
+        {
+            // A tight probe leaves more nodes open than it closes.
+            weakest
+                .open
+                .extend(self.probes.drain(..).flat_map(|probe| probe.open));
+            self.probes.push(weakest);
+        }
     }
 
     fn open_count(&self) -> usize {
@@ -299,7 +350,7 @@ impl<'a> Board<'a> {
 
     fn place_probe(&mut self) {
         let room = self.workers + usize::from(self.layout == Layout::SharedTree);
-        if self.probes.len() >= room {
+        if self.probes.len() >= room || (self.is_crowded() && !self.probes.is_empty()) {
             return;
         }
         if self.layout == Layout::SharedTree {

@@ -2,10 +2,12 @@
 //!
 //! A worker takes a node from a probe on the [`board`], and plunges from it on a
 //! deque of its own, from whose cold end idle workers steal. What a node means is
-//! up to the method's [`Explorer`].
+//! up to the method's [`Explorer`]. In a deterministic search nobody steals, and
+//! workers come to the board in a fixed [`order`].
 
 mod board;
 mod node;
+mod order;
 #[cfg(test)]
 mod tests;
 
@@ -17,12 +19,15 @@ use parking_lot::{Condvar, Mutex};
 pub(super) use board::Layout;
 use board::{Board, Lease};
 pub(super) use node::{Bound, Link, Node, PackedBasis};
+use order::Order;
 
 use super::{Ledger, Plan};
 use crate::model::{CancelToken, Control};
 
 /// How long an idle worker sleeps before it tries to steal again.
 const IDLE_WAIT: Duration = Duration::from_micros(300);
+/// The same in a fixed order, in ticks.
+const IDLE_TICKS: u64 = 20_000;
 
 /// A method's way of searching nodes. Each worker has one.
 pub(super) trait Explorer: Send + Sized {
@@ -32,6 +37,10 @@ pub(super) trait Explorer: Send + Sized {
 
     /// An explorer for one more worker.
     fn fork(&mut self) -> Self;
+
+    /// Called before and after each turn of a deterministic search, which is the only
+    /// time when its explorers may touch what they share.
+    fn synchronise(&mut self) {}
 }
 
 /// One worker's spell on one probe.
@@ -45,7 +54,9 @@ pub(super) struct Turn<'a> {
     first: Option<Node>,
     deque: &'a Worker<Node>,
     parked: Vec<Node>,
-    halt: &'a CancelToken,
+    is_halted: bool,
+    /// The order, this worker, and the ticks that it has been told of in this turn.
+    clock: Option<(&'a Order, usize, u64)>,
 }
 
 impl Turn<'_> {
@@ -65,9 +76,19 @@ impl Turn<'_> {
         self.parked.push(node);
     }
 
-    /// Ends the whole search, unfinished.
-    pub fn halt(&self) {
-        self.halt.cancel();
+    /// Ends the whole search, unfinished, after this turn.
+    pub fn halt(&mut self) {
+        self.is_halted = true;
+    }
+
+    /// Says that the turn will come to at least this much work, which spares the
+    /// workers of a deterministic search from waiting for its end.
+    pub fn promise(&mut self, work: u64) {
+        if let Some((order, worker, told)) = &mut self.clock
+            && work > *told
+        {
+            order.advance(*worker, work - std::mem::replace(told, work));
+        }
     }
 }
 
@@ -75,70 +96,96 @@ struct Crew<'a> {
     board: Mutex<Board<'a>>,
     news: Condvar,
     stealers: Vec<Stealer<Node>>,
+    order: Option<Order>,
+    /// Interrupts the turns under way.
     halt: CancelToken,
     /// The solve's control, narrowed by `halt`.
     control: Control,
     work_limit: u64,
 }
 
-/// Ends the search when its worker leaves, so that a panic leaves nobody waiting.
-struct HaltOnExit<'a>(&'a CancelToken);
+/// A worker's place in the crew. When it goes, even in a panic, nobody is left waiting.
+struct Seat<'a, 'b> {
+    crew: &'a Crew<'b>,
+    worker: usize,
+    deque: Worker<Node>,
+}
 
-impl Drop for HaltOnExit<'_> {
+impl Drop for Seat<'_, '_> {
     fn drop(&mut self) {
-        self.0.cancel();
+        if std::thread::panicking() {
+            self.crew.halt.cancel();
+        }
+        if let Some(order) = &self.crew.order {
+            order.leave(self.worker);
+        }
     }
 }
 
-impl Crew<'_> {
+impl Seat<'_, '_> {
     /// Waits for a node; `None` when the search is over.
-    fn next(&self, worker: usize) -> Option<(Lease, Node)> {
-        let mut board = self.board.lock();
+    fn next(&self, explorer: &mut impl Explorer) -> Option<(Lease, Node)> {
+        let (crew, worker) = (self.crew, self.worker);
         loop {
-            if self.control.should_stop() || board.work >= self.work_limit || board.is_finished() {
-                self.halt.cancel();
-                self.news.notify_all();
+            self.await_order(explorer);
+            let mut board = crew.board.lock();
+            if crew.control.should_stop() || board.work >= crew.work_limit || board.is_over() {
+                if crew.order.is_none() {
+                    crew.halt.cancel();
+                }
+                crew.news.notify_all();
                 return None;
             }
             let taken = board.take(worker).or_else(|| {
-                let victims = (worker + 1..self.stealers.len()).chain(0..worker);
-                victims.into_iter().find_map(|victim| {
-                    board.share(worker, victim, || self.stealers[victim].steal().success())
+                let victims = (worker + 1..crew.stealers.len()).chain(0..worker);
+                victims.filter(|_| crew.order.is_none()).find_map(|victim| {
+                    board.share(worker, victim, || crew.stealers[victim].steal().success())
                 })
             });
             if taken.is_some() {
                 return taken;
             }
             board.refute_probes();
-            if !board.is_finished() {
-                self.news.wait_for(&mut board, IDLE_WAIT);
+            match &crew.order {
+                _ if board.is_over() => {}
+                Some(order) => order.advance(worker, IDLE_TICKS),
+                None => drop(crew.news.wait_for(&mut board, IDLE_WAIT)),
             }
         }
     }
 
+    fn await_order(&self, explorer: &mut impl Explorer) {
+        if let Some(order) = &self.crew.order {
+            order.wait(self.worker);
+            explorer.synchronise();
+        }
+    }
+
     /// Takes one turn and returns its work; `None` when the search is over.
-    fn take_turn(
-        &self,
-        worker: usize,
-        deque: &Worker<Node>,
-        explorer: &mut impl Explorer,
-    ) -> Option<u64> {
-        let (lease, node) = self.next(worker)?;
+    fn take_turn(&self, explorer: &mut impl Explorer) -> Option<u64> {
+        let crew = self.crew;
+        let (lease, node) = self.next(explorer)?;
         let mut turn = Turn {
             k: lease.k,
             is_weakest: lease.is_weakest,
-            control: self.control.with_token(lease.token),
+            control: crew.control.with_token(lease.token),
             first: Some(node),
-            deque,
+            deque: &self.deque,
             parked: Vec::new(),
-            halt: &self.halt,
+            is_halted: false,
+            clock: crew.order.as_ref().map(|order| (order, self.worker, 0)),
         };
+        turn.promise(1);
         let work = explorer.explore(&mut turn).max(1);
+        turn.promise(work);
         while let Some(node) = turn.pop() {
             turn.park(node);
         }
-        (self.board.lock()).give_back(worker, turn.parked.into_iter(), work);
-        self.news.notify_all();
+        self.await_order(explorer);
+        let mut board = crew.board.lock();
+        board.is_halted |= turn.is_halted;
+        board.give_back(self.worker, turn.parked.into_iter(), work);
+        crew.news.notify_all();
         Some(work)
     }
 }
@@ -161,39 +208,49 @@ pub(super) fn run(
     plan: &Plan,
     control: &Control,
 ) -> End {
-    let mut deques: Vec<_> = (0..plan.threads).map(|_| Worker::new_lifo()).collect();
+    // A probe with a tree of its own is cancelled in mid-turn, which no order can fix.
+    let is_alone = plan.is_deterministic && layout != Layout::SharedTree;
+    let workers = if is_alone { 1 } else { plan.threads };
+    let deques: Vec<_> = (0..workers).map(|_| Worker::new_lifo()).collect();
     let halt = CancelToken::new();
+    let mut board = Board::new(layout, ledger, workers, control);
+    board.memory_limit = plan.memory_limit;
     let crew = Crew {
-        board: Mutex::new(Board::new(layout, ledger, plan.threads, control)),
+        board: Mutex::new(board),
         news: Condvar::new(),
         stealers: deques.iter().map(Worker::stealer).collect(),
+        order: (plan.is_deterministic && workers > 1).then(|| Order::new(workers)),
         control: control.with_token(halt.clone()),
         halt,
         work_limit: plan.work_limit,
     };
-    let helper_deques = deques.split_off(1);
     std::thread::scope(|scope| {
-        let (crew, deque) = (&crew, &deques[0]);
-        let _halt = HaltOnExit(&crew.halt);
+        let crew = &crew;
+        let seat = |(worker, deque)| Seat {
+            crew,
+            worker,
+            deque,
+        };
+        let mut seats: Vec<Seat> = deques.into_iter().enumerate().map(seat).collect();
+        let first = seats.remove(0);
         let mut solo_work = 0;
         while solo_work < plan.solo_work {
-            match crew.take_turn(0, deque, explorer) {
+            match first.take_turn(explorer) {
                 Some(work) => solo_work += work,
                 None => return,
             }
         }
-        crew.board.lock().workers = plan.threads;
+        crew.board.lock().workers = workers;
+        crew.order.iter().for_each(Order::admit_all);
         let mut helpers = Vec::new();
-        for (worker, deque) in (1..).zip(helper_deques) {
+        for seat in seats {
             let mut explorer = explorer.fork();
-            let work = move || {
-                let _halt = HaltOnExit(&crew.halt);
-                while crew.take_turn(worker, &deque, &mut explorer).is_some() {}
-            };
+            let work = move || while seat.take_turn(&mut explorer).is_some() {};
             // If the system refuses a thread, the others do its share.
             helpers.extend(std::thread::Builder::new().spawn_scoped(scope, work));
         }
-        while crew.take_turn(0, deque, explorer).is_some() {}
+        while first.take_turn(explorer).is_some() {}
+        drop(first);
         for helper in helpers {
             if let Err(panic) = helper.join() {
                 std::panic::resume_unwind(panic);

@@ -2,6 +2,7 @@
 //!
 //! `PERRON_SEEDS` multiplies the number of problems, for a longer run.
 
+mod limits;
 mod models;
 
 use std::collections::BTreeSet;
@@ -9,8 +10,8 @@ use std::sync::Arc;
 
 use super::tree::{Context, Heritage, RootVertex, Searcher};
 use super::witness::Witness;
-use super::{Ledger, Plan, guarded, paper};
-use crate::model::{Control, Options, Problem};
+use super::{Ledger, Plan, dense, guarded, paper};
+use crate::model::{Control, Counter, Options, Problem};
 use crate::presolve::{self, Goal, Presolved};
 
 type Best = Option<(f64, Vec<f64>)>;
@@ -26,7 +27,9 @@ fn plan(seed: u64) -> Plan {
         threads: [1, 2, 8][(seed / 8 % 3) as usize],
         seed,
         solo_work: 0,
+        is_deterministic: seed % 5 == 4,
         use_specialists: false,
+        use_dense: false,
         ..Plan::new(&Options::default(), &Control::default())
     }
 }
@@ -36,6 +39,13 @@ fn plain(seed: u64) -> Plan {
         use_cuts: false,
         use_heuristics: false,
         ..plan(seed)
+    }
+}
+
+fn with_dense(plan: Plan) -> Plan {
+    Plan {
+        use_dense: true,
+        ..plan
     }
 }
 
@@ -86,7 +96,7 @@ fn assert_same(problem: &Problem, found: &Best, expected: &Best, seed: u64) {
 
 #[test]
 fn both_methods_agree_with_enumeration() {
-    let (mut solved, mut infeasible) = (0, 0);
+    let (mut solved, mut infeasible, mut settled_densely) = (0, 0, 0);
     for seed in seeds(240) {
         let problem = models::generate(seed, 10);
         let expected = models::enumerate(&problem);
@@ -103,6 +113,12 @@ fn both_methods_agree_with_enumeration() {
             let found = auto(&problem, &watched(plan, &expected));
             assert_same(&problem, &found, &expected, seed);
         }
+        let found = settle(&problem, seed, |ledger, control| {
+            dense::try_briefly(ledger, &with_dense(plan(seed)), control);
+            settled_densely += u32::from(ledger.is_settled());
+            super::run(ledger, &plain(seed), control);
+        });
+        assert_same(&problem, &found, &expected, seed);
         if !problem.integer.contains(&false) {
             let found = settle(&problem, seed, |ledger, control| {
                 paper::run(ledger, &plan(seed), control).unwrap();
@@ -111,8 +127,8 @@ fn both_methods_agree_with_enumeration() {
         }
     }
     assert!(
-        solved > 150 && infeasible > 5,
-        "{solved} solved, {infeasible} infeasible"
+        solved > 150 && infeasible > 5 && settled_densely > 150,
+        "{solved} solved, {infeasible} infeasible, {settled_densely} on a dense tableau"
     );
 }
 
@@ -123,9 +139,16 @@ fn no_technique_cuts_off_a_known_optimum() {
     for seed in seeds(72) {
         let problem = models::generate(seed, 30);
         let expected = auto(&problem, &plain(seed));
-        for use_heuristics in [false, true] {
-            let mut plan = watched(plan(seed), &expected);
-            plan.use_heuristics = use_heuristics;
+        let without_heuristics = Plan {
+            use_heuristics: false,
+            ..plan(seed)
+        };
+        for plan in [
+            without_heuristics,
+            with_dense(plain(seed)),
+            with_dense(plan(seed)),
+        ] {
+            let plan = watched(plan, &expected);
             assert_same(&problem, &auto(&problem, &plan), &expected, seed);
             steps.extend(
                 plan.witness
@@ -139,6 +162,7 @@ fn no_technique_cuts_off_a_known_optimum() {
         "a flow cover",
         "a cut from one row",
         "a cut from a path",
+        "a dicut",
         "a Gomory cut",
         "a zero-half cut",
         "a clique",
@@ -146,9 +170,27 @@ fn no_technique_cuts_off_a_known_optimum() {
         "a no-good",
         "fixing at the root",
         "fixing at a node",
+        "a dense subtree",
     ] {
         assert!(steps.contains(step), "no problem triggered {step}");
     }
+}
+
+#[test]
+fn orbital_fixing_keeps_an_optimum() {
+    let mut fixings = 0;
+    for seed in seeds(120) {
+        let problem = models::symmetric(seed);
+        let expected = models::enumerate(&problem);
+        for plan in [plain(seed), with_dense(plan(seed))] {
+            let found = settle(&problem, seed, |ledger, control| {
+                super::run(ledger, &plan, control);
+                fixings += control.count(Counter::OrbitalFixings);
+            });
+            assert_same(&problem, &found, &expected, seed);
+        }
+    }
+    assert!(fixings > 100, "{fixings}");
 }
 
 /// Runs `step` on a searcher that has only solved the root's relaxation.

@@ -33,6 +33,46 @@ pub fn generate(seed: u64, size: usize) -> Problem {
     problem
 }
 
+/// Twelve binaries on a few rings, with random rows and all that turning the rings
+/// makes of them, so that the turn is a symmetry.
+pub fn symmetric(seed: u64) -> Problem {
+    let (mut random, mut problem) = (Rng::with_seed(seed), Problem::default());
+    let ring = [2, 3, 4, 6, 12][random.usize(..5)];
+    for _ in 0..12 / ring {
+        let cost = whole(&mut random, -9, -5);
+        (0..ring).for_each(|_| _ = problem.push_column(cost, 0.0, 1.0, true));
+    }
+    let columns: Vec<usize> = (0..12).collect();
+    for _ in 0..random.usize(1..=1 + 12 / ring) {
+        let count = random.usize(2..=7);
+        let members = some(&mut random, &columns, count).into_iter();
+        let terms: Vec<_> = members.map(|j| (j, whole(&mut random, 2, 7))).collect();
+        let side = (0.55 * terms.iter().map(|term| term.1).sum::<f64>()).floor();
+        for turn in 0..ring {
+            let turned = |&(j, a): &(usize, f64)| (j - j % ring + (j + turn) % ring, a);
+            problem.push_row(-NONE, side, terms.iter().map(turned));
+        }
+    }
+    problem.index_columns();
+    problem
+}
+
+/// Knapsack rows that no cut or heuristic makes short work of.
+pub fn deep_tree(size: usize) -> Problem {
+    let (mut random, mut problem) = (Rng::with_seed(1), Problem::default());
+    let x = binaries(&mut random, size, [-200, 0], &mut problem);
+    for _ in 0..5 {
+        let terms: Vec<_> = x.iter().map(|&j| (j, whole(&mut random, 1, 999))).collect();
+        terms
+            .iter()
+            .for_each(|&(j, a)| problem.cost[j] -= (a / 5.0).floor());
+        let total: f64 = terms.iter().map(|term| term.1).sum();
+        problem.push_row(-NONE, (0.5 * total).floor(), terms);
+    }
+    problem.index_columns();
+    problem
+}
+
 fn whole(random: &mut Rng, from: i32, to: i32) -> f64 {
     f64::from(random.i32(from..=to))
 }

@@ -40,6 +40,16 @@ impl Mean {
         self.value.set(value + (observation - value) / count);
         self.count.set(count);
     }
+
+    /// Makes both the mean of the two, weighted by their counts.
+    fn merge(&self, other: &Self) {
+        let counts = [self, other].map(|mean| mean.count.get());
+        let sum = counts[0] * self.value.get() + counts[1] * other.value.get();
+        for mean in [self, other] {
+            mean.value.set(sum / (counts[0] + counts[1]).max(1.0));
+            mean.count.set(counts[0].max(counts[1]));
+        }
+    }
 }
 
 /// The record of branching one variable one way.
@@ -102,6 +112,15 @@ impl History {
         history
     }
 
+    /// Gives each of two histories the costs and deductions that the other has seen.
+    pub fn merge(&self, other: &Self) {
+        let pairs = self.records.iter().zip(&other.records);
+        for (own, other) in pairs.chain([(&self.overall, &other.overall)]) {
+            own.cost.merge(&other.cost);
+            own.inferences.merge(&other.inferences);
+        }
+    }
+
     pub fn bequeath(&self, guide: Option<Vec<f64>>, cuts_failed: bool) -> Heritage {
         let mean = |record: &Record| (record.cost.value.get(), record.cost.count.get());
         let pairs = self.records.chunks(2);
@@ -119,6 +138,18 @@ impl History {
             self.records[decision.side()].cost.add(cost, MEMORY);
             self.overall.cost.add(cost, 10.0 * MEMORY);
         }
+    }
+
+    /// The pseudo-cost of one [`Bound::side`], and the observations behind it.
+    pub fn cost(&self, side: usize) -> (f64, f64) {
+        let mean = &self.records[side].cost;
+        (mean.value.get().into(), mean.count.get().into())
+    }
+
+    pub fn set_cost(&self, side: usize, cost: f64, count: f64) {
+        let mean = &self.records[side].cost;
+        mean.value.set(cost as f32);
+        mean.count.set(count as f32);
     }
 
     pub fn record_inferences(&self, decision: Bound, count: usize) {

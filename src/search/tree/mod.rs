@@ -6,7 +6,9 @@
 //! and so holds for every probe.
 
 mod branching;
+mod hand_over;
 mod history;
+mod isolated;
 mod visit;
 
 use std::sync::Arc;
@@ -15,6 +17,7 @@ use std::sync::atomic::{AtomicBool, AtomicU64, Ordering::Relaxed};
 use parking_lot::Mutex;
 
 pub(super) use history::{Heritage, History};
+pub(super) use isolated::search_in_order;
 
 use super::cuts::TreeCuts;
 use super::dichotomy::{Bound, Explorer, Link, Node, Turn};
@@ -22,11 +25,13 @@ use super::domain::{Domain, Reason};
 use super::heuristics::Schedule;
 use super::proof::Proof;
 use super::relaxation::Relaxation;
+use super::symmetry::Symmetry;
 use super::{Ledger, Plan};
 use crate::model::{Control, Counter, Problem, tolerance};
 
 /// A turn ends after this many nodes, so that the bound and the probes keep up.
 const TURN_NODES: u32 = 100;
+const TURN_WORK: u64 = 20_000_000;
 /// The weakest probe dives for solutions, and backtracks only this often in a turn.
 const DIVE_BACKTRACKS: u32 = 4;
 /// No-goods up to this length are passed to the other workers.
@@ -128,6 +133,7 @@ pub(super) struct Searcher<'a> {
     pub lp: Relaxation,
     pub cuts: TreeCuts,
     pub root: Arc<RootVertex>,
+    pub symmetry: Option<Arc<Symmetry>>,
     pub random: fastrand::Rng,
     /// Work that neither `domain` nor `lp` has counted.
     pub other_work: u64,
@@ -148,6 +154,10 @@ pub(super) struct Searcher<'a> {
     trial_iterations: u64,
     nodes: u64,
     troubles: u32,
+    /// Whether the decisions so far leave a symmetry.
+    is_symmetric: bool,
+    /// A node with more free variables is not tried on the dense search.
+    widest_dense: usize,
     bounds_scratch: Vec<Bound>,
 }
 
@@ -159,6 +169,7 @@ impl<'a> Searcher<'a> {
             lp: Relaxation::new(context.problem),
             cuts: TreeCuts::default(),
             root: Arc::default(),
+            symmetry: None,
             random: fastrand::Rng::with_seed(context.plan.seed),
             other_work: 0,
             heuristic_work: 0,
@@ -173,6 +184,8 @@ impl<'a> Searcher<'a> {
             trial_iterations: 0,
             nodes: 0,
             troubles: 0,
+            is_symmetric: false,
+            widest_dense: hand_over::LARGEST / 8,
             bounds_scratch: Vec::new(),
         }
     }
@@ -264,8 +277,25 @@ impl<'a> Searcher<'a> {
                 let inferences = self.domain.deepest_changes().len();
                 (self.context.history).record_inferences(link.bound, inferences);
             }
+            result = result.and_then(|()| self.fix_orbits(control));
         }
         self.survives(result, control)
+    }
+
+    fn fix_orbits(&mut self, control: &Control) -> Result<(), Reason> {
+        let Some(symmetry) = &self.symmetry else {
+            return Ok(());
+        };
+        let (decisions, found) = (self.path.iter(), &mut self.bounds_scratch);
+        let decisions = decisions.map(|link| link.bound);
+        self.is_symmetric = symmetry.fixings(decisions, &mut self.domain, found);
+        found.retain(|&bound| !self.domain.holds(bound));
+        if found.is_empty() {
+            return Ok(());
+        }
+        control.add(Counter::OrbitalFixings, found.len() as u64);
+        (found.iter()).try_for_each(|&bound| self.domain.impose(bound))?;
+        self.domain.propagate()
     }
 
     /// After a contradiction, learns from it and leaves the level where it arose.
@@ -319,19 +349,22 @@ impl<'a> Searcher<'a> {
 
     fn read_shared_nogoods(&mut self) {
         let shared = self.context.shared_nogoods.lock();
-        for (author, nogood) in &shared[self.nogoods_read..] {
-            if *author != self.worker {
-                self.domain.add_nogood(nogood);
-                self.has_root_news |= nogood.len() <= 1;
-            }
-        }
+        self.adopt_nogoods(&shared[self.nogoods_read..]);
         self.nogoods_read = shared.len();
+    }
+
+    fn adopt_nogoods(&mut self, nogoods: &[(usize, Vec<Bound>)]) {
+        for (_, nogood) in nogoods.iter().filter(|entry| entry.0 != self.worker) {
+            self.domain.add_nogood(nogood);
+            self.has_root_news |= nogood.len() <= 1;
+        }
     }
 
     fn plunge(&mut self, turn: &mut Turn) {
         let ledger = self.context.ledger;
         let (mut nodes, mut backtracks, mut is_child) = (0, 0, false);
-        let work_limit = self.work().saturating_add(self.context.plan.work_limit / 4);
+        let start = self.work();
+        let work_limit = start.saturating_add(self.context.plan.work_limit / 4);
         while let Some(node) = turn.pop() {
             if node.bound > ledger.cutoff() {
                 is_child = false;
@@ -340,7 +373,7 @@ impl<'a> Searcher<'a> {
             backtracks += u32::from(nodes > 0 && !is_child);
             let has_strayed = node.bound > turn.k
                 || (turn.is_weakest && backtracks > DIVE_BACKTRACKS)
-                || (nodes >= TURN_NODES && !is_child)
+                || ((nodes >= TURN_NODES || self.work() - start > TURN_WORK) && !is_child)
                 || self.work() > work_limit;
             if (nodes > 0 && has_strayed) || turn.control.should_stop() {
                 turn.park(node);
@@ -349,6 +382,7 @@ impl<'a> Searcher<'a> {
             }
             is_child = self.visit(node, is_child, nodes == 0, turn);
             nodes += 1;
+            turn.promise(self.work() - start);
         }
     }
 }

@@ -22,6 +22,8 @@ const LARGEST_SPLIT: f64 = 1e15;
 enum Fate {
     Dropped,
     Divided(Branching),
+    /// Searched by the dense tree, which left these open.
+    Searched(Vec<Node>),
     Interrupted,
 }
 
@@ -41,7 +43,7 @@ impl Searcher<'_> {
             if let Some(basis) = node.basis.take().filter(|_| !is_child) {
                 self.cuts.load(&basis, &mut self.lp);
             }
-            self.evaluate(&mut node, is_first, &turn.control)
+            self.evaluate(&mut node, is_first, turn)
         } else {
             Fate::Dropped
         };
@@ -58,6 +60,10 @@ impl Searcher<'_> {
         match fate {
             Fate::Dropped => false,
             Fate::Divided(branching) => self.divide(&node, &branching, turn),
+            Fate::Searched(nodes) => {
+                nodes.into_iter().for_each(|node| turn.push(node));
+                false
+            }
             Fate::Interrupted => {
                 turn.park(node);
                 false
@@ -65,8 +71,8 @@ impl Searcher<'_> {
         }
     }
 
-    fn evaluate(&mut self, node: &mut Node, is_first: bool, control: &Control) -> Fate {
-        let ledger = self.context.ledger;
+    fn evaluate(&mut self, node: &mut Node, is_first: bool, turn: &Turn) -> Fate {
+        let (ledger, control) = (self.context.ledger, &turn.control);
         let (mut may_add_cuts, mut may_use_heuristics) = (is_first, is_first);
         loop {
             let (cutoff, iterations) = (ledger.cutoff(), self.lp.simplex.iterations());
@@ -113,6 +119,9 @@ impl Searcher<'_> {
             }
             if ledger.cutoff() < cutoff {
                 continue;
+            }
+            if let Some(nodes) = self.search_densely(node, turn) {
+                return Fate::Searched(nodes);
             }
             let choose = |searcher: &mut Self| searcher.choose_branching(&fractional, control);
             return Fate::Divided(match control.wants_detailed_timers() {
