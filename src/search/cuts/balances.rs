@@ -16,14 +16,12 @@ pub(super) struct Flow {
     pub origin: f64,
     pub sign: f64,
     pub value: f64,
-    /// The size of the variable's finite bounds, for the rounding error of sums.
-    pub extent: f64,
     range: f64,
     switch: Option<usize>,
 }
 
 pub(super) struct Balances<'a> {
-    point: &'a Point<'a>,
+    pub point: &'a Point<'a>,
     /// By variable.
     pub flows: Vec<Flow>,
     /// For each row that is a balance, the sum of its terms in flows.
@@ -67,13 +65,10 @@ impl<'a> Balances<'a> {
                     true => (variable.lower, 1.0),
                     false => (variable.upper, -1.0),
                 };
-            let ends = [variable.lower, variable.upper].into_iter();
             Flow {
                 origin,
                 sign,
                 value: sign * (variable.value - origin),
-                extent: (ends.filter(|end| end.is_finite()))
-                    .fold(0.0, |most, end| end.abs().max(most)),
                 range: variable.upper - variable.lower,
                 switch: switches[v].or((variable.is_integer && v < point.columns()).then_some(v)),
             }
@@ -135,7 +130,7 @@ impl<'a> Balances<'a> {
         for &(v, weight) in terms.iter().filter(|term| self.flows[term.0].range > 0.0) {
             let (flow, a) = (&self.flows[v], -weight * self.flows[v].sign);
             side += a * flow.origin;
-            size += weight * flow.extent;
+            size += weight * self.point.extents[v];
             match v.checked_sub(self.point.columns()) {
                 None => sum.add(v, a),
                 Some(row) => {
@@ -162,7 +157,8 @@ fn switch_of(problem: &Problem, point: &Point, row: usize, sign: f64) -> Option<
     let (mut switch, mut room) = (None, side);
     for (j, a) in problem.rows.entries(row).take_while(|_| side.is_finite()) {
         let variable = &point.variables[j];
-        room -= sign * a * variable.lower;
+        let least = sign * a * variable.lower;
+        room += tolerance::CUT_ROUNDING * least.abs() - least;
         let is_easing = sign * a < 0.0 && variable.lower < variable.upper;
         if is_easing && (!variable.is_integer || switch.replace(j).is_some()) {
             return None;

@@ -204,7 +204,7 @@ impl Search<'_> {
                     let flow = &balances.flows[v];
                     self.sum.add(v, multiplier * a * flow.sign);
                     demand -= multiplier * a * flow.origin;
-                    size += (multiplier * a).abs() * flow.extent;
+                    size += (multiplier * a).abs() * balances.point.extents[v];
                 }
             }
             heights.push((demand - tolerance::SUM_ERROR * size).max(heights[bit]));
