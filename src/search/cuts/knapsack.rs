@@ -12,6 +12,13 @@ pub(super) const LEAST_EFFICACY: f64 = 1e-4;
 /// Against the largest, a coefficient this small is what cancellation left over.
 const NOISE: f64 = 1e-13;
 
+/// Up to this size, a term with no bound is dropped unpaid. Beside a long row's `largest`
+/// coefficient a true one looks like noise, so it must be small beside the largest
+/// `multiplier` of a row too. The term of a row's own sum never is.
+fn leftover(largest: f64, multiplier: f64) -> f64 {
+    NOISE * largest.min(1e3 * multiplier)
+}
+
 /// The term `weight × z`, where `z` is the distance of a variable from one bound.
 #[derive(Clone, Copy, Debug)]
 pub(super) struct Item {
@@ -175,10 +182,14 @@ impl<'a> Rounder<'a> {
         self.scratch.clear();
         self.flows.clear();
         self.size = 0.0;
-        let largest = self
-            .equation
-            .entries()
-            .fold(0.0, |most, (_, a)| a.abs().max(most));
+        let (mut largest, mut multiplier) = (0.0, 0.0);
+        for (v, a) in self.equation.entries() {
+            largest = a.abs().max(largest);
+            if v >= point.columns() {
+                multiplier = a.abs().max(multiplier);
+            }
+        }
+        let leftover = leftover(largest, multiplier);
         for (v, a) in self.equation.entries() {
             let (variable, a) = (&point.variables[v], sign * a);
             let end = if a > 0.0 {
@@ -191,7 +202,7 @@ impl<'a> Rounder<'a> {
                 || a.abs() <= 1e4 * NOISE * largest && end.is_finite()
             {
                 constant = end;
-            } else if a.abs() <= NOISE * largest {
+            } else if a.abs() <= leftover && v < point.columns() {
             } else if variable.is_integer {
                 self.scratch.add(v, a);
             } else {
@@ -259,7 +270,7 @@ impl<'a> Rounder<'a> {
     fn in_columns(&mut self, knapsack: &Knapsack, cut: &KnapsackCut, family: &'static str) -> Cut {
         let point = self.point;
         let (mut side, mut size) = (cut.side, cut.side.abs());
-        let mut spread = 0.0;
+        let (mut spread, mut multiplier) = (0.0, 0.0);
         self.scratch.clear();
         let items = knapsack.items.iter().zip(&cut.weights);
         let items = items.map(|(item, &weight)| (item.variable, item.is_from_upper, None, weight));
@@ -287,6 +298,7 @@ impl<'a> Rounder<'a> {
             match v.checked_sub(point.columns()) {
                 None => self.scratch.add(v, a),
                 Some(row) => {
+                    multiplier = a.abs().max(multiplier);
                     self.work += 2 * point.rows.rows.range(row).len() as u64;
                     (point.rows.rows.entries(row)).for_each(|(j, b)| self.scratch.add(j, a * b));
                 }
@@ -299,7 +311,8 @@ impl<'a> Rounder<'a> {
         // Tidying pays for the small terms that it drops, which it cannot without a bound.
         let stays = |&(j, a): &(usize, f64)| {
             let Variable { lower, upper, .. } = point.variables[j];
-            a.abs() > NOISE * largest || (if a > 0.0 { lower } else { upper }).is_finite()
+            a.abs() > leftover(largest, multiplier)
+                || (if a > 0.0 { lower } else { upper }).is_finite()
         };
         let noise = CUT_ROUNDING * spread + cut.overflow_weight * knapsack.noise;
         Cut {
