@@ -15,7 +15,7 @@ use crate::model::{Control, Method, Options, Solution, Status};
 use crate::search;
 use crate::solve::Run;
 
-const COLUMNS: [&str; 9] = [
+const COLUMNS: [&str; 12] = [
     "models",
     "optimal",
     "infeasible",
@@ -25,6 +25,9 @@ const COLUMNS: [&str; 9] = [
     "no oracle",
     "branched",
     "cut",
+    "dense",
+    "orbits",
+    "repeated",
 ];
 
 /// Only branching on unbounded integers takes this many nodes, or this long.
@@ -47,6 +50,13 @@ fn random_options(model: &Model, random: &mut Rng) -> Options {
     if random.u32(..8) == 0 {
         options = options.memory_limit(1 << random.u32(16..24));
     }
+    if random.u32(..8) == 0 {
+        let ends = model
+            .variables
+            .iter()
+            .map(|v| [v.lower, v.upper][random.usize(..2)]);
+        options = options.start(ends.map(|end| end.unwrap_or(0) as f64).collect::<Vec<_>>());
+    }
     options.build().unwrap()
 }
 
@@ -62,6 +72,7 @@ fn solve(model: &Model, options: &Options, random: &mut Rng) -> crate::Result<So
     run.plan.solo_work = 0;
     run.plan.use_specialists = random.u32(..4) == 0;
     run.plan.use_heuristics = random.bool();
+    run.plan.use_dense = random.bool();
     run.plan.use_cuts = random.u32(..4) > 0;
     search::guarded(|| run.solve(&program)).map(|solution| control.stamp(solution))
 }
@@ -70,7 +81,8 @@ fn solve(model: &Model, options: &Options, random: &mut Rng) -> crate::Result<So
 fn trial(seed: u64, is_shown: bool) -> Result<[bool; COLUMNS.len()], String> {
     let (model, mut random) = (generate(seed), Rng::with_seed(seed));
     let (truth, options) = (oracle::decide(&model), random_options(&model, &mut random));
-    let answer = solve(&model, &options, &mut random).map_err(|error| error.to_string())?;
+    let run = || solve(&model, &options, &mut random.clone()).map_err(|error| error.to_string());
+    let answer = run()?;
     if is_shown {
         println!("{model}{options:?}\n{truth:?}\n{answer:?}");
     }
@@ -94,6 +106,17 @@ fn trial(seed: u64, is_shown: bool) -> Result<[bool; COLUMNS.len()], String> {
     if is_unproven && reason.is_none() && !is_limited {
         return Err(format!("{status} without a reason"));
     }
+    let is_repeated = options.deterministic && answer.nodes > 1 && !is_unproven;
+    if is_repeated {
+        let again = run()?;
+        if (again.nodes, &again.values) != (answer.nodes, &answer.values) {
+            return Err(format!(
+                "{} nodes, but {} on a second run",
+                answer.nodes, again.nodes
+            ));
+        }
+    }
+    let has_counted = |label: &str| answer.stats.counts.iter().any(|count| count.0 == label);
     Ok([
         true,
         status == Status::Optimal,
@@ -103,7 +126,10 @@ fn trial(seed: u64, is_shown: bool) -> Result<[bool; COLUMNS.len()], String> {
         is_unproven && !is_rounded,
         matches!(truth, Truth::Undecided(_)),
         answer.nodes > 1,
-        answer.stats.counts.iter().any(|count| count.0 == "cuts"),
+        has_counted("cuts"),
+        has_counted("dense_nodes"),
+        has_counted("orbital_fixings"),
+        is_repeated,
     ])
 }
 
@@ -133,9 +159,20 @@ fn seeded_models_agree_with_the_exact_oracle() {
     }
     println!("{table}");
     assert_eq!(faults, 0, "wrong answers");
-    let [models, .., unproven, no_oracle, branched, cut] = counts[KINDS.len()];
+    let [
+        models,
+        ..,
+        unproven,
+        no_oracle,
+        branched,
+        cut,
+        dense,
+        orbits,
+        repeated,
+    ] = counts[KINDS.len()];
     if models >= 1000 {
         assert!(100 * unproven < models && 20 * no_oracle < models);
-        assert!(10 * branched > models && 10 * cut > models);
+        assert!(10 * branched > models && 10 * cut > models && 10 * dense > models);
+        assert!(500 * orbits > models && 20 * repeated > models);
     }
 }
