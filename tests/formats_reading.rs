@@ -169,6 +169,15 @@ fn damaged_files_pass_the_fuzzers_checks() {
 }
 
 #[test]
+fn what_the_fuzzers_found_stays_fixed() {
+    // Written as OPB, the first came back scaled, and the others not at all.
+    for model in ["x\nst\n 9e37 x <= 1", "x\nst\n 1e300 x <= 1", "1e308 x"] {
+        let text = format!("min\n {model}\nbin\n x\nend");
+        assert!(fuzz::readers::lp(text.as_bytes()));
+    }
+}
+
+#[test]
 fn random_choices_pass_the_fuzzers_checks() {
     let mut random = fastrand::Rng::with_seed(6);
     for check in [fuzz::round_trip::check, fuzz::enumeration::check] {
@@ -370,6 +379,7 @@ fn lp_faults_have_their_line() {
         "multiple objectives",
     );
     assert_refused("lp", "max: 3x + 2y;\nc1: x <= 4;\n", 1, "lp_solve");
+    assert_refused("lp", &changed("c1:", "\x1b[32mc1:"), 4, "colour codes");
     assert_refused("lp", MPS, 1, "looks like MPS");
 }
 
@@ -449,6 +459,9 @@ fn whole_numbers_past_a_double_are_checked_exactly_and_never_written() {
         ("opb", format!("+1{0}1 x -1{0}0 y <= 0;", "0".repeat(60))),
         ("lp", "min\nst\n 9007199254740993 x - 9007199254740992 y <= 0\nbin\n x y\nend".to_owned()),
         ("lp", "min\nst\n - 9007199254740992 x - 0 y <= -9007199254740993\nbin\n x y\nend".to_owned()),
+        ("lp", "min\nst\n 9007199254740992 x - 9007199254740992 y + x <= 0\nbin\n x y\nend".to_owned()),
+        ("lp", "min\nst\n 0 x - 9007199254740992 y + 9007199254740992 + 1 <= -0\nbin\n x y\nend".to_owned()),
+        ("mps", "ROWS\n L r\nCOLUMNS\n x r 9007199254740992 r 1\n y r -9007199254740992\nBOUNDS\n BV b x\n BV b y\nENDATA".to_owned()),
         ("mps", "ROWS\n L r\nCOLUMNS\n x r 9007199254740993\n y r -9007199254740992\nBOUNDS\n BV b x\n BV b y\nENDATA".to_owned()),
     ];
     let folder = tempfile::tempdir().unwrap();
@@ -462,6 +475,19 @@ fn whole_numbers_past_a_double_are_checked_exactly_and_never_written() {
         let refusal = formats::write_program(&program, &folder.path().join("m.lp")).unwrap_err();
         assert!(refusal.to_string().contains("double"), "{refusal}");
     }
+}
+
+#[test]
+fn a_long_objective_keeps_its_last_digit_and_its_constant() {
+    let lp = |objective: &str| program("lp", &format!("min\n {objective}\nbin\n x y\nend"));
+    let mps = "ROWS\n N z\nCOLUMNS\n x z 9007199254740992 z 1\n y z -9007199254740992\n\
+        BOUNDS\n BV b x\n BV b y\nENDATA";
+    let summed = lp("9007199254740992 x - 9007199254740992 y + x");
+    for program in [summed, program("mps", mps)] {
+        assert_eq!(verify::check(&program, &[1.0, 1.0]).ok(), Some(1.0));
+    }
+    let with_half = lp("9007199254740993 x + y + 0.5");
+    assert_eq!(verify::check(&with_half, &[0.0, 1.0]).ok(), Some(1.5));
 }
 
 fn lcp(matrix: &str) -> Result<Lcp, String> {

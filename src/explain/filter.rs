@@ -108,7 +108,12 @@ impl Filter<'_> {
             (Verdict::Feasible(point), _) => {
                 let missed = group.iter().filter(|&&it| !subsystem.meets(it, &point));
                 if let [&alone] = missed.collect::<Vec<_>>()[..] {
-                    self.standings[alone] = Standing::Needed;
+                    group
+                        .iter()
+                        .for_each(|&it| subsystem.switch(it, it != alone));
+                    if subsystem.accepts(&point) {
+                        self.standings[alone] = Standing::Needed;
+                    }
                 }
             }
             (Verdict::Unknown, _) => {}

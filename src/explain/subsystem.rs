@@ -157,8 +157,7 @@ impl Subsystem {
         match self.simplex.solve(Limits::NONE, control) {
             LpStatus::Optimal => {
                 let point = self.simplex.values();
-                (verify::check(&self.program, point).is_ok())
-                    .then(|| Verdict::Feasible(point.into()))
+                self.accepts(point).then(|| Verdict::Feasible(point.into()))
             }
             LpStatus::Infeasible => {
                 let ray = self.simplex.farkas_ray();
@@ -177,7 +176,12 @@ impl Subsystem {
         })
     }
 
-    /// Whether `point` meets a member outright, with no tolerance.
+    /// Whether `point` passes the check against the members that are on.
+    pub fn accepts(&self, point: &[f64]) -> bool {
+        verify::check(&self.program, point).is_ok()
+    }
+
+    /// Whether `point` meets a member, by a plain sum with no tolerance.
     pub fn meets(&self, position: usize, point: &[f64]) -> bool {
         let value = |j: usize| {
             if self.program.integer[j] {

@@ -60,9 +60,11 @@ impl Format {
         ))
     }
 
-    /// Adds to a fault that the text is in another format, where it seems to be.
+    /// Adds to a fault what seems to be behind it: another format, or a copy from a terminal.
     pub(super) fn with_hint(self, mut fault: Fault, text: &str) -> Fault {
-        if let Some(other) = Self::from_content(text)
+        if text.contains("\x1b[") {
+            fault.cause += " (the file holds a terminal's colour codes)";
+        } else if let Some(other) = Self::from_content(text)
             .ok()
             .filter(|&other| other != self && other != Self::Opb)
         {

@@ -147,7 +147,7 @@ fn parse(text: &str) -> Parsed<Matrix> {
             "there are more entries than the header declares",
         ));
     }
-    match entries.into_rows(row_count) {
+    match entries.into_rows(row_count, |_, _, _, _| ()) {
         (_, true) if header.mirror.is_some() => Err(Fault::whole(
             "a symmetric matrix must give each entry once, in one triangle",
         )),

@@ -43,10 +43,11 @@ impl<'a> Oversized<'a> {
         }
     }
 
-    /// Notes that a side was computed as `a + b`.
+    /// Notes that a side, or an entry that came twice, was computed as `a + b`.
     #[inline]
     pub fn note_sum(&mut self, place: Place, a: f64, b: f64) {
-        if (EXACT_LIMIT..tolerance::INFINITE).contains(&(a + b).abs())
+        if (a + b).abs() >= EXACT_LIMIT
+            && !place.takes_as_infinite(a + b)
             && a.fract() == 0.0
             && b.fract() == 0.0
             && let [Some(a), Some(b), Some(sum)] = [a, b, a + b].map(BigInt::from_f64)
@@ -69,15 +70,13 @@ impl<'a> Oversized<'a> {
 
     #[cold]
     fn note_large(&mut self, place: Place, token: &'a str, value: f64) {
-        let means_infinity = !matches!(place, Place::Entry(..) | Place::Cost(_))
-            && value.abs() >= tolerance::INFINITE;
         let digits = token.trim_start_matches(['+', '-', '0']);
         let digits = match digits.split_once('.') {
             Some((whole, zeros)) if zeros.bytes().all(|byte| byte == b'0') => whole,
             _ => digits,
         };
         // A number with an exponent or a fraction makes no claim to be exact.
-        if means_infinity || !digits.bytes().all(|byte| byte.is_ascii_digit()) {
+        if place.takes_as_infinite(value) || !digits.bytes().all(|byte| byte.is_ascii_digit()) {
             return;
         }
         let (Ok(exact), Some(nearest)) = (digits.parse::<BigInt>(), BigInt::from_f64(value.abs()))
@@ -114,6 +113,12 @@ impl<'a> Oversized<'a> {
             }
             mark_rounded(program, &group[0].token);
         }
+    }
+}
+
+impl Place {
+    fn takes_as_infinite(self, value: f64) -> bool {
+        !matches!(self, Self::Entry(..) | Self::Cost(_)) && value.abs() >= tolerance::INFINITE
     }
 }
 

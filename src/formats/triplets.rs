@@ -18,8 +18,13 @@ impl Triplets {
         }
     }
 
-    /// The rows, and whether any entry came twice. Such entries are summed.
-    pub fn into_rows(self, row_count: usize) -> (SparseMatrix, bool) {
+    /// The rows, and whether any entry came twice. Such entries are summed, and
+    /// `on_sum` gets the row, the column and both terms of each addition.
+    pub fn into_rows(
+        self,
+        row_count: usize,
+        on_sum: impl FnMut(usize, usize, f64, f64),
+    ) -> (SparseMatrix, bool) {
         let mut start = vec![0u32; row_count + 2];
         for &(row, ..) in &self.0 {
             start[row as usize + 2] += 1;
@@ -43,12 +48,15 @@ impl Triplets {
         if (0..row_count).all(|row| rows.lane(row).0.is_sorted_by(|a, b| a < b)) {
             (rows, false)
         } else {
-            sorted_and_summed(&rows)
+            sorted_and_summed(&rows, on_sum)
         }
     }
 }
 
-fn sorted_and_summed(rows: &SparseMatrix) -> (SparseMatrix, bool) {
+fn sorted_and_summed(
+    rows: &SparseMatrix,
+    mut on_sum: impl FnMut(usize, usize, f64, f64),
+) -> (SparseMatrix, bool) {
     let (mut result, mut repeated) = (SparseMatrix::default(), false);
     let mut entries = Vec::new();
     for row in 0..rows.lane_count() {
@@ -57,7 +65,10 @@ fn sorted_and_summed(rows: &SparseMatrix) -> (SparseMatrix, bool) {
         entries.sort_by_key(|&(column, _)| column);
         for run in entries.chunk_by(|a, b| a.0 == b.0) {
             repeated |= run.len() > 1;
-            let sum: f64 = run.iter().map(|&(_, value)| value).sum();
+            let sum = run[1..].iter().fold(run[0].1, |sum, &(column, value)| {
+                on_sum(row, column, sum, value);
+                sum + value
+            });
             if sum != 0.0 {
                 result.push_entry(run[0].0, sum);
             }

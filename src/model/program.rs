@@ -101,6 +101,7 @@ pub(crate) struct ExactRow {
 #[derive(Clone, Debug, PartialEq)]
 pub(crate) struct ExactObjective {
     pub terms: Vec<(usize, BigInt)>,
+    /// The whole part of the program's constant.
     pub constant: BigInt,
 }
 

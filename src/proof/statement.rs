@@ -5,10 +5,13 @@
 
 use std::io::{self, Write};
 
+use num_bigint::BigInt;
+use num_traits::ToPrimitive;
 use rustc_hash::FxHashSet;
 
 use super::inequality::{Inequality, Literal, Sum};
 use crate::model::{Error, Program, Result, tolerance};
+use crate::verify;
 
 const MOST_DECIMALS: u32 = 9;
 /// Once scaled. Sums of any number of them then fit 128 bits with room for factors.
@@ -31,12 +34,9 @@ impl Statement {
         let refuse = |cause: String| Error::Unsupported(format!("cannot write a proof: {cause}"));
         let too_long = |place: String| {
             refuse(format!(
-                "{place} has a number with over {MOST_DECIMALS} decimals or 18 digits"
+                "{place} has a number with over {MOST_DECIMALS} decimals or 18 digits, or one too long to mix with decimals"
             ))
         };
-        if let Some(cause) = &program.rounded_input {
-            return Err(refuse(cause.clone()));
-        }
         if let Some(column) = program
             .columns()
             .find(|column| !column.integer || column.lower <= -1.0 || column.upper >= 2.0)
@@ -54,14 +54,10 @@ impl Statement {
             sum.take()
         };
         for (i, row) in program.rows().enumerate() {
-            let (decimals, terms) = scaled(program.rows.entries(i))
-                .ok_or_else(|| too_long(format!("row `{}`", row.name)))?;
-            for (sign, side) in [(1, row.lower), (-1, -row.upper)] {
-                if side.is_finite() {
-                    let side = rounded_up(side, decimals)
-                        .ok_or_else(|| too_long(format!("row `{}`", row.name)))?;
-                    inequalities.push(state(&terms, sign, side));
-                }
+            let WholeRow { terms, sides } =
+                whole_row(program, i).ok_or_else(|| too_long(format!("row `{}`", row.name)))?;
+            for (sign, side) in [1, -1].into_iter().zip(sides) {
+                inequalities.extend(side.map(|side| state(&terms, sign, side)));
             }
         }
         for (j, column) in program.columns().enumerate() {
@@ -77,9 +73,8 @@ impl Statement {
             inequality.id = id;
         }
 
-        let costs = program.cost.iter().copied().chain([program.offset]);
         let (decimals, mut costs) =
-            scaled(costs.enumerate()).ok_or_else(|| too_long("the objective".into()))?;
+            whole_objective(program).ok_or_else(|| too_long("the objective".into()))?;
         let has_objective = costs.iter().any(|&(_, cost)| cost != 0);
         let (sign, constant) = (
             program.sense.sign() as i128,
@@ -146,6 +141,61 @@ fn are_fit(names: &[String]) -> bool {
             && name.bytes().all(is_fit)
             && seen.insert(name)
     })
+}
+
+/// A row scaled to whole numbers.
+struct WholeRow {
+    terms: Vec<(usize, i128)>,
+    /// The lower side and minus the upper, where it has them.
+    sides: [Option<i128>; 2],
+}
+
+/// `None` if a number is too long.
+fn whole_row(program: &Program, row: usize) -> Option<WholeRow> {
+    let mut sides = [None; 2];
+    let exact_rows = &program.exact_rows;
+    if let Ok(position) = exact_rows.binary_search_by_key(&row, |exact| exact.row) {
+        let exact = &exact_rows[position];
+        for (slot, (side, sign)) in sides
+            .iter_mut()
+            .zip([(&exact.lower, 1), (&exact.upper, -1)])
+        {
+            if let Some(side) = side {
+                *slot = Some(sign * short(side)?);
+            }
+        }
+        let terms = short_terms(&exact.terms)?;
+        return Some(WholeRow { terms, sides });
+    }
+    let (decimals, terms) = scaled(program.rows.entries(row))?;
+    let limits = [program.row_lower[row], -program.row_upper[row]];
+    for (slot, side) in sides.iter_mut().zip(limits).filter(|it| it.1.is_finite()) {
+        *slot = Some(rounded_up(side, decimals)?);
+    }
+    (!verify::has_lost_digits(program, row)).then_some(WholeRow { terms, sides })
+}
+
+/// The decimals that it is scaled by, and its terms with the constant last.
+fn whole_objective(program: &Program) -> Option<(u32, Vec<(usize, i128)>)> {
+    if let Some(exact) = &program.exact_objective {
+        let mut terms = short_terms(&exact.terms)?;
+        terms.push((program.cost.len(), short(&exact.constant)?));
+        return (program.offset.fract() == 0.0).then_some((0, terms));
+    }
+    let costs = program.cost.iter().copied().chain([program.offset]);
+    let (decimals, terms) = scaled(costs.clone().enumerate())?;
+    // Beside a fraction, a long cost was rounded when it was read.
+    let is_long = |cost: f64| cost.abs() >= (1u64 << f64::MANTISSA_DIGITS) as f64;
+    let may_be_rounded = program.rounded_input.is_some() && costs.into_iter().any(is_long);
+    (decimals == 0 || !may_be_rounded).then_some((decimals, terms))
+}
+
+fn short(number: &BigInt) -> Option<i128> {
+    (number.to_i128()).filter(|it| it.unsigned_abs() <= LARGEST_COEFFICIENT as u128)
+}
+
+fn short_terms(terms: &[(usize, BigInt)]) -> Option<Vec<(usize, i128)>> {
+    (terms.iter().map(|(j, value)| Some((*j, short(value)?)))).collect()
 }
 
 /// The fewest decimals that make all the numbers whole, and the whole numbers.

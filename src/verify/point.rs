@@ -48,7 +48,7 @@ pub fn check(program: &Program, values: &[f64]) -> Result<f64, Violation> {
 fn objective(program: &Program, point: &[f64]) -> f64 {
     if let Some(exact) = &program.exact_objective {
         let value = whole_sum(&exact.terms, point) + &exact.constant;
-        return value.to_f64().unwrap_or(f64::NAN);
+        return value.to_f64().unwrap_or(f64::NAN) + program.offset.fract();
     }
     let products = program.cost.iter().copied().zip(point.iter().copied());
     let sum: Sum = products.chain([(program.offset, 1.0)]).collect();

@@ -181,6 +181,10 @@ fn bad_input_and_usage_exit_two_with_nothing_on_standard_output() {
     let folder = Folder::with(&[
         ("bad.lp", "min\n x\nst\n x >= y\nend"),
         ("empty.mps", ""),
+        (
+            "long.lp",
+            "min\n 9007199254740993 x + 0.5 y\nbin\n x y\nend",
+        ),
         ("w.sol", "w 1"),
         ("a.txt", "hello"),
     ]);
@@ -203,6 +207,7 @@ fn bad_input_and_usage_exit_two_with_nothing_on_standard_output() {
         ("solve m.lp --start w.sol", "w.sol:1: "),
         ("solve m.lp --start w.sol --method paper", "no --start"),
         ("solve m.lp --proof p.pbp", "`x` is not a 0-1 variable"),
+        ("solve long.lp --proof p.pbp", "objective has a number"),
         ("solve bad.lp --proof nowhere/p.pbp", "nowhere/p.pbp: "),
         ("solve m.lp --proof m.lp", "is an input"),
         ("solve m.lp --proof p --solution p", "one file"),

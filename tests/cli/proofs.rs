@@ -71,6 +71,13 @@ fn proofs_hold_for_the_users_own_file_and_for_the_one_beside() {
             bounds(-16),
         ),
         ("a.opb", "min: +1 x1 ;\n+2 x1 +2 x2 = 3 ;\n", bounds("INF")),
+        // In doubles both variables could be 1, and either alone would be as good.
+        (
+            "a.opb",
+            "min: -9007199254740993 x1 -9007199254740992 x2 ;\n\
+             +9007199254740993 x1 +9007199254740992 x2 <= 18014398509481984 ;\n",
+            bounds(-9007199254740993i64),
+        ),
     ] {
         let folder = Folder::with(&[(name, text)]);
         let answer = folder.run(&format!("solve {name} --proof p.pbp --json"));

@@ -27,6 +27,7 @@ impl<'a> Reader<'a, '_> {
         let program = &mut self.builder.program;
         program.offset = constant;
         for &(column, cost) in &self.terms {
+            (self.oversized).note_sum(Place::Cost(column), program.cost[column], cost);
             program.cost[column] += cost;
         }
         Ok(())
@@ -63,6 +64,7 @@ impl<'a> Reader<'a, '_> {
         if !keep {
             return Ok(());
         }
+        self.sum_long_repeats(row);
         let (mut lower, mut upper) = (f64::NEG_INFINITY, f64::INFINITY);
         for (comparison, (token, value)) in left.into_iter().chain(right) {
             let place = match comparison {
@@ -84,6 +86,21 @@ impl<'a> Reader<'a, '_> {
                 .add_row_without_name(lower, upper, self.terms.iter().copied());
         }
         Ok(())
+    }
+
+    /// The builder sums a repeated variable's terms, but would round a long sum in silence.
+    fn sum_long_repeats(&mut self, row: usize) {
+        if self.terms.iter().map(|term| term.1.abs()).sum::<f64>() < number::EXACT_LIMIT {
+            return;
+        }
+        self.terms.sort_by_key(|term| term.0);
+        self.terms.dedup_by(|next, kept| {
+            if next.0 == kept.0 {
+                (self.oversized).note_sum(Place::Entry(row, kept.0), kept.1, next.1);
+                kept.1 += next.1;
+            }
+            next.0 == kept.0
+        });
     }
 
     /// Takes `constant <=` if that opens a row with something else on its right. The
@@ -157,6 +174,7 @@ impl<'a> Reader<'a, '_> {
                 {
                     if let Some(Place::Entry(row, _)) = place(0) {
                         self.oversized.note(Place::Side(row), token, -value);
+                        (self.oversized).note_sum(Place::Side(row), -constant, -value);
                     }
                     constant += value;
                     continue;

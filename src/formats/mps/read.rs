@@ -228,6 +228,7 @@ impl<'a> Reader<'a> {
                     let cost = &mut self.builder.program.cost[column as usize];
                     if *cost != 0.0 {
                         self.findings.warn(None, REPEATED_ENTRIES);
+                        (self.oversized).note_sum(Place::Cost(column as usize), *cost, value);
                     }
                     *cost += value;
                     self.oversized
@@ -407,7 +408,8 @@ impl<'a> Reader<'a> {
             program.row_upper.push(upper);
         }
         let repeated;
-        (program.rows, repeated) = self.entries.into_rows(self.rows.len());
+        let note = |row, column, a, b| self.oversized.note_sum(Place::Entry(row, column), a, b);
+        (program.rows, repeated) = self.entries.into_rows(self.rows.len(), note);
         if repeated {
             self.findings.warn(None, REPEATED_ENTRIES);
         }

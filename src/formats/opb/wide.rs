@@ -11,7 +11,7 @@ use crate::model::{ExactObjective, ExactRow, Program, ProgramBuilder};
 
 /// A row with a longer number is scaled down to this, by a power of two, so that
 /// its side is not taken for infinite.
-const MAX_BITS: u64 = 60;
+pub(super) const MAX_BITS: u64 = 60;
 
 pub(super) fn set_objective(program: &mut Program, terms: &[Term<'_>]) {
     let (costs, constant) = collect(terms);

@@ -2,6 +2,7 @@
 
 use std::io::{self, Write};
 
+use super::wide::MAX_BITS;
 use crate::model::{Program, Sense};
 
 /// Why OPB cannot hold `program`, if it cannot.
@@ -13,8 +14,10 @@ pub(in crate::formats) fn obstacle(program: &Program) -> Option<&'static str> {
         .chain(&program.rows.value);
     if !program.is_binary() || program.cost.is_empty() {
         Some("OPB holds only 0-1 variables")
-    } else if !numbers.all(|number| number.fract() == 0.0) {
+    } else if !numbers.clone().all(|number| number.fract() == 0.0) {
         Some("OPB holds only whole numbers")
+    } else if numbers.any(|number| number.abs() >= (1u64 << MAX_BITS) as f64) {
+        Some("OPB with a number of 2^60 or more might not read back the same")
     } else if program.offset != 0.0 || program.sense == Sense::Maximize {
         Some("OPB holds only a minimised objective without a constant")
     } else {
