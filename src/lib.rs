@@ -1,8 +1,33 @@
 //! Perron solves 0-1, integer and linear programs and linear complementarity
-//! problems.
+//! problems. Every solution is checked against the model before it is returned.
 //!
-//! The modules are listed in layers: each imports only from those above it.
+//! ```
+//! use perron::{Expression, Model, Options, Status};
+//!
+//! let (values, weights) = ([60.0, 100.0, 120.0], [10.0, 20.0, 30.0]);
+//! let mut model = Model::new();
+//! let take = ["tent", "stove", "food"].map(|name| model.add_binary(name));
+//! let total = |sizes: [f64; 3]| take.into_iter().zip(sizes).collect::<Expression>();
+//! model.maximize(total(values))?;
+//! model.add_constraint("load", total(weights).at_most(50))?;
+//! let answer = model.solve(&Options::default())?;
+//! assert_eq!((answer.status, answer.objective), (Status::Optimal, Some(220.0)));
+//! # Ok::<(), perron::Error>(())
+//! ```
+//!
+//! | To | Use |
+//! |---|---|
+//! | write a program, change it and solve it again | [`Model`] |
+//! | solve a file | [`formats::read_program`], then [`solve`] |
+//! | set limits, a start or callbacks, or cancel | [`Options`] |
+//! | solve a complementarity problem | [`Lcp`], then [`solve_lcp`] |
+//! | find a nonnegative matrix's dominant eigenvector | [`perron_vector`] |
+//! | place ambulances | `ems`, a default feature |
+//!
+//! The library has no global state and never prints, so any number of solves can run
+//! at once in one process. `default-features = false` builds the engine alone.
 
+// The modules are listed in layers: each imports only from those above it.
 mod model;
 
 pub mod formats;
@@ -23,6 +48,8 @@ mod search;
 
 mod solve;
 
+mod modelling;
+
 pub mod explain;
 
 pub mod proof;
@@ -34,7 +61,10 @@ pub use model::{
     Basis, BasisStatus, CancelToken, Column, Duals, Error, Lcp, Method, Options, OptionsBuilder,
     Program, ProgramBuilder, Progress, Result, Row, Sense, Solution, Stats, Status,
 };
+pub use modelling::{Constraint, Expression, Model, PerronVector, Variable, perron_vector};
 pub use solve::{solve, solve_lcp};
+/// The sparse matrices of the API, at the version that it takes.
+pub use sprs;
 
 /// Engine parts for the benches. Not part of the API.
 #[cfg(feature = "internals")]

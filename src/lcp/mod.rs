@@ -20,4 +20,5 @@ mod tree;
 
 pub(crate) use embedding::steering;
 pub(crate) use expansion::BinaryExpansion;
+pub(crate) use perron::perron_vector;
 pub(crate) use solve::solve;

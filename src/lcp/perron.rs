@@ -64,7 +64,7 @@ impl<'a> PowerIteration<'a> {
 }
 
 /// The Perron vector `p`, taken once the two bounds on the root agree.
-pub(super) fn perron_vector(lcp: &Lcp, pool: Option<&ThreadPool>, control: &Control) -> Vec<f64> {
+pub(crate) fn perron_vector(lcp: &Lcp, pool: Option<&ThreadPool>, control: &Control) -> Vec<f64> {
     control.timed(Phase::Perron, || {
         let mut iteration = PowerIteration::new(lcp);
         for _ in 0..MAX_STEPS {

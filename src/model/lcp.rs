@@ -1,6 +1,8 @@
 //! A linear complementarity problem, with its matrix dense or sparse.
 
-use super::{Error, Result, SparseMatrix};
+use sprs::{CsMatViewI, SpIndex};
+
+use super::{Error, Result, SparseMatrix, merge_terms};
 
 /// The problem of finding `u ≥ 0` with `w = M u + q ≥ 0` and `uᵀw = 0`.
 #[derive(Clone, Debug, PartialEq)]
@@ -36,7 +38,10 @@ impl Lcp {
     ///
     /// # Errors
     /// [`Error::Invalid`] when the sizes disagree or a value is not finite.
-    pub fn sparse(matrix: sprs::CsMatView<'_, f64>, q: Vec<f64>) -> Result<Self> {
+    pub fn sparse<I: SpIndex, P: SpIndex>(
+        matrix: CsMatViewI<'_, f64, I, P>,
+        q: Vec<f64>,
+    ) -> Result<Self> {
         let order = q.len();
         if matrix.shape() != (order, order) {
             let (rows, columns) = matrix.shape();
@@ -44,22 +49,24 @@ impl Lcp {
                 "M is {rows} by {columns}, but q has {order} entries"
             )));
         }
-        if order + matrix.nnz() > i32::MAX as usize {
-            return Err(Error::Invalid("M has more than 2^31 entries".into()));
+        Self::checked(LcpMatrix::Sparse(SparseMatrix::by_row(matrix)?), q)
+    }
+
+    /// Takes each row's terms, in any order, and its entry of `q`.
+    pub(crate) fn from_rows(rows: Vec<(Vec<(usize, f64)>, f64)>) -> Result<Self> {
+        let (order, mut matrix, mut q) = (rows.len(), SparseMatrix::default(), Vec::new());
+        for (mut terms, constant) in rows {
+            if let Some((column, _)) = terms.iter().find(|term| term.0 >= order) {
+                return Err(Error::Invalid(format!(
+                    "variable {column} has no complement: there are {order} expressions"
+                )));
+            }
+            merge_terms(&mut terms);
+            SparseMatrix::check_size(order + matrix.entry_count() + terms.len())?;
+            matrix.push_lane(terms);
+            q.push(constant);
         }
-        let mut lanes = SparseMatrix::default();
-        lanes.start.reserve_exact(order);
-        lanes.index.reserve_exact(matrix.nnz());
-        lanes.value.reserve_exact(matrix.nnz());
-        for lane in matrix.outer_iterator() {
-            lanes.push_lane(lane.iter().map(|(i, &v)| (i, v)).filter(|&(_, v)| v != 0.0));
-        }
-        let rows = if matrix.is_csr() {
-            lanes
-        } else {
-            lanes.transposed(order)
-        };
-        Self::checked(LcpMatrix::Sparse(rows), q)
+        Self::checked(LcpMatrix::Sparse(matrix), q)
     }
 
     /// The number of variables.

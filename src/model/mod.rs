@@ -3,12 +3,14 @@
 mod control;
 mod error;
 mod lcp;
+mod names;
 mod options;
 mod problem;
 mod program;
 mod solution;
 mod sparse;
 mod stats;
+mod stored;
 pub(crate) mod tolerance;
 
 pub use control::CancelToken;
@@ -21,10 +23,11 @@ pub use stats::Stats;
 
 pub(crate) use control::Control;
 pub(crate) use lcp::LcpMatrix;
+pub(crate) use names::Names;
 #[cfg(feature = "ems")]
 pub(crate) use options::Callback;
 pub(crate) use problem::Problem;
-pub(crate) use program::{ExactObjective, ExactRow};
+pub(crate) use program::{ExactObjective, ExactRow, checked_bounds, merge_terms};
 pub(crate) use solution::relative_gap;
 pub(crate) use sparse::SparseMatrix;
 pub(crate) use stats::{Counter, Phase};

@@ -57,6 +57,23 @@ impl<T: ?Sized> fmt::Debug for Callback<T> {
 
 /// Settings for one solve. The default is `auto` on all cores, to a gap of zero,
 /// with no time limit.
+///
+/// ```
+/// use std::time::Duration;
+/// use perron::{CancelToken, Options, Status};
+///
+/// let stop = CancelToken::new();
+/// let on_first = stop.clone();
+/// let options = Options::builder()
+///     .time_limit(Duration::from_secs(60))
+///     .on_progress(|progress| eprintln!("gap {:?}", progress.gap))
+///     .on_solution(move |_values| on_first.cancel())
+///     .cancel_token(stop)
+///     .build()?;
+/// let answer = perron::solve(&perron::generate::queens(8)?, &options)?;
+/// assert!(matches!(answer.status, Status::Optimal | Status::Feasible));
+/// # Ok::<(), perron::Error>(())
+/// ```
 #[derive(Clone, Debug, Default)]
 pub struct Options {
     pub(crate) method: Method,

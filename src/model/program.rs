@@ -5,7 +5,7 @@
 
 use num_bigint::BigInt;
 
-use super::{Error, Result, SparseMatrix, tolerance};
+use super::{Error, Names, Result, SparseMatrix, tolerance};
 
 /// Whether the objective is to be made small or large.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -53,38 +53,6 @@ pub struct Row<'a> {
     pub lower: f64,
     /// The greatest value of its sum, or infinity.
     pub upper: f64,
-}
-
-/// Names stored end to end, so that a million of them are two allocations.
-#[derive(Clone, Debug, Default, PartialEq)]
-pub(crate) struct Names {
-    text: String,
-    ends: Vec<usize>,
-}
-
-impl Names {
-    pub fn push(&mut self, name: &str) {
-        self.text.push_str(name);
-        self.ends.push(self.text.len());
-    }
-
-    /// Adds `prefix` followed by `number`, without the cost of formatting.
-    pub fn push_numbered(&mut self, prefix: char, number: usize) {
-        self.text.push(prefix);
-        let (mut digits, mut count, mut rest) = ([0; 20], 0, number);
-        while rest > 0 || count == 0 {
-            digits[count] = b'0' + (rest % 10) as u8;
-            (count, rest) = (count + 1, rest / 10);
-        }
-        self.text
-            .extend(digits[..count].iter().rev().map(|&digit| char::from(digit)));
-        self.ends.push(self.text.len());
-    }
-
-    pub fn get(&self, index: usize) -> &str {
-        let start = index.checked_sub(1).map_or(0, |before| self.ends[before]);
-        &self.text[start..self.ends[index]]
-    }
 }
 
 /// A row of whole numbers over integer variables, as the source has it.
@@ -160,13 +128,22 @@ impl Program {
 
     /// The variables, in order.
     pub fn columns(&self) -> impl ExactSizeIterator<Item = Column<'_>> {
-        (0..self.cost.len()).map(|j| Column {
+        (0..self.cost.len()).map(|j| self.column_at(j))
+    }
+
+    /// The variable at `index`, if there is one.
+    pub fn column(&self, index: usize) -> Option<Column<'_>> {
+        (index < self.cost.len()).then(|| self.column_at(index))
+    }
+
+    fn column_at(&self, j: usize) -> Column<'_> {
+        Column {
             name: self.column_names.get(j),
             cost: self.cost[j],
             lower: self.column_lower[j],
             upper: self.column_upper[j],
             integer: self.integer[j],
-        })
+        }
     }
 
     /// The constraints, in order.
@@ -182,6 +159,12 @@ impl Program {
     pub fn matrix(&self) -> sprs::CsMatViewI<'_, f64, u32> {
         let shape = (self.row_lower.len(), self.cost.len());
         sprs::CsMatViewI::new(shape, &self.rows.start, &self.rows.index, &self.rows.value)
+    }
+
+    /// Refuses a size that, with `more` rows, columns or entries, the engine cannot index.
+    pub(crate) fn check_size(&self, more: usize) -> Result<()> {
+        let size = self.cost.len() + self.row_lower.len() + self.rows.entry_count();
+        SparseMatrix::check_size(size.saturating_add(more))
     }
 
     /// Whether every variable is an integer from 0 to 1.
@@ -200,7 +183,8 @@ impl Program {
     }
 }
 
-/// Collects variables and rows, then checks them all in [`Self::build`].
+/// Collects variables and rows by index, then checks them all in [`Self::build`].
+/// [`Model`](crate::Model) adds expressions, matrices and changes between solves.
 #[derive(Clone, Debug)]
 pub struct ProgramBuilder {
     /// Readers fill and amend this directly; `build` validates it.
@@ -259,9 +243,7 @@ impl ProgramBuilder {
     pub(crate) fn add_numbered_binaries(&mut self, count: usize) {
         let program = &mut self.program;
         let total = program.cost.len() + count;
-        for number in program.cost.len() + 1..=total {
-            program.column_names.push_numbered('x', number);
-        }
+        program.column_names.push_numbered('x', count);
         program.cost.resize(total, 0.0);
         program.column_lower.resize(total, 0.0);
         program.column_upper.resize(total, 1.0);
@@ -275,8 +257,7 @@ impl ProgramBuilder {
         upper: f64,
         terms: impl IntoIterator<Item = (usize, f64)>,
     ) -> usize {
-        let number = self.program.row_lower.len() + 1;
-        self.program.row_names.push_numbered('c', number);
+        self.program.row_names.push_numbered('c', 1);
         self.add_row_without_name(lower, upper, terms)
     }
 
@@ -289,18 +270,11 @@ impl ProgramBuilder {
     ) -> usize {
         self.entries.clear();
         self.entries.extend(terms);
-        self.entries.sort_by_key(|&(column, _)| column);
+        merge_terms(&mut self.entries);
+        // An index past 32 bits stays out of range, for `build` to refuse.
+        let narrow = |&(column, value): &(usize, f64)| (column.min(u32::MAX as usize), value);
         let program = &mut self.program;
-        for run in self.entries.chunk_by(|a, b| a.0 == b.0) {
-            let sum: f64 = run.iter().map(|&(_, value)| value).sum();
-            if sum != 0.0 {
-                // An index past 32 bits stays out of range, for `build` to refuse.
-                program
-                    .rows
-                    .push_entry(run[0].0.min(u32::MAX as usize), sum);
-            }
-        }
-        program.rows.end_lane();
+        program.rows.push_lane(self.entries.iter().map(narrow));
         program.row_lower.push(lower);
         program.row_upper.push(upper);
         program.row_lower.len() - 1
@@ -314,67 +288,72 @@ impl ProgramBuilder {
     pub fn build(self) -> Result<Program> {
         let mut program = self.program;
         let invalid = |cause: String| Err(Error::Invalid(cause));
-        let size = program.cost.len() + program.row_lower.len() + program.rows.entry_count();
-        if size > i32::MAX as usize {
-            return invalid("the model has more than 2^31 rows, columns and entries".into());
-        }
+        program.check_size(0)?;
         if !program.offset.is_finite() {
             return invalid("the objective's constant is not a finite number".into());
         }
-        for column in program.columns() {
-            if !column.cost.is_finite() {
-                return invalid(format!("the cost of `{}` is not finite", column.name));
+        for j in 0..program.cost.len() {
+            let name = || program.column_names.get(j);
+            if !program.cost[j].is_finite() {
+                return invalid(format!("the cost of `{}` is not finite", name()));
             }
-            if let Some(cause) = bounds_fault(column.lower, column.upper) {
-                return invalid(format!("variable `{}` has {cause}", column.name));
+            match checked_bounds(program.column_lower[j], program.column_upper[j]) {
+                Ok(bounds) => (program.column_lower[j], program.column_upper[j]) = bounds,
+                Err(cause) => return invalid(format!("variable `{}` has {cause}", name())),
             }
         }
-        for (i, row) in program.rows().enumerate() {
-            if let Some(cause) = bounds_fault(row.lower, row.upper) {
-                return invalid(format!("row `{}` has {cause}", row.name));
+        for i in 0..program.row_lower.len() {
+            let name = || program.row_names.get(i);
+            match checked_bounds(program.row_lower[i], program.row_upper[i]) {
+                Ok(bounds) => (program.row_lower[i], program.row_upper[i]) = bounds,
+                Err(cause) => return invalid(format!("row `{}` has {cause}", name())),
             }
             for (column, value) in program.rows.entries(i) {
                 if column >= program.cost.len() {
-                    return invalid(format!("row `{}` uses an unknown variable", row.name));
+                    return invalid(format!("row `{}` uses an unknown variable", name()));
                 }
                 if !value.is_finite() {
-                    return invalid(format!("a coefficient of row `{}` is not finite", row.name));
+                    return invalid(format!("a coefficient of row `{}` is not finite", name()));
                 }
-            }
-        }
-        for lower in program
-            .column_lower
-            .iter_mut()
-            .chain(&mut program.row_lower)
-        {
-            if *lower <= -tolerance::INFINITE {
-                *lower = f64::NEG_INFINITY;
-            }
-        }
-        for upper in program
-            .column_upper
-            .iter_mut()
-            .chain(&mut program.row_upper)
-        {
-            if *upper >= tolerance::INFINITE {
-                *upper = f64::INFINITY;
             }
         }
         Ok(program)
     }
 }
 
+/// The bounds, with those of 1e20 or more made infinite, or what is wrong with them.
 /// Crossed finite bounds are no fault: they make the program infeasible.
-fn bounds_fault(lower: f64, upper: f64) -> Option<&'static str> {
+pub(crate) fn checked_bounds(
+    lower: f64,
+    upper: f64,
+) -> std::result::Result<(f64, f64), &'static str> {
     if lower.is_nan() || upper.is_nan() {
-        Some("a bound that is not a number")
+        Err("a bound that is not a number")
     } else if lower == f64::INFINITY {
-        Some("a lower bound of plus infinity")
+        Err("a lower bound of plus infinity")
     } else if upper == f64::NEG_INFINITY {
-        Some("an upper bound of minus infinity")
+        Err("an upper bound of minus infinity")
     } else {
-        None
+        let opened = |side: f64| match side {
+            tolerance::INFINITE.. => f64::INFINITY,
+            _ => side,
+        };
+        Ok((-opened(-lower), opened(upper)))
     }
+}
+
+/// Sorts terms by variable, sums those of one variable and drops zeros.
+pub(crate) fn merge_terms(terms: &mut Vec<(usize, f64)>) {
+    if !terms.is_sorted_by(|a, b| a.0 < b.0) {
+        terms.sort_by_key(|&(column, _)| column);
+        terms.dedup_by(|next, kept| {
+            if next.0 == kept.0 {
+                kept.1 += next.1;
+            }
+            next.0 == kept.0
+        });
+    }
+    terms.retain(|&(_, value)| value != 0.0);
 }
 
 #[cfg(test)]

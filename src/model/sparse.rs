@@ -4,6 +4,10 @@
 //! matrices of the API, lanes can be appended and removed in place, and the
 //! indices within a lane need not be sorted.
 
+use sprs::{CsMatViewI, SpIndex};
+
+use super::{Error, Result};
+
 /// A list of sparse lanes, stored end to end.
 #[derive(Clone, Debug, PartialEq)]
 pub(crate) struct SparseMatrix {
@@ -24,6 +28,36 @@ impl Default for SparseMatrix {
 }
 
 impl SparseMatrix {
+    /// The rows of a caller's matrix, without its zeros.
+    pub fn by_row<I: SpIndex, P: SpIndex>(matrix: CsMatViewI<'_, f64, I, P>) -> Result<Self> {
+        Self::check_size(
+            matrix
+                .rows()
+                .max(matrix.cols())
+                .saturating_add(matrix.nnz()),
+        )?;
+        let mut lanes = Self::default();
+        lanes.start.reserve_exact(matrix.outer_dims());
+        lanes.index.reserve_exact(matrix.nnz());
+        lanes.value.reserve_exact(matrix.nnz());
+        for lane in matrix.outer_iterator() {
+            lanes.push_lane(lane.iter().map(|(i, &v)| (i, v)).filter(|&(_, v)| v != 0.0));
+        }
+        Ok(match matrix.is_csr() {
+            true => lanes,
+            false => lanes.transposed(matrix.rows()),
+        })
+    }
+
+    /// Refuses more lanes and entries than 32-bit indices reach.
+    pub fn check_size(size: usize) -> Result<()> {
+        if size > i32::MAX as usize {
+            let cause = "the model has more than 2^31 rows, columns and entries";
+            return Err(Error::Invalid(cause.into()));
+        }
+        Ok(())
+    }
+
     pub fn lane_count(&self) -> usize {
         self.start.len() - 1
     }

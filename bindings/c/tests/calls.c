@@ -1,0 +1,201 @@
+// Every function of the header, used well and used badly. It writes files where it runs.
+#include <math.h>
+#include <stdio.h>
+#include <stdlib.h>
+#include <string.h>
+
+#include <perron.h>
+
+#define EXPECT(condition)                                                      \
+  do {                                                                         \
+    if (!(condition)) {                                                        \
+      fprintf(stderr, "line %d failed: %s\n", __LINE__, perron_last_error()); \
+      exit(1);                                                                 \
+    }                                                                          \
+  } while (0)
+#define OK(call) EXPECT((call) == PERRON_CODE_OK)
+#define REFUSED(call, words) \
+  EXPECT((call) == PERRON_CODE_INVALID && strstr(perron_last_error(), words))
+#define NEAR(found, expected) EXPECT(fabs((found) - (expected)) < 1e-9)
+
+static const double COST[] = {3, 2}, ZEROS[] = {0, 0}, NONE[] = {INFINITY, INFINITY};
+static const double SIDES[] = {4, 6}, ENTRIES[] = {1, 1, 1, 3};
+static const int32_t STARTS[] = {0, 2, 4}, INDICES[] = {0, 1, 0, 1};
+
+// max 3x + 2y with x + y <= 4 and x + 3y <= 6.
+static PerronModel *sample(void) {
+  PerronModel *model;
+  OK(perron_model_new(&model));
+  OK(perron_model_set_maximize(model, true));
+  OK(perron_model_add_variables(model, 2, COST, ZEROS, NONE, NULL));
+  OK(perron_model_add_rows(model, 2, ZEROS, SIDES, true, 3, STARTS, 4, INDICES, ENTRIES));
+  return model;
+}
+
+// The objective, or NaN where there is none.
+static double solved(PerronModel *model, const PerronOptions *options, PerronStatus expected) {
+  PerronSolution *solution;
+  PerronStatus status;
+  double objective = NAN;
+  OK(perron_model_solve(model, options, &solution));
+  OK(perron_solution_status(solution, &status));
+  EXPECT(status == expected);
+  bool has_values = status == PERRON_STATUS_OPTIMAL || status == PERRON_STATUS_FEASIBLE;
+  PerronCode code = perron_solution_number(solution, "objective", &objective);
+  EXPECT(code == (has_values ? PERRON_CODE_OK : PERRON_CODE_ABSENT));
+  perron_solution_free(solution);
+  return objective;
+}
+
+static void changes_are_solved(void) {
+  PerronModel *model = sample();
+  NEAR(solved(model, NULL, PERRON_STATUS_OPTIMAL), 12);
+  OK(perron_model_set_bounds(model, 0, 0, 1));
+  NEAR(solved(model, NULL, PERRON_STATUS_OPTIMAL), 3 + 10.0 / 3);
+  OK(perron_model_set_integer(model, 1, true));
+  OK(perron_model_set_offset(model, 100));
+  NEAR(solved(model, NULL, PERRON_STATUS_OPTIMAL), 105);
+  OK(perron_model_set_coefficient(model, 1, 1, 2));
+  OK(perron_model_set_cost(model, 0, 1));
+  NEAR(solved(model, NULL, PERRON_STATUS_OPTIMAL), 106);
+  OK(perron_model_set_row_bounds(model, 0, 9, 10));
+  solved(model, NULL, PERRON_STATUS_INFEASIBLE);
+  OK(perron_model_remove_rows(model, 2, (size_t[]){1, 0}));
+  solved(model, NULL, PERRON_STATUS_UNBOUNDED);
+  perron_model_free(model);
+}
+
+static void answers_are_read(void) {
+  PerronModel *model = sample();
+  PerronSolution *solution;
+  const char *reason;
+  double out[2];
+  OK(perron_model_solve(model, NULL, &solution));
+  perron_model_free(model);
+  OK(perron_solution_array(solution, "duals", 2, out));
+  EXPECT(out[0] == 3 && out[1] == 0);
+  OK(perron_solution_array(solution, "reduced_costs", 2, out));
+  EXPECT(out[0] == 0 && out[1] == -1);
+  OK(perron_solution_reason(solution, &reason));
+  EXPECT(!*reason);
+  EXPECT(perron_solution_array(solution, "ray", 2, out) == PERRON_CODE_ABSENT);
+  REFUSED(perron_solution_array(solution, "values", 1, out), "has 2 entries, not 1");
+  REFUSED(perron_solution_array(solution, "values", 2, NULL), "`out` is NULL");
+  REFUSED(perron_solution_array(solution, "value", 2, out), "`value`");
+  REFUSED(perron_solution_number(solution, NULL, out), "`name` is NULL");
+  REFUSED(perron_solution_number(solution, "\xff", out), "UTF-8");
+  REFUSED(perron_solution_status(solution, NULL), "`out` is NULL");
+  REFUSED(perron_solution_reason(NULL, &reason), "`solution` is NULL");
+  perron_solution_free(solution);
+
+  const double matrix[] = {1, -1, 1, 1}, q[] = {2, -10};
+  OK(perron_lcp_solve(4, matrix, 2, q, NULL, &solution));
+  OK(perron_solution_array(solution, "values", 2, out));
+  NEAR(out[0], 4);
+  NEAR(out[1], 6);
+  perron_solution_free(solution);
+  REFUSED(perron_lcp_solve(3, matrix, 2, q, NULL, &solution), "square");
+  EXPECT(solution == NULL);
+}
+
+static void files_are_written_and_read(void) {
+  PerronModel *model = sample();
+  char name[3];
+  OK(perron_model_write(model, "sample.lp"));
+  EXPECT(perron_model_write(model, "sample.cnf") == PERRON_CODE_UNSUPPORTED);
+  perron_model_free(model);
+  OK(perron_model_read("sample.lp", &model));
+  NEAR(solved(model, NULL, PERRON_STATUS_OPTIMAL), 12);
+  OK(perron_model_variable_name(model, 1, sizeof name, name));
+  EXPECT(!strcmp(name, "x2"));
+  REFUSED(perron_model_variable_name(model, 1, 2, name), "needs 3 bytes");
+  REFUSED(perron_model_variable_name(model, 2, sizeof name, name), "no variable 2");
+  perron_model_free(model);
+
+  EXPECT(rename("sample.lp", "sample.mps") == 0);
+  EXPECT(perron_model_read("sample.mps", &model) == PERRON_CODE_INPUT && !model);
+  EXPECT(perron_model_read("sample.lp", &model) == PERRON_CODE_IO);
+  REFUSED(perron_model_read(NULL, &model), "`path` is NULL");
+}
+
+static void bad_arguments_change_nothing(void) {
+  PerronModel *m = sample();
+  const int32_t falling[] = {0, 5, 4}, outside[] = {0, 1, 0, 2}, negative[] = {0, 1, -1, 1};
+  const double not_numbers[] = {1, NAN, 1, 1};
+  REFUSED(perron_model_new(NULL), "`out` is NULL");
+  REFUSED(perron_model_set_cost(NULL, 0, 1), "`model` is NULL");
+  REFUSED(perron_model_set_cost(m, 2, 1), "no variable 2");
+  REFUSED(perron_model_set_bounds(m, 0, NAN, 1), "not a number");
+  REFUSED(perron_model_set_row_bounds(m, -1, 0, 1), "no row");
+  REFUSED(perron_model_remove_rows(m, 2, (size_t[]){0, 2}), "no row 2");
+  REFUSED(perron_model_add_variables(m, 2, COST, NULL, NONE, NULL), "`lower` is NULL");
+  REFUSED(perron_model_add_variables(m, -1, COST, ZEROS, NONE, NULL), "cannot hold");
+  REFUSED(perron_model_add_rows(m, 2, ZEROS, SIDES, 0, 2, STARTS, 4, INDICES, ENTRIES), "starts");
+  REFUSED(perron_model_add_rows(m, 2, ZEROS, SIDES, 0, 3, STARTS, 3, INDICES, ENTRIES), "starts");
+  REFUSED(perron_model_add_rows(m, 2, ZEROS, SIDES, 0, 3, falling, 4, INDICES, ENTRIES), "rise");
+  REFUSED(perron_model_add_rows(m, 2, ZEROS, SIDES, 0, 3, STARTS, 4, outside, ENTRIES), "index 2");
+  REFUSED(perron_model_add_rows(m, 2, ZEROS, SIDES, 1, 3, STARTS, 4, negative, ENTRIES), "-1");
+  REFUSED(perron_model_add_rows(m, 2, ZEROS, SIDES, 0, 3, STARTS, 4, INDICES, not_numbers), "finite");
+  REFUSED(perron_model_solve(m, NULL, NULL), "`out` is NULL");
+  OK(perron_model_add_variables(m, 0, NULL, NULL, NULL, NULL));
+
+  size_t variables, rows;
+  OK(perron_model_size(m, &variables, &rows));
+  EXPECT(variables == 2 && rows == 2);
+  NEAR(solved(m, NULL, PERRON_STATUS_OPTIMAL), 12);
+  perron_model_free(m);
+  perron_model_free(NULL);
+  perron_options_free(NULL);
+  perron_solution_free(NULL);
+  perron_cancel_token_free(NULL);
+}
+
+static void keep_value(void *last, size_t count, const double *values) {
+  *(double *)last = count == 2 ? 3 * values[0] + 2 * values[1] : NAN;
+}
+
+static void keep_seconds(void *seconds, const PerronProgress *progress) {
+  *(double *)seconds = progress->seconds;
+}
+
+static void options_take_effect(void) {
+  PerronModel *model = sample();
+  PerronOptions *options;
+  PerronSolution *solution;
+  PerronCancelToken *token;
+  double last = 0, seconds = -1;
+  OK(perron_model_set_integer(model, 0, true));
+  OK(perron_options_new(&options));
+  REFUSED(perron_options_set(options, "threads", 0), "threads must be");
+  REFUSED(perron_options_set(options, "seed", 0.5), "whole");
+  REFUSED(perron_options_set(options, "time_limit", NAN), "at least 0");
+  REFUSED(perron_options_set(options, "speed", 1), "no option `speed`");
+  REFUSED(perron_options_on_solution(options, NULL, NULL), "`callback` is NULL");
+  OK(perron_options_set(options, "time_limit", INFINITY));
+  OK(perron_options_set(options, "threads", 1));
+  OK(perron_options_on_solution(options, keep_value, &last));
+  OK(perron_options_on_progress(options, keep_seconds, &seconds));
+  NEAR(solved(model, options, PERRON_STATUS_OPTIMAL), 12);
+  EXPECT(last == 12 && seconds >= 0);
+
+  OK(perron_options_set_start(options, 1, ZEROS));
+  REFUSED(perron_model_solve(model, options, &solution), "start");
+  OK(perron_options_set_start(options, 2, (double[]){1, 1}));
+  OK(perron_cancel_token_new(&token));
+  OK(perron_options_set_cancel_token(options, token));
+  OK(perron_cancel_token_cancel(token));
+  perron_cancel_token_free(token);
+  NEAR(solved(model, options, PERRON_STATUS_FEASIBLE), 5);
+  perron_options_free(options);
+  perron_model_free(model);
+}
+
+int main(void) {
+  EXPECT(strchr(perron_version(), '.') && !*perron_last_error());
+  changes_are_solved();
+  answers_are_read();
+  files_are_written_and_read();
+  bad_arguments_change_nothing();
+  options_take_effect();
+  return 0;
+}

@@ -1,0 +1,37 @@
+"""Perron solves 0-1, integer and linear programs and linear complementarity problems.
+
+`milp` stands in for `scipy.optimize.milp`; `perron.pulp` and `perron.pyomo` plug into those
+packages; `Model` can be changed and solved again; `perron.ems` places ambulances.
+"""
+
+import importlib
+from typing import TYPE_CHECKING
+
+from perron import _native
+
+__version__: str = _native.VERSION
+__all__ = ["MilpResult", "Model", "Options", "Progress", "Solution", "ems", "lcp", "milp", "read"]
+
+if TYPE_CHECKING:
+    from perron import ems
+    from perron._milp import MilpResult, milp
+    from perron._model import Model, lcp, read
+    from perron._solving import Options, Progress, Solution
+else:
+    # Names load on first use, so that the command starts without NumPy.
+    _HOMES = {
+        **dict.fromkeys(["MilpResult", "milp"], "_milp"),
+        **dict.fromkeys(["Model", "lcp", "read"], "_model"),
+        **dict.fromkeys(["Options", "Progress", "Solution"], "_solving"),
+    }
+
+    def __getattr__(name: str) -> object:
+        if name in ("ems", "pulp", "pyomo"):
+            return importlib.import_module(f"perron.{name}")
+        if name not in _HOMES:
+            raise AttributeError(f"module 'perron' has no attribute {name!r}")
+        globals()[name] = getattr(importlib.import_module(f"perron.{_HOMES[name]}"), name)
+        return globals()[name]
+
+    def __dir__() -> list[str]:
+        return sorted({*globals(), *__all__})

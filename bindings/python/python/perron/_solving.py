@@ -1,0 +1,164 @@
+"""What goes into a solve, and what comes out."""
+
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass
+from typing import Any, Literal, Protocol, TypeAlias, TypedDict
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from perron import _arrays
+from perron._arrays import Numbers
+from perron._stored import Stored
+
+Status: TypeAlias = Literal["optimal", "feasible", "infeasible", "unbounded", "unknown"]
+
+_ARRAYS = ("values", "duals", "reduced_costs", "ray")
+
+
+class Event(Protocol):
+    """A `threading.Event`, or anything like one."""
+
+    def is_set(self) -> bool: ...
+
+
+@dataclass(frozen=True, kw_only=True)
+class Progress(Stored):
+    """The state of a running solve. A figure that is not yet known is `None`."""
+
+    objective: float | None
+    bound: float | None
+    gap: float | None
+    seconds: float
+    nodes: int
+    iterations: int
+
+
+class Limits(TypedDict, total=False):
+    """The options that can be sent to another process."""
+
+    time_limit: float | None
+    """Seconds of wall time, after which the best answer so far is returned."""
+    gap: float | None
+    """Stop once `|objective - bound| / max(|objective|, 1e-10)` is at most this."""
+    node_limit: int | None
+    memory_limit: int | None
+    """Bytes for the search's growing stores."""
+    threads: int | None
+    """All cores by default."""
+    seed: int | None
+    deterministic: bool | None
+    """The same answer on every run with one thread count and seed."""
+    method: Literal["auto", "paper"] | None
+
+
+class Controls(Limits, total=False):
+    """The options of any solve in this process."""
+
+    on_progress: Callable[[Progress], object] | None
+    """Called about ten times a second, from any thread. An exception ends the solve."""
+    cancel: Event | None
+    """Once it is set, the solve ends as at a time limit."""
+
+
+class Options(Controls, total=False):
+    """The keyword arguments of a solve. One that is `None` keeps its default."""
+
+    start: ArrayLike | None
+    """A first solution to try, one value a variable. It is ignored unless it is feasible."""
+    on_solution: Callable[[Numbers], object] | None
+    """Called with each better solution, on the same terms as `on_progress`."""
+
+
+@dataclass(frozen=True, kw_only=True, eq=False)
+class Summary(Stored):
+    """The fields that the answer to any solve has."""
+
+    status: Status
+    """`optimal` is proven within the gap; `feasible` is a solution, stopped by a limit."""
+    objective: float | None
+    bound: float | None
+    gap: float | None
+    reason: str | None
+    """Why the status is weaker than asked for, when no limit explains it."""
+    seconds: float
+    nodes: int
+    iterations: int
+
+
+@dataclass(frozen=True, kw_only=True, eq=False)
+class Solution(Summary):
+    """The answer to a solve, in the model's own sense. What it lacks is `None`."""
+
+    values: Numbers | None
+    """One value a variable, checked against the model."""
+    duals: Numbers | None
+    """For a linear program, the objective's change for each unit that a row's side rises."""
+    reduced_costs: Numbers | None
+    ray: Numbers | None
+    """A linear program's proof: row multipliers if infeasible, a direction if unbounded."""
+
+    def _store(self) -> dict[str, Any]:
+        return _with_arrays(vars(self), lambda array: array.astype("<f8").tobytes())
+
+    def _restore(self, fields: dict[str, Any]) -> None:
+        super()._restore(_with_arrays(fields, lambda it: np.frombuffer(it, "<f8").astype(float)))
+
+
+def _with_arrays(fields: dict[str, Any], convert: Callable[[Any], object]) -> dict[str, Any]:
+    return fields | {name: convert(fields[name]) for name in _ARRAYS if fields[name] is not None}
+
+
+def solution(fields: dict[str, Any]) -> Solution:
+    """The engine's answer as a `Solution`."""
+    return Solution(**_with_arrays(fields, np.frombuffer))
+
+
+def for_engine(options: Mapping[str, Any]) -> dict[str, Any]:
+    """The options, with callbacks that take the engine's plain values."""
+    plain = dict(options)
+    if (start := options.get("start")) is not None:
+        plain["start"] = _arrays.vector("start", start).tolist()
+    if (on_progress := options.get("on_progress")) is not None:
+        plain["on_progress"] = lambda fields: on_progress(Progress(**fields))
+    if (on_solution := options.get("on_solution")) is not None:
+        plain["on_solution"] = lambda values: on_solution(np.frombuffer(values))
+    return plain
+
+
+def ending(solution: Summary, options: Mapping[str, Any]) -> str:
+    """The status if it is proven, else what stopped the solve.
+
+    That is `trouble`, `cancel`, `time_limit`, `node_limit` or `memory_limit`.
+    """
+    if solution.status not in ("feasible", "unknown"):
+        return solution.status
+    if (cancel := options.get("cancel")) is not None and cancel.is_set():
+        return "cancel"
+    reached = {"time_limit": solution.seconds, "node_limit": solution.nodes}
+    limits = [name for name in (*reached, "memory_limit") if options.get(name) is not None]
+    for name in limits:
+        if name in reached and reached[name] >= options[name]:
+            return name
+    return limits[-1] if limits and not solution.reason else "trouble"
+
+
+def log_line(progress: Progress | Summary) -> str:
+    """One line for the logs that SciPy, PuLP and Pyomo let their users ask for."""
+    figures = {"objective": progress.objective, "bound": progress.bound, "gap": progress.gap}
+    known = "".join(f"{name} {it:.10g}, " for name, it in figures.items() if it is not None)
+    state = progress.status if isinstance(progress, Summary) else "running"
+    return f"Perron: {state}, {known}{progress.nodes} nodes, {progress.seconds:.2f} s"
+
+
+def log_each_second(write: Callable[[str], object]) -> Callable[[Progress], None]:
+    """A progress callback that passes a line to `write` once a second."""
+    due = 1.0
+
+    def on_progress(progress: Progress) -> None:
+        nonlocal due
+        if progress.seconds >= due:
+            due = progress.seconds + 1.0
+            write(log_line(progress))
+
+    return on_progress

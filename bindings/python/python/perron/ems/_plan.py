@@ -1,0 +1,82 @@
+"""The best plan for a scenario."""
+
+import warnings
+from collections.abc import Mapping
+from dataclasses import dataclass
+from typing import Any, Unpack
+
+from perron import _native, _solving
+from perron._solving import Controls, Summary
+from perron._stored import Stored
+from perron.ems._scenario import Keys, Path, Scenario
+
+# Those of the command.
+_DEFAULTS = {"time_limit": 60.0, "gap": 1e-4}
+
+
+@dataclass(frozen=True, kw_only=True)
+class Period(Stored):
+    """A plan in one period. Shares are of its calls, from 0 to 1."""
+
+    name: str
+    sites: dict[str, int]
+    """The vehicles at each site in use."""
+    vehicles: int
+    calls_per_hour: float
+    busy: float
+    objective: float
+    bound: float
+    in_time: float
+    in_reach: float
+    full_cover: float
+
+
+@dataclass(frozen=True, kw_only=True, eq=False)
+class Plan(Summary):
+    """Where vehicles wait, and what that achieves. Shares are of all calls, from 0 to 1."""
+
+    periods: list[Period]
+    in_time: float
+    """The share expected to find a free vehicle in reach."""
+    in_reach: float
+    """The share with a vehicle stationed in reach."""
+    full_cover: float
+    """The share with all the vehicles that their zone needs in reach."""
+    possible_gain: float
+    """The most that any plan could add to the share in time, up to each zone's level."""
+    moves: int
+    """Changes of site in a day."""
+
+    def rows(self) -> list[dict[str, str | int]]:
+        """The plan file's `period`, `site` and `vehicles`, ready for a data frame."""
+        return [
+            {"period": period.name, "site": site, "vehicles": count}
+            for period in self.periods
+            for site, count in period.sites.items()
+        ]
+
+
+class _Arguments(Keys, Controls, total=False):
+    pass
+
+
+def plan(scenario: Scenario | Path | None = None, **arguments: Unpack[_Arguments]) -> Plan:
+    """Finds the best plan, within 60 seconds and a gap of 1e-4 unless told otherwise.
+
+    The arguments are those of `Scenario` and the options of a solve. Where this call reads
+    the scenario, each of its warnings is a `UserWarning`.
+    """
+    options = {name: it for name, it in arguments.items() if name in Controls.__optional_keys__}
+    keys: dict[str, Any] = {name: it for name, it in arguments.items() if name not in options}
+    if keys or not isinstance(scenario, Scenario):
+        scenario = Scenario(scenario, **keys)
+        for doubt in scenario.warnings:
+            warnings.warn(doubt, stacklevel=2)
+    return solve(scenario._engine, options)
+
+
+def solve(scenario: _native.Scenario, options: Mapping[str, Any]) -> Plan:
+    given = {name: it for name, it in options.items() if it is not None}
+    fields = scenario.plan(_solving.for_engine(_DEFAULTS | given))
+    fields["periods"] = [Period(**period) for period in fields["periods"]]
+    return Plan(**fields)

@@ -1,0 +1,107 @@
+"""Many plans, spread over an executor."""
+
+import operator
+import queue
+from collections.abc import Iterable, Mapping
+from concurrent.futures import Executor, Future
+from dataclasses import dataclass
+from typing import Any, Unpack
+
+from perron._model import Model
+from perron._solving import Limits
+from perron._stored import Stored
+from perron.ems._plan import Plan, solve
+from perron.ems._scenario import Path, Scenario
+
+# How often a trial is submitted before the executor's failure is taken as its answer.
+_ATTEMPTS = 3
+
+# A scenario's label, a fleet and a period.
+_Case = tuple[str, int | None, str]
+
+
+@dataclass(frozen=True, kw_only=True, eq=False)
+class Trial(Stored):
+    """One period of one scenario with one fleet: its plan, or else why it has none."""
+
+    scenario: str
+    vehicles: int | None
+    """`None` for the scenario's own fleet."""
+    period: str
+    plan: Plan | None
+    error: str | None
+
+
+def study(
+    scenarios: Mapping[str, Scenario | Path],
+    fleets: Iterable[int] | None = None,
+    *,
+    executor: Executor | None = None,
+    **options: Unpack[Limits],
+) -> list[Trial]:
+    """Plans each period of each scenario with each fleet, and returns the trials in that order.
+
+    Each trial is one task on `executor`, with one thread unless `threads` says otherwise; the
+    limits are each task's own. Without an executor they run here, one after another. Files are
+    read here, so workers need only the package. A task that the executor loses is submitted
+    again; if it keeps failing, its trial says why, and the other trials are still returned.
+    """
+    for name in options.keys() - Limits.__optional_keys__:
+        raise TypeError(f"a study has no option {name!r}")
+    # A bad value is one error here, not one in every trial.
+    Model().solve(**options)
+    loaded = {
+        label: it if isinstance(it, Scenario) else Scenario(it) for label, it in scenarios.items()
+    }
+    sizes: list[int | None] = [None] if fleets is None else [*map(operator.index, fleets)]
+    cases = [(label, n, name) for label, it in loaded.items() for n in sizes for name in it.periods]
+    if executor is None:
+        return [_run(loaded[case[0]], case, options) for case in cases]
+    return _spread(executor, loaded, cases, {"threads": 1, **options})
+
+
+def _spread(
+    executor: Executor, scenarios: dict[str, Scenario], cases: list[_Case], options: dict[str, Any]
+) -> list[Trial]:
+    trials: dict[_Case, Trial] = {}
+    running: dict[Future[Trial], tuple[_Case, int]] = {}
+    ended: queue.SimpleQueue[Future[Trial]] = queue.SimpleQueue()
+
+    def submit(case: _Case, attempt: int) -> None:
+        try:
+            future = executor.submit(_run, scenarios[case[0]], case, options, attempt)
+        except Exception as error:
+            trials[case] = _trial(case, None, f"the executor refused the task: {error!r}")
+        else:
+            running[future] = (case, attempt)
+            future.add_done_callback(ended.put)
+
+    try:
+        for case in dict.fromkeys(cases):
+            submit(case, 1)
+        while running:
+            future = ended.get()
+            case, attempt = running.pop(future)
+            try:
+                trials[case] = future.result()
+            except Exception as error:
+                trials[case] = _trial(case, None, f"the task failed: {error!r}")
+                if attempt < _ATTEMPTS and not future.cancelled():
+                    submit(case, attempt + 1)
+    finally:
+        for future in running:
+            future.cancel()
+    return [trials[case] for case in cases]
+
+
+def _run(scenario: Scenario, case: _Case, options: Mapping[str, Any], _attempt: int = 1) -> Trial:
+    """The attempt is an argument so that Dask does not answer a new one with the old failure."""
+    _, fleet, period = case
+    try:
+        return _trial(case, solve(scenario._engine.only_period(period, fleet), options), None)
+    except (ValueError, OverflowError) as error:
+        return _trial(case, None, str(error))
+
+
+def _trial(case: _Case, plan: Plan | None, error: str | None) -> Trial:
+    return Trial(scenario=case[0], vehicles=case[1], period=case[2], plan=plan, error=error)

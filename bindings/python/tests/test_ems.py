@@ -1,0 +1,95 @@
+"""Plans from files and data frames, and studies."""
+
+import json
+import multiprocessing
+import pickle
+import shutil
+import subprocess
+import sys
+import tomllib
+from concurrent.futures import Future, ProcessPoolExecutor, ThreadPoolExecutor
+
+import pandas as pd
+import pytest
+
+from perron import ems
+
+pytestmark = pytest.mark.filterwarnings("ignore::UserWarning")
+
+
+def test_a_plan_is_the_commands(town):
+    flags = ["--json", "--threads", "1", "--vehicles", "7"]
+    command = [sys.executable, "-m", "perron", "ems", "plan", town, *flags]
+    expected = json.loads(subprocess.check_output(command))
+    plan = ems.plan(town, vehicles=7, threads=1)
+    assert (plan.status, plan.objective) == ("optimal", expected["objective"])
+    assert {period.name: period.sites for period in plan.periods} == expected["plan"]
+    assert (plan.in_time, plan.moves) == (expected["shares"]["in_time"], expected["moves"])
+    assert pd.DataFrame(plan.rows()).groupby("period").vehicles.sum().tolist() == [7, 7, 7]
+
+
+def test_tables_in_memory_are_read_as_files_are(town):
+    keys = tomllib.loads((town / "scenario.toml").read_text())
+    demand, sites = pd.read_csv(town / keys.pop("demand")), pd.read_csv(town / keys.pop("sites"))
+    expected = ems.plan(town, threads=1).rows()
+    for tables in [
+        {"demand": demand, "sites": sites.set_index("id")},
+        {
+            "demand": demand.to_dict("list"),
+            "sites": sites.astype(object).fillna("").to_dict("records"),
+        },
+    ]:
+        assert ems.plan(**tables, **keys, threads=1).rows() == expected
+    demand.loc[4, "calls_per_hour"] = -1
+    with pytest.raises(ValueError, match=r"demand:6: .* cannot be negative"):
+        ems.plan(demand=demand, sites=sites, **keys)
+    with pytest.raises(ValueError, match="did you mean `vehicles`"):
+        ems.plan(town, vehicels=3)
+
+
+def test_a_scenario_outlives_its_files_and_can_be_varied(town, tmp_path):
+    stored = pickle.dumps(ems.Scenario(shutil.copytree(town, tmp_path / "town")))
+    shutil.rmtree(tmp_path / "town")
+    scenario = pickle.loads(stored)
+    fleets = dict(zip(scenario.periods, [6, 7, 8], strict=True))
+    plan = ems.plan(ems.Scenario(scenario, vehicles=fleets), gap=0.05)
+    assert {period.name: period.vehicles for period in plan.periods} == fleets
+
+
+def test_a_study_has_each_periods_own_plan(town):
+    with ProcessPoolExecutor(2, multiprocessing.get_context("spawn")) as pool:
+        trials = ems.study({"town": town}, [3, 8], executor=pool, gap=0)
+    whole = ems.plan(town, vehicles=8, gap=0).periods
+    assert [(it.vehicles, it.period) for it in trials] == [
+        (n, p.name) for n in (3, 8) for p in whole
+    ]
+    assert [it.plan.objective for it in trials[3:]] == pytest.approx([p.objective for p in whole])
+    # Three vehicles cope by night, and not by day.
+    assert trials[0].plan.periods[0].vehicles == 3 and trials[0].error is None
+    assert trials[1].plan is None and "overloaded" in trials[1].error
+
+
+class Unreliable(ThreadPoolExecutor):
+    """Loses the tasks with these numbers."""
+
+    def __init__(self, lost):
+        super().__init__(1)
+        self.lost, self.count = lost, 0
+
+    def submit(self, *task):
+        self.count += 1
+        if self.count not in self.lost:
+            return super().submit(*task)
+        future = Future()
+        future.set_exception(ConnectionError("gone"))
+        return future
+
+
+def test_a_lost_task_is_submitted_again_and_costs_no_other(town):
+    with Unreliable({2, 4}) as pool:
+        assert all(it.plan for it in ems.study({"town": town}, executor=pool, gap=0.05))
+    with Unreliable({2, 4, 5}) as pool:
+        trials = ems.study({"town": town}, executor=pool, gap=0.05)
+    assert [it.error for it in trials] == [None, "the task failed: ConnectionError('gone')", None]
+    with pytest.raises(ValueError, match="threads"):
+        ems.study({"town": town}, threads=0)

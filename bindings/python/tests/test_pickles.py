@@ -1,0 +1,49 @@
+"""Pickles are stored data: those in `pickles/` must open in every later release."""
+
+import pickle
+from pathlib import Path
+
+import pytest
+
+import perron._stored
+
+TABLES = {
+    "demand": {"id": ["a", "b"], "calls_per_hour": [0.25, 0.5]},
+    "sites": {"id": ["s", "t"]},
+    "travel": {"site": ["s", "t"], "demand": ["a", "b"], "minutes": [5, 5]},
+}
+
+
+def samples():
+    """What a new version's file in `pickles/` is made from."""
+    model = perron.Model([3, 2], constraints=([[1, 1], [1, 3]], 0, [4, 6]), maximize=True, offset=1)
+    scenario = perron.ems.Scenario(**TABLES, vehicles=1, standard_minutes=8, busy=0.25)
+    return model, model.solve(), scenario, perron.ems.study({"own": scenario})[0]
+
+
+def check(model, solution, scenario, trial):
+    for answer in (solution, model.solve()):
+        assert (answer.status, answer.objective, answer.ray) == ("optimal", 13, None)
+        assert (answer.values.tolist(), answer.duals.tolist()) == ([4, 0], [3, 0])
+    for plan in (trial.plan, perron.ems.plan(scenario)):
+        assert plan.rows() == [{"period": "all", "site": "t", "vehicles": 1}]
+        assert plan.in_time == pytest.approx(0.5)
+
+
+def test_a_round_trip_loses_nothing():
+    stored = pickle.dumps(samples())
+    check(*pickle.loads(stored))
+    assert b"perron._" not in stored and b"ems._" not in stored and b"numpy" not in stored
+
+
+@pytest.mark.parametrize("version", range(1, perron._stored.VERSION + 1))
+def test_every_version_opens(version):
+    check(*pickle.loads((Path(__file__).parent / "pickles" / f"{version}.pickle").read_bytes()))
+
+
+def test_a_later_version_is_refused(monkeypatch):
+    monkeypatch.setattr(perron._stored, "VERSION", 99)
+    stored = pickle.dumps(samples())
+    monkeypatch.undo()
+    with pytest.raises(pickle.UnpicklingError, match="version 99"):
+        pickle.loads(stored)

@@ -1,0 +1,80 @@
+"""The PuLP solver, under PuLP 3 or 4: PuLP's own solver tests, and what they leave out."""
+
+import unittest
+
+import pulp
+import pytest
+
+from perron.pulp import PERRON
+
+IS_PULP_4 = pulp.__version__ >= "4"
+if IS_PULP_4:
+    from pulp.tests import solver_common as suite
+else:
+    from pulp.tests import test_pulp as suite
+
+SUITE = unittest.TestLoader().getTestCaseNames(suite.BaseSolverTest.PuLPTest)
+
+
+@pytest.mark.filterwarnings("ignore::DeprecationWarning")
+@pytest.mark.parametrize("name", SUITE)
+def test_pulps_suite(name, monkeypatch, tmp_path):
+    monkeypatch.chdir(tmp_path)
+    test = suite.BaseSolverTest.PuLPTest(name)
+    test.solveInst = PERRON
+    if IS_PULP_4:
+        # As PuLP sets up its own solvers that run in process and have these features.
+        asked = {
+            "test_repeated_name": suite.ALLOW_REPEATED_VAR_NAMES,
+            "test_dual_variables_reduced_costs": suite.PulpTestConfig(skip=False),
+            "test_sequential_solve": suite.PulpTestConfig(skip=False),
+            "test_initial_value": suite.PulpTestConfig(warm_start=True),
+            "test_logPath": suite.PulpTestConfig(skip=False, check_log_path=True),
+        }
+        monkeypatch.setattr(type(test), "pulp_test_overrides", asked)
+    test.debug()
+
+
+def workshop(category):
+    problem = pulp.LpProblem("workshop", pulp.LpMaximize)
+    x, y = (problem.add_variable(name, 0, None, category) for name in "xy")
+    problem += 3 * x + 2 * y + 1
+    problem += x + y <= 4.5, "wood"
+    problem += x - y >= -6, "balance"
+    return problem, x, y
+
+
+def ending(problem, solver):
+    answer = problem.solve(solver)
+    return answer.status.name if IS_PULP_4 else pulp.LpSolution[problem.sol_status]
+
+
+def test_duals_and_slacks_have_pulps_signs():
+    problem, x, y = workshop(pulp.LpContinuous)
+    assert ending(problem, pulp.getSolver("PERRON", msg=False)).startswith("Optimal")
+    assert (problem.objective.value(), x.dj, y.dj) == (14.5, 0, -1)
+    assert [(row.pi, row.slack) for row in problem.constraints()] == [(3, 0), (0, -10.5)]
+
+
+def test_a_start_and_a_limit(tmp_path):
+    problem, x, y = workshop(pulp.LpInteger)
+    x.setInitialValue(1), y.setInitialValue(2)
+    hurried = PERRON(warmStart=True, timeLimit=0, logPath=tmp_path / "log").copy()
+    assert ending(problem, hurried) == ("TimeLimit" if IS_PULP_4 else "Solution Found")
+    assert problem.objective.value() == 8
+    assert "feasible, objective 8" in (tmp_path / "log").read_text()
+    assert ending(problem, PERRON(msg=False, gapRel=0, gapAbs=0, threads=1)).startswith("Optimal")
+    assert problem.objective.value() == 13
+    problem += x >= 5
+    expected = "Infeasible" if IS_PULP_4 else "No Solution Exists"
+    assert (ending(problem, PERRON(msg=False)), x.value()) == (expected, None)
+
+
+def test_special_ordered_sets_are_refused():
+    problem, x, y = workshop(pulp.LpContinuous)
+    if IS_PULP_4:
+        problem.add_sos_group(pulp._rustcore.SosKind.Sos1, "one", {x: 1, y: 2})
+    else:
+        problem.sos1["one"] = {x: 1, y: 2}
+    with pytest.raises(pulp.PulpSolverError, match="special ordered sets"):
+        problem.solve(PERRON(msg=False))

@@ -1,0 +1,42 @@
+"""The tests of `milp` that SciPy ships, from its installed package, run on Perron.
+
+Each test in `FAILS` must fail, and every other must pass. docs/embedding.md has the same list.
+"""
+
+import pytest
+from scipy.optimize.tests import test_milp as suite
+
+import perron
+
+FAILS = {
+    "test_milp_iv": "it wants SciPy's wording of each error",
+    "test_milp_options": "it wants SciPy's wording of a warning, and HiGHS's log",
+    "test_result": "it wants HiGHS's name and status number in the message",
+    "test_milp_timeout_16545": "it wants HiGHS's name and status number in the message",
+    "test_large_numbers_gh20116": "it wants `A @ x < b`, which no point of its program has",
+}
+
+
+@pytest.fixture(autouse=True)
+def switch_to_perron(monkeypatch):
+    monkeypatch.setattr(suite, "milp", perron.milp)
+
+
+@pytest.mark.parametrize("name", sorted({*FAILS, *(n for n in vars(suite) if n[:5] == "test_")}))
+def test_scipy(name, request, capsys):
+    test = getattr(suite, name)
+    if name in FAILS:
+        request.applymarker(pytest.mark.xfail(reason=FAILS[name], strict=True))
+    tables = [it.args[1] for it in getattr(test, "pytestmark", []) if it.name == "parametrize"]
+    for arguments in tables[0] if tables else [[capsys] * test.__code__.co_argcount]:
+        test(*arguments)
+
+
+def test_bad_input_is_refused_in_other_words(monkeypatch):
+    raises = pytest.raises
+    monkeypatch.setattr(pytest, "raises", lambda kind, match: raises(kind))
+    suite.test_milp_iv()
+
+
+def test_a_limit_keeps_the_solution_in_other_words():
+    suite.test_milp_timeout_16545({"node_limit": 1}, "Iteration limit reached.")

@@ -1,0 +1,291 @@
+//! Adding many variables or rows at once, at about the cost of copying them.
+//!
+//! Entries are checked as they are copied, a cache's worth at a time and without a
+//! branch on each. Only a matrix that is not already sorted, free of duplicates and
+//! free of zeros takes a second pass.
+
+use std::ops::Range;
+
+use sprs::{CompressedStorage, CsMatViewI, SpIndex};
+
+use super::Model;
+use crate::model::{Error, Result, SparseMatrix, checked_bounds, merge_terms, tolerance};
+
+/// Entries that are copied and then checked while they are still in the first cache.
+const BLOCK: usize = 2048;
+
+/// Whole arrays and matrices. Sizes that disagree give [`Error::Invalid`].
+impl Model {
+    /// Adds one variable for each entry of the slices, and returns their indices.
+    pub fn add_variables(
+        &mut self,
+        cost: &[f64],
+        lower: &[f64],
+        upper: &[f64],
+        integer: &[bool],
+    ) -> Result<Range<usize>> {
+        let (first, count) = (self.program.cost.len(), cost.len());
+        check_length("lower bounds", lower.len(), count)?;
+        check_length("upper bounds", upper.len(), count)?;
+        check_length("integer marks", integer.len(), count)?;
+        self.program.check_size(count)?;
+        check_bounds("variable", first, lower, upper)?;
+        if let Some(k) = first_failure(cost.iter().map(|cost| cost.is_finite())) {
+            return Err(fault("variable", first + k, "a cost that is not finite"));
+        }
+        if self.program.exact_objective.is_some() && cost.iter().any(|&cost| cost != 0.0) {
+            self.check_objective_not_rounded()?;
+        }
+        let program = &mut self.program;
+        program.cost.extend(cost);
+        extend_bounds(&mut program.column_lower, lower, -1.0);
+        extend_bounds(&mut program.column_upper, upper, 1.0);
+        program.integer.extend(integer);
+        program.column_names.push_numbered('x', count);
+        Ok(first..first + count)
+    }
+
+    /// Adds the rows `lower ≤ matrix x ≤ upper`, and returns their indices. The matrix
+    /// has a column for each variable. One stored by row is the fastest to take.
+    ///
+    /// ```
+    /// use perron::{Model, Options, sprs::CsMat};
+    ///
+    /// let mut model = Model::new();
+    /// model.add_variables(&[3.0, 2.0, 2.0], &[0.0; 3], &[1.0; 3], &[true; 3])?;
+    /// let covers = CsMat::new((2, 3), vec![0, 2, 4], vec![0, 1, 0, 2], vec![1.0; 4]);
+    /// model.add_rows(covers.view(), &[1.0; 2], &[f64::INFINITY; 2])?;
+    /// assert_eq!(model.solve(&Options::default())?.values, Some(vec![1.0, 0.0, 0.0]));
+    /// # Ok::<(), perron::Error>(())
+    /// ```
+    pub fn add_rows<I: SpIndex, P: SpIndex>(
+        &mut self,
+        matrix: CsMatViewI<'_, f64, I, P>,
+        lower: &[f64],
+        upper: &[f64],
+    ) -> Result<Range<usize>> {
+        check_length("matrix rows", matrix.rows(), lower.len())?;
+        check_length("matrix columns", matrix.cols(), self.program.cost.len())?;
+        let (storage, starts) = (matrix.storage(), matrix.proper_indptr());
+        self.add_compressed_rows(
+            storage,
+            &starts,
+            matrix.indices(),
+            matrix.data(),
+            lower,
+            upper,
+        )
+    }
+
+    /// [`Self::add_rows`] for a matrix in plain arrays. Row `k`, or column `k` if it is
+    /// stored by column, is `starts[k]..starts[k + 1]` of `indices` and `values`. The
+    /// entries of each may come in any order, and those in one place are summed.
+    pub fn add_compressed_rows<I: SpIndex, P: SpIndex>(
+        &mut self,
+        storage: CompressedStorage,
+        starts: &[P],
+        indices: &[I],
+        values: &[f64],
+        lower: &[f64],
+        upper: &[f64],
+    ) -> Result<Range<usize>> {
+        let (count, width) = (lower.len(), self.program.cost.len());
+        let by_row = storage == CompressedStorage::CSR;
+        let (lanes, limit) = if by_row {
+            (count, width)
+        } else {
+            (width, count)
+        };
+        check_length("starts", starts.len(), lanes + 1)?;
+        check_length("indices", indices.len(), values.len())?;
+        self.program.check_size(count + values.len())?;
+        let (lanes, is_tidy) = copy(starts, indices, values, limit)?;
+        let rows = if by_row {
+            lanes
+        } else {
+            lanes.transposed(count)
+        };
+        self.push_rows(rows, is_tidy, lower, upper)
+    }
+
+    /// [`Self::add_rows`] for a dense matrix, given as its rows end to end.
+    pub fn add_dense_rows(
+        &mut self,
+        matrix: &[f64],
+        lower: &[f64],
+        upper: &[f64],
+    ) -> Result<Range<usize>> {
+        let (count, width) = (lower.len(), self.program.cost.len());
+        check_length("matrix entries", matrix.len(), count.saturating_mul(width))?;
+        let nonzeros = |values: &[f64]| values.iter().filter(|&&value| value != 0.0).count();
+        let total = nonzeros(matrix);
+        self.program.check_size(count + total)?;
+        let (mut rows, mut is_tidy) = (SparseMatrix::default(), true);
+        rows.index.reserve_exact(total);
+        rows.value.reserve_exact(total);
+        for row in (0..count).map(|i| &matrix[i * width..][..width]) {
+            if all(row.iter().map(is_plain)) {
+                rows.index.extend(0..width as u32);
+                rows.value.extend_from_slice(row);
+                rows.end_lane();
+            } else {
+                is_tidy &= all(row.iter().map(|value| value.is_finite()));
+                rows.push_lane(row.iter().copied().enumerate().filter(|it| it.1 != 0.0));
+            }
+        }
+        self.push_rows(rows, is_tidy, lower, upper)
+    }
+
+    /// `is_tidy` says that the rows are sorted and finite, with no zeros or duplicates.
+    fn push_rows(
+        &mut self,
+        mut rows: SparseMatrix,
+        mut is_tidy: bool,
+        lower: &[f64],
+        upper: &[f64],
+    ) -> Result<Range<usize>> {
+        let (first, count) = (self.program.row_lower.len(), lower.len());
+        check_length("upper bounds", upper.len(), count)?;
+        check_bounds("row", first, lower, upper)?;
+        if !is_tidy {
+            rows = tidied(&rows);
+            is_tidy = rows.value.iter().all(|value| value.is_finite());
+        }
+        if !is_tidy {
+            let is_finite = |row| rows.lane(row).1.iter().all(|value| value.is_finite());
+            let row = first + (0..count).take_while(|&row| is_finite(row)).count();
+            return Err(fault("row", row, "a coefficient that is not finite"));
+        }
+
+        let program = &mut self.program;
+        append(&mut program.rows, rows);
+        extend_bounds(&mut program.row_lower, lower, -1.0);
+        extend_bounds(&mut program.row_upper, upper, 1.0);
+        program.row_names.push_numbered('c', count);
+        Ok(first..first + count)
+    }
+}
+
+/// The lanes, with every index below `limit`, and whether they are sorted and hold
+/// only finite values, no zeros and no duplicates.
+fn copy<I: SpIndex, P: SpIndex>(
+    starts: &[P],
+    indices: &[I],
+    values: &[f64],
+    limit: usize,
+) -> Result<(SparseMatrix, bool)> {
+    let start: Vec<u32> = starts.iter().map(narrow).collect();
+    if start[0] != 0 || start[start.len() - 1] as usize != values.len() || !start.is_sorted() {
+        return Err(Error::Invalid(format!(
+            "the matrix's starts must rise from 0 to its {} entries",
+            values.len()
+        )));
+    }
+    let (mut index, mut value) = (Vec::new(), Vec::new());
+    index.reserve_exact(values.len());
+    value.reserve_exact(values.len());
+    let (mut in_range, mut are_plain, mut falls) = (true, true, 0);
+    for (indices, values) in indices.chunks(BLOCK).zip(values.chunks(BLOCK)) {
+        let from = index.len().saturating_sub(1);
+        index.extend(indices.iter().map(narrow));
+        value.extend_from_slice(values);
+        let block = &index[from..];
+        in_range &= all(block.iter().map(|&index| index < limit as u32));
+        let pairs = block.iter().zip(&block[1..]);
+        falls += pairs.map(|(a, b)| u32::from(a >= b)).sum::<u32>();
+        are_plain &= all(values.iter().map(is_plain));
+    }
+    if !in_range {
+        let place = index.iter().take_while(|&&it| it < limit as u32).count();
+        return Err(Error::Invalid(format!(
+            "entry {place} of the matrix has the index {:?}, which is outside 0..{limit}",
+            indices[place]
+        )));
+    }
+    // In sorted lanes, an index fails to rise only where a lane begins.
+    for lane in start.windows(2).filter(|it| 0 < it[0] && it[0] < it[1]) {
+        falls -= u32::from(index[lane[0] as usize - 1] >= index[lane[0] as usize]);
+    }
+    let lanes = SparseMatrix {
+        start,
+        index,
+        value,
+    };
+    Ok((lanes, are_plain && falls == 0))
+}
+
+/// Whether a value is finite and not zero.
+#[inline]
+fn is_plain(value: &f64) -> bool {
+    (value.abs() > 0.0) & (value.abs() < f64::INFINITY)
+}
+
+/// An index that is negative or past 32 bits stays out of every range.
+fn narrow<I: SpIndex>(index: &I) -> u32 {
+    index.to_u32().unwrap_or(u32::MAX)
+}
+
+fn tidied(rows: &SparseMatrix) -> SparseMatrix {
+    let (mut tidy, mut terms) = (SparseMatrix::default(), Vec::new());
+    tidy.index.reserve(rows.entry_count());
+    tidy.value.reserve(rows.entry_count());
+    for row in 0..rows.lane_count() {
+        terms.extend(rows.entries(row));
+        merge_terms(&mut terms);
+        tidy.push_lane(terms.drain(..));
+    }
+    tidy
+}
+
+fn append(rows: &mut SparseMatrix, more: SparseMatrix) {
+    if rows.lane_count() == 0 {
+        *rows = more;
+    } else {
+        let before = rows.entry_count() as u32;
+        (rows.start).extend(more.start[1..].iter().map(|start| before + start));
+        rows.index.extend(more.index);
+        rows.value.extend(more.value);
+    }
+}
+
+/// Appends bounds, of which those far enough out on the side of `sign` are none.
+fn extend_bounds(bounds: &mut Vec<f64>, more: &[f64], sign: f64) {
+    bounds.extend(more.iter().map(|&bound| match sign * bound {
+        tolerance::INFINITE.. => sign * f64::INFINITY,
+        _ => bound,
+    }));
+}
+
+fn check_bounds(kind: &str, first: usize, lower: &[f64], upper: &[f64]) -> Result<()> {
+    let pairs = lower.iter().zip(upper);
+    let sound = pairs.map(|(&lower, &upper)| (lower < f64::INFINITY) & (upper > f64::NEG_INFINITY));
+    first_failure(sound).map_or(Ok(()), |k| {
+        let checked = checked_bounds(lower[k], upper[k]);
+        checked.map(drop).map_err(|it| fault(kind, first + k, it))
+    })
+}
+
+/// [`Iterator::all`] without its early exit, so that the loop runs on SIMD lanes.
+fn all(tests: impl Iterator<Item = bool>) -> bool {
+    tests.fold(true, |all, test| all & test)
+}
+
+fn first_failure(mut tests: impl Iterator<Item = bool> + Clone) -> Option<usize> {
+    match all(tests.clone()) {
+        true => None,
+        false => tests.position(|passed| !passed),
+    }
+}
+
+fn check_length(what: &str, found: usize, wanted: usize) -> Result<()> {
+    let unequal = || {
+        Error::Invalid(format!(
+            "the number of {what} must be {wanted}, not {found}"
+        ))
+    };
+    (found == wanted).then_some(()).ok_or_else(unequal)
+}
+
+fn fault(kind: &str, index: usize, cause: &str) -> Error {
+    Error::Invalid(format!("{kind} {index} has {cause}"))
+}

@@ -1,0 +1,62 @@
+//! Programs as bytes.
+
+use perron::{Error, Model, Program, Variable, formats};
+
+/// Its numbers are too long for a double, so it has every part of the format.
+const WIDE: &str = "min: +100000000000000000001 x1 -3 x2 ;
++300000000000000000001 x1 -300000000000000000002 x2 +1 x3 >= 0 ;
++1 x2 +1 x3 >= 1 ;
+";
+
+fn wide() -> Program {
+    let folder = tempfile::tempdir().unwrap();
+    let path = folder.path().join("wide.opb");
+    std::fs::write(&path, WIDE).unwrap();
+    formats::read_program(&path, None).unwrap()
+}
+
+#[test]
+fn nothing_is_lost() {
+    let mut model = Model::new();
+    let x = model
+        .add_continuous("naïve name", -0.1, crate::NONE)
+        .unwrap();
+    model.maximize(x / 3 + 1e-300).unwrap();
+    model.add_constraint("", x.between(2.0, 1.0)).unwrap();
+    for program in [model.program(), &wide(), &Program::default()] {
+        assert_eq!(&Program::from_bytes(&program.to_bytes()).unwrap(), program);
+    }
+}
+
+#[test]
+fn damage_is_an_error_or_another_sound_program() {
+    let bytes = wide().to_bytes();
+    for place in 0..bytes.len() {
+        assert!(Program::from_bytes(&bytes[..place]).is_err());
+        for flip in [1, 0x80] {
+            let mut damaged = bytes.clone();
+            damaged[place] ^= flip;
+            match Program::from_bytes(&damaged) {
+                // Checking reads every index that the bytes gave.
+                Ok(program) => drop(perron::verify::check(&program, &[1.0; 3])),
+                Err(error) => assert_eq!(matches!(error, Error::Unsupported(_)), place / 2 == 3),
+            }
+        }
+    }
+}
+
+#[test]
+fn exact_numbers_are_not_changed_behind_their_back() {
+    let (mut model, x) = (Model::from(wide()), Variable::at(2));
+    for refused in [
+        model.set_coefficient(0, x, 5.0),
+        model.set_cost(x, 5.0),
+        model.set_offset(5.0),
+        (model.add_variables(&[5.0], &[0.0], &[1.0], &[true])).map(drop),
+    ] {
+        assert!(matches!(refused, Err(Error::Unsupported(_))));
+    }
+    model.maximize(7 * x).unwrap();
+    let answer = model.solve(&Default::default()).unwrap();
+    assert_eq!(answer.objective, Some(7.0));
+}
