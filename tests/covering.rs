@@ -57,6 +57,40 @@ fn maximal_covering_is_settled_before_presolve_and_repeats_itself() {
     );
 }
 
+#[cfg(feature = "ems")]
+#[test]
+fn threads_in_step_repeat_themselves_and_little_memory_gives_the_same_optimum() {
+    use perron::ems::{self, Scenario, Shape};
+
+    let (folder, mut shape) = (tempfile::tempdir().unwrap(), Shape::new(500, 90));
+    shape.periods = 4;
+    shape.write(folder.path()).unwrap();
+    let scenario = Scenario::read(folder.path()).unwrap();
+    let in_step = Options::builder().threads(3).deterministic(true);
+    let (cramped, in_step) = (in_step.clone().memory_limit(1), in_step.build().unwrap());
+
+    let program = scenario.program().unwrap();
+    let trace = |it: Solution| (it.status, it.nodes, it.iterations, it.objective, it.values);
+    let [first, again] = [(); 2].map(|()| trace(perron::solve(&program, &in_step).unwrap()));
+    assert!(first.0 == Status::Optimal && first.1 > 4);
+    assert_eq!(first, again);
+    let cramped = perron::solve(&program, &cramped.build().unwrap()).unwrap();
+    assert_eq!(cramped.status, Status::Optimal);
+    assert!(common::close(cramped.objective.unwrap(), first.3.unwrap()));
+
+    let [first, again] = [(); 2].map(|()| {
+        let outcome = ems::frontier(&scenario, 12..=14, None, &in_step)
+            .unwrap()
+            .outcome;
+        let sites = outcome
+            .plan
+            .sites()
+            .map(|(site, counts)| format!("{site} {counts:?}"));
+        (sites.collect::<Vec<_>>(), trace(outcome.solution))
+    });
+    assert_eq!(first, again);
+}
+
 #[test]
 fn cancelling_leaves_a_plan_and_a_bound() {
     let program = maximal_covering(6000, 1500, 150, 0.045);

@@ -35,6 +35,17 @@ impl CancelToken {
     pub fn is_cancelled(&self) -> bool {
         self.0.load(Relaxed)
     }
+
+    /// Cancels however the holder's scope ends, so that a panic leaves no thread running.
+    pub(crate) fn cancel_on_drop(&self) -> impl Drop {
+        struct Guard<'a>(&'a CancelToken);
+        impl Drop for Guard<'_> {
+            fn drop(&mut self) {
+                self.0.cancel();
+            }
+        }
+        Guard(self)
+    }
 }
 
 #[derive(Debug)]

@@ -18,6 +18,8 @@ use crate::model::{Callback, Control, Error, Method, Options, Progress, Result, 
 
 /// How often the calling thread looks at the running jobs.
 const WATCH_INTERVAL: Duration = Duration::from_millis(100);
+/// First plans over fewer pairs of a site and a zone take less time than starting a thread.
+const THREADED_PAIRS: usize = 50_000;
 
 /// What a running solve has told its callbacks.
 #[derive(Default)]
@@ -49,7 +51,13 @@ pub(in crate::ems) fn run(
     control: &Control,
     on_better: &mut dyn FnMut(Vec<Vec<u32>>),
 ) -> Result<(Vec<Standing>, Solution)> {
-    let standings = in_parallel(jobs.len(), control.threads(), |index| {
+    let is_worth_threads = jobs.len() * scenario.reach.pair_count() >= THREADED_PAIRS;
+    let workers = if is_worth_threads {
+        control.threads()
+    } else {
+        1
+    };
+    let standings = in_parallel(jobs.len(), workers, |index| {
         Mutex::new(Standing::first(scenario, jobs[index], start(jobs[index])))
     });
     let run = Run {
@@ -89,6 +97,12 @@ impl Run<'_> {
         for round in 0.. {
             let threads = self.control.threads();
             let workers = threads.min(queue.len());
+            // What a neighbour has found in the middle of a round depends on timing.
+            for &index in queue.iter().filter(|_| self.options.deterministic) {
+                let Job { period, fleet } = self.board.job(index);
+                let cover = Cover::new(self.board.scenario, period, fleet);
+                (self.board.borrow_from_neighbours(index, &cover)).map_err(Error::Internal)?;
+            }
             let attempts = in_parallel(queue.len(), workers, |turn| {
                 let turns_left = (queue.len() - turn).div_ceil(workers) as u32;
                 // A solve keeps only the plan, so a second one needs much more time to do better.
@@ -132,7 +146,9 @@ impl Run<'_> {
         self.slices.lock()[index] = slice.unwrap_or_default();
         let Job { period, fleet } = self.board.job(index);
         let cover = Cover::new(self.board.scenario, period, fleet);
-        (self.board.borrow_from_neighbours(index, &cover)).map_err(Error::Internal)?;
+        if !self.options.deterministic {
+            (self.board.borrow_from_neighbours(index, &cover)).map_err(Error::Internal)?;
+        }
         let standing = self.board.standings[index].lock().clone();
         // The published method is measured with nothing added, so it always runs.
         if self.options.method == Method::Auto && standing.is_within(self.options.gap) {
@@ -151,6 +167,10 @@ impl Run<'_> {
         let options = Options {
             threads: Some(threads),
             time_limit: clock.remaining(),
+            // Solves run side by side, so each gets the memory of its threads.
+            memory_limit: (self.options.memory_limit)
+                .map(|bytes| bytes / self.control.threads() as u64 * threads as u64),
+            node_limit: self.node_limit(),
             seed: self.options.seed.wrapping_add(round),
             start: (self.options.method == Method::Auto).then_some(merged.start),
             on_solution: Some(Callback(Arc::new(move |values: &[f64]| {
@@ -181,6 +201,11 @@ impl Run<'_> {
         Ok(())
     }
 
+    /// One job's share.
+    fn node_limit(&self) -> Option<u64> {
+        Some(self.options.node_limit? / self.news.len() as u64)
+    }
+
     /// Records a solve's answer. An error says why solving again would not help.
     fn accept(
         &self,
@@ -205,6 +230,12 @@ impl Run<'_> {
         }
         match &solution.reason {
             _ if proven || timed_out => Ok(()),
+            _ if self
+                .node_limit()
+                .is_some_and(|limit| solution.nodes >= limit) =>
+            {
+                Err("the node limit was reached".into())
+            }
             Some(reason) => Err(reason.clone()),
             // An engine may hand back a little of its time; all of it means it is stuck.
             None if solution.seconds * 2.0 > self.slices.lock()[index].as_secs_f64()

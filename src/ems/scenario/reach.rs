@@ -149,6 +149,11 @@ impl Reach {
         self.sites_by_class.count()
     }
 
+    /// Of a class and a site that reaches it.
+    pub fn pair_count(&self) -> usize {
+        self.sites_by_class.items.len()
+    }
+
     pub fn class_of(&self, zone: u32) -> usize {
         self.class_of_zone[zone as usize] as usize
     }

@@ -14,7 +14,11 @@ pub(super) fn read(text: &str, score: HeaderScore) -> Result<Grid, (usize, Strin
         let (top, _) = split(text, separator, HEADER_SEARCH_ROWS);
         top.best_header(score).map(|(rank, _)| rank)
     };
-    let separator = SEPARATORS.into_iter().max_by_key(rank).unwrap_or(b',');
+    // Those that do not occur all give one column, so the last stands for them.
+    let occurs = |separator: &u8| memchr::memchr(*separator, text.as_bytes()).is_some();
+    let absent = SEPARATORS.into_iter().rfind(|it| !occurs(it));
+    let candidates = (SEPARATORS.into_iter()).filter(|it| Some(*it) == absent || occurs(it));
+    let separator = candidates.max_by_key(rank).unwrap_or(b',');
     let text = without_spaces_before_quotes(text, separator);
     match split(&text, separator, usize::MAX) {
         (grid, None) => Ok(grid),

@@ -28,7 +28,13 @@ impl Grid {
         let is_padding = |c: char| c.is_whitespace() || matches!(c, '\0' | '\u{feff}' | '\u{200b}');
         let (text_start, cell_start) = (self.text.len(), self.cell_ends.len());
         for cell in cells {
-            let cell = unguard(cell.as_ref().trim_matches(is_padding));
+            let cell = cell.as_ref();
+            if cell.bytes().all(|it| it.is_ascii_graphic() && it != b'\'') {
+                self.text.push_str(cell);
+                self.cell_ends.push(self.text.len());
+                continue;
+            }
+            let cell = unguard(cell.trim_matches(is_padding));
             if cell.is_ascii() {
                 self.text.push_str(cell);
             } else {

@@ -49,8 +49,13 @@ pub(super) struct Table {
 
 /// How many of `fields` have a column in this row.
 pub(super) fn count_fields(cells: &[&str], fields: &[Field]) -> usize {
-    let keys: Vec<_> = cells.iter().map(|cell| header_key(cell)).collect();
-    let present = |name: &&str| keys.contains(&header_key(name));
+    // No column's name has a digit, and most cells of the rows below the header do.
+    let words = (cells.iter()).filter(|cell| !cell.ends_with(|it: char| it.is_ascii_digit()));
+    let keys: Vec<_> = words.map(|cell| header_key(cell)).collect();
+    if keys.is_empty() {
+        return 0;
+    }
+    let present = |name: &&str| names::has_key_of(&keys, name);
     (fields.iter())
         .filter(|field| field.iter().any(present))
         .count()

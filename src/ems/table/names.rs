@@ -22,6 +22,9 @@ const HARMLESS_REMARKS: &[&str] = &[
 /// A header or keyword without its case, spaces, punctuation or harmless remark.
 pub(in crate::ems) fn header_key(text: &str) -> String {
     let letters = |text: &str| -> String {
+        if text.is_ascii() {
+            return ascii_letters(text).map(char::from).collect();
+        }
         let kept = text.nfkc().filter(|c| c.is_alphanumeric());
         kept.flat_map(char::to_lowercase).collect()
     };
@@ -33,10 +36,28 @@ pub(in crate::ems) fn header_key(text: &str) -> String {
     }
 }
 
+fn ascii_letters(text: &str) -> impl Iterator<Item = u8> {
+    let kept = text.bytes().filter(u8::is_ascii_alphanumeric);
+    kept.map(|letter| letter.to_ascii_lowercase())
+}
+
+/// Whether one of `keys` is the [`header_key`] of `name`. Every row that may be the header
+/// is compared with every name of every column, so a plain name is not copied.
+pub(super) fn has_key_of(keys: &[String], name: &str) -> bool {
+    let is_plain = |letter: u8| letter.is_ascii() && !matches!(letter, b'(' | b'[');
+    match name.bytes().all(is_plain) {
+        true => keys.iter().any(|key| ascii_letters(name).eq(key.bytes())),
+        false => keys.contains(&header_key(name)),
+    }
+}
+
 /// An id without what spreadsheets and typists change: case, spacing, a last full
 /// stop, and the zeros around a number.
 pub(in crate::ems) fn loose_key(text: &str) -> String {
-    let folded: String = text.nfkc().flat_map(char::to_lowercase).collect();
+    let folded: String = match text.is_ascii() {
+        true => text.to_ascii_lowercase(),
+        false => text.nfkc().flat_map(char::to_lowercase).collect(),
+    };
     let spaced = folded.split_whitespace().collect::<Vec<_>>().join(" ");
     let key = spaced.trim_end_matches('.');
     let (whole, fraction) = key.split_once(['.', ',']).unwrap_or((key, ""));

@@ -1,6 +1,6 @@
 //! One fleet's model, with its best plan and its bound, shared by the threads.
 
-use std::sync::Arc;
+use std::sync::{Arc, OnceLock};
 
 use parking_lot::Mutex;
 
@@ -19,6 +19,8 @@ const RELAXATION_ACCURACY: f64 = 0.02;
 const GUIDE_STEPS: u64 = 160;
 const STEPS_PER_TURN: u64 = 40;
 const MOST_STEPS: u64 = 8000;
+/// So few sites fill few tiles in any order.
+const UNORDERED_SITES: usize = 128;
 
 pub(super) struct Standing {
     pub plan: Vec<u32>,
@@ -26,16 +28,20 @@ pub(super) struct Standing {
     pub bound: f64,
     /// Plans that are better by less than this are not wanted.
     pub allowance: f64,
+    /// Nor are plans that cost this much.
+    pub ceiling: f64,
     /// About what one vehicle saves at the margin.
     pub worth: f64,
     pub guide: Option<Arc<Guide>>,
+    /// The relaxation's own gap, as a share of the block's.
+    pub inaccuracy: f64,
     pub is_relaxed: bool,
 }
 
 impl Standing {
     /// Only plans that cost less are wanted.
     pub fn cutoff(&self) -> f64 {
-        self.value - self.allowance
+        (self.value - self.allowance).min(self.ceiling)
     }
 
     pub fn is_closed(&self) -> bool {
@@ -46,39 +52,59 @@ impl Standing {
 pub(super) struct Block {
     /// The recognised model, reduced and with near sites together.
     pub part: Part,
-    pub proximity: Proximity,
+    proximity: OnceLock<Proximity>,
     pub standing: Mutex<Standing>,
     relaxation: Mutex<Option<FirstOrder>>,
 }
 
 impl Block {
-    /// Reduces the model and finds a first plan, as good as `start` at least.
-    pub fn new(model: &Model, start: Option<&[u32]>) -> Option<Self> {
-        let part = Part::within(model, &Ranges::of(model))?;
-        let order = Proximity::of(&part.model).order();
-        let part = part.reordered(order);
+    /// Reduces the model and finds a first plan, as good as `start` at least. `None` when
+    /// `control` stops it.
+    pub fn new(model: &Model, start: Option<&[u32]>, control: &Control) -> Option<Self> {
+        let goes_on = || (!control.should_stop()).then_some(());
+        goes_on()?;
+        let mut part = Part::within(model, &Ranges::of(model))?;
+        if part.model.site_count() > UNORDERED_SITES {
+            goes_on()?;
+            let order = Proximity::of(&part.model).order();
+            goes_on()?;
+            part = part.reordered(order);
+            goes_on()?;
+        }
         let mut plan = vec![0; part.model.site_count()];
         let worth = greedy::complete(&part.model, &mut plan);
-        let block = Self {
-            proximity: Proximity::of(&part.model),
-            standing: Mutex::new(Standing {
-                value: part.model.cost(&plan),
-                plan,
-                bound: part.model.offset,
-                allowance: 0.0,
-                worth,
-                guide: None,
-                is_relaxed: false,
-            }),
-            relaxation: Mutex::new(None),
-            part,
-        };
+        let block = Self::with_plan(part, plan);
+        block.standing.lock().worth = worth;
         if let Some(start) = start {
             let mut plan = block.part.project(start);
             greedy::complete(block.model(), &mut plan);
             block.offer(plan);
         }
         Some(block)
+    }
+
+    /// The part's model must admit the plan.
+    pub fn with_plan(part: Part, plan: Vec<u32>) -> Self {
+        Self {
+            proximity: OnceLock::new(),
+            standing: Mutex::new(Standing {
+                value: part.model.cost(&plan),
+                plan,
+                bound: part.model.offset,
+                allowance: 0.0,
+                ceiling: f64::INFINITY,
+                worth: 0.0,
+                guide: None,
+                inaccuracy: f64::INFINITY,
+                is_relaxed: false,
+            }),
+            relaxation: Mutex::new(None),
+            part,
+        }
+    }
+
+    pub fn proximity(&self) -> &Proximity {
+        self.proximity.get_or_init(|| Proximity::of(self.model()))
     }
 
     pub fn model(&self) -> &Model {
@@ -127,10 +153,11 @@ impl Block {
         let bound = lagrangian.bound;
         self.raise_bound(bound);
         let mut standing = self.standing.lock();
-        let accuracy = (cost - bound).abs() / (standing.value - bound);
+        standing.inaccuracy = (cost - bound).abs() / (standing.value - bound);
         let is_overtaken = standing.bound > cost.max(bound) && method.steps >= 4 * GUIDE_STEPS;
-        standing.is_relaxed =
-            accuracy <= RELAXATION_ACCURACY || is_overtaken || method.steps >= MOST_STEPS;
+        standing.is_relaxed = standing.inaccuracy <= RELAXATION_ACCURACY
+            || is_overtaken
+            || method.steps >= MOST_STEPS;
         let is_better = match &standing.guide {
             Some(guide) => bound > guide.lagrangian.bound,
             None => method.steps >= GUIDE_STEPS || standing.is_relaxed,
@@ -139,6 +166,7 @@ impl Block {
             standing.guide = Some(Arc::new(Guide {
                 lagrangian,
                 fractional: method.plan().to_vec(),
+                prices: method.prices().to_vec(),
             }));
         }
         2 * (STEPS_PER_TURN + 2) * model.size()

@@ -4,7 +4,7 @@
 //! zone. Steps are reflected and anchored (Halpern), and restart as they shorten. Each
 //! zone's step size follows its own costs, which span many orders of magnitude.
 
-use perron_kernels::{SparseView, sparse_product};
+use rayon::prelude::*;
 
 use super::lagrangian::{Lagrangian, resource_prices};
 use super::model::{Lists, Model};
@@ -13,6 +13,7 @@ use crate::model::Control;
 
 /// Below this many entries, a product is too short to share between threads.
 const THREADED_ENTRIES: usize = 1 << 21;
+const TASK_ENTRIES: usize = 1 << 17;
 /// A restart is due when steps have shrunk to this share of the first ...
 const SUFFICIENT_DECAY: f64 = 0.2;
 /// ... or when this share of all steps were taken since the last.
@@ -40,7 +41,6 @@ pub(super) struct FirstOrder {
     vehicle_price: f64,
     /// By site: the share of a facility that one vehicle uses.
     shares: Vec<f64>,
-    ones: Vec<f64>,
     by_site: Vec<f64>,
     by_zone: Vec<f64>,
     pub steps: u64,
@@ -54,13 +54,7 @@ impl FirstOrder {
             |site: usize| f64::from(model.is_facility[site]) / f64::from(model.capacity[site]);
         let shares: Vec<f64> = (0..model.site_count()).map(share).collect();
         let price = |(zone, &count): (usize, &u32)| {
-            let step = |count| {
-                model
-                    .steps_after(zone, count)
-                    .first()
-                    .copied()
-                    .unwrap_or(0.0)
-            };
+            let step = |count| model.next_step(zone, count);
             0.5 * (step(count) + step(count.saturating_sub(1)))
         };
         let start = Point {
@@ -82,7 +76,6 @@ impl FirstOrder {
             balance: FIRST_BALANCE,
             vehicle_price: 0.0,
             shares,
-            ones: vec![1.0; model.sites.items.len()],
             by_site: vec![0.0; model.site_count()],
             by_zone: vec![0.0; model.zone_count()],
             steps: 0,
@@ -95,6 +88,11 @@ impl FirstOrder {
         &self.stepped.plan
     }
 
+    /// By zone.
+    pub fn prices(&self) -> &[f64] {
+        &self.stepped.prices[..self.by_zone.len()]
+    }
+
     /// Takes `count` steps. Returns the bound of the last prices, and the cost of the last
     /// fractional plan: the relaxation's value is about between them.
     pub fn advance(&mut self, model: &Model, count: u64, control: &Control) -> (Lagrangian, f64) {
@@ -104,17 +102,11 @@ impl FirstOrder {
         }
         let prices = &self.stepped.prices[..model.zone_count()];
         let mut income = vec![0.0; model.site_count()];
-        multiply(&model.zones, &self.ones, prices, &mut income, control);
+        multiply(&model.zones, prices, &mut income, control);
         let resources = resource_prices(model, &income);
         let bound = Lagrangian::new(model, &Ranges::of(model), &[], prices, resources);
 
-        multiply(
-            &model.sites,
-            &self.ones,
-            &self.stepped.plan,
-            &mut self.by_zone,
-            control,
-        );
+        multiply(&model.sites, &self.stepped.plan, &mut self.by_zone, control);
         let mut cost = model.offset;
         for (zone, coverage) in self.by_zone.iter().enumerate() {
             let steps = (1..).zip(&model.steps[zone]);
@@ -128,7 +120,6 @@ impl FirstOrder {
         let limit = model.zone_count();
         multiply(
             &model.zones,
-            &self.ones,
             &self.current.prices,
             &mut self.by_site,
             control,
@@ -143,13 +134,7 @@ impl FirstOrder {
             self.by_site[site] = 2.0 * self.stepped.plan[site] - self.current.plan[site];
             excess += self.shares[site] * self.by_site[site];
         }
-        multiply(
-            &model.sites,
-            &self.ones,
-            &self.by_site,
-            &mut self.by_zone,
-            control,
-        );
+        multiply(&model.sites, &self.by_site, &mut self.by_zone, control);
         for zone in 0..limit {
             let size = self.sizes.prices[zone] * self.balance;
             let mut moved = self.current.prices[zone] - size * self.by_zone[zone];
@@ -275,12 +260,23 @@ fn step_sizes(model: &Model, prices: &[f64], shares: &[f64]) -> Point {
     }
 }
 
-fn multiply(lists: &Lists<u32>, ones: &[f64], x: &[f64], out: &mut [f64], control: &Control) {
-    let view = SparseView {
-        start: &lists.start,
-        index: &lists.items,
-        value: ones,
+/// Every entry is 1, so a product reads indices alone.
+fn multiply(lists: &Lists<u32>, x: &[f64], out: &mut [f64], control: &Control) {
+    let run = |first: usize, out: &mut [f64]| {
+        (first..)
+            .zip(out)
+            .for_each(|(list, out)| *out = lists.sum(list, x));
     };
-    let pool = (ones.len() >= THREADED_ENTRIES).then(|| control.pool());
-    sparse_product(view, x, out, pool.flatten());
+    let tasks = lists.items.len() / TASK_ENTRIES;
+    match (lists.items.len() >= THREADED_ENTRIES)
+        .then(|| control.pool())
+        .flatten()
+    {
+        Some(pool) => {
+            let size = out.len().div_ceil(tasks);
+            let parts = out.par_chunks_mut(size).enumerate();
+            pool.install(|| parts.for_each(|(task, out)| run(task * size, out)));
+        }
+        None => run(0, out),
+    }
 }

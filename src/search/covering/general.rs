@@ -59,8 +59,8 @@ pub(super) fn written_out(model: &Model, scale: f64) -> Problem {
         offset: model.offset * scale,
         ..Problem::default()
     };
-    for &capacity in &model.capacity {
-        problem.push_column(0.0, 0.0, capacity.into(), true);
+    for (site, &capacity) in model.capacity.iter().enumerate() {
+        problem.push_column(model.toll(site).vehicle * scale, 0.0, capacity.into(), true);
     }
     for zone in 0..model.zone_count() {
         let first = problem.column_count();
@@ -75,11 +75,11 @@ pub(super) fn written_out(model: &Model, scale: f64) -> Problem {
     let sites = 0..model.site_count();
     problem.push_row(-NONE, model.fleet.into(), sites.clone().map(|it| (it, 1.0)));
     let mut switches = Vec::new();
-    for site in sites.filter(|&site| model.is_facility[site]) {
-        let switch = problem.push_column(0.0, 0.0, 1.0, true);
+    for site in sites.filter(|&site| model.is_facility[site] || model.toll(site).opening > 0.0) {
+        let switch = problem.push_column(model.toll(site).opening * scale, 0.0, 1.0, true);
         let capacity = f64::from(model.capacity[site]);
         problem.push_row(-NONE, 0.0, [(site, 1.0), (switch, -capacity)]);
-        switches.push((switch, 1.0));
+        switches.extend(model.is_facility[site].then_some((switch, 1.0)));
     }
     if !switches.is_empty() {
         problem.push_row(-NONE, model.facility_limit.into(), switches);

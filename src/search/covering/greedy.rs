@@ -14,15 +14,8 @@ pub(super) fn complete(model: &Model, plan: &mut [u32]) -> f64 {
         return 0.0;
     }
     let mut coverage = model.coverage(plan);
-    let next_step = |zone, count| {
-        model
-            .steps_after(zone, count)
-            .first()
-            .copied()
-            .unwrap_or(0.0)
-    };
     let mut next: Vec<f64> = (coverage.iter().enumerate())
-        .map(|(zone, &count)| next_step(zone, count))
+        .map(|(zone, &count)| model.next_step(zone, count))
         .collect();
     // Savings only fall, so an old one is an upper bound. Their bits order as they do.
     let saving = |site: usize, next: &[f64]| {
@@ -44,7 +37,7 @@ pub(super) fn complete(model: &Model, plan: &mut [u32]) -> f64 {
             facilities += u32::from(opens);
             for zone in model.zones[site].iter().map(|&zone| zone as usize) {
                 coverage[zone] += 1;
-                next[zone] = next_step(zone, coverage[zone]);
+                next[zone] = model.next_step(zone, coverage[zone]);
             }
             if saved > 0 {
                 worth = f64::from_bits(saved);

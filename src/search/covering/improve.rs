@@ -19,8 +19,8 @@ use crate::model::Control;
 
 /// A larger table of moves is too slow to search, and the block is annealed in large regions.
 const MOST_CELLS: usize = 1 << 24;
-/// The vehicles in such a region, and in an ordinary one.
-const LARGE_REGION: u32 = 400;
+const LEAST_CELLS: usize = 1 << 18;
+/// The vehicles in an ordinary region.
 const REGION: Range<u32> = 12..48;
 /// In vehicles' worth: the first temperature, and the reduced cost past which a site is left out.
 const HOT: Range<f64> = 0.03..0.09;
@@ -78,27 +78,42 @@ impl Memory {
     }
 }
 
-#[derive(Default)]
-pub(super) struct Improver(Mutex<Memory>);
+pub(super) struct Improver {
+    memory: Mutex<Memory>,
+    most_cells: usize,
+}
 
 struct Turn<'a> {
     block: &'a Block,
     best: Vec<u32>,
+    most_cells: usize,
     random: &'a mut Rng,
     control: &'a Control,
 }
 
 impl Improver {
+    /// No turn's table of moves takes more than `bytes`, unless an ordinary region's does.
+    pub fn new(bytes: u64) -> Self {
+        Self {
+            memory: Mutex::default(),
+            most_cells: (bytes / 4).clamp(LEAST_CELLS as u64, MOST_CELLS as u64) as usize,
+        }
+    }
+
     /// Takes one turn, and returns the ticks spent.
     pub fn advance(&self, block: &Block, random: &mut Rng, control: &Control) -> u64 {
-        let (model, mut memory) = (block.model(), self.0.lock());
+        let (model, mut memory) = (block.model(), self.memory.lock());
         let mut turn = Turn {
             block,
             best: block.standing.lock().plan.clone(),
+            most_cells: self.most_cells,
             random,
             control,
         };
-        let is_huge = Moves::cells(model) > MOST_CELLS;
+        // A table grows with the square of the vehicles; a large region takes a quarter of the most.
+        let fitting = (self.most_cells as f64 / Moves::cells(model) as f64).sqrt();
+        let is_huge = fitting < 1.0;
+        let large_region = ((0.5 * fitting * f64::from(model.fleet)) as u32).max(1);
         let has_regions = model.fleet >= REGION.end;
         let [whole, regions, mixtures] = memory.work;
         let way = if memory.mixtures_due > 0 && SIDE_DIVISOR * mixtures <= whole {
@@ -111,7 +126,7 @@ impl Improver {
         let work = match way {
             Way::Whole => {
                 let rounds = if is_huge {
-                    model.fleet.div_ceil(LARGE_REGION)
+                    model.fleet.div_ceil(large_region)
                 } else {
                     1
                 };
@@ -121,8 +136,8 @@ impl Improver {
                 let sweeps = ((SWEEPS.start as f64 * growth) as u64).min(SWEEPS.end);
                 memory.whole_runs += 1;
                 drop(memory);
-                let (plan, work) = turn.anneal(is_huge.then_some(LARGE_REGION), sweeps);
-                memory = self.0.lock();
+                let (plan, work) = turn.anneal(is_huge.then_some(large_region), sweeps);
+                memory = self.memory.lock();
                 if let Some(plan) = plan.filter(|_| !is_huge && sweeps > SWEEPS.start) {
                     memory.remember(model.cost(&plan), plan);
                     memory.mixtures_due = 1 + model.fleet / REGION.start;
@@ -134,7 +149,7 @@ impl Improver {
                 let vehicles = turn.random.u32(REGION);
                 let sweeps = REGION_SWEEPS.min(SWEEPS.start + whole / model.size());
                 let (_, work) = turn.anneal(Some(vehicles), sweeps);
-                memory = self.0.lock();
+                memory = self.memory.lock();
                 work
             }
             Way::Mixture => {
@@ -143,7 +158,7 @@ impl Improver {
                 memory.mixtures_due -= 1;
                 drop(memory);
                 let (is_done, work) = turn.mix(&elite, vehicles);
-                memory = self.0.lock();
+                memory = self.memory.lock();
                 match (is_done, vehicles >= model.fleet) {
                     (true, true) => memory.mixtures_due = 0,
                     (true, false) => memory.widenings += 1,
@@ -162,7 +177,11 @@ impl Turn<'_> {
     /// this many vehicles or else in the whole block.
     fn part(&mut self, mut ranges: Ranges, vehicles: Option<u32>) -> Option<Part> {
         let centres = self.random.u32(1..=2);
-        let region = |count| (self.block.proximity).region(&self.best, count, centres, self.random);
+        let region = |count| {
+            self.block
+                .proximity()
+                .region(&self.best, count, centres, self.random)
+        };
         let inside = vehicles
             .filter(|&count| count < self.block.model().fleet)
             .map(region);
@@ -189,7 +208,7 @@ impl Turn<'_> {
             guide.lagrangian.narrow(model, &mut ranges, room);
         }
         let part = self.part(ranges, vehicles);
-        let Some(part) = part.filter(|part| Moves::cells(&part.model) <= MOST_CELLS) else {
+        let Some(part) = part.filter(|part| Moves::cells(&part.model) <= self.most_cells) else {
             return (None, 8 * model.size());
         };
         let mut start = match guide.filter(|_| vehicles.is_none()) {

@@ -33,6 +33,8 @@ impl Demand {
 pub(super) struct Guide {
     pub lagrangian: Lagrangian,
     pub fractional: Vec<f64>,
+    /// By zone.
+    pub prices: Vec<f64>,
 }
 
 #[derive(Clone, Debug)]
@@ -40,7 +42,7 @@ pub(super) struct Lagrangian {
     /// No plan within the ranges and the demands costs less.
     pub bound: f64,
     pub vehicle_price: f64,
-    facility_price: f64,
+    pub facility_price: f64,
     /// By site: the prices of its zones, summed.
     income: Vec<f64>,
 }
@@ -106,6 +108,7 @@ impl Lagrangian {
         let opens = model.is_facility[site] && count > 0;
         f64::from(count) * (self.income[site] - self.vehicle_price)
             - f64::from(opens) * self.facility_price
+            - model.toll(site).of(count)
     }
 
     /// Profit is convex in the count, so it is greatest at an end of the range.

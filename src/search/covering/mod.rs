@@ -8,6 +8,7 @@
 
 mod anneal;
 mod block;
+mod districts;
 mod first_order;
 mod general;
 mod greedy;
@@ -24,6 +25,7 @@ mod schedule;
 #[cfg(test)]
 mod tests;
 mod tree;
+mod turns;
 
 use super::{Ledger, Plan};
 use crate::model::{Control, Phase};

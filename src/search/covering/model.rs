@@ -83,6 +83,28 @@ impl Lists<u32> {
     }
 }
 
+/// What a site charges: for each vehicle, and once for having any. Neither is negative.
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
+pub(super) struct Toll {
+    pub vehicle: f64,
+    pub opening: f64,
+}
+
+impl Toll {
+    pub fn of(self, count: u32) -> f64 {
+        f64::from(count) * self.vehicle + f64::from(count > 0) * self.opening
+    }
+
+    /// The steepest line that is nowhere above the toll from `lower` to `upper` vehicles
+    /// and meets it at both: its value at no vehicles, and its slope.
+    pub fn chord(self, lower: u32, upper: u32) -> (f64, f64) {
+        match lower {
+            0 => (0.0, self.vehicle + self.opening / f64::from(upper.max(1))),
+            _ => (self.opening, self.vehicle),
+        }
+    }
+}
+
 /// Place at most `fleet` vehicles, at most `capacity[j]` at site `j`, and use at most
 /// `facility_limit` facilities. A *plan* is the number of vehicles at each site.
 #[derive(Clone, Debug, Default)]
@@ -100,6 +122,8 @@ pub(super) struct Model {
     /// By zone: what its first, second, ... vehicle saves; positive and never rising.
     /// A zone costs the steps that no vehicle takes.
     pub steps: Lists<f64>,
+    /// By site, in a district of a larger model; else empty.
+    pub tolls: Vec<Toll>,
 }
 
 impl Model {
@@ -111,9 +135,41 @@ impl Model {
         self.sites.count()
     }
 
+    #[inline]
+    pub fn toll(&self, site: usize) -> Toll {
+        self.tolls.get(site).copied().unwrap_or_default()
+    }
+
+    pub fn tolls_of(&self, plan: &[u32]) -> f64 {
+        let tolls = self.tolls.iter().zip(plan);
+        tolls.fold(0.0, |sum, (toll, &count)| sum + toll.of(count))
+    }
+
     /// The ticks of one pass over the model.
     pub fn size(&self) -> u64 {
         (self.sites.items.len() + 2 * self.steps.items.len() + 4 * self.site_count() + 50) as u64
+    }
+
+    /// Puts zones with like sites together, so that a site's zones share cache lines.
+    pub fn sort_zones(&mut self) {
+        let key = |zone: usize| {
+            let sites = &self.sites[zone];
+            (
+                sites[sites.len() / 2],
+                sites[0],
+                sites.len() as u32,
+                zone as u32,
+            )
+        };
+        let mut order: Vec<_> = (0..self.zone_count()).map(key).collect();
+        order.sort_unstable();
+        let (mut sites, mut steps) = (Lists::default(), Lists::default());
+        for zone in order.into_iter().map(|it| it.3 as usize) {
+            sites.push(self.sites[zone].iter().copied());
+            steps.push(self.steps[zone].iter().copied());
+        }
+        (self.zones, self.steps) = (sites.transposed(self.site_count()), steps);
+        self.sites = sites;
     }
 
     /// The vehicles in reach of each zone.
@@ -133,10 +189,16 @@ impl Model {
         self.steps[zone].get(vehicles as usize..).unwrap_or(&[])
     }
 
+    /// What one more vehicle saves, once `vehicles` are in reach.
+    #[inline]
+    pub fn next_step(&self, zone: usize, vehicles: u32) -> f64 {
+        (self.steps[zone].get(vehicles as usize).copied()).unwrap_or(0.0)
+    }
+
     pub fn cost(&self, plan: &[u32]) -> f64 {
         let coverage = self.coverage(plan).into_iter().enumerate();
         let costs = coverage.map(|(zone, count)| self.steps_after(zone, count).iter().sum::<f64>());
-        self.offset + costs.sum::<f64>()
+        self.offset + self.tolls_of(plan) + costs.sum::<f64>()
     }
 
     pub fn facilities_used(&self, plan: &[u32]) -> u32 {

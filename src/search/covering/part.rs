@@ -5,7 +5,7 @@
 //! one, and more sites are then dominated. One routine so serves the first reduction,
 //! the core that reduced costs leave, and every neighbourhood.
 
-use super::model::{Model, ZoneMerger};
+use super::model::{Model, Toll, ZoneMerger};
 
 const ABSENT: u32 = u32::MAX;
 /// A pass over a model that merges its zones costs this many plain passes.
@@ -56,10 +56,21 @@ impl Part {
         Some(part)
     }
 
-    /// The same part with its sites in this order.
+    /// The model as a part of itself.
+    pub fn whole(model: Model) -> Self {
+        Self {
+            origin: (0..model.site_count() as u32).collect(),
+            base: vec![0; model.site_count()],
+            work: 0,
+            model,
+        }
+    }
+
+    /// The same part with its sites in this order, and its zones in that of their sites.
     pub fn reordered(&self, order: Vec<u32>) -> Self {
-        let ranges = Ranges::of(&self.model);
-        self.narrowed(&ranges, order.into_iter())
+        let mut part = self.narrowed(&Ranges::of(&self.model), order.into_iter());
+        part.model.sort_zones();
+        part
     }
 
     pub fn lift(&self, plan: &[u32]) -> Vec<u32> {
@@ -110,7 +121,7 @@ impl Part {
         let base = ranges.lower.clone();
         let coverage = parent.coverage(&base);
         let mut model = Model {
-            offset: parent.offset,
+            offset: parent.offset + parent.tolls_of(&base),
             fleet: parent.fleet - base.iter().sum::<u32>(),
             facility_limit: parent.facility_limit - parent.facilities_used(&base),
             ..Model::default()
@@ -133,6 +144,10 @@ impl Part {
                 origin.push(site as u32);
                 model.capacity.push(room.min(useful));
                 model.is_facility.push(is_facility);
+                model.tolls.extend(parent.tolls.get(site).map(|&toll| Toll {
+                    opening: f64::from(base[site] == 0) * toll.opening,
+                    ..toll
+                }));
             }
         }
         let facilities = model.is_facility.iter().filter(|&&it| it).count() as u32;
@@ -187,6 +202,7 @@ fn without_dominated(model: &Model) -> Option<Ranges> {
             other != site
                 && ranges.upper[other] > 0
                 && model.zones[other].len() >= zones.len()
+                && model.toll(other).of(1) <= model.toll(site).vehicle
                 && (model.is_facility[site] || !model.is_facility[other])
         }));
         betters.retain(|other: &u32| {

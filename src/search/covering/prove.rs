@@ -53,6 +53,8 @@ pub(super) struct Opening {
     pub is_long_shot: bool,
     /// The ticks that it would take before it shows anything.
     pub stake: u64,
+    /// What the tree has proven.
+    pub bound: Option<f64>,
 }
 
 impl Prover {
@@ -76,12 +78,13 @@ impl Prover {
             is_shared: has_root && tree.has_waiting_node(),
             is_long_shot: false,
             stake: if has_root { 0 } else { core.root_work },
+            bound: has_root.then(|| tree.bound()),
         }
     }
 
     /// Takes one turn, after `spent` ticks of earlier ones. Returns its own.
     pub fn advance(&self, block: &Block, spent: u64, plan: &Plan, control: &Control) -> u64 {
-        let (core, work) = self.current_core(block);
+        let (core, work) = self.current_core(block, plan);
         let Some(core) = core else {
             block.close();
             return work;
@@ -110,7 +113,7 @@ impl Prover {
     }
 
     /// The core, made anew if it has become much smaller; `None` when it holds no plan.
-    fn current_core(&self, block: &Block) -> (Option<Arc<Core>>, u64) {
+    fn current_core(&self, block: &Block, plan: &Plan) -> (Option<Arc<Core>>, u64) {
         let mut slot = self.core.lock();
         let cutoff = block.standing.lock().cutoff();
         let old = slot.as_ref().map(|known| known.0.clone());
@@ -159,7 +162,8 @@ impl Prover {
                 .iter()
                 .filter(|it| (*it - it.round()).abs() > 0.01)
                 .count();
-            let tree = (loose <= MOST_LOOSE_SITES).then(|| Tree::new(&part.model, start));
+            let tree = (loose <= MOST_LOOSE_SITES)
+                .then(|| Tree::new(&part.model, start).with_memory(plan.memory_limit));
             if let Some(old) = old
                 .as_ref()
                 .filter(|old| std::ptr::eq(model, &old.part.model))

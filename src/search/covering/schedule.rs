@@ -1,19 +1,18 @@
 //! Shares the threads between the blocks, and reports to the ledger.
 //!
-//! A free thread goes to the block with the largest gap for the work that it has had, and
-//! there to the job that is furthest behind its share. All of this counts ticks, so one
-//! thread always makes the same choices.
+//! A free thread takes a turn at the block with the largest gap for the work that it has had.
+//! All of this counts ticks, so one thread always makes the same choices. Several do so too
+//! when they go in step, each at a block of its own.
 
 use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
 
 use fastrand::Rng;
 use parking_lot::Mutex;
 
-use super::block::Block;
-use super::improve::Improver;
+use super::block::{Block, Standing};
 use super::model::Model;
-use super::prove::Prover;
 use super::recognise::Structure;
+use super::turns::Turns;
 use crate::model::{CancelToken, Control, tolerance};
 use crate::search::{Ledger, Plan, Verdict};
 
@@ -22,36 +21,12 @@ use crate::search::{Ledger, Plan, Verdict};
 const OFFER_PACE: u64 = 40;
 /// Rounding may not eat the last of the allowed gap.
 const USABLE_ALLOWANCE: f64 = 0.98;
-/// A block of this size goes to the tree at once, whose simplex is then the faster bound.
-const SMALL_SIZE: u64 = 20_000;
-const OPENING_TURNS: u64 = 6;
-/// A larger one is relaxed this often first, to find its core.
-const RELAXING_TURNS: u64 = 8;
-/// The proof's work for each tick of improving: while plans improve, and at most.
-const PROOF_SHARE: f64 = 0.5;
-const MOST_PROOF_SHARE: f64 = 10.0;
-const LONG_SHOT_SHARE: f64 = 0.02;
-
-#[derive(Clone, Copy, Debug, PartialEq)]
-enum Job {
-    Relax,
-    Improve,
-    Prove,
-}
-
-/// What a block has had of one job.
-#[derive(Clone, Copy, Default)]
-struct Account {
-    work: u64,
-    turns: u64,
-    running: u64,
-}
-
-struct Books {
-    /// By block and job.
-    accounts: Vec<[Account; 3]>,
-    work: u64,
-}
+/// Whoever allows no more than this gap wants the best plan, and it is often close at hand.
+/// The search then aims at a share of the gap, and once the gap itself is closed, goes on for
+/// as long again, up to these ticks.
+const POLISHED_GAP: f64 = 1e-4;
+const POLISHED_SHARE: f64 = 0.05;
+const LONGEST_POLISH: u64 = 2_000_000_000;
 
 /// What the ledger was last told.
 struct Offered {
@@ -62,26 +37,17 @@ struct Offered {
 
 struct Run<'a> {
     structure: &'a Structure<'a>,
-    blocks: Vec<Block>,
-    /// By block.
-    improvers: Vec<Improver>,
-    provers: Vec<Prover>,
-    /// By block: the work of improving it up to its last better plan.
-    improved_at: Vec<AtomicU64>,
+    blocks: Vec<Turns>,
     ledger: &'a Ledger<'a>,
+    /// With one block's share of the memory.
     plan: &'a Plan,
     control: &'a Control,
-    books: Mutex<Books>,
+    work: AtomicU64,
+    /// The work at which the polish ends.
+    last_work: AtomicU64,
+    /// Held from choosing a block until its turn is booked.
+    choosing: Mutex<()>,
     offered: Mutex<Offered>,
-}
-
-/// Cancels however its thread ends, so that a panic does not leave the others running.
-struct CancelOnDrop<'a>(&'a CancelToken);
-
-impl Drop for CancelOnDrop<'_> {
-    fn drop(&mut self) {
-        self.0.cancel();
-    }
 }
 
 /// Works until every block is closed, or the plan's work or the control's time is used up.
@@ -93,135 +59,104 @@ pub(super) fn run(
     control: &Control,
 ) {
     let starts = ledger.incumbent().map(|values| structure.plans(&values));
+    // Half of the memory is for the threads' tables of moves, and half for the blocks' trees.
+    let table_bytes = plan.memory_limit / (2 * plan.threads as u64);
+    let mut plan = plan.clone();
+    plan.memory_limit /= 2 * models.len().max(1) as u64;
     let block = |(number, model): (usize, Model)| {
-        Block::new(&model, starts.as_ref().map(|starts| &starts[number][..]))
+        let start = starts.as_ref().map(|starts| &starts[number][..]);
+        Some(Turns::new(Block::new(&model, start, control)?, table_bytes))
     };
-    let Some(blocks) = models
-        .into_iter()
-        .enumerate()
-        .map(block)
-        .collect::<Option<Vec<_>>>()
-    else {
+    let Some(blocks) = models.into_iter().enumerate().map(block).collect() else {
         return;
     };
     let finished = CancelToken::new();
     let run = Run {
         structure,
-        books: Mutex::new(Books {
-            accounts: vec![Default::default(); blocks.len()],
-            work: 0,
-        }),
-        improvers: blocks.iter().map(|_| Improver::default()).collect(),
-        provers: blocks.iter().map(|_| Prover::default()).collect(),
-        improved_at: blocks.iter().map(|_| AtomicU64::new(0)).collect(),
         blocks,
         ledger,
-        plan,
+        plan: &plan,
         control: &control.with_token(finished.clone()),
+        work: AtomicU64::new(0),
+        last_work: AtomicU64::new(u64::MAX),
+        choosing: Mutex::new(()),
         offered: Mutex::new(Offered {
             at_work: 0,
             value: f64::INFINITY,
             was_rejected: false,
         }),
     };
-    run.publish(true);
+    run.publish(starts.is_none());
     let mut random = Rng::with_seed(plan.seed);
     run.work(&mut random, plan.solo_work);
-    let worker = |mut random: Rng| {
-        let _stops_the_others = CancelOnDrop(&finished);
-        run.work(&mut random, plan.work_limit);
-    };
-    std::thread::scope(|scope| {
-        for _ in (1..plan.threads).take_while(|_| !run.is_over()) {
-            let (worker, random) = (&worker, random.fork());
-            scope.spawn(move || worker(random));
-        }
-        worker(random);
-    });
+    if plan.is_deterministic {
+        run.work_in_step(&mut random);
+    } else {
+        let worker = |mut random: Rng| {
+            let _stops_the_others = finished.cancel_on_drop();
+            run.work(&mut random, plan.work_limit);
+        };
+        std::thread::scope(|scope| {
+            for _ in (1..plan.threads).take_while(|_| run.goes_on(plan.work_limit)) {
+                let (worker, random) = (&worker, random.fork());
+                scope.spawn(move || worker(random));
+            }
+            worker(random);
+        });
+    }
     run.publish(true);
 }
 
 impl Run<'_> {
-    fn is_over(&self) -> bool {
-        self.control.should_stop()
-            || self.ledger.is_settled()
-            || self.offered.lock().was_rejected
-            || self.blocks.iter().all(|it| it.standing.lock().is_closed())
+    fn standings(&self) -> impl Iterator<Item = parking_lot::MutexGuard<'_, Standing>> {
+        self.blocks.iter().map(|it| it.block.standing.lock())
+    }
+
+    fn goes_on(&self, work_limit: u64) -> bool {
+        self.work.load(Relaxed) < work_limit.min(self.last_work.load(Relaxed))
+            && !self.control.should_stop()
+            && !self.offered.lock().was_rejected
+            && !self.standings().all(|it| it.is_closed())
+    }
+
+    /// The open blocks with their urgency.
+    fn open_blocks(&self) -> impl Iterator<Item = (&Turns, f64)> {
+        self.blocks
+            .iter()
+            .filter_map(|it| Some((it, it.urgency()?)))
     }
 
     fn work(&self, random: &mut Rng, limit: u64) {
-        while !self.is_over() && self.books.lock().work < limit {
-            let Some((number, job, account)) = self.choose() else {
+        while self.goes_on(limit) {
+            let choosing = self.choosing.lock();
+            let Some((block, _)) = self.open_blocks().max_by(|a, b| a.1.total_cmp(&b.1)) else {
                 return;
             };
-            let block = &self.blocks[number];
-            let before = block.standing.lock().value;
-            let work = match job {
-                Job::Relax => block.relax(self.control),
-                Job::Improve => self.improvers[number].advance(block, random, self.control),
-                Job::Prove => {
-                    self.provers[number].advance(block, account.work, self.plan, self.control)
-                }
-            };
-            let mut books = self.books.lock();
-            books.work += work;
-            let account = &mut books.accounts[number][job as usize];
-            (account.work, account.running) = (account.work + work, account.running - 1);
-            if job == Job::Improve && block.standing.lock().value < before {
-                self.improved_at[number].store(account.work, Relaxed);
-            }
-            drop(books);
+            let job = block.book();
+            drop(choosing);
+            let work = block.take(job, random, self.plan, self.control);
+            self.work.fetch_add(work, Relaxed);
             self.publish(false);
         }
     }
 
-    /// The next job, with its account before this turn.
-    fn choose(&self) -> Option<(usize, Job, Account)> {
-        let mut books = self.books.lock();
-        let urgency = |number: usize| {
-            let (standing, accounts) =
-                (self.blocks[number].standing.lock(), books.accounts[number]);
-            let work: u64 = accounts.iter().map(|it| it.work).sum();
-            let running: u64 = accounts.iter().map(|it| it.running).sum();
-            let cost = (work + 1) as f64 * (1 + 8 * running) as f64;
-            (!standing.is_closed()).then(|| (number, (standing.value - standing.bound) / cost))
-        };
-        let open = (0..self.blocks.len()).filter_map(urgency);
-        let (number, _) = open.max_by(|a, b| a.1.total_cmp(&b.1))?;
-        let job = self.due_job(number, books.accounts[number]);
-        let account = &mut books.accounts[number][job as usize];
-        let before = *account;
-        (account.turns, account.running) = (account.turns + 1, account.running + 1);
-        Some((number, job, before))
-    }
-
-    fn due_job(&self, number: usize, [relax, improve, prove]: [Account; 3]) -> Job {
-        let (block, opening) = (&self.blocks[number], self.provers[number].opening());
-        let standing = block.standing.lock();
-        let is_small = block.model().size() <= SMALL_SIZE;
-        let may_relax = !standing.is_relaxed && relax.running == 0;
-        let may_prove = prove.running == 0 || opening.is_shared;
-        // The longer no better plan turns up, the more the proof gets.
-        let staleness = improve.work as f64 / (self.improved_at[number].load(Relaxed) + 1) as f64;
-        let share = match opening.is_long_shot {
-            true => LONG_SHOT_SHARE * staleness,
-            false => PROOF_SHARE * staleness,
-        };
-        let is_proof_due = (prove.work + opening.stake) as f64
-            <= share.min(MOST_PROOF_SHARE) * improve.work as f64;
-        if improve.turns == 0 {
-            Job::Improve
-        } else if is_small && may_prove && prove.turns < OPENING_TURNS && !opening.is_long_shot {
-            Job::Prove
-        } else if may_relax && (standing.guide.is_none() || relax.work <= improve.work) {
-            Job::Relax
-        } else if (standing.is_relaxed || relax.turns >= RELAXING_TURNS)
-            && may_prove
-            && is_proof_due
-        {
-            Job::Prove
-        } else {
-            Job::Improve
+    /// Blocks share nothing between two calls of `publish`, so timing cannot change a result.
+    fn work_in_step(&self, random: &mut Rng) {
+        while self.goes_on(self.plan.work_limit) {
+            let mut open: Vec<_> = self.open_blocks().collect();
+            open.sort_by(|a, b| b.1.total_cmp(&a.1));
+            let turn = |block: &Turns, random: &mut Rng| {
+                let work = block.take(block.book(), random, self.plan, self.control);
+                self.work.fetch_add(work, Relaxed);
+            };
+            std::thread::scope(|scope| {
+                for &(block, _) in open.iter().take(self.plan.threads).skip(1) {
+                    let mut random = random.fork();
+                    scope.spawn(move || turn(block, &mut random));
+                }
+                turn(open[0].0, random);
+            });
+            self.publish(false);
         }
     }
 
@@ -231,14 +166,14 @@ impl Run<'_> {
             return;
         };
         let (mut value, mut bound) = (self.structure.offset, self.structure.offset);
-        for standing in self.blocks.iter().map(|block| block.standing.lock()) {
+        for standing in self.standings() {
             (value, bound) = (value + standing.value, bound + standing.bound);
         }
-        let work = self.books.lock().work;
+        let work = self.work.load(Relaxed);
         let pause = OFFER_PACE * self.ledger.problem().rows.entry_count() as u64;
         if value < offered.value && (at_once || work >= offered.at_work + pause) {
             let plan = |block: &Block| block.part.lift(&block.standing.lock().plan);
-            let plans: Vec<_> = self.blocks.iter().map(plan).collect();
+            let plans: Vec<_> = self.blocks.iter().map(|it| plan(&it.block)).collect();
             let verdict = self.ledger.offer(&self.structure.point(&plans));
             *offered = Offered {
                 at_work: work,
@@ -249,16 +184,22 @@ impl Run<'_> {
         if !offered.was_rejected {
             self.ledger.raise_bound(bound);
         }
-        let allowance = self.allowance(bound, value) / self.blocks.len() as f64;
-        for mut standing in self.blocks.iter().map(|block| block.standing.lock()) {
+        let is_polished = self.ledger.gap() <= POLISHED_GAP;
+        if self.ledger.is_settled() {
+            let polish = u64::from(is_polished) * work.min(LONGEST_POLISH);
+            self.last_work.fetch_min(work + polish, Relaxed);
+        }
+        let gap = self.ledger.gap() * if is_polished { POLISHED_SHARE } else { 1.0 };
+        let allowance = self.allowance(gap, bound, value) / self.blocks.len() as f64;
+        for mut standing in self.standings() {
             standing.allowance = standing.allowance.max(allowance);
         }
     }
 
-    /// A gap that settles the ledger, wherever in this range the best value ends up.
-    fn allowance(&self, bound: f64, value: f64) -> f64 {
+    /// What is within `gap` or too small to count, wherever in this range the best value ends up.
+    fn allowance(&self, gap: f64, bound: f64, value: f64) -> f64 {
         let grid = self.ledger.grid();
-        let by_gap = self.ledger.gap().min(1.0) * bound.max(value.min(0.0)).abs();
+        let by_gap = gap.min(1.0) * bound.max(value.min(0.0)).abs();
         // The least improvement that counts changes this slowly with the value.
         let by_grid = value - grid.below(value) - tolerance::IMPROVEMENT * (value - bound);
         USABLE_ALLOWANCE * by_gap.max(by_grid)

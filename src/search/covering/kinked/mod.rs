@@ -97,6 +97,8 @@ pub(super) struct Kinked<'a> {
     /// The price of breaking a demand.
     penalty: f64,
     demanded: Vec<usize>,
+    /// The model's, and the tolls of the sites that must open.
+    offset: f64,
     pub state: State,
     /// The value of the prices, as far as sums of steps can tell.
     pub objective: f64,
@@ -145,8 +147,9 @@ impl<'a> Kinked<'a> {
         Self {
             model,
             kinks,
-            penalty: model.steps.items.iter().sum(),
+            penalty: model.steps.items.iter().sum::<f64>() + model.tolls_of(&model.capacity),
             demanded: Vec::new(),
+            offset: model.offset,
             state: State {
                 at,
                 price: vec![0.0; count],
@@ -175,6 +178,11 @@ impl<'a> Kinked<'a> {
 
     pub fn plan(&self) -> &[f64] {
         &self.state.plan
+    }
+
+    /// By zone.
+    pub fn prices(&self) -> &[f64] {
+        &self.state.price[self.model.site_count()..][..self.model.zone_count()]
     }
 
     /// By zone, after an optimal solve.
@@ -215,10 +223,14 @@ impl<'a> Kinked<'a> {
     pub fn restrict(&mut self, ranges: &Ranges, demands: &[Demand]) {
         let (model, state) = (self.model, &mut self.state);
         let limit = self.kinks.count() - 1;
+        self.offset = model.offset;
         for site in 0..model.site_count() {
             let (lower, upper) = (ranges.lower[site], ranges.upper[site]);
             self.kinks.items[2 * site].point = lower.into();
             self.kinks.items[2 * site + 1].point = upper.into();
+            let (paid, slope) = model.toll(site).chord(lower, upper);
+            self.offset += paid;
+            self.kinks.items[2 * site].price = -slope;
             let is_undecided = model.is_facility[site] && lower == 0 && upper > 0;
             let share = if is_undecided {
                 1.0 / f64::from(upper)
@@ -352,7 +364,7 @@ impl<'a> Kinked<'a> {
         for (slot, &site) in state.loose_sites.iter().enumerate() {
             axpy(
                 &mut self.by_slot,
-                sites[site as usize],
+                sites[site as usize] - kinks[2 * site as usize].price,
                 state.inverse.row(slot),
             );
         }
@@ -363,7 +375,7 @@ impl<'a> Kinked<'a> {
             });
         }
 
-        self.objective = model.offset;
+        self.objective = self.offset;
         for variable in 0..state.at.len() {
             let (start, price) = (self.kinks.start[variable] as usize, state.price[variable]);
             let mut at = state.at[variable] as usize;
@@ -379,6 +391,7 @@ impl<'a> Kinked<'a> {
             self.objective += price * kinks[at].point;
             if variable < first {
                 state.plan[variable] = kinks[at].point;
+                self.objective -= kinks[start].price * kinks[at].point;
             } else if variable - first < model.zone_count() {
                 let steps = model.steps_after(variable - first, (at - start) as u32);
                 self.objective += steps.iter().sum::<f64>();

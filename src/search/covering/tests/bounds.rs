@@ -69,6 +69,7 @@ fn a_part_keeps_a_best_plan_and_every_cost() {
     for seed in 0..1500 {
         let random = &mut Rng::with_seed(seed);
         let model = random_model(random, 8, 8);
+        let model = perhaps_with_tolls(random, model);
         let ranges = random_ranges(random, &model);
         let best = least_cost(&model, &ranges);
         let Some(part) = Part::within(&model, &ranges) else {
@@ -99,6 +100,7 @@ fn any_prices_bound_every_plan_and_fix_none_that_is_wanted() {
     for seed in 0..1500 {
         let random = &mut Rng::with_seed(seed);
         let model = reduced_model(random, 8, 16);
+        let model = perhaps_with_tolls(random, model);
         let (ranges, demands) = (
             random_ranges(random, &model),
             random_demands(random, &model),

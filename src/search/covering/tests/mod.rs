@@ -1,12 +1,13 @@
 //! Seeded small models, and the enumeration that everything here is checked against.
 
 mod bounds;
+mod districts;
 mod recognition;
 mod search;
 
 use fastrand::Rng;
 
-use super::model::{Model, ZoneMerger};
+use super::model::{Model, Toll, ZoneMerger};
 use super::part::Ranges;
 
 /// A model with up to this many sites and zones. Whole steps make ties, and so degeneracy.
@@ -36,6 +37,20 @@ fn random_model(random: &mut Rng, sites: usize, zones: usize) -> Model {
         is_facility: (0..count).map(|_| random.f64() < facility_share).collect(),
         ..Model::default()
     })
+}
+
+/// Every other model gets tolls, as a district has.
+fn perhaps_with_tolls(random: &mut Rng, mut model: Model) -> Model {
+    if random.bool() {
+        let mean = model.steps.items.iter().sum::<f64>() / model.site_count() as f64;
+        let mut amount = || mean * (random.f64() - 0.3).max(0.0);
+        let toll = |_| Toll {
+            vehicle: amount(),
+            opening: amount(),
+        };
+        model.tolls = (0..model.site_count()).map(toll).collect();
+    }
+    model
 }
 
 fn random_ranges(random: &mut Rng, model: &Model) -> Ranges {
@@ -71,7 +86,11 @@ fn all_plans(model: &Model, ranges: &Ranges) -> Vec<(Vec<u32>, f64)> {
                 .iter()
                 .skip(in_reach(model, &plan, zone) as usize)
         };
-        let cost = model.offset + (0..model.zone_count()).flat_map(missed).sum::<f64>();
+        let tolls = model.tolls.iter().zip(&plan).filter(|it| *it.1 > 0);
+        let tolls = tolls.map(|(toll, &count)| toll.opening + toll.vehicle * f64::from(count));
+        let cost = model.offset
+            + tolls.sum::<f64>()
+            + (0..model.zone_count()).flat_map(missed).sum::<f64>();
         (plan, cost)
     };
     plans.into_iter().map(priced).collect()

@@ -86,11 +86,15 @@ fn annealing_keeps_the_rules_and_mostly_finds_the_best_plan() {
 fn the_tree_alone_finds_the_best_plan_and_its_bound_never_passes_it() {
     let control = Control::default();
     for seed in 0..600 {
-        let model = random_model(&mut Rng::with_seed(seed), 14, 50);
+        let random = &mut Rng::with_seed(seed);
+        let model = random_model(random, 14, 50);
+        let model = perhaps_with_tolls(random, model);
         let best = least_cost(&model, &Ranges::of(&model));
         let model = Part::within(&model, &Ranges::of(&model)).unwrap().model;
         let keeper = Keeper(&model, Mutex::new(1e6));
-        let tree = Tree::new(&model, vec![0.0; model.site_count()]);
+        // Without memory, it goes depth first.
+        let bytes = if seed % 3 == 0 { 0 } else { u64::MAX };
+        let tree = Tree::new(&model, vec![0.0; model.site_count()]).with_memory(bytes);
         while tree.has_waiting_node() {
             tree.advance(&model, &keeper, (3 * model.size()) << (seed % 12), &control);
             assert!(tree.bound().min(keeper.cutoff()) <= best, "seed {seed}");
@@ -105,8 +109,10 @@ fn the_general_search_closes_a_core_too() {
     let control = Control::default();
     let plan = Plan::new(&Options::default(), &control).for_part(u64::MAX);
     for seed in 0..60 {
-        let model = random_model(&mut Rng::with_seed(seed), 12, 40);
-        let block = Block::new(&model, None).unwrap();
+        let random = &mut Rng::with_seed(seed);
+        let model = random_model(random, 12, 40);
+        let model = perhaps_with_tolls(random, model);
+        let block = Block::new(&model, None, &control).unwrap();
         let part = Part::within(block.model(), &Ranges::of(block.model())).unwrap();
         if part.model.site_count() > 0 {
             general::search(

@@ -88,7 +88,9 @@ impl Diver<'_> {
                 count: 0,
                 distances: [value, 1.0 - value / f64::from(upper + 1)],
             };
-            let is_undecided = is_over_limit && model.is_facility[site] && lower == 0;
+            let is_underpaid = model.toll(site).opening > 0.0 && value + 0.5 < upper.into();
+            let is_undecided =
+                lower == 0 && (is_underpaid || is_over_limit && model.is_facility[site]);
             let split = if is_undecided && value >= 1.0 - tolerance::INTEGRALITY {
                 Some(opening)
             } else {

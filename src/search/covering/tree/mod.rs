@@ -36,6 +36,7 @@ struct Open {
     by_bound: BinaryHeap<Node>,
     overflow: Vec<Node>,
     bytes: usize,
+    most_bytes: usize,
     /// The bounds of the nodes that threads are diving from.
     taken: Vec<f64>,
 }
@@ -43,7 +44,7 @@ struct Open {
 impl Open {
     fn push(&mut self, node: Node) {
         self.bytes += node.bytes();
-        match self.bytes > MOST_BYTES || !self.overflow.is_empty() {
+        match self.bytes > self.most_bytes || !self.overflow.is_empty() {
             true => self.overflow.push(node),
             false => self.by_bound.push(node),
         }
@@ -92,7 +93,10 @@ struct Diver<'a> {
 
 impl Tree {
     pub fn new(model: &Model, start: Vec<f64>) -> Self {
-        let mut open = Open::default();
+        let mut open = Open {
+            most_bytes: MOST_BYTES,
+            ..Open::default()
+        };
         open.push(Node::root(model));
         Self {
             start,
@@ -106,6 +110,12 @@ impl Tree {
 
     pub fn with_patience(self, patience: u64) -> Self {
         Self { patience, ..self }
+    }
+
+    /// Keeps the open nodes to about `bytes`, if that is less than usual.
+    pub fn with_memory(mut self, bytes: u64) -> Self {
+        self.open.get_mut().most_bytes = bytes.min(MOST_BYTES as u64) as usize;
+        self
     }
 
     /// No wanted plan costs less; infinite once none is left.

@@ -138,6 +138,7 @@ impl Diver<'_> {
             Arc::new(Guide {
                 lagrangian: proof.clone(),
                 fractional: self.lp.plan().to_vec(),
+                prices: self.lp.prices().to_vec(),
             })
         });
         if let Some((split, side, before)) = node.origin.take() {
@@ -150,7 +151,9 @@ impl Diver<'_> {
         {
             let mut plan: Vec<_> = self.lp.plan().iter().map(|it| it.round() as u32).collect();
             if model.admits(&plan) {
-                greedy::complete(model, &mut plan);
+                if model.tolls.is_empty() {
+                    greedy::complete(model, &mut plan);
+                }
                 self.client.offer(&plan);
             }
         }

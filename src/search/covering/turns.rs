@@ -1,0 +1,167 @@
+//! The jobs on one block, and whose turn is next: the one furthest behind its share.
+
+use fastrand::Rng;
+use parking_lot::Mutex;
+
+use super::block::Block;
+use super::districts::Districts;
+use super::improve::Improver;
+use super::prove::{Opening, Prover};
+use crate::model::Control;
+use crate::search::Plan;
+
+/// A block of this size goes to the tree at once, whose simplex is then the faster bound.
+const SMALL_SIZE: u64 = 20_000;
+const OPENING_TURNS: u64 = 6;
+/// A larger one is relaxed this often first, to find its core.
+const RELAXING_TURNS: u64 = 8;
+/// The proof's work for each tick of improving: while plans improve, and at most.
+const PROOF_SHARE: f64 = 0.5;
+const MOST_PROOF_SHARE: f64 = 10.0;
+const DISTRICT_SHARE: f64 = 1.0;
+const LONG_SHOT_SHARE: f64 = 0.02;
+/// Districts are drawn once the relaxation's own gap is this share of the block's, and one
+/// tree has had these ticks or would need them for its root.
+const DIVIDING_ACCURACY: f64 = 0.1;
+const TREE_ALONE: u64 = 300_000_000;
+/// Of the tree and the districts, the one with the lower bound gets this share of the other's work.
+const TRAILING_SHARE: f64 = 0.15;
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(super) enum Job {
+    Relax,
+    Improve,
+    Prove,
+    Divide,
+}
+
+/// What a block has had of one job.
+#[derive(Clone, Copy, Default)]
+struct Account {
+    work: u64,
+    turns: u64,
+    running: u64,
+}
+
+#[derive(Default)]
+struct Books {
+    /// By job.
+    accounts: [Account; 4],
+    /// The work of improving up to the last better plan.
+    improved_at: u64,
+}
+
+pub(super) struct Turns {
+    pub block: Block,
+    improver: Improver,
+    prover: Prover,
+    districts: Districts,
+    books: Mutex<Books>,
+}
+
+impl Turns {
+    /// A turn of improving may use `bytes` of memory.
+    pub fn new(block: Block, bytes: u64) -> Self {
+        Self {
+            block,
+            improver: Improver::new(bytes),
+            prover: Prover::default(),
+            districts: Districts::default(),
+            books: Mutex::default(),
+        }
+    }
+
+    /// The gap for the work spent and the threads at work; `None` once it is closed.
+    pub fn urgency(&self) -> Option<f64> {
+        let accounts = self.books.lock().accounts;
+        let work: u64 = accounts.iter().map(|it| it.work).sum();
+        let running: u64 = accounts.iter().map(|it| it.running).sum();
+        let cost = (work + 1) as f64 * (1 + 8 * running) as f64;
+        let standing = self.block.standing.lock();
+        (!standing.is_closed()).then(|| (standing.value - standing.bound) / cost)
+    }
+
+    /// Books the job that is due. [`Self::take`] must follow.
+    pub fn book(&self) -> Job {
+        let mut books = self.books.lock();
+        let job = self.due(&books);
+        let account = &mut books.accounts[job as usize];
+        (account.turns, account.running) = (account.turns + 1, account.running + 1);
+        job
+    }
+
+    /// Takes a booked turn, and returns the ticks spent.
+    pub fn take(&self, job: Job, random: &mut Rng, plan: &Plan, control: &Control) -> u64 {
+        let block = &self.block;
+        let spent = self.books.lock().accounts[job as usize].work;
+        let before = block.standing.lock().value;
+        let work = match job {
+            Job::Relax => block.relax(control),
+            Job::Improve => self.improver.advance(block, random, control),
+            Job::Prove => self.prover.advance(block, spent, plan, control),
+            Job::Divide => self.districts.advance(block, plan, control),
+        };
+        let is_better = block.standing.lock().value < before;
+        let mut books = self.books.lock();
+        let account = &mut books.accounts[job as usize];
+        (account.work, account.running) = (account.work + work, account.running - 1);
+        if job == Job::Improve && is_better {
+            books.improved_at = account.work;
+        }
+        work
+    }
+
+    fn due(&self, books: &Books) -> Job {
+        let [relax, improve, prove, divide] = books.accounts;
+        let opening = self.prover.opening();
+        let standing = self.block.standing.lock();
+        let is_small = self.block.model().size() <= SMALL_SIZE;
+        let may_prove = prove.running == 0 || opening.is_shared;
+        if improve.turns == 0 {
+            return Job::Improve;
+        }
+        if is_small && may_prove && prove.turns < OPENING_TURNS && !opening.is_long_shot {
+            return Job::Prove;
+        }
+        let is_divisible = divide.turns > 0
+            || (standing.is_relaxed || standing.inaccuracy <= DIVIDING_ACCURACY)
+                && (opening.is_long_shot || prove.work + opening.stake >= TREE_ALONE)
+                && standing.guide.as_deref().is_some_and(Districts::suit);
+        let may_relax = !standing.is_relaxed && relax.running == 0 && !is_divisible;
+        if may_relax && (standing.guide.is_none() || relax.work <= improve.work) {
+            return Job::Relax;
+        }
+        let may_divide = is_divisible && self.districts.has_work(divide.running);
+        let may_prove =
+            may_prove && (standing.is_relaxed || is_divisible || relax.turns >= RELAXING_TURNS);
+
+        // The longer no better plan turns up, the more the proof gets.
+        let staleness = improve.work as f64 / (books.improved_at + 1) as f64;
+        let allowed = |share: f64| (share * staleness).min(MOST_PROOF_SHARE) * improve.work as f64;
+        let staked = (prove.work + opening.stake) as f64;
+        if may_divide && !(may_prove && self.is_tree_due(opening, staked, divide.work as f64)) {
+            if (prove.work + divide.work) as f64 <= allowed(DISTRICT_SHARE) {
+                return Job::Divide;
+            }
+        } else if may_prove
+            && staked
+                <= allowed(if opening.is_long_shot {
+                    LONG_SHOT_SHARE
+                } else {
+                    PROOF_SHARE
+                })
+        {
+            return Job::Prove;
+        }
+        Job::Improve
+    }
+
+    /// Whether the one tree goes before the districts, given the work of each.
+    fn is_tree_due(&self, opening: Opening, tree_work: f64, district_work: f64) -> bool {
+        match opening.bound > self.districts.bound() {
+            _ if opening.is_long_shot => false,
+            true => TRAILING_SHARE * tree_work < district_work,
+            false => tree_work < TRAILING_SHARE * district_work,
+        }
+    }
+}
