@@ -22,6 +22,7 @@
 //! | set limits, a start or callbacks, or cancel | [`Options`] |
 //! | solve a complementarity problem | [`Lcp`], then [`solve_lcp`] |
 //! | find a nonnegative matrix's dominant eigenvector | [`perron_vector`] |
+//! | take the method apart, or draw a solve | [`study`] |
 //! | place ambulances | `ems`, a default feature |
 //!
 //! The library has no global state and never prints, so any number of solves can run
@@ -53,6 +54,8 @@ mod modelling;
 pub mod explain;
 
 pub mod proof;
+
+pub mod study;
 
 #[cfg(feature = "ems")]
 pub mod ems;

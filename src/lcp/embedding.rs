@@ -5,7 +5,7 @@
 //! target. The variables of those later rows stay at zero, so their columns are empty.
 
 use super::perron::sweep_base;
-use crate::model::{Control, Lcp, LcpMatrix, Problem, SparseMatrix};
+use crate::model::{Control, Lcp, LcpMatrix, Problem, SparseMatrix, Weights};
 
 /// The LCP of `problem` under `cost·x ≤ k`; without `k` it has no objective row.
 pub(super) fn embed(problem: &Problem, k: Option<f64>) -> Lcp {
@@ -50,8 +50,22 @@ pub(super) fn embed(problem: &Problem, k: Option<f64>) -> Lcp {
 /// out: the base cost of its sweep, whose direction is `−e`.
 ///
 /// It runs on the calling thread alone, since probes call it side by side.
-pub(crate) fn steering(problem: &Problem, k: Option<f64>, control: &Control) -> Vec<f64> {
-    let mut base = sweep_base(&embed(problem, k), None, control);
+pub(crate) fn steering(
+    problem: &Problem,
+    k: Option<f64>,
+    (weights, seed): (Weights, u64),
+    control: &Control,
+) -> Vec<f64> {
+    let lcp = embed(problem, k);
+    let (share, mut random) = ((lcp.order() as f64).recip(), fastrand::Rng::with_seed(seed));
+    let mut base = match weights {
+        Weights::Perron => sweep_base(&lcp, None, control),
+        Weights::Equal => lcp.transposed_product(&vec![share; lcp.order()]),
+        Weights::Random => {
+            let drawn = (0..lcp.order()).map(|_| 2.0 * share * random.f64());
+            lcp.transposed_product(&drawn.collect::<Vec<_>>())
+        }
+    };
     base.truncate(problem.column_count());
     base
 }

@@ -11,6 +11,7 @@ mod solution;
 mod sparse;
 mod stats;
 mod stored;
+mod study;
 pub(crate) mod tolerance;
 
 pub use control::CancelToken;
@@ -20,6 +21,7 @@ pub use options::{Method, Options, OptionsBuilder, Progress};
 pub use program::{Column, Program, ProgramBuilder, Row, Sense};
 pub use solution::{Basis, BasisStatus, Duals, Solution, Status};
 pub use stats::Stats;
+pub use study::{Probes, Trace, Weights};
 
 pub(crate) use control::Control;
 pub(crate) use lcp::LcpMatrix;
@@ -31,3 +33,4 @@ pub(crate) use program::{ExactObjective, ExactRow, checked_bounds, merge_terms};
 pub(crate) use solution::relative_gap;
 pub(crate) use sparse::SparseMatrix;
 pub(crate) use stats::{Counter, Phase};
+pub(crate) use study::{Event, Log, ProbeEnd, ProbeSpan, Standing};

@@ -4,7 +4,7 @@ use std::fmt;
 use std::sync::Arc;
 use std::time::Duration;
 
-use super::{Basis, CancelToken, Error, Result};
+use super::{Basis, CancelToken, Error, Probes, Result, Trace, Weights};
 
 /// More threads than this is a typing mistake, not a machine.
 const MAX_THREADS: usize = 1024;
@@ -97,6 +97,9 @@ pub struct Options {
     /// Where a linear program's simplex starts, in place of presolve. It has one status
     /// a variable and a row, but may be singular or have too few or many basic.
     pub(crate) basis: Option<Basis>,
+    pub(crate) probes: Probes,
+    pub(crate) weights: Weights,
+    pub(crate) trace: Option<Trace>,
 }
 
 impl Options {
@@ -192,6 +195,24 @@ impl OptionsBuilder {
     /// Calls `callback` with the values of each better solution, once it is checked.
     pub fn on_solution(mut self, callback: impl Fn(&[f64]) + Send + Sync + 'static) -> Self {
         self.options.on_solution = Some(Callback(Arc::new(callback)));
+        self
+    }
+
+    /// Chooses how many values of an integer program's objective are probed at once.
+    pub fn probes(mut self, probes: Probes) -> Self {
+        self.options.probes = probes;
+        self
+    }
+
+    /// Chooses what steers the sweep of an integer program.
+    pub fn weights(mut self, weights: Weights) -> Self {
+        self.options.weights = weights;
+        self
+    }
+
+    /// Records the solve of an integer program in `trace`.
+    pub fn trace(mut self, trace: Trace) -> Self {
+        self.options.trace = Some(trace);
         self
     }
 

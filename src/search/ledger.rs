@@ -10,7 +10,7 @@ use std::sync::atomic::{AtomicU64, Ordering::SeqCst};
 use parking_lot::Mutex;
 
 use super::grid::Grid;
-use crate::model::{Problem, tolerance};
+use crate::model::{Event, Problem, tolerance};
 
 /// Reasons for a [`Ledger::doubt`].
 pub(super) const REFUSED_POINT: &str =
@@ -26,6 +26,8 @@ pub(crate) trait Judge: Sync {
     fn improved(&self, _values: &[f64]) {}
     /// Hears the best value and the bound, often; either may be infinite.
     fn progress(&self, _value: f64, _bound: f64) {}
+    /// Hears of probes and sweeps.
+    fn record(&self, _event: Event) {}
 }
 
 /// A problem judges points by its own rows and bounds.
@@ -315,6 +317,15 @@ impl<'a> Ledger<'a> {
         bound == f64::INFINITY
             || bound > self.cutoff()
             || matches!(self.above, Above::Parent(parent, ..) if parent.is_settled())
+    }
+
+    /// Tells the trace, unless this problem is only a part of the whole.
+    pub fn record(&self, event: Event) {
+        match self.above {
+            Above::Judge(judge) => judge.record(event),
+            Above::Parent(parent, _, Scope::Whole) => parent.record(event),
+            Above::Parent(_, _, Scope::Part) => {}
+        }
     }
 
     /// Passes the present state to the progress callback.

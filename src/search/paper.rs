@@ -12,7 +12,7 @@ use super::domain::Domain;
 use super::relaxation::Relaxation;
 use super::{Ledger, Plan, Scope, Verdict};
 use crate::lcp::{self, BinaryExpansion};
-use crate::model::{Control, Counter, Problem, Result, tolerance};
+use crate::model::{Control, Counter, Event, Probes, Problem, Result, Weights, tolerance};
 use crate::simplex::SweepEnd;
 
 /// A worker reports to the board after about this much work.
@@ -41,14 +41,17 @@ pub(crate) fn run(ledger: &Ledger, plan: &Plan, control: &Control) -> Result<()>
     }
     let worst = worst + tolerance::EQUAL * (worst - best);
     ledger.raise_bound(best);
-    let mut sweeper = Sweeper::new(problem, domain, &ledger);
-    let end = dichotomy::run(
-        Layout::TreeEach { worst },
-        &mut sweeper,
-        &ledger,
-        plan,
-        control,
-    );
+    let layout = match plan.probes {
+        Probes::None => Layout::SharedTree,
+        _ => Layout::TreeEach { worst },
+    };
+    let mut plan = plan.clone();
+    // Sweepers hear of each other's solutions in mid-turn, which no order can fix.
+    if plan.is_deterministic {
+        plan.threads = 1;
+    }
+    let mut sweeper = Sweeper::new(domain, &ledger, worst, &plan);
+    let end = dichotomy::run(layout, &mut sweeper, &ledger, &plan, control);
     if end.is_exhausted {
         ledger.close();
     }
@@ -66,6 +69,10 @@ struct Sweeper<'a> {
     objective_row: Option<usize>,
     /// The probe for which that row and `steering` are set.
     k: Option<f64>,
+    /// No point has a greater value.
+    worst: f64,
+    /// With their seed.
+    weights: (Weights, u64),
     steering: Vec<f64>,
     direction: Vec<f64>,
     /// The sweep's least violating vertex.
@@ -73,7 +80,8 @@ struct Sweeper<'a> {
 }
 
 impl<'a> Sweeper<'a> {
-    fn new(problem: &'a Problem, domain: Domain, ledger: &'a Ledger) -> Self {
+    fn new(domain: Domain, ledger: &'a Ledger, worst: f64, plan: &Plan) -> Self {
+        let problem = ledger.problem();
         let mut lp = Relaxation::new(problem);
         let has_objective = problem.cost.iter().any(|&cost| cost != 0.0);
         if has_objective {
@@ -86,6 +94,8 @@ impl<'a> Sweeper<'a> {
             lp,
             objective_row: has_objective.then_some(problem.row_count()),
             k: None,
+            worst,
+            weights: (plan.weights, plan.seed),
             steering: Vec::new(),
             direction: vec![-1.0; problem.column_count()],
             vertex: Vec::new(),
@@ -94,11 +104,12 @@ impl<'a> Sweeper<'a> {
 
     fn aim_at(&mut self, k: f64, control: &Control) {
         if self.k.replace(k) != Some(k) {
-            let side = k - self.problem.offset;
+            let side = k.min(self.worst) - self.problem.offset;
             if let Some(row) = self.objective_row {
                 self.lp.set_row_upper(row, side);
             }
-            self.steering = lcp::steering(self.problem, self.objective_row.map(|_| side), control);
+            let side = self.objective_row.map(|_| side);
+            self.steering = lcp::steering(self.problem, side, self.weights, control);
         }
     }
 
@@ -115,10 +126,10 @@ impl<'a> Sweeper<'a> {
             self.ledger.offer(&point);
             return;
         };
-        match self.sweep(turn) {
-            SweepEnd::Stopped => return,
+        match self.sweep(turn, node.depth == 0) {
             SweepEnd::Infeasible if self.lp.confirms_infeasible(&self.domain) => return,
-            SweepEnd::Interrupted => return turn.push(node),
+            // A node that held one solution may hold a better one.
+            SweepEnd::Stopped | SweepEnd::Interrupted => return turn.push(node),
             _ => {}
         }
         // After numerical trouble no variable may be fractional; any free one will do.
@@ -132,11 +143,13 @@ impl<'a> Sweeper<'a> {
     }
 
     /// Stops at a vertex that answers the probe.
-    fn sweep(&mut self, turn: &Turn) -> SweepEnd {
+    fn sweep(&mut self, turn: &Turn, is_root: bool) -> SweepEnd {
         self.lp.follow(&mut self.domain);
         self.vertex.clear();
-        let mut least_violation = f64::INFINITY;
+        let (mut least_violation, mut violations) = (f64::INFINITY, Vec::new());
         let visit = |x: &[f64]| {
+            let violation = x.iter().map(|x| x * (1.0 - x)).sum();
+            violations.extend(is_root.then_some(violation));
             if !x.iter().copied().any(is_fractional) {
                 let verdict = self.ledger.offer(x);
                 if verdict != Verdict::Rejected && self.ledger.cutoff() < turn.k {
@@ -144,14 +157,18 @@ impl<'a> Sweeper<'a> {
                 }
                 return ControlFlow::Continue(());
             }
-            let violation = x.iter().map(|x| x * (1.0 - x)).sum();
             if violation < least_violation {
                 least_violation = violation;
                 x.clone_into(&mut self.vertex);
             }
             ControlFlow::Continue(())
         };
-        (self.lp.simplex).sweep(&self.steering, &self.direction, &turn.control, visit)
+        let end = (self.lp.simplex).sweep(&self.steering, &self.direction, &turn.control, visit);
+        if is_root {
+            let (k, violations) = (turn.k, &violations);
+            self.ledger.record(Event::Swept { k, violations });
+        }
+        end
     }
 }
 

@@ -1,7 +1,7 @@
 //! The resources and the techniques that one search may use.
 
 use super::witness::Witness;
-use crate::model::{Control, Options, Problem};
+use crate::model::{Control, Options, Probes, Problem, Weights};
 
 /// A tree stays on one thread for this much work, a millisecond or two.
 const SOLO_WORK: u64 = 500_000;
@@ -26,6 +26,8 @@ pub(crate) struct Plan {
     pub nesting: u32,
     /// How often this search has started over.
     pub restarts: u32,
+    pub probes: Probes,
+    pub weights: Weights,
     pub use_specialists: bool,
     pub use_cuts: bool,
     pub use_heuristics: bool,
@@ -46,6 +48,8 @@ impl Plan {
             solo_work: SOLO_WORK,
             nesting: 0,
             restarts: 0,
+            probes: options.probes,
+            weights: options.weights,
             use_specialists: true,
             use_cuts: true,
             use_heuristics: true,

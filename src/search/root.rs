@@ -7,6 +7,7 @@ use std::sync::atomic::Ordering::Relaxed;
 use super::cuts::{self, Separator, TreeCuts};
 use super::dichotomy::{self, Layout};
 use super::domain::Domain;
+use super::heuristics::{CORE_STAGE, ROOT_STAGES};
 use super::relaxation::Finding;
 use super::symmetry::Symmetry;
 use super::tree::{self, Context, Heritage, RootVertex, Searcher};
@@ -106,17 +107,25 @@ impl Searcher<'_> {
             .raise_bound(self.lp.proof.least(&self.domain));
         self.search_before_relaxation(control);
         self.relax_root(control)?;
-        self.search_from_first_vertex(control);
-        let uncut = self.relax_root(control)?;
+        let uncut = self.with_scout(control, |searcher| {
+            searcher.search_from_first_vertex(control);
+            let uncut = searcher.relax_root(control)?;
+            searcher.consider_restart()?;
+            if plan.use_cuts {
+                searcher.cut_root(control)?;
+            }
+            Ok(uncut)
+        })?;
         self.consider_restart()?;
-        if plan.use_cuts {
-            self.cut_root(control)?;
-        }
-        let mut stage = 0;
-        while !self.should_restart() && self.search_from_root(stage, control) {
-            self.relax_root(control)?;
-            stage += 1;
-        }
+        let probe = |scout: &mut Self| scout.search_from_root(CORE_STAGE, control);
+        self.side_by_side(probe, |searcher, is_shared| {
+            for stage in (0..ROOT_STAGES).filter(|&stage| !is_shared || stage != CORE_STAGE) {
+                searcher.consider_restart()?;
+                searcher.search_from_root(stage, control);
+                searcher.relax_root(control)?;
+            }
+            Ok(())
+        })?;
         self.weigh_cuts(uncut, control)?;
         if plan.use_cuts && self.add_cardinality_cuts(control) {
             self.relax_root(control)?;

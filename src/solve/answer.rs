@@ -3,7 +3,9 @@
 
 use super::Run;
 use crate::linear::solve_linear;
-use crate::model::{Control, Counter, Error, Options, Phase, Program, Result, Solution, Status};
+use crate::model::{
+    Control, Counter, Error, Event, Options, Phase, Program, Result, Solution, Status,
+};
 use crate::search::{Judge, Ledger};
 use crate::verify;
 
@@ -32,6 +34,14 @@ impl Judge for Referee<'_> {
 
     fn progress(&self, value: f64, bound: f64) {
         self.control.report(self.signed(value), self.signed(bound));
+        self.record(Event::Standing { value, bound });
+    }
+
+    fn record(&self, event: Event) {
+        if let Some(trace) = &self.options.trace {
+            let seconds = self.control.elapsed().as_secs_f64();
+            trace.record(event, self.program.sense.sign(), seconds);
+        }
     }
 }
 

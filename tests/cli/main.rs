@@ -210,6 +210,7 @@ fn bad_input_and_usage_exit_two_with_nothing_on_standard_output() {
         ("solve long.lp --proof p.pbp", "objective has a number"),
         ("solve bad.lp --proof nowhere/p.pbp", "nowhere/p.pbp: "),
         ("solve m.lp --proof m.lp", "is an input"),
+        ("solve m.lp --trace m.lp", "is an input"),
         ("solve m.lp --proof p --solution p", "one file"),
         ("solve m.lp --proof p --gap 0.1", "cannot be used with"),
         ("check m.lp w.sol", "w.sol:1: "),
@@ -356,4 +357,21 @@ fn ctrl_c_returns_the_best_answer_which_was_saved_on_the_way() {
         folder.run("check hard.lp hard.sol --json").json()["objective"],
         answer["objective"]
     );
+}
+
+#[test]
+fn a_trace_draws_the_solve_under_any_switches() {
+    let folder = Folder::with(&[]);
+    for (probes, weights) in [("single", "equal"), ("none", "random")] {
+        let switches = format!("--method paper --probes {probes} --weights {weights}");
+        folder.run("generate queens --size 6 --out q.lp");
+        assert_eq!(
+            folder
+                .run(&format!("solve q.lp {switches} --trace t.html"))
+                .code,
+            0
+        );
+        let page = folder.text("t.html");
+        assert!(page.contains("<b>optimal</b>") && page.contains("first sweep"));
+    }
 }

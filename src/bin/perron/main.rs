@@ -21,6 +21,7 @@ pub(crate) mod saving;
 pub(crate) mod signals;
 pub(crate) mod solve;
 pub(crate) mod solving;
+pub(crate) mod study;
 
 use std::ffi::OsString;
 use std::process::ExitCode;

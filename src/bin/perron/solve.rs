@@ -16,6 +16,7 @@ use crate::json::{Object, Pairs, nonzeros};
 use crate::model_file::ModelFile;
 use crate::signals::{self, Signal};
 use crate::solving::{Session, SolveFlags};
+use crate::study::StudyFlags;
 use crate::{answer, competition, console, saving};
 
 #[derive(Debug, Args)]
@@ -29,7 +30,7 @@ pub struct SolveArgs {
     #[arg(long, value_name = "FILE")]
     start: Option<PathBuf>,
     /// Write a VeriPB proof of the answer to a 0-1 program, and the program as OUT.opb
-    #[arg(long, value_name = "OUT", conflicts_with_all = ["relax", "gap"])]
+    #[arg(long, value_name = "OUT", conflicts_with_all = ["relax", "gap", "page"])]
     proof: Option<PathBuf>,
     /// If the program is infeasible, name rows and bounds that conflict
     #[arg(long)]
@@ -39,6 +40,8 @@ pub struct SolveArgs {
     competition: bool,
     #[command(flatten)]
     flags: SolveFlags,
+    #[command(flatten)]
+    study: StudyFlags,
 }
 
 /// What a run found. All is empty when a limit came before the end of the file.
@@ -72,6 +75,7 @@ impl SolveArgs {
                 None => Ok(()),
             },
         );
+        let drawn = self.study.draw(&outcome.solution, &self.model.file);
         let explained = self.find_conflict(&mut outcome, &session);
         session.finish();
         if let Some(path) = self.proof.as_ref().filter(|_| !outcome.is_proven) {
@@ -81,7 +85,7 @@ impl SolveArgs {
             ));
         }
         let code = self.print(&outcome, &session)?;
-        saved.and(explained).map(|()| code)
+        saved.and(drawn).and(explained).map(|()| code)
     }
 
     fn check_files(&self) -> Result<()> {
@@ -97,10 +101,11 @@ impl SolveArgs {
             saving::check_target(path, &[model])?;
         }
         let inputs: Vec<_> = self.start.as_deref().into_iter().chain([model]).collect();
-        for path in (self.proof.iter()).flat_map(|it| [it.clone(), proof::formula_path(it)]) {
+        let proofs = (self.proof.iter()).flat_map(|it| [it.clone(), proof::formula_path(it)]);
+        for path in proofs.chain(self.study.page.clone()) {
             saving::check_target(&path, &inputs)?;
             if self.solution.as_ref() == Some(&path) {
-                return refuse("--proof and --solution would write one file");
+                return refuse("two outputs would write one file");
             }
         }
         Ok(())
@@ -143,7 +148,7 @@ impl SolveArgs {
         let path = self.solution.as_deref().filter(|it| !saving::is_stream(it));
         let checkpoint = path.map(|path| Checkpoint::start(path, &file, self.flags.quiet));
         let announced = Arc::new(Mutex::new(None));
-        let mut options = session.options();
+        let mut options = self.study.applied(session.options());
         if let Some(values) = start {
             options = options.start(values);
         }

@@ -56,7 +56,7 @@ fn the_shift_the_vector_and_the_costs_are_as_worked() {
 #[test]
 fn the_sweep_visits_the_three_vertices() {
     let (mut problem, control) = (knapsack(), Control::default());
-    let base = steering(&problem, K, &control);
+    let base = steering(&problem, K, Default::default(), &control);
     problem.push_row(3.0, f64::INFINITY, [(0, 1.0), (1, 2.0), (2, 2.0)]);
     problem.index_columns();
     let mut visited = Vec::new();

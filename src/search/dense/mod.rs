@@ -49,7 +49,9 @@ impl Subtree {
 /// The specialist for tiny problems, which it often settles before presolve could start.
 pub(super) fn try_briefly(ledger: &Ledger, plan: &Plan, control: &Control) {
     let problem = ledger.problem();
-    if !plan.use_dense || (problem.row_count() + 1) * problem.column_count() > TINY {
+    let is_knapsack = problem.row_count() == 1 && !problem.integer.contains(&false);
+    let is_tiny = (problem.row_count() + 1) * problem.column_count() <= TINY;
+    if !plan.use_dense || !is_tiny || is_knapsack {
         return;
     }
     let mut domain = Domain::new(problem);

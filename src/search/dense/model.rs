@@ -11,6 +11,9 @@ use crate::search::domain::Domain;
 
 /// A bound past this leaves a tableau's values too few correct digits.
 const LARGEST_BOUND: f64 = 1e9;
+/// A continuous variable's value is lost in rounding beside an entry this many times its own,
+/// such as a big M, and a tableau is never computed afresh.
+const WIDEST_RATIO: f64 = 1e4;
 const FIXED: u32 = u32::MAX;
 
 #[derive(Clone, Debug)]
@@ -51,7 +54,8 @@ fn power_near(size: f64) -> f64 {
 
 impl Model {
     /// The part of `problem` that `domain` leaves open, with the rows that `is_wanted`.
-    /// `None` if a bound is missing, or the tableau would have over `most` entries.
+    /// `None` if a bound is missing, a row is too uneven, or the tableau would have over
+    /// `most` entries.
     pub fn new(
         problem: &Problem,
         domain: &Domain,
@@ -86,7 +90,7 @@ impl Model {
             coefficients: vec![0.0; stride],
         };
         for i in (0..problem.row_count()).filter(|&i| is_wanted(i)) {
-            model.add_row(problem, i, &place, domain);
+            model.add_row(problem, i, &place, domain)?;
             if model.matrix.len() + stride > most {
                 return None;
             }
@@ -102,9 +106,15 @@ impl Model {
 
     /// Adds a row, unless the box satisfies it. A side that the box cannot reach is
     /// moved in to where it can.
-    fn add_row(&mut self, problem: &Problem, i: usize, place: &[u32], domain: &Domain) {
+    fn add_row(
+        &mut self,
+        problem: &Problem,
+        i: usize,
+        place: &[u32],
+        domain: &Domain,
+    ) -> Option<()> {
         let (mut fixed, mut least, mut greatest) = (0.0, 0.0, 0.0);
-        let (mut size, mut largest) = (0.0, 0.0_f64);
+        let (mut size, mut largest, mut finest) = (0.0, 0.0_f64, f64::INFINITY);
         for (j, a) in problem.rows.entries(i) {
             let ends = [a * domain.lower(j), a * domain.upper(j)];
             size += ends[0].abs().max(ends[1].abs());
@@ -114,12 +124,17 @@ impl Model {
                 least += ends[0].min(ends[1]);
                 greatest += ends[0].max(ends[1]);
                 largest = largest.max(a.abs());
+                if !problem.integer[j] {
+                    finest = finest.min(a.abs());
+                }
             }
         }
         let (lower, upper) = (problem.row_lower[i] - fixed, problem.row_upper[i] - fixed);
         // Leaving a row out only relaxes the model, and every solution is checked.
         if largest == 0.0 || (lower <= least && greatest <= upper) {
-            return;
+            return Some(());
+        } else if largest > WIDEST_RATIO * finest {
+            return None;
         }
         let (scale, start) = (power_near(largest), self.matrix.len());
         self.matrix.resize(start + self.stride, 0.0);
@@ -137,6 +152,7 @@ impl Model {
         self.scale.push(scale);
         (self.row_error).push((size + lower.abs().max(upper.abs())) / scale);
         self.row_count += 1;
+        Some(())
     }
 
     fn add_columns(&mut self, problem: &Problem, place: &[u32], domain: &Domain) {

@@ -8,7 +8,7 @@
 use std::collections::BinaryHeap;
 
 use super::Node;
-use crate::model::{CancelToken, Control, Counter};
+use crate::model::{CancelToken, Control, Counter, Event, ProbeEnd, Probes};
 use crate::search::Ledger;
 
 /// Open nodes keep their bases while these take less than this together...
@@ -85,6 +85,7 @@ pub(super) struct Board<'a> {
     tight_share: f64,
     /// The work of the bisecting probes, less that of those one step from the incumbent.
     bisection_lead: i64,
+    pub probing: Probes,
     /// How many workers have started.
     pub workers: usize,
     pub work: u64,
@@ -111,6 +112,7 @@ impl<'a> Board<'a> {
             turns_until_division: 0,
             tight_share: 0.25,
             bisection_lead: 0,
+            probing: Probes::Concurrent,
             workers: 1,
             work: 0,
             memory_limit: u64::MAX,
@@ -279,6 +281,7 @@ impl<'a> Board<'a> {
 
     fn start(&mut self, k: f64, nodes: Vec<Node>) {
         self.control.add(Counter::Probes, 1);
+        self.ledger.record(Event::Started { k });
         self.started += 1;
         let probe = Probe {
             id: self.started,
@@ -304,8 +307,7 @@ impl<'a> Board<'a> {
         });
         let answered = self.probes.split_off(first);
         // One of them found the solution; the others are cancelled by it.
-        let cancelled = answered.len().saturating_sub(1);
-        self.control.add(Counter::CancelledProbes, cancelled as u64);
+        self.record_ends(answered.iter(), ProbeEnd::Answered);
         if self.layout != Layout::SharedTree {
             answered.iter().for_each(|probe| probe.token.cancel());
         } else if !answered.is_empty() {
@@ -335,7 +337,7 @@ impl<'a> Board<'a> {
             return;
         };
         let (k, work) = (self.probes[position].k, self.probes[position].work);
-        self.control.add(Counter::CancelledProbes, position as u64);
+        self.record_ends(self.probes[..=position].iter().rev(), ProbeEnd::Refuted);
         for probe in self.probes.drain(..=position) {
             if self.layout != Layout::SharedTree {
                 probe.token.cancel();
@@ -348,8 +350,36 @@ impl<'a> Board<'a> {
         self.tight_share = (self.tight_share * change).clamp(0.05, 0.6);
     }
 
+    /// The first of `probes` came to this end, which cancels the others.
+    fn record_ends<'b>(&self, probes: impl Iterator<Item = &'b Probe>, mut end: ProbeEnd) {
+        for &Probe { k, .. } in probes {
+            (self.control).add(
+                Counter::CancelledProbes,
+                u64::from(end == ProbeEnd::Cancelled),
+            );
+            self.ledger.record(Event::Ended { k, end });
+            end = ProbeEnd::Cancelled;
+        }
+    }
+
+    /// Ends the search, and the probes that are still alive.
+    pub fn close(&mut self) {
+        self.publish_bound();
+        let end = match self.ledger.is_settled() {
+            true => ProbeEnd::Cancelled,
+            false => ProbeEnd::Unfinished,
+        };
+        (self.probes.iter())
+            .for_each(|&Probe { k, .. }| self.ledger.record(Event::Ended { k, end }));
+    }
+
     fn place_probe(&mut self) {
-        let room = self.workers + usize::from(self.layout == Layout::SharedTree);
+        let room = match self.probing {
+            Probes::Concurrent => self.workers,
+            Probes::Single => 1,
+            Probes::None => 0,
+        };
+        let room = room + usize::from(self.layout == Layout::SharedTree);
         if self.probes.len() >= room || (self.is_crowded() && !self.probes.is_empty()) {
             return;
         }
@@ -372,6 +402,7 @@ impl<'a> Board<'a> {
         let first = self.ledger.bound().max(grid.above(self.refuted));
         let points = self.probes.iter().map(|probe| probe.k);
         if self.bisection_lead > CHEAP_BISECTION
+            && self.probing == Probes::Concurrent
             && self.ledger.value() < f64::INFINITY
             && first <= last
             && points.clone().all(|k| k < last)

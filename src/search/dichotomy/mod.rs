@@ -208,13 +208,11 @@ pub(super) fn run(
     plan: &Plan,
     control: &Control,
 ) -> End {
-    // A probe with a tree of its own is cancelled in mid-turn, which no order can fix.
-    let is_alone = plan.is_deterministic && layout != Layout::SharedTree;
-    let workers = if is_alone { 1 } else { plan.threads };
+    let workers = plan.threads;
     let deques: Vec<_> = (0..workers).map(|_| Worker::new_lifo()).collect();
     let halt = CancelToken::new();
     let mut board = Board::new(layout, ledger, workers, control);
-    board.memory_limit = plan.memory_limit;
+    (board.memory_limit, board.probing) = (plan.memory_limit, plan.probes);
     let crew = Crew {
         board: Mutex::new(board),
         news: Condvar::new(),
@@ -258,7 +256,7 @@ pub(super) fn run(
         }
     });
     let mut board = crew.board.into_inner();
-    board.publish_bound();
+    board.close();
     End {
         work: board.work,
         is_exhausted: board.is_finished(),

@@ -6,6 +6,9 @@ use crate::search::dichotomy::Bound;
 use crate::search::relaxation::{Finding, Relaxation};
 use crate::search::tree::Searcher;
 
+/// A dive is expected to take this many decisions for each fractional variable.
+const PACE: f64 = 0.5;
+
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub(super) enum Rule {
     /// The way that endangers the fewest rows.
@@ -23,19 +26,31 @@ impl Searcher<'_> {
     pub(super) fn dive(&mut self, mut lp: Relaxation, rule: Rule, budget: u64, control: &Control) {
         let guide = self.context.incumbent().filter(|_| rule == Rule::Guided);
         let (start, own_start) = (lp.work(), self.work());
-        while lp.work() - start + self.work() - own_start < budget {
-            let values = lp.simplex.values();
-            let fractional = self.fractional(values);
-            let choices =
-                (fractional.iter()).map(|&j| self.rate(rule, j, values[j], guide.as_deref()));
-            let Some((_, decision)) = choices.min_by(|a, b| a.0.total_cmp(&b.0)) else {
-                let values = values.to_vec();
+        for steps in 0.. {
+            let values = lp.simplex.values().to_vec();
+            let fractional = self.fractional(&values);
+            let spent = lp.work() - start + self.work() - own_start;
+            if fractional.is_empty() {
                 self.submit(&values);
                 break;
-            };
-            self.other_work += self.context.integers.len() as u64;
-            if !self.step(&mut lp, decision, control)
-                && !self.step(&mut lp, decision.negated(), control)
+            } else if spent >= budget {
+                self.round(&values, budget, control);
+                break;
+            }
+            let rate = |&j: &usize| self.rate(rule, j, values[j], guide.as_deref());
+            let mut choices: Vec<(f64, Bound)> = fractional.iter().map(rate).collect();
+            choices.sort_unstable_by(|a, b| a.0.total_cmp(&b.0));
+            self.other_work += (self.context.integers.len() + 20 * choices.len()) as u64;
+            // A dive that would not reach the bottom within its budget takes longer strides.
+            let affordable = (budget - spent) as f64 * f64::from(steps + 1) / (spent + 1) as f64;
+            let stride = (PACE * choices.len() as f64 / affordable) as usize;
+            let stride = choices[..stride.min(choices.len() / 2)]
+                .iter()
+                .map(|choice| choice.1);
+            let first = choices[0].1;
+            if !(stride.len() > 1 && self.stride(&mut lp, stride, control))
+                && !self.step(&mut lp, first, control)
+                && !self.step(&mut lp, first.negated(), control)
             {
                 break;
             }
@@ -43,6 +58,27 @@ impl Searcher<'_> {
         self.other_work += lp.work() - start + lp.rows.rows.entry_count() as u64;
         // The copy has used up changes that the node's own simplex has yet to see.
         self.domain.mark_all_changed();
+    }
+
+    /// Takes those of the decisions that propagation allows, and then solves once.
+    fn stride(
+        &mut self,
+        lp: &mut Relaxation,
+        decisions: impl Iterator<Item = Bound>,
+        control: &Control,
+    ) -> bool {
+        let (level, cutoff) = (self.domain.level(), self.context.ledger.cutoff());
+        for decision in decisions {
+            if self.domain.decide(&[decision]).is_err() {
+                self.domain.backtrack(self.domain.level() - 1);
+            }
+        }
+        let has_vertex = self.domain.level() > level
+            && matches!(lp.solve(&mut self.domain, cutoff, control), Finding::Vertex { bound } if bound <= cutoff);
+        if !has_vertex {
+            self.domain.backtrack(level);
+        }
+        has_vertex
     }
 
     /// Takes one decision; if it fails, leaves the domain as it was.

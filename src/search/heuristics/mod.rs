@@ -8,6 +8,7 @@ mod jump;
 mod neighbourhoods;
 mod polish;
 mod rounding;
+mod scout;
 mod sweep;
 
 use std::sync::atomic::Ordering::Relaxed;
@@ -17,12 +18,15 @@ use neighbourhoods::Neighbourhood;
 
 use super::Verdict;
 use super::tree::Searcher;
-use crate::model::{Control, Phase};
+use crate::model::{Control, Phase, Probes};
 
 /// A heuristic's usual budget is this share of the root's work...
 const ROOT_SHARE: f64 = 0.6;
 /// ...taken to be this many ticks more, so that a tiny root does not starve it.
 const LEAST_ROOT_WORK: u64 = 1_200_000;
+/// How many heuristics the root tries after its cuts, and which of them is the core probe.
+pub(super) const ROOT_STAGES: usize = 7;
+pub(super) const CORE_STAGE: usize = 4;
 /// A problem is wide with this many integers for each row.
 const WIDE: usize = 5;
 /// Heuristics get at least this share of the tree's work...
@@ -40,8 +44,9 @@ enum Heuristic {
 }
 
 /// The heuristics that take turns in the tree, and how much work each is worth.
-const IN_THE_TREE: [(Heuristic, f64); 9] = [
+const IN_THE_TREE: [(Heuristic, f64); 10] = [
     (Heuristic::Search(Neighbourhood::Rins), 4.0),
+    (Heuristic::Search(Neighbourhood::Nearby), 2.0),
     (Heuristic::Search(Neighbourhood::Rens), 2.0),
     (Heuristic::Search(Neighbourhood::Core), 2.0),
     (Heuristic::Dive(Rule::Guided), 0.5),
@@ -64,7 +69,7 @@ struct Account {
 pub(super) struct Schedule {
     accounts: [Account; IN_THE_TREE.len()],
     /// For each neighbourhood, how often it has been widened, less how often narrowed.
-    widenings: [i32; 3],
+    widenings: [i32; 4],
 }
 
 impl Schedule {
@@ -130,24 +135,26 @@ impl Searcher<'_> {
     }
 
     pub fn search_between_cuts(&mut self, control: &Control) {
-        self.attempt(Heuristic::Rounding, self.budget(0.2), control);
+        // With continuous variables, each rounding costs a solve.
+        if 4 * self.heuristic_work < self.work() {
+            self.attempt(Heuristic::Rounding, self.budget(0.2), control);
+        }
     }
 
-    /// Runs the root's heuristic number `stage`; returns false when there is none.
-    pub fn search_from_root(&mut self, stage: usize, control: &Control) -> bool {
+    /// Runs the root's heuristic number `stage`.
+    pub fn search_from_root(&mut self, stage: usize, control: &Control) {
         let is_lacking = self.context.ledger.value() == f64::INFINITY;
         let (heuristic, share) = match stage {
             0 => (Heuristic::Rounding, 0.2),
             1 => (Heuristic::Dive(Rule::VectorLength), 0.5),
             2 if is_lacking => (Heuristic::Dive(Rule::Locks), 1.0),
             3 => (Heuristic::Jump, 0.2),
-            4 => (Heuristic::Search(Neighbourhood::Core), 1.0),
+            CORE_STAGE => (Heuristic::Search(Neighbourhood::Core), 1.0),
             5 => (Heuristic::Search(Neighbourhood::Rens), 1.0),
             6 => (Heuristic::Sweep, 0.2),
-            _ => return stage < 6,
+            _ => return,
         };
         self.attempt(heuristic, self.budget(share), control);
-        true
     }
 
     /// Runs one heuristic from the present vertex, if they have work to spare.
@@ -181,7 +188,8 @@ impl Searcher<'_> {
             && match heuristic {
                 Heuristic::Jump => value == f64::INFINITY && plan.nesting == 0,
                 Heuristic::Dive(Rule::Guided) => value < f64::INFINITY,
-                Heuristic::Search(Neighbourhood::Rins) => {
+                Heuristic::Search(Neighbourhood::Core) if plan.probes == Probes::None => false,
+                Heuristic::Search(Neighbourhood::Rins | Neighbourhood::Nearby) => {
                     value < f64::INFINITY && plan.nesting == 0
                 }
                 Heuristic::Search(_) | Heuristic::Sweep => plan.nesting == 0,

@@ -4,7 +4,10 @@
 //! A neighbourhood that was searched to the end is widened the next time; one that
 //! was not is narrowed.
 
-use crate::model::{Control, Counter, tolerance};
+use std::cmp::Reverse;
+use std::collections::BinaryHeap;
+
+use crate::model::{Control, Counter, Event, ProbeEnd, tolerance};
 use crate::search::domain::Domain;
 use crate::search::tree::Searcher;
 use crate::search::{Scope, presolve_and_resume};
@@ -12,11 +15,15 @@ use crate::search::{Scope, presolve_and_resume};
 /// A part with more than this share of the free integers is no easier than the whole.
 const LARGEST_SHARE: f64 = 0.65;
 const WIDENING: f64 = 1.5;
+/// The share of the free integers that count as nearby at first.
+const NEARBY_SHARE: f64 = 0.15;
 
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub(super) enum Neighbourhood {
     /// Where the vertex and the incumbent differ.
     Rins,
+    /// The variables that the fewest rows part from a random one that the incumbent uses.
+    Nearby,
     /// Where the vertex is fractional.
     Rens,
     /// What the root's reduced costs leave free under a `k` close to the bound. This
@@ -60,6 +67,7 @@ impl Searcher<'_> {
                 return false;
             };
             control.add(Counter::Probes, 1);
+            ledger.record(Event::Started { k: tight });
             let (proof, mut bounds) = (&self.root.proof, Vec::new());
             proof.fixings(
                 tight - proof.least(&domain),
@@ -69,6 +77,8 @@ impl Searcher<'_> {
             );
             is_searched = domain.decide(&bounds).is_err();
             k = Some(tight);
+        } else if kind == Neighbourhood::Nearby {
+            self.fix_far_off(&free, &mut domain, width, 5 * budget);
         } else {
             self.fix_most(kind, &free, &mut domain, width, 5 * budget);
         }
@@ -83,6 +93,14 @@ impl Searcher<'_> {
             self.other_work += presolve_and_resume(&part, &context.heritage(), &plan, control).work;
             is_searched = part.is_settled();
         }
+        if let Some(k) = k {
+            let end = match is_searched {
+                _ if ledger.value() <= k => ProbeEnd::Answered,
+                true => ProbeEnd::Refuted,
+                false => ProbeEnd::Unfinished,
+            };
+            ledger.record(Event::Ended { k, end });
+        }
         if let Some(k) = k.filter(|_| is_searched) {
             if let Some(witness) = &context.plan.witness {
                 witness.check_bound(k, ledger, "a probe of the core");
@@ -90,7 +108,9 @@ impl Searcher<'_> {
             ledger.raise_bound(ledger.grid().above(k));
         }
         let widenings = &mut context.schedule.lock().widenings[kind as usize];
-        *widenings = (*widenings + if is_searched { 1 } else { -1 }).clamp(-6, 12);
+        if !control.should_stop() {
+            *widenings = (*widenings + if is_searched { 1 } else { -1 }).clamp(-6, 12);
+        }
         is_searched
     }
 
@@ -141,14 +161,71 @@ impl Searcher<'_> {
         };
         let mut order: Vec<(f64, usize)> = free.iter().map(|&j| (sureness(j), j)).collect();
         order.sort_unstable_by(|a, b| b.0.total_cmp(&a.0));
-        let wanted =
-            (width * WIDENING * f64::from(unsure + 10)).min(LARGEST_SHARE * free.len() as f64);
-        let (mut left, limit) = (free.len(), domain.work + budget);
-        for (_, j) in order {
+        let fixings = order.into_iter().map(|(_, j)| (j, target(j)));
+        self.fix_until(
+            fixings,
+            width * WIDENING * f64::from(unsure + 10),
+            domain,
+            budget,
+        );
+    }
+
+    /// Fixes the integers that are farthest from a random one as the incumbent has them.
+    fn fix_far_off(&mut self, free: &[usize], domain: &mut Domain, width: f64, budget: u64) {
+        let (problem, random) = (self.context.problem, &mut self.random);
+        let Some(incumbent) = self.context.incumbent() else {
+            return;
+        };
+        let mut starts = free.to_vec();
+        random.shuffle(&mut starts);
+        starts.sort_by_key(|&j| incumbent[j] <= domain.lower(j));
+        let mut is_seen = vec![false; problem.column_count()];
+        let mut is_crossed = vec![false; problem.row_count()];
+        // Short rows go first, since a long one ties its variables only loosely.
+        let (mut order, mut rows) = (Vec::new(), BinaryHeap::new());
+        for start in starts {
+            let (mut reached, mut distance) = (vec![start], 0);
+            loop {
+                for j in reached.drain(..) {
+                    if std::mem::replace(&mut is_seen[j], true) || domain.is_fixed(j) {
+                        continue;
+                    }
+                    order.extend(problem.integer[j].then_some((j, incumbent[j].round())));
+                    for (i, _) in problem.columns.entries(j) {
+                        if !std::mem::replace(&mut is_crossed[i], true) {
+                            let length = problem.rows.range(i).len();
+                            rows.push(Reverse((distance + length + random.usize(..2 * length), i)));
+                        }
+                    }
+                }
+                let Some(Reverse(nearest)) = rows.pop() else {
+                    break;
+                };
+                distance = nearest.0;
+                reached.extend(problem.rows.entries(nearest.1).map(|term| term.0));
+                random.shuffle(&mut reached);
+            }
+        }
+        self.other_work += 6 * problem.rows.entry_count() as u64;
+        let wanted = width * (NEARBY_SHARE * free.len() as f64).max(20.0);
+        self.fix_until(order.into_iter().rev(), wanted, domain, budget);
+    }
+
+    /// Tries these values, one for each free integer, until about `wanted` are left free.
+    fn fix_until(
+        &self,
+        fixings: impl ExactSizeIterator<Item = (usize, f64)>,
+        wanted: f64,
+        domain: &mut Domain,
+        budget: u64,
+    ) {
+        let wanted = wanted.min(LARGEST_SHARE * fixings.len() as f64);
+        let (mut left, limit) = (fixings.len(), domain.work + budget);
+        for (j, value) in fixings {
             if left as f64 <= wanted || domain.work > limit {
                 break;
             }
-            if !domain.is_fixed(j) && domain.try_fix(j, domain.clamp(j, target(j))) {
+            if !domain.is_fixed(j) && domain.try_fix(j, domain.clamp(j, value)) {
                 let columns = domain.deepest_changes().map(|bound| bound.column());
                 let fixed =
                     columns.filter(|&j| self.context.problem.integer[j] && domain.is_fixed(j));

@@ -4,7 +4,7 @@
 use std::ops::ControlFlow;
 
 use crate::lcp;
-use crate::model::Control;
+use crate::model::{Control, Event};
 use crate::search::tree::Searcher;
 
 /// The sweep starts far from the optimal vertex, so it is kept for cheap relaxations.
@@ -24,7 +24,8 @@ impl Searcher<'_> {
             return;
         }
         let k = cutoff.is_finite().then_some(cutoff - problem.offset);
-        let steering = lcp::steering(problem, k, control);
+        let weights = (self.context.plan.weights, self.context.plan.seed);
+        let steering = lcp::steering(problem, k, weights, control);
         let mut lp = self.lp.with_objective_row(cutoff);
         let start = lp.work();
         let mut vertices: Vec<(f64, Vec<f64>)> = Vec::new();
@@ -39,6 +40,11 @@ impl Searcher<'_> {
             }
         });
         self.other_work += lp.work() - start;
+        let violations: &Vec<f64> = &vertices.iter().map(|vertex| vertex.0).collect();
+        (self.context.ledger).record(Event::Swept {
+            k: cutoff,
+            violations,
+        });
         vertices.sort_by(|a, b| a.0.total_cmp(&b.0));
         for (_, vertex) in vertices.iter().take(ROUNDED) {
             self.round(vertex, budget, control);

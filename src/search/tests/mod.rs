@@ -222,7 +222,7 @@ fn a_core_with_no_solution_refutes_its_k() {
     problem.index_columns();
     let ledger = Ledger::new(&problem, 0.0, &problem);
     at_first_vertex(&ledger, |searcher, control| {
-        searcher.search_from_root(4, control);
+        searcher.search_from_root(super::heuristics::CORE_STAGE, control);
     });
     assert!(
         (15.0..=100.0).contains(&ledger.bound()),

@@ -190,6 +190,15 @@ impl<'a> Searcher<'a> {
         }
     }
 
+    pub fn copy_for_worker(&mut self) -> Self {
+        self.forks += 1;
+        Self {
+            worker: self.forks,
+            random: self.random.fork(),
+            ..self.clone()
+        }
+    }
+
     pub fn work(&self) -> u64 {
         self.lp.work() + self.domain.work + self.other_work
     }
@@ -409,11 +418,6 @@ impl Explorer for Searcher<'_> {
     }
 
     fn fork(&mut self) -> Self {
-        self.forks += 1;
-        Self {
-            worker: self.forks,
-            random: self.random.fork(),
-            ..self.clone()
-        }
+        self.copy_for_worker()
     }
 }
