@@ -24,6 +24,7 @@ def command_line() -> argparse.ArgumentParser:
     add = parser.add_argument
     add("set", help="a folder with an optima.csv, under PERRON_DATA or by its path")
     add("--peers", default="highs,scip", help=f"from {','.join(PEERS)}, or none (highs,scip)")
+    add("--against", nargs="+", default=[], metavar="FLAG", help="Perron with --FLAG, as a peer")
     add("--threads", type=int, default=1, metavar="N", help="for every solver (1)")
     add("--time-limit", type=float, default=60.0, metavar="SECONDS", help="for each run (60)")
     add("--gap", type=float, default=0.0, metavar="G", help="peers get at least 1e-6 (0)")
@@ -77,6 +78,7 @@ def measure(arguments: argparse.Namespace) -> int:
         method=arguments.method,
         repeats=arguments.repeats,
         shuffle=arguments.shuffle,
+        variants=arguments.against,
     )
     versions = ", ".join(tools.version(contest.python, peer) for peer in peers) or "no peer"
     print(f"{folder.name}{' relaxed' * arguments.relax}, against {versions}")

@@ -1,6 +1,7 @@
 """Runs every solver on one instance, and judges their answers."""
 
 import tempfile
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from pathlib import Path
 
@@ -23,20 +24,23 @@ class Contest:
     method: str
     repeats: int
     shuffle: int | None
+    # Flags of `perron solve`, each of which makes Perron one more contestant.
+    variants: Sequence[str] = ()
 
     @property
     def solvers(self) -> list[str]:
-        return [PERRON, *self.peers]
+        return [PERRON, *self.peers, *self.variants]
 
     def settings_of(self, solver: str) -> Settings:
-        if solver == PERRON:
+        if solver not in self.peers:
             return self.settings
         return replace(self.settings, gap=max(self.settings.gap, LEAST_PEER_GAP))
 
     def answer(self, solver: str, files: Files) -> Answer:
         settings = self.settings_of(solver)
-        if solver == PERRON:
-            return tools.run_perron(self.perron, files.native, settings, self.method)
+        if solver not in self.peers:
+            flags = [] if solver == PERRON else [f"--{solver}"]
+            return tools.run_perron(self.perron, files.native, settings, self.method, flags)
         try:
             file = files.for_reader_of(PEERS[solver].reads)
         except ConversionError as error:
@@ -47,7 +51,7 @@ class Contest:
         self, solver: str, answer: Answer, record: Record, peers: list[Answer], maximise: bool
     ) -> str | None:
         if not self.settings.relax:
-            gap, exact = self.settings_of(solver).gap, solver == PERRON
+            gap, exact = self.settings_of(solver).gap, solver not in self.peers
             return contradiction(answer, record, maximise=maximise, gap=gap, exact=exact)
         fault = relaxation_contradiction(answer, record, maximise=maximise)
         reference = record_from_peers(peers)

@@ -8,9 +8,10 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from answers import PROVEN, Answer
+from peers import PEERS
 
 PERRON = "perron"
-CELL_WIDTH = 14
+CELL_WIDTH = 20
 
 
 @dataclass(frozen=True)
@@ -80,11 +81,11 @@ def summary(table: Sequence[Sequence[Result]], shift: float) -> str:
     columns = list(zip(*table, strict=True))
     means = [shifted_geometric_mean([run.score for run in runs], shift) for runs in columns]
     totals = [math.fsum(run.score for run in runs) for runs in columns]
-    lines = [f"{'solver':10}{'solved':>10}{'wrong':>7}{'total s':>12}   mean s (shift {shift})"]
+    lines = [f"{'solver':15}{'solved':>10}{'wrong':>7}{'total s':>12}   mean s (shift {shift})"]
     for runs, total, mean in zip(columns, totals, means, strict=True):
         solved = f"{sum(run.solved for run in runs)}/{len(runs)}"
         wrong = sum(run.wrong is not None for run in runs)
-        lines.append(f"{runs[0].solver:10}{solved:>10}{wrong:>7}{total:>12.3f}   {mean:.5f}")
+        lines.append(f"{runs[0].solver:15}{solved:>10}{wrong:>7}{total:>12.3f}   {mean:.5f}")
     for k in range(1, len(columns)):
         worst, name = max((ratio(row[0].score, row[k].score), row[0].instance) for row in table)
         lines.append(
@@ -99,7 +100,8 @@ def summary(table: Sequence[Sequence[Result]], shift: float) -> str:
 
 def exit_status(table: Sequence[Sequence[Result]]) -> int:
     """1 if Perron gave a wrong answer or failed, 3 if only a peer was wrong, else 0."""
-    if any(row[0].wrong or row[0].answer.status == "error" for row in table):
+    ours = (run for row in table for run in row if run.solver not in PEERS)
+    if any(run.wrong or run.answer.status == "error" for run in ours):
         return 1
     return 3 if any(run.wrong for row in table for run in row) else 0
 

@@ -5,6 +5,7 @@ import os
 import subprocess
 import sys
 import venv
+from collections.abc import Sequence
 from dataclasses import asdict
 from pathlib import Path
 from typing import Any
@@ -71,10 +72,14 @@ def number(value: float | None) -> float | None:
     return None if value is None else float(value)
 
 
-def run_perron(perron: Path, file: Path, settings: Settings, method: str) -> Answer:
-    command = [str(perron), "solve", str(file), "--json", "--quiet", f"--method={method}"]
-    command += [f"--threads={settings.threads}", f"--time-limit={settings.time_limit}"]
-    command += [f"--gap={settings.gap}", *["--relax"] * settings.relax]
+def run_perron(
+    perron: Path, file: Path, settings: Settings, method: str, flags: Sequence[str] = ()
+) -> Answer:
+    """Each of `flags` is `--name` or `--name=value`, and overrides a setting of that name."""
+    usual = [f"--method={method}", f"--threads={settings.threads}", f"--gap={settings.gap}"]
+    usual += [f"--time-limit={settings.time_limit}", *["--relax"] * settings.relax]
+    by_name = {flag.partition("=")[0]: flag for flag in [*usual, *flags]}
+    command = [str(perron), "solve", str(file), "--json", "--quiet", *by_name.values()]
     output = output_of(command, settings.time_limit)
     if isinstance(output, Answer):
         return output
