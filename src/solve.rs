@@ -31,10 +31,14 @@ pub fn solve(program: &Program, options: &Options) -> Result<Solution> {
     let control = Control::new(options);
     let solution = search::guarded(|| {
         if options.method == Method::Auto && !program.integer.contains(&true) {
-            return Ok(match &options.basis {
+            let solution = match &options.basis {
                 Some(basis) => resume_linear(program, basis, &control),
                 None => solve_linear(program, &control),
-            });
+            };
+            if let (Some(callback), Some(values)) = (&options.on_solution, &solution.values) {
+                callback.0(values);
+            }
+            return Ok(solution);
         }
         Run::new(options, &control).solve(program)
     })?;

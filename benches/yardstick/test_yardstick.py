@@ -92,9 +92,10 @@ class Scoring(unittest.TestCase):
         self.assertIn(expected, report.summary(table, 1.0))
 
     def test_exit_status_says_who_was_wrong(self) -> None:
-        right, wrong = result("a", 1), result("a", 1, wrong="no")
-        rows = [[right, right], [wrong, right], [right, wrong], [result("a", 1, "error"), right]]
-        self.assertEqual([report.exit_status([row]) for row in rows], [0, 1, 3, 1])
+        ours, peer, failed = result("perron", 1), result("highs", 1), result("perron", 1, "error")
+        wrong = [result(it, 1, wrong="no") for it in ("perron", "highs", "probes=none")]
+        rows = [[ours, peer], [wrong[0], peer], [ours, wrong[1]], [ours, wrong[2]], [failed, peer]]
+        self.assertEqual([report.exit_status([row]) for row in rows], [0, 1, 3, 1, 1])
 
 
 class Shuffling(unittest.TestCase):

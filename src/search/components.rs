@@ -112,7 +112,7 @@ pub(super) fn solve_apart(whole: &Ledger, plan: &Plan, control: &Control) -> Opt
         .map(|seat| Ledger::new(&seat.component.problem, gap, seat))
         .map(|ledger| {
             if is_relative {
-                ledger
+                ledger.as_exact_as(whole)
             } else {
                 ledger.exacting()
             }

@@ -159,10 +159,24 @@ impl<'a> Ledger<'a> {
         Self { grid, ..self }
     }
 
+    /// Misses no improvement that `whole` would count, for a ledger whose proofs are passed
+    /// on to it. Presolve's rounding may have blurred a step that the outermost problem has.
+    pub fn as_exact_as(self, whole: &Ledger) -> Self {
+        let outermost = whole.outermost_grid();
+        match outermost.is_exacting() || (outermost.has_step() && !self.grid.has_step()) {
+            true => self.exacting(),
+            false => self,
+        }
+    }
+
     pub fn is_exacting(&self) -> bool {
+        self.outermost_grid().is_exacting()
+    }
+
+    fn outermost_grid(&self) -> &Grid {
         match self.above {
-            Above::Judge(_) => self.grid.is_exacting(),
-            Above::Parent(parent, ..) => parent.is_exacting(),
+            Above::Judge(_) => &self.grid,
+            Above::Parent(parent, ..) => parent.outermost_grid(),
         }
     }
 

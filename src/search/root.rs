@@ -28,8 +28,10 @@ const USEFUL_SHARE: f64 = 0.1;
 /// they close none of the gap, and when they close it all.
 const FREE_FILL: f64 = 0.05;
 const FULL_FILL: f64 = 20.0;
-/// The search for symmetries gets this many ticks, and half of the root's.
+/// The search for symmetries gets this many ticks, and half of the root's. It does not
+/// read the clock, so it gets no more than a blink.
 const SYMMETRY_WORK: u64 = 3_000_000;
+const MOST_SYMMETRY_WORK: u64 = 30_000_000;
 
 /// Why the root's work ends before the tree.
 enum Exit {
@@ -84,7 +86,7 @@ impl Searcher<'_> {
         self.cuts = TreeCuts::new(&self.lp, problem.row_count());
         // The witness is one optimum of several, and may be the one that is cut off.
         if plan.nesting == 0 && context.plan.witness.is_none() {
-            let budget = SYMMETRY_WORK + self.root.work / 2;
+            let budget = (SYMMETRY_WORK + self.root.work / 2).min(MOST_SYMMETRY_WORK);
             self.symmetry = Symmetry::find(problem, budget, &mut work).map(Arc::new);
         }
         plan.reserve_memory(problem);

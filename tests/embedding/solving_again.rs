@@ -209,3 +209,17 @@ fn solves_at_once_do_not_disturb_each_other() {
         }
     });
 }
+
+#[test]
+fn a_linear_program_announces_its_solution() -> Result<()> {
+    let heard = Arc::new(Mutex::new(Vec::new()));
+    let own = Arc::clone(&heard);
+    let options = Options::builder().on_solution(move |values| own.lock().unwrap().extend(values));
+    let mut model = Model::new();
+    let x = model.add_continuous("x", 0.0, 2.5)?;
+    model.maximize(x)?;
+    model.solve(&options.build()?)?;
+    let heard: Vec<f64> = heard.lock().unwrap().clone();
+    assert_eq!(heard, [2.5]);
+    Ok(())
+}

@@ -41,7 +41,8 @@ pub(super) fn search(model: &Model, client: &PartClient, plan: &Plan, control: &
         scale,
         client,
     };
-    let ledger = Ledger::new(&problem, 0.0, &listener).with_ceiling(client.cutoff() * scale);
+    let ledger = Ledger::new(&problem, 0.0, &listener).exacting();
+    let ledger = ledger.with_ceiling(client.cutoff() * scale);
     let mut plan = plan.clone();
     plan.use_specialists = false;
     let work = presolve_and_run(&ledger, &plan, control).work;

@@ -16,6 +16,10 @@ const NODE_WORK: u64 = 100;
 const WORK_A_TICK: u64 = 2;
 /// The tableaus on the stack hold at most this many entries.
 const MOST_STACKED: usize = 1 << 22;
+/// Each leftover holds all its decisions, so a dive on wide integers ends this far past one
+/// level a column, and a search at this many leftovers.
+const DEEPEST: usize = 200;
+const MOST_LEFTOVERS: usize = 1000;
 
 /// A region that the search leaves to its caller.
 #[derive(Debug)]
@@ -115,12 +119,12 @@ impl Subtree {
             estimate: f64::NEG_INFINITY,
         };
         loop {
-            let mut is_over = false;
+            let mut is_over = self.leftovers.len() > MOST_LEFTOVERS;
             if self.scratch.work >= next_look {
                 next_look = self.scratch.work + WORK_BETWEEN_LOOKS.min(budget / 8);
                 self.cutoff = self.model.scaled_objective(ledger.cutoff());
                 self.report(control);
-                is_over = control.should_stop() || self.work() > budget.saturating_mul(2);
+                is_over |= control.should_stop() || self.work() > budget.saturating_mul(2);
                 // The deep nodes are soon done here, and dear to take up elsewhere.
                 if self.work() > limit && self.bottom < self.top {
                     self.leave_shallowest();
@@ -181,8 +185,9 @@ impl Subtree {
         );
         self.fix_by_reduced_cost(self.cutoff - bound);
         let stacked = self.top * self.model.matrix.len();
+        let is_deep = self.decisions.len() > DEEPEST + self.model.columns.len();
         match self.choose_branching() {
-            Some(_) if stacked > MOST_STACKED => Fate::Left,
+            Some(_) if is_deep || stacked > MOST_STACKED => Fate::Left,
             Some(choice) => Fate::Divided(choice, bound),
             None => {
                 self.offer_vertex(offer);

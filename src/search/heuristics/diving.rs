@@ -48,10 +48,10 @@ impl Searcher<'_> {
                 .iter()
                 .map(|choice| choice.1);
             let first = choices[0].1;
-            if !(stride.len() > 1 && self.stride(&mut lp, stride, control))
-                && !self.step(&mut lp, first, control)
-                && !self.step(&mut lp, first.negated(), control)
-            {
+            let goes_on = (stride.len() > 1 && self.stride(&mut lp, stride, control))
+                || self.step(&mut lp, first, control)
+                || self.step(&mut lp, first.negated(), control);
+            if !goes_on {
                 break;
             }
         }

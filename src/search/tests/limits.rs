@@ -87,3 +87,17 @@ fn a_node_limit_leaves_a_valid_bound() {
     assert!(ledger.bound() < optimum && optimum <= ledger.value());
     assert_eq!(control.count(Counter::Nodes), 51);
 }
+
+#[test]
+fn a_dense_dive_on_wide_integers_leaves_few_decisions_behind() {
+    let mut problem = Problem::default();
+    let odd = [2.0, -2.0, 4.0].map(|a| (problem.push_column(1.0, 0.0, 1e8, true), a));
+    problem.push_row(1.0, 1.0, odd);
+    problem.index_columns();
+    let domain = crate::search::domain::Domain::new(&problem);
+    let mut subtree = dense::Subtree::within(&problem, &domain, |_| true, None, 100).unwrap();
+    let ledger = Ledger::new(&problem, 0.0, &problem);
+    let left = subtree.search(10_000_000, &ledger, &mut |_| {}, &Control::default());
+    let decisions: usize = left.iter().map(|it| it.decisions.len()).sum();
+    assert!((1..300_000).contains(&decisions), "{decisions}");
+}

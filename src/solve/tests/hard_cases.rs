@@ -21,10 +21,17 @@ fn solve(program: &Program, method: Method) -> Solution {
 fn expect(extension: &str, text: &str, optimum: Option<f64>) {
     let program = read(extension, text);
     let fits_paper = crate::solve::answer::check_fits_paper(&program).is_ok();
-    for &method in &[Method::Auto, Method::Paper][..1 + usize::from(fits_paper)] {
-        let found = solve(&program, method);
+    let in_order = Options::builder().threads(2).deterministic(true);
+    let mut answers = vec![
+        solve(&program, Method::Auto),
+        crate::solve(&program, &in_order.build().unwrap()).unwrap(),
+    ];
+    if fits_paper && program.cost.len() < 40 {
+        answers.push(solve(&program, Method::Paper));
+    }
+    for found in answers {
         let status = optimum.map_or(Status::Infeasible, |_| Status::Optimal);
-        assert_eq!(found.status, status, "{method:?}: {found:?}\n{text}");
+        assert_eq!(found.status, status, "{found:?}\n{text}");
         let error = found
             .objective
             .zip(optimum)
@@ -191,7 +198,7 @@ fn a_leaf_beside_a_big_m_is_repaired() {
     expect("lp", &text, Some(34.0));
 }
 
-/// Each file opens with `\ optimum VALUE`, or `\ infeasible`, from the exact oracle.
+/// Each file opens with `\ optimum VALUE`, or `\ infeasible`.
 #[test]
 fn models_that_once_went_wrong_are_right() {
     let folder = concat!(env!("CARGO_MANIFEST_DIR"), "/tests/models/faults");

@@ -79,7 +79,7 @@ pub fn judge(model: &Model, truth: &Truth, answer: &Solution, gap: f64) -> Resul
             answer.gap().is_some_and(|own| own <= gap),
             "the gap is open"
         );
-        if gap == 0.0 && model.exponent == 0 && model.variables.iter().all(|v| v.integer) {
+        if gap == 0.0 && model.exponent >= -2 && model.variables.iter().all(|v| v.integer) {
             let terms = model.variables.iter().zip(values);
             let value: i128 = terms.map(|(v, &x)| v.cost * (sign * x) as i128).sum();
             require!(

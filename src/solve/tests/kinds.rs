@@ -329,13 +329,20 @@ impl Maker {
                 3 if own.u32(..4) == 0 => cost * 1_000_000_000,
                 4 => cost * 1_000_000_007 + cost.signum() * own.i128(0..1_000_000_000),
                 5 if is_whole && is_finite => cost.signum() * long + noise,
+                8 if is_whole && is_finite => cost.signum() * 1_000_000_000 + cost,
                 _ => cost,
             };
+        }
+        // Presolve subtracts these two costs, and the difference is not quite a cent.
+        if twist == 8 {
+            let pair = [100_001, 100_000].map(|cost| (self.model.add(cost, BINARY, true), 1));
+            self.model.row(Some(1), Some(1), pair.into());
+            (self.model.planted.iter_mut()).for_each(|point| point.extend([0, 1]));
         }
         self.model.exponent = match twist {
             3 if self.one_in(2) => -9,
             4 | 6 => -9,
-            7 => -2,
+            7 | 8 => -2,
             _ => 0,
         };
         if self.one_in(3) {

@@ -9,6 +9,7 @@ use std::collections::BinaryHeap;
 use rustc_hash::FxHashMap;
 
 use super::super::model::{Lists, Model};
+use crate::model::Control;
 
 /// A site with less than this in the fractional plan is empty.
 const EMPTY: f64 = 0.01;
@@ -28,8 +29,14 @@ pub(super) struct Borders {
 }
 
 impl Borders {
-    /// A smallest district holds at most `first_size` occupied sites.
-    pub fn draw(model: &Model, fractional: &[f64], first_size: usize) -> Self {
+    /// A smallest district holds at most `first_size` occupied sites. `None` if stopped.
+    pub fn draw(
+        model: &Model,
+        fractional: &[f64],
+        first_size: usize,
+        control: &Control,
+    ) -> Option<Self> {
+        let goes_on = || (!control.should_stop()).then_some(());
         let mut size = first_size as f64;
         let stake = |&count: &f64| match count > EMPTY {
             true => LEAST_STAKE + (count - count.round()).abs(),
@@ -40,7 +47,10 @@ impl Borders {
             ties: ties(model, fractional, &stakes),
             sites: (0..stakes.len() as u32).map(|site| vec![site]).collect(),
         };
-        let owners = owners(model, &stakes, groups.join(size as usize));
+        goes_on()?;
+        let group_of = groups.join(size as usize);
+        goes_on()?;
+        let owners = owners(model, &stakes, group_of);
         // Each district with one of its sites.
         let (mut tops, mut numbers) = (Vec::new(), FxHashMap::default());
         let mut by_zone = Lists::default();
@@ -53,6 +63,7 @@ impl Borders {
         let zones = by_zone.transposed(tops.len());
         let mut children = vec![Vec::new(); tops.len()];
         while GROWTH * size <= LARGEST_SHARE * occupied(fractional) as f64 {
+            goes_on()?;
             size *= GROWTH;
             let group_of = groups.join(size as usize);
             tops.iter_mut()
@@ -67,7 +78,7 @@ impl Borders {
             };
             tops = tops.chunk_by(|a, b| a.0 == b.0).map(parent).collect();
         }
-        Self { zones, children }
+        Some(Self { zones, children })
     }
 
     pub fn zones(&self, district: usize) -> Vec<u32> {

@@ -106,8 +106,10 @@ impl Districts {
             return work;
         }
         let guide = block.standing.lock().guide.clone();
-        if let Some(guide) = guide {
-            let borders = Borders::draw(block.model(), &guide.fractional, self.first_size);
+        if let Some(guide) = guide
+            && let Some(borders) =
+                Borders::draw(block.model(), &guide.fractional, self.first_size, control)
+        {
             self.division
                 .get_or_init(|| Division::new(block, guide, borders));
         }
