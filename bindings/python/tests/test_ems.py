@@ -34,10 +34,9 @@ def test_tables_in_memory_are_read_as_files_are(town):
     expected = ems.plan(town, threads=1).rows()
     for tables in [
         {"demand": demand, "sites": sites.set_index("id")},
-        {
-            "demand": demand.to_dict("list"),
-            "sites": sites.astype(object).fillna("").to_dict("records"),
-        },
+        {"demand": demand.to_dict("list"), "sites": sites.to_dict("records")},
+        {"demand": demand.to_dict(), "sites": sites.set_index("id", drop=False)},
+        {"demand": demand.to_records(index=False), "sites": sites.convert_dtypes().to_dict("list")},
     ]:
         assert ems.plan(**tables, **keys, threads=1).rows() == expected
     demand.loc[4, "calls_per_hour"] = -1
@@ -45,6 +44,24 @@ def test_tables_in_memory_are_read_as_files_are(town):
         ems.plan(demand=demand, sites=sites, **keys)
     with pytest.raises(ValueError, match="did you mean `vehicles`"):
         ems.plan(town, vehicels=3)
+
+
+def test_a_travel_matrix_with_numbers_for_ids():
+    keys = {
+        "demand": {"id": [0, 1], "calls_per_hour": [0.1, 0.2]},
+        "sites": {"id": [0, 1]},
+        "vehicles": 1,
+        "standard_minutes": 8,
+        "busy": 0.25,
+    }
+    minutes = pd.DataFrame([[0, 9], [9, 0]])
+    scenario = ems.Scenario(**keys, travel=minutes)
+    assert ems.plan(scenario).periods[0].sites == {"1": 1}
+    assert "standard_minutes=8, " in repr(scenario) and "busy=0.25" in repr(scenario)
+    with pytest.raises(TypeError, match="`travel` must be a path, a data frame"):
+        ems.plan(**keys, travel=minutes.to_numpy())
+    with pytest.raises(ValueError, match="columns of `travel` differ in length"):
+        ems.plan(**keys, travel={"site": [0, 1], "demand": [0], "minutes": [1]})
 
 
 def test_a_scenario_outlives_its_files_and_can_be_varied(town, tmp_path):
@@ -93,3 +110,7 @@ def test_a_lost_task_is_submitted_again_and_costs_no_other(town):
     assert [it.error for it in trials] == [None, "the task failed: ConnectionError('gone')", None]
     with pytest.raises(ValueError, match="threads"):
         ems.study({"town": town}, threads=0)
+    with pytest.raises(ValueError, match="fleets"):
+        ems.study({"town": town}, [-1])
+    with pytest.raises(TypeError, match="labels"):
+        ems.study([town])

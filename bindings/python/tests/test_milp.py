@@ -100,6 +100,14 @@ def test_statuses():
     assert limited.mip_dual_bound < limited.fun and limited.mip_gap > 0
 
 
+def test_lower_bounds_alone():
+    assert perron.milp([1, 1], bounds=([2, 3],)).fun == 5
+
+
+def test_a_result_is_of_the_public_class():
+    assert isinstance(perron.milp([1]), perron.MilpResult)
+
+
 def test_options(capfd):
     options = {"presolve": False, "mip_rel_gap": 0.1, "threads": 1, "mip_heuristic_effort": 1}
     with pytest.warns(RuntimeWarning, match="mip_heuristic_effort"):
@@ -119,7 +127,9 @@ def test_options(capfd):
         ({"integrality": [1, -1]}, "only 0 and 1"),
         ({"integrality": 2}, "needs finite bounds"),
         ({"bounds": ([0, 0, 0], 1)}, "`lb` must have 1 or 2 entries"),
-        ({"bounds": (0, None)}, "variable 0 has a bound that is not a number"),
+        ({"bounds": (0, None)}, "`ub` .* holds `None`; a side with no limit is `inf`"),
+        ({"bounds": (0, np.nan)}, "variable 0 has a bound that is not a number"),
+        ({"bounds": (0, 1, 2)}, "`bounds` must be a `Bounds` or a pair"),
         ({"constraints": ([[1, 2, 3]], 0, 1)}, "3 columns for 2 variables"),
         ({"constraints": ([[1, 2]], [0, 0], [1, 1])}, "`lb` must have 1 entry"),
         ({"constraints": ([[1, INF]], 0, 1)}, "row 0 has a coefficient that is not finite"),

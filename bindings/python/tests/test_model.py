@@ -52,6 +52,20 @@ def test_a_refused_change_changes_nothing():
     assert model.solve().objective == 13
 
 
+def test_a_wrong_index_or_option_is_named():
+    model = sample()
+    with pytest.raises(IndexError, match="index 9 is out of bounds: there are 2"):
+        model.set_coefficient(9, 0, 1)
+    with pytest.raises(TypeError, match="variable_names"):
+        model.set_bounds("x1", 0, 1)
+    with pytest.raises(TypeError, match="mask"):
+        model.remove_rows(True)
+    for name, value in {"timelimit": None, "on_progress": True, "cancel": True}.items():
+        with pytest.raises(TypeError, match=f"option `{name}`"):
+            model.solve(**{name: value})
+    assert model.solve(memory_limit=1e9, node_limit=1e3).objective == 13
+
+
 def test_files(tmp_path):
     sample().write(tmp_path / "sample.lp.gz")
     model = perron.read(tmp_path / "sample.lp.gz")

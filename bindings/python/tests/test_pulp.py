@@ -78,3 +78,8 @@ def test_special_ordered_sets_are_refused():
         problem.sos1["one"] = {x: 1, y: 2}
     with pytest.raises(pulp.PulpSolverError, match="special ordered sets"):
         problem.solve(PERRON(msg=False))
+
+
+def test_another_solvers_options_are_not_dropped_in_silence():
+    with pytest.warns(RuntimeWarning, match="sec 10"):
+        PERRON(options=["sec 10"])

@@ -63,3 +63,12 @@ def test_what_cannot_be_solved_is_refused(model):
     model.one = pyo.SOSConstraint(var=model.x, sos=1)
     with pytest.raises(ValueError, match="SOSConstraint"):
         solve(model)
+    with pytest.raises(ValueError, match="create_instance"):
+        solve(pyo.AbstractModel())
+
+
+def test_what_scripts_for_other_solvers_use(model, tmp_path, capsys):
+    solver = pyo.SolverFactory("perron", solver_io="python")
+    assert solver.solve(model, tee=True, logfile=tmp_path / "log").solver.time >= 0
+    log = (tmp_path / "log").read_text()
+    assert "optimal, objective 14.5" in log and log == capsys.readouterr().out

@@ -20,7 +20,7 @@ if TYPE_CHECKING:
 else:
     # Names load on first use, so that the command starts without NumPy.
     _HOMES = {
-        **dict.fromkeys(["MilpResult", "milp"], "_milp"),
+        "milp": "_milp",
         **dict.fromkeys(["Model", "lcp", "read"], "_model"),
         **dict.fromkeys(["Options", "Progress", "Solution"], "_solving"),
     }
@@ -28,10 +28,12 @@ else:
     def __getattr__(name: str) -> object:
         if name in ("ems", "pulp", "pyomo"):
             return importlib.import_module(f"perron.{name}")
+        if name == "MilpResult":
+            return importlib.import_module("perron._milp").result_class()
         if name not in _HOMES:
             raise AttributeError(f"module 'perron' has no attribute {name!r}")
         globals()[name] = getattr(importlib.import_module(f"perron.{_HOMES[name]}"), name)
         return globals()[name]
 
     def __dir__() -> list[str]:
-        return sorted({*globals(), *__all__})
+        return sorted({*__all__, *(name for name in globals() if name.startswith("__"))})

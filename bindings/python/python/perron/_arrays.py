@@ -47,6 +47,9 @@ def numbers(name: str, values: object) -> Numbers:
         array = np.asarray(values)
         if array.dtype.kind == "c" or hasattr(values, "tocsr"):
             raise TypeError("it is complex or sparse")
+        # NumPy would make NaN of it.
+        if array.dtype.kind == "O" and any(it is None for it in array.flat):
+            raise TypeError("it holds `None`; a side with no limit is `inf` or `-inf`")
         array = array.astype(np.float64, order="C", copy=False)
     except (TypeError, ValueError) as error:
         raise ValueError(f"`{name}` must be a dense array of real numbers: {error}") from None
@@ -87,7 +90,8 @@ def bounds(given: Any, length: int) -> tuple[Numbers, Numbers]:  # noqa: ANN401
     if given is None:
         given = (0.0, np.inf)
     try:
-        lower, upper = (given.lb, given.ub) if hasattr(given, "lb") else given
+        lower, *rest = (given.lb, given.ub) if hasattr(given, "lb") else given
+        (upper,) = rest or [np.inf]
     except (TypeError, ValueError):
         raise ValueError("`bounds` must be a `Bounds` or a pair (lb, ub)") from None
     return vector("lb", lower, length), vector("ub", upper, length)

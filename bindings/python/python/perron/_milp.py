@@ -28,7 +28,10 @@ _ENDINGS = {
 
 
 class MilpResult(dict[str, Any]):
-    """A dictionary whose keys are also attributes, as SciPy's `OptimizeResult` is."""
+    """A dictionary whose keys are also attributes.
+
+    Where SciPy is installed, `perron.MilpResult` is its `OptimizeResult` instead.
+    """
 
     __module__ = "perron"
 
@@ -133,7 +136,7 @@ def _result(solution: Solution, settings: dict[str, Any], width: int) -> MilpRes
     status, message = _ENDINGS[_solving.ending(solution, settings)]
     if solution.reason:
         message += f" ({solution.reason})"
-    result = _result_class()(message=message, success=status == 0, status=status)
+    result = result_class()(message=message, success=status == 0, status=status)
     result.update(dict.fromkeys(["fun", "x", "mip_node_count", "mip_dual_bound", "mip_gap"]))
     if solution.values is not None:
         result.update(
@@ -147,7 +150,7 @@ def _result(solution: Solution, settings: dict[str, Any], width: int) -> MilpRes
 
 
 @functools.cache
-def _result_class() -> Callable[..., MilpResult]:
+def result_class() -> Callable[..., MilpResult]:
     """SciPy's own where it is installed, so that `isinstance` holds."""
     try:
         found: Callable[..., MilpResult] = importlib.import_module("scipy.optimize").OptimizeResult

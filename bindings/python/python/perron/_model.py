@@ -109,7 +109,7 @@ class Model(Stored):
     def set_coefficient(self, row: SupportsIndex, variable: SupportsIndex, value: float) -> None:
         """Sets one entry of `A`."""
         height, width = self.shape
-        self._engine.set_coefficient(range(height)[row], range(width)[variable], value)
+        self._engine.set_coefficient(_index(row, height), _index(variable, width), value)
 
     def _add(self, rows: _arrays.Rows) -> None:
         if rows.width != self.shape[1]:
@@ -162,11 +162,22 @@ def _marks(integrality: ArrayLike, length: int) -> NDArray[np.uint8]:
     return marks.view(np.uint8)
 
 
+def _index(index: SupportsIndex, count: int) -> int:
+    if isinstance(index, str):
+        raise TypeError(f"{index!r} is not an index; find it in `variable_names` or `row_names`")
+    if isinstance(index, bool):
+        raise TypeError("a mask must have an entry for each variable or row")
+    position = operator.index(index)
+    if not -count <= position < count:
+        raise IndexError(f"index {position} is out of bounds: there are {count}")
+    return position % count
+
+
 def _indices(which: Any, count: int) -> list[int]:  # noqa: ANN401
     if isinstance(which, slice):
         return list(range(count)[which])
     if np.ndim(which) == 0:
-        return [range(count)[operator.index(which)]]
+        return [_index(which, count)]
     return list(np.arange(count)[np.asarray(which)].ravel().tolist()) if len(which) else []
 
 

@@ -67,7 +67,7 @@ class Options(Controls, total=False):
     start: ArrayLike | None
     """A first solution to try, one value a variable. It is ignored unless it is feasible."""
     on_solution: Callable[[Numbers], object] | None
-    """Called with each better solution, on the same terms as `on_progress`."""
+    """Called with each better solution, as `on_progress` is called."""
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)
@@ -117,6 +117,17 @@ def solution(fields: dict[str, Any]) -> Solution:
 def for_engine(options: Mapping[str, Any]) -> dict[str, Any]:
     """The options, with callbacks that take the engine's plain values."""
     plain = dict(options)
+    for name, value in plain.items():
+        if name not in Options.__optional_keys__:
+            known = ", ".join(f"`{it}`" for it in Options.__annotations__)
+            raise TypeError(f"option `{name}`: there is no such option; they are {known}")
+        if name.startswith("on_") and not (value is None or callable(value)):
+            raise TypeError(f"option `{name}`: it must be a function")
+        if name == "cancel" and not (value is None or hasattr(value, "is_set")):
+            raise TypeError("option `cancel`: it must be a `threading.Event`, or have `is_set`")
+        # As `1e9` is.
+        if name in ("node_limit", "memory_limit") and isinstance(value, float) and value % 1 == 0:
+            plain[name] = int(value)
     if (start := options.get("start")) is not None:
         plain["start"] = _arrays.vector("start", start).tolist()
     if (on_progress := options.get("on_progress")) is not None:

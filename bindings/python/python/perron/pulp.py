@@ -4,6 +4,7 @@ import contextlib
 import functools
 import operator
 import sys
+import warnings
 from typing import Any, Unpack
 
 import numpy as np
@@ -59,6 +60,9 @@ class PERRON(pulp.LpSolver):  # type: ignore[misc]
         logPath: str | None = None,
         **options: Unpack[Options],
     ) -> None:
+        if ignored := dict(options).get("options"):
+            message = f"Perron ignores `options={ignored}`; it takes the keys of `perron.Options`"
+            warnings.warn(message, RuntimeWarning, stacklevel=2)
         super().__init__(
             mip=mip,
             msg=msg,

@@ -1,6 +1,9 @@
 """A Pyomo solver that runs in this process. Import this, then use `SolverFactory("perron")`."""
 
+import contextlib
+import sys
 from collections.abc import Mapping
+from os import PathLike
 from typing import Any, Self
 
 import numpy as np
@@ -38,7 +41,10 @@ class PerronSolver:
 
     name = "perron"
 
-    def __init__(self, options: Mapping[str, Any] | None = None) -> None:
+    def __init__(
+        self, options: Mapping[str, Any] | None = None, *, solver_io: str | None = None
+    ) -> None:
+        """`solver_io` has no effect: the model is always passed in memory."""
         self.options = Bunch(**(options or {}))
 
     def __enter__(self) -> Self:
@@ -68,23 +74,30 @@ class PerronSolver:
         timelimit: float | None = None,
         warmstart: bool = False,
         options: Mapping[str, Any] | None = None,
+        logfile: str | PathLike[str] | None = None,
         symbolic_solver_labels: bool = False,
         keepfiles: bool = False,
     ) -> opt.SolverResults:
         """Solves the model and, unless told not to, loads the solution into it.
 
-        A linear program's `dual` and `rc` suffixes are filled. No file is written, so the
-        last two arguments have no effect. A model that is not linear raises `ValueError`.
+        A linear program's `dual` and `rc` suffixes are filled. No model file is written, so
+        the last two arguments have no effect. A model that is not linear raises `ValueError`.
         """
         program = _Program(model)
         settings: dict[str, Any] = {"time_limit": timelimit, **self.options, **(options or {})}
         if warmstart:
             settings["start"] = [variable.value or 0.0 for variable in program.variables]
-        if tee:
-            settings.setdefault("on_progress", _solving.log_each_second(print))
-        solution = program.model.solve(**settings)
-        if tee:
-            print(_solving.log_line(solution))
+        with open(logfile, "w") if logfile else contextlib.nullcontext() as file:
+            logs = [it for it in (sys.stdout if tee else None, file) if it is not None]
+
+            def write(line: str) -> None:
+                for log in logs:
+                    print(line, file=log, flush=True)
+
+            if logs:
+                settings.setdefault("on_progress", _solving.log_each_second(write))
+            solution = program.model.solve(**settings)
+            write(_solving.log_line(solution))
 
         results = program.results(solution, settings)
         if load_solutions and len(results.solution) > 0:
@@ -101,6 +114,8 @@ class _Program:
     """A block's active parts as a `Model`."""
 
     def __init__(self, block: pyo.Block) -> None:
+        if not block.is_constructed():
+            raise ValueError("the model is abstract; solve its `create_instance()`")
         for kind in block.collect_ctypes(active=True) - _UNDERSTOOD:
             if kind.__name__ not in ("Port", "ContinuousSet", "BooleanVar", "ExternalFunction"):
                 raise ValueError(f"Perron cannot solve a {kind.__name__}; transform it first")
@@ -135,7 +150,8 @@ class _Program:
     def results(self, solution: Solution, settings: dict[str, Any]) -> opt.SolverResults:
         results = opt.SolverResults()
         solver, problem = results.solver, results.problem
-        solver.name, solver.wallclock_time = "Perron", solution.seconds
+        solver.name = "Perron"
+        solver.time = solver.wallclock_time = solution.seconds
         solver.status, solver.termination_condition = _ENDINGS[_solving.ending(solution, settings)]
         solver.termination_message = solution.reason or solution.status
         problem.sense = self.sense

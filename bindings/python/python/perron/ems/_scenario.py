@@ -4,7 +4,7 @@ import csv
 import functools
 import io
 import os
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from typing import Any, Protocol, TypeAlias, TypedDict, Unpack
 
 from perron import _native
@@ -58,7 +58,7 @@ class Scenario(Stored):
         vars(self)["_engine"], self._keys = _native.Scenario.load(base, given)
 
     def __repr__(self) -> str:
-        values = ", ".join(f"{key}={it!r}" for key, it in self._keys if isinstance(it, str))
+        values = ", ".join(f"{key}={it}" for key, it in _shown(self._keys))
         return f"<perron.ems.Scenario {values}>"
 
     @property
@@ -83,25 +83,73 @@ class Scenario(Stored):
         self._keys = fields["keys"]
 
 
+def _shown(keys: list[tuple[str, str | bytes]]) -> Iterator[tuple[str, str]]:
+    """The keys that are not tables. Numbers are stored as `9.5e-1`, and shown as `0.95`."""
+    for key, value in keys:
+        if key == "name":
+            yield key, repr(value)
+        elif isinstance(value, str):
+            yield key, value if key == "vehicles" else f"{float(value):.15g}"
+
+
 def _setting(key: str, value: Any) -> str | bytes:  # noqa: ANN401
     """A value as text, or a table as CSV."""
     if isinstance(value, str | os.PathLike):
         return os.fsdecode(value)
+    if key in ("demand", "sites", "travel"):
+        return _table(key, value).encode()
     if key == "vehicles" and hasattr(value, "items"):
         return ",".join(f"{period}={size}" for period, size in value.items())
-    if hasattr(value, "write_csv"):
-        return str(value.write_csv()).encode()
-    if hasattr(value, "to_csv"):
-        # Row numbers say nothing, but an index with a name or with labels holds ids.
-        has_ids = any(value.index.names) or value.index.dtype.kind not in "iu"
-        return str(value.to_csv(index=has_ids)).encode()
-    text = io.StringIO()
-    if isinstance(value, Mapping):
-        csv.writer(text).writerows([value.keys(), *zip(*value.values(), strict=True)])
-    elif isinstance(value, Sequence) and all(isinstance(row, Mapping) for row in value):
-        writer = csv.DictWriter(text, list({name: None for row in value for name in row}))
-        writer.writeheader()
-        writer.writerows(value)
+    return str(value)
+
+
+def _table(key: str, table: Any) -> str:  # noqa: ANN401
+    if hasattr(table, "write_csv"):
+        return str(table.write_csv())
+    if hasattr(table, "to_csv"):
+        return str(table.to_csv(index=_has_ids_in_index(key, table)))
+    if isinstance(table, Mapping):
+        names, rows = list(table), _rows_of_columns(key, table)
+    elif names := getattr(getattr(table, "dtype", None), "names", []):
+        rows = table.tolist()
+    elif isinstance(table, Sequence) and all(isinstance(row, Mapping) for row in table):
+        names = list({name: None for row in table for name in row})
+        rows = [[row.get(name) for name in names] for row in table]
     else:
-        return str(value)
-    return text.getvalue().encode()
+        raise TypeError(
+            f"`{key}` must be a path, a data frame, a dictionary of columns or a list of "
+            f"dictionaries, so that its columns have names; it is of type {type(table).__name__}"
+        )
+    text = io.StringIO()
+    csv.writer(text).writerows([names, *(map(_cell, row) for row in rows)])
+    return text.getvalue()
+
+
+def _has_ids_in_index(key: str, frame: Any) -> bool:  # noqa: ANN401
+    """Row numbers say nothing, but an index with a name or with labels holds ids."""
+    index, columns = frame.index, getattr(frame, "columns", None)
+    if columns is not None and all(name in columns for name in index.names):
+        return False
+    # With only numbers across the top, no column can be that of the sites.
+    is_matrix = key == "travel" and columns is not None and columns.dtype.kind in "iu"
+    return is_matrix or any(index.names) or index.dtype.kind not in "iu"
+
+
+def _rows_of_columns(key: str, columns: Mapping[str, Any]) -> list[Iterable[object]]:
+    """A column is a sequence, or a dictionary by row as in pandas's `to_dict()`."""
+    by_row = [it for it in columns.values() if isinstance(it, Mapping)]
+    labels = {label: None for column in by_row for label in column}
+    cells = []
+    for name, column in columns.items():
+        if isinstance(column, str) or not isinstance(column, Iterable):
+            raise TypeError(f"column `{name}` of `{key}` must have a value for each row")
+        cells.append([*map(column.get, labels)] if isinstance(column, Mapping) else [*column])
+    if len({len(column) for column in cells}) > 1:
+        raise ValueError(f"the columns of `{key}` differ in length")
+    return list(zip(*cells, strict=True))
+
+
+def _cell(value: object) -> object:
+    """NaN and pandas's `NA` are empty, as in a data frame's CSV."""
+    is_missing = not isinstance(value, str) and str(value) in ("nan", "<NA>")
+    return None if is_missing else value

@@ -46,6 +46,8 @@ def study(
     read here, so workers need only the package. A task that the executor loses is submitted
     again; if it keeps failing, its trial says why, and the other trials are still returned.
     """
+    if not isinstance(scenarios, Mapping):
+        raise TypeError("`scenarios` must be a dictionary from labels to scenarios or paths")
     for name in options.keys() - Limits.__optional_keys__:
         raise TypeError(f"a study has no option {name!r}")
     # A bad value is one error here, not one in every trial.
@@ -54,6 +56,8 @@ def study(
         label: it if isinstance(it, Scenario) else Scenario(it) for label, it in scenarios.items()
     }
     sizes: list[int | None] = [None] if fleets is None else [*map(operator.index, fleets)]
+    if any(size is not None and not 0 <= size < 2**32 for size in sizes):
+        raise ValueError("`fleets` must hold numbers of vehicles, from 0 to 2**32 - 1")
     cases = [(label, n, name) for label, it in loaded.items() for n in sizes for name in it.periods]
     if executor is None:
         return [_run(loaded[case[0]], case, options) for case in cases]
@@ -99,7 +103,7 @@ def _run(scenario: Scenario, case: _Case, options: Mapping[str, Any], _attempt: 
     _, fleet, period = case
     try:
         return _trial(case, solve(scenario._engine.only_period(period, fleet), options), None)
-    except (ValueError, OverflowError) as error:
+    except ValueError as error:
         return _trial(case, None, str(error))
 
 
