@@ -112,7 +112,7 @@ pub(super) fn solve_apart(whole: &Ledger, plan: &Plan, control: &Control) -> Opt
         .map(|seat| Ledger::new(&seat.component.problem, gap, seat))
         .map(|ledger| {
             if is_relative {
-                ledger.as_exact_as(whole)
+                ledger.exact_like(whole)
             } else {
                 ledger.exacting()
             }

@@ -161,7 +161,7 @@ impl<'a> Ledger<'a> {
 
     /// Misses no improvement that `whole` would count, for a ledger whose proofs are passed
     /// on to it. Presolve's rounding may have blurred a step that the outermost problem has.
-    pub fn as_exact_as(self, whole: &Ledger) -> Self {
+    pub fn exact_like(self, whole: &Ledger) -> Self {
         let outermost = whole.outermost_grid();
         match outermost.is_exacting() || (outermost.has_step() && !self.grid.has_step()) {
             true => self.exacting(),

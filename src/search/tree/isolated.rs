@@ -30,7 +30,7 @@ pub(in crate::search) fn search_in_order(
     let shared = searcher.context;
     let own_ledger = |_| {
         let ledger = Ledger::new(shared.problem, shared.ledger.gap(), shared.problem);
-        (ledger.with_ceiling(shared.ledger.cutoff())).as_exact_as(shared.ledger)
+        (ledger.with_ceiling(shared.ledger.cutoff())).exact_like(shared.ledger)
     };
     let ledgers: Vec<Ledger> = (0..plan.threads).map(own_ledger).collect();
     let own_context = |ledger| Context::new(ledger, shared.heritage(), shared.plan);
