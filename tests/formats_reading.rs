@@ -170,6 +170,10 @@ fn damaged_files_pass_the_fuzzers_checks() {
 
 #[test]
 fn what_the_fuzzers_found_stays_fixed() {
+    // The error held the whole name, with its control characters.
+    let name = "x\u{8d}".repeat(500);
+    let text = format!("min\n {name}\nst\n {name} >= 0\nbounds\n {name} <= -inf\nend");
+    assert!(!fuzz::readers::lp(text.as_bytes()));
     // Written as OPB, the first came back scaled, and the others not at all.
     for model in ["x\nst\n 9e37 x <= 1", "x\nst\n 1e300 x <= 1", "1e308 x"] {
         let text = format!("min\n {model}\nbin\n x\nend");

@@ -6,9 +6,7 @@
 use std::fmt::Display;
 
 use super::input::Source;
-
-/// A message quotes at most this many characters of the input.
-const MAX_QUOTED: usize = 60;
+pub(super) use crate::model::quoted;
 
 pub(super) type Parsed<T> = Result<T, Fault>;
 
@@ -60,29 +58,6 @@ impl Fault {
     pub fn unsupported(place: &str, feature: impl Display) -> Self {
         Self::at(place, format!("{feature} are not supported"))
     }
-}
-
-/// A piece of input, made short and safe to show on a terminal.
-pub(super) fn quoted(text: &str) -> String {
-    let printable = |c: char| {
-        if c.is_control() {
-            char::REPLACEMENT_CHARACTER
-        } else {
-            c
-        }
-    };
-    let mut characters = text.chars();
-    let shown: String = characters
-        .by_ref()
-        .take(MAX_QUOTED)
-        .map(printable)
-        .collect();
-    let more = if characters.next().is_some() {
-        "..."
-    } else {
-        ""
-    };
-    format!("`{shown}{more}`")
 }
 
 /// What a reader found out besides the model.

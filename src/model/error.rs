@@ -39,3 +39,27 @@ pub enum Error {
     #[error("internal error: {0}")]
     Internal(String),
 }
+
+/// A piece of input, made short and safe to show on a terminal.
+pub(crate) fn quoted(text: &str) -> String {
+    const MAX_QUOTED: usize = 60;
+    let printable = |c: char| {
+        if c.is_control() {
+            char::REPLACEMENT_CHARACTER
+        } else {
+            c
+        }
+    };
+    let mut characters = text.chars();
+    let shown: String = characters
+        .by_ref()
+        .take(MAX_QUOTED)
+        .map(printable)
+        .collect();
+    let more = if characters.next().is_some() {
+        "..."
+    } else {
+        ""
+    };
+    format!("`{shown}{more}`")
+}

@@ -24,6 +24,7 @@ pub use stats::Stats;
 pub use study::{Probes, Trace, Weights};
 
 pub(crate) use control::Control;
+pub(crate) use error::quoted;
 pub(crate) use lcp::LcpMatrix;
 pub(crate) use names::Names;
 #[cfg(feature = "ems")]

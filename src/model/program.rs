@@ -5,7 +5,7 @@
 
 use num_bigint::BigInt;
 
-use super::{Error, Names, Result, SparseMatrix, tolerance};
+use super::{Error, Names, Result, SparseMatrix, quoted, tolerance};
 
 /// Whether the objective is to be made small or large.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -295,25 +295,28 @@ impl ProgramBuilder {
         for j in 0..program.cost.len() {
             let name = || program.column_names.get(j);
             if !program.cost[j].is_finite() {
-                return invalid(format!("the cost of `{}` is not finite", name()));
+                return invalid(format!("the cost of {} is not finite", quoted(name())));
             }
             match checked_bounds(program.column_lower[j], program.column_upper[j]) {
                 Ok(bounds) => (program.column_lower[j], program.column_upper[j]) = bounds,
-                Err(cause) => return invalid(format!("variable `{}` has {cause}", name())),
+                Err(cause) => return invalid(format!("variable {} has {cause}", quoted(name()))),
             }
         }
         for i in 0..program.row_lower.len() {
             let name = || program.row_names.get(i);
             match checked_bounds(program.row_lower[i], program.row_upper[i]) {
                 Ok(bounds) => (program.row_lower[i], program.row_upper[i]) = bounds,
-                Err(cause) => return invalid(format!("row `{}` has {cause}", name())),
+                Err(cause) => return invalid(format!("row {} has {cause}", quoted(name()))),
             }
             for (column, value) in program.rows.entries(i) {
                 if column >= program.cost.len() {
-                    return invalid(format!("row `{}` uses an unknown variable", name()));
+                    return invalid(format!("row {} uses an unknown variable", quoted(name())));
                 }
                 if !value.is_finite() {
-                    return invalid(format!("a coefficient of row `{}` is not finite", name()));
+                    return invalid(format!(
+                        "a coefficient of row {} is not finite",
+                        quoted(name())
+                    ));
                 }
             }
         }

@@ -10,7 +10,7 @@ use num_traits::ToPrimitive;
 use rustc_hash::FxHashSet;
 
 use super::inequality::{Inequality, Literal, Sum};
-use crate::model::{Error, Program, Result, tolerance};
+use crate::model::{Error, Program, Result, quoted, tolerance};
 use crate::verify;
 
 const MOST_DECIMALS: u32 = 9;
@@ -41,7 +41,10 @@ impl Statement {
             .columns()
             .find(|column| !column.integer || column.lower <= -1.0 || column.upper >= 2.0)
         {
-            return Err(refuse(format!("`{}` is not a 0-1 variable", column.name)));
+            return Err(refuse(format!(
+                "{} is not a 0-1 variable",
+                quoted(column.name)
+            )));
         }
 
         let mut sum = Sum::new(program.cost.len());
@@ -54,8 +57,8 @@ impl Statement {
             sum.take()
         };
         for (i, row) in program.rows().enumerate() {
-            let WholeRow { terms, sides } =
-                whole_row(program, i).ok_or_else(|| too_long(format!("row `{}`", row.name)))?;
+            let WholeRow { terms, sides } = whole_row(program, i)
+                .ok_or_else(|| too_long(format!("row {}", quoted(row.name))))?;
             for (sign, side) in [1, -1].into_iter().zip(sides) {
                 inequalities.extend(side.map(|side| state(&terms, sign, side)));
             }

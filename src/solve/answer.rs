@@ -4,7 +4,7 @@
 use super::Run;
 use crate::linear::solve_linear;
 use crate::model::{
-    Control, Counter, Error, Event, Options, Phase, Program, Result, Solution, Status,
+    Control, Counter, Error, Event, Options, Phase, Program, Result, Solution, Status, quoted,
 };
 use crate::search::{Judge, Ledger};
 use crate::verify;
@@ -144,9 +144,9 @@ pub(super) fn check_fits_paper(program: &Program) -> Result<()> {
             continue;
         };
         return Err(Error::Unsupported(format!(
-            "the paper's method takes only bounded integer programs, and variable `{}` {fault}; \
+            "the paper's method takes only bounded integer programs, and variable {} {fault}; \
              use the method `auto`",
-            column.name
+            quoted(column.name)
         )));
     }
     Ok(())
