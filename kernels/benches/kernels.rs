@@ -39,6 +39,7 @@ fn vectors(criterion: &mut Criterion) {
         compare!(criterion, length, dot(&x, &y));
         compare!(criterion, length, sum(&x));
         compare!(criterion, length, least(&x));
+        compare!(criterion, length, all_finite_nonzero(&x));
         compare!(criterion, length, quotient_range(&x, &positive));
         compare!(criterion, length, best_weighted(&x, &positive));
         compare!(criterion, length, harris_bound(&x, &positive, 1e-7));

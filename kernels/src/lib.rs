@@ -24,7 +24,7 @@ pub use lanes::Level;
 pub use select::{best_weighted, harris_bound, select_above};
 pub use sparse::{SparseView, sparse_product};
 pub use tableau::{Combination, ROW_STEP, Ratios};
-pub use vector::{axpy, dot, least, quotient_range, sum};
+pub use vector::{all_finite_nonzero, axpy, dot, least, quotient_range, sum};
 
 /// The name of the level in use: `avx512`, `avx2` or `portable`.
 pub fn level_name() -> &'static str {

@@ -25,6 +25,11 @@ pub fn least(x: &[f64]) -> f64 {
     x.iter().copied().fold(f64::INFINITY, f64::min)
 }
 
+/// See [`crate::all_finite_nonzero`].
+pub fn all_finite_nonzero(x: &[f64]) -> bool {
+    x.iter().all(|&x| x.is_finite() && x != 0.0)
+}
+
 /// See [`crate::quotient_range`].
 pub fn quotient_range(top: &[f64], bottom: &[f64]) -> (f64, f64) {
     let quotients = top.iter().zip(bottom).map(|(top, bottom)| top / bottom);

@@ -22,6 +22,11 @@ pub fn least(x: &[f64]) -> f64 {
     Level::best().least(x)
 }
 
+/// Whether every entry is finite and not zero.
+pub fn all_finite_nonzero(x: &[f64]) -> bool {
+    Level::best().all_finite_nonzero(x)
+}
+
 /// The least and the greatest `top_i / bottom_i`, for positive `bottom`; `(∞, −∞)`
 /// when empty.
 pub fn quotient_range(top: &[f64], bottom: &[f64]) -> (f64, f64) {
@@ -51,6 +56,12 @@ impl Level {
     #[inline]
     pub fn least(self, x: &[f64]) -> f64 {
         dispatch!(self, least_in(x))
+    }
+
+    /// [`all_finite_nonzero`] at this level.
+    #[inline]
+    pub fn all_finite_nonzero(self, x: &[f64]) -> bool {
+        dispatch!(self, all_finite_nonzero_in(x))
     }
 
     /// [`quotient_range`] at this level.
@@ -143,6 +154,21 @@ fn least_in<L: Lanes>(lanes: L, mut x: &[f64]) -> f64 {
         least = lanes.min(lanes.load_short(x, f64::INFINITY), least);
     }
     lanes.least(least)
+}
+
+#[inline(always)]
+fn all_finite_nonzero_in<L: Lanes>(lanes: L, x: &[f64]) -> bool {
+    let (zero, infinity) = (lanes.splat(0.0), lanes.splat(f64::INFINITY));
+    let (chunks, every_lane) = (x.chunks_exact(L::WIDTH), (1 << L::WIDTH) - 1);
+    let (rest, mut passed) = (chunks.remainder(), every_lane);
+    for chunk in chunks {
+        // NaN stays NaN, and fails both comparisons.
+        let entries = lanes.load(chunk);
+        let sizes = lanes.max(entries, lanes.mul(entries, lanes.splat(-1.0)));
+        passed &= lanes.bits(lanes.greater(sizes, zero));
+        passed &= lanes.bits(lanes.greater(infinity, sizes));
+    }
+    passed == every_lane && crate::scalar::all_finite_nonzero(rest)
 }
 
 #[inline(always)]

@@ -56,6 +56,23 @@ fn vector_kernels_match_at_every_length() {
 }
 
 #[test]
+fn one_zero_or_infinite_entry_is_found_in_every_place() {
+    let flaws = [0.0, -0.0, f64::NAN, f64::INFINITY, f64::NEG_INFINITY];
+    for level in Level::available() {
+        for length in 0..35 {
+            let extremes = [f64::MAX, 5e-324, -5e-324, f64::MIN, 1.0].into_iter();
+            let sound: Vec<f64> = extremes.cycle().take(length).collect();
+            assert!(level.all_finite_nonzero(&sound));
+            for (place, flaw) in (0..length).flat_map(|place| flaws.map(|flaw| (place, flaw))) {
+                let mut flawed = sound.clone();
+                flawed[place] = flaw;
+                assert!(!level.all_finite_nonzero(&flawed), "{flawed:?}");
+            }
+        }
+    }
+}
+
+#[test]
 fn tableau_kernels_match_in_every_shape() {
     let mut rng = Rng::with_seed(7);
     for level in Level::available() {

@@ -144,26 +144,32 @@ impl SparseMatrix {
 
     /// [`Self::transposed`] into memory that the caller owns.
     pub fn transpose_into(&self, width: usize, result: &mut Self) {
+        result.fill_transposed(&self.start, &self.index, &self.value, width);
+    }
+
+    /// Becomes the transpose of the matrix in these arrays.
+    pub fn fill_transposed(&mut self, start: &[u32], index: &[u32], value: &[f64], width: usize) {
         // Counts sit two places up, so that filling leaves each start in place.
-        result.start.clear();
-        result.start.resize(width + 2, 0);
-        for &index in &self.index {
-            result.start[index as usize + 2] += 1;
+        self.start.clear();
+        self.start.resize(width + 2, 0);
+        for &index in index {
+            self.start[index as usize + 2] += 1;
         }
         for lane in 2..width + 2 {
-            result.start[lane] += result.start[lane - 1];
+            self.start[lane] += self.start[lane - 1];
         }
-        result.index.resize(self.entry_count(), 0);
-        result.value.resize(self.entry_count(), 0.0);
-        for lane in 0..self.lane_count() {
-            for (index, value) in self.entries(lane) {
-                let slot = &mut result.start[index + 1];
-                result.index[*slot as usize] = lane as u32;
-                result.value[*slot as usize] = value;
+        self.index.resize(index.len(), 0);
+        self.value.resize(index.len(), 0.0);
+        for (lane, ends) in start.windows(2).enumerate() {
+            let range = ends[0] as usize..ends[1] as usize;
+            for (&index, &value) in index[range.clone()].iter().zip(&value[range]) {
+                let slot = &mut self.start[index as usize + 1];
+                self.index[*slot as usize] = lane as u32;
+                self.value[*slot as usize] = value;
                 *slot += 1;
             }
         }
-        result.start.pop();
+        self.start.pop();
     }
 }
 

@@ -6,6 +6,7 @@
 
 use std::ops::Range;
 
+use perron_kernels::all_finite_nonzero;
 use sprs::{CompressedStorage, CsMatViewI, SpIndex};
 
 use super::Model;
@@ -99,12 +100,19 @@ impl Model {
         check_length("starts", starts.len(), lanes + 1)?;
         check_length("indices", indices.len(), values.len())?;
         self.program.check_size(count + values.len())?;
-        let (lanes, is_tidy) = copy(starts, indices, values, limit)?;
-        let rows = if by_row {
-            lanes
+        let (start, index, is_sorted) = copy_pattern(starts, indices, limit)?;
+        let (mut rows, mut is_tidy) = (SparseMatrix::default(), is_sorted);
+        if by_row {
+            (rows.start, rows.index) = (start, index);
+            rows.value.reserve_exact(values.len());
+            for block in values.chunks(BLOCK) {
+                rows.value.extend_from_slice(block);
+                is_tidy &= all_finite_nonzero(block);
+            }
         } else {
-            lanes.transposed(count)
-        };
+            is_tidy &= all_finite_nonzero(values);
+            rows.fill_transposed(&start, &index, values, count);
+        }
         self.push_rows(rows, is_tidy, lower, upper)
     }
 
@@ -117,14 +125,14 @@ impl Model {
     ) -> Result<Range<usize>> {
         let (count, width) = (lower.len(), self.program.cost.len());
         check_length("matrix entries", matrix.len(), count.saturating_mul(width))?;
-        let nonzeros = |values: &[f64]| values.iter().filter(|&&value| value != 0.0).count();
-        let total = nonzeros(matrix);
-        self.program.check_size(count + total)?;
         let (mut rows, mut is_tidy) = (SparseMatrix::default(), true);
-        rows.index.reserve_exact(total);
-        rows.value.reserve_exact(total);
+        // A matrix that starts full is likely to stay so. If there is no room, it grows.
+        if all_finite_nonzero(&matrix[..matrix.len().min(BLOCK)]) {
+            rows.index.try_reserve_exact(matrix.len()).ok();
+            rows.value.try_reserve_exact(matrix.len()).ok();
+        }
         for row in (0..count).map(|i| &matrix[i * width..][..width]) {
-            if all(row.iter().map(is_plain)) {
+            if all_finite_nonzero(row) {
                 rows.index.extend(0..width as u32);
                 rows.value.extend_from_slice(row);
                 rows.end_lane();
@@ -132,6 +140,7 @@ impl Model {
                 is_tidy &= all(row.iter().map(|value| value.is_finite()));
                 rows.push_lane(row.iter().copied().enumerate().filter(|it| it.1 != 0.0));
             }
+            self.program.check_size(count + rows.entry_count())?;
         }
         self.push_rows(rows, is_tidy, lower, upper)
     }
@@ -166,36 +175,32 @@ impl Model {
     }
 }
 
-/// The lanes, with every index below `limit`, and whether they are sorted and hold
-/// only finite values, no zeros and no duplicates.
-fn copy<I: SpIndex, P: SpIndex>(
+/// The starts and the indices, each below `limit`, and whether every lane's indices rise.
+fn copy_pattern<I: SpIndex, P: SpIndex>(
     starts: &[P],
     indices: &[I],
-    values: &[f64],
     limit: usize,
-) -> Result<(SparseMatrix, bool)> {
+) -> Result<(Vec<u32>, Vec<u32>, bool)> {
     let start: Vec<u32> = starts.iter().map(narrow).collect();
-    if start[0] != 0 || start[start.len() - 1] as usize != values.len() || !start.is_sorted() {
+    if start[0] != 0 || start[start.len() - 1] as usize != indices.len() || !start.is_sorted() {
         return Err(Error::Invalid(format!(
             "the matrix's starts must rise from 0 to its {} entries",
-            values.len()
+            indices.len()
         )));
     }
-    let (mut index, mut value) = (Vec::new(), Vec::new());
-    index.reserve_exact(values.len());
-    value.reserve_exact(values.len());
-    let (mut in_range, mut are_plain, mut falls) = (true, true, 0);
-    for (indices, values) in indices.chunks(BLOCK).zip(values.chunks(BLOCK)) {
+    let mut index = Vec::with_capacity(indices.len());
+    let (mut outside, mut falls) = (0, 0);
+    for indices in indices.chunks(BLOCK) {
         let from = index.len().saturating_sub(1);
         index.extend(indices.iter().map(narrow));
-        value.extend_from_slice(values);
         let block = &index[from..];
-        in_range &= all(block.iter().map(|&index| index < limit as u32));
-        let pairs = block.iter().zip(&block[1..]);
-        falls += pairs.map(|(a, b)| u32::from(a >= b)).sum::<u32>();
-        are_plain &= all(values.iter().map(is_plain));
+        outside |= u32::from(block[0] >= limit as u32);
+        for (&before, &next) in block.iter().zip(&block[1..]) {
+            outside |= u32::from(next >= limit as u32);
+            falls += u32::from(before >= next);
+        }
     }
-    if !in_range {
+    if outside > 0 {
         let place = index.iter().take_while(|&&it| it < limit as u32).count();
         return Err(Error::Invalid(format!(
             "entry {place} of the matrix has the index {:?}, which is outside 0..{limit}",
@@ -206,18 +211,7 @@ fn copy<I: SpIndex, P: SpIndex>(
     for lane in start.windows(2).filter(|it| 0 < it[0] && it[0] < it[1]) {
         falls -= u32::from(index[lane[0] as usize - 1] >= index[lane[0] as usize]);
     }
-    let lanes = SparseMatrix {
-        start,
-        index,
-        value,
-    };
-    Ok((lanes, are_plain && falls == 0))
-}
-
-/// Whether a value is finite and not zero.
-#[inline]
-fn is_plain(value: &f64) -> bool {
-    (value.abs() > 0.0) & (value.abs() < f64::INFINITY)
+    Ok((start, index, falls == 0))
 }
 
 /// An index that is negative or past 32 bits stays out of every range.
