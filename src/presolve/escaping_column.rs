@@ -30,12 +30,7 @@ pub(super) fn apply(workspace: &mut Workspace, column: usize, step: f64) {
         let (row, coefficient) = (entry.index(), entry.value);
         let side = workspace.rows[row].side_toward(-step * coefficient);
         if side.is_finite() {
-            let rest = workspace
-                .matrix
-                .rows
-                .terms(row)
-                .filter(|term| term.0 != column);
-            let rest = workspace.trail.save(rest);
+            let rest = workspace.save_rest(row, column);
             rows.push(EasedRow {
                 row,
                 coefficient,

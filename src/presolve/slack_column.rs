@@ -66,12 +66,7 @@ pub(super) fn apply(workspace: &mut Workspace, column: usize) {
         return;
     }
     let sides = (state.lower, state.upper);
-    let rest = workspace
-        .matrix
-        .rows
-        .terms(row)
-        .filter(|term| term.0 != column);
-    let rest = workspace.trail.save(rest);
+    let rest = workspace.save_rest(row, column);
     workspace
         .trail
         .push(Step::SlackColumn(Box::new(SlackColumn {

@@ -6,7 +6,7 @@ use super::effort::{Effort, Queue};
 use super::matrix::Matrix;
 pub(super) use super::rule::Rule;
 pub(super) use super::state::{Column, Row};
-use super::undo::{Trail, Undo};
+use super::undo::{Saved, Trail, Undo};
 use super::{Goal, Outcome, Reduction};
 use crate::model::Problem;
 use crate::model::tolerance::EQUAL;
@@ -50,6 +50,12 @@ impl<'a> Workspace<'a> {
 
     pub fn changes(&self) -> usize {
         self.applied.iter().sum()
+    }
+
+    /// Keeps the terms of `row` but that of `column`, for an undo.
+    pub fn save_rest(&mut self, row: usize, column: usize) -> Saved {
+        let terms = self.matrix.rows.terms(row);
+        self.trail.save(terms.filter(|term| term.0 != column))
     }
 
     /// The rows, columns and entries that are left.

@@ -9,52 +9,15 @@ use std::sync::atomic::{AtomicU64, Ordering::SeqCst};
 
 use parking_lot::Mutex;
 
+use super::Judge;
 use super::grid::Grid;
-use crate::model::{Event, Problem, tolerance};
+use crate::model::{Event, Problem};
 
 /// Reasons for a [`Ledger::doubt`].
 pub(super) const REFUSED_POINT: &str =
     "a point that met the search's tolerances failed the check against the model";
 pub(super) const FAILED_RELAXATION: &str = "a relaxation was too ill-conditioned to solve";
 pub(super) const ENDLESS_BRANCHING: &str = "branching on unbounded integers came to no end";
-
-/// The last word on solutions, and the listener for news.
-pub(crate) trait Judge: Sync {
-    /// The value of a point, or `None` when it is no solution.
-    fn check(&self, values: &[f64]) -> Option<f64>;
-    /// Hears of each better solution, in order.
-    fn improved(&self, _values: &[f64]) {}
-    /// Hears the best value and the bound, often; either may be infinite.
-    fn progress(&self, _value: f64, _bound: f64) {}
-    /// Hears of probes and sweeps.
-    fn record(&self, _event: Event) {}
-}
-
-/// A problem judges points by its own rows and bounds.
-impl Judge for Problem {
-    fn check(&self, values: &[f64]) -> Option<f64> {
-        let within =
-            |x: f64, lower: f64, upper: f64, room: f64| x >= lower - room && x <= upper + room;
-        let room = 0.5 * tolerance::FEASIBILITY;
-        let columns_hold = values.iter().enumerate().all(|(j, &x)| {
-            let (lower, upper) = (self.column_lower[j], self.column_upper[j]);
-            within(x, lower, upper, room) && (!self.integer[j] || x == x.round())
-        });
-        let row_holds = |i: usize| {
-            let (mut sum, mut largest, mut size) = (0.0, 1.0_f64, 0.0);
-            for (j, a) in self.rows.entries(i) {
-                sum += a * values[j];
-                if !self.integer[j] {
-                    largest = largest.max((a * values[j]).abs());
-                }
-                size += (a * values[j]).abs();
-            }
-            let room = room * largest + f64::EPSILON * size;
-            within(sum, self.row_lower[i], self.row_upper[i], room)
-        };
-        (columns_hold && (0..self.row_count()).all(row_holds)).then(|| self.objective(values))
-    }
-}
 
 /// Maps a point of a nested problem to its parent's variables.
 pub(crate) type Lift<'a> = &'a (dyn Fn(&[f64]) -> Vec<f64> + Sync);

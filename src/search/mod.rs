@@ -14,6 +14,7 @@ mod dichotomy;
 mod domain;
 mod grid;
 mod heuristics;
+mod judge;
 mod knapsack;
 mod leaf;
 mod ledger;
@@ -31,7 +32,8 @@ mod witness;
 
 use std::panic::{AssertUnwindSafe, catch_unwind};
 
-pub(crate) use ledger::{Judge, Ledger, Scope, Verdict};
+pub(crate) use judge::Judge;
+pub(crate) use ledger::{Ledger, Scope, Verdict};
 pub(crate) use plan::Plan;
 
 use crate::model::{Control, Error, Result};

@@ -6,115 +6,38 @@
 //! and so holds for every probe.
 
 mod branching;
+mod context;
 mod hand_over;
 mod history;
 mod isolated;
+mod learning;
 mod visit;
 
 use std::sync::Arc;
-use std::sync::atomic::{AtomicBool, AtomicU64, Ordering::Relaxed};
+use std::sync::atomic::Ordering::Relaxed;
 
-use parking_lot::Mutex;
-
+pub(super) use context::Context;
 pub(super) use history::{Heritage, History};
 pub(super) use isolated::search_in_order;
 
 use super::cuts::TreeCuts;
 use super::dichotomy::{Bound, Explorer, Link, Node, Turn};
 use super::domain::{Domain, Reason};
-use super::heuristics::Schedule;
 use super::proof::Proof;
 use super::relaxation::Relaxation;
 use super::symmetry::Symmetry;
-use super::{Ledger, Plan};
-use crate::model::{Control, Counter, Problem, tolerance};
+use crate::model::{Control, Counter, tolerance};
 
 /// A turn ends after this many nodes, so that the bound and the probes keep up.
 const TURN_NODES: u32 = 100;
 const TURN_WORK: u64 = 20_000_000;
 /// The weakest probe dives for solutions, and backtracks only this often in a turn.
 const DIVE_BACKTRACKS: u32 = 4;
-/// No-goods up to this length are passed to the other workers.
-const LONGEST_SHARED: usize = 4;
-/// The no-goods are weighed after this many nodes...
-const REVIEW_NODES: u64 = 500;
-/// ...and may take this share of the work without saving any.
-const NOGOOD_SHARE: f64 = 0.04;
 /// The search starts over once this share of the integers is fixed at the root.
 const RESTART_SHARE: f64 = 0.2;
 /// With half the integers fixed, a restart may throw away this many roots' worth of tree.
 const RESTART_COST: f64 = 40.0;
 const MOST_RESTARTS: u32 = 12;
-
-/// What the workers of one tree share.
-pub(super) struct Context<'a> {
-    pub problem: &'a Problem,
-    pub ledger: &'a Ledger<'a>,
-    pub plan: &'a Plan,
-    /// The integer variables.
-    pub integers: Vec<u32>,
-    /// For each variable, how many rows its falling and its rising can violate.
-    pub locks: Vec<[u32; 2]>,
-    pub history: History,
-    /// The values of an incumbent from before a restart; they may not be feasible here.
-    pub guide: Option<Vec<f64>>,
-    pub schedule: Mutex<Schedule>,
-    /// The work of all workers in the tree, as of their last turns.
-    pub tree_work: AtomicU64,
-    pub wants_restart: AtomicBool,
-    /// Whether cuts, here or in the problem that this came from, hardly moved the bound.
-    pub cuts_failed: AtomicBool,
-    shared_nogoods: Mutex<Vec<(usize, Vec<Bound>)>>,
-}
-
-impl<'a> Context<'a> {
-    pub fn new(ledger: &'a Ledger, heritage: Heritage, plan: &'a Plan) -> Self {
-        let problem = ledger.problem();
-        let n = problem.column_count();
-        let mut locks = vec![[0; 2]; n];
-        for i in 0..problem.row_count() {
-            for (j, a) in problem.rows.entries(i) {
-                locks[j][usize::from(a < 0.0)] += u32::from(problem.row_lower[i].is_finite());
-                locks[j][usize::from(a > 0.0)] += u32::from(problem.row_upper[i].is_finite());
-            }
-        }
-        Self {
-            problem,
-            ledger,
-            plan,
-            integers: (0..n as u32)
-                .filter(|&j| problem.integer[j as usize])
-                .collect(),
-            locks,
-            history: History::new(n, &heritage),
-            guide: heritage.guide,
-            schedule: Mutex::default(),
-            tree_work: AtomicU64::new(0),
-            cuts_failed: AtomicBool::new(heritage.cuts_failed),
-            wants_restart: AtomicBool::new(false),
-            shared_nogoods: Mutex::default(),
-        }
-    }
-
-    pub fn integers(&self) -> impl Iterator<Item = usize> + Clone {
-        self.integers.iter().map(|&j| j as usize)
-    }
-
-    pub fn is_all_integer(&self) -> bool {
-        self.integers.len() == self.problem.column_count()
-    }
-
-    /// The best solution known in this problem's variables, or something like it.
-    pub fn incumbent(&self) -> Option<Vec<f64>> {
-        self.ledger.incumbent().or_else(|| self.guide.clone())
-    }
-
-    /// What a search of a derived problem can start from.
-    pub fn heritage(&self) -> Heritage {
-        self.history
-            .bequeath(self.incumbent(), self.cuts_failed.load(Relaxed))
-    }
-}
 
 /// The relaxation of the root, once its cuts are in.
 #[derive(Debug, Default)]
@@ -305,68 +228,6 @@ impl<'a> Searcher<'a> {
         control.add(Counter::OrbitalFixings, found.len() as u64);
         (found.iter()).try_for_each(|&bound| self.domain.impose(bound))?;
         self.domain.propagate()
-    }
-
-    /// After a contradiction, learns from it and leaves the level where it arose.
-    fn survives(&mut self, propagation: Result<(), Reason>, control: &Control) -> bool {
-        let Err(clash) = propagation else {
-            return true;
-        };
-        if self.domain.level() > 0 {
-            let nogood = self.domain.analyse(clash);
-            self.learn(nogood, control);
-            self.backtrack(self.domain.level() - 1);
-        }
-        false
-    }
-
-    pub fn learn(&mut self, nogood: Option<Vec<Bound>>, control: &Control) {
-        let Some(nogood) = nogood else {
-            return;
-        };
-        let context = self.context;
-        if let Some(witness) = &context.plan.witness {
-            witness.check_nogood(&nogood, context.ledger);
-        }
-        control.add(Counter::Conflicts, 1);
-        context.history.record_conflict(&nogood);
-        self.domain.add_nogood(&nogood);
-        self.has_root_news |= nogood.len() <= 1;
-        if context.plan.threads > 1 && nogood.len() <= LONGEST_SHARED {
-            context.shared_nogoods.lock().push((self.worker, nogood));
-        }
-    }
-
-    /// Now and then, forgets half the no-goods if they cost more than they save.
-    fn review_nogoods(&mut self) {
-        let (nodes, work) = (
-            self.nodes - self.last_review.0,
-            self.work() - self.last_review.1,
-        );
-        if nodes < REVIEW_NODES {
-            return;
-        }
-        self.last_review = (self.nodes, self.work());
-        let usage = self.domain.take_nogood_usage();
-        let share_earned = NOGOOD_SHARE + 0.5 * usage.nodes_saved / nodes as f64;
-        if usage.work as f64 > share_earned * work as f64 || self.domain.has_too_many_nogoods() {
-            self.backtrack(0);
-            self.domain.forget_nogoods();
-            self.has_root_news = true;
-        }
-    }
-
-    fn read_shared_nogoods(&mut self) {
-        let shared = self.context.shared_nogoods.lock();
-        self.adopt_nogoods(&shared[self.nogoods_read..]);
-        self.nogoods_read = shared.len();
-    }
-
-    fn adopt_nogoods(&mut self, nogoods: &[(usize, Vec<Bound>)]) {
-        for (_, nogood) in nogoods.iter().filter(|entry| entry.0 != self.worker) {
-            self.domain.add_nogood(nogood);
-            self.has_root_news |= nogood.len() <= 1;
-        }
     }
 
     fn plunge(&mut self, turn: &mut Turn) {

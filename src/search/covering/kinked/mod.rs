@@ -11,8 +11,7 @@
 mod inverse;
 mod pivot;
 mod pricing;
-
-use perron_kernels::axpy;
+mod refresh;
 
 use super::lagrangian::{Demand, Lagrangian};
 use super::model::{Lists, Model};
@@ -23,8 +22,6 @@ use pivot::Event;
 
 /// The slot of a variable that is outside the inverted square.
 const OUTSIDE: u32 = u32::MAX;
-/// Pivots between two inversions, beyond twice the square's order.
-const UPDATES: u64 = 200;
 const PIVOTS_PER_LOOK: u64 = 32;
 /// A larger square is too slow to keep dense.
 const LARGEST_ORDER: usize = 800;
@@ -301,144 +298,6 @@ impl<'a> Kinked<'a> {
             zones,
             (-resources[0], -resources[1]),
         )
-    }
-
-    fn is_stale(&self) -> bool {
-        self.state.updates > UPDATES + 2 * self.state.loose_sites.len() as u64
-    }
-
-    fn invert(&mut self) {
-        let (model, state) = (self.model, &mut self.state);
-        let order = state.loose_sites.len();
-        let fill = |number: usize, cells: &mut [f64]| {
-            let row = state.pinned_rows[number] as usize;
-            for_each_entry(model, &state.shares, row, |site, a| {
-                if let Some(cell) = cells.get_mut(state.slot[site] as usize) {
-                    *cell = a;
-                }
-            });
-        };
-        if !state.inverse.invert(order, fill) {
-            for row in state.pinned_rows.drain(..) {
-                let variable = model.site_count() + row as usize;
-                state.at[variable] = state.at[variable].min(self.kinks.start[variable + 1] - 2);
-            }
-            state.loose_sites.clear();
-            state.slot.fill(OUTSIDE);
-            state.inverse.clear();
-        }
-        state.updates = 0;
-        self.work += (order * order * (order + 64) / 16) as u64;
-    }
-
-    /// Computes the prices from the basis, pins each variable where its price belongs, and
-    /// computes the plan and the objective.
-    fn refresh(&mut self) {
-        if self.is_stale() {
-            self.invert();
-        }
-        let (model, state, kinks) = (self.model, &mut self.state, &self.kinks.items);
-        let (first, slots) = (model.site_count(), &state.slot);
-        let (sites, rows) = state.price.split_at_mut(first);
-        for (row, price) in rows.iter_mut().enumerate() {
-            let is_loose = slots[first + row] == OUTSIDE;
-            *price = if is_loose {
-                kinks[state.at[first + row] as usize].price
-            } else {
-                0.0
-            };
-        }
-        let (zones, resources) = rows.split_at(model.zone_count());
-        for (site, price) in sites.iter_mut().enumerate() {
-            let is_needed =
-                slots[site] != OUTSIDE || kinks[2 * site].point + kinks[2 * site + 1].point > 0.0;
-            let income = if is_needed {
-                model.zones.sum(site, zones)
-            } else {
-                0.0
-            };
-            *price = -income - resources[0] - state.shares[site] * resources[1];
-        }
-        self.by_slot.clear();
-        self.by_slot.resize(state.loose_sites.len(), 0.0);
-        for (slot, &site) in state.loose_sites.iter().enumerate() {
-            axpy(
-                &mut self.by_slot,
-                sites[site as usize] - kinks[2 * site as usize].price,
-                state.inverse.row(slot),
-            );
-        }
-        for (&row, &price) in state.pinned_rows.iter().zip(&self.by_slot) {
-            rows[row as usize] = price;
-            for_each_entry(model, &state.shares, row as usize, |site, a| {
-                sites[site] -= a * price
-            });
-        }
-
-        self.objective = self.offset;
-        for variable in 0..state.at.len() {
-            let (start, price) = (self.kinks.start[variable] as usize, state.price[variable]);
-            let mut at = state.at[variable] as usize;
-            if (variable < first) == (slots[variable] == OUTSIDE) {
-                while price < kinks[at].price {
-                    at += 1;
-                }
-                while at > start && price > kinks[at - 1].price {
-                    at -= 1;
-                }
-                state.at[variable] = at as u32;
-            }
-            self.objective += price * kinks[at].point;
-            if variable < first {
-                state.plan[variable] = kinks[at].point;
-                self.objective -= kinks[start].price * kinks[at].point;
-            } else if variable - first < model.zone_count() {
-                let steps = model.steps_after(variable - first, (at - start) as u32);
-                self.objective += steps.iter().sum::<f64>();
-            }
-        }
-        // A broken demand costs its penalty in place of the steps.
-        for &zone in &self.demanded {
-            let (range, at) = (
-                self.kinks.range(first + zone),
-                state.at[first + zone] as usize,
-            );
-            for (kink, step) in range.zip(model.steps[zone].iter().chain(&[0.0])) {
-                let width = kinks[kink + 1].point - kinks[kink].point;
-                let is_short = kink >= at && kinks[kink].price == self.penalty;
-                let is_over = kink < at && kinks[kink].price == -self.penalty;
-                self.objective += f64::from(is_short) * (self.penalty - step);
-                self.objective += f64::from(is_over) * (self.penalty + step) * width;
-            }
-        }
-        self.work += model.size() + 10 * state.at.len() as u64;
-        self.pivots_to_scan = 0;
-        self.settle_plan();
-    }
-
-    fn row_sum(&self, row: usize) -> f64 {
-        let plan = &self.state.plan;
-        match row.checked_sub(self.model.zone_count()) {
-            None => self.model.sites.sum(row, plan),
-            Some(0) => perron_kernels::sum(plan),
-            Some(_) => perron_kernels::dot(plan, &self.state.shares),
-        }
-    }
-
-    /// Moves the loose sites so that every pinned row is at its kink.
-    fn settle_plan(&mut self) {
-        let first = self.model.site_count();
-        let mut misses = std::mem::take(&mut self.scratch);
-        misses.clear();
-        misses.extend(self.state.pinned_rows.iter().map(|&row| {
-            let kink = self.kinks.items[self.state.at[first + row as usize] as usize];
-            kink.point - self.row_sum(row as usize)
-        }));
-        let state = &mut self.state;
-        for (slot, &site) in state.loose_sites.iter().enumerate() {
-            state.plan[site as usize] += state.inverse.row_times(slot, &misses);
-        }
-        self.scratch = misses;
     }
 }
 

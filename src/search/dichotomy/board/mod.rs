@@ -5,29 +5,18 @@
 //! the bound and cancels the probes that ask for more. The board is plain
 //! sequential code: the workers share it behind one lock, taken once a plunge.
 
+mod memory;
+mod placing;
+
 use std::collections::BinaryHeap;
 
 use super::Node;
 use crate::model::{CancelToken, Control, Counter, Event, ProbeEnd, Probes};
 use crate::search::Ledger;
+use memory::basis_bytes;
 
-/// Open nodes keep their bases while these take less than this together...
-const BASIS_ALLOWANCE: usize = 1 << 20;
-/// ...plus this much for each open node.
-const BASIS_ALLOWANCE_A_NODE: usize = 32;
-/// A shared tree with fewer open nodes than this is not worth dividing.
-const FEWEST_TO_DIVIDE: usize = 8;
 /// A tighter probe gets this many times the effort of the weakest one.
 const TIGHT_EFFORT: u64 = 3;
-/// What an open node takes, its basis aside: itself, its share of the links, and
-/// room for its heap to grow.
-const NODE_BYTES: usize = 168;
-/// Past this share of the memory limit, the search goes depth first.
-const CROWDED: f64 = 0.75;
-const OUT_OF_MEMORY: &str = "the search reached the memory limit";
-
-/// Plain bisection goes on undisturbed for this much work.
-const CHEAP_BISECTION: i64 = 1_000_000;
 
 /// How probes relate to trees.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -224,51 +213,6 @@ impl<'a> Board<'a> {
         }
     }
 
-    fn file(&mut self, position: usize, mut node: Node) {
-        let allowance = BASIS_ALLOWANCE + BASIS_ALLOWANCE_A_NODE * self.open_count();
-        if self.is_crowded() {
-            // Of equal ranks the deepest goes first, so each subtree is finished in turn.
-            node.rank = f64::NEG_INFINITY;
-        }
-        if self.basis_bytes + basis_bytes(&node) > allowance {
-            node.basis = None;
-        }
-        self.basis_bytes += basis_bytes(&node);
-        self.probes[position].open.push(node);
-    }
-
-    fn bytes(&self) -> u64 {
-        (NODE_BYTES * self.open_count() + self.basis_bytes) as u64
-    }
-
-    fn is_crowded(&self) -> bool {
-        self.bytes() as f64 > CROWDED * self.memory_limit as f64
-    }
-
-    fn mind_memory(&mut self) {
-        let news = self.open_count().saturating_sub(self.most_open);
-        self.most_open += news;
-        self.control.add(Counter::MostOpenNodes, news as u64);
-        if self.bytes() > self.memory_limit && !self.is_finished() {
-            self.publish_bound();
-            self.ledger.doubt(self.ledger.bound(), OUT_OF_MEMORY);
-            self.is_halted = true;
-        } else if self.is_crowded()
-            && self.layout == Layout::SharedTree
-            && let Some(mut weakest) = self.probes.pop()
-        {
-            // A tight probe leaves more nodes open than it closes.
-            weakest
-                .open
-                .extend(self.probes.drain(..).flat_map(|probe| probe.open));
-            self.probes.push(weakest);
-        }
-    }
-
-    fn open_count(&self) -> usize {
-        self.probes.iter().map(|probe| probe.open.len()).sum()
-    }
-
     fn holders(&self, probe: u64) -> usize {
         let leases = self.leases.iter().flatten();
         leases.filter(|lease| lease.probe == probe).count()
@@ -372,90 +316,4 @@ impl<'a> Board<'a> {
         (self.probes.iter())
             .for_each(|&Probe { k, .. }| self.ledger.record(Event::Ended { k, end }));
     }
-
-    fn place_probe(&mut self) {
-        let room = match self.probing {
-            Probes::Concurrent => self.workers,
-            Probes::Single => 1,
-            Probes::None => 0,
-        };
-        let room = room + usize::from(self.layout == Layout::SharedTree);
-        if self.probes.len() >= room || (self.is_crowded() && !self.probes.is_empty()) {
-            return;
-        }
-        if self.layout == Layout::SharedTree {
-            self.divide_weakest();
-        } else if let Some(k) = self.next_point() {
-            self.start(k, vec![Node::root(self.ledger.bound())]);
-        }
-    }
-
-    /// The middle of the widest stretch of undecided values that no probe divides.
-    /// Where every refutation is dear, halving would pay for one again and again,
-    /// so a probe one step from the incumbent gets as much work as the others.
-    fn next_point(&self) -> Option<f64> {
-        let Layout::TreeEach { worst } = self.layout else {
-            return None;
-        };
-        let grid = self.ledger.grid();
-        let last = self.ledger.cutoff().min(grid.round_down(worst));
-        let first = self.ledger.bound().max(grid.above(self.refuted));
-        let points = self.probes.iter().map(|probe| probe.k);
-        if self.bisection_lead > CHEAP_BISECTION
-            && self.probing == Probes::Concurrent
-            && self.ledger.value() < f64::INFINITY
-            && first <= last
-            && points.clone().all(|k| k < last)
-        {
-            return Some(last);
-        }
-        let starts = std::iter::once(first).chain(points.clone().map(|k| grid.above(k)));
-        let ends = points.map(|k| grid.below(k).min(grid.below(grid.round_up(k))));
-        let stretches = starts
-            .zip(ends.chain([last]))
-            .filter(|(from, to)| from <= to);
-        let (from, to) = stretches.max_by(|a, b| (a.1 - a.0).total_cmp(&(b.1 - b.0)))?;
-        // Without a step, halving would never reach the end of a short stretch.
-        let is_short = !grid.has_step() && grid.below(to) <= from;
-        Some(if is_short {
-            to
-        } else {
-            grid.round_down(0.5 * (from + to)).min(to)
-        })
-    }
-
-    /// Once the tight probes have no node to offer, starts one on the open nodes
-    /// with the least bounds.
-    fn divide_weakest(&mut self) {
-        let Some((weakest, tight)) = self.probes.split_last_mut() else {
-            return;
-        };
-        let count = weakest.open.len();
-        if count < FEWEST_TO_DIVIDE || tight.iter().any(|probe| !probe.open.is_empty()) {
-            return;
-        }
-        // After a failure, wait as long as the attempt took.
-        if self.turns_until_division > 0 {
-            self.turns_until_division -= 1;
-            return;
-        }
-        let mut bounds: Vec<f64> = weakest.open.iter().map(|node| node.bound).collect();
-        let rank = (self.tight_share * count as f64) as usize;
-        let bound = *bounds.select_nth_unstable_by(rank, f64::total_cmp).1;
-        let grid = self.ledger.grid();
-        let k = grid.round_down(grid.round_up(bound)).max(bound);
-        if grid.above(k) > weakest.k || !k.is_finite() {
-            self.turns_until_division = count / 16;
-            return;
-        }
-        let nodes = std::mem::take(&mut weakest.open).into_iter();
-        let (taken, left): (Vec<_>, Vec<_>) = nodes.partition(|node| node.bound <= k);
-        weakest.open = left.into();
-        weakest.work = 0;
-        self.start(k, taken);
-    }
-}
-
-fn basis_bytes(node: &Node) -> usize {
-    node.basis.as_ref().map_or(0, |basis| basis.bytes())
 }
