@@ -13,6 +13,8 @@ use super::{Counter, Options, Phase, Progress, Solution, Stats, relative_gap};
 
 const PROGRESS_INTERVAL: Duration = Duration::from_millis(100);
 
+const STEPS_BETWEEN_LOOKS: usize = 1024;
+
 /// How often a thread that waits for another asks whether to stop.
 const WAITING_INTERVAL: Duration = Duration::from_millis(20);
 
@@ -111,7 +113,7 @@ impl Control {
     }
 
     /// A copy that stops after `limit` from now, at the latest.
-    #[cfg(feature = "ems")]
+    #[cfg(any(test, feature = "ems"))]
     pub fn with_time_limit(&self, limit: Duration) -> Self {
         let mut narrowed = self.clone();
         let own = Instant::now().checked_add(limit);
@@ -126,6 +128,12 @@ impl Control {
             || self
                 .deadline
                 .is_some_and(|deadline| Instant::now() >= deadline)
+    }
+
+    /// [`Self::should_stop`] for a loop of short steps, which asks on few of them.
+    #[inline]
+    pub fn should_stop_at(&self, step: usize) -> bool {
+        step % STEPS_BETWEEN_LOOKS == STEPS_BETWEEN_LOOKS - 1 && self.should_stop()
     }
 
     #[cfg(feature = "ems")]

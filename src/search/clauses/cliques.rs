@@ -5,14 +5,16 @@
 
 use super::formula::Formula;
 use super::literal::{ByLiteral, Literal, Row, Term};
+use crate::model::Control;
 
 /// A smaller group says hardly more than its pairs.
 const SMALLEST_GROUP: usize = 3;
 /// The search may touch each pair this often.
 const WORK_PER_PAIR: usize = 40;
 
-/// The same formula with groups of pairs as rows; `None` if it has no such group.
-pub(super) fn with_groups(formula: &Formula) -> Option<Formula> {
+/// The same formula with groups of pairs as rows; `None` if it has no such group, or
+/// if the solve is stopped.
+pub(super) fn with_groups(formula: &Formula, control: &Control) -> Option<Formula> {
     let pairs = formula.clauses.iter().filter(|clause| clause.len() == 2);
     let edges = pairs.flat_map(|pair| [(pair[0], pair[1].0), (pair[1], pair[0].0)]);
     let graph = ByLiteral::new(formula.variables, edges);
@@ -27,12 +29,17 @@ pub(super) fn with_groups(formula: &Formula) -> Option<Formula> {
         rows: formula.rows.clone(),
         ..Formula::default()
     };
+    let mut steps = 0;
     for first in (0..2 * formula.variables as u32).map(Literal) {
         for (edge, &second) in graph.range(first).zip(graph.of(first)) {
             // Each pair is taken up from its lesser literal.
             if is_covered[edge] || second < first.0 {
                 continue;
             }
+            if control.should_stop_at(steps) {
+                return None;
+            }
+            steps += 1;
             let mut group = vec![first, Literal(second)];
             if work > 0 {
                 work = work.saturating_sub(extend(&mut group, &graph, &mut marks));

@@ -1,7 +1,7 @@
 //! Reads a 0-1 problem as clauses and rows in whole numbers.
 
 use super::literal::{ClauseList, LARGEST_TOTAL, Literal, Row, Term};
-use crate::model::{Problem, tolerance};
+use crate::model::{Control, Problem, tolerance};
 use crate::search::grid::common_step;
 
 /// Up to this many steps, the error of a sum of decimals is far below one step.
@@ -19,8 +19,9 @@ pub(super) struct Formula {
 }
 
 impl Formula {
-    /// `None` unless every variable is 0-1 and every row scales to whole numbers.
-    pub fn read(problem: &Problem) -> Option<Self> {
+    /// `None` unless every variable is 0-1 and every row scales to whole numbers, or
+    /// if the solve is stopped.
+    pub fn read(problem: &Problem, control: &Control) -> Option<Self> {
         let variables = problem.column_count();
         let is_bit = |bound: &f64| *bound == 0.0 || *bound == 1.0;
         let mut bounds = problem.column_lower.iter().chain(&problem.column_upper);
@@ -42,6 +43,9 @@ impl Formula {
         }
         let mut scratch = Row::default();
         for i in 0..problem.row_count() {
+            if control.should_stop_at(i) {
+                return None;
+            }
             for (sign, side) in [(1.0, problem.row_lower[i]), (-1.0, -problem.row_upper[i])] {
                 if side > f64::NEG_INFINITY {
                     formula.add(problem.rows.lane(i), sign, side, &mut scratch)?;

@@ -32,7 +32,7 @@ pub(super) fn decide(ledger: &Ledger, plan: &Plan, control: &Control) {
     if has_objective(problem) {
         return;
     }
-    let Some(formula) = Formula::read(problem) else {
+    let Some(formula) = Formula::read(problem, control) else {
         return;
     };
     ledger.raise_bound(problem.offset);
@@ -49,7 +49,7 @@ pub(super) fn optimise(ledger: &Ledger, plan: &Plan, control: &Control) {
     if !(is_open && has_objective(problem) && is_mostly_logic(problem)) {
         return;
     }
-    let Some(formula) = Formula::read(problem) else {
+    let Some(formula) = Formula::read(problem, control) else {
         return;
     };
     let mut team = Team::new(&formula, plan.seed, control);

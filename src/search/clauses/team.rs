@@ -135,8 +135,12 @@ impl Common<'_> {
         let mut spent = 0;
         while spent < work && !is_over.load(Relaxed) && !self.control.should_stop() {
             let member = lane.iter_mut().min_by_key(|member| member.charge())?;
-            let new = || Solver::new(member.formula, member.learning, member.seat, self.seed);
-            let solver = member.solver.get_or_insert_with(new);
+            if member.solver.is_none() {
+                let (formula, learning) = (member.formula, member.learning);
+                member.solver =
+                    Solver::new(formula, learning, member.seat, self.seed, self.control);
+            }
+            let solver = member.solver.as_mut()?;
             if self.members > 1 {
                 solver.trade(&self.exchange);
             }

@@ -8,7 +8,7 @@ use super::literal::{Literal, Row, Term};
 use super::solver::{Answer, Learning, Solver};
 use super::team::Team;
 use super::walk::Walker;
-use crate::model::Control;
+use crate::model::{CancelToken, Control};
 
 const BOTH: [Learning; 2] = [Learning::Resolution, Learning::CuttingPlanes];
 
@@ -34,7 +34,14 @@ fn is_satisfied(formula: &Formula, answer: Option<Answer>) -> bool {
 }
 
 fn solve(formula: &Formula, learning: Learning, seed: u64) -> bool {
-    let mut solver = Solver::new(formula, learning, seed as usize % 2, seed);
+    let mut solver = Solver::new(
+        formula,
+        learning,
+        seed as usize % 2,
+        seed,
+        &Control::default(),
+    )
+    .unwrap();
     is_satisfied(formula, solver.run(u64::MAX))
 }
 
@@ -126,7 +133,7 @@ fn groups_keep_the_solutions() {
             }
         }
         add_clauses(&mut formula, 2, 3, random);
-        if let Some(grouped) = with_groups(&formula) {
+        if let Some(grouped) = with_groups(&formula, &Control::default()) {
             grouped_count += 1;
             for x in 0..256 {
                 let value = |j: usize| x >> j & 1 == 1;
@@ -150,12 +157,38 @@ fn cutting_planes_count_shuffled_pigeons_in_few_conflicts() {
                 formula.clauses.push([!other, !choices[place % holes]]);
             }
         }
-        let grouped = with_groups(&formula).unwrap();
+        let grouped = with_groups(&formula, &Control::default()).unwrap();
         assert_eq!(grouped.rows.len(), holes);
-        let mut solver = Solver::new(&grouped, Learning::CuttingPlanes, 1, seed);
+        let mut solver = Solver::new(
+            &grouped,
+            Learning::CuttingPlanes,
+            1,
+            seed,
+            &Control::default(),
+        )
+        .unwrap();
         assert_eq!(solver.run(50_000_000), Some(Answer::Refuted));
         assert!(solver.conflicts() < 20 * holes as u64);
     }
+}
+
+#[test]
+fn a_stop_is_seen_while_a_large_formula_is_prepared() {
+    let mut formula = empty(6000);
+    for pair in
+        (0..2000).flat_map(|group| [[0, 1], [0, 2], [1, 2]].map(|it| it.map(|j| 3 * group + j)))
+    {
+        formula.clauses.push(pair.map(|j| Literal::new(j, false)));
+    }
+    let token = CancelToken::new();
+    let control = Control::default().with_token(token.clone());
+    let prepared = || {
+        let solver = Solver::new(&formula, Learning::Resolution, 0, 0, &control);
+        [solver.is_some(), with_groups(&formula, &control).is_some()]
+    };
+    assert_eq!(prepared(), [true; 2]);
+    token.cancel();
+    assert_eq!(prepared(), [false; 2]);
 }
 
 #[test]

@@ -83,7 +83,7 @@ pub(super) fn decide(
         MOST_THREADS
     };
     team.spread(formula, plan.threads.min(most));
-    let grouped = cliques::with_groups(formula);
+    let grouped = cliques::with_groups(formula, control);
     let has_solution = ledger.value().is_finite();
     let shares = match (formula.rows.is_empty(), &grouped) {
         _ if has_solution => WITH_CUTOFF,

@@ -20,6 +20,7 @@ use super::exchange::{Batch, Exchange};
 use super::formula::Formula;
 use super::literal::Literal;
 use super::walk::Walker;
+use crate::model::Control;
 use arena::{Arena, Label};
 use order::Order;
 use pace::{Mode, Pace};
@@ -79,7 +80,14 @@ pub(super) struct Solver<'a> {
 }
 
 impl<'a> Solver<'a> {
-    pub fn new(formula: &'a Formula, learning: Learning, seat: usize, seed: u64) -> Self {
+    /// `None` if the solve is stopped first.
+    pub fn new(
+        formula: &'a Formula,
+        learning: Learning,
+        seat: usize,
+        seed: u64,
+        control: &Control,
+    ) -> Option<Self> {
         let variables = formula.variables;
         let mut random = Rng::with_seed(seed ^ (seat as u64).wrapping_mul(0x9e37_79b9_7f4a_7c15));
         let (scores, phases) = first_guesses(formula, seat > 0 || seed != 0, &mut random);
@@ -115,14 +123,20 @@ impl<'a> Solver<'a> {
             exchange_cursor: 0,
             work: 0,
         };
-        for clause in formula.clauses.iter() {
+        for (step, clause) in formula.clauses.iter().enumerate() {
+            if control.should_stop_at(step) {
+                return None;
+            }
             solver.add_clause(clause, Label::GIVEN);
         }
-        for row in &formula.rows {
+        for (step, row) in formula.rows.iter().enumerate() {
+            if control.should_stop_at(step) {
+                return None;
+            }
             solver.add_row(row.clone(), Label::GIVEN);
         }
         solver.arena_limit = solver.arena.words() + ARENA_GROWTH;
-        solver
+        Some(solver)
     }
 
     pub fn work(&self) -> u64 {
