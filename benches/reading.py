@@ -9,6 +9,7 @@ import gzip
 import os
 import statistics
 import subprocess
+import sys
 import tempfile
 import time
 from pathlib import Path
@@ -39,7 +40,8 @@ def our_seconds(perron: str, file: Path, kind: str = "") -> float:
     return min(times)
 
 
-def highs_seconds(file: Path, copy: Path | None = None) -> float:
+def highs_seconds(file: Path, copy: Path | None = None) -> float | None:
+    """None if HiGHS refuses the file, as it does some of its own LP files."""
     times = []
     for _ in range(RUNS):
         solver = highspy.Highs()
@@ -48,7 +50,7 @@ def highs_seconds(file: Path, copy: Path | None = None) -> float:
         status = solver.readModel(str(file))
         times.append(time.perf_counter() - start)
         if status == highspy.HighsStatus.kError:
-            raise SystemExit(f"HiGHS refused {file}")
+            return None
     if copy:
         solver.writeModel(str(copy))
     return min(times)
@@ -61,9 +63,13 @@ def compare(perron: str, folder: Path) -> None:
         for packed in sorted(Path(os.environ["PERRON_DATA"], name).glob("*.mps.gz")):
             if mps.write_bytes(gzip.decompress(packed.read_bytes())) < LEAST_BYTES:
                 continue
+            lp.unlink(missing_ok=True)
             theirs = (highs_seconds(mps, copy=lp), highs_seconds(lp))
             for found, file, seconds in zip(ratios.values(), (mps, lp), theirs, strict=True):
-                found[packed.name.split(".")[0]] = our_seconds(perron, file) / seconds
+                if seconds is None:
+                    print(f"HiGHS refuses {packed.name} as {file.name}", file=sys.stderr)
+                elif file.stat().st_size >= LEAST_BYTES:
+                    found[packed.name.split(".")[0]] = our_seconds(perron, file) / seconds
     print("| Format | Files | Our time over HiGHS's, geometric mean | Worst |\n|---|---|---|---|")
     for label, found in ratios.items():
         worst, mean = max(found, key=found.__getitem__), statistics.geometric_mean(found.values())
