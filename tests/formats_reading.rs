@@ -260,6 +260,26 @@ fn mps_warns_where_the_dialect_matters() {
 }
 
 #[test]
+fn lp_warns_of_algebra_in_a_name_and_of_a_replaced_bound() {
+    for (row, bounds, place, cause) in [
+        ("2(x + y)", "", ":4: ", "one variable's name"),
+        ("x/2 + y", "", ":4: ", "one variable's name"),
+        ("x\u{2212}y", "", ":4: ", "one variable's name"),
+        (
+            "x(1,a/b)",
+            "x <= 5\nx <= 7\n",
+            ":7: ",
+            "replaces an earlier",
+        ),
+    ] {
+        let text = format!("max\n x\nst\n {row} <= 1\nbounds\n{bounds}end");
+        let warnings = read("lp", text).unwrap().warnings;
+        let is_due = |it: &String| it.contains(&format!("m.lp{place}")) && it.contains(cause);
+        assert!(matches!(&warnings[..], [it] if is_due(it)), "{warnings:?}");
+    }
+}
+
+#[test]
 fn mps_faults_have_their_line() {
     let changed = |from, to| MPS.replace(from, to);
     assert_refused(

@@ -29,6 +29,8 @@ struct Rounded<'a> {
     token: Cow<'a, str>,
     /// The true number less its double.
     error: BigInt,
+    /// A side so large that it means none, unless the row's coefficients are long too.
+    is_far: bool,
 }
 
 #[derive(Debug, Default)]
@@ -59,13 +61,14 @@ impl<'a> Oversized<'a> {
                 place,
                 token,
                 error,
+                is_far: false,
             });
         }
     }
 
     /// Whether the last number that was rounded is in `row`.
     pub fn ends_in(&self, row: usize) -> bool {
-        self.0.last().is_some_and(|last| last.row() == Some(row))
+        (self.0.last()).is_some_and(|last| last.row() == Some(row) && !last.is_far)
     }
 
     #[cold]
@@ -76,7 +79,9 @@ impl<'a> Oversized<'a> {
             _ => digits,
         };
         // A number with an exponent or a fraction makes no claim to be exact.
-        if place.takes_as_infinite(value) || !digits.bytes().all(|byte| byte.is_ascii_digit()) {
+        let is_far = place.takes_as_infinite(value);
+        let is_open_bound = is_far && matches!(place, Place::Bound);
+        if is_open_bound || !digits.bytes().all(|byte| byte.is_ascii_digit()) {
             return;
         }
         let (Ok(exact), Some(nearest)) = (digits.parse::<BigInt>(), BigInt::from_f64(value.abs()))
@@ -88,11 +93,12 @@ impl<'a> Oversized<'a> {
         } else {
             exact - nearest
         };
-        if !error.is_zero() {
+        if is_far || !error.is_zero() {
             self.0.push(Rounded {
                 place,
                 token: token.into(),
                 error,
+                is_far,
             });
         }
     }
@@ -100,6 +106,14 @@ impl<'a> Oversized<'a> {
     /// Marks the finished `program` and gives it its true rows. In a row without integer
     /// variables, rounding is far inside the tolerance, and is no news.
     pub fn record(mut self, program: &mut Program) {
+        let is_long_row = |row: usize| {
+            row < program.row_lower.len()
+                && program
+                    .rows
+                    .entries(row)
+                    .any(|it| it.1.abs() >= EXACT_LIMIT)
+        };
+        (self.0).retain(|it| !it.is_far || it.row().is_some_and(is_long_row));
         self.0.sort_by_key(Rounded::row);
         for group in self.0.chunk_by(|a, b| a.row() == b.row()) {
             if let Some(row) = group[0].row() {
@@ -166,12 +180,15 @@ fn whole_terms(
 fn exact_row(program: &Program, row: usize, group: &[Rounded<'_>]) -> Option<ExactRow> {
     let terms = whole_terms(program, program.rows.entries(row))?;
     let (lower, upper) = (program.row_lower[row], program.row_upper[row]);
-    let side = |side: f64| BigInt::from_f64(side).filter(|_| side.abs() < tolerance::INFINITE);
+    let has_far_side = group.iter().any(|rounded| rounded.is_far);
+    let side = |side: f64, outward: f64| {
+        BigInt::from_f64(side).filter(|_| has_far_side || outward * side < tolerance::INFINITE)
+    };
     let mut exact = ExactRow {
         row,
         terms,
-        lower: side(lower.ceil()),
-        upper: side(upper.floor()),
+        lower: side(lower.ceil(), -1.0),
+        upper: side(upper.floor(), 1.0),
     };
     for rounded in group {
         if let Place::Entry(_, column) = rounded.place {

@@ -1,7 +1,7 @@
 //! Gathers entries that come in any order into sorted rows, in linear time when
 //! they come column by column.
 
-use crate::model::SparseMatrix;
+use crate::model::{SparseMatrix, sum_of_terms};
 
 #[derive(Debug, Default)]
 pub(super) struct Triplets(Vec<(u32, u32, f64)>);
@@ -67,7 +67,7 @@ fn sorted_and_summed(
             repeated |= run.len() > 1;
             let sum = run[1..].iter().fold(run[0].1, |sum, &(column, value)| {
                 on_sum(row, column, sum, value);
-                sum + value
+                sum_of_terms(sum, value)
             });
             if sum != 0.0 {
                 result.push_entry(run[0].0, sum);

@@ -30,7 +30,7 @@ pub(crate) use names::Names;
 #[cfg(feature = "ems")]
 pub(crate) use options::Callback;
 pub(crate) use problem::Problem;
-pub(crate) use program::{ExactObjective, ExactRow, checked_bounds, merge_terms};
+pub(crate) use program::{ExactObjective, ExactRow, checked_bounds, merge_terms, sum_of_terms};
 pub(crate) use solution::relative_gap;
 pub(crate) use sparse::SparseMatrix;
 pub(crate) use stats::{Counter, Phase};

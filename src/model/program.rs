@@ -345,13 +345,20 @@ pub(crate) fn checked_bounds(
     }
 }
 
+/// The sum of two coefficients of one variable. What rounding leaves of `0.1 + 0.2 − 0.3` is
+/// dropped: alone in a row or in the objective, it would be taken at its word.
+pub(crate) fn sum_of_terms(a: f64, b: f64) -> f64 {
+    let is_residue = (a + b).abs() < 8.0 * f64::EPSILON * a.abs() && (a + b).abs() < 0.5;
+    if is_residue { 0.0 } else { a + b }
+}
+
 /// Sorts terms by variable, sums those of one variable and drops zeros.
 pub(crate) fn merge_terms(terms: &mut Vec<(usize, f64)>) {
     if !terms.is_sorted_by(|a, b| a.0 < b.0) {
         terms.sort_by_key(|&(column, _)| column);
         terms.dedup_by(|next, kept| {
             if next.0 == kept.0 {
-                kept.1 += next.1;
+                kept.1 = sum_of_terms(kept.1, next.1);
             }
             next.0 == kept.0
         });

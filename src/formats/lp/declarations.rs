@@ -12,6 +12,7 @@ pub(super) struct Declared<'a> {
     /// Its name, in the last bound or list that has it.
     place: &'a str,
     has_lower: bool,
+    has_upper: bool,
     is_binary: bool,
 }
 
@@ -20,6 +21,7 @@ impl<'a> Declared<'a> {
         Self {
             place,
             has_lower: false,
+            has_upper: false,
             is_binary: false,
         }
     }
@@ -100,13 +102,19 @@ impl<'a> Reader<'a, '_> {
     }
 
     fn limit(&mut self, column: usize, comparison: Comparison, (token, value): (&'a str, f64)) {
-        let program = &mut self.builder.program;
-        comparison.limit(
-            value,
+        let (program, declared) = (&mut self.builder.program, &mut self.declared[column]);
+        let (lower, upper) = (
             &mut program.column_lower[column],
             &mut program.column_upper[column],
         );
-        self.declared[column].has_lower |= comparison != Comparison::AtMost;
+        let before = (*lower, *upper);
+        comparison.limit(value, lower, upper);
+        if declared.has_lower && *lower < before.0 || declared.has_upper && *upper > before.1 {
+            let cause = "this bound replaces an earlier and tighter one";
+            self.findings.warn(Some(declared.place), cause);
+        }
+        declared.has_lower |= comparison != Comparison::AtMost;
+        declared.has_upper |= comparison != Comparison::AtLeast;
         self.oversized.note(Place::Bound, token, value);
     }
 }

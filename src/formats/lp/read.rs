@@ -154,6 +154,11 @@ impl<'a> Reader<'a, '_> {
                 "a minus must be written `-`, not as a dash",
             ));
         }
+        if looks_like_algebra(name) {
+            let cause = "this is read as one variable's name; an LP file has no brackets around sums, \
+                         no division and no typeset minus";
+            self.findings.warn(Some(name), cause);
+        }
         let column = self.builder.add_continuous(name, 0.0, 0.0, f64::INFINITY);
         self.column_index.insert(name, column);
         self.declared.push(Declared::new(name));
@@ -213,6 +218,15 @@ impl<'a> Reader<'a, '_> {
         self.oversized.record(program);
         self.builder
     }
+}
+
+/// As do `(x` and `y)` in `2(x + y)`, `x/2`, and `x−y` with a typeset minus.
+fn looks_like_algebra(name: &str) -> bool {
+    let count = |bracket: u8| name.bytes().filter(|&byte| byte == bracket).count();
+    let is_divisor = |(_, divisor): (&str, &str)| number::parse(divisor).is_some();
+    count(b'(') != count(b')')
+        || name.split_once('/').is_some_and(is_divisor)
+        || !name.is_ascii() && name.contains(TYPESET_MINUS)
 }
 
 /// The section whose header is spelled at `lexer`, and the lexer past that header.

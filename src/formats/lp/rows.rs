@@ -6,6 +6,7 @@ use super::read::Reader;
 use crate::formats::fault::{Fault, Parsed};
 use crate::formats::number;
 use crate::formats::oversized::Place;
+use crate::model::sum_of_terms;
 
 impl<'a> Reader<'a, '_> {
     pub(super) fn objective(&mut self) -> Parsed<()> {
@@ -28,7 +29,7 @@ impl<'a> Reader<'a, '_> {
         program.offset = constant;
         for &(column, cost) in &self.terms {
             (self.oversized).note_sum(Place::Cost(column), program.cost[column], cost);
-            program.cost[column] += cost;
+            program.cost[column] = sum_of_terms(program.cost[column], cost);
         }
         Ok(())
     }
@@ -97,7 +98,7 @@ impl<'a> Reader<'a, '_> {
         self.terms.dedup_by(|next, kept| {
             if next.0 == kept.0 {
                 (self.oversized).note_sum(Place::Entry(row, kept.0), kept.1, next.1);
-                kept.1 += next.1;
+                kept.1 = sum_of_terms(kept.1, next.1);
             }
             next.0 == kept.0
         });

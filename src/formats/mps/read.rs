@@ -13,7 +13,7 @@ use crate::formats::fault::{Fault, Findings, Parsed, quoted};
 use crate::formats::number;
 use crate::formats::oversized::{Oversized, Place};
 use crate::formats::triplets::Triplets;
-use crate::model::{Program, ProgramBuilder, Sense};
+use crate::model::{Program, ProgramBuilder, Sense, sum_of_terms};
 
 /// What a name in ROWS stands for.
 #[derive(Clone, Copy, Debug)]
@@ -230,7 +230,7 @@ impl<'a> Reader<'a> {
                         self.findings.warn(None, REPEATED_ENTRIES);
                         (self.oversized).note_sum(Place::Cost(column as usize), *cost, value);
                     }
-                    *cost += value;
+                    *cost = sum_of_terms(*cost, value);
                     self.oversized
                         .note(Place::Cost(column as usize), token, value);
                 }
