@@ -140,3 +140,10 @@ def test_options(capfd):
 def test_bad_input_is_named(arguments, words):
     with pytest.raises(ValueError, match=words):
         perron.milp(**{"c": [1, 2]} | arguments)
+
+
+@pytest.mark.parametrize("form", [np.array, sparse.csc_array])
+@pytest.mark.parametrize(("entry", "side", "most"), [(0.1 + 0.2 - 0.3, 0, 5), (1e-17, 3e-17, 3)])
+def test_rounding_residue_is_dropped_but_a_tiny_entry_holds(form, entry, side, most):
+    found = perron.milp([-1], integrality=1, bounds=(1, 5), constraints=(form([[entry]]), 0, side))
+    assert found.fun == -most

@@ -14,6 +14,9 @@ Numbers: TypeAlias = NDArray[np.float64]
 # Dense, or else whether it is stored by row, its starts, its indices and its values.
 Entries: TypeAlias = Numbers | tuple[bool, NDArray[Any], NDArray[Any], Numbers]
 
+_LARGEST_RESIDUE = 1e-10
+_RESIDUE_BITS = 6
+
 
 class SparseLike(Protocol):
     """A SciPy sparse array or matrix."""
@@ -83,6 +86,24 @@ def matrix(name: str, values: Any) -> tuple[Entries, tuple[int, ...]]:  # noqa: 
     indices = np.ascontiguousarray(values.indices[: starts[-1]], kind)
     entries = numbers(name, values.data[: starts[-1]])
     return (values.format == "csr", starts, indices, entries), values.shape
+
+
+def without_residue(values: Numbers) -> Numbers:
+    """Drops what rounding left of a zero, as in `0.1 + 0.2 - 0.3`, for callers whose usual
+    solvers drop all tiny entries. Residue has only a few bits; a tiny number that is meant has all.
+    """
+    is_tiny = np.abs(values) < _LARGEST_RESIDUE
+    if np.count_nonzero(is_tiny) + np.count_nonzero(values) == values.size:
+        return values
+    leading = np.frexp(values)[0] * 2**_RESIDUE_BITS
+    return np.where(is_tiny & (leading == np.round(leading)), 0.0, values)
+
+
+def rows_without_residue(given: Rows) -> Rows:
+    if isinstance(given.entries, tuple):
+        by_row, starts, indices, values = given.entries
+        return given._replace(entries=(by_row, starts, indices, without_residue(values)))
+    return given._replace(entries=without_residue(given.entries))
 
 
 def bounds(given: Any, length: int) -> tuple[Numbers, Numbers]:  # noqa: ANN401

@@ -73,13 +73,13 @@ def milp(
     The result's `status` is 0 for optimal, 1 for a limit, 2 for infeasible, 3 for unbounded
     and 4 for anything else. Without a solution, `x`, `fun` and the `mip_` fields are `None`.
     """
-    cost = _arrays.vector("c", c)
+    cost = _arrays.without_residue(_arrays.vector("c", c))
     if cost.size == 0:
         raise ValueError("`c` is empty")
     kinds = _arrays.vector("integrality", 0 if integrality is None else integrality, cost.size)
     settings, display = _settings(options or {})
     if kinds.max() <= 1:
-        model = Model(cost, integrality=kinds, bounds=bounds, constraints=constraints)
+        model = _model(cost, kinds, bounds, constraints)
     else:
         model = _with_switches(cost, kinds, bounds, constraints)
         _hide_switches(settings, kinds)
@@ -101,6 +101,15 @@ def _settings(options: Mapping[str, Any]) -> tuple[dict[str, Any], bool]:
     return settings, display
 
 
+def _model(
+    cost: Numbers, kinds: Numbers, bounds: BoundsLike | None, constraints: ConstraintsLike | None
+) -> Model:
+    model = Model(cost, integrality=kinds, bounds=bounds)
+    for rows in _arrays.constraints(constraints):
+        model._add(_arrays.rows_without_residue(rows))
+    return model
+
+
 def _with_switches(
     cost: Numbers, kinds: Numbers, bounds: BoundsLike | None, constraints: ConstraintsLike | None
 ) -> Model:
@@ -113,7 +122,7 @@ def _with_switches(
     if not (np.abs([lower[switched], upper[switched]]) < 1e20).all():
         raise ValueError("a semi-continuous or semi-integer variable needs finite bounds")
     widened = np.where(is_semi, lower.clip(max=0), lower), np.where(is_semi, upper.clip(0), upper)
-    model = Model(cost, integrality=kinds % 2, bounds=widened, constraints=constraints)
+    model = _model(cost, kinds % 2, widened, constraints)
     switches = model.add_variables(np.zeros(switched.size), integrality=1, bounds=(0, 1))
     starts, columns = 2 * np.arange(switched.size + 1), np.column_stack([switched, switches])
     zeros, none = np.zeros(switched.size), np.full(switched.size, np.inf)

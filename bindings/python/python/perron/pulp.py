@@ -10,7 +10,7 @@ from typing import Any, Unpack
 import numpy as np
 import pulp
 
-from perron import _solving, _terms
+from perron import _arrays, _solving, _terms
 from perron._model import Model
 from perron._solving import Options, Solution
 
@@ -43,7 +43,8 @@ class PERRON(pulp.LpSolver):  # type: ignore[misc]
     """Takes the arguments that PuLP's solvers share, and the keys of `perron.Options`.
 
     `gapAbs` is accepted and has no effect, so the answer is at least as good as asked for.
-    After a solve, `problem.solverModel` is the `perron.Model`.
+    Nor has `keepFiles`, as no file is written. After a solve, `problem.solverModel` is
+    the `perron.Model`.
     """
 
     name = "PERRON"
@@ -58,6 +59,7 @@ class PERRON(pulp.LpSolver):  # type: ignore[misc]
         maxNodes: int | None = None,
         warmStart: bool = False,
         logPath: str | None = None,
+        keepFiles: bool = False,
         **options: Unpack[Options],
     ) -> None:
         if ignored := dict(options).get("options"):
@@ -117,7 +119,7 @@ class PERRON(pulp.LpSolver):  # type: ignore[misc]
         for variable, coefficient in objective.items():
             cost[collector.position(variable)] = coefficient
         model = Model(
-            cost,
+            _arrays.without_residue(cost),
             integrality=[bool(self.mip) and it.cat == pulp.LpInteger for it in variables],
             bounds=_terms.sides((it.lowBound, it.upBound) for it in variables),
             maximize=lp.sense == pulp.LpMaximize,

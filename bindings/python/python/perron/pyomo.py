@@ -2,7 +2,7 @@
 
 import contextlib
 import sys
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from os import PathLike
 from typing import Any, Self
 
@@ -13,7 +13,7 @@ from pyomo.common.collections import Bunch
 from pyomo.core.expr.symbol_map import SymbolMap
 from pyomo.repn import generate_standard_repn
 
-from perron import __version__, _solving, _terms
+from perron import __version__, _arrays, _solving, _terms
 from perron._model import Model
 from perron._solving import Solution
 
@@ -77,11 +77,13 @@ class PerronSolver:
         logfile: str | PathLike[str] | None = None,
         symbolic_solver_labels: bool = False,
         keepfiles: bool = False,
+        report_timing: bool = False,
+        suffixes: Iterable[str] = (),
     ) -> opt.SolverResults:
         """Solves the model and, unless told not to, loads the solution into it.
 
-        A linear program's `dual` and `rc` suffixes are filled. No model file is written, so
-        the last two arguments have no effect. A model that is not linear raises `ValueError`.
+        A linear program's `dual` and `rc` suffixes are filled where the model has them. The
+        last four arguments have no effect. A model that is not linear raises `ValueError`.
         """
         program = _Program(model)
         settings: dict[str, Any] = {"time_limit": timelimit, **self.options, **(options or {})}
@@ -114,6 +116,8 @@ class _Program:
     """A block's active parts as a `Model`."""
 
     def __init__(self, block: pyo.Block) -> None:
+        if not hasattr(block, "is_constructed"):
+            raise ValueError("Perron takes `pyomo.environ` models, not those of `pyomo.kernel`")
         if not block.is_constructed():
             raise ValueError("the model is abstract; solve its `create_instance()`")
         for kind in block.collect_ctypes(active=True) - _UNDERSTOOD:
@@ -139,7 +143,7 @@ class _Program:
         cost = np.zeros(len(self.variables))
         cost[positions] = goal.linear_coefs
         self.model = Model(
-            cost,
+            _arrays.without_residue(cost),
             integrality=[variable.is_integer() for variable in self.variables],
             bounds=_terms.sides(variable.bounds for variable in self.variables),
             maximize=self.sense == pyo.maximize,
