@@ -39,6 +39,8 @@ pub mod verify;
 
 mod simplex;
 
+mod exact;
+
 mod lcp;
 
 mod presolve;

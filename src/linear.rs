@@ -1,35 +1,45 @@
 //! The pipeline for a linear program: presolve, simplex, undo, verify.
 //!
 //! `verify` must accept the point or the ray against the program as written, and
-//! a status that cannot be confirmed is `Unknown`.
+//! a status that cannot be confirmed is `Unknown`. An optimum that rests on the simplex's
+//! tolerance is reconsidered.
 
-use crate::model::{Basis, Control, Duals, Phase, Problem, Program, Solution, Status};
+use crate::exact::{self, Ending, Tableau};
+use crate::model::{Basis, Control, Counter, Duals, Phase, Problem, Program, Solution, Status};
 use crate::presolve::{self, Goal, Presolved, Vertex};
 use crate::simplex::{Limits, LpStatus, Simplex};
 use crate::verify;
 
+/// A gain of less than this share of the objective is no correction.
+const NOTABLE_GAIN: f64 = 1e-6;
+
 /// Solves `program`, which has no integer variables.
 pub(crate) fn solve_linear(program: &Program, control: &Control) -> Solution {
     let problem = Problem::from_program(program);
-    let (solution, vertex) = solve_reduced(program, &problem, control);
+    let solution = solve_in_doubles(program, &problem, control);
+    reconsider(program, &problem, solution, control)
+}
+
+fn solve_in_doubles(program: &Program, problem: &Problem, control: &Control) -> Solution {
+    let (solution, vertex) = solve_reduced(program, problem, control);
     if let Some(solution) = solution.or_else(|| control.should_stop().then(Solution::default)) {
         return solution;
     }
-    let mut simplex = Simplex::new(&problem);
+    let mut simplex = Simplex::new(problem);
     if let Some(vertex) = vertex {
         simplex.load_statuses(&vertex.statuses);
     }
-    if let Some(solution) = solve_and_check(program, &mut simplex, control) {
+    if let Some(solution) = solve_and_check(program, &mut simplex, Limits::NONE, control) {
         return solution;
     }
     // Scaling can hide a violation that the check sees.
-    let mut unscaled = Simplex::unscaled(&problem);
+    let mut unscaled = Simplex::unscaled(problem);
     unscaled.load_statuses(simplex.statuses());
-    if let Some(solution) = solve_and_check(program, &mut unscaled, control) {
+    if let Some(solution) = solve_and_check(program, &mut unscaled, Limits::NONE, control) {
         return solution;
     }
     // Without costs the duals stay small, which gives the cleanest ray.
-    let mut costless = Simplex::new(&problem);
+    let mut costless = Simplex::new(problem);
     costless.set_costs(&vec![0.0; problem.column_count()]);
     let status = costless.solve(Limits::NONE, control);
     let ray = (status == LpStatus::Infeasible).then(|| costless.farkas_ray());
@@ -44,10 +54,90 @@ pub(crate) fn solve_linear(program: &Program, control: &Control) -> Solution {
 
 /// As [`solve_linear`], from the basis of an earlier solve.
 pub(crate) fn resume_linear(program: &Program, basis: &Basis, control: &Control) -> Solution {
-    let mut simplex = Simplex::new(&Problem::from_program(program));
+    let problem = Problem::from_program(program);
+    let mut simplex = simplex_at(&problem, basis);
+    let solution = solve_and_check(program, &mut simplex, Limits::NONE, control)
+        .unwrap_or_else(|| solve_in_doubles(program, &problem, control));
+    reconsider(program, &problem, solution, control)
+}
+
+fn simplex_at(problem: &Problem, basis: &Basis) -> Simplex {
+    let mut simplex = Simplex::new(problem);
     simplex.load_statuses(&[&basis.columns[..], &basis.rows].concat());
-    solve_and_check(program, &mut simplex, control)
-        .unwrap_or_else(|| solve_linear(program, control))
+    simplex
+}
+
+/// A slope within the tolerance adds up along a long edge. Where one is left, the simplex
+/// goes on with a far finer tolerance. A small program in doubt is also solved exactly.
+fn reconsider(
+    program: &Program,
+    problem: &Problem,
+    mut solution: Solution,
+    control: &Control,
+) -> Solution {
+    let mut is_blunt = false;
+    if let (Some(values), Some(duals)) = (&solution.values, &solution.duals)
+        && !control.timed(Phase::Verify, || {
+            verify::is_sharp(program, values, &duals.rows)
+        })
+    {
+        is_blunt = true;
+        let mut simplex = simplex_at(problem, &duals.basis);
+        simplex.magnify_costs();
+        let limits = Limits {
+            iterations: 100 + problem.row_count() as u64,
+            ..Limits::NONE
+        };
+        let finer = solve_and_check(program, &mut simplex, limits, control);
+        solution = better(program, solution, finer, control);
+    }
+    let work = match solution.status {
+        Status::Optimal if is_blunt || exact::is_badly_scaled(problem) => exact::CONFIRMING_WORK,
+        Status::Unknown if solution.reason.is_some() => exact::DECIDING_WORK,
+        _ => return solution,
+    };
+    let exact = Tableau::new(problem, work).and_then(|it| solve_exactly(program, it, control));
+    better(program, solution, exact, control)
+}
+
+/// `first` is optimal or unknown. Both have passed their checks.
+fn better(
+    program: &Program,
+    first: Solution,
+    second: Option<Solution>,
+    control: &Control,
+) -> Solution {
+    let (Some(value), Some(second)) = (first.objective, &second) else {
+        return second.unwrap_or(first);
+    };
+    let gain = match (second.status, second.objective) {
+        (Status::Unbounded, _) => f64::INFINITY,
+        (_, Some(other)) => program.sense.sign() * (value - other),
+        _ => 0.0,
+    };
+    control.add(
+        Counter::Corrections,
+        u64::from(gain > NOTABLE_GAIN * value.abs()),
+    );
+    if gain > 0.0 { second.clone() } else { first }
+}
+
+fn solve_exactly(program: &Program, mut tableau: Tableau, control: &Control) -> Option<Solution> {
+    match tableau.solve(control) {
+        Ending::Optimal => {
+            let (values, (mut reduced_costs, statuses)) = (tableau.values(), tableau.prices());
+            let vertex = Vertex {
+                duals: reduced_costs.split_off(values.len()),
+                values,
+                reduced_costs,
+                statuses,
+            };
+            optimal(program, &vertex)
+        }
+        Ending::Infeasible(ray) => infeasible(program, &ray),
+        Ending::Unbounded(ray) => unbounded(program, &tableau.values(), &ray),
+        Ending::GaveUp => None,
+    }
 }
 
 /// The answer by way of presolve, if it passes the check, and the vertex that was restored.
@@ -88,13 +178,14 @@ fn vertex_of(simplex: &Simplex) -> Vertex {
 fn solve_and_check(
     program: &Program,
     simplex: &mut Simplex,
+    limits: Limits,
     control: &Control,
 ) -> Option<Solution> {
-    let status = simplex.solve(Limits::NONE, control);
+    let status = simplex.solve(limits, control);
     control.timed(Phase::Verify, || match status {
         LpStatus::Optimal => optimal(program, &vertex_of(simplex)),
         LpStatus::Infeasible => infeasible(program, simplex.farkas_ray()),
-        LpStatus::Unbounded => unbounded(program, simplex),
+        LpStatus::Unbounded => unbounded(program, simplex.values(), simplex.primal_ray()),
         LpStatus::Interrupted => Some(Solution::default()),
         LpStatus::Cutoff | LpStatus::IterationLimit | LpStatus::Failed => None,
     })
@@ -141,11 +232,11 @@ fn infeasible(program: &Program, ray: &[f64]) -> Option<Solution> {
     })
 }
 
-fn unbounded(program: &Program, simplex: &Simplex) -> Option<Solution> {
-    verify::check(program, simplex.values()).ok()?;
-    verify::proves_unbounded(program, simplex.primal_ray()).then(|| Solution {
+fn unbounded(program: &Program, values: &[f64], ray: &[f64]) -> Option<Solution> {
+    verify::check(program, values).ok()?;
+    verify::proves_unbounded(program, ray).then(|| Solution {
         status: Status::Unbounded,
-        ray: Some(simplex.primal_ray().to_vec()),
+        ray: Some(ray.to_vec()),
         ..Solution::default()
     })
 }

@@ -3,6 +3,7 @@
 mod answer;
 mod lattice;
 mod limbs;
+mod review;
 mod small_rows;
 #[cfg(test)]
 mod tests;
@@ -76,6 +77,7 @@ impl<'a> Run<'a> {
         }
         let solution = self.search(program, f64::INFINITY)?;
         let solution = wide_objective::finish(self, program, solution)?;
+        let solution = answer::without_noise(program, solution, self.options.gap);
         Ok(answer::without_unearned_proof(program, solution))
     }
 
@@ -106,10 +108,14 @@ impl<'a> Run<'a> {
             }
             None => self.settle(&ledger)?,
         };
-        match is_unbounded {
-            true => answer::infeasible_or_unbounded(self, program),
-            false => Ok(referee.answer(&ledger)),
-        }
+        let answer = match is_unbounded {
+            true => answer::infeasible_or_unbounded(self, program)?,
+            false => referee.answer(&ledger),
+        };
+        Ok(match self.options.method {
+            Method::Auto => review::review(self, program, (&referee, &ledger), answer),
+            Method::Paper => answer,
+        })
     }
 
     /// Searches the ledger's problem. Returns whether its relaxation has no least value.

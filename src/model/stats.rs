@@ -53,6 +53,7 @@ table!(Counter {
     OrbitalFixings => "orbital_fixings",
     Restarts => "restarts",
     Solutions => "solutions",
+    Corrections => "corrections",
 });
 
 /// Where a solve spent its effort. The labels describe the engine's insides and

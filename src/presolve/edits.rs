@@ -20,6 +20,9 @@ impl Row {
     fn add_term(&mut self, column: &Column, coefficient: f64) {
         self.activity.add(column.range(coefficient));
         self.reach = self.reach.max(column.width(coefficient));
+        if !column.integer {
+            self.leverage = self.leverage.max(coefficient.abs());
+        }
     }
 
     /// Moves a constant term of the sum over to the sides.

@@ -3,6 +3,9 @@
 use super::activity::{Activity, EXACT, Sum, is_whole, scaled};
 use crate::model::tolerance::{EQUAL, FEASIBILITY, INTEGRALITY, NOISE, PRIMAL, WIDEST_ROUNDING};
 
+/// The error that a continuous column's bound may have if it comes from a row.
+const BOUND_ERROR: f64 = 1e-8;
+
 #[derive(Clone, Copy, Debug)]
 pub(super) struct Row {
     pub lower: f64,
@@ -15,6 +18,8 @@ pub(super) struct Row {
     /// The largest coefficient, but at most 1, so that tolerances do not swallow a
     /// row of tiny numbers.
     pub unit: f64,
+    /// The largest coefficient of a continuous column, which magnifies the error in its bounds.
+    pub leverage: f64,
     /// Whole numbers over integer columns: the row must hold exactly.
     pub whole: bool,
     pub alive: bool,
@@ -31,8 +36,12 @@ impl Row {
         let size = |side: f64| if side.is_finite() { side.abs() } else { 0.0 };
         let scale = size(lower).max(size(upper));
         let (mut whole, mut largest, mut reach) = (scale < EXACT, 0.0, 0.0);
+        let mut leverage = 0.0;
         for (column, value) in terms {
             let column = &columns[column];
+            if !column.integer && value.abs() > leverage {
+                leverage = value.abs();
+            }
             activity.add(column.range(value));
             whole = whole && column.integer && is_whole(value);
             // Plain comparisons: `max` must look out for NaN, which is slow.
@@ -55,6 +64,7 @@ impl Row {
             reach,
             scale,
             unit: if largest > 0.0 { largest.min(1.0) } else { 1.0 },
+            leverage,
             whole,
             alive: true,
         }
@@ -156,7 +166,14 @@ impl Row {
     /// A whole value is ruled out only by a violation beyond this.
     #[inline]
     pub fn allowance(&self) -> f64 {
-        FEASIBILITY * self.unit + self.noise()
+        FEASIBILITY * self.unit + BOUND_ERROR * self.leverage + self.noise()
+    }
+
+    /// Whether a bound for `column`, from sums of this size, would be accurate enough to keep.
+    #[inline]
+    pub fn can_bound(&self, column: &Column, coefficient: f64, size: f64) -> bool {
+        column.integer
+            || f64::EPSILON * self.scale.max(size) <= 0.1 * BOUND_ERROR * coefficient.abs()
     }
 
     /// The greatest whole value for a column with this coefficient that the row

@@ -11,6 +11,9 @@ use crate::model::BasisStatus;
 /// A pivot must be this share of the largest entry in its row or in its column.
 pub(super) const PIVOT_THRESHOLD: f64 = 0.01;
 
+/// Rounding in a number of this size is about the feasibility tolerance.
+const LARGEST_PRODUCT: f64 = 1e9;
+
 /// One substitution may add this many more entries than it removes.
 const MOST_LINEAR_GROWTH: usize = 10;
 
@@ -148,12 +151,19 @@ fn stays_sparse(
     fill <= allowed
 }
 
-/// Whether eliminating `column` keeps every whole row whole and free of rounding.
+/// Whether eliminating `column` keeps every whole row whole and free of rounding, and makes
+/// no number in an integer program so large that it buries the others.
 pub(super) fn stays_exact(workspace: &Workspace, row: usize, column: usize, pivot: f64) -> bool {
-    if !workspace.columns[column].integer {
-        return true;
-    }
     let (equation, matrix) = (&workspace.rows[row], &workspace.matrix);
+    if workspace.goal == Goal::Linear {
+        return true;
+    } else if !workspace.columns[column].integer {
+        let growth = matrix.rows.largest(row).max(equation.scale) / pivot.abs();
+        let fits = |(target, value): (usize, f64)| {
+            target == row || value.abs() * growth <= LARGEST_PRODUCT
+        };
+        return matrix.columns.terms(column).all(fits);
+    }
     let largest = matrix.rows.largest(row).max(equation.lower.abs());
     // Well short of the limit, which leaves room for the entries that these join.
     let fits = |(target, value): (usize, f64)| {

@@ -25,6 +25,20 @@ pub(super) fn settle(ledger: &Ledger, point: &[f64], control: &Control) -> bool 
     ledger.offer(&values) != Verdict::Rejected || problem.objective(&values) > ledger.cutoff()
 }
 
+/// `side` less the sum of these products, in twice the precision: they may be so large that
+/// a plain sum loses more than the continuous terms are worth.
+fn side_less(side: f64, products: impl Iterator<Item = (f64, f64)>) -> f64 {
+    let (mut sum, mut lost) = (side, 0.0);
+    for (a, x) in products.filter(|_| side.is_finite()) {
+        let term = -a * x;
+        let next = sum + term;
+        let added = next - sum;
+        lost += (sum - (next - added)) + (term - added) + (-a).mul_add(x, -term);
+        sum = next;
+    }
+    sum + lost
+}
+
 /// Each integer keeps its place, as a variable that is zero and in no row.
 fn continuous_part(problem: &Problem, point: &[f64]) -> Result<Program> {
     let mut builder = Program::builder(Sense::Minimize);
@@ -38,13 +52,14 @@ fn continuous_part(problem: &Problem, point: &[f64]) -> Result<Program> {
     }
     for i in 0..problem.row_count() {
         let fixed = problem.rows.entries(i).filter(|&(j, _)| problem.integer[j]);
-        let constant: f64 = fixed.map(|(j, a)| a * point[j]).sum();
-        let (lower, upper) = (problem.row_lower[i], problem.row_upper[i]);
+        let fixed = fixed.map(|(j, a)| (a, point[j]));
+        let [lower, upper] =
+            [problem.row_lower[i], problem.row_upper[i]].map(|side| side_less(side, fixed.clone()));
         let terms = problem
             .rows
             .entries(i)
             .filter(|&(j, _)| !problem.integer[j]);
-        builder.add_row("", lower - constant, upper - constant, terms);
+        builder.add_row("", lower, upper, terms);
     }
     builder.build()
 }

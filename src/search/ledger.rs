@@ -152,6 +152,10 @@ impl<'a> Ledger<'a> {
     }
 
     /// The relative gap at which the search may stop.
+    pub fn ceiling(&self) -> f64 {
+        self.ceiling
+    }
+
     pub fn gap(&self) -> f64 {
         self.gap
     }

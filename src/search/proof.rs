@@ -110,7 +110,13 @@ impl Proof {
             // taken as zero: no bound could otherwise be given for a free variable.
             let end = if *coefficient > 0.0 { lower } else { upper };
             let noise = tolerance::DUAL * size + 1e-2 * tolerance::EQUAL * largest;
-            if (end.abs() > far || coefficient.abs() <= error) && coefficient.abs() <= noise {
+            // A bound from branching may hold an integer, whose coefficient is then real.
+            let own_end = match (rows.integer[j], *coefficient > 0.0) {
+                (false, _) => end,
+                (true, true) => domain.lower(j),
+                (true, false) => domain.upper(j),
+            };
+            if (own_end.abs() > far || coefficient.abs() <= error) && coefficient.abs() <= noise {
                 constant.add(*coefficient * domain.clamp(j, 0.0));
                 *coefficient = 0.0;
             } else if end.is_finite() {

@@ -117,6 +117,14 @@ impl Simplex {
         self.adopt_costs();
     }
 
+    /// Makes the dual tolerance a million times finer, as far as rounding allows.
+    pub fn magnify_costs(&mut self) {
+        const FACTOR: f64 = (1 << 20) as f64;
+        self.lp.cost.iter_mut().for_each(|cost| *cost *= FACTOR);
+        self.lp.cost_scale *= FACTOR;
+        self.adopt_costs();
+    }
+
     pub(super) fn adopt_costs(&mut self) {
         self.variables.cost.clone_from(&self.lp.cost);
         (self.flags.new_costs, self.flags.costs_shifted) = (true, false);

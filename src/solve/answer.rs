@@ -12,6 +12,8 @@ use crate::verify;
 /// Doubles hold every whole number below this.
 const EXACT_LIMIT: f64 = (1u64 << 53) as f64;
 
+const NOISE_IN_VALUES: f64 = 1e-11;
+
 /// The outermost judge. The search minimises; the caller hears the program's own sense.
 pub(super) struct Referee<'a> {
     program: &'a Program,
@@ -105,6 +107,38 @@ pub(super) fn infeasible_or_unbounded(run: &Run, program: &Program) -> Result<So
         solution.reason = (!control.should_stop()).then(|| reason.into());
     }
     Ok(solution)
+}
+
+/// Takes the last-place noise off continuous values that are all but whole, which a large cost
+/// would show in the objective. The point must still pass, and may not gain by it.
+pub(super) fn without_noise(program: &Program, solution: Solution, gap: f64) -> Solution {
+    let tidy = |&x: &f64| match (x - x.round()).abs() <= NOISE_IN_VALUES {
+        true => x.round() + 0.0,
+        false => x,
+    };
+    let (Some(values), Some(old)) = (&solution.values, solution.objective) else {
+        return solution;
+    };
+    if values.iter().all(|x| tidy(x) == *x) {
+        return solution;
+    }
+    let values: Vec<f64> = values.iter().map(tidy).collect();
+    let checked = verify::check(program, &values).ok();
+    let Some(new) = checked.filter(|new| program.sense.sign() * (new - old) >= 0.0) else {
+        return solution;
+    };
+    let tidied = Solution {
+        objective: Some(new + 0.0),
+        bound: (solution.bound).map(|bound| if bound == old { new + 0.0 } else { bound }),
+        values: Some(values),
+        ..solution.clone()
+    };
+    let is_closed = tidied.gap().is_some_and(|own| own <= gap);
+    if is_closed || solution.status != Status::Optimal {
+        tidied
+    } else {
+        solution
+    }
 }
 
 /// Withdraws every claim of proof if the program that was searched may not be the source's.

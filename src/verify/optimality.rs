@@ -6,28 +6,43 @@
 use crate::model::Program;
 use crate::model::tolerance::{FEASIBILITY, PRICE_ROUNDING};
 
+/// A price under this share of its own terms, or of the least cost, leaves no doubt.
+const SHARP: f64 = 1e-10;
+
 /// Whether `duals`, one a row and in the program's own sense, are complementary to `values`.
 pub(crate) fn proves_optimal(program: &Program, values: &[f64], duals: &[f64]) -> bool {
+    let floor = FEASIBILITY * unit_of(&program.cost);
+    is_complementary(program, values, duals, (floor, PRICE_ROUNDING), |_| 1.0)
+}
+
+/// Whether they are so to within little more than rounding. A row's dual counts for what it
+/// does to the reduced costs, which beside a big M is far more than its own size.
+pub(crate) fn is_sharp(program: &Program, values: &[f64], duals: &[f64]) -> bool {
+    let costs = program.cost.iter().filter(|&&cost| cost != 0.0);
+    let least = costs.fold(f64::INFINITY, |least, cost| cost.abs().min(least));
+    let largest =
+        |row: usize| (program.rows.entries(row)).fold(0.0, |most, it| it.1.abs().max(most));
+    is_complementary(program, values, duals, (SHARP * least, SHARP), largest)
+}
+
+/// A price is taken as zero up to `floor`, or up to `share` of the terms that it sums.
+fn is_complementary(
+    program: &Program,
+    values: &[f64],
+    duals: &[f64],
+    (floor, share): (f64, f64),
+    weight_of_row: impl Fn(usize) -> f64,
+) -> bool {
     if values.len() != program.cost.len() || duals.len() != program.row_lower.len() {
         return false;
     }
-    let unit = unit_of(&program.cost);
-    let holds =
-        |price: f64, price_size: f64, value: f64, value_size: f64, lower: f64, upper: f64| {
-            let bound = if program.sense.sign() * price > 0.0 {
-                lower
-            } else {
-                upper
-            };
-            price.abs() <= (FEASIBILITY * unit).max(PRICE_ROUNDING * price_size)
-                || (value - bound).abs() <= FEASIBILITY * value_size.max(1.0)
-        };
-
-    let mut reduced: Vec<(f64, f64)> = program
-        .cost
-        .iter()
-        .map(|&cost| (cost, cost.abs()))
-        .collect();
+    // Each pair is a number and the size of its terms.
+    let holds = |price: (f64, f64), value: (f64, f64), ends: [f64; 2]| {
+        let bound = ends[usize::from(program.sense.sign() * price.0 < 0.0)];
+        price.0.abs() <= floor.max(share * price.1)
+            || price.0.is_finite() && (value.0 - bound).abs() <= FEASIBILITY * value.1.max(1.0)
+    };
+    let mut reduced: Vec<(f64, f64)> = program.cost.iter().map(|&it| (it, it.abs())).collect();
     for (row, &dual) in duals.iter().enumerate().filter(|&(_, &dual)| dual != 0.0) {
         let (mut sum, mut size) = (0.0, 0.0);
         for (j, coefficient) in program.rows.entries(row) {
@@ -36,22 +51,13 @@ pub(crate) fn proves_optimal(program: &Program, values: &[f64], duals: &[f64]) -
             sum += coefficient * values[j];
             size += (coefficient * values[j]).abs();
         }
-        if !holds(
-            dual,
-            0.0,
-            sum,
-            size,
-            program.row_lower[row],
-            program.row_upper[row],
-        ) {
+        let sides = [program.row_lower[row], program.row_upper[row]];
+        if !holds((dual * weight_of_row(row), 0.0), (sum, size), sides) {
             return false;
         }
     }
-    reduced.into_iter().zip(program.columns()).zip(values).all(
-        |(((price, size), column), &value)| {
-            holds(price, size, value, value.abs(), column.lower, column.upper)
-        },
-    )
+    let mut columns = reduced.into_iter().zip(program.columns()).zip(values);
+    columns.all(|((price, column), &x)| holds(price, (x, x.abs()), [column.lower, column.upper]))
 }
 
 /// What prices are measured against: 1, or the costs where those are typically below

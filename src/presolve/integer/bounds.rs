@@ -29,7 +29,8 @@ pub(in crate::presolve) fn apply(workspace: &mut Workspace, row: usize) -> Outco
         let (state, old) = (&workspace.rows[row], workspace.columns[column]);
         let width = old.width(value);
         let may_gain = width.is_infinite() || width > state.room_above().min(state.room_below());
-        if may_gain && (old.integer || workspace.stage == Stage::Bounds) {
+        let is_due = old.integer || workspace.stage == Stage::Bounds;
+        if may_gain && is_due && state.can_bound(&old, value, 0.0) {
             let (lower, upper) = state.bounds_for(&old, value, state.range_left_to(&old, value));
             let lower = if is_worthwhile(&old, lower, -1.0) {
                 lower

@@ -168,10 +168,15 @@ impl Trial {
     fn scan(&mut self, workspace: &Workspace, row: usize) -> bool {
         let state = &workspace.rows[row];
         let [below, above] = self.squeezes[row].rooms;
+        let first_rooms = Squeeze::of(state)
+            .rooms
+            .into_iter()
+            .filter(|it| it.is_finite());
+        let size = first_rooms.fold(0.0, f64::max);
         self.ticks += workspace.matrix.rows.len(row);
         for (column, value) in workspace.matrix.rows.terms(row) {
             let old = self.column(workspace, column);
-            if old.width(value) <= above.min(below) {
+            if old.width(value) <= above.min(below) || !state.can_bound(&old, value, size) {
                 continue;
             }
             // Each room is measured from one bound, and moves the other.

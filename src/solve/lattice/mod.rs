@@ -8,6 +8,7 @@
 
 mod basis;
 
+use crate::exact;
 use crate::model::tolerance::NOISE;
 use crate::model::{Control, Problem, SparseMatrix};
 use crate::search::{self, Ledger, Outcome, Plan, Scope};
@@ -53,6 +54,10 @@ pub(super) fn try_briefly(ledger: &Ledger, plan: &Plan, control: &Control) -> Op
     plan.work_limit = LATTICE_WORK[usize::from(ledger.value().is_infinite())];
     let trial = ledger.nested(&changed, &lift, Scope::Part);
     let outcome = search::presolve_and_run(&trial, &plan, control);
+    // Each new cost mixes the old ones, so small ones may be lost: the bound is not taken.
+    if ledger.value().is_finite() && exact::is_spread(&problem.cost) {
+        return None;
+    }
     is_over(&trial, &outcome).then_some(outcome)
 }
 

@@ -15,7 +15,7 @@ use crate::model::{Control, Method, Options, Solution, Status};
 use crate::search;
 use crate::solve::Run;
 
-const COLUMNS: [&str; 12] = [
+const COLUMNS: [&str; 13] = [
     "models",
     "optimal",
     "infeasible",
@@ -28,6 +28,7 @@ const COLUMNS: [&str; 12] = [
     "dense",
     "orbits",
     "repeated",
+    "corrected",
 ];
 
 /// Only branching on unbounded integers takes this many nodes, or this long.
@@ -109,7 +110,8 @@ fn trial(seed: u64, is_shown: bool) -> Result<[bool; COLUMNS.len()], String> {
     let is_repeated = options.deterministic && answer.nodes > 1 && !is_unproven;
     if is_repeated {
         let again = run()?;
-        if (again.nodes, &again.values) != (answer.nodes, &answer.values) {
+        let is_in_time = again.seconds < TIME_LIMIT.as_secs_f64();
+        if is_in_time && (again.nodes, &again.values) != (answer.nodes, &answer.values) {
             return Err(format!(
                 "{} nodes, but {} on a second run",
                 answer.nodes, again.nodes
@@ -117,6 +119,9 @@ fn trial(seed: u64, is_shown: bool) -> Result<[bool; COLUMNS.len()], String> {
         }
     }
     let has_counted = |label: &str| answer.stats.counts.iter().any(|count| count.0 == label);
+    if has_counted("corrections") {
+        println!("seed {seed}: corrected by the second opinion");
+    }
     Ok([
         true,
         status == Status::Optimal,
@@ -130,6 +135,7 @@ fn trial(seed: u64, is_shown: bool) -> Result<[bool; COLUMNS.len()], String> {
         has_counted("dense_nodes"),
         has_counted("orbital_fixings"),
         is_repeated,
+        has_counted("corrections"),
     ])
 }
 
@@ -169,10 +175,13 @@ fn seeded_models_agree_with_the_exact_oracle() {
         dense,
         orbits,
         repeated,
+        corrected,
     ] = counts[KINDS.len()];
     if models >= 1000 {
         assert!(100 * unproven < models && 20 * no_oracle < models);
         assert!(10 * branched > models && 10 * cut > models && 10 * dense > models);
         assert!(500 * orbits > models && 20 * repeated > models);
+        // The second opinion must not hide a fault that larger models would suffer.
+        assert!(500 * corrected < models);
     }
 }

@@ -5,20 +5,20 @@ use std::io::Write;
 use crate::formats;
 use crate::model::{BasisStatus, Method, Options, Program, Solution, Status};
 
-fn read(extension: &str, text: &str) -> Program {
+pub fn read(extension: &str, text: &str) -> Program {
     let suffix = format!(".{extension}");
     let file = tempfile::Builder::new().suffix(&suffix).tempfile().unwrap();
     std::fs::write(&file, text).unwrap();
     formats::read_program(file.path(), None).unwrap()
 }
 
-fn solve(program: &Program, method: Method) -> Solution {
+pub fn solve(program: &Program, method: Method) -> Solution {
     let options = Options::builder().method(method).threads(1);
     crate::solve(program, &options.build().unwrap()).unwrap()
 }
 
 /// `optimum` is `None` for an infeasible model. The paper's method runs where it can.
-fn expect(extension: &str, text: &str, optimum: Option<f64>) {
+pub fn expect(extension: &str, text: &str, optimum: Option<f64>) {
     let program = read(extension, text);
     let fits_paper = crate::solve::answer::check_fits_paper(&program).is_ok();
     let in_order = Options::builder().threads(2).deterministic(true);

@@ -64,8 +64,11 @@ pub fn judge(model: &Model, truth: &Truth, answer: &Solution, gap: f64) -> Resul
         (objective - offset - terms.sum::<f64>()).abs() <= 1e-14 * size,
         "the objective is not that of the values"
     );
+    // Rounding in a continuous value, times its cost.
+    let reals = model.variables.iter().filter(|v| !v.integer);
+    let noise: f64 = reals.map(|v| 1e-12 * number(v.cost).abs()).sum();
     require!(
-        !is_least || objective >= best - slack,
+        !is_least || model.has_wide_tolerance || objective >= best - slack - noise,
         "the tolerance was used to beat {}",
         sign * best
     );

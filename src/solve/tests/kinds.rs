@@ -27,6 +27,7 @@ pub const KINDS: &[Kind] = &[
     ("unbounded equations", Maker::equations),
     ("infeasible or unbounded", Maker::open),
     ("empty and tiny", Maker::tiny),
+    ("big M on continuous", Maker::magnified),
 ];
 
 const BINARY: [Option<i128>; 2] = [Some(0), Some(1)];
@@ -219,6 +220,43 @@ impl Maker {
             self.model.row(None, Some(big - lengths[a]), before);
             self.model.row(None, Some(-lengths[b]), after);
         }
+    }
+
+    /// Rows through a whole point, with big coefficients on any variable, and far bounds.
+    fn magnified(&mut self) {
+        let (integers, big, mut point) = (self.within(0, 3), self.big_m(), Vec::new());
+        for j in 0..integers + self.within(2, 3) {
+            let (cost, is_integer) = (self.within(-9, 9), j < integers);
+            let uppers = [
+                Some(1),
+                Some(100),
+                Some(1_000_000),
+                Some(1_000_000_000),
+                None,
+            ];
+            let upper = uppers[if is_integer {
+                0
+            } else {
+                self.random.usize(..5)
+            }];
+            self.model.add(cost, [Some(0), upper], is_integer);
+            point.push(self.within(0, upper.unwrap_or(50).min(50)));
+        }
+        for _ in 0..self.within(2, 4) {
+            let mut terms = Vec::new();
+            for j in 0..point.len() {
+                let (is_big, small) = (self.one_in(4), self.within(-5, 5));
+                terms.push((j, if is_big { small.signum() * big } else { small }));
+            }
+            let sum: i128 = terms.iter().map(|&(j, a)| a * point[j]).sum();
+            let slack = self.within(0, 3);
+            match self.random.u32(..4) {
+                0 => self.model.row(Some(sum - slack), None, terms),
+                1 => self.model.row(None, Some(sum + slack), terms),
+                _ => self.model.row(Some(sum), Some(sum), terms),
+            }
+        }
+        self.model.has_wide_tolerance = true;
     }
 
     /// Rows in which the last digits of long coefficients decide.

@@ -6,4 +6,5 @@ mod judge;
 mod kinds;
 mod model;
 mod oracle;
+mod strained;
 mod tableau;

@@ -34,6 +34,8 @@ pub struct Model {
     pub maximise: bool,
     /// Set where the rows were built to have no whole solution.
     pub is_known_infeasible: bool,
+    /// Set where continuous terms are so large that their tolerance exceeds other terms.
+    pub has_wide_tolerance: bool,
     /// Set where the rows were built around this solution.
     pub planted: Option<Vec<i128>>,
 }

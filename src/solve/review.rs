@@ -1,0 +1,102 @@
+//! A second opinion on an answer that rests on tolerances which the model's numbers strain.
+//!
+//! A small program is searched again in [`exact`] arithmetic. One of any size that was
+//! found infeasible is searched again without presolve and cuts. Both are brief, unless they
+//! find a solution that the first search had ruled out, which voids its proof.
+
+use super::Run;
+use super::answer::Referee;
+use crate::exact::{self, TreeEnd};
+use crate::linear::solve_linear;
+use crate::model::{Counter, Problem, Program, Solution, Status};
+use crate::search::{self, Judge, Ledger, Verdict};
+
+/// The ticks of the search without presolve, and those for each entry of the matrix.
+const PLAIN_WORK: u64 = 2_000_000;
+const PLAIN_WORK_AN_ENTRY: u64 = 1000;
+/// Over integers of a narrower range, every bound is safe against rounding.
+const WIDE_RANGE: f64 = 1e6;
+
+/// Passes on only the solutions that beat the first search's.
+struct Relay<'a> {
+    referee: &'a Referee<'a>,
+    first: &'a Ledger<'a>,
+}
+
+impl Judge for Relay<'_> {
+    fn check(&self, values: &[f64]) -> Option<f64> {
+        self.referee.check(values)
+    }
+
+    fn improved(&self, values: &[f64]) {
+        self.first.offer(values);
+    }
+}
+
+/// `answer`, which came from the ledger `first`, or what should stand in its place.
+pub(super) fn review(
+    run: &Run,
+    program: &Program,
+    (referee, first): (&Referee, &Ledger),
+    answer: Solution,
+) -> Solution {
+    let (problem, control) = (first.problem(), run.control);
+    let is_claim = matches!(answer.status, Status::Optimal | Status::Infeasible);
+    let is_due = answer.reason.is_some() || is_claim && is_strained(problem);
+    if !is_due || program.rounded_input.is_some() || control.should_stop() {
+        return answer;
+    }
+    let relay = Relay { referee, first };
+    let second = Ledger::new(problem, first.gap(), &relay).with_ceiling(first.ceiling());
+    if let Some(values) = &answer.values {
+        second.offer(values);
+    }
+    let ruled_out = second.cutoff();
+    let is_disproved = || is_claim && second.value().is_finite() && second.value() <= ruled_out;
+    let work = match is_claim {
+        true => exact::CONFIRMING_WORK,
+        false => exact::DECIDING_WORK,
+    };
+    let offer = |values: &[f64]| second.offer(values) != Verdict::Rejected;
+    let end = exact::search(problem, work, || second.cutoff(), offer, control);
+    let mut plan = run.plan.after(0);
+    (plan.use_cuts, plan.use_specialists) = (false, false);
+    if end == TreeEnd::Exhausted {
+        second.close();
+    } else if answer.status == Status::Infeasible {
+        let entries = problem.rows.entry_count() as u64;
+        let brief = plan.for_part(PLAIN_WORK + PLAIN_WORK_AN_ENTRY * entries);
+        search::run(&second, &brief, control);
+    }
+    if end == TreeEnd::Unbounded
+        && second.value().is_finite()
+        && solve_linear(&program.clone().into_relaxation(), control).status == Status::Unbounded
+    {
+        control.add(Counter::Corrections, 1);
+        return Solution {
+            status: Status::Unbounded,
+            ..Solution::default()
+        };
+    }
+    if is_disproved() {
+        control.add(Counter::Corrections, 1);
+        if !second.is_settled() {
+            search::run(&second, &plan, control);
+        }
+    } else if is_claim || !second.is_settled() {
+        return answer;
+    }
+    let mut revised = referee.answer(&second);
+    if !second.is_settled() && !control.should_stop() {
+        let reason = || "the model's numbers are too far apart in size for a proof".into();
+        revised.reason.get_or_insert_with(reason);
+    }
+    revised
+}
+
+fn is_strained(problem: &Problem) -> bool {
+    let is_narrow_integer = |j: usize| {
+        problem.integer[j] && problem.column_upper[j] - problem.column_lower[j] < WIDE_RANGE
+    };
+    !(0..problem.column_count()).all(is_narrow_integer) && exact::is_badly_scaled(problem)
+}
