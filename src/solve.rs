@@ -120,7 +120,8 @@ impl<'a> Run<'a> {
 
     /// Searches the ledger's problem. Returns whether its relaxation has no least value.
     fn settle(&self, ledger: &Ledger) -> Result<bool> {
-        let (plan, control) = (&self.plan, self.control);
+        let (plan, control) = (&mut self.plan.clone(), self.control);
+        plan.use_cuts &= !ledger.problem().has_huge_mixed_row();
         if self.options.method == Method::Paper {
             control.timed(Phase::Search, || search::paper::run(ledger, plan, control))?;
             return Ok(false);

@@ -44,6 +44,17 @@ impl Problem {
         problem
     }
 
+    /// Whether a row with a continuous variable has integer terms so large that their
+    /// rounding is worth more than its tolerance. Presolve and cuts are then unsafe.
+    pub fn has_huge_mixed_row(&self) -> bool {
+        const HUGE: f64 = 1e12;
+        (0..self.row_count()).any(|i| {
+            let mut entries = self.rows.entries(i);
+            (entries.clone()).any(|(j, a)| a.abs() >= HUGE && self.integer[j])
+                && entries.any(|(j, _)| !self.integer[j])
+        })
+    }
+
     pub fn round_sides_if_whole(&mut self, row: usize) {
         let sides = [self.row_lower[row], self.row_upper[row]];
         let has_terms = !self.rows.range(row).is_empty();

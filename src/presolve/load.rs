@@ -16,9 +16,6 @@ use crate::model::{Control, Problem};
 const TICKS_PER_ITEM: usize = 100;
 const BASE_TICKS: usize = 1_000_000;
 
-/// Beside an integer's coefficient of this size, rounding is worth more than the tolerance.
-const HUGE_IN_MIXED_ROW: f64 = 1e12;
-
 /// Any number of whole terms up to this add up exactly.
 const SMALL_TERM: f64 = (1 << 20) as f64;
 
@@ -26,7 +23,8 @@ impl<'a> Workspace<'a> {
     pub fn new(problem: &Problem, goal: Goal, control: &'a Control) -> Outcome<Self> {
         let (row_count, column_count) = (problem.row_count(), problem.column_count());
         let size = row_count + column_count + problem.rows.entry_count();
-        let is_safe = goal == Goal::Linear || !has_huge_row(problem);
+        let is_safe =
+            goal == Goal::Linear || !(has_huge_whole_row(problem) || problem.has_huge_mixed_row());
         let mut clock = Effort::new(0, control);
         let mut trail = Trail::new(goal);
         let mut offset = problem.offset;
@@ -133,17 +131,17 @@ fn load_column(problem: &Problem, j: usize, goal: Goal) -> Outcome<Column> {
     })
 }
 
-/// Whether some row's integer terms, which earn no tolerance, are too large to compute
-/// with. Such a problem is left as it is.
-fn has_huge_row(problem: &Problem) -> bool {
+/// Whether some row must hold exactly but is too large to compute with exactly.
+/// Such a problem is left as it is.
+fn has_huge_whole_row(problem: &Problem) -> bool {
     let is_huge = |value: &f64| value.is_finite() && value.abs() >= EXACT;
     (0..problem.row_count()).any(|i| {
-        let sides = [problem.row_lower[i], problem.row_upper[i]];
-        let mut entries = problem.rows.entries(i);
-        match entries.clone().all(|(j, _)| problem.integer[j]) {
-            true => sides.iter().any(is_huge) || entries.any(|(_, a)| is_huge(&a)),
-            false => entries.any(|(j, a)| a.abs() >= HUGE_IN_MIXED_ROW && problem.integer[j]),
-        }
+        let (index, value) = problem.rows.lane(i);
+        value
+            .iter()
+            .chain([&problem.row_lower[i], &problem.row_upper[i]])
+            .any(is_huge)
+            && index.iter().all(|&j| problem.integer[j as usize])
     })
 }
 

@@ -19,7 +19,7 @@ const MOST_DEEP_ROUNDS: usize = 6;
 
 pub(super) fn run(workspace: &mut Workspace) -> Outcome {
     drain_queues(workspace)?;
-    if workspace.goal == Goal::Integer {
+    if workspace.goal == Goal::Integer && !workspace.effort.is_exhausted() {
         // First, because a formula may be nearly all pairs.
         cliques::run(workspace);
         drain_queues(workspace)?;

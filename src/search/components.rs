@@ -107,7 +107,12 @@ pub(super) fn solve_apart(whole: &Ledger, plan: &Plan, control: &Control) -> Opt
     let seats: Vec<Seat> = components.iter().enumerate().map(seat).collect();
     // Where components can cancel one another, a share of one's value means nothing.
     let is_relative = keeps_its_sign(whole.problem()) && !whole.is_exacting();
-    let gap = if is_relative { whole.gap() } else { 0.0 };
+    // A little less than the whole's, so that rounding in the sum cannot leave that open.
+    let gap = if is_relative {
+        0.999 * whole.gap()
+    } else {
+        0.0
+    };
     let ledgers: Vec<Ledger> = (seats.iter())
         .map(|seat| Ledger::new(&seat.component.problem, gap, seat))
         .map(|ledger| {

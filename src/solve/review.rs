@@ -51,14 +51,20 @@ pub(super) fn review(
     if let Some(values) = &answer.values {
         second.offer(values);
     }
-    let ruled_out = second.cutoff();
+    let bound = answer.bound.map(|bound| program.sense.sign() * bound);
+    let ruled_out = bound.map_or(second.cutoff(), |bound| second.grid().below(bound));
     let is_disproved = || is_claim && second.value().is_finite() && second.value() <= ruled_out;
     let work = match is_claim {
         true => exact::CONFIRMING_WORK,
         false => exact::DECIDING_WORK,
     };
     let offer = |values: &[f64]| second.offer(values) != Verdict::Rejected;
-    let end = exact::search(problem, work, || second.cutoff(), offer, control);
+    // Within a gap, a claim is also wrong if only its bound is.
+    let cutoff = || match is_claim && !is_disproved() {
+        true => ruled_out,
+        false => second.cutoff(),
+    };
+    let end = exact::search(problem, work, cutoff, offer, control);
     let mut plan = run.plan.after(0);
     (plan.use_cuts, plan.use_specialists) = (false, false);
     if end == TreeEnd::Exhausted {

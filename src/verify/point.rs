@@ -22,8 +22,8 @@ const EXACT_LIMIT: f64 = (1u64 << 53) as f64;
 /// Integer variables must be within 1e-6 of whole numbers, and are rounded. A row
 /// of whole numbers over integer variables must then hold exactly. Any other row,
 /// and any bound, may be missed by 1e-6, relative to its largest continuous term
-/// where that is above 1. A row whose coefficients are all below 0.001 is first
-/// scaled up to that.
+/// where that is above 1. A row whose continuous variables, or else whose integers,
+/// all have coefficients below 0.001 is first scaled up to that.
 ///
 /// # Errors
 /// The first [`Violation`] found.
@@ -127,7 +127,7 @@ fn check_row(program: &Program, row: usize, point: &[f64]) -> Result<(), Violati
     }
     let error = magnitude * f64::EPSILON * (columns.len() + 1) as f64;
     // With an error inside the least tolerance, a sum of whole numbers has none at all.
-    let is_accurate = || error <= FEASIBILITY * least_scale(coefficients.first().unwrap_or(&1.0));
+    let is_accurate = || (coefficients.iter()).all(|a| error <= FEASIBILITY * least_scale(a));
     if plain - lower >= error && upper - plain >= error && error.is_finite()
         || lower <= plain && plain <= upper && is_accurate()
     {
@@ -153,17 +153,23 @@ fn check_close_row(program: &Program, row: usize, point: &[f64]) -> Result<(), V
         )));
     }
     // `inexact` sums the terms whose factors may have been rounded to fit a double.
-    let (mut scale, mut inexact, mut is_whole_row) = (0.0_f64, 0.0, true);
+    let (mut scales, mut inexact, mut is_whole_row) = ([0.0_f64; 2], 0.0, true);
     for (j, coefficient) in entries {
         let size = (coefficient * point[j]).abs();
-        scale = scale.max(least_scale(&coefficient));
+        let scale = &mut scales[usize::from(program.integer[j])];
+        *scale = scale.max(least_scale(&coefficient));
         if !program.integer[j] {
-            scale = scale.max(size);
+            *scale = scale.max(size);
         }
         if !(program.integer[j] && is_whole(coefficient)) {
             (inexact, is_whole_row) = (inexact + size, false);
         }
     }
+    let scale = match scales {
+        [0.0, of_integers] => of_integers,
+        // However small a row is written, its big M does not widen the tolerance.
+        [of_reals, of_integers] => of_reals.max(FEASIBILITY * of_integers),
+    };
     for (sign, side) in [
         (-1.0, program.row_lower[row]),
         (1.0, program.row_upper[row]),

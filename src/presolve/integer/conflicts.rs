@@ -52,9 +52,10 @@ impl Conflicts {
                 continue;
             };
             let terms = workspace.matrix.rows.terms(row);
-            if terms
-                .clone()
-                .all(|(column, value)| value.abs() == 1.0 && workspace.columns[column].is_binary())
+            if workspace.matrix.rows.len(row) > 0
+                && terms.clone().all(|(column, value)| {
+                    value.abs() == 1.0 && workspace.columns[column].is_binary()
+                })
             {
                 let literal = |(column, value)| 2 * column as u32 + u32::from(side * value > 0.0);
                 graph.literals.extend(terms.map(literal));

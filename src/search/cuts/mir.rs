@@ -79,10 +79,12 @@ fn split(quotient: f64) -> Option<(f64, f64)> {
     (is_usable && quotient.abs() < LARGEST_QUOTIENT).then_some((quotient.floor(), fraction))
 }
 
+/// Measured from the whole number above, so that a tiny negative weight keeps its digits:
+/// the slack of a long row has one, and a range to match.
 #[inline]
 fn rounded(weight: f64, fraction: f64) -> f64 {
-    let whole = weight.floor();
-    whole + (weight - whole - fraction).max(0.0) / (1.0 - fraction)
+    let above = weight.ceil();
+    above - ((above - weight) / (1.0 - fraction)).min(1.0)
 }
 
 fn efficacy(knapsack: &Knapsack, inside: &[usize], divisor: f64) -> f64 {

@@ -107,7 +107,9 @@ fn trial(seed: u64, is_shown: bool) -> Result<[bool; COLUMNS.len()], String> {
     if is_unproven && reason.is_none() && !is_limited {
         return Err(format!("{status} without a reason"));
     }
-    let is_repeated = options.deterministic && answer.nodes > 1 && !is_unproven;
+    // On several threads, a node limit stops at a moment that varies.
+    let is_repeated =
+        options.deterministic && (2..NODE_LIMIT).contains(&answer.nodes) && !is_unproven;
     if is_repeated {
         let again = run()?;
         let is_in_time = again.seconds < TIME_LIMIT.as_secs_f64();
@@ -137,6 +139,21 @@ fn trial(seed: u64, is_shown: bool) -> Result<[bool; COLUMNS.len()], String> {
         is_repeated,
         has_counted("corrections"),
     ])
+}
+
+#[test]
+fn seeds_that_once_failed_pass() {
+    assert_eq!(KINDS.len(), 18, "another count of kinds gives other models");
+    for (seed, fault) in [
+        (21937, "an empty row among the cliques"),
+        (47274, "components' gaps that sum to just the whole's"),
+        (63989, "a wrong bound within the gap"),
+        (69527, "a rounding cut on the slack of a long row"),
+        (78799, "a wrong bound within the gap"),
+        (97821, "a gate in a row of tiny numbers"),
+    ] {
+        trial(seed, false).expect(fault);
+    }
 }
 
 #[test]
