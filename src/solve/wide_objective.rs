@@ -12,8 +12,9 @@ use super::limbs::common_divisor;
 use crate::model::tolerance::{IMPROVEMENT, ROUNDING};
 use crate::model::{ExactRow, Program, Result, Solution, Status};
 
-/// Below this, the search counts in whole numbers itself.
-const TOO_LARGE: f64 = (1u64 << 52) as f64;
+/// Below this, the search counts in whole numbers itself. It is well short of 2^53, since
+/// presolve and restarts move terms into a constant, and sums with that are larger.
+const TOO_LARGE: f64 = (1u64 << 49) as f64;
 
 /// Each question that finds a solution is followed by one this many times further down.
 const GROWTH: u32 = 256;

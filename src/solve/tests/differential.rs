@@ -151,6 +151,7 @@ fn seeds_that_once_failed_pass() {
         (69527, "a rounding cut on the slack of a long row"),
         (78799, "a wrong bound within the gap"),
         (97821, "a gate in a row of tiny numbers"),
+        (107_406, "an objective just under 2^52, after a restart"),
     ] {
         trial(seed, false).expect(fault);
     }
