@@ -107,8 +107,11 @@ fn better(
     second: Option<Solution>,
     control: &Control,
 ) -> Solution {
-    let (Some(value), Some(second)) = (first.objective, &second) else {
-        return second.unwrap_or(first);
+    let Some(second) = second else {
+        return first;
+    };
+    let Some(value) = first.objective else {
+        return second;
     };
     let gain = match (second.status, second.objective) {
         (Status::Unbounded, _) => f64::INFINITY,
@@ -119,7 +122,7 @@ fn better(
         Counter::Corrections,
         u64::from(gain > NOTABLE_GAIN * value.abs()),
     );
-    if gain > 0.0 { second.clone() } else { first }
+    if gain > 0.0 { second } else { first }
 }
 
 fn solve_exactly(program: &Program, mut tableau: Tableau, control: &Control) -> Option<Solution> {

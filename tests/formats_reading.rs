@@ -231,6 +231,13 @@ fn fixed_mps_has_spaces_in_names_blank_names_and_comments() {
     );
 }
 
+#[track_caller]
+fn assert_warns_once(extension: &str, text: &str, place: &str, cause: &str) {
+    let warnings = read(extension, text).unwrap().warnings;
+    let is_due = |it: &String| it.contains(&format!("m.{extension}{place}")) && it.contains(cause);
+    assert!(matches!(&warnings[..], [it] if is_due(it)), "{warnings:?}");
+}
+
 #[test]
 fn mps_warns_where_the_dialect_matters() {
     assert_eq!(read("mps", MPS).unwrap().warnings, [""; 0]);
@@ -253,9 +260,7 @@ fn mps_warns_where_the_dialect_matters() {
         ("ROWS\n", "*SENSE:Maximize\nROWS\n", ":2: ", "a comment"),
         (MPS, "ROWS\n N  A B\nENDATA", ":2: ", "fixed columns"),
     ] {
-        let warnings = read("mps", MPS.replace(from, to)).unwrap().warnings;
-        let is_due = |it: &String| it.contains(&format!("m.mps{place}")) && it.contains(cause);
-        assert!(matches!(&warnings[..], [it] if is_due(it)), "{warnings:?}");
+        assert_warns_once("mps", &MPS.replace(from, to), place, cause);
     }
 }
 
@@ -273,9 +278,7 @@ fn lp_warns_of_algebra_in_a_name_and_of_a_replaced_bound() {
         ),
     ] {
         let text = format!("max\n x\nst\n {row} <= 1\nbounds\n{bounds}end");
-        let warnings = read("lp", text).unwrap().warnings;
-        let is_due = |it: &String| it.contains(&format!("m.lp{place}")) && it.contains(cause);
-        assert!(matches!(&warnings[..], [it] if is_due(it)), "{warnings:?}");
+        assert_warns_once("lp", &text, place, cause);
     }
 }
 

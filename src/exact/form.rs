@@ -21,7 +21,6 @@ pub(super) struct Form {
 }
 
 /// `digits / 10^places`.
-#[derive(Clone, Default)]
 struct Decimal {
     digits: BigInt,
     places: u32,

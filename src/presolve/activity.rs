@@ -3,6 +3,8 @@
 //! Both are kept up to date as terms come and go. They are compensated sums, so a
 //! large term leaves no trace once it is taken out, and whole numbers stay exact.
 
+use crate::model::two_sum;
+
 /// Whole numbers below this, and sums of a few of them, are exact in a double.
 pub(super) const EXACT: f64 = (1u64 << 50) as f64;
 
@@ -34,9 +36,8 @@ pub(super) struct Sum {
 impl Sum {
     #[inline]
     fn accumulate(&mut self, term: f64) {
-        let high = self.high + term;
-        let absorbed = high - self.high;
-        self.low += (self.high - (high - absorbed)) + (term - absorbed);
+        let (high, error) = two_sum(self.high, term);
+        self.low += error;
         self.high = high;
     }
 

@@ -6,7 +6,7 @@
 
 use super::{Ledger, Verdict};
 use crate::linear::solve_linear;
-use crate::model::{Control, Problem, Program, Result, Sense, Status};
+use crate::model::{Control, Problem, Program, Result, Sense, Status, two_sum};
 
 /// Offers the best point with the integers of `point`. Returns whether no wanted solution
 /// with those integers is left.
@@ -31,9 +31,8 @@ fn side_less(side: f64, products: impl Iterator<Item = (f64, f64)>) -> f64 {
     let (mut sum, mut lost) = (side, 0.0);
     for (a, x) in products.filter(|_| side.is_finite()) {
         let term = -a * x;
-        let next = sum + term;
-        let added = next - sum;
-        lost += (sum - (next - added)) + (term - added) + (-a).mul_add(x, -term);
+        let (next, error) = two_sum(sum, term);
+        lost += error + (-a).mul_add(x, -term);
         sum = next;
     }
     sum + lost

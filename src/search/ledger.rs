@@ -151,11 +151,11 @@ impl<'a> Ledger<'a> {
         &self.grid
     }
 
-    /// The relative gap at which the search may stop.
     pub fn ceiling(&self) -> f64 {
         self.ceiling
     }
 
+    /// The relative gap at which the search may stop.
     pub fn gap(&self) -> f64 {
         self.gap
     }

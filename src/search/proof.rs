@@ -9,7 +9,7 @@
 
 use super::dichotomy::Bound;
 use super::domain::Domain;
-use crate::model::{Problem, tolerance};
+use crate::model::{Problem, tolerance, two_sum};
 
 /// Against a bound beyond this, the noise in a coefficient would swamp the proof: for
 /// a continuous variable, and for an integer.
@@ -40,9 +40,8 @@ struct LowerSum {
 impl LowerSum {
     #[inline]
     fn add(&mut self, term: f64) {
-        let next = self.sum + term;
-        let added = next - self.sum;
-        self.lost += (self.sum - (next - added)) + (term - added);
+        let (next, error) = two_sum(self.sum, term);
+        self.lost += error;
         self.sum = next;
         self.size += term.abs() + self.lost.abs();
     }
