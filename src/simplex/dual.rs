@@ -108,7 +108,7 @@ impl Simplex {
         {
             return Step::Again;
         }
-        self.price();
+        self.price_within_bounds();
         run.lap(Phase::Price);
 
         let value = self.basics.value[position];

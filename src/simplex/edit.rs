@@ -79,6 +79,7 @@ impl Simplex {
         self.by_row.resize(rows, 0.0);
         self.by_variable.resize(count, 0.0);
         self.pivot_row.resize(count);
+        self.unfixed.forget();
         (self.flags.costs_shifted, self.flags.bounds_shifted) = (false, false);
         self.spoil_basis();
     }

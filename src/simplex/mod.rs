@@ -27,6 +27,7 @@ mod scaling;
 #[cfg(test)]
 mod tests;
 mod trial;
+mod unfixed;
 
 pub(crate) use parametric::SweepEnd;
 
@@ -38,6 +39,7 @@ use parametric::SweepWork;
 use pivot_row::PivotRow;
 use primal::PrimalWork;
 use trial::Checkpoint;
+use unfixed::UnfixedRows;
 
 /// How a solve ended.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -144,6 +146,7 @@ pub(crate) struct Simplex {
     /// The leaving row of `B⁻¹`, by row.
     inverse_row: Packed<1>,
     pivot_row: PivotRow,
+    unfixed: UnfixedRows,
     /// Results of solves with one, two and three right-hand sides.
     single: Packed<1>,
     pair: Packed<2>,

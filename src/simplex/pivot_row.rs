@@ -5,7 +5,7 @@
 
 use super::lu::Packed;
 use super::{Scaled, Simplex};
-use crate::model::BasisStatus;
+use crate::model::{BasisStatus, SparseMatrix};
 
 /// The row is listed while its terms number less than this share of the variables.
 const LISTED_SHARE: f64 = 0.15;
@@ -83,20 +83,33 @@ impl Scaled {
         multipliers: &Packed<1>,
         sign: f64,
     ) -> usize {
+        self.add_part_to(&self.rows, target, multipliers, sign)
+    }
+
+    /// The same over `rows`, which are the program's with perhaps some columns left out.
+    #[inline]
+    fn add_part_to(
+        &self,
+        rows: &SparseMatrix,
+        target: &mut [f64],
+        multipliers: &Packed<1>,
+        sign: f64,
+    ) -> usize {
         let (columns, sums) = target.split_at_mut(self.column_count);
         let mut touched = 0;
         for (row, multiplier) in multipliers.first() {
             let multiplier = sign * multiplier;
             sums[row] -= multiplier;
-            let (index, value) = self.rows.lane(row);
+            let (index, value) = rows.lane(row);
             touched += index.len();
             if index.len() == columns.len() && index.is_sorted() {
                 perron_kernels::axpy(columns, multiplier, value);
                 continue;
             }
             for (&column, &value) in index.iter().zip(value) {
-                // SAFETY: `columns` has `column_count` entries, and `reshape` transposes
-                // the rows after every change, which panics on a larger index.
+                // SAFETY: `columns` has `column_count` entries, and `rows` has only indices of
+                // the program's rows. `reshape` transposes those after every change, which
+                // panics on a larger index.
                 unsafe { *columns.get_unchecked_mut(column as usize) += multiplier * value };
             }
         }
@@ -120,23 +133,37 @@ impl Simplex {
             .map(|(&direction, len)| if direction != 0.0 { len } else { 0 })
             .fold(0, u32::saturating_add);
         self.pivot_row.column_work = entries as usize + self.lp.column_count;
+        self.unfixed.review(&self.lp, &self.variables);
     }
 
     /// Fills the pivot row from `inverse_row`. Entries of basic and fixed variables may be left out.
     pub(super) fn price(&mut self) {
+        self.unfixed.forget();
+        self.fill_pivot_row();
+    }
+
+    /// The same, where no bound has changed since [`Self::count_column_work`].
+    pub(super) fn price_within_bounds(&mut self) {
+        let ticks = self.fill_pivot_row();
+        self.work += self.unfixed.charge(ticks, &self.lp, &self.variables);
+    }
+
+    /// Returns the ticks spent on entries of the matrix.
+    fn fill_pivot_row(&mut self) -> u64 {
         let (lp, row) = (&self.lp, &mut self.pivot_row);
+        let rows = self.unfixed.rows(lp);
         row.clear();
         let terms: usize = self
             .inverse_row
             .first()
-            .map(|(i, _)| lp.rows.range(i).len() + 1)
+            .map(|(i, _)| rows.range(i).len() + 1)
             .sum();
         let row_work = terms + 5 * self.inverse_row.len();
         if (terms as f64) < LISTED_SHARE * row.value.len() as f64 {
             let (value, list) = (&mut row.value[..], &mut row.list[..]);
             let mut len = 0;
             for (i, multiplier) in self.inverse_row.first() {
-                for (column, entry) in lp.rows.entries(i) {
+                for (column, entry) in rows.entries(i) {
                     let before = value[column];
                     list[len] = column as u32;
                     len += usize::from(before == 0.0);
@@ -148,13 +175,12 @@ impl Simplex {
             }
             row.listed = Some(len);
             self.work += 3 * terms as u64;
-            return;
+            return 3 * terms as u64;
         }
         row.listed = None;
         self.work += (row_work.min(row.column_work) + row.value.len() / 2) as u64;
         if row_work <= row.column_work {
-            lp.add_rows_to(&mut row.value, &self.inverse_row, 1.0);
-            return;
+            return lp.add_part_to(rows, &mut row.value, &self.inverse_row, 1.0) as u64;
         }
         let (columns, sums) = row.value.split_at_mut(lp.column_count);
         self.inverse_row
@@ -167,5 +193,6 @@ impl Simplex {
                 *value = -lp.columns.dot(column, sums);
             }
         }
+        row.column_work as u64
     }
 }

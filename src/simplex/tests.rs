@@ -205,6 +205,35 @@ fn every_status_has_its_certificate_cold_and_after_edits() {
     assert!(seen.iter().all(|&count| count > 1000), "{seen:?}");
 }
 
+/// As in a tree: most columns are fixed for a while, so pricing drops them, and then come back.
+#[test]
+fn columns_that_were_fixed_are_priced_again_once_freed() {
+    let mut copies = 0;
+    for seed in 0..30 {
+        let (mut rng, mut problem) = (Rng::with_seed(seed), Problem::default());
+        let (columns, rows) = (200, 30);
+        for _ in 0..columns {
+            problem.push_column(whole(&mut rng, 1..=50), 0.0, 1.0, false);
+        }
+        for _ in 0..rows {
+            let terms = (0..columns).filter(|_| rng.u8(..4) == 0);
+            problem.push_row(1.0, 2.0, terms.map(|j| (j, 1.0)));
+        }
+        problem.index_columns();
+        let mut simplex = Simplex::new(&problem);
+        for _ in 0..10 {
+            for j in 0..columns {
+                problem.column_upper[j] = f64::from(rng.u8(..3) == 0);
+                simplex.set_column_bounds(j, 0.0, problem.column_upper[j]);
+            }
+            solve_and_certify(&mut simplex, &problem);
+            let priced = simplex.unfixed.rows(&simplex.lp).entry_count();
+            copies += u32::from(priced < problem.rows.entry_count());
+        }
+    }
+    assert!(copies > 100, "{copies}");
+}
+
 #[test]
 fn trials_and_cutoffs_agree_with_fresh_solves() {
     let (control, mut cutoffs) = (Control::default(), 0);

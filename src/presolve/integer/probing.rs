@@ -15,6 +15,9 @@ use crate::presolve::{Outcome, schedule, singleton_row};
 const TICKS_PER_ENTRY: usize = 15;
 const PROBES_PER_SUCCESS: usize = 30;
 pub(in crate::presolve) const MOST_REWARDS: usize = 30_000_000;
+/// A success settles about one column, and buys at most these ticks for each entry of an
+/// average one. In a wide model a probe costs far more than that.
+const WORTH_PER_ENTRY: usize = 2000;
 
 /// A column is not made a function of the probed one by a larger factor, or a
 /// smaller than its inverse.
@@ -30,8 +33,10 @@ pub(in crate::presolve) fn run(workspace: &mut Workspace) -> Outcome {
         let state = &workspace.columns[column];
         if state.alive && state.is_binary() && probe(workspace, column, &mut trials, &mut effort)? {
             schedule::drain_queues(workspace)?;
-            let reward =
-                (PROBES_PER_SUCCESS * effort.spent() / (done + 1)).min(workspace.probing_rewards);
+            let worth = WORTH_PER_ENTRY * workspace.size() / workspace.columns.len();
+            let reward = (PROBES_PER_SUCCESS * effort.spent() / (done + 1))
+                .min(worth)
+                .min(workspace.probing_rewards);
             workspace.probing_rewards -= reward;
             effort.grant(reward);
         }

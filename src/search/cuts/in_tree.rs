@@ -1,9 +1,12 @@
-//! The root's cuts during the tree. Every row slows every pivot, so each worker
+//! The cuts during the tree. Every row slows every pivot, so each worker
 //! keeps in its relaxation only the cuts that have lately bounded a node, and takes
 //! others back when a vertex violates them.
 
 use std::sync::Arc;
 
+use parking_lot::Mutex;
+
+use super::at_node::Returns;
 use super::{Cut, add_rows};
 use crate::model::BasisStatus;
 use crate::search::dichotomy::PackedBasis;
@@ -14,11 +17,18 @@ const IDLE_NODES: u32 = 10;
 /// A cut comes back when it lies this far from the vertex.
 const LEAST_EFFICACY: f64 = 0.01;
 const MOST_AT_ONCE: usize = 20;
+/// The tree adds about this many cuts to the root's.
+const MOST_NEW: usize = 1000;
 
 #[derive(Clone, Debug, Default)]
 pub(crate) struct TreeCuts {
-    /// The same for all workers, so that a stored basis means the same to each.
-    store: Arc<[Cut]>,
+    /// Every worker's cuts. It only grows, so that a stored basis means the same to each.
+    shared: Arc<Mutex<Vec<Arc<Cut>>>>,
+    /// As much of that as this worker has seen.
+    store: Vec<Arc<Cut>>,
+    /// The store takes no more cuts once it has this many.
+    capacity: usize,
+    pub returns: Returns,
     /// For each cut in the relaxation, its place in the store and its idle nodes.
     active: Vec<(usize, u32)>,
     statuses: Vec<BasisStatus>,
@@ -28,11 +38,33 @@ impl TreeCuts {
     /// Takes charge of the rows of `lp` from `first` on.
     pub fn new(lp: &Relaxation, first: usize) -> Self {
         let rows = first..lp.rows.row_count();
+        let store: Vec<_> = rows.map(|i| Cut::from_row(&lp.rows, i).into()).collect();
         Self {
-            active: (0..rows.len()).map(|place| (place, 0)).collect(),
-            store: rows.map(|i| Cut::from_row(&lp.rows, i)).collect(),
-            statuses: Vec::new(),
+            active: (0..store.len()).map(|place| (place, 0)).collect(),
+            shared: Arc::new(Mutex::new(store.clone())),
+            capacity: store.len() + MOST_NEW,
+            store,
+            ..Self::default()
         }
+    }
+
+    pub(super) fn is_full(&self) -> bool {
+        self.store.len() >= self.capacity
+    }
+
+    /// Adds cuts to the relaxation, and to every worker's store.
+    pub(super) fn add_new(&mut self, cuts: Vec<Cut>, lp: &mut Relaxation) {
+        let mut shared = self.shared.lock();
+        let places: Vec<usize> = (shared.len()..).take(cuts.len()).collect();
+        shared.extend(cuts.into_iter().map(Arc::new));
+        drop(shared);
+        self.catch_up();
+        self.activate(&places, lp);
+    }
+
+    fn catch_up(&mut self) {
+        let seen = self.store.len();
+        self.store.extend_from_slice(&self.shared.lock()[seen..]);
     }
 
     /// Ages the cuts after a solve that gave duals.
@@ -62,6 +94,7 @@ impl TreeCuts {
 
     /// Loads a basis, with the cuts that are tight in it; idle ones may leave.
     pub fn load(&mut self, basis: &PackedBasis, lp: &mut Relaxation) {
+        self.catch_up();
         let model = lp.simplex.statuses().len() - self.active.len();
         basis.unpack(model + self.store.len(), &mut self.statuses);
         let stored = self.statuses.split_off(model);
@@ -108,7 +141,7 @@ impl TreeCuts {
     }
 
     fn activate(&mut self, places: &[usize], lp: &mut Relaxation) {
-        add_rows(lp, places.iter().map(|&place| &self.store[place]));
+        add_rows(lp, places.iter().map(|&place| &*self.store[place]));
         self.active.extend(places.iter().map(|&place| (place, 0)));
     }
 }

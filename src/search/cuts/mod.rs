@@ -1,4 +1,4 @@
-//! Cutting planes for the root's relaxation.
+//! Cutting planes: many rounds at the root, and one now and then [`at_node`].
 //!
 //! Most families differ only in how they combine rows: one row alone, a path of
 //! rows ([`aggregation`]), a row of the tableau ([`gomory`]) or half of a sum
@@ -9,6 +9,7 @@
 //! at the end come and go [`in_tree`].
 
 mod aggregation;
+mod at_node;
 mod balances;
 mod cardinality;
 mod cliques;
@@ -114,8 +115,7 @@ impl Separator {
         let context = searcher.context;
         let vertex = searcher.lp.simplex.values().to_vec();
         let fractional = searcher.fractional(&vertex);
-        let budget = LEAST_BUDGET + BUDGET_AN_ENTRY * searcher.lp.rows.rows.entry_count() as u64;
-        let budget = budget.min(context.plan.work_limit / 100);
+        let budget = family_budget(&searcher.lp.rows).min(context.plan.work_limit / 100);
         let domain = &mut searcher.domain;
         let fixings = self.implications.probe(&fractional, domain, budget);
         if domain.is_empty() {
@@ -179,6 +179,10 @@ impl Separator {
             lp.delete_rows(&keep);
         }
     }
+}
+
+fn family_budget(rows: &Problem) -> u64 {
+    LEAST_BUDGET + BUDGET_AN_ENTRY * rows.rows.entry_count() as u64
 }
 
 fn add_rows<'a>(lp: &mut Relaxation, cuts: impl IntoIterator<Item = &'a Cut>) {

@@ -1,6 +1,7 @@
 //! The vertex to cut off, with all that separation needs to know of each variable.
 //!
-//! Variables are numbered as in the simplex: the columns, then the sum of each row.
+//! Variables are numbered as in the simplex: the columns, then the sum of each row. Their
+//! bounds are the root's, wherever the vertex comes from.
 
 use super::Cut;
 use super::implications::Implications;
@@ -51,8 +52,8 @@ impl<'a> Point<'a> {
     ) -> Self {
         let column = |j: usize| Variable {
             value: vertex[j],
-            lower: domain.lower(j),
-            upper: domain.upper(j),
+            lower: domain.root_range(j).0,
+            upper: domain.root_range(j).1,
             is_integer: rows.integer[j],
         };
         let sum = |i: usize| {
@@ -70,8 +71,8 @@ impl<'a> Point<'a> {
             }
         };
         let columns = (0..rows.column_count()).map(column);
-        let extent = |j: usize| match domain.upper(j).max(-domain.lower(j)) {
-            extent if extent <= FARTHEST => extent,
+        let extent = |j: usize| match domain.root_range(j) {
+            (lower, upper) if upper.max(-lower) <= FARTHEST => upper.max(-lower),
             _ => vertex[j].abs().max(1.0),
         };
         let mut extents: Vec<f64> = (0..rows.column_count()).map(extent).collect();
@@ -89,9 +90,9 @@ impl<'a> Point<'a> {
         for (literal, implied) in implications.all() {
             let (j, binary) = (implied.column(), literal.column());
             let usual = if implied.is_upper {
-                domain.upper(j)
+                point.variables[j].upper
             } else {
-                domain.lower(j)
+                point.variables[j].lower
             };
             let is_tighter = implied.violation(usual) > 0.0 && usual.is_finite();
             if !rows.integer[j] && is_tighter && point.is_binary(binary) {

@@ -89,9 +89,10 @@ impl PackedBasis {
         Self(statuses.chunks(4).map(byte).collect())
     }
 
+    /// Variables past the last that was packed are basic.
     pub fn unpack(&self, count: usize, statuses: &mut Vec<BasisStatus>) {
         use BasisStatus::{AtLower, AtUpper, Basic, Free};
-        let status = |k: usize| usize::from(self.0[k / 4] >> (k % 4 * 2) & 3);
+        let status = |k: usize| usize::from(self.0.get(k / 4).unwrap_or(&0) >> (k % 4 * 2) & 3);
         statuses.clear();
         statuses.extend((0..count).map(|k| [Basic, AtLower, AtUpper, Free][status(k)]));
     }

@@ -167,6 +167,7 @@ fn no_technique_cuts_off_a_known_optimum() {
         "a zero-half cut",
         "a clique",
         "an implied bound",
+        "a cut at a node",
         "a no-good",
         "fixing at the root",
         "fixing at a node",

@@ -1,4 +1,4 @@
-//! The work at one node: propagate, relax, fix by reduced cost, and branch.
+//! The work at one node: propagate, relax, fix by reduced cost, cut, and branch.
 //!
 //! A node is dropped only on a proof. Where the relaxation fails, or its whole
 //! vertex is refused, the node is divided all the same; when it cannot be, the
@@ -74,10 +74,20 @@ impl Searcher<'_> {
     fn evaluate(&mut self, node: &mut Node, is_first: bool, turn: &Turn) -> Fate {
         let (ledger, control) = (self.context.ledger, &turn.control);
         let (mut may_add_cuts, mut may_use_heuristics) = (is_first, is_first);
+        // The bound before the node's own round of cuts, until its effect is recorded.
+        let (mut may_separate, mut uncut) = (true, None);
         loop {
             let (cutoff, iterations) = (ledger.cutoff(), self.lp.simplex.iterations());
             let verdict = self.lp.solve(&mut self.domain, cutoff, control);
             self.node_iterations += self.lp.simplex.iterations().saturating_sub(iterations);
+            if let Some(uncut) = uncut.take() {
+                let rise = match verdict {
+                    Finding::Vertex { bound } => bound - uncut,
+                    Finding::Refuted { .. } => cutoff - uncut,
+                    _ => 0.0,
+                };
+                self.cuts.returns.record(rise, cutoff - ledger.bound());
+            }
             let bound = match verdict {
                 Finding::Vertex { bound } => bound,
                 Finding::Refuted { limit } => {
@@ -111,6 +121,10 @@ impl Searcher<'_> {
             if std::mem::take(&mut may_add_cuts)
                 && self.cuts.add_violated(&mut self.lp, &mut self.other_work)
             {
+                continue;
+            }
+            if std::mem::take(&mut may_separate) && self.cut_node(control) {
+                uncut = Some(bound);
                 continue;
             }
             self.round_safely(&fractional);

@@ -13,6 +13,8 @@ const BASIS_ALLOWANCE_A_NODE: usize = 32;
 const NODE_BYTES: usize = 168;
 /// Past this share of the memory limit, the search goes depth first.
 const CROWDED: f64 = 0.75;
+/// It does so sooner where the rest would not hold this many new nodes from each worker's turn.
+const NODES_A_TURN: usize = 128;
 const OUT_OF_MEMORY: &str = "the search reached the memory limit";
 
 impl Board<'_> {
@@ -34,7 +36,9 @@ impl Board<'_> {
     }
 
     pub(super) fn is_crowded(&self) -> bool {
+        let under_way = (NODE_BYTES * NODES_A_TURN * self.workers) as u64;
         self.bytes() as f64 > CROWDED * self.memory_limit as f64
+            || self.bytes() + under_way > self.memory_limit
     }
 
     pub(super) fn mind_memory(&mut self) {
