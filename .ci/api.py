@@ -1,26 +1,25 @@
-"""Guards the public Rust API against breaks since the last release.
+"""Guards what programs written against a release rest on: Rust, C, Python and the flags.
 
-    api.py DOCS            check the crate whose rustdoc pages are in DOCS
-    api.py DOCS --write    bring api.txt up to date first
+    api.py BUILT            check the rustdoc pages and the command in the folder BUILT
+    api.py BUILT --write    add what is new to api.txt first
 
-api.txt lists the API, one promise a line, and must match the code. The last release is the
-highest tag `vX.Y.Z`, and its own api.txt is the baseline: each line of that must still be
-there, unless the version has risen by a step that semver lets break.
+api.txt lists the promises, one a line, and must match the code. It only ever gains lines.
 """
 
 import html
 import re
-import subprocess
 import sys
 import tomllib
 from collections.abc import Iterator
 from pathlib import Path
 
+import surfaces
+
 LISTING = ".ci/api.txt"
 PRIVATE_FEATURES = {"internals", "one-build"}
 # Crates whose types are in the API, so that their version is too.
 PUBLIC_DEPENDENCIES = {"sprs"}
-UNSTABLE_TRAITS = re.compile(r"\b(Freeze|UnsafeUnpin|StructuralPartialEq) for ")
+UNSTABLE_TRAITS = re.compile(r"\b(Freeze|UnsafeUnpin|StructuralPartialEq|(Ref)?UnwindSafe) for ")
 OPEN = re.compile(r"^#\[non_exhaustive\] ?|/\* private fields \*/")
 
 
@@ -99,35 +98,24 @@ def series(version: str) -> str:
     return f"0.{minor}" if major == "0" else major
 
 
-def git(root: Path, *arguments: str) -> str:
-    return subprocess.check_output(["git", "-C", root, *arguments], encoding="utf-8")
-
-
-def faults(found: set[str], root: Path) -> list[str]:
+def faults(found: set[str], root: Path, *, may_add: bool) -> list[str]:
     listed = set((root / LISTING).read_text(encoding="utf-8").splitlines())
-    problems = [f"in the code, but not in {LISTING}: {it}" for it in sorted(found - listed)]
-    problems += [f"in {LISTING}, but not in the code: {it}" for it in sorted(listed - found)]
-    if problems:
-        problems.append("If that is meant, run `.ci/run write_api` and commit the listing.")
-
-    tags = git(root, "tag", "--list", "--sort=-version:refname").split()
-    release = next((tag for tag in tags if re.fullmatch(r"v\d+\.\d+\.\d+", tag)), None)
-    if release is None:
-        print(f"There is no release yet, so the baseline is {LISTING} alone.")
-        return problems
-    manifest = tomllib.loads((root / "Cargo.toml").read_text())
-    if series(manifest["workspace"]["package"]["version"]) == series(release[1:]):
-        promised = set(git(root, "show", f"{release}:{LISTING}").splitlines())
-        problems += [f"breaks {release}: {it}" for it in sorted(promised - found)]
+    problems = [f"breaks a promise: {it}" for it in sorted(listed - found)]
+    if may_add:
+        lines = "".join(f"{it}\n" for it in sorted(listed | found))
+        (root / LISTING).write_text(lines, encoding="utf-8")
+    elif found - listed:
+        problems += [f"in the code, but not in {LISTING}: {it}" for it in sorted(found - listed)]
+        problems.append(
+            "To promise these for good, run `.ci/run write_api` and commit the listing."
+        )
     return problems
 
 
 def main() -> int:
-    root = Path(__file__).parents[1]
-    found = listing(Path(sys.argv[1]), root)
-    if sys.argv[2:] == ["--write"]:
-        (root / LISTING).write_text("".join(f"{it}\n" for it in sorted(found)), encoding="utf-8")
-    problems = faults(found, root)
+    root, built = Path(__file__).parents[1], Path(sys.argv[1])
+    found = listing(built / "doc/perron", root) | surfaces.listing(root, built / "perron")
+    problems = faults(found, root, may_add=sys.argv[2:] == ["--write"])
     print(*problems or [f"All {len(found)} promises of the API hold."], sep="\n")
     return 1 if problems else 0
 

@@ -1,17 +1,15 @@
-"""The API check, on a small crate with a release: it must refuse each break, and no addition."""
+"""The API check, on small sources: it must refuse each break, and no addition."""
 
-import contextlib
-import io
 import subprocess
 import tempfile
 import unittest
 from pathlib import Path
 
 import api
+import surfaces
 
 RELEASED = {
     "Cargo.toml": """
-        workspace.package.version = "0.1.0"
         features = { default = ["ems"], ems = [], cli = [] }
         dependencies.sprs.version = "0.11.6"
     """,
@@ -58,15 +56,26 @@ ADDITIONS = [
 ]
 
 
-class ApiCheck(unittest.TestCase):
+HEADER = """/* perron_old(void); */
+typedef enum PerronCode { PERRON_OK = 0, PERRON_BAD = 1 } PerronCode;
+typedef struct PerronPair { double low; double high; } PerronPair;
+PerronCode perron_add(size_t count,
+                      const double *values);
+"""
+PACKAGE = """__all__ = ["Answer", "solve"]
+class Answer:
+    value: float
+    _cache: int
+def solve(c, bounds=None, *, gap=0): ...
+def _helper(): ...
+"""
+
+
+class RustCheck(unittest.TestCase):
     def setUp(self) -> None:
         self.root = Path(self.enterContext(tempfile.TemporaryDirectory()))
-        self.enterContext(contextlib.redirect_stdout(io.StringIO()))
         (self.root / ".ci").mkdir()
-        self.record(self.changed())
-        api.git(self.root, "init", "--quiet")
-        api.git(self.root, "add", ".ci")
-        api.git(self.root, "-c", "user.name=CI", "-c", "user.email=ci@invalid", "commit", "-mFirst")
+        (self.root / api.LISTING).write_text("\n".join(self.changed()))
 
     def changed(self, *changes: tuple[str, str]) -> set[str]:
         for name, source in RELEASED.items():
@@ -76,28 +85,51 @@ class ApiCheck(unittest.TestCase):
         subprocess.run(["rustdoc", "--edition=2024", "lib.rs"], cwd=self.root, check=True)
         return api.listing(self.root / "doc" / "lib", self.root)
 
-    def record(self, found: set[str]) -> set[str]:
-        (self.root / api.LISTING).write_text("\n".join(found))
-        return found
-
-    def test_a_break_of_the_last_release_fails_even_with_a_new_listing(self) -> None:
-        api.git(self.root, "tag", "v0.1.0")
+    def test_each_break_fails(self) -> None:
         for change in BREAKS:
             with self.subTest(change):
-                faults = api.faults(self.record(self.changed(change)), self.root)
-                self.assertRegex(" ".join(faults), r"^breaks v0\.1\.0")
+                faults = api.faults(self.changed(change), self.root, may_add=False)
+                self.assertRegex(" ".join(faults), "^breaks a promise")
 
-    def test_additions_pass(self) -> None:
-        api.git(self.root, "tag", "v0.1.0")
-        self.assertEqual(api.faults(self.record(self.changed(*ADDITIONS)), self.root), [])
+    def test_writing_the_listing_does_not_hide_a_break(self) -> None:
+        found = self.changed(BREAKS[0])
+        for may_add in (True, False):
+            self.assertIn("breaks a promise", api.faults(found, self.root, may_add=may_add)[0])
 
-    def test_only_a_new_series_may_break(self) -> None:
-        for tag in ("v0.0.9", "v0.1.0"):
-            api.git(self.root, "tag", tag)
-        for version, may_break in [("0.1.1", False), ("0.2.0", True)]:
-            found = self.record(self.changed(BREAKS[0], ("0.1.0", version)))
-            self.assertEqual(not api.faults(found, self.root), may_break)
+    def test_additions_pass_once_they_are_listed(self) -> None:
+        found = self.changed(*ADDITIONS)
+        self.assertIn("in the code, but not", api.faults(found, self.root, may_add=False)[0])
+        for may_add in (True, False):
+            self.assertEqual(api.faults(found, self.root, may_add=may_add), [])
 
-    def test_before_a_release_the_listing_is_the_baseline(self) -> None:
-        self.assertEqual(api.faults(self.changed(), self.root), [])
-        self.assertIn("not in the code", api.faults(self.changed(("pub a", "a")), self.root)[-2])
+
+class OtherSurfaces(unittest.TestCase):
+    def listed(self, old: str = "", new: str = "") -> set[str]:
+        folder = Path(self.enterContext(tempfile.TemporaryDirectory()))
+        (folder / "__init__.py").write_text(PACKAGE.replace(old, new))
+        return {*surfaces.of_header(HEADER.replace(old, new)), *surfaces.of_package(folder, "p")}
+
+    def test_each_break_loses_a_line(self) -> None:
+        for change in [
+            ("BAD = 1", "BAD = 2"),
+            ("const double", "double"),
+            ("double low; double high", "double high; double low"),
+            ("value:", "best:"),
+            ("c, bounds=None", "c, rows=None, bounds=None"),
+            ("bounds=None", "bounds"),
+            ("gap=0", "gap=1"),
+            ('"Answer", ', ""),
+        ]:
+            with self.subTest(change):
+                self.assertTrue(self.listed() - self.listed(*change))
+
+    def test_other_changes_lose_none(self) -> None:
+        for change in [
+            ("perron_old", "perron_older"),
+            ("BAD = 1", "BAD = 1, PERRON_WORSE = 2"),
+            ("_cache", "bound"),
+            ("gap=0", "seed=0, gap=0"),
+            ("_helper", "_other"),
+        ]:
+            with self.subTest(change):
+                self.assertEqual(self.listed() - self.listed(*change), set())

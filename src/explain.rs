@@ -7,8 +7,7 @@
 mod filter;
 mod subsystem;
 
-use crate::model::{Control, Error, Options, Program, Result, Solution, Status};
-use crate::search::guarded;
+use crate::model::{Control, Error, Options, Program, Result, Solution, Status, guarded};
 
 /// Rows and bounds that no point meets, given that integer variables are whole.
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -23,6 +22,7 @@ pub struct Conflict {
 
 /// One side of a row, or one bound of a variable, by index.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
 pub enum Member {
     /// A row's lower side.
     RowLower(usize),

@@ -27,6 +27,9 @@
 //!
 //! The library has no global state and never prints, so any number of solves can run
 //! at once in one process. `default-features = false` builds the engine alone.
+//!
+//! Items hidden from these pages serve the command and the bindings. They are not part of the
+//! API, and may change in any release.
 
 // The modules are listed in layers: each imports only from those above it.
 mod model;

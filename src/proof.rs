@@ -25,8 +25,7 @@ use std::io;
 use std::path::{Path, PathBuf};
 
 use crate::formats::{check_writable, write_atomically};
-use crate::model::{Control, Error, Options, Program, Result, Solution, Status};
-use crate::search::guarded;
+use crate::model::{Control, Error, Options, Program, Result, Solution, Status, guarded};
 use crate::verify;
 use log::Log;
 use statement::Statement;
@@ -43,7 +42,8 @@ pub struct ProvenSolution {
 
 /// Where [`solve`] writes the program that the proof at `path` is about: `path`
 /// with `.opb` added.
-pub fn formula_path(path: &Path) -> PathBuf {
+pub fn formula_path(path: impl AsRef<Path>) -> PathBuf {
+    let path = path.as_ref();
     path.with_added_extension("opb")
 }
 
@@ -53,7 +53,12 @@ pub fn formula_path(path: &Path) -> PathBuf {
 /// # Errors
 /// Before any solving, [`Error::Unsupported`] when a variable is not 0-1 or a number
 /// has too many digits. [`Error::Io`] when a file cannot be written.
-pub fn solve(program: &Program, options: &Options, path: &Path) -> Result<ProvenSolution> {
+pub fn solve(
+    program: &Program,
+    options: &Options,
+    path: impl AsRef<Path>,
+) -> Result<ProvenSolution> {
+    let path = path.as_ref();
     let control = Control::new(&Options {
         node_limit: None,
         ..options.clone()

@@ -11,7 +11,7 @@ mod wide_objective;
 
 use crate::linear::{resume_linear, solve_linear};
 use crate::model::{
-    Control, Error, Lcp, Method, Options, Phase, Problem, Program, Result, Solution,
+    Control, Error, Lcp, Method, Options, Phase, Problem, Program, Result, Solution, guarded,
 };
 use crate::presolve::{self, Goal, Presolved};
 use crate::search::{self, Ledger, Plan, Scope};
@@ -30,7 +30,7 @@ pub fn solve(program: &Program, options: &Options) -> Result<Solution> {
         )));
     }
     let control = Control::new(options);
-    let solution = search::guarded(|| {
+    let solution = guarded(|| {
         if options.method == Method::Auto && !program.integer.contains(&true) {
             let solution = match &options.basis {
                 Some(basis) => resume_linear(program, basis, &control),
@@ -52,7 +52,7 @@ pub fn solve(program: &Program, options: &Options) -> Result<Solution> {
 /// [`Unsupported`](Error::Unsupported) when the chosen method cannot take the problem.
 pub fn solve_lcp(lcp: &Lcp, options: &Options) -> Result<Solution> {
     let control = Control::new(options);
-    search::guarded(|| crate::lcp::solve(lcp, options, &control)).map(|found| control.stamp(found))
+    guarded(|| crate::lcp::solve(lcp, options, &control)).map(|found| control.stamp(found))
 }
 
 /// One solve of an integer program, which may take searches of several programs.

@@ -499,7 +499,7 @@ fn whole_numbers_past_a_double_are_checked_exactly_and_never_written() {
             verify::check(&program, &[0.0, 1.0]).is_ok(),
             text.contains("<= 0") || extension == "mps"
         );
-        let refusal = formats::write_program(&program, &folder.path().join("m.lp")).unwrap_err();
+        let refusal = formats::write_program(&program, folder.path().join("m.lp")).unwrap_err();
         assert!(refusal.to_string().contains("double"), "{refusal}");
     }
 }

@@ -29,7 +29,7 @@ fn assert_same_numbers(copy: &Program, original: &Program) {
             program.offset(),
             columns,
             rows,
-            program.matrix().to_owned(),
+            program.matrix(),
         )
     };
     assert_eq!(numbers(copy), numbers(original));
@@ -192,7 +192,7 @@ fn special_formats_hold_their_kind_and_refuse_the_rest() {
         (&formula, "m.txt"),
     ] {
         assert!(
-            formats::write_program(program, &folder.path().join(name)).is_err(),
+            formats::write_program(program, folder.path().join(name)).is_err(),
             "{name}"
         );
     }

@@ -383,7 +383,7 @@ fn penalties_and_cancelling_parts_do_not_hide_small_improvements() {
 
 fn stored_model(name: &str) -> Program {
     let folder = std::path::Path::new(env!("CARGO_MANIFEST_DIR")).join("tests/models");
-    perron::formats::read_program(&folder.join(name), None).unwrap()
+    perron::formats::read_program(folder.join(name), None).unwrap()
 }
 
 #[test]

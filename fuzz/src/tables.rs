@@ -45,10 +45,10 @@ fn scenario(data: &[u8]) -> bool {
     for (name, content) in FILES.into_iter().zip(contents) {
         scratch::file(name, content);
     }
-    let Some(scenario) = accepted(Scenario::read(&scratch::path("scenario.toml"))) else {
+    let Some(scenario) = accepted(Scenario::read(scratch::path("scenario.toml"))) else {
         return false;
     };
-    accepted(Plan::read(&scratch::path("plan.csv"), &scenario)).is_some()
+    accepted(Plan::read(scratch::path("plan.csv"), &scenario)).is_some()
 }
 
 fn accepted<T>(outcome: Result<T>) -> Option<T> {

@@ -5,6 +5,8 @@
 //! functions use that level; the methods of [`Level`] run at a chosen one, and
 //! [`scalar`] holds the plain loops that tests and benches compare them with.
 //!
+//! The crate is internal to Perron: any release may change its API.
+//!
 //! Slices that belong together must have matching lengths: a kernel panics otherwise.
 
 mod covering;

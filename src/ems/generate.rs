@@ -35,6 +35,7 @@ const MAX_LOG_DAYS: usize = 3660;
 /// The size of a scenario to generate.
 #[derive(Clone, Debug)]
 #[non_exhaustive]
+#[doc(hidden)]
 pub struct Shape {
     /// Demand zones.
     pub zones: usize,

@@ -5,7 +5,7 @@
 //! ```
 //! use perron::{Options, ems};
 //!
-//! let scenario = ems::Scenario::read("examples/town/scenario.toml".as_ref())?;
+//! let scenario = ems::Scenario::read("examples/town/scenario.toml")?;
 //! let options = Options::builder().gap(0.01).build()?;
 //! let best = ems::plan(&scenario, &options, |_better| {})?;
 //! println!("{:.1}% in time", 100.0 * best.score.shares.in_time);

@@ -40,7 +40,8 @@ impl<'a> Plan<'a> {
     /// # Errors
     /// [`crate::Error::Input`] names the row of an unknown or repeated site or period,
     /// or of a bad number.
-    pub fn read(path: &Path, scenario: &'a Scenario) -> Result<(Self, Vec<String>)> {
+    pub fn read(path: impl AsRef<Path>, scenario: &'a Scenario) -> Result<(Self, Vec<String>)> {
+        let path = path.as_ref();
         let table = Table::read(&Source::File(path.into()), &[PERIOD, SITE, VEHICLES])?;
         let site_column = table.require(SITE)?;
         let period_column = table.column(PERIOD)?;
@@ -101,7 +102,8 @@ impl<'a> Plan<'a> {
     ///
     /// # Errors
     /// [`crate::Error::Io`] when the file cannot be written.
-    pub fn write(&self, path: &Path) -> Result<()> {
+    pub fn write(&self, path: impl AsRef<Path>) -> Result<()> {
+        let path = path.as_ref();
         write_atomically(path, |out| {
             let mut csv = CsvWriter::new(out, &["period", "site", "vehicles"])?;
             for (number, period) in self.scenario.periods.iter().enumerate() {

@@ -103,6 +103,7 @@ impl Scenario {
     ///
     /// # Errors
     /// [`Error::Invalid`] for no days, or for so many that it would take minutes.
+    #[doc(hidden)]
     pub fn check_simulation(&self, days: u32) -> Result<()> {
         let daily = self.periods.iter().map(|it| it.calls).sum::<f64>() * self.period_hours();
         let most = (MAX_CALLS / daily).floor();
@@ -135,6 +136,7 @@ impl Plan<'_> {
     ///
     /// # Errors
     /// As [`Scenario::check_simulation`].
+    #[doc(hidden)]
     pub fn simulate_beside(
         &self,
         other: &Self,

@@ -26,7 +26,7 @@ pub enum Format {
 
 impl Format {
     /// The format that a file's extension names, looking past `.gz`.
-    pub fn from_path(path: &Path) -> Option<Self> {
+    pub(crate) fn from_path(path: &Path) -> Option<Self> {
         extension(path)?.parse().ok()
     }
 

@@ -34,7 +34,9 @@ struct Matrix {
 /// # Errors
 /// [`Error::Io`](crate::Error::Io) when a file cannot be read, and
 /// [`Error::Input`](crate::Error::Input) when one is malformed or the sizes disagree.
-pub fn read_lcp(matrix: &Path, q: &Path) -> Result<Lcp> {
+pub fn read_lcp(matrix: impl AsRef<Path>, q: impl AsRef<Path>) -> Result<Lcp> {
+    let matrix = matrix.as_ref();
+    let q = q.as_ref();
     let read = |path| {
         let source = Source::read(path)?;
         let matrix = parse(&source.text).map_err(|fault| source.error(fault))?;

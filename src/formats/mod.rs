@@ -43,6 +43,7 @@ pub struct ProgramFile {
     /// The format that it was read in.
     pub format: Format,
     /// False for a formula, and for an OPB file that only asks for a solution.
+    #[doc(hidden)]
     pub has_objective: bool,
     /// Places that other programs may read differently, each with file and line.
     pub warnings: Vec<String>,
@@ -53,7 +54,7 @@ pub struct ProgramFile {
 /// # Errors
 /// [`Error::Io`] when the file cannot be read, and [`Error::Input`] when it is
 /// malformed, is cut short or uses something that Perron does not solve.
-pub fn read_program(path: &Path, format: Option<Format>) -> Result<Program> {
+pub fn read_program(path: impl AsRef<Path>, format: Option<Format>) -> Result<Program> {
     Ok(read_program_file(path, format)?.program)
 }
 
@@ -61,7 +62,8 @@ pub fn read_program(path: &Path, format: Option<Format>) -> Result<Program> {
 ///
 /// # Errors
 /// As for [`read_program`].
-pub fn read_program_file(path: &Path, format: Option<Format>) -> Result<ProgramFile> {
+pub fn read_program_file(path: impl AsRef<Path>, format: Option<Format>) -> Result<ProgramFile> {
+    let path = path.as_ref();
     let source = Source::read(path)?;
     let text = source.text.as_str();
     let parse = || {
@@ -98,7 +100,8 @@ pub fn read_program_file(path: &Path, format: Option<Format>) -> Result<ProgramF
 /// # Errors
 /// [`Error::Unsupported`] when the format is unknown or would change the program,
 /// and [`Error::Io`] when the file cannot be written.
-pub fn write_program(program: &Program, path: &Path) -> Result<()> {
+pub fn write_program(program: &Program, path: impl AsRef<Path>) -> Result<()> {
+    let path = path.as_ref();
     type Writer = fn(&Program, &mut dyn Write) -> io::Result<()>;
     let refuse =
         |cause: &str| Error::Unsupported(format!("cannot write {}: {cause}", path.display()));

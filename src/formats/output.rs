@@ -25,6 +25,7 @@ enum Target {
 ///
 /// # Errors
 /// [`Error::Io`] when its folder is missing or closed, or it is a folder or read-only.
+#[doc(hidden)]
 pub fn check_writable(path: &Path) -> Result<()> {
     let attempt = || match target(path)? {
         Target::File(file) => temporary_beside(&file).map(drop),

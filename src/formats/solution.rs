@@ -31,7 +31,8 @@ pub struct SolutionFile {
 /// # Errors
 /// [`Error::Io`] when the file cannot be read, and [`Error::Input`] when a line is
 /// malformed, or names a variable twice or one that the program lacks.
-pub fn read_solution(program: &Program, path: &Path) -> Result<SolutionFile> {
+pub fn read_solution(program: &Program, path: impl AsRef<Path>) -> Result<SolutionFile> {
+    let path = path.as_ref();
     let source = Source::read(path)?;
     parse(program, &source.text).map_err(|fault| source.error(fault))
 }
@@ -45,8 +46,9 @@ pub fn write_solution(
     program: &Program,
     values: &[f64],
     objective: f64,
-    path: &Path,
+    path: impl AsRef<Path>,
 ) -> Result<()> {
+    let path = path.as_ref();
     if values.len() != program.cost.len() {
         return Err(Error::Invalid(format!(
             "there are {} values for {} variables",
@@ -65,6 +67,7 @@ pub fn write_solution(
 ///
 /// # Errors
 /// [`Error::Io`] when the file cannot be written.
+#[doc(hidden)]
 pub fn write_lcp_solution(u: &[f64], path: &Path) -> Result<()> {
     write_atomically(path, |out| match extension(path) {
         Some(extension) if extension.eq_ignore_ascii_case("mtx") => {

@@ -1,5 +1,6 @@
 //! The one error type. Each message names the file, line and cause where it has them.
 
+use std::panic::{AssertUnwindSafe, catch_unwind};
 use std::path::PathBuf;
 
 /// A result whose error is Perron's [`Error`].
@@ -62,4 +63,13 @@ pub(crate) fn quoted(text: &str) -> String {
         ""
     };
     format!("`{shown}{more}`")
+}
+
+/// Runs `work`, and turns a panic in it, or in a worker under it, into an error.
+pub(crate) fn guarded<T>(work: impl FnOnce() -> Result<T>) -> Result<T> {
+    catch_unwind(AssertUnwindSafe(work)).unwrap_or_else(|panic| {
+        let text = panic.downcast_ref::<String>().map(String::as_str);
+        let text = text.or(panic.downcast_ref::<&str>().copied());
+        Err(Error::Internal(text.unwrap_or("a panic").into()))
+    })
 }

@@ -1,5 +1,6 @@
 //! Plain data shared by every layer: programs, options, answers and errors.
 
+mod builder;
 mod control;
 mod error;
 mod lcp;
@@ -15,23 +16,25 @@ mod stored;
 mod study;
 pub(crate) mod tolerance;
 
+pub use builder::ProgramBuilder;
 pub use control::CancelToken;
 pub use error::{Error, Result};
 pub use lcp::Lcp;
 pub use options::{Method, Options, OptionsBuilder, Progress};
-pub use program::{Column, Program, ProgramBuilder, Row, Sense};
+pub use program::{Column, Program, Row, Sense};
 pub use solution::{Basis, BasisStatus, Duals, Solution, Status};
 pub use stats::Stats;
 pub use study::{Probes, Trace, Weights};
 
+pub(crate) use builder::{checked_bounds, merge_terms, sum_of_terms};
 pub(crate) use control::Control;
-pub(crate) use error::quoted;
+pub(crate) use error::{guarded, quoted};
 pub(crate) use lcp::LcpMatrix;
 pub(crate) use names::Names;
 #[cfg(feature = "ems")]
 pub(crate) use options::Callback;
 pub(crate) use problem::Problem;
-pub(crate) use program::{ExactObjective, ExactRow, checked_bounds, merge_terms, sum_of_terms};
+pub(crate) use program::{ExactObjective, ExactRow};
 pub(crate) use rounding::two_sum;
 pub(crate) use solution::relative_gap;
 pub(crate) use sparse::SparseMatrix;

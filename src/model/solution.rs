@@ -10,7 +10,7 @@ use super::Stats;
 pub enum Status {
     /// A checked solution, proven within the gap; also a solved LCP.
     Optimal,
-    /// A checked solution, stopped by a limit.
+    /// A checked solution without a proof: a limit came first, or the answer has a `reason`.
     Feasible,
     /// Proven to have no solution.
     Infeasible,
@@ -35,7 +35,6 @@ impl fmt::Display for Status {
 
 /// Where a variable, or the sum of a row, stands in a simplex basis.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-#[repr(u8)]
 pub enum BasisStatus {
     /// In the basis.
     Basic,

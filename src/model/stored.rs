@@ -22,6 +22,7 @@ const VERSION: u16 = 1;
 
 impl Program {
     /// The whole program, names included, in a form that every later release reads.
+    #[doc(hidden)]
     pub fn to_bytes(&self) -> Vec<u8> {
         let mut out = Writer([MAGIC, &VERSION.to_le_bytes()].concat());
         out.text(&self.name);
@@ -63,6 +64,7 @@ impl Program {
     /// # Errors
     /// [`Error::Unsupported`] for bytes from a later release's format, and
     /// [`Error::Invalid`] for bytes that are not a whole, well-formed program.
+    #[doc(hidden)]
     pub fn from_bytes(bytes: &[u8]) -> Result<Self> {
         let damaged = || Error::Invalid("the stored program is damaged or cut short".into());
         let mut input = Reader(bytes.strip_prefix(MAGIC).ok_or_else(damaged)?);

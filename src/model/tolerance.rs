@@ -1,4 +1,4 @@
-//! Every numerical tolerance that decides an answer, each with its reason.
+//! The numerical tolerances that the engine shares, each with its reason. `verify` has its own.
 
 /// A returned solution may miss a row or a bound by this much, relative to the
 /// larger of 1 and the row's largest continuous term. Integer terms are exact once

@@ -81,6 +81,7 @@ impl Model {
     /// [`Self::add_rows`] for a matrix in plain arrays. Row `k`, or column `k` if it is
     /// stored by column, is `starts[k]..starts[k + 1]` of `indices` and `values`. The
     /// entries of each may come in any order, and those in one place are summed.
+    #[doc(hidden)]
     pub fn add_compressed_rows<I: SpIndex, P: SpIndex>(
         &mut self,
         storage: CompressedStorage,

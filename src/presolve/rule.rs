@@ -21,6 +21,7 @@ pub(super) enum Rule {
     Coefficient,
     Divisor,
     ImpliedInteger,
+    ScaledColumn,
     SufficientBound,
     ReplaceableColumn,
     DominatedColumn,

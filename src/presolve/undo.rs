@@ -10,6 +10,7 @@ use super::doubleton::BoundTransfer;
 use super::escaping_column::EscapingColumn;
 use super::fixed_column::FixedColumn;
 use super::forcing_row::ForcingRow;
+use super::integer::implied_integers::ScaledColumn;
 use super::parallel_columns::MergedColumns;
 use super::parallel_rows::MergedRows;
 use super::singleton_row::SingletonRow;
@@ -82,6 +83,7 @@ pub(super) enum Step {
     ForcingRow(ForcingRow),
     MergedColumns(MergedColumns),
     MergedRows(MergedRows),
+    ScaledColumn(ScaledColumn),
     SingletonRow(SingletonRow),
     SlackColumn(Box<SlackColumn>),
     Substitution(Substitution),
@@ -205,6 +207,7 @@ impl Undo {
                 Step::EscapingColumn(step) => _ = step.restore_value(trail, &mut values),
                 Step::FixedColumn(step) => step.restore_value(&mut values),
                 Step::MergedColumns(step) => _ = step.restore_values(&mut values),
+                Step::ScaledColumn(step) => step.restore_value(&mut values),
                 Step::SlackColumn(step) => _ = step.restore_value(trail, &mut values),
                 Step::Substitution(step) => step.restore_value(trail, &mut values),
                 Step::BoundTransfer(_)
@@ -287,6 +290,8 @@ impl Undo {
                 Step::ForcingRow(step) => step.restore(trail, &mut vertex),
                 Step::MergedColumns(step) => step.restore(&mut vertex),
                 Step::MergedRows(step) => step.restore(&mut vertex),
+                // Only an integer program has these.
+                Step::ScaledColumn(_) => {}
                 Step::SingletonRow(step) => step.restore(&mut vertex),
                 Step::SlackColumn(step) => step.restore(trail, &mut vertex),
                 Step::Substitution(step) => step.restore(trail, &mut vertex),

@@ -20,9 +20,9 @@ mod leaf;
 mod ledger;
 pub(crate) mod paper;
 mod plan;
-mod proof;
 mod relaxation;
 mod root;
+mod safe_bound;
 pub(crate) mod specialists;
 mod symmetry;
 #[cfg(test)]
@@ -30,13 +30,11 @@ mod tests;
 mod tree;
 mod witness;
 
-use std::panic::{AssertUnwindSafe, catch_unwind};
-
 pub(crate) use judge::Judge;
 pub(crate) use ledger::{Ledger, Scope, Verdict};
 pub(crate) use plan::Plan;
 
-use crate::model::{Control, Error, Result};
+use crate::model::Control;
 use crate::presolve::{self, Goal, Presolved};
 use tree::Heritage;
 
@@ -95,13 +93,4 @@ fn resume(ledger: &Ledger, heritage: Heritage, plan: &Plan, control: &Control) -
     }
     components::solve_apart(ledger, plan, control)
         .unwrap_or_else(|| root::run(ledger, heritage, plan, control))
-}
-
-/// Runs `work`, and turns a panic in it, or in a worker under it, into an error.
-pub(crate) fn guarded<T>(work: impl FnOnce() -> Result<T>) -> Result<T> {
-    catch_unwind(AssertUnwindSafe(work)).unwrap_or_else(|panic| {
-        let text = panic.downcast_ref::<String>().map(String::as_str);
-        let text = text.or(panic.downcast_ref::<&str>().copied());
-        Err(Error::Internal(text.unwrap_or("a panic").into()))
-    })
 }

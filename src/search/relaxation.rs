@@ -4,7 +4,7 @@
 use std::sync::Arc;
 
 use super::domain::Domain;
-use super::proof::Proof;
+use super::safe_bound::Proof;
 use crate::model::{Control, Problem, SparseMatrix, tolerance};
 use crate::simplex::{Limits, LpStatus, Simplex};
 

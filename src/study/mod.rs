@@ -30,7 +30,13 @@ use plot::number;
 ///
 /// # Errors
 /// [`Io`](crate::Error::Io) when the file cannot be written.
-pub fn write_page(trace: &Trace, answer: &Solution, title: &str, path: &Path) -> Result<()> {
+pub fn write_page(
+    trace: &Trace,
+    answer: &Solution,
+    title: &str,
+    path: impl AsRef<Path>,
+) -> Result<()> {
+    let path = path.as_ref();
     let page = page(&trace.log(), answer, title);
     write_atomically(path, |out| out.write_all(page.as_bytes()))
 }

@@ -60,6 +60,7 @@ fn objective(program: &Program, point: &[f64]) -> f64 {
 ///
 /// # Errors
 /// A [`Violation`] that gives both.
+#[doc(hidden)]
 pub fn check_objective(found: f64, stated: f64) -> Result<(), Violation> {
     let are_whole = is_whole(found) && is_whole(stated) && found.abs() < EXACT_LIMIT;
     let slack = if are_whole {

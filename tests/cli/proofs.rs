@@ -114,7 +114,7 @@ fn random_programs_get_accepted_proofs_of_the_ordinary_answer() {
     for round in 0..count {
         let program = random_program(&mut random);
         let answer = perron::solve(&program, &options).unwrap();
-        let proven = proof::solve(&program, &options, &folder.0.path().join("p.pbp")).unwrap();
+        let proven = proof::solve(&program, &options, folder.0.path().join("p.pbp")).unwrap();
         assert_eq!(proven.solution.objective, answer.objective, "{round}");
         let conclusion = match (answer.status, program.sense(), answer.objective) {
             (Status::Infeasible, ..) => bounds("INF"),
@@ -195,7 +195,7 @@ fn public_instances_get_accepted_proofs_of_their_recorded_answers() {
     ] {
         for recorded in common::recorded(set, |name| name == file) {
             let program = perron::formats::read_program(&recorded.path, None).unwrap();
-            proof::solve(&program, &options, &folder.0.path().join("p.pbp")).unwrap();
+            proof::solve(&program, &options, folder.0.path().join("p.pbp")).unwrap();
             let conclusion = (recorded.objective)
                 .map_or(Ok("UNSATISFIABLE".into()), |value| bounds(sign * value));
             let own = file.ends_with(".opb").then_some(recorded.path);

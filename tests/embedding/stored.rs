@@ -1,4 +1,4 @@
-//! Programs as bytes.
+//! Programs as bytes, and the files in `tests/stored`, which every release must open.
 
 use perron::{Error, Model, Program, Variable, formats};
 
@@ -15,16 +15,54 @@ fn wide() -> Program {
     formats::read_program(&path, None).unwrap()
 }
 
-#[test]
-fn nothing_is_lost() {
+fn named() -> Model {
     let mut model = Model::new();
     let x = model
         .add_continuous("naïve name", -0.1, crate::NONE)
         .unwrap();
     model.maximize(x / 3 + 1e-300).unwrap();
     model.add_constraint("", x.between(2.0, 1.0)).unwrap();
-    for program in [model.program(), &wide(), &Program::default()] {
+    let trucks = model.add_integer("trucks", -2.0, 7.0).unwrap();
+    (model.add_constraint("load", (3 * trucks + x).between(0.1, 20.3))).unwrap();
+    model
+}
+
+fn stored(name: &str) -> std::path::PathBuf {
+    [env!("CARGO_MANIFEST_DIR"), "tests/stored/0.1", name]
+        .iter()
+        .collect()
+}
+
+#[test]
+fn nothing_is_lost() {
+    for program in [named().program(), &wide(), &Program::default()] {
         assert_eq!(&Program::from_bytes(&program.to_bytes()).unwrap(), program);
+    }
+}
+
+#[test]
+fn bytes_stored_by_the_first_release_open() {
+    for (name, program) in [("named.bytes", named().program()), ("wide.bytes", &wide())] {
+        let bytes = std::fs::read(stored(name)).unwrap();
+        assert_eq!(&Program::from_bytes(&bytes).unwrap(), program);
+    }
+}
+
+#[test]
+fn a_model_and_a_solution_written_by_the_first_release_open() {
+    for name in ["ranged.lp", "ranged.mps"] {
+        let program = formats::read_program(stored(name), None).unwrap();
+        let rows: Vec<_> = program
+            .rows()
+            .map(|it| (it.name, it.lower, it.upper))
+            .collect();
+        assert_eq!(rows, [("load", 2.5, 7.0), ("pair", -1.0, crate::NONE)]);
+        let solution = formats::read_solution(&program, stored("ranged.sol")).unwrap();
+        assert_eq!(solution.values, [3.0, 0.5]);
+        assert_eq!(
+            perron::verify::check(&program, &solution.values).unwrap(),
+            13.5
+        );
     }
 }
 

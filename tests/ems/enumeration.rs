@@ -175,7 +175,7 @@ fn for_each_case(count: u64, check: impl Fn(u64, &Case, &Scenario)) {
         check(
             seed,
             &case,
-            &Scenario::read(&sandbox.path("scenario.toml")).unwrap(),
+            &Scenario::read(sandbox.path("scenario.toml")).unwrap(),
         );
     }
 }

@@ -96,7 +96,7 @@ fn a_simulation_out_of_time_reports_the_days_it_did() {
 #[test]
 fn a_cancelled_simulation_stops() {
     let sandbox = Sandbox::new();
-    let scenario = perron::ems::Scenario::read(&sandbox.path("scenario.toml")).unwrap();
+    let scenario = perron::ems::Scenario::read(sandbox.path("scenario.toml")).unwrap();
     let token = perron::CancelToken::new();
     token.cancel();
     let options = perron::Options::builder()

@@ -14,3 +14,4 @@ mod memory;
 mod page;
 mod public_data;
 mod sandbox;
+mod stored;

@@ -24,7 +24,7 @@ fn copy_in_memory(settings: &Settings) -> Settings {
 
 #[test]
 fn values_and_tables_make_the_same_scenario_without_files() {
-    let mut settings = Settings::read(&project("examples/town")).unwrap();
+    let mut settings = Settings::read(project("examples/town")).unwrap();
     settings.set("speed_kmh", "31.125").unwrap();
     let copy = copy_in_memory(&settings);
     assert_eq!(copy.files().count(), 0);
@@ -36,7 +36,7 @@ fn values_and_tables_make_the_same_scenario_without_files() {
 #[test]
 fn a_period_alone_gets_the_plan_that_it_has_among_the_others() {
     let sandbox = Sandbox::new();
-    let mut settings = Settings::read(&sandbox.path("scenario.toml")).unwrap();
+    let mut settings = Settings::read(sandbox.path("scenario.toml")).unwrap();
     let demand = "id,lat,lon,period,calls_per_hour
 a,45.0,9.5,\"Sat, Sun\",3\nb,45.1,9.5,\"Sat, Sun\",2\na,45.0,9.5,Mon,1\n";
     settings.set_table("demand", demand).unwrap();
@@ -66,7 +66,7 @@ a,45.0,9.5,\"Sat, Sun\",3\nb,45.1,9.5,\"Sat, Sun\",2\na,45.0,9.5,Mon,1\n";
 #[test]
 fn a_fault_in_memory_names_its_table_and_row() {
     let sandbox = Sandbox::new();
-    let mut settings = Settings::read(&sandbox.path("scenario.toml")).unwrap();
+    let mut settings = Settings::read(sandbox.path("scenario.toml")).unwrap();
     assert!(settings.set_table("vehicles", "4").is_err());
     let sites = SITES.replace("45.11", "north");
     settings.set_table("sites", sites).unwrap();

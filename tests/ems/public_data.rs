@@ -86,7 +86,7 @@ fn italy_has_a_first_plan_and_a_small_page() {
     assert!(outcome.solution.bound.unwrap() <= best);
     let sandbox = Sandbox::new();
     Report::new(&outcome, None)
-        .write_html(&sandbox.path("italy.html"))
+        .write_html(sandbox.path("italy.html"))
         .unwrap();
     assert!(sandbox.read("italy.html").len() < 10_000_000);
 }

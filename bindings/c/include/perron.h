@@ -43,7 +43,7 @@ typedef enum PerronStatus {
   PERRON_STATUS_UNKNOWN = 0,
   // A checked solution, proven within the gap; also a solved complementarity problem.
   PERRON_STATUS_OPTIMAL = 1,
-  // A checked solution, stopped by a limit.
+  // A checked solution, not proven best.
   PERRON_STATUS_FEASIBLE = 2,
   // Proven to have no solution.
   PERRON_STATUS_INFEASIBLE = 3,
@@ -183,6 +183,7 @@ void perron_options_free(struct PerronOptions *options);
 
 // Sets "time_limit" (seconds), "gap", "threads", "node_limit", "memory_limit" (bytes),
 // "seed", "deterministic" (0 or 1) or "method" (0 for auto, 1 for the paper's).
+// A double holds whole numbers exactly only up to 2^53.
 enum PerronCode perron_options_set(struct PerronOptions *options, const char *name, double value);
 
 // Gives a first solution to try, one value a variable. It is ignored unless it is feasible.

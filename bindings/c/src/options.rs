@@ -82,6 +82,7 @@ pub extern "C" fn perron_options_free(options: Option<Box<PerronOptions>>) {
 
 /// Sets "time_limit" (seconds), "gap", "threads", "node_limit", "memory_limit" (bytes),
 /// "seed", "deterministic" (0 or 1) or "method" (0 for auto, 1 for the paper's).
+/// A double holds whole numbers exactly only up to 2^53.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn perron_options_set(
     options: Option<&mut PerronOptions>,

@@ -30,7 +30,7 @@ pub enum PerronStatus {
     Unknown = 0,
     /// A checked solution, proven within the gap; also a solved complementarity problem.
     Optimal = 1,
-    /// A checked solution, stopped by a limit.
+    /// A checked solution, not proven best.
     Feasible = 2,
     /// Proven to have no solution.
     Infeasible = 3,

@@ -1,5 +1,6 @@
 """Pickles are stored data: those in `pickles/` must open in every later release."""
 
+import dataclasses
 import pickle
 from pathlib import Path
 
@@ -18,10 +19,17 @@ def samples():
     """What a new version's file in `pickles/` is made from."""
     model = perron.Model([3, 2], constraints=([[1, 1], [1, 3]], 0, [4, 6]), maximize=True, offset=1)
     scenario = perron.ems.Scenario(**TABLES, vehicles=1, standard_minutes=8, busy=0.25)
-    return model, model.solve(), scenario, perron.ems.study({"own": scenario})[0]
+    progress = perron.Progress(objective=3, bound=None, gap=None, seconds=1, nodes=2, iterations=5)
+    refuted = perron.Model([1], constraints=([[1]], -2, -1)).solve()
+    return model, model.solve(), scenario, perron.ems.study({"own": scenario})[0], progress, refuted
 
 
-def check(model, solution, scenario, trial):
+def check(model, solution, scenario, trial, progress, refuted):
+    # A field that a class has gained since must have got a value too.
+    for answer in (solution, trial, progress, refuted):
+        dataclasses.asdict(answer)
+    assert (progress.objective, progress.bound, progress.iterations) == (3, None, 5)
+    assert refuted.status == "infeasible" and refuted.ray[0] < 0
     for answer in (solution, model.solve()):
         assert (answer.status, answer.objective, answer.ray) == ("optimal", 13, None)
         assert (answer.values.tolist(), answer.duals.tolist()) == ([4, 0], [3, 0])

@@ -1,11 +1,11 @@
-//! The part of an answer that every solving command shows, as JSON and as text.
+//! A solve's answer, as JSON and as text.
 
 use std::fmt::Write;
 
-use perron::Solution;
+use perron::{BasisStatus, Program, Solution, Status};
 
 use crate::console::{figure, printable};
-use crate::json::{Number, Object, Pairs};
+use crate::json::{Number, Object, Pairs, nonzeros};
 use crate::solving::Session;
 
 /// Text shows this many values at most.
@@ -42,6 +42,50 @@ pub fn json(solution: &Solution, session: &Session) -> Object {
         );
     }
     object
+}
+
+/// The same with the values of a program, and its duals, basis or ray.
+pub fn program_json(program: &Program, solution: &Solution, session: &Session) -> Object {
+    let columns = || program.columns().map(|column| column.name);
+    let rows = || program.rows().map(|row| row.name);
+    let mut object = json(solution, session);
+    object.field(
+        "values",
+        solution
+            .values
+            .as_ref()
+            .map(|values| nonzeros(columns(), values)),
+    );
+    if let Some(duals) = &solution.duals {
+        object.field("duals", nonzeros(rows(), &duals.rows));
+        object.field("reduced_costs", nonzeros(columns(), &duals.reduced_costs));
+        let columns = ("columns", statuses(columns(), &duals.basis.columns));
+        object.field(
+            "basis",
+            Pairs(vec![columns, ("rows", statuses(rows(), &duals.basis.rows))]),
+        );
+    }
+    match &solution.ray {
+        Some(ray) if solution.status == Status::Infeasible => {
+            object.field("ray", nonzeros(rows(), ray))
+        }
+        Some(ray) => object.field("ray", nonzeros(columns(), ray)),
+        None => {}
+    }
+    object
+}
+
+fn statuses<'a>(
+    names: impl Iterator<Item = &'a str>,
+    statuses: &[BasisStatus],
+) -> Pairs<(&'a str, &'static str)> {
+    let word = |status: &BasisStatus| match status {
+        BasisStatus::Basic => "basic",
+        BasisStatus::AtLower => "lower",
+        BasisStatus::AtUpper => "upper",
+        BasisStatus::Free => "free",
+    };
+    Pairs(names.zip(statuses.iter().map(word)).collect())
 }
 
 /// The same facts for people, one a line.

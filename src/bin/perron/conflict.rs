@@ -51,6 +51,7 @@ impl<'a> Named<'a> {
                     "upper",
                     columns[j].upper,
                 ),
+                _ => continue,
             };
             let value = Number(value);
             list.push(Limit { name, side, value });

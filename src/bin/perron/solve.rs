@@ -8,11 +8,11 @@ use clap::Args;
 use parking_lot::Mutex;
 use perron::explain::{self, Conflict};
 use perron::formats::{self, ProgramFile};
-use perron::{BasisStatus, Error, Program, Result, Solution, Status, proof, verify};
+use perron::{Error, Program, Result, Solution, Status, proof, verify};
 
 use crate::checkpoint::Checkpoint;
 use crate::conflict::Named;
-use crate::json::{Object, Pairs, nonzeros};
+use crate::json::Pairs;
 use crate::model_file::ModelFile;
 use crate::signals::{self, Signal};
 use crate::solving::{Session, SolveFlags};
@@ -212,7 +212,7 @@ impl SolveArgs {
         let files = written
             .map(|path| [path, &proof::formula_path(path)].map(|path| path.display().to_string()));
         if self.flags.json {
-            let mut object = json(program, solution, session);
+            let mut object = answer::program_json(program, solution, session);
             if self.proof.is_some() {
                 let pairs = |[proof, formula]: [_; 2]| vec![("file", proof), ("formula", formula)];
                 object.field("proof", files.map(pairs).map(Pairs));
@@ -235,47 +235,4 @@ impl SolveArgs {
         }
         Ok(ExitCode::SUCCESS)
     }
-}
-
-fn json(program: &Program, solution: &Solution, session: &Session) -> Object {
-    let columns = || program.columns().map(|column| column.name);
-    let rows = || program.rows().map(|row| row.name);
-    let mut object = answer::json(solution, session);
-    object.field(
-        "values",
-        solution
-            .values
-            .as_ref()
-            .map(|values| nonzeros(columns(), values)),
-    );
-    if let Some(duals) = &solution.duals {
-        object.field("duals", nonzeros(rows(), &duals.rows));
-        object.field("reduced_costs", nonzeros(columns(), &duals.reduced_costs));
-        let columns = ("columns", statuses(columns(), &duals.basis.columns));
-        object.field(
-            "basis",
-            Pairs(vec![columns, ("rows", statuses(rows(), &duals.basis.rows))]),
-        );
-    }
-    match &solution.ray {
-        Some(ray) if solution.status == Status::Infeasible => {
-            object.field("ray", nonzeros(rows(), ray))
-        }
-        Some(ray) => object.field("ray", nonzeros(columns(), ray)),
-        None => {}
-    }
-    object
-}
-
-fn statuses<'a>(
-    names: impl Iterator<Item = &'a str>,
-    statuses: &[BasisStatus],
-) -> Pairs<(&'a str, &'static str)> {
-    let word = |status: &BasisStatus| match status {
-        BasisStatus::Basic => "basic",
-        BasisStatus::AtLower => "lower",
-        BasisStatus::AtUpper => "upper",
-        BasisStatus::Free => "free",
-    };
-    Pairs(names.zip(statuses.iter().map(word)).collect())
 }

@@ -25,6 +25,7 @@ const SPARSE_CALLS: f64 = 2.0;
 /// How to read a call log. A column left as `None` is found from the log itself.
 #[derive(Clone, Debug)]
 #[non_exhaustive]
+#[doc(hidden)]
 pub struct CallLog {
     /// The side of a zone.
     pub cell_metres: f64,
@@ -81,6 +82,7 @@ impl Default for CallLog {
 /// What was made of a call log.
 #[derive(Clone, Debug)]
 #[non_exhaustive]
+#[doc(hidden)]
 pub struct CallSummary {
     /// What each column used was taken for, and its header.
     pub columns: Vec<(&'static str, String)>,

@@ -26,6 +26,7 @@ const NULL_DEGREES: f64 = 0.01;
 /// Rows of a call log that were left out for one reason.
 #[derive(Clone, Debug)]
 #[non_exhaustive]
+#[doc(hidden)]
 pub struct SetAside {
     /// Why.
     pub reason: String,

@@ -36,6 +36,7 @@ pub struct Outcome<'a> {
 
 /// Finds the best plan that `options` allow time for. `on_better` gets a first plan
 /// at once, then better ones as they are found; the last plan is the one returned.
+/// The options' `start` and `on_solution` are not used: they speak of a program's variables.
 ///
 /// # Errors
 /// [`Error::Unsupported`] when the chosen method cannot take the program.

@@ -17,6 +17,7 @@ impl Scenario {
     ///
     /// # Errors
     /// [`Error::Invalid`] when neither zones nor sites have positions.
+    #[doc(hidden)]
     pub fn check_positions(&self) -> Result<()> {
         if self.zones.positions.is_empty() && self.site_places.positions.is_empty() {
             let cause = "GeoJSON needs positions: add `lat` and `lon` to the zones and the sites";
@@ -31,7 +32,8 @@ impl Plan<'_> {
     ///
     /// # Errors
     /// As [`Scenario::check_positions`], and [`Error::Io`] when writing fails.
-    pub fn write_geojson(&self, path: &Path) -> Result<()> {
+    pub fn write_geojson(&self, path: impl AsRef<Path>) -> Result<()> {
+        let path = path.as_ref();
         let scenario = self.scenario;
         scenario.check_positions()?;
         write_atomically(path, |out| {

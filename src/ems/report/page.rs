@@ -22,7 +22,8 @@ impl Report<'_> {
     ///
     /// # Errors
     /// [`Error::Io`] when the file cannot be written.
-    pub fn write_html(&self, path: &Path) -> Result<()> {
+    pub fn write_html(&self, path: impl AsRef<Path>) -> Result<()> {
+        let path = path.as_ref();
         let mut templates = Environment::new();
         templates.set_auto_escape_callback(|_| AutoEscape::Html);
         templates.set_undefined_behavior(UndefinedBehavior::Strict);

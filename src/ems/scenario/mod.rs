@@ -2,6 +2,7 @@
 
 mod demand;
 mod doubts;
+mod file;
 pub(super) mod places;
 mod reach;
 mod settings;
@@ -58,7 +59,7 @@ impl Scenario {
     ///
     /// # Errors
     /// As [`Settings::read`] and [`Self::load`].
-    pub fn read(path: &Path) -> Result<Self> {
+    pub fn read(path: impl AsRef<Path>) -> Result<Self> {
         Self::load(&Settings::read(path)?)
     }
 
@@ -131,6 +132,7 @@ impl Scenario {
     ///
     /// # Errors
     /// [`Error::Invalid`] when no period has this name, or the fleet cannot serve it.
+    #[doc(hidden)]
     pub fn only_period(&self, name: &str, fleet: Option<u32>) -> Result<Self> {
         let Some(period) = Index::new(self.periods()).find(name) else {
             let known = listing(self.periods());

@@ -1,8 +1,6 @@
-//! The keys of a scenario, from a TOML file, from flags, or from both.
+//! The keys of a scenario, each checked as it is set, whether by its file or by a flag.
 
 use std::path::{Path, PathBuf};
-
-use toml::de::{DeTable, DeValue};
 
 use crate::ems::table::{self, Source, header_key, listing, parse_count, parse_number};
 use crate::model::{Error, Result};
@@ -10,7 +8,7 @@ use crate::model::{Error, Result};
 /// No service has more vehicles than this.
 pub(in crate::ems) const MAX_FLEET: u32 = 100_000;
 
-const KEYS: &[&str] = &[
+pub(super) const KEYS: &[&str] = &[
     "name",
     "demand",
     "sites",
@@ -25,7 +23,7 @@ const KEYS: &[&str] = &[
 ];
 
 /// Why a value is refused.
-type Refusal<T = ()> = std::result::Result<T, String>;
+pub(super) type Refusal<T = ()> = std::result::Result<T, String>;
 
 /// A scenario's file and line, for a message about a value set there.
 pub(super) type Origin = Option<(String, usize)>;
@@ -54,53 +52,6 @@ pub struct Settings {
 }
 
 impl Settings {
-    /// Reads a scenario file, or the `scenario.toml` of a folder. Keys may still be
-    /// missing.
-    ///
-    /// # Errors
-    /// [`Error::Input`] names the line of an unknown key or a bad value.
-    pub fn read(path: &Path) -> Result<Self> {
-        let path = match path.is_dir() {
-            true => &path.join("scenario.toml"),
-            false => path,
-        };
-        let file = path.display().to_string();
-        let text = tidy(&table::decode(table::read_bytes(path)?, &mut Vec::new()));
-        let line = |offset: usize| text.bytes().take(offset).filter(|&it| it == b'\n').count() + 1;
-        let fault = |offset: usize, cause| Error::Input {
-            file: file.clone(),
-            line: Some(line(offset)),
-            cause,
-        };
-        let document = DeTable::parse(&text).map_err(|error| {
-            let offset = error.span().map_or(0, |span| span.start);
-            let written = text.lines().nth(line(offset) - 1).unwrap_or_default();
-            fault(offset, explain_syntax(path, written, error.message()))
-        })?;
-
-        let mut settings = Self::default();
-        let folder = path.parent().unwrap_or(Path::new(""));
-        for (key, value) in document.get_ref() {
-            let at_key = |cause| fault(key.span().start, cause);
-            let key = known_key(key.get_ref()).map_err(at_key)?;
-            if let ("vehicles", DeValue::Table(periods)) = (key, value.get_ref()) {
-                let mut fleets = Vec::new();
-                for (period, size) in periods {
-                    let (start, period) = (period.span().start, period.get_ref());
-                    let size = period_fleet(period, size.get_ref());
-                    let size = size.map_err(|cause| fault(start, cause))?;
-                    fleets.push((period.to_string(), size, Some((file.clone(), line(start)))));
-                }
-                settings.vehicles = Some(Fleet::ByPeriod(fleets));
-            } else {
-                let value = scalar(key, value.get_ref()).map_err(at_key)?;
-                settings.assign(key, &value, folder).map_err(at_key)?;
-            }
-        }
-        settings.file = Some(path.into());
-        Ok(settings)
-    }
-
     /// Sets a key from text, in place of what the file said. `vehicles` is a number
     /// or a list such as `night=25,day=40`. Setting `service_minutes` clears `busy`,
     /// and setting `speed_kmh` clears `travel`, since either would overrule it.
@@ -137,6 +88,7 @@ impl Settings {
 
     /// The keys that are set, but for the tables. Giving them to [`Self::set`] in this
     /// order, and then [`Self::tables`] to [`Self::set_table`], makes the same scenario.
+    #[doc(hidden)]
     pub fn values(&self) -> Vec<(&'static str, String)> {
         // With an exponent, no number can be taken for one with grouped digits.
         let number = |value: Option<f64>| value.map(|it| format!("{it:e}"));
@@ -168,12 +120,14 @@ impl Settings {
     ///
     /// # Errors
     /// [`Error::Io`] when a file cannot be read.
+    #[doc(hidden)]
     pub fn tables(&self) -> Result<Vec<(&'static str, Vec<u8>)>> {
         let content = |(key, source): (_, &Source)| Ok((key, source.bytes()?));
         self.sources().map(content).collect()
     }
 
     /// The files that a scenario with these settings reads.
+    #[doc(hidden)]
     pub fn files(&self) -> impl Iterator<Item = &Path> {
         let tables = self.sources().filter_map(|it| it.1.path());
         self.file.as_deref().into_iter().chain(tables)
@@ -194,7 +148,7 @@ impl Settings {
         (self.name.clone()).or_else(|| name_from_path(self.file.as_ref()?))
     }
 
-    fn assign(&mut self, key: &str, value: &str, folder: &Path) -> Refusal {
+    pub(super) fn assign(&mut self, key: &str, value: &str, folder: &Path) -> Refusal {
         if value.trim().is_empty() {
             return Err(format!("`{key}` is empty; give it a value or leave it out"));
         }
@@ -262,33 +216,7 @@ fn name_from_path(file: &Path) -> Option<String> {
     )
 }
 
-/// Undoes what pasting does to a text: odd spaces, line ends and code fences.
-fn tidy(text: &str) -> String {
-    let text = text.replace("\r\n", "\n").replace('\r', "\n");
-    let text = text.replace(['\u{a0}', '\u{202f}', '\u{3000}'], " ");
-    let unfenced = text
-        .lines()
-        .map(|it| if it.starts_with("```") { "" } else { it });
-    unfenced.collect::<Vec<_>>().join("\n")
-}
-
-fn explain_syntax(path: &Path, line: &str, message: &str) -> String {
-    let extension = path.extension().map(|it| it.to_ascii_lowercase());
-    if extension.is_some_and(|it| it == "csv" || it == "xlsx" || it == "tsv") {
-        return "this is a table, not a scenario file; give tables with --demand and --sites"
-            .into();
-    }
-    let hint = if line.contains('\\') {
-        "; write a path with / or between single quotes"
-    } else if line.contains(['“', '”', '‘', '’']) {
-        "; use straight quotes"
-    } else {
-        "; a line looks like `vehicles = 40`, `busy = 0.4` or `sites = \"sites.csv\"`"
-    };
-    format!("cannot read `{}`: {}{hint}", line.trim(), message.trim())
-}
-
-fn known_key(written: &str) -> Refusal<&'static str> {
+pub(super) fn known_key(written: &str) -> Refusal<&'static str> {
     let key = header_key(written);
     let keys = || KEYS.iter().copied();
     if let Some(known) = keys().find(|known| header_key(known) == key) {
@@ -302,27 +230,6 @@ fn known_key(written: &str) -> Refusal<&'static str> {
             listing(keys())
         ),
     })
-}
-
-fn scalar(key: &str, value: &DeValue) -> Refusal<String> {
-    match value {
-        DeValue::String(text) => Ok(text.to_string()),
-        DeValue::Integer(number) => Ok(number.to_string()),
-        DeValue::Float(number) => Ok(number.to_string()),
-        other => Err(format!(
-            "`{key}` must be one number or text, not a TOML {}",
-            other.type_str()
-        )),
-    }
-}
-
-fn period_fleet(period: &str, size: &DeValue) -> Refusal<u32> {
-    if KEYS.contains(&period) {
-        return Err(format!(
-            "`{period}` stands below [vehicles], where only periods belong; move it above"
-        ));
-    }
-    fleet_size(&scalar(period, size)?)
 }
 
 fn fleet(text: &str) -> Refusal<Fleet> {
@@ -346,7 +253,7 @@ fn fleet(text: &str) -> Refusal<Fleet> {
     }
 }
 
-fn fleet_size(text: &str) -> Refusal<u32> {
+pub(super) fn fleet_size(text: &str) -> Refusal<u32> {
     match parse_count(text) {
         Ok(size @ 1..=MAX_FLEET) => Ok(size),
         Ok(_) => Err(format!(

@@ -26,6 +26,8 @@ const LARGEST_SLOPE: f64 = 1e6;
 pub(in crate::presolve) fn run(workspace: &mut Workspace) -> Outcome {
     let mut effort = workspace.allowance(TICKS_PER_ENTRY);
     let mut trials = [Trial::default(), Trial::default()];
+    let columns = workspace.columns.iter().filter(|it| it.alive).count();
+    let worth = WORTH_PER_ENTRY * workspace.size() / columns.max(1);
     for (done, column) in candidates(workspace).into_iter().enumerate() {
         if effort.is_exhausted() || workspace.effort.is_exhausted() {
             break;
@@ -33,7 +35,6 @@ pub(in crate::presolve) fn run(workspace: &mut Workspace) -> Outcome {
         let state = &workspace.columns[column];
         if state.alive && state.is_binary() && probe(workspace, column, &mut trials, &mut effort)? {
             schedule::drain_queues(workspace)?;
-            let worth = WORTH_PER_ENTRY * workspace.size() / workspace.columns.len();
             let reward = (PROBES_PER_SUCCESS * effort.spent() / (done + 1))
                 .min(worth)
                 .min(workspace.probing_rewards);

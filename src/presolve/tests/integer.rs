@@ -228,6 +228,7 @@ fn mixed_programs_keep_their_optimum() {
     assert!(undecided * 1000 < seeds(20_000).end);
     tally.assert_exercised(&[
         Rule::ImpliedInteger,
+        Rule::ScaledColumn,
         Rule::Bound,
         Rule::Coefficient,
         Rule::DualBounds,

@@ -14,6 +14,7 @@ use crate::search::tree::Searcher;
 
 /// Separating gets this share of the tree's work, times the share of the gap that a round closes.
 const WORK_FOR_GAP: f64 = 10.0;
+const LARGEST_SHARE: f64 = 0.5;
 /// The share of the gap that a round is taken to close, before any has run.
 const HOPE: f64 = 0.1;
 /// Only short, deep cuts are worth a row at every later node.
@@ -40,12 +41,12 @@ impl Returns {
 
     fn allow_another(&self, tree_work: u64) -> bool {
         let closed = (self.closed + HOPE) / (f64::from(self.rounds) + 1.0);
-        (self.work as f64) < WORK_FOR_GAP * closed * tree_work as f64
+        (self.work as f64) < (WORK_FOR_GAP * closed).min(LARGEST_SHARE) * tree_work as f64
     }
 }
 
 impl Searcher<'_> {
-    /// Adds a round of new cuts if one is due; returns whether any.
+    /// Adds a round of cuts if one is due; returns whether any.
     pub fn cut_node(&mut self, control: &Control) -> bool {
         let (context, plan, start) = (self.context, self.context.plan, self.work());
         // The order in which workers fill the store would depend on timing.
@@ -54,11 +55,21 @@ impl Searcher<'_> {
             || plan.nesting > 0
             || is_ordered
             || context.cuts_failed.load(Relaxed)
-            || self.cuts.is_full()
+            || !self.cuts.wants_more()
             || !(self.cuts.returns).allow_another(start.saturating_sub(self.root.work))
         {
             return false;
         }
+        // A cut that is known already would only be found again.
+        let has_cuts = self.cuts.add_violated(&mut self.lp, &mut self.other_work)
+            || self.add_new_cuts(control);
+        self.cuts.returns.work += self.work() - start;
+        self.cuts.returns.rounds += 1;
+        has_cuts
+    }
+
+    fn add_new_cuts(&mut self, control: &Control) -> bool {
+        let (context, plan) = (self.context, self.context.plan);
         let vertex = self.lp.simplex.values().to_vec();
         let mut pool = Pool::default();
         for cut in self.separate(&vertex) {
@@ -75,14 +86,17 @@ impl Searcher<'_> {
         let count = chosen.len();
         control.add(Counter::Cuts, count as u64);
         self.cuts.add_new(chosen, &mut self.lp);
-        self.cuts.returns.work += self.work() - start;
-        self.cuts.returns.rounds += 1;
         count > 0
     }
 
     fn separate(&mut self, vertex: &[f64]) -> Vec<Cut> {
         let rows = Arc::clone(&self.lp.rows);
-        let point = Point::new(&rows, vertex, &self.domain, &Implications::default());
+        let incumbent = self.context.ledger.incumbent();
+        let mut elsewhere = vec![&self.root.values[..]];
+        elsewhere.extend(incumbent.as_deref());
+        elsewhere.retain(|point| !point.is_empty());
+        let implications = Implications::default();
+        let point = Point::new(&rows, vertex, &self.domain, &implications, &elsewhere);
         let mut rounder = Rounder::new(&point, self.random.fork());
         let budget = family_budget(&rows) / 2;
         aggregation::separate(self.context.problem, &mut rounder, budget);

@@ -26,8 +26,10 @@ pub(crate) struct TreeCuts {
     shared: Arc<Mutex<Vec<Arc<Cut>>>>,
     /// As much of that as this worker has seen.
     store: Vec<Arc<Cut>>,
-    /// The store takes no more cuts once it has this many.
-    capacity: usize,
+    /// So many cuts at the start of the store are the root's.
+    from_root: usize,
+    /// Whether the relaxation has failed with later cuts in it.
+    has_failed: bool,
     pub returns: Returns,
     /// For each cut in the relaxation, its place in the store and its idle nodes.
     active: Vec<(usize, u32)>,
@@ -42,14 +44,32 @@ impl TreeCuts {
         Self {
             active: (0..store.len()).map(|place| (place, 0)).collect(),
             shared: Arc::new(Mutex::new(store.clone())),
-            capacity: store.len() + MOST_NEW,
+            from_root: store.len(),
             store,
             ..Self::default()
         }
     }
 
-    pub(super) fn is_full(&self) -> bool {
-        self.store.len() >= self.capacity
+    pub(super) fn wants_more(&self) -> bool {
+        !self.has_failed && self.store.len() < self.from_root + MOST_NEW
+    }
+
+    /// After numerical trouble, takes out the cuts made at nodes; returns whether any.
+    pub fn withdraw(&mut self, lp: &mut Relaxation) -> bool {
+        let from_root = self.from_root;
+        let has_any = self.active.iter().any(|cut| cut.0 >= from_root);
+        if has_any {
+            self.retain(|cut| cut.0 < from_root, lp);
+            self.has_failed = true;
+        }
+        has_any
+    }
+
+    fn retain(&mut self, stays: impl Fn(&(usize, u32)) -> bool, lp: &mut Relaxation) {
+        let mut keep = vec![true; lp.rows.row_count() - self.active.len()];
+        keep.extend(self.active.iter().map(&stays));
+        lp.delete_rows(&keep);
+        self.active.retain(stays);
     }
 
     /// Adds cuts to the relaxation, and to every worker's store.
@@ -102,10 +122,7 @@ impl TreeCuts {
         let stays = |&(place, idle): &(usize, u32)| idle < IDLE_NODES || is_tight(place);
         // Reshaping the relaxation has its own cost, so idle cuts leave in batches.
         if 5 * self.active.iter().filter(|cut| !stays(cut)).count() > self.active.len() {
-            let mut keep = vec![true; lp.rows.row_count() - self.active.len()];
-            keep.extend(self.active.iter().map(stays));
-            lp.delete_rows(&keep);
-            self.active.retain(stays);
+            self.retain(stays, lp);
         }
         let missing: Vec<usize> = self.inactive().filter(|&place| is_tight(place)).collect();
         self.activate(&missing, lp);

@@ -126,7 +126,7 @@ impl Separator {
         cliques::separate(graph, &fractional, &vertex, domain, budget, &mut cuts);
 
         let rows = std::sync::Arc::clone(&searcher.lp.rows);
-        let point = Point::new(&rows, &vertex, &searcher.domain, &self.implications);
+        let point = Point::new(&rows, &vertex, &searcher.domain, &self.implications, &[]);
         let mut cuts: Vec<Cut> = cuts.into_iter().filter_map(|cut| point.tidy(cut)).collect();
         let mut rounder = Rounder::new(&point, searcher.random.fork());
         for (family, rest) in self.rests.iter_mut().enumerate() {

@@ -44,11 +44,13 @@ pub(super) struct Point<'a> {
 }
 
 impl<'a> Point<'a> {
+    /// A cut must also hold near the points `elsewhere`, however rounding falls.
     pub fn new(
         rows: &'a Problem,
         vertex: &[f64],
         domain: &Domain,
         implications: &Implications,
+        elsewhere: &[&[f64]],
     ) -> Self {
         let column = |j: usize| Variable {
             value: vertex[j],
@@ -73,7 +75,7 @@ impl<'a> Point<'a> {
         let columns = (0..rows.column_count()).map(column);
         let extent = |j: usize| match domain.root_range(j) {
             (lower, upper) if upper.max(-lower) <= FARTHEST => upper.max(-lower),
-            _ => vertex[j].abs().max(1.0),
+            _ => (elsewhere.iter().chain([&vertex])).fold(1.0, |most, x| x[j].abs().max(most)),
         };
         let mut extents: Vec<f64> = (0..rows.column_count()).map(extent).collect();
         for i in 0..rows.row_count() {

@@ -160,7 +160,7 @@ fn a_panic_in_either_worker_stops_the_other() {
                 &control,
             ))
         };
-        let error = crate::search::guarded(search).unwrap_err();
+        let error = crate::model::guarded(search).unwrap_err();
         assert_eq!(error.to_string(), "internal error: scripted fault");
     }
 }

@@ -10,8 +10,8 @@ use std::sync::Arc;
 
 use super::tree::{Context, Heritage, RootVertex, Searcher};
 use super::witness::Witness;
-use super::{Ledger, Plan, dense, guarded, paper};
-use crate::model::{Control, Counter, Options, Problem};
+use super::{Ledger, Plan, dense, paper};
+use crate::model::{Control, Counter, Options, Problem, guarded};
 use crate::presolve::{self, Goal, Presolved};
 
 type Best = Option<(f64, Vec<f64>)>;
@@ -45,6 +45,14 @@ fn plain(seed: u64) -> Plan {
 fn with_dense(plan: Plan) -> Plan {
     Plan {
         use_dense: true,
+        ..plan
+    }
+}
+
+/// A restart presolves, which may drop the witness for an equal optimum, so it is not watched.
+fn without_restarts(plan: Plan) -> Plan {
+    Plan {
+        restarts: u32::MAX,
         ..plan
     }
 }
@@ -144,6 +152,7 @@ fn no_technique_cuts_off_a_known_optimum() {
             ..plan(seed)
         };
         for plan in [
+            without_restarts(without_heuristics.clone()),
             without_heuristics,
             with_dense(plain(seed)),
             with_dense(plan(seed)),
@@ -301,7 +310,7 @@ fn a_limit_on_work_leaves_a_valid_bound() {
 #[ignore = "needs PERRON_MODEL"]
 fn witness_a_model() {
     let path = std::env::var_os("PERRON_MODEL").expect("PERRON_MODEL names the file");
-    let program = crate::formats::read_program(path.as_ref(), None).unwrap();
+    let program = crate::formats::read_program(path, None).unwrap();
     let original = Problem::from_program(&program);
     let Presolved::Reduced(reduction) =
         presolve::reduce(&original, Goal::Integer, &Control::default())
@@ -315,7 +324,7 @@ fn witness_a_model() {
     };
     let expected = auto(problem, &without_cuts);
     for seed in seeds(2) {
-        let mut plan = watched(plan(seed), &expected);
+        let mut plan = watched(without_restarts(plan(seed)), &expected);
         plan.use_heuristics = seed % 2 == 0;
         assert_same(problem, &auto(problem, &plan), &expected, seed);
     }

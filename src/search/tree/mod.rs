@@ -23,8 +23,8 @@ pub(super) use isolated::search_in_order;
 use super::cuts::TreeCuts;
 use super::dichotomy::{Bound, Explorer, Link, Node, Turn};
 use super::domain::{Domain, Reason};
-use super::proof::Proof;
 use super::relaxation::Relaxation;
+use super::safe_bound::Proof;
 use super::symmetry::Symmetry;
 use crate::model::{Control, Counter, tolerance};
 

@@ -100,6 +100,9 @@ impl Searcher<'_> {
                 }
                 Finding::Interrupted => return Fate::Interrupted,
                 Finding::Unbounded | Finding::Trouble => {
+                    if self.cuts.withdraw(&mut self.lp) {
+                        continue;
+                    }
                     return self.without_relaxation(node, control);
                 }
             };

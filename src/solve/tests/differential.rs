@@ -11,8 +11,7 @@ use super::judge::judge;
 use super::kinds::{KINDS, generate};
 use super::model::Model;
 use super::oracle::{self, Truth};
-use crate::model::{Control, Method, Options, Solution, Status};
-use crate::search;
+use crate::model::{Control, Method, Options, Solution, Status, guarded};
 use crate::solve::Run;
 
 const COLUMNS: [&str; 13] = [
@@ -75,7 +74,7 @@ fn solve(model: &Model, options: &Options, random: &mut Rng) -> crate::Result<So
     run.plan.use_heuristics = random.bool();
     run.plan.use_dense = random.bool();
     run.plan.use_cuts = random.u32(..4) > 0;
-    search::guarded(|| run.solve(&program)).map(|solution| control.stamp(solution))
+    guarded(|| run.solve(&program)).map(|solution| control.stamp(solution))
 }
 
 /// Solves one model. Returns what it adds to each of the [`COLUMNS`], or the fault.

@@ -10,19 +10,34 @@ from typing import TYPE_CHECKING
 from perron import _native
 
 __version__: str = _native.VERSION
-__all__ = ["MilpResult", "Model", "Options", "Progress", "Solution", "ems", "lcp", "milp", "read"]
+__all__ = [
+    "Controls",
+    "Limits",
+    "MilpResult",
+    "Model",
+    "Options",
+    "Progress",
+    "Solution",
+    "Status",
+    "Summary",
+    "ems",
+    "lcp",
+    "milp",
+    "read",
+]
 
 if TYPE_CHECKING:
     from perron import ems
     from perron._milp import MilpResult, milp
     from perron._model import Model, lcp, read
-    from perron._solving import Options, Progress, Solution
+    from perron._solving import Controls, Limits, Options, Progress, Solution, Status, Summary
 else:
     # Names load on first use, so that the command starts without NumPy.
     _HOMES = {
         "milp": "_milp",
         **dict.fromkeys(["Model", "lcp", "read"], "_model"),
-        **dict.fromkeys(["Options", "Progress", "Solution"], "_solving"),
+        **dict.fromkeys(["Controls", "Limits", "Options", "Progress"], "_solving"),
+        **dict.fromkeys(["Solution", "Status", "Summary"], "_solving"),
     }
 
     def __getattr__(name: str) -> object:

@@ -75,7 +75,7 @@ class Summary(Stored):
     """The fields that the answer to any solve has."""
 
     status: Status
-    """`optimal` is proven within the gap; `feasible` is a solution, stopped by a limit."""
+    """`optimal` is proven within the gap; `feasible` is a solution, not proven best."""
     objective: float | None
     bound: float | None
     gap: float | None

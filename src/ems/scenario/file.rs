@@ -1,0 +1,106 @@
+//! Reading a scenario's TOML file, as people type and paste it.
+
+use std::path::Path;
+
+use toml::de::{DeTable, DeValue};
+
+use super::settings::{Fleet, KEYS, Refusal, Settings, fleet_size, known_key};
+use crate::ems::table;
+use crate::model::{Error, Result};
+
+impl Settings {
+    /// Reads a scenario file, or the `scenario.toml` of a folder. Keys may still be
+    /// missing.
+    ///
+    /// # Errors
+    /// [`Error::Input`] names the line of an unknown key or a bad value.
+    pub fn read(path: impl AsRef<Path>) -> Result<Self> {
+        let path = path.as_ref();
+        let path = match path.is_dir() {
+            true => &path.join("scenario.toml"),
+            false => path,
+        };
+        let file = path.display().to_string();
+        let text = tidy(&table::decode(table::read_bytes(path)?, &mut Vec::new()));
+        let line = |offset: usize| text.bytes().take(offset).filter(|&it| it == b'\n').count() + 1;
+        let fault = |offset: usize, cause| Error::Input {
+            file: file.clone(),
+            line: Some(line(offset)),
+            cause,
+        };
+        let document = DeTable::parse(&text).map_err(|error| {
+            let offset = error.span().map_or(0, |span| span.start);
+            let written = text.lines().nth(line(offset) - 1).unwrap_or_default();
+            fault(offset, explain_syntax(path, written, error.message()))
+        })?;
+
+        let mut settings = Self::default();
+        let folder = path.parent().unwrap_or(Path::new(""));
+        for (key, value) in document.get_ref() {
+            let at_key = |cause| fault(key.span().start, cause);
+            let key = known_key(key.get_ref()).map_err(at_key)?;
+            if let ("vehicles", DeValue::Table(periods)) = (key, value.get_ref()) {
+                let mut fleets = Vec::new();
+                for (period, size) in periods {
+                    let (start, period) = (period.span().start, period.get_ref());
+                    let size = period_fleet(period, size.get_ref());
+                    let size = size.map_err(|cause| fault(start, cause))?;
+                    fleets.push((period.to_string(), size, Some((file.clone(), line(start)))));
+                }
+                settings.vehicles = Some(Fleet::ByPeriod(fleets));
+            } else {
+                let value = scalar(key, value.get_ref()).map_err(at_key)?;
+                settings.assign(key, &value, folder).map_err(at_key)?;
+            }
+        }
+        settings.file = Some(path.into());
+        Ok(settings)
+    }
+}
+
+/// Undoes what pasting does to a text: odd spaces, line ends and code fences.
+fn tidy(text: &str) -> String {
+    let text = text.replace("\r\n", "\n").replace('\r', "\n");
+    let text = text.replace(['\u{a0}', '\u{202f}', '\u{3000}'], " ");
+    let unfenced = text
+        .lines()
+        .map(|it| if it.starts_with("```") { "" } else { it });
+    unfenced.collect::<Vec<_>>().join("\n")
+}
+
+fn explain_syntax(path: &Path, line: &str, message: &str) -> String {
+    let extension = path.extension().map(|it| it.to_ascii_lowercase());
+    if extension.is_some_and(|it| it == "csv" || it == "xlsx" || it == "tsv") {
+        return "this is a table, not a scenario file; give tables with --demand and --sites"
+            .into();
+    }
+    let hint = if line.contains('\\') {
+        "; write a path with / or between single quotes"
+    } else if line.contains(['“', '”', '‘', '’']) {
+        "; use straight quotes"
+    } else {
+        "; a line looks like `vehicles = 40`, `busy = 0.4` or `sites = \"sites.csv\"`"
+    };
+    format!("cannot read `{}`: {}{hint}", line.trim(), message.trim())
+}
+
+fn scalar(key: &str, value: &DeValue) -> Refusal<String> {
+    match value {
+        DeValue::String(text) => Ok(text.to_string()),
+        DeValue::Integer(number) => Ok(number.to_string()),
+        DeValue::Float(number) => Ok(number.to_string()),
+        other => Err(format!(
+            "`{key}` must be one number or text, not a TOML {}",
+            other.type_str()
+        )),
+    }
+}
+
+fn period_fleet(period: &str, size: &DeValue) -> Refusal<u32> {
+    if KEYS.contains(&period) {
+        return Err(format!(
+            "`{period}` stands below [vehicles], where only periods belong; move it above"
+        ));
+    }
+    fleet_size(&scalar(period, size)?)
+}

@@ -1,0 +1,64 @@
+//! The scenarios and plans in `tests/stored` keep the figures that their release gave them.
+
+use perron::ems::{Plan, Scenario, Settings};
+
+use crate::sandbox::project;
+
+#[test]
+fn scenarios_and_plans_of_the_first_release_keep_their_meaning() {
+    let folder = project("tests/stored/0.1");
+    let (by_speed, by_times) = ([(0.4375 / 3.0, 2), (0.3125, 3)], [(0.3, 2); 2]);
+    for (scenario, plan, objective, in_time, periods) in [
+        ("by_speed", "plan", 0.110042790, 0.894074677, by_speed),
+        (
+            "by_speed",
+            "plan_by_column",
+            0.211666776,
+            0.863963866,
+            by_speed,
+        ),
+        ("by_list", "plan", 0.037371355, 0.889708405, by_times),
+        ("by_matrix", "plan", 0.037371355, 0.889708405, by_times),
+    ] {
+        let scenario = Scenario::read(folder.join(format!("{scenario}.toml"))).unwrap();
+        let (plan, _) = Plan::read(folder.join(format!("{plan}.csv")), &scenario).unwrap();
+        assert!(plan.faults().is_empty());
+        let score = plan.score();
+        assert!((score.objective - objective).abs() < 1e-9, "{score:?}");
+        assert!((score.shares.in_time - in_time).abs() < 1e-9, "{score:?}");
+        let found = score.periods.iter().map(|it| (it.busy, it.level));
+        assert_eq!(found.collect::<Vec<_>>(), periods);
+    }
+}
+
+#[test]
+fn their_limits_on_sites_still_bind() {
+    let scenario = Scenario::read(project("tests/stored/0.1/by_speed.toml")).unwrap();
+    let sandbox = crate::sandbox::Sandbox::new();
+    // Over a capacity, under a minimum, and with one facility too many.
+    for rows in ["H1,3", "007,1", "H1,1\nH2,1"] {
+        sandbox.write("plan.csv", format!("site,vehicles\n{rows}\n"));
+        let (plan, _) = Plan::read(sandbox.path("plan.csv"), &scenario).unwrap();
+        assert!(!plan.faults().is_empty(), "{rows}");
+    }
+}
+
+#[test]
+fn demand_that_the_first_release_counted_from_calls_opens() {
+    let folder = project("tests/stored/0.1");
+    let mut settings = Settings::read(folder.join("by_speed.toml")).unwrap();
+    let demand = std::fs::read(folder.join("demand_from_calls.csv")).unwrap();
+    settings.set_table("demand", demand).unwrap();
+    settings.set("vehicles", "4").unwrap();
+    let sites = "id,lat,lon\nmiddle,45,10\n";
+    settings.set_table("sites", sites).unwrap();
+    let scenario = Scenario::load(&settings).unwrap();
+    let best = perron::ems::plan(&scenario, &Default::default(), |_| {}).unwrap();
+    let periods = best.score.periods.iter();
+    // Each period has 12 hours on each of 7 days.
+    let calls = periods.map(|it| (it.name.as_str(), (84.0 * it.calls_per_hour).round()));
+    assert_eq!(
+        calls.collect::<Vec<_>>(),
+        [("00-12", 207.0), ("12-24", 210.0)]
+    );
+}
