@@ -595,3 +595,13 @@ fn solutions_as_other_solvers_write_them() {
         assert!(read(text).unwrap_err().to_string().contains(cause));
     }
 }
+
+#[test]
+fn a_far_upper_side_is_not_charged_to_the_next_row() {
+    let text = "min\nst\n a: x + y >= 0\n\\ the upper side of the same row\n \
+                b: x + y <= 100000000000000000001\n \
+                c: 9007199254740993 x - 9007199254740993 y <= 0\nbin\n x y\nend";
+    let program = program("lp", text);
+    assert!(verify::check(&program, &[1.0, 1.0]).is_ok());
+    assert!(verify::check(&program, &[1.0, 0.0]).is_err());
+}

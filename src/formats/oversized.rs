@@ -68,7 +68,7 @@ impl<'a> Oversized<'a> {
 
     /// Whether the last number that was rounded is in `row`.
     pub fn ends_in(&self, row: usize) -> bool {
-        (self.0.last()).is_some_and(|last| last.row() == Some(row) && !last.is_far)
+        (self.0.last()).is_some_and(|last| last.row() == Some(row))
     }
 
     #[cold]

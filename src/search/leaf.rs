@@ -6,7 +6,10 @@
 
 use super::{Ledger, Verdict};
 use crate::linear::solve_linear;
-use crate::model::{Control, Problem, Program, Result, Sense, Status, two_sum};
+use crate::model::{Control, Problem, Program, Result, Sense, Status, tolerance, two_sum};
+
+/// An integer's coefficient is a big M at this multiple of the row's continuous ones.
+const BIG_M: f64 = 1e4;
 
 /// Offers the best point with the integers of `point`. Returns whether no wanted solution
 /// with those integers is left.
@@ -23,6 +26,29 @@ pub(super) fn settle(ledger: &Ledger, point: &[f64], control: &Control) -> bool 
         values[j] = point[j];
     }
     ledger.offer(&values) != Verdict::Rejected || problem.objective(&values) > ledger.cutoff()
+}
+
+/// Whether the point, its integers rounded, misses a row with a big M by more than the simplex
+/// would without the M. The check may let that pass, but the point's value is too good.
+pub(super) fn leans_on_big_m(problem: &Problem, point: &[f64]) -> bool {
+    (0..problem.row_count()).any(|i| {
+        let (mut sum, mut largest_term, mut largest) = (0.0, 1.0_f64, [0.0_f64; 2]);
+        for (j, a) in problem.rows.entries(i) {
+            let is_integer = problem.integer[j];
+            let term = a * if is_integer {
+                point[j].round()
+            } else {
+                point[j]
+            };
+            sum += term;
+            largest[usize::from(is_integer)] = largest[usize::from(is_integer)].max(a.abs());
+            largest_term = largest_term.max(if is_integer { 0.0 } else { term.abs() });
+        }
+        let miss = (problem.row_lower[i] - sum).max(sum - problem.row_upper[i]);
+        largest[0] > 0.0
+            && largest[1] > BIG_M * largest[0]
+            && miss > tolerance::PRIMAL * largest_term + 4.0 * f64::EPSILON * largest[1]
+    })
 }
 
 /// `side` less the sum of these products, in twice the precision: they may be so large that

@@ -16,8 +16,8 @@ use std::sync::atomic::Ordering::Relaxed;
 use diving::Rule;
 use neighbourhoods::Neighbourhood;
 
-use super::Verdict;
 use super::tree::Searcher;
+use super::{Verdict, leaf};
 use crate::model::{Control, Phase, Probes};
 
 /// A heuristic's usual budget is this share of the root's work...
@@ -93,6 +93,12 @@ impl Searcher<'_> {
     /// Offers a point to the ledger, and then what single moves make of it.
     pub fn submit(&mut self, values: &[f64]) -> Verdict {
         let (problem, ledger) = (self.context.problem, self.context.ledger);
+        if !self.context.is_all_integer()
+            && problem.objective(values) < ledger.value()
+            && leaf::leans_on_big_m(problem, values)
+        {
+            return Verdict::Rejected;
+        }
         let verdict = ledger.offer(values);
         if verdict == Verdict::Improved && self.context.plan.use_heuristics {
             self.other_work += 3 * problem.rows.entry_count() as u64;

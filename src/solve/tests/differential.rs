@@ -151,6 +151,10 @@ fn seeds_that_once_failed_pass() {
         (78799, "a wrong bound within the gap"),
         (97821, "a gate in a row of tiny numbers"),
         (107_406, "an objective just under 2^52, after a restart"),
+        (
+            230_914,
+            "a cut's allowance, taken at its word beside a big M",
+        ),
     ] {
         trial(seed, false).expect(fault);
     }
