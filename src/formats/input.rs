@@ -77,6 +77,17 @@ pub(super) fn is_odd_blank(character: char) -> bool {
         && (character.is_whitespace() || matches!(character, '\u{200b}' | '\u{feff}'))
 }
 
+/// Keeps what is UTF-8 and takes the rest as Windows-1252, so that one pasted byte does not
+/// garble every other name.
+pub(crate) fn decode_stray_bytes(bytes: &[u8]) -> String {
+    let mut text = String::new();
+    for chunk in bytes.utf8_chunks() {
+        text.push_str(chunk.valid());
+        text.push_str(&WINDOWS_1252.decode_without_bom_handling(chunk.invalid()).0);
+    }
+    text
+}
+
 fn decode(mut bytes: Vec<u8>) -> Parsed<String> {
     // Every format opens with ASCII, so UTF-16 shows even without its mark.
     let (encoding, mark) = Encoding::for_bom(&bytes).unwrap_or(match bytes[..] {
@@ -86,12 +97,7 @@ fn decode(mut bytes: Vec<u8>) -> Parsed<String> {
     });
     bytes.drain(..mark);
     let mut text = if encoding == UTF_8 {
-        String::from_utf8(bytes).unwrap_or_else(|error| {
-            WINDOWS_1252
-                .decode_without_bom_handling(error.as_bytes())
-                .0
-                .into_owned()
-        })
+        String::from_utf8(bytes).unwrap_or_else(|error| decode_stray_bytes(error.as_bytes()))
     } else {
         encoding
             .decode_without_bom_handling_and_without_replacement(&bytes)

@@ -29,6 +29,8 @@ use fault::{Fault, Findings};
 use input::Source;
 
 pub use format::Format;
+#[cfg(feature = "ems")]
+pub(crate) use input::decode_stray_bytes;
 pub use matrix_market::read_lcp;
 pub use output::check_writable;
 pub(crate) use output::write_atomically;

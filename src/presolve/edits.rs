@@ -4,7 +4,8 @@
 use super::workspace::{Column, Row, Workspace};
 use crate::model::tolerance::CANCELLED;
 
-/// `old + change`, or zero if they cancel. Whole numbers are never rounded.
+/// `old + change`, or zero if they cancel. Whole numbers are never rounded. The operands
+/// carry the errors of earlier reductions, so more counts as cancelled than in a model's own sums.
 #[inline]
 fn cancelling_sum(old: f64, change: f64) -> f64 {
     let sum = old + change;

@@ -172,7 +172,7 @@ pub(super) fn common_step(values: &[f64]) -> Option<f64> {
     (divisor > 0).then(|| divisor as f64 / scale)
 }
 
-fn greatest_common_divisor(mut a: u64, mut b: u64) -> u64 {
+pub(super) fn greatest_common_divisor(mut a: u64, mut b: u64) -> u64 {
     while b != 0 && a != 1 {
         (a, b) = (b, a % b);
     }

@@ -58,6 +58,11 @@ impl Plan {
         }
     }
 
+    /// Whether several workers must take turns in a fixed order.
+    pub fn is_ordered(&self) -> bool {
+        self.is_deterministic && self.threads > 1
+    }
+
     /// Takes from the memory limit what the workers need for `problem`, and lets fewer of
     /// them start where they would need most of it.
     pub fn reserve_memory(&mut self, problem: &Problem) {

@@ -90,7 +90,7 @@ impl Searcher<'_> {
             self.symmetry = Symmetry::find(problem, budget, &mut work).map(Arc::new);
         }
         plan.reserve_memory(problem);
-        let end = match plan.is_deterministic && plan.threads > 1 {
+        let end = match plan.is_ordered() {
             true => tree::search_in_order(self, &plan, control),
             false => dichotomy::run(Layout::SharedTree, self, context.ledger, &plan, control),
         };

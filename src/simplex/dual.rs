@@ -49,14 +49,14 @@ impl Simplex {
         let mut next_cutoff_test = 0;
         let mut checked_at = self.iterations;
         let mut stalls = 0;
-        self.count_column_work();
+        self.review_pricing();
         loop {
             if !self.flags.factored || self.factor.is_stale(self.rebuild_work()) {
                 self.refactor(run);
                 self.compute_reduced_costs();
                 self.force_dual_feasibility(true);
                 self.compute_values();
-                self.count_column_work();
+                self.review_pricing();
                 checked_at = self.iterations;
             }
             if self.running_objective >= cutoff && self.iterations >= next_cutoff_test {

@@ -133,6 +133,11 @@ impl Simplex {
             .map(|(&direction, len)| if direction != 0.0 { len } else { 0 })
             .fold(0, u32::saturating_add);
         self.pivot_row.column_work = entries as usize + self.lp.column_count;
+    }
+
+    /// Must precede [`Self::price_within_bounds`], after any change of bounds.
+    pub(super) fn review_pricing(&mut self) {
+        self.count_column_work();
         self.unfixed.review(&self.lp, &self.variables);
     }
 
@@ -142,7 +147,7 @@ impl Simplex {
         self.fill_pivot_row();
     }
 
-    /// The same, where no bound has changed since [`Self::count_column_work`].
+    /// The same, where no bound has changed since [`Self::review_pricing`].
     pub(super) fn price_within_bounds(&mut self) {
         let ticks = self.fill_pivot_row();
         self.work += self.unfixed.charge(ticks, &self.lp, &self.variables);

@@ -4,8 +4,9 @@
 use std::io::{self, Write};
 use std::path::Path;
 
-use encoding_rs::{Encoding, UTF_8, UTF_16BE, UTF_16LE, WINDOWS_1252};
+use encoding_rs::{Encoding, UTF_8, UTF_16BE, UTF_16LE};
 
+use crate::formats::decode_stray_bytes;
 use crate::model::{Error, Result};
 
 pub(in crate::ems) fn read_bytes(path: &Path) -> Result<Vec<u8>> {
@@ -32,12 +33,7 @@ pub(in crate::ems) fn decode(mut bytes: Vec<u8>, warnings: &mut Vec<String>) -> 
              if names look wrong, save it as UTF-8"
                 .into(),
         );
-        let mut text = String::new();
-        for chunk in error.as_bytes().utf8_chunks() {
-            text.push_str(chunk.valid());
-            text.push_str(&WINDOWS_1252.decode_without_bom_handling(chunk.invalid()).0);
-        }
-        text
+        decode_stray_bytes(error.as_bytes())
     })
 }
 

@@ -46,14 +46,14 @@ impl Returns {
 }
 
 impl Searcher<'_> {
-    /// Adds a round of cuts if one is due; returns whether any.
-    pub fn cut_node(&mut self, control: &Control) -> bool {
+    /// Adds a round of cuts if one is due; returns whether any. `is_store_scanned` says that no
+    /// known cut is violated.
+    pub fn cut_node(&mut self, is_store_scanned: bool, control: &Control) -> bool {
         let (context, plan, start) = (self.context, self.context.plan, self.work());
         // The order in which workers fill the store would depend on timing.
-        let is_ordered = plan.is_deterministic && plan.threads > 1;
-        if !plan.use_cuts
+        if plan.is_ordered()
+            || !plan.use_cuts
             || plan.nesting > 0
-            || is_ordered
             || context.cuts_failed.load(Relaxed)
             || !self.cuts.wants_more()
             || !(self.cuts.returns).allow_another(start.saturating_sub(self.root.work))
@@ -61,7 +61,8 @@ impl Searcher<'_> {
             return false;
         }
         // A cut that is known already would only be found again.
-        let has_cuts = self.cuts.add_violated(&mut self.lp, &mut self.other_work)
+        let has_cuts = (!is_store_scanned
+            && self.cuts.add_violated(&mut self.lp, &mut self.other_work))
             || self.add_new_cuts(control);
         self.cuts.returns.work += self.work() - start;
         self.cuts.returns.rounds += 1;

@@ -217,7 +217,7 @@ pub(super) fn run(
         board: Mutex::new(board),
         news: Condvar::new(),
         stealers: deques.iter().map(Worker::stealer).collect(),
-        order: (plan.is_deterministic && workers > 1).then(|| Order::new(workers)),
+        order: plan.is_ordered().then(|| Order::new(workers)),
         control: control.with_token(halt.clone()),
         halt,
         work_limit: plan.work_limit,

@@ -93,17 +93,21 @@ impl Searcher<'_> {
     /// Offers a point to the ledger, and then what single moves make of it.
     pub fn submit(&mut self, values: &[f64]) -> Verdict {
         let (problem, ledger) = (self.context.problem, self.context.ledger);
-        if !self.context.is_all_integer()
-            && problem.objective(values) < ledger.value()
-            && leaf::leans_on_big_m(problem, values)
-        {
-            return Verdict::Rejected;
-        }
-        let verdict = ledger.offer(values);
+        let is_mixed = !self.context.is_all_integer();
+        let offer = |point: &[f64]| {
+            let is_too_good = is_mixed
+                && problem.objective(point) < ledger.value()
+                && leaf::leans_on_big_m(problem, point);
+            match is_too_good {
+                true => Verdict::Rejected,
+                false => ledger.offer(point),
+            }
+        };
+        let verdict = offer(values);
         if verdict == Verdict::Improved && self.context.plan.use_heuristics {
             self.other_work += 3 * problem.rows.entry_count() as u64;
             if let Some(better) = polish::shifted(problem, values) {
-                ledger.offer(&better);
+                offer(&better);
             }
         }
         verdict

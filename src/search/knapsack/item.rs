@@ -2,6 +2,8 @@
 
 use std::cmp::Ordering;
 
+use crate::search::grid::greatest_common_divisor;
+
 /// The total weight and the total profit stay below this, so no sum of two overflows.
 pub(super) const LARGEST_TOTAL: i64 = 1 << 60;
 
@@ -43,7 +45,8 @@ impl Knapsack {
     pub fn new(mut items: Vec<Item>, capacity: i64) -> Self {
         items.retain(|item| item.weight <= capacity);
         items.sort_unstable_by(Item::by_efficiency);
-        let divisor = (items.iter()).fold(0, |divisor, item| gcd(divisor, item.weight));
+        let weights = items.iter().map(|item| item.weight.unsigned_abs());
+        let divisor = weights.fold(0, greatest_common_divisor) as i64;
         let capacity = capacity - capacity % divisor.max(1);
         let (mut split, mut greedy_weight, mut greedy_profit) = (0, 0, 0);
         while let Some(item) = (items.get(split)).filter(|i| greedy_weight + i.weight <= capacity) {
@@ -76,13 +79,6 @@ impl Knapsack {
         let room = self.capacity - self.greedy_weight - sign * item.weight;
         product(excess, split.weight) + product(room, split.profit) < 0
     }
-}
-
-fn gcd(mut a: i64, mut b: i64) -> i64 {
-    while b != 0 && a != 1 {
-        (a, b) = (b, a % b);
-    }
-    a
 }
 
 /// The best solution so far, and the most that any can reach.

@@ -121,12 +121,11 @@ impl Searcher<'_> {
             if fractional.is_empty() {
                 return self.at_whole_vertex(node, control);
             }
-            if std::mem::take(&mut may_add_cuts)
-                && self.cuts.add_violated(&mut self.lp, &mut self.other_work)
-            {
+            let scans_store = std::mem::take(&mut may_add_cuts);
+            if scans_store && self.cuts.add_violated(&mut self.lp, &mut self.other_work) {
                 continue;
             }
-            if std::mem::take(&mut may_separate) && self.cut_node(control) {
+            if std::mem::take(&mut may_separate) && self.cut_node(scans_store, control) {
                 uncut = Some(bound);
                 continue;
             }
