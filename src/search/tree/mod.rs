@@ -1,9 +1,9 @@
 //! The tree search of `auto`: each worker's state, and how it spends a turn.
 //!
-//! A worker plunges from the node that it is given, and keeps backtracking nearby
-//! while the nodes stay within its probe's `k`; the rest go back to the board for
-//! a weaker probe. All that it learns rests on the incumbent's cutoff, not on `k`,
-//! and so holds for every probe.
+//! A worker plunges from the node that it is given down to a leaf, since a child is cheap and
+//! leaves hold the solutions. It keeps backtracking nearby while the nodes stay within its
+//! probe's `k`; the rest go back to the board for a weaker probe. All that it learns rests on
+//! the incumbent's cutoff, not on `k`, and so holds for every probe.
 
 mod branching;
 mod context;
@@ -241,7 +241,7 @@ impl<'a> Searcher<'a> {
                 continue;
             }
             backtracks += u32::from(nodes > 0 && !is_child);
-            let has_strayed = node.bound > turn.k
+            let has_strayed = (node.bound > turn.k && !is_child)
                 || (turn.is_weakest && backtracks > DIVE_BACKTRACKS)
                 || ((nodes >= TURN_NODES || self.work() - start > TURN_WORK) && !is_child)
                 || self.work() > work_limit;

@@ -15,9 +15,6 @@ use crate::model::{CancelToken, Control, Counter, Event, ProbeEnd, Probes};
 use crate::search::Ledger;
 use memory::basis_bytes;
 
-/// A tighter probe gets this many times the effort of the weakest one.
-const TIGHT_EFFORT: u64 = 3;
-
 /// How probes relate to trees.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub(crate) enum Layout {
@@ -128,9 +125,8 @@ impl<'a> Board<'a> {
         self.answer_probes();
         self.place_probe();
         let weakest = self.probes.len().checked_sub(1)?;
-        let load = |&(position, probe): &(usize, &Probe)| match self.layout {
+        let load = |&(_, probe): &(usize, &Probe)| match self.layout {
             Layout::TreeEach { .. } => self.holders(probe.id) as u64,
-            Layout::SharedTree if position == weakest => probe.work * TIGHT_EFFORT,
             Layout::SharedTree => probe.work,
         };
         let with_nodes = self.probes.iter().enumerate();

@@ -4,7 +4,7 @@ use super::{Board, Layout, Node};
 use crate::model::Probes;
 
 /// A shared tree with fewer open nodes than this is not worth dividing.
-const FEWEST_TO_DIVIDE: usize = 8;
+const FEWEST_TO_DIVIDE: usize = 100;
 /// Plain bisection goes on undisturbed for this much work.
 const CHEAP_BISECTION: i64 = 1_000_000;
 
