@@ -144,14 +144,16 @@ fn solve_exactly(program: &Program, mut tableau: Tableau, control: &Control) -> 
 }
 
 /// The answer by way of presolve, if it passes the check, and the vertex that was restored.
-/// What presolve decides by itself has no ray, and is left to the problem as written.
 fn solve_reduced(
     program: &Program,
     problem: &Problem,
     control: &Control,
 ) -> (Option<Solution>, Option<Vertex>) {
-    let Presolved::Reduced(reduction) = presolve::reduce(problem, Goal::Linear, control) else {
-        return (None, None);
+    let reduction = match presolve::reduce(problem, Goal::Linear, control) {
+        Presolved::Reduced(reduction) => reduction,
+        Presolved::Infeasible(Some(ray)) => return (infeasible(program, &ray), None),
+        // A verdict without a ray is left to the problem as written.
+        _ => return (None, None),
     };
     let (undo, mut simplex) = (&reduction.undo, Simplex::new(&reduction.problem));
     match simplex.solve(Limits::NONE, control) {

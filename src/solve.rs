@@ -130,7 +130,7 @@ impl<'a> Run<'a> {
             Presolved::Reduced(reduction) => reduction,
             Presolved::InfeasibleOrUnbounded => return Ok(true),
             Presolved::Stopped => return Ok(false),
-            Presolved::Infeasible => {
+            Presolved::Infeasible(_) => {
                 ledger.close();
                 return Ok(false);
             }

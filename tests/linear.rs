@@ -76,6 +76,33 @@ fn infeasible_netlib_programs_come_with_a_ray() {
 }
 
 #[test]
+fn what_presolve_refutes_has_a_ray_without_a_pivot() {
+    for sign in [1.0, -1.0] {
+        let mut builder = Program::builder(Sense::Minimize);
+        let [x, y, z] = ["x", "y", "z"].map(|name| builder.add_continuous(name, 1.0, 0.0, INF));
+        builder.add_row("few", -INF, 2.0, [(x, 2.0)]);
+        builder.add_row("none", -INF, 0.0, [(y, 1.0), (z, 1.0)]);
+        let (lower, upper) = if sign > 0.0 { (3.0, INF) } else { (-INF, -3.0) };
+        builder.add_row(
+            "many",
+            lower,
+            upper,
+            [(x, sign), (y, sign), (z, 2.0 * sign)],
+        );
+        let solution = solve(&builder.build().unwrap());
+        assert_eq!(
+            (solution.status, solution.iterations),
+            (Status::Infeasible, 0)
+        );
+        let ray = solution.ray.unwrap();
+        assert!(
+            ray[0] < 0.0 && ray[1] < 0.0 && sign * ray[2] > 0.0,
+            "{ray:?}"
+        );
+    }
+}
+
+#[test]
 fn duals_are_in_the_programs_own_sense_at_any_scale() {
     for scale in [1e-9, 1.0, 1e12] {
         let mut builder = Program::builder(Sense::Maximize);

@@ -101,6 +101,7 @@ impl<'a> Workspace<'a> {
             row_queue: Queue::full(row_count),
             column_queue: Queue::full(column_count),
             trail,
+            refuted_row: None,
             effort,
             applied,
             remaining: row_count + column_count - fixed,

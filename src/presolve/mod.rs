@@ -51,7 +51,8 @@ pub(crate) enum Goal {
 #[derive(Debug)]
 pub(crate) enum Presolved {
     Reduced(Box<Reduction>),
-    Infeasible,
+    /// For [`Goal::Linear`], perhaps with multipliers on the rows that should prove it.
+    Infeasible(Option<Vec<f64>>),
     /// Some direction improves for ever, if there is any solution to start from.
     InfeasibleOrUnbounded,
     /// The solve was told to stop.
@@ -75,11 +76,28 @@ enum Verdict {
 
 type Outcome<T = ()> = Result<T, Verdict>;
 
+/// The refuted row is a ray of what is left, which is undone as any other.
+fn refutation(workspace: Workspace) -> Option<Vec<f64>> {
+    let (refuted, sign) = workspace.refuted_row?;
+    let kept = workspace.rows.iter().enumerate().filter(|row| row.1.alive);
+    let multiplier = |(row, _)| if row == refuted { sign } else { 0.0 };
+    let multipliers: Vec<f64> = kept.map(multiplier).collect();
+    let Reduction { problem, undo } = workspace.finish().ok()?;
+    Some(undo.ray(&problem, &multipliers))
+}
+
 /// Shrinks `problem`.
 pub(crate) fn reduce(problem: &Problem, goal: Goal, control: &Control) -> Presolved {
+    let mut ray = None;
     let reduced = control.timed(Phase::Presolve, || {
         let mut workspace = Workspace::new(problem, goal, control)?;
-        schedule::run(&mut workspace)?;
+        let outcome = schedule::run(&mut workspace);
+        if let Err(verdict) = outcome {
+            ray = (goal == Goal::Linear)
+                .then(|| refutation(workspace))
+                .flatten();
+            return Err(verdict);
+        }
         workspace.finish()
     });
     match reduced {
@@ -92,7 +110,7 @@ pub(crate) fn reduce(problem: &Problem, goal: Goal, control: &Control) -> Presol
             control.add(Counter::RemovedColumns, columns as u64);
             Presolved::Reduced(Box::new(reduction))
         }
-        Err(Verdict::Infeasible) => Presolved::Infeasible,
+        Err(Verdict::Infeasible) => Presolved::Infeasible(ray),
         Err(Verdict::InfeasibleOrUnbounded) => Presolved::InfeasibleOrUnbounded,
         Err(Verdict::Stopped) => Presolved::Stopped,
     }

@@ -12,7 +12,11 @@ pub(super) fn apply(workspace: &mut Workspace, row: usize) -> Outcome<bool> {
     let state = &workspace.rows[row];
     let violation = -state.room_above().min(state.room_below());
     if violation > state.margin() {
-        return refute(workspace, row, violation).map(|()| false);
+        let is_too_low = state.room_below() < state.room_above();
+        let outcome = refute(workspace, row, violation);
+        let sign = if is_too_low { 1.0 } else { -1.0 };
+        workspace.refuted_row = outcome.is_err().then_some((row, sign));
+        return outcome.map(|()| false);
     }
     let needs_lower = state.lower.is_finite() && state.excess_below() > state.resolution();
     let needs_upper = state.upper.is_finite() && state.excess_above() > state.resolution();

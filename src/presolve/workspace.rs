@@ -33,6 +33,8 @@ pub(super) struct Workspace<'a> {
     pub row_queue: Queue,
     pub column_queue: Queue,
     pub trail: Trail,
+    /// A row that cannot be met, and 1 if that is on its lower side, else −1.
+    pub refuted_row: Option<(usize, f64)>,
     pub effort: Effort<'a>,
     /// How often each [`Rule`] has applied.
     pub applied: [usize; Rule::COUNT],

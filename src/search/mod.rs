@@ -71,7 +71,7 @@ fn presolve_and_resume(
     let problem = ledger.problem();
     let mut outcome = Outcome::default();
     match presolve::reduce(problem, Goal::Integer, control) {
-        Presolved::Infeasible => ledger.close(),
+        Presolved::Infeasible(_) => ledger.close(),
         Presolved::Stopped => {}
         Presolved::InfeasibleOrUnbounded => outcome.is_unbounded = true,
         Presolved::Reduced(reduction) => {

@@ -9,7 +9,7 @@ const BINARY: (f64, f64, f64, bool) = (1.0, 0.0, 1.0, true);
 fn is_refuted(problem: &Problem, goal: Goal) -> bool {
     matches!(
         reduce(problem, goal, &Control::default()),
-        Presolved::Infeasible
+        Presolved::Infeasible(_)
     )
 }
 
