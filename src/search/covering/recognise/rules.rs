@@ -286,8 +286,12 @@ impl Roster {
     fn add_link(&mut self, rule: &Rule, columns: &Columns) -> Option<()> {
         let first = usize::from(columns.direction[rule.terms[0].0] == 0);
         let ((column, a), (switch, b)) = (rule.terms[first], rule.terms[1 - first]);
-        let open = (rule.upper - rule.extreme(columns, 1.0)) / a.abs();
-        let closed = whole_below(open - (b / a).abs())?;
+        // Each is summed afresh: beside a big M, their difference would lose the side.
+        let room = |switch_value: f64| {
+            (rule.upper - b * switch_value - a * columns.origin(column, a)) / a.abs()
+        };
+        let open = room(columns.origin(switch, b));
+        let closed = whole_below(room(columns.origin(switch, -b)))?;
         let place = self.places[column]?;
         let site = &mut self.fleets[place.0 as usize].sites[place.1 as usize];
         site.capacity = site.capacity.min(whole_below(open)? as u32);

@@ -57,6 +57,18 @@ impl Draft {
         }
     }
 
+    fn plain(self) -> Problem {
+        let mut problem = Problem::default();
+        for (cost, lower, upper, integer) in self.columns {
+            problem.push_column(cost, lower, upper, integer);
+        }
+        for (lower, upper, terms) in self.rows {
+            problem.push_row(lower, upper, terms);
+        }
+        problem.index_columns();
+        problem
+    }
+
     /// The same program in another order, with rows scaled and negated, and columns
     /// mirrored, shifted and, where they are continuous, scaled.
     fn disguised(mut self, random: &mut Rng) -> Problem {
@@ -229,6 +241,12 @@ fn near_misses_are_declined() {
         .is_some()
     };
     assert!(is_recognised(draft.clone()));
+    for (side, is_link) in [(0.0, true), (1.0, false)] {
+        let mut big_m = draft.clone();
+        big_m.rows[1] = (-NONE, side, vec![(0, 1.0), (4, -1e17)]);
+        let recognised = recognise(&big_m.plain(), &Control::default()).is_some();
+        assert_eq!(recognised, is_link, "a side of {side} beside a big M");
+    }
     type Change = fn(&mut Draft);
     let changes: [(&str, Change); 13] = [
         ("a site with a cost", |it| it.columns[2].0 = 0.1),
