@@ -10,6 +10,11 @@ const SEPARATORS: [u8; 4] = *b"|,;\t";
 
 /// Splits `text`, or gives a line and what is wrong with it.
 pub(super) fn read(text: &str, score: HeaderScore) -> Result<Grid, (usize, String)> {
+    let has_quotes = memchr::memchr(b'"', text.as_bytes()).is_some();
+    let split = |text: &str, separator, most| match has_quotes {
+        true => split_quoted(text, separator, most),
+        false => (split_plain(text, separator, most), None),
+    };
     let rank = |&separator: &u8| {
         let (top, _) = split(text, separator, HEADER_SEARCH_ROWS);
         top.best_header(score).map(|(rank, _)| rank)
@@ -26,8 +31,26 @@ pub(super) fn read(text: &str, score: HeaderScore) -> Result<Grid, (usize, Strin
     }
 }
 
+/// The first `most` rows of a text without quotes, which needs no parser.
+fn split_plain(text: &str, separator: u8, most: usize) -> Grid {
+    let (bytes, mut grid, mut cells) = (text.as_bytes(), Grid::default(), Vec::new());
+    let (mut line, mut start) = (1, 0);
+    for end in memchr::memchr3_iter(separator, b'\n', b'\r', bytes).chain([bytes.len()]) {
+        cells.push(&text[start..end]);
+        start = end + 1;
+        if bytes.get(end) != Some(&separator) {
+            grid.push_row(line, cells.drain(..));
+            line += usize::from(!bytes[end..].starts_with(b"\r\n"));
+            if grid.row_count() >= most {
+                break;
+            }
+        }
+    }
+    grid
+}
+
 /// The first `most` rows, and the line of a last row that ends inside quotes.
-fn split(text: &str, separator: u8, most: usize) -> (Grid, Option<usize>) {
+fn split_quoted(text: &str, separator: u8, most: usize) -> (Grid, Option<usize>) {
     let bytes = text.as_bytes();
     let mut reader = csv::ReaderBuilder::new()
         .delimiter(separator)
@@ -90,6 +113,27 @@ mod tests {
             let found = rows(&["id;x", "", " ", "a;1,5", ";", "b;2"].join(end));
             let expected = [(1, "id/x"), (4, "a/1,5"), (6, "b/2")];
             assert_eq!(found, expected.map(|(line, text)| (line, text.into())));
+        }
+    }
+
+    #[test]
+    fn a_text_without_quotes_splits_alike_both_ways() {
+        let contents = |grid: Grid| -> Vec<_> {
+            let row = |row| {
+                (
+                    grid.line(row),
+                    grid.cells(row).collect::<Vec<_>>().join("/"),
+                )
+            };
+            (0..grid.row_count()).map(row).collect()
+        };
+        for seed in 0..2000 {
+            let mut random = fastrand::Rng::with_seed(seed);
+            let letter = |_| ['a', 'é', ' ', ',', ',', '\n', '\r'][random.usize(..7)];
+            let text: String = (0..seed % 30).map(letter).collect();
+            let most = [2, usize::MAX][seed as usize % 7 % 2];
+            let quoted = contents(split_quoted(&text, b',', most).0);
+            assert_eq!(contents(split_plain(&text, b',', most)), quoted, "{text:?}");
         }
     }
 

@@ -68,8 +68,15 @@ impl Grid {
 
     /// Empty past the end of a short row.
     pub fn cell(&self, row: usize, column: usize) -> &str {
-        let cell = span(&self.row_ends, row).nth(column);
-        cell.map_or("", |cell| &self.text[span(&self.cell_ends, cell)])
+        let cells = span(&self.row_ends, row);
+        match column < cells.len() {
+            true => &self.text[span(&self.cell_ends, cells.start + column)],
+            false => "",
+        }
+    }
+
+    pub fn cell_count(&self, row: usize) -> usize {
+        span(&self.row_ends, row).len()
     }
 
     /// The first of the top rows with the best score; where none scores, the first

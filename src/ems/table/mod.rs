@@ -123,7 +123,7 @@ impl Table {
     }
 
     pub fn is_too_wide(&self, row: usize) -> bool {
-        (self.grid.cells(row).skip(self.width())).any(|cell| !cell.is_empty())
+        (self.width()..self.grid.cell_count(row)).any(|column| !self.text(row, column).is_empty())
     }
 
     fn warn_of_misspelt_columns(&self, fields: &[Field]) {
