@@ -101,29 +101,34 @@ class Runner:
             plan = [str(self.perron), "ems", "plan", str(self.folder(trial.scenario)), *flags]
             return [*plan, f"--gap={gap}", f"--time-limit={trial.limit}"]
         solve = [str(self.perron), "solve", str(self.model(trial.scenario, trial.form)), *flags]
+        if trial.form != "shuffled":
+            return [*solve, f"--gap={gap}", f"--time-limit={trial.limit}"]
         # Reading comes on top of the limit. Any plan is within this gap.
         probe = execute([*solve, "--stats", "--gap=1"], trial.limit).answer
         reading = probe["stats"]["seconds"]["read"] if probe else 0.0
-        return [*solve, f"--gap={gap}", f"--time-limit={trial.limit + reading}"]
+        return [*solve, "--stats", f"--gap={gap}", f"--time-limit={trial.limit + reading}"]
 
     def run(self, trial: Trial, gap: float, version: str) -> Run:
         done = execute(self.command(trial, gap), trial.limit)
         failure = {"status": "unknown" if done.was_killed else "error", "note": done.fault}
         answer: dict[str, Any] = done.answer or failure
-        scale = 1.0 if trial.solver == PERRON else forms.SCALE
+        scale = forms.SCALE if trial.form in ("written", "merged") else 1.0
         objective, bound = (
             None if answer.get(key) is None else answer[key] / scale
             for key in ("objective", "bound")
         )
         if bound is None and objective is not None and answer["status"] == "optimal":
             bound = objective * (1 - gap)
+        seconds = answer.get("seconds", done.seconds)
+        if trial.form == "shuffled" and done.answer:
+            seconds -= answer["stats"]["seconds"]["read"]
         return Run(
             version,
             self.threads,
             answer["status"],
             objective,
             bound,
-            round(answer.get("seconds", done.seconds), 6),
+            round(seconds, 6),
             round(done.megabytes, 1),
             answer.get("note") or answer.get("reason", ""),
         )

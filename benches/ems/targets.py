@@ -13,6 +13,8 @@ from trials import PERRON, RIVALS, Trial
 # The reference has eight digits; the peers' own tolerances are wider.
 PRINTED = 1e-7
 PEER_TOLERANCE = 1e-5
+# The seconds by which a run of Perron may pass its limit.
+LATENESS = 1.0
 
 
 @dataclass(frozen=True)
@@ -72,9 +74,9 @@ def proof_seconds(results: Results, scenario: str, solver: str, form: str) -> fl
     return statistics.median(times) if times else None
 
 
-def small(results: Results, scenario: str) -> Verdict:
-    target = "proven in a fifth of the best peer's time"
-    ours = proof_seconds(results, scenario, PERRON, "scenario")
+def small(results: Results, scenario: str, form: str = "scenario") -> Verdict:
+    target = f"proven in a fifth of the best peer's time, from the {form} file"
+    ours = proof_seconds(results, scenario, PERRON, form)
     times = [(proof_seconds(results, scenario, *rival), rival) for rival in RIVALS]
     known = [(seconds, rival) for seconds, rival in times if seconds is not None]
     if ours is None or not known:
@@ -96,7 +98,8 @@ def quality(results: Results, data: Path, scenario: str, form: str) -> Iterator[
     target = f"within 2% in {early:g} s{words}"
     if run := standing(results, Trial(early, 0, scenario, PERRON, form)):
         excess = (run.objective or float("inf")) / best - 1
-        yield Verdict(target, scenario, f"{excess:.3%} in {run.seconds:.2f} s", excess <= 0.02)
+        is_met = excess <= 0.02 and run.seconds <= early + LATENESS
+        yield Verdict(target, scenario, f"{excess:.3%} in {run.seconds:.2f} s", is_met)
     else:
         yield Verdict(target, scenario)
 
@@ -104,7 +107,8 @@ def quality(results: Results, data: Path, scenario: str, form: str) -> Iterator[
     if run := standing(results, Trial(late, 0, scenario, PERRON, form)):
         plan, proven = (run.objective or float("inf")) / objective, (run.bound or 0.0) / bound
         figure = f"plan {plan:.6f}, bound {proven:.4f} in {run.seconds:.2f} s"
-        yield Verdict(target, scenario, figure, plan <= 1 + PRINTED and proven >= 0.998)
+        is_met = plan <= 1 + PRINTED and proven >= 0.998 and run.seconds <= late + LATENESS
+        yield Verdict(target, scenario, figure, is_met)
     else:
         yield Verdict(target, scenario)
 
@@ -121,7 +125,9 @@ def smallest_gap(results: Results, scenario: str) -> Verdict:
         return Verdict(target, scenario)
     theirs, rival = min(gaps)
     figure = f"{ours.gap:.4%} against {theirs:.4%} of {' '.join(rival)}"
-    return Verdict(target, scenario, figure, ours.gap < theirs)
+    # Every solver stops at this gap, so two that reach it tie.
+    is_tie = theirs <= trials.LARGE_GAP * (1 + PRINTED)
+    return Verdict(target, scenario, figure, ours.gap < theirs and not is_tie)
 
 
 def closed(results: Results, scenarios: list[str]) -> Verdict:
@@ -158,7 +164,8 @@ def growth(results: Results) -> Iterator[Verdict]:
     if full:
         figure = f"gap {full.gap:.3%}, {full.megabytes:.0f} MB"
         is_near = full.objective is not None and full.objective <= 1.02 * (full.bound or 0.0)
-        yield Verdict(target, trials.MILLION, figure, is_near and full.megabytes < 4000)
+        is_within = full.megabytes < 4000 and full.seconds <= trials.GROWTH_LIMIT + LATENESS
+        yield Verdict(target, trials.MILLION, figure, is_near and is_within)
     else:
         yield Verdict(target, trials.MILLION)
 
@@ -166,7 +173,8 @@ def growth(results: Results) -> Iterator[Verdict]:
 def verdicts(results: Results, data: Path, group: str) -> Iterator[Verdict]:
     large = trials.recorded(data, "large")
     if group == "small":
-        yield from (small(results, it) for it in trials.small_scenarios(data))
+        for form in ("scenario", "merged"):
+            yield from (small(results, it, form) for it in trials.small_scenarios(data))
     elif group == "growth":
         yield from growth(results)
     elif group == "shuffled":

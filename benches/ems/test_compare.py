@@ -94,6 +94,8 @@ class Comparison(unittest.TestCase):
         known[Trial(600, 0, "a", *RIVALS[3])] = run("optimal", 2, 2, 1.4)
         self.assertIs(targets.small(known, "a").is_met, False)
         self.assertIs(targets.smallest_gap(known, "a").is_met, False)
+        known[Trial(600, 0, "a", *RIVALS[3])] = run("optimal", 2, 2 * (1 - 1e-4), 500)
+        self.assertIs(targets.smallest_gap(known, "a").is_met, False)
 
     def test_a_bound_above_a_recorded_plan_is_a_fault(self) -> None:
         (self.folder / "reference.csv").write_text("scenario,objective,bound\na,2.0,1.5\na,,\n")

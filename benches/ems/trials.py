@@ -70,7 +70,7 @@ def of_group(group: str, data: Path) -> Iterator[Trial]:
     if group == "small":
         for scenario in small_scenarios(data):
             for attempt in range(SMALL_ATTEMPTS):
-                for solver, form in [(PERRON, "scenario"), *RIVALS]:
+                for solver, form in [(PERRON, "scenario"), (PERRON, "merged"), *RIVALS]:
                     yield Trial(SMALL_LIMIT, attempt, scenario, solver, form)
     elif group == "growth":
         for scenario in (*TENTHS, MILLION):
