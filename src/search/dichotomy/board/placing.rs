@@ -3,8 +3,9 @@
 use super::{Board, Layout, Node};
 use crate::model::Probes;
 
-/// A shared tree with fewer open nodes than this is not worth dividing.
-const FEWEST_TO_DIVIDE: usize = 100;
+/// A shared tree with fewer open nodes than this is not worth dividing. Trees that an
+/// oracle can check are smaller, and must be divided too.
+const FEWEST_TO_DIVIDE: usize = if cfg!(test) { 8 } else { 100 };
 /// Plain bisection goes on undisturbed for this much work.
 const CHEAP_BISECTION: i64 = 1_000_000;
 
