@@ -266,3 +266,10 @@ fn a_plan_is_saved_before_the_search_ends() {
         true
     );
 }
+
+#[cfg(unix)]
+#[test]
+fn a_pipe_gets_the_last_plan_alone() {
+    let text = Sandbox::new().text("ems plan . --out /dev/stdout");
+    assert_eq!(text.matches("period,site").count(), 1, "{text}");
+}

@@ -4,6 +4,7 @@
 mod board;
 mod frontier;
 mod moves;
+mod pace;
 mod placement;
 mod schedule;
 mod target;

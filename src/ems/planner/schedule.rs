@@ -1,10 +1,9 @@
 //! Runs many jobs through the engine under one clock.
 //!
-//! Jobs share the threads, and each gets an equal part of the time that is left when
-//! it starts. Time that finished jobs did not use goes to the largest gaps, in further
-//! rounds. Meanwhile the calling thread passes better plans and progress on.
+//! The jobs go in rounds, until each is closed or the time is up; [`pace`](super::pace) shares
+//! out the time and the threads. Meanwhile the calling thread passes better plans and
+//! progress on.
 
-use std::cmp::Reverse;
 use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
 use std::sync::{Arc, mpsc};
 use std::time::Duration;
@@ -12,6 +11,7 @@ use std::time::Duration;
 use parking_lot::Mutex;
 
 use super::board::{Board, Job, Standing};
+use super::pace::Pace;
 use crate::ems::cover::Cover;
 use crate::ems::scenario::Scenario;
 use crate::model::{Callback, Control, Error, Method, Options, Progress, Result, Solution, Status};
@@ -94,9 +94,33 @@ pub(in crate::ems) fn run(
 impl Run<'_> {
     fn rounds(&self) -> Result<()> {
         let mut queue: Vec<_> = (0..self.news.len()).collect();
+        let threads = self.control.threads();
+        // A glance makes the plan depend on timing, and the published method takes no start.
+        let may_glance = queue.len() > 1
+            && threads > 1
+            && self.control.remaining().is_some()
+            && !self.options.deterministic
+            && self.options.method == Method::Auto;
         for round in 0.. {
-            let threads = self.control.threads();
-            let workers = threads.min(queue.len());
+            let standing = |index: usize| self.board.standings[index].lock();
+            let gap = |index: usize| {
+                let standing = standing(index);
+                (standing.objective - standing.bound).abs()
+            };
+            let pace = match (may_glance, round) {
+                (true, 0) => Pace::Glance,
+                (true, _) => Pace::ByGap,
+                (false, _) => Pace::Equal,
+            };
+            // What a job leaves of its time goes to later ones, so the largest gaps come last
+            // where each has its share, and first where there may be time for few.
+            match pace {
+                _ if round == 0 => {}
+                Pace::ByGap => queue.sort_by(|&a, &b| gap(a).total_cmp(&gap(b))),
+                _ => queue.sort_by(|&a, &b| gap(b).total_cmp(&gap(a))),
+            }
+            let gaps: Vec<f64> = queue.iter().map(|&index| gap(index)).collect();
+            let workers = pace.workers(queue.len(), threads);
             // What a neighbour has found in the middle of a round depends on timing.
             for &index in queue.iter().filter(|_| self.options.deterministic) {
                 let Job { period, fleet } = self.board.job(index);
@@ -104,23 +128,18 @@ impl Run<'_> {
                 (self.board.borrow_from_neighbours(index, &cover)).map_err(Error::Internal)?;
             }
             let attempts = in_parallel(queue.len(), workers, |turn| {
-                let turns_left = (queue.len() - turn).div_ceil(workers) as u32;
                 // A solve keeps only the plan, so a second one needs much more time to do better.
                 let least = self.slices.lock()[queue[turn]].saturating_mul(2);
-                let slice = (self.control.remaining()).map(|left| (left / turns_left).max(least));
+                let slice = (self.control.remaining())
+                    .map(|left| pace.slice(left, &gaps[turn..], workers).max(least));
                 let share = threads / workers + usize::from(turn < threads % workers);
                 self.attempt(queue[turn], share, slice, round)
             });
             attempts.into_iter().collect::<Result<()>>()?;
 
-            let standing = |index: usize| self.board.standings[index].lock();
             queue.retain(|&index| {
                 let standing = standing(index);
                 !standing.is_within(self.options.gap) && standing.reason.is_none()
-            });
-            queue.sort_by_key(|&index| {
-                let standing = standing(index);
-                Reverse((standing.objective - standing.bound).abs().to_bits())
             });
             if queue.is_empty() || self.control.should_stop() {
                 break;
