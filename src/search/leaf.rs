@@ -29,25 +29,35 @@ pub(super) fn settle(ledger: &Ledger, point: &[f64], control: &Control) -> bool 
 }
 
 /// Whether the point, its integers rounded, misses a row with a big M by more than the simplex
-/// would without the M. The check may let that pass, but the point's value is too good.
-pub(super) fn leans_on_big_m(problem: &Problem, point: &[f64]) -> bool {
+/// would without the M, or by enough to pay. The check may let that pass, but the point's
+/// `value` is too good.
+pub(super) fn leans_on_big_m(problem: &Problem, point: &[f64], value: f64) -> bool {
     (0..problem.row_count()).any(|i| {
-        let (mut sum, mut largest_term, mut largest) = (0.0, 1.0_f64, [0.0_f64; 2]);
+        // `price` is the most that a unit of the row's sum can cost in its continuous variables.
+        let (mut largest_term, mut largest, mut price) = (1.0_f64, [0.0_f64; 2], 0.0_f64);
         for (j, a) in problem.rows.entries(i) {
             let is_integer = problem.integer[j];
-            let term = a * if is_integer {
-                point[j].round()
-            } else {
-                point[j]
-            };
-            sum += term;
             largest[usize::from(is_integer)] = largest[usize::from(is_integer)].max(a.abs());
-            largest_term = largest_term.max(if is_integer { 0.0 } else { term.abs() });
+            if !is_integer {
+                largest_term = largest_term.max((a * point[j]).abs());
+                price = price.max((problem.cost[j] / a).abs());
+            }
         }
-        let miss = (problem.row_lower[i] - sum).max(sum - problem.row_upper[i]);
-        largest[0] > 0.0
-            && largest[1] > BIG_M * largest[0]
-            && miss > tolerance::PRIMAL * largest_term + 4.0 * f64::EPSILON * largest[1]
+        if largest[0] == 0.0 || largest[1] <= BIG_M * largest[0] {
+            return false;
+        }
+        let products = problem
+            .rows
+            .entries(i)
+            .map(|(j, a)| match problem.integer[j] {
+                true => (a, point[j].round()),
+                false => (a, point[j]),
+            });
+        let less_sum = |side: f64| side_less(side, products.clone());
+        let miss = less_sum(problem.row_lower[i]).max(-less_sum(problem.row_upper[i]));
+        let pays = miss > tolerance::CANCELLED * largest_term
+            && miss * price > tolerance::IMPROVEMENT * value.abs().max(1.0);
+        pays || miss > tolerance::PRIMAL * largest_term + 4.0 * f64::EPSILON * largest[1]
     })
 }
 

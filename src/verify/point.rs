@@ -23,7 +23,8 @@ const EXACT_LIMIT: f64 = (1u64 << 53) as f64;
 /// of whole numbers over integer variables must then hold exactly. Any other row,
 /// and any bound, may be missed by 1e-6, relative to its largest continuous term
 /// where that is above 1. A row whose continuous variables, or else whose integers,
-/// all have coefficients below 0.001 is first scaled up to that.
+/// all have coefficients below 0.001 is first scaled up to that: by the largest for
+/// continuous variables, and by the smallest for integers.
 ///
 /// # Errors
 /// The first [`Violation`] found.
@@ -155,7 +156,9 @@ fn check_close_row(program: &Program, row: usize, point: &[f64]) -> Result<(), V
     }
     // `inexact` sums the terms whose factors may have been rounded to fit a double.
     let (mut scales, mut inexact, mut is_whole_row) = ([0.0_f64; 2], 0.0, true);
+    let mut finest = 1.0_f64;
     for (j, coefficient) in entries {
+        finest = finest.min(least_scale(&coefficient));
         let size = (coefficient * point[j]).abs();
         let scale = &mut scales[usize::from(program.integer[j])];
         *scale = scale.max(least_scale(&coefficient));
@@ -167,8 +170,9 @@ fn check_close_row(program: &Program, row: usize, point: &[f64]) -> Result<(), V
         }
     }
     let scale = match scales {
-        [0.0, of_integers] => of_integers,
+        [0.0, 1.0] => 1.0,
         // However small a row is written, its big M does not widen the tolerance.
+        [0.0, of_integers] => finest.min(of_integers).max(FEASIBILITY * of_integers),
         [of_reals, of_integers] => of_reals.max(FEASIBILITY * of_integers),
     };
     for (sign, side) in [

@@ -95,10 +95,9 @@ impl Searcher<'_> {
         let (problem, ledger) = (self.context.problem, self.context.ledger);
         let is_mixed = !self.context.is_all_integer();
         let offer = |point: &[f64]| {
-            let is_too_good = is_mixed
-                && problem.objective(point) < ledger.value()
-                && leaf::leans_on_big_m(problem, point);
-            match is_too_good {
+            let value = is_mixed.then(|| problem.objective(point));
+            let better = value.filter(|&value| value < ledger.value());
+            match better.is_some_and(|value| leaf::leans_on_big_m(problem, point, value)) {
                 true => Verdict::Rejected,
                 false => ledger.offer(point),
             }

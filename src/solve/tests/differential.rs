@@ -155,6 +155,8 @@ fn seeds_that_once_failed_pass() {
             230_914,
             "a cut's allowance, taken at its word beside a big M",
         ),
+        (414_427, "the last place of a big M, times a huge cost"),
+        (429_364, "a start that breaks a tiny row with a big M"),
     ] {
         trial(seed, false).expect(fault);
     }
