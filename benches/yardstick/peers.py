@@ -39,6 +39,9 @@ def run_highs(path: str, settings: Settings) -> Answer:
     solver.setOptionValue("solve_relaxation", settings.relax)
     start = time.perf_counter()
     if solver.readModel(path) == highspy.HighsStatus.kError:
+        # Its reader gives up at the time limit, with the same status.
+        if (seconds := time.perf_counter() - start) >= settings.time_limit:
+            return Answer("unknown", seconds)
         return Answer("error", 0.0, note="the file was refused")
     solver.run()
     seconds = time.perf_counter() - start
