@@ -102,11 +102,10 @@ impl Run<'_> {
             && !self.options.deterministic
             && self.options.method == Method::Auto;
         for round in 0.. {
-            let standing = |index: usize| self.board.standings[index].lock();
-            let gap = |index: usize| {
-                let standing = standing(index);
-                (standing.objective - standing.bound).abs()
-            };
+            // Read once, since the watching thread may change them meanwhile.
+            let by_job: Vec<f64> = (self.board.standings.iter().map(Mutex::lock))
+                .map(|standing| (standing.objective - standing.bound).abs())
+                .collect();
             let pace = match (may_glance, round) {
                 (true, 0) => Pace::Glance,
                 (true, _) => Pace::ByGap,
@@ -116,10 +115,10 @@ impl Run<'_> {
             // where each has its share, and first where there may be time for few.
             match pace {
                 _ if round == 0 => {}
-                Pace::ByGap => queue.sort_by(|&a, &b| gap(a).total_cmp(&gap(b))),
-                _ => queue.sort_by(|&a, &b| gap(b).total_cmp(&gap(a))),
+                Pace::ByGap => queue.sort_by(|&a, &b| by_job[a].total_cmp(&by_job[b])),
+                _ => queue.sort_by(|&a, &b| by_job[b].total_cmp(&by_job[a])),
             }
-            let gaps: Vec<f64> = queue.iter().map(|&index| gap(index)).collect();
+            let gaps: Vec<f64> = queue.iter().map(|&index| by_job[index]).collect();
             let workers = pace.workers(queue.len(), threads);
             // What a neighbour has found in the middle of a round depends on timing.
             for &index in queue.iter().filter(|_| self.options.deterministic) {
@@ -138,7 +137,7 @@ impl Run<'_> {
             attempts.into_iter().collect::<Result<()>>()?;
 
             queue.retain(|&index| {
-                let standing = standing(index);
+                let standing = self.board.standings[index].lock();
                 !standing.is_within(self.options.gap) && standing.reason.is_none()
             });
             if queue.is_empty() || self.control.should_stop() {

@@ -46,14 +46,15 @@ pub(in crate::ems) fn parse_degrees(text: &str, compass: [char; 2]) -> Option<f6
 
 /// Whether `mark` could be a thousands separator in `text`.
 pub(super) fn may_be_grouped(text: &str, mark: char) -> bool {
-    // The mark would stand before the last three digits.
-    text.len() > 4
-        && char::from(text.as_bytes()[text.len() - 4]) == mark
-        && text.split_once(mark).is_some_and(|(before, after)| {
-            let digits = |part: &str| part.bytes().all(|byte| byte.is_ascii_digit());
-            let shaped = (1..=3).contains(&before.len()) && after.len() == 3;
-            shaped && digits(before) && digits(after) && !before.starts_with('0')
-        })
+    let digits = |part: &[u8]| part.iter().all(u8::is_ascii_digit);
+    let Some((before, [found, after @ ..])) = text.as_bytes().split_last_chunk::<4>() else {
+        return false;
+    };
+    char::from(*found) == mark
+        && (1..=3).contains(&before.len())
+        && digits(before)
+        && digits(after)
+        && before[0] != b'0'
 }
 
 #[cfg(test)]
