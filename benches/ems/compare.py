@@ -18,7 +18,7 @@ import trials
 from borrowed import tools
 from results import Results
 from runner import Runner
-from trials import GROUPS, PEERS, PERRON, Trial
+from trials import GROUPS, PEER_FORMS, PEERS, PERRON, Trial
 
 SOLVERS = (PERRON, *PEERS)
 
@@ -30,6 +30,7 @@ def command_line() -> argparse.ArgumentParser:
     add("--out", type=Path, default=store, metavar="FOLDER", help="(target/ems-bench)")
     add("--groups", nargs="+", choices=GROUPS, default=GROUPS, help="(all)")
     add("--solvers", nargs="*", choices=SOLVERS, default=SOLVERS, help="(all; none to report)")
+    add("--forms", nargs="+", choices=PEER_FORMS, default=PEER_FORMS, help="of the peers (both)")
     add("--only", type=re.compile, default="", metavar="REGEX", help="just these scenarios")
     add("--longest", type=float, default=600.0, metavar="SECONDS", help="no longer limit (600)")
     add("--threads", type=int, default=2, metavar="N", help="for every solver (2)")
@@ -69,6 +70,7 @@ def run_all(arguments: argparse.Namespace, data: Path, file: Path) -> None:
         for group in arguments.groups
         for trial in trials.of_group(group, data)
         if trial.solver in versions
+        and (trial.solver == PERRON or trial.form in arguments.forms)
         and trial.limit <= arguments.longest
         and arguments.only.search(trial.scenario)
     )

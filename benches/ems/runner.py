@@ -112,7 +112,7 @@ class Runner:
         done = execute(self.command(trial, gap), trial.limit)
         failure = {"status": "unknown" if done.was_killed else "error", "note": done.fault}
         answer: dict[str, Any] = done.answer or failure
-        scale = forms.SCALE if trial.form in ("written", "merged") else 1.0
+        scale = forms.SCALE if trial.form in trials.PEER_FORMS else 1.0
         objective, bound = (
             None if answer.get(key) is None else answer[key] / scale
             for key in ("objective", "bound")

@@ -6,7 +6,8 @@ from pathlib import Path
 
 PERRON = "perron"
 PEERS = ("highs", "scip", "cpsat")
-RIVALS = [(peer, form) for peer in PEERS for form in ("written", "merged")]
+PEER_FORMS = ("written", "merged")
+RIVALS = [(peer, form) for peer in PEERS for form in PEER_FORMS]
 GROUPS = ("small", "large", "shuffled", "growth")
 
 SMALL_LIMIT, SMALL_GAP, SMALL_ATTEMPTS = 60.0, 1e-6, 3
