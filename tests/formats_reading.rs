@@ -605,3 +605,25 @@ fn a_far_upper_side_is_not_charged_to_the_next_row() {
     assert!(verify::check(&program, &[1.0, 1.0]).is_ok());
     assert!(verify::check(&program, &[1.0, 0.0]).is_err());
 }
+
+#[test]
+fn an_infinite_limit_on_the_wrong_side_is_refused_on_its_line() {
+    let mps = "ROWS\n N o\n G r\nCOLUMNS\n x r 1\n";
+    for (extension, text, line) in [
+        ("lp", "min\n x\nst\n x <= -inf\nend".into(), 4),
+        ("lp", "min\n x\nbounds\n x >= inf\nend".into(), 4),
+        ("mps", format!("{mps}RHS\n s r inf\nENDATA"), 7),
+        ("mps", format!("{mps}BOUNDS\n LO b x inf\nENDATA"), 7),
+    ] {
+        assert_refused(extension, &text, line, "infinite limit");
+    }
+}
+
+#[test]
+fn a_huge_equation_keeps_both_sides() {
+    let program = program("lp", "max\n x\nst\n x = 1e20\nend");
+    let row = program.rows().next().unwrap();
+    assert_eq!((row.lower, row.upper), (1e20, 1e20));
+    let solution = perron::solve(&program, &Default::default()).unwrap();
+    assert_eq!(solution.objective, Some(1e20));
+}

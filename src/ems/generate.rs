@@ -16,6 +16,8 @@ use super::words::significant;
 use crate::formats::write_atomically;
 use crate::model::{Error, Result};
 
+/// Opens the scenario file of a generated scenario.
+const MADE_UP: &str = "# Made up by:";
 const MAX_ZONES: usize = 10_000_000;
 const MAX_SITES: usize = 100_000;
 const STANDARD_MINUTES: f64 = 8.0;
@@ -92,6 +94,7 @@ impl Shape {
                 )));
             }
         }
+        self.check_folder(folder)?;
         std::fs::create_dir_all(folder).map_err(|source| Error::Io {
             path: folder.into(),
             source,
@@ -120,7 +123,7 @@ impl Shape {
             } = self;
             writeln!(
                 out,
-                "# Made up by: perron generate ems --zones {zones} --sites {sites} \
+                "{MADE_UP} perron generate ems --zones {zones} --sites {sites} \
                  --periods {periods} --vehicles {vehicles} --seed {seed}\n\
                  demand = \"demand.csv\"\n\
                  sites = \"sites.csv\"\n\
@@ -132,6 +135,23 @@ impl Shape {
                  max_facilities = {}",
                 self.facility_count().div_ceil(2)
             )
+        })
+    }
+
+    /// A planner's own files go by the same names, so only made-up ones are replaced.
+    fn check_folder(&self, folder: &Path) -> Result<()> {
+        let scenario = std::fs::read(folder.join("scenario.toml"));
+        if scenario.is_ok_and(|text| text.starts_with(MADE_UP.as_bytes())) {
+            return Ok(());
+        }
+        let names = ["scenario.toml", "demand.csv", "sites.csv", "calls.csv"];
+        let mut files = names[..3 + usize::from(self.log_days > 0)]
+            .iter()
+            .map(|it| folder.join(it));
+        files.find(|file| file.exists()).map_or(Ok(()), |file| {
+            let cause =
+                "it is no part of a generated scenario, and would be lost; choose another folder";
+            Err(Error::Invalid(format!("{}: {cause}", file.display())))
         })
     }
 
@@ -249,7 +269,7 @@ impl Shape {
             let (from, to) = (self.first_hour(period), self.first_hour(period + 1));
             let name = match self.periods {
                 1 => "all".into(),
-                count if 24 % count == 0 => format!("{from:02}-{to:02}"),
+                count if 24 % count == 0 => format!("{from:02}h-{to:02}h"),
                 _ => format!("period{}", period + 1),
             };
             for (zone, (cell, &rate)) in cells.iter().zip(rates).enumerate() {

@@ -42,3 +42,4 @@ pub use report::Report;
 pub use scenario::{Scenario, Settings};
 pub use score::{PeriodScore, Score, Shares};
 pub use simulate::{Simulated, Simulation};
+pub use words::percent;

@@ -1,5 +1,6 @@
-//! What a plan achieves, worked out zone by zone from the scenario. It shares no
-//! step with the merged programs, so it also checks what the engine says of them.
+//! What a plan achieves, worked out zone by zone from the scenario. It takes the same
+//! weights, levels and reach as the merged programs but none of their merging, so it also
+//! checks what the engine says of them.
 
 use super::cover::Standard;
 use super::plan::{Plan, moves_between};

@@ -114,10 +114,6 @@ impl Scenario {
         }
         Ok(())
     }
-
-    pub(super) fn period_hours(&self) -> f64 {
-        24.0 / self.periods.len() as f64
-    }
 }
 
 impl Plan<'_> {
@@ -126,7 +122,7 @@ impl Plan<'_> {
     /// its time limit or cancel token ends the run with the day at hand.
     ///
     /// # Errors
-    /// As [`Scenario::check_simulation`].
+    /// [`Error::Invalid`] for no days, or for so many that it would take minutes.
     pub fn simulate(&self, days: u32, options: &Options) -> Result<Simulation> {
         simulate([self], days, options).map(|[simulation]| simulation)
     }

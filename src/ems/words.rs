@@ -1,7 +1,8 @@
 //! Numbers as they stand in a sentence for a planner.
 
 /// One decimal, but never "0.0%" for some or "100.0%" for nearly all.
-pub(super) fn percent(share: f64) -> String {
+#[doc(hidden)]
+pub fn percent(share: f64) -> String {
     match share * 100.0 {
         value if value > 0.0 && value < 0.05 => "<0.1%".into(),
         value if (99.95..100.0 - 1e-9).contains(&value) => ">99.9%".into(),

@@ -5,7 +5,7 @@
 
 use std::fmt::Display;
 
-use super::input::Source;
+use crate::model::Error;
 pub(super) use crate::model::quoted;
 
 pub(super) type Parsed<T> = Result<T, Fault>;
@@ -53,6 +53,14 @@ impl Fault {
         }
     }
 
+    /// Refuses a lower limit of plus infinity, or an upper one of minus infinity.
+    pub fn check_limits(place: &str, lower: f64, upper: f64) -> Parsed<()> {
+        match lower == f64::INFINITY || upper == f64::NEG_INFINITY {
+            true => Err(Self::at(place, "no value can meet this infinite limit")),
+            false => Ok(()),
+        }
+    }
+
     /// Refuses a feature by name.
     #[cold]
     pub fn unsupported(place: &str, feature: impl Display) -> Self {
@@ -86,10 +94,10 @@ impl Findings {
         self.doubts.push((Fault { cause, ..fault }, 1));
     }
 
-    pub fn warnings(self, source: &Source) -> Vec<String> {
+    pub fn warnings(self, located: impl Fn(Fault) -> Error) -> Vec<String> {
         let describe = |(fault, count)| match count {
-            1 => source.error(fault).to_string(),
-            _ => format!("{} ({count} times)", source.error(fault)),
+            1 => located(fault).to_string(),
+            _ => format!("{} ({count} times)", located(fault)),
         };
         self.doubts.into_iter().map(describe).collect()
     }

@@ -55,6 +55,18 @@ impl From<io::Error> for Refusal {
     }
 }
 
+/// The bytes, unpacked if they are gzip; or why they cannot be.
+#[cfg(feature = "ems")]
+pub(crate) fn unpacked(bytes: Vec<u8>) -> Result<Vec<u8>, String> {
+    if !bytes.starts_with(GZIP_MAGIC) {
+        return Ok(bytes);
+    }
+    inflate(bytes.as_slice(), Limits::USUAL).map_err(|refusal| match refusal {
+        Refusal::Io(error) => error.to_string(),
+        Refusal::Content(_, cause) => cause,
+    })
+}
+
 /// Reads all of `source`, whose `size` is zero if it is not known.
 pub(super) fn read(mut source: impl Read, size: u64, limits: Limits) -> Result<Vec<u8>, Refusal> {
     check_size(size, limits)?;

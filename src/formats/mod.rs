@@ -19,6 +19,7 @@ mod output;
 mod oversized;
 mod scanner;
 mod solution;
+mod stored;
 mod triplets;
 
 use std::io::{self, Write};
@@ -31,9 +32,11 @@ use input::Source;
 pub use format::Format;
 #[cfg(feature = "ems")]
 pub(crate) use input::decode_stray_bytes;
+#[cfg(feature = "ems")]
+pub(crate) use intake::unpacked;
 pub use matrix_market::read_lcp;
-pub use output::check_writable;
 pub(crate) use output::write_atomically;
+pub use output::{check_writable, is_stream};
 pub use solution::{SolutionFile, read_solution, write_lcp_solution, write_solution};
 
 /// A program, and what reading it found out about its file.
@@ -86,7 +89,7 @@ pub fn read_program_file(path: impl AsRef<Path>, format: Option<Format>) -> Resu
             program,
             format,
             has_objective,
-            warnings: findings.warnings(&source),
+            warnings: findings.warnings(|fault| source.error(fault)),
         })
     };
     parse().map_err(|fault| source.error(fault))

@@ -7,7 +7,7 @@ use super::fault::{Fault, Parsed};
 /// A double holds every whole number of up to this many digits.
 const EXACT_DIGITS: usize = 15;
 /// A double holds every whole number up to this.
-pub(super) const EXACT_LIMIT: f64 = (1u64 << 53) as f64;
+pub(super) const EXACT_LIMIT: f64 = crate::model::LARGEST_EXACT;
 const POWERS_OF_TEN: [f64; EXACT_DIGITS + 1] = [
     1e0, 1e1, 1e2, 1e3, 1e4, 1e5, 1e6, 1e7, 1e8, 1e9, 1e10, 1e11, 1e12, 1e13, 1e14, 1e15,
 ];

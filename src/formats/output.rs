@@ -16,7 +16,7 @@ const BUFFER_BYTES: usize = 1 << 16;
 enum Target {
     /// A regular file, which need not exist yet; links are followed.
     File(PathBuf),
-    /// A device or a pipe, which cannot be replaced.
+    /// See [`is_stream`].
     Stream,
 }
 
@@ -37,6 +37,33 @@ pub fn check_writable(path: &Path) -> Result<()> {
     })
 }
 
+/// Whether `path` cannot be replaced: a device, a pipe, or one of the process's open files
+/// by a name such as `/dev/stdout`, whatever that leads to.
+#[doc(hidden)]
+pub fn is_stream(path: &Path) -> bool {
+    let open_files = ["/dev/stdout", "/dev/stderr", "/dev/fd", "/proc/self/fd"];
+    open_files.iter().any(|name| path.starts_with(name))
+        || fs::metadata(path).is_ok_and(|found| !found.is_file())
+}
+
+/// Standard output and error are shared rather than opened again, which would give this
+/// writer a position of its own in a redirected file.
+fn open_stream(path: &Path) -> io::Result<File> {
+    #[cfg(unix)]
+    {
+        use std::os::fd::AsFd;
+        let shared = match path.to_str() {
+            Some("/dev/stdout" | "/dev/fd/1") => Some(io::stdout().as_fd().try_clone_to_owned()),
+            Some("/dev/stderr" | "/dev/fd/2") => Some(io::stderr().as_fd().try_clone_to_owned()),
+            _ => None,
+        };
+        if let Some(shared) = shared {
+            return shared.map(File::from);
+        }
+    }
+    File::options().append(true).open(path)
+}
+
 /// Writes a temporary file beside `path`, then renames it. A name that ends in
 /// `.gz` is compressed.
 pub(crate) fn write_atomically(
@@ -45,7 +72,7 @@ pub(crate) fn write_atomically(
 ) -> Result<()> {
     let compress = is_gzip_name(path);
     let attempt = || match target(path)? {
-        Target::Stream => fill(&File::options().write(true).open(path)?, compress, write),
+        Target::Stream => fill(&open_stream(path)?, compress, write),
         Target::File(file) => {
             let temporary = temporary_beside(&file)?;
             fill(temporary.as_file(), compress, write)?;
@@ -92,7 +119,7 @@ fn target(path: &Path) -> io::Result<Target> {
     let names_a_folder = path.to_string_lossy().ends_with(std::path::is_separator);
     match fs::metadata(path) {
         Ok(found) if found.is_dir() => Err(io::ErrorKind::IsADirectory.into()),
-        Ok(found) if !found.is_file() => Ok(Target::Stream),
+        Ok(_) if is_stream(path) => Ok(Target::Stream),
         Ok(found) if found.permissions().readonly() => Err(io::ErrorKind::PermissionDenied.into()),
         Ok(_) => fs::canonicalize(path).map(Target::File),
         Err(error) if error.kind() != io::ErrorKind::NotFound => Err(error),

@@ -112,7 +112,8 @@ impl ProgramBuilder {
         program.row_lower.len() - 1
     }
 
-    /// Checks the program. Bounds and sides of 1e20 or more become infinite.
+    /// Checks the program. An upper bound or side of 1e20 or more becomes infinite, as does a
+    /// lower one of -1e20 or less, unless the two are equal.
     ///
     /// # Errors
     /// [`Error::Invalid`] names the first variable or row with a value that is not
@@ -156,7 +157,7 @@ impl ProgramBuilder {
     }
 }
 
-/// The bounds, with those of 1e20 or more made infinite, or what is wrong with them.
+/// The bounds, with those of 1e20 or more made infinite unless equal, or what is wrong with them.
 /// Crossed finite bounds are no fault: they make the program infeasible.
 pub(crate) fn checked_bounds(
     lower: f64,
@@ -168,6 +169,8 @@ pub(crate) fn checked_bounds(
         Err("a lower bound of plus infinity")
     } else if upper == f64::NEG_INFINITY {
         Err("an upper bound of minus infinity")
+    } else if lower == upper {
+        Ok((lower, upper))
     } else {
         let opened = |side: f64| match side {
             tolerance::INFINITE.. => f64::INFINITY,

@@ -12,7 +12,6 @@ mod rounding;
 mod solution;
 mod sparse;
 mod stats;
-mod stored;
 mod study;
 pub(crate) mod tolerance;
 
@@ -35,7 +34,7 @@ pub(crate) use names::Names;
 pub(crate) use options::Callback;
 pub(crate) use problem::Problem;
 pub(crate) use program::{ExactObjective, ExactRow};
-pub(crate) use rounding::two_sum;
+pub(crate) use rounding::{LARGEST_EXACT, common_divisor, two_sum};
 pub(crate) use solution::relative_gap;
 pub(crate) use sparse::SparseMatrix;
 pub(crate) use stats::{Counter, Phase};

@@ -168,7 +168,7 @@ impl OptionsBuilder {
     }
 
     /// Tries these values, one a variable, as the first solution. They are ignored
-    /// unless they pass the check.
+    /// unless they pass the check; a wrong number of them is an error of the solve.
     pub fn start(mut self, values: impl Into<Vec<f64>>) -> Self {
         self.options.start = Some(values.into());
         self

@@ -23,7 +23,7 @@ pub(crate) struct Problem {
 
 impl Problem {
     /// Bounds of integer variables, and sides of whole rows, become the whole numbers
-    /// that the check admits, so that no two parts of the engine round them differently.
+    /// that the check admits, so that later rounding leaves them as they are.
     pub fn from_program(program: &Program) -> Self {
         let sign = program.sense.sign();
         let mut problem = Self {

@@ -1,5 +1,10 @@
-//! The step on which the solver's sums in twice the precision are built. `verify` has its
-//! own, as it shares no code with the solver.
+//! Small steps of exact arithmetic that several layers need. `verify` has its own, as it
+//! shares no code with the solver.
+
+use num_traits::PrimInt;
+
+/// Doubles hold every whole number up to this.
+pub(crate) const LARGEST_EXACT: f64 = (1u64 << 53) as f64;
 
 /// `a + b` as a double, and exactly what that rounds away (Knuth's two-sum).
 #[inline]
@@ -7,4 +12,13 @@ pub(crate) fn two_sum(a: f64, b: f64) -> (f64, f64) {
     let sum = a + b;
     let added = sum - a;
     (sum, (a - (sum - added)) + (b - added))
+}
+
+/// The greatest common divisor of two numbers that are not negative; at once if `a` is 1.
+#[inline]
+pub(crate) fn common_divisor<T: PrimInt>(mut a: T, mut b: T) -> T {
+    while !b.is_zero() && !a.is_one() {
+        (a, b) = (b, a % b);
+    }
+    a
 }

@@ -1,4 +1,4 @@
-//! The numerical tolerances that the engine shares, each with its reason. `verify` has its own.
+//! The numerical tolerances that the engine shares, each with its reason.
 
 /// A returned solution may miss a row or a bound by this much, relative to the
 /// larger of 1 and the row's largest continuous term. Integer terms are exact once
@@ -23,6 +23,10 @@ pub(crate) const PRIMAL: f64 = 1e-7;
 
 /// The simplex takes a reduced cost this far on the wrong side as optimal.
 pub(crate) const DUAL: f64 = 1e-7;
+
+/// A price on the wrong side by less than this share of its own terms, or of the least
+/// cost, leaves no doubt. A larger one is followed with a finer tolerance.
+pub(crate) const SHARP: f64 = 1e-10;
 
 /// A reduced cost this small beside the terms that it is summed from is rounding
 /// error, whatever its size: some hundreds of units in the last place.

@@ -39,8 +39,8 @@ impl Model {
         }
         let program = &mut self.program;
         program.cost.extend(cost);
-        extend_bounds(&mut program.column_lower, lower, -1.0);
-        extend_bounds(&mut program.column_upper, upper, 1.0);
+        extend_bounds(&mut program.column_lower, lower, upper, -1.0);
+        extend_bounds(&mut program.column_upper, upper, lower, 1.0);
         program.integer.extend(integer);
         program.column_names.push_numbered('x', count);
         Ok(first..first + count)
@@ -169,8 +169,8 @@ impl Model {
 
         let program = &mut self.program;
         append(&mut program.rows, rows);
-        extend_bounds(&mut program.row_lower, lower, -1.0);
-        extend_bounds(&mut program.row_upper, upper, 1.0);
+        extend_bounds(&mut program.row_lower, lower, upper, -1.0);
+        extend_bounds(&mut program.row_upper, upper, lower, 1.0);
         program.row_names.push_numbered('c', count);
         Ok(first..first + count)
     }
@@ -243,12 +243,17 @@ fn append(rows: &mut SparseMatrix, more: SparseMatrix) {
     }
 }
 
-/// Appends bounds, of which those far enough out on the side of `sign` are none.
-fn extend_bounds(bounds: &mut Vec<f64>, more: &[f64], sign: f64) {
-    bounds.extend(more.iter().map(|&bound| match sign * bound {
-        tolerance::INFINITE.. => sign * f64::INFINITY,
-        _ => bound,
-    }));
+/// Appends bounds, of which those far enough out on the side of `sign` are none, unless
+/// they equal the `opposite` one.
+fn extend_bounds(bounds: &mut Vec<f64>, more: &[f64], opposite: &[f64], sign: f64) {
+    bounds.extend(
+        more.iter()
+            .zip(opposite)
+            .map(|(&bound, &other)| match sign * bound {
+                tolerance::INFINITE.. if bound != other => sign * f64::INFINITY,
+                _ => bound,
+            }),
+    );
 }
 
 fn check_bounds(kind: &str, first: usize, lower: &[f64], upper: &[f64]) -> Result<()> {

@@ -13,7 +13,8 @@ pub use eigenvector::{PerronVector, perron_vector};
 pub use expression::{Constraint, Expression, Variable};
 
 use crate::model::{
-    Basis, BasisStatus, Error, Names, Options, Program, Result, Sense, Solution, checked_bounds,
+    Basis, BasisStatus, Error, Method, Names, Options, Program, Result, Sense, Solution,
+    checked_bounds,
 };
 
 /// A program that is built step by step, and that starts each solve from its last.
@@ -119,7 +120,7 @@ impl Model {
 
     /// Solves the model. A linear program starts from its last optimal basis. An
     /// integer one starts from its last solution if that still holds, unless `options`
-    /// has a start.
+    /// has a start or asks for the paper's method.
     ///
     /// # Errors
     /// As [`solve`](crate::solve).
@@ -132,7 +133,9 @@ impl Model {
                 (basis.rows).resize(program.row_lower.len(), BasisStatus::Basic);
                 basis
             });
-        } else if let (None, Some(last)) = (&options.start, &self.values) {
+        } else if let (None, Some(last)) = (&options.start, &self.values)
+            && options.method == Method::Auto
+        {
             let value = |j: usize| {
                 let last = last.get(j).unwrap_or(&0.0);
                 last.max(program.column_lower[j])

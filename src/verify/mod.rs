@@ -11,6 +11,6 @@ mod violation;
 pub use complementarity::check_lcp;
 pub(crate) use optimality::{is_sharp, proves_optimal};
 pub(crate) use point::has_lost_digits;
-pub use point::{check, check_objective};
+pub use point::{check, check_objective, whole_objective};
 pub(crate) use rays::{proves_infeasible, proves_unbounded};
 pub use violation::Violation;

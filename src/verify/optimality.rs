@@ -4,10 +4,7 @@
 //! dual, must push its variable or row against the bound that it stands on.
 
 use crate::model::Program;
-use crate::model::tolerance::{FEASIBILITY, PRICE_ROUNDING};
-
-/// A price under this share of its own terms, or of the least cost, leaves no doubt.
-const SHARP: f64 = 1e-10;
+use crate::model::tolerance::{FEASIBILITY, PRICE_ROUNDING, SHARP};
 
 /// Whether `duals`, one a row and in the program's own sense, are complementary to `values`.
 pub(crate) fn proves_optimal(program: &Program, values: &[f64], duals: &[f64]) -> bool {

@@ -56,6 +56,22 @@ fn objective(program: &Program, point: &[f64]) -> f64 {
     sum.value()
 }
 
+/// Every digit of a whole objective at a whole point, which a double may not hold.
+#[doc(hidden)]
+pub fn whole_objective(program: &Program, point: &[f64]) -> Option<String> {
+    let whole = |value: f64| BigInt::from_f64(value).filter(|_| is_whole(value));
+    let constant = whole(program.offset)?;
+    let value = match &program.exact_objective {
+        Some(exact) => whole_sum(&exact.terms, point) + &exact.constant,
+        None => {
+            let terms = program.cost.iter().zip(point);
+            let terms = terms.map(|(&cost, &x)| Some(whole(cost)? * whole(x)?));
+            terms.sum::<Option<BigInt>>()? + constant
+        }
+    };
+    Some(value.to_string())
+}
+
 /// Checks the objective that a solution file states against the one that [`check`]
 /// found. They must agree to 1e-6 relative, and exactly when both are whole.
 ///

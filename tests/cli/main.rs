@@ -211,6 +211,8 @@ fn bad_input_and_usage_exit_two_with_nothing_on_standard_output() {
         ("solve bad.lp --proof nowhere/p.pbp", "nowhere/p.pbp: "),
         ("solve m.lp --proof m.lp", "is an input"),
         ("solve m.lp --trace m.lp", "is an input"),
+        ("convert m.lp ./m.lp --relax", "is an input"),
+        ("solve m.lp --solution same --trace ./same", "one file"),
         ("solve m.lp --proof p --solution p", "one file"),
         ("solve m.lp --proof p --gap 0.1", "cannot be used with"),
         ("check m.lp w.sol", "w.sol:1: "),
@@ -236,12 +238,18 @@ fn competition_lines_and_codes() {
         ("no.cnf", "p cnf 1 2\n1 0\n-1 0\n"),
         ("yes.opb", "+1 x1 +1 ~x2 >= 2;"),
         ("best.opb", "min: +2 x1 +3 x2;\n+1 x1 +1 x2 >= 1;"),
+        ("long.opb", "min: +9007199254740993 x1;\n+1 x1 >= 1;"),
     ]);
     for (file, code, ending) in [
         ("yes.cnf", 10, "s SATISFIABLE\nv 1 -2 0\n"),
         ("no.cnf", 20, "s UNSATISFIABLE\n"),
         ("yes.opb", 10, "s SATISFIABLE\nv x1 -x2\n"),
         ("best.opb", 30, "o 2\ns OPTIMUM FOUND\nv x1 -x2\n"),
+        (
+            "long.opb",
+            30,
+            "o 9007199254740993\ns OPTIMUM FOUND\nv x1\n",
+        ),
     ] {
         let Outcome {
             code: found, out, ..
@@ -374,4 +382,24 @@ fn a_trace_draws_the_solve_under_any_switches() {
         let page = folder.text("t.html");
         assert!(page.contains("<b>optimal</b>") && page.contains("first sweep"));
     }
+}
+
+#[cfg(unix)]
+#[test]
+fn an_output_to_a_redirected_standard_output_loses_nothing() {
+    use std::io::Write;
+    let folder = Folder::with(&[]);
+    let mut log = std::fs::File::create(folder.0.path().join("log")).unwrap();
+    writeln!(log, "earlier").unwrap();
+    let status = Command::new(env!("CARGO_BIN_EXE_perron"))
+        .args("solve m.lp --json --solution /dev/stdout".split(' '))
+        .current_dir(folder.0.path())
+        .stdout(log)
+        .status();
+    assert!(status.unwrap().success());
+    let text = folder.text("log");
+    assert!(
+        text.starts_with("earlier\n=obj= 20\nx 4\n{\"status\""),
+        "{text}"
+    );
 }

@@ -13,10 +13,10 @@ const LOG: &str = "time,lat,lon
 2024-03-14 02:00,45.021,9.001
 ";
 const RATES: &str = "id,lat,lon,period,calls_per_hour
-z1,45.00450,9.00636,00-12,0.0416667
-z2,45.02248,9.00636,00-12,0.0416667
-z1,45.00450,9.00636,12-24,0.0833333
-z2,45.02248,9.00636,12-24,0
+45.00450N_9.00636E,45.00450,9.00636,00h-12h,0.0416667
+45.02248N_9.00636E,45.02248,9.00636,00h-12h,0.0416667
+45.00450N_9.00636E,45.00450,9.00636,12h-24h,0.0833333
+45.02248N_9.00636E,45.02248,9.00636,12h-24h,0
 ";
 
 /// The log with another header, and each row rewritten from its day, time and position.
@@ -172,16 +172,39 @@ fn spreadsheet_numbers_are_times_under_a_header_that_names_the_event() {
 }
 
 #[test]
-fn a_compressed_log_and_a_workbook_to_write_are_refused_by_name() {
+fn a_damaged_gzip_and_a_workbook_to_write_are_refused_by_name() {
     let sandbox = Sandbox::new();
     sandbox.write("calls.csv.gz", b"\x1f\x8b\x08\0\0\0");
-    sandbox.refuses(
-        "ems demand calls.csv.gz --out rates.csv",
-        "the file is compressed",
-    );
+    sandbox.refuses("ems demand calls.csv.gz --out rates.csv", "gzip");
     sandbox.write("calls.csv", LOG);
     sandbox.refuses(
         "ems demand calls.csv --out rates.xlsx",
         "end the name in .csv",
+    );
+}
+
+#[test]
+fn dotted_dates_follow_the_flag_and_a_leading_year_is_not_taken_for_a_day() {
+    let sandbox = Sandbox::new();
+    let write = |days: [&str; 2]| {
+        let rows = days.map(|day| format!("{day} 08:00,45,9\n{day} 20:00,45,9\n"));
+        sandbox.write("calls.csv", format!("time,lat,lon\n{}", rows.concat()));
+    };
+    write(["03.04.2024", "03.05.2024"]);
+    for (flag, dates) in [
+        ("", ["2024-04-03", "2024-05-03"]),
+        ("--month-first", ["2024-03-04", "2024-03-05"]),
+    ] {
+        assert_eq!(
+            sandbox.json(&format!("{DEMAND} {flag}"))["dates"],
+            json!(dates)
+        );
+    }
+    write(["24/01/13", "24/01/14"]);
+    sandbox.refuses(DEMAND, "with the year first");
+    write(["13/01/24", "14/01/24"]);
+    assert_eq!(
+        sandbox.json(DEMAND)["dates"],
+        json!(["2024-01-13", "2024-01-14"])
     );
 }

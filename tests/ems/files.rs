@@ -103,7 +103,7 @@ fn one_workbook_can_hold_every_table() {
     assert_eq!(log["dates"], json!(["2024-03-04", "2024-03-05"]));
     assert_eq!(
         log["calls_per_hour"],
-        json!({"00-12": 1.0 / 24.0, "12-24": 2.0 / 24.0})
+        json!({"00h-12h": 1.0 / 24.0, "12h-24h": 2.0 / 24.0})
     );
 }
 
@@ -386,14 +386,66 @@ fn names_stay_text_and_plans_read_back() {
 #[test]
 fn an_output_never_replaces_an_input() {
     let sandbox = Sandbox::new();
-    sandbox.refuses(
-        &format!("{PLAN} --out ./sites.csv"),
-        "already reads or writes that file",
-    );
+    sandbox.refuses(&format!("{PLAN} --out ./sites.csv"), "is an input");
     sandbox.refuses(
         &format!("{PLAN} --report missing/page.html"),
         "missing/page.html",
     );
     sandbox.refuses(&format!("{PLAN} --out plan.xlsx"), "end the name in .csv");
     assert_eq!(sandbox.read("sites.csv"), SITES);
+}
+
+#[test]
+fn a_thousands_mark_is_never_taken_for_a_decimal_one() {
+    let sandbox = Sandbox::new();
+    let write = |lat: &str, rates: [&str; 2]| {
+        let [a, b] = rates;
+        let rows = format!("id;lat;lon;calls_per_hour\na;{lat};9;{a}\nb;{lat};9;{b}\n");
+        sandbox.write("demand.csv", rows);
+    };
+    for rates in [["1", "1,250"], ["0,5", "1.250"], ["0.5", "1,250"]] {
+        write("45.1", rates);
+        sandbox.refuses(PLAN, "thousands");
+    }
+    for (lat, first) in [("45,1", "1"), ("45.1", "1,000"), ("45.1", "1,0")] {
+        write(lat, [first, "1,250"]);
+        assert_eq!(sandbox.json(PLAN)["periods"][0]["calls_per_hour"], 2.25);
+    }
+}
+
+#[test]
+fn odd_periods_are_named() {
+    let sandbox = Sandbox::new();
+    let table = |period| format!("id,lat,lon,period,rate\na,45,9.5,day,1\na,45,9.5,{period},0\n");
+    sandbox.write("demand.csv", table("All"));
+    sandbox.refuses(PLAN, "demand.csv:3: the period `all`");
+    sandbox.write("demand.csv", table("night"));
+    let text = sandbox
+        .text(&format!("{PLAN} --vehicles 2"))
+        .replace('\n', " ");
+    assert!(
+        text.contains("no calls in night") && !text.contains("are full"),
+        "{text}"
+    );
+}
+
+#[test]
+fn a_gzipped_plan_is_read_back() {
+    let sandbox = Sandbox::new();
+    let planned = sandbox.json(&format!("{PLAN} --out plan.csv.gz"));
+    assert_eq!(
+        sandbox.json("ems evaluate . plan.csv.gz")["plan"],
+        planned["plan"]
+    );
+}
+
+#[test]
+fn generating_replaces_only_what_was_generated() {
+    let sandbox = Sandbox::new();
+    sandbox.refuses("generate ems --zones 3 --out .", "would be lost");
+    assert_eq!(sandbox.read("sites.csv"), SITES);
+    for zones in [3, 5] {
+        sandbox.text(&format!("generate ems --zones {zones} --out made"));
+        assert_eq!(sandbox.read("made/demand.csv").lines().count(), zones + 1);
+    }
 }

@@ -135,7 +135,7 @@ fn the_page_works_in_chromium() {
     let demand = "examples/town/demand.csv";
     sandbox.write(
         demand,
-        sandbox.read(demand) + "far,46.95,9.90307,00-08,0.00210203\n",
+        sandbox.read(demand) + "far,46.95,9.90307,00h-08h,0.00210203\n",
     );
     sandbox.text(&format!(
         "ems evaluate {files} --time-limit 0 --report page.html"

@@ -4,7 +4,7 @@ use std::fmt::Write;
 
 use perron::{BasisStatus, Program, Solution, Status};
 
-use crate::console::{figure, printable};
+use crate::console::{figure, percent, printable};
 use crate::json::{Number, Object, Pairs, nonzeros};
 use crate::solving::Session;
 
@@ -143,16 +143,6 @@ pub fn first_values(names: impl Iterator<Item = impl AsRef<str>>, values: &[f64]
         text.push('\n');
     }
     text
-}
-
-/// A gap for people. One that is not zero never shows as zero.
-pub fn percent(gap: f64) -> String {
-    match 100.0 * gap {
-        0.0 => "0%".into(),
-        ..0.01 => "<0.01%".into(),
-        percent @ ..1e4 => format!("{percent:.2}%"),
-        _ => ">9999%".into(),
-    }
 }
 
 fn phases(solution: &Solution, session: &Session) -> Vec<(&'static str, f64)> {

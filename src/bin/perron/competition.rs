@@ -4,7 +4,7 @@
 use std::process::ExitCode;
 
 use perron::formats::{Format, ProgramFile};
-use perron::{Error, Program, Result, Solution, Status};
+use perron::{Error, Program, Result, Solution, Status, verify};
 
 use crate::solving::Session;
 use crate::{answer, console};
@@ -28,8 +28,14 @@ pub fn check_program(program: &Program) -> Result<()> {
     }
 }
 
-pub fn print_objective(objective: f64) -> Result<()> {
-    console::print(&format!("o {}\n", objective + 0.0))
+/// The `o` line of a solution, with every digit.
+pub fn objective_line(program: &Program, values: &[f64]) -> Option<String> {
+    let rounded = verify::check(program, values).ok()?;
+    let exact = verify::whole_objective(program, values);
+    Some(format!(
+        "o {}\n",
+        exact.unwrap_or_else(|| (rounded + 0.0).to_string())
+    ))
 }
 
 /// Prints the closing lines. There is no `file` when the limit came before its end.

@@ -41,3 +41,13 @@ pub fn figure(value: f64) -> String {
         format!("{rounded:e}")
     }
 }
+
+/// A gap for people. One that is not zero never shows as zero.
+pub fn percent(gap: f64) -> String {
+    match 100.0 * gap {
+        0.0 => "0%".into(),
+        ..0.01 => "<0.01%".into(),
+        percent @ ..1e4 => format!("{percent:.2}%"),
+        _ => ">9999%".into(),
+    }
+}

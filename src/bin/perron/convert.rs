@@ -7,6 +7,7 @@ use clap::Args;
 use perron::{Result, formats};
 
 use crate::model_file::ModelFile;
+use crate::saving;
 
 #[derive(Debug, Args)]
 pub struct ConvertArgs {
@@ -21,7 +22,7 @@ pub struct ConvertArgs {
 
 impl ConvertArgs {
     pub fn run(self) -> Result<ExitCode> {
-        formats::check_writable(&self.out)?;
+        saving::check_outputs([&self.out], [&*self.model.file])?;
         formats::write_program(&self.model.read(self.quiet)?.program, &self.out)?;
         Ok(ExitCode::SUCCESS)
     }

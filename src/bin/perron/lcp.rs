@@ -33,9 +33,7 @@ impl LcpArgs {
             ));
         }
         let session = self.flags.start()?;
-        if let Some(path) = &self.solution {
-            crate::saving::check_target(path, &[&self.matrix, &self.q])?;
-        }
+        crate::saving::check_outputs(&self.solution, [&*self.matrix, &*self.q])?;
         let (matrix, q) = (self.matrix.clone(), self.q.clone());
         let solution = match session.read(&[&self.matrix, &self.q], move || {
             formats::read_lcp(&matrix, &q)

@@ -10,8 +10,7 @@ use indicatif::{ProgressBar, ProgressStyle};
 use parking_lot::Mutex;
 use perron::Progress;
 
-use crate::answer::percent;
-use crate::console::{self, figure};
+use crate::console::{self, figure, percent};
 
 /// Nothing is shown before this many seconds.
 const FIRST_SECONDS: f64 = 0.1;

@@ -1,7 +1,6 @@
 //! An output: checked before the solve, and saved at its end.
 
-use std::fs;
-use std::path::Path;
+use std::path::{Path, PathBuf};
 use std::time::Duration;
 
 use perron::{Error, Result, formats};
@@ -11,27 +10,40 @@ use crate::solving::Session;
 /// A pipe gets this long past a limit to take the solution.
 const STREAM_GRACE: Duration = Duration::from_millis(300);
 
-/// Refuses an output that cannot be written, or that would replace an input.
-pub fn check_target(path: &Path, inputs: &[&Path]) -> Result<()> {
-    let target = fs::canonicalize(path)
-        .ok()
-        .filter(|target| target.is_file());
-    if target.is_some()
-        && inputs
-            .iter()
-            .any(|input| fs::canonicalize(input).ok() == target)
-    {
-        return Err(Error::Invalid(format!(
-            "{} is an input, and the output would replace it",
-            path.display()
-        )));
+/// Refuses, before any work, an output that cannot be written or that would replace
+/// an input or another output.
+pub fn check_outputs<'a>(
+    outputs: impl IntoIterator<Item = impl AsRef<Path>>,
+    inputs: impl IntoIterator<Item = &'a Path>,
+) -> Result<()> {
+    let inputs: Vec<_> = inputs.into_iter().filter_map(identity).collect();
+    let mut taken = Vec::new();
+    for output in outputs {
+        let output = output.as_ref();
+        formats::check_writable(output)?;
+        let Some(file) = identity(output) else {
+            continue;
+        };
+        let cause = if inputs.contains(&file) {
+            "it is an input, and the output would replace it"
+        } else if taken.contains(&file) {
+            "two outputs would write one file"
+        } else {
+            taken.push(file);
+            continue;
+        };
+        return Err(Error::Invalid(format!("{}: {cause}", output.display())));
     }
-    formats::check_writable(path)
+    Ok(())
 }
 
-/// Whether `path` is a pipe or a device, which cannot be replaced.
-pub fn is_stream(path: &Path) -> bool {
-    fs::metadata(path).is_ok_and(|found| !found.is_file())
+/// The one name of a regular file, which need not exist yet.
+fn identity(path: &Path) -> Option<PathBuf> {
+    let to_be = || {
+        let path = std::path::absolute(path).ok()?;
+        Some(path.parent()?.canonicalize().ok()?.join(path.file_name()?))
+    };
+    (path.canonicalize().ok().or_else(to_be)).filter(|_| !formats::is_stream(path))
 }
 
 /// Saves the answer's values, if both they and a path are there. A file is always
@@ -43,7 +55,7 @@ pub fn save_final(
     write: impl FnOnce(&[f64], &Path) -> Result<()> + Send + 'static,
 ) -> Result<()> {
     match (path, values) {
-        (Some(path), Some(values)) if is_stream(path) => {
+        (Some(path), Some(values)) if formats::is_stream(path) => {
             let (values, target) = (values.to_vec(), path.to_owned());
             let written = session.until_limit(STREAM_GRACE, move || write(&values, &target))?;
             written.ok_or_else(|| {

@@ -97,18 +97,11 @@ impl SolveArgs {
         if model == Path::new("-") && self.start.as_deref() == Some(model) {
             return refuse("only one of the two files can be standard input");
         }
-        if let Some(path) = &self.solution {
-            saving::check_target(path, &[model])?;
-        }
-        let inputs: Vec<_> = self.start.as_deref().into_iter().chain([model]).collect();
         let proofs = (self.proof.iter()).flat_map(|it| [it.clone(), proof::formula_path(it)]);
-        for path in proofs.chain(self.study.page.clone()) {
-            saving::check_target(&path, &inputs)?;
-            if self.solution.as_ref() == Some(&path) {
-                return refuse("two outputs would write one file");
-            }
-        }
-        Ok(())
+        let others: Vec<_> = proofs.chain(self.study.page.clone()).collect();
+        // Only the solution may replace the start.
+        saving::check_outputs(&others, self.start.as_deref())?;
+        saving::check_outputs(self.solution.iter().chain(&others), [model])
     }
 
     /// The model, and the values of `--start` if they are a solution.
@@ -145,7 +138,10 @@ impl SolveArgs {
             competition::check_program(&file.program)?;
         }
         let announces = self.competition && file.has_objective;
-        let path = self.solution.as_deref().filter(|it| !saving::is_stream(it));
+        let path = self
+            .solution
+            .as_deref()
+            .filter(|it| !formats::is_stream(it));
         let checkpoint = path.map(|path| Checkpoint::start(path, &file, self.flags.quiet));
         let announced = Arc::new(Mutex::new(None));
         let mut options = self.study.applied(session.options());
@@ -160,10 +156,10 @@ impl SolveArgs {
                     inbox.offer(values);
                 }
                 if announces
-                    && let Ok(objective) = verify::check(&file.program, values)
-                    && competition::print_objective(objective).is_ok()
+                    && let Some(line) = competition::objective_line(&file.program, values)
+                    && console::print(&line).is_ok()
                 {
-                    *announced.lock() = Some(objective);
+                    *announced.lock() = Some(line);
                 }
             });
         }
@@ -173,11 +169,12 @@ impl SolveArgs {
                 .map(|proven| (proven.solution, proven.is_proven))?,
             None => (perron::solve(&file.program, &options)?, false),
         };
-        if let Some(objective) = solution
-            .objective
-            .filter(|&last| announces && *announced.lock() != Some(last))
+        if announces
+            && let Some(values) = &solution.values
+            && let Some(line) = competition::objective_line(&file.program, values)
+            && announced.lock().as_ref() != Some(&line)
         {
-            competition::print_objective(objective)?;
+            console::print(&line)?;
         }
         Ok(Outcome {
             file: Some(file),

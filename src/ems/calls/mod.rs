@@ -195,14 +195,15 @@ impl CallLog {
         Err(Error::Invalid(cause))
     }
 
+    /// A spreadsheet would take `04-08` for a date.
     fn period_name(&self, period: usize) -> String {
         match self.period_hours as usize {
             24 => "all".into(),
-            hours => format!("{:02}-{:02}", period * hours, (period + 1) * hours),
+            hours => format!("{:02}h-{:02}h", period * hours, (period + 1) * hours),
         }
     }
 
-    /// A zone stands at its cell's centre, so the table gives no caller's address away.
+    /// A zone stands at its cell's centre, not at any caller's address.
     fn zones<'a>(&self, calls: &[Call], place: impl Fn(usize) -> &'a str) -> Vec<Zone<'a>> {
         // Rounded, so that logs of one region share a grid.
         let middle = sift::middle(calls);
@@ -241,8 +242,8 @@ impl CallLog {
         write_atomically(out, |out| {
             let mut csv = CsvWriter::new(out, &header[..5 + usize::from(named)])?;
             for (period, hours) in hours.iter().enumerate() {
-                for (number, zone) in zones.iter().enumerate() {
-                    csv.text(&format!("z{}", number + 1))?;
+                for zone in zones {
+                    csv.text(&zone_id(zone.centre))?;
                     csv.number(format_args!("{:.5}", zone.centre.lat))?;
                     csv.number(format_args!("{:.5}", zone.centre.lon))?;
                     csv.text(&self.period_name(period))?;
@@ -257,4 +258,13 @@ impl CallLog {
             csv.finish()
         })
     }
+}
+
+/// A zone is named by its place, so that a longer log cannot give its id to another.
+fn zone_id(Position { lat, lon }: Position) -> String {
+    let (north, east) = (
+        ["N", "S"][usize::from(lat < 0.0)],
+        ["E", "W"][usize::from(lon < 0.0)],
+    );
+    format!("{:.5}{north}_{:.5}{east}", lat.abs(), lon.abs())
 }

@@ -33,6 +33,10 @@ const WEEKDAYS: [&str; 7] = ["mon", "tue", "wed", "thu", "fri", "sat", "sun"];
 pub(super) struct Day {
     pub day_first: Option<i64>,
     pub month_first: Option<i64>,
+    /// As year, month and day, if two-digit years leave that open. It is never used as the date.
+    pub year_first: Option<i64>,
+    /// Where dates have dots, the day comes first unless something says otherwise.
+    pub has_dots: bool,
 }
 
 /// What one cell says.
@@ -93,6 +97,8 @@ fn from_number(number: f64) -> Option<Moment> {
         day: Some(Day {
             day_first: day,
             month_first: day,
+            year_first: None,
+            has_dots: false,
         }),
         clock: Some(seconds as i64 % DAY),
         is_utc,
@@ -107,12 +113,21 @@ fn parse_clock(text: &str) -> Option<(i64, bool)> {
     let minute: i64 = parts.next()?.parse().ok()?;
     let second = parts.next().map_or(Some(0.0), parse_number)?;
     let rest = rest.replace(['.', ' ', '\u{a0}', '\u{202f}'], "");
-    let (hour, zone) = match (rest.strip_prefix("am"), rest.strip_prefix("pm")) {
+    let half = |long, short| {
+        let zone = rest.strip_prefix(long).or((rest == short).then_some(""));
+        zone.filter(|_| !rest.starts_with("america"))
+    };
+    let (hour, zone) = match (half("am", "a"), half("pm", "p")) {
         (None, None) => (hour, &rest[..]),
         (Some(zone), _) if hour <= 12 => (hour % 12, zone),
         (_, Some(zone)) if hour <= 12 => (hour % 12 + 12, zone),
         _ => return None,
     };
+    // A longer word may be another language's "in the afternoon".
+    let letters = zone.bytes().take_while(u8::is_ascii_alphabetic).count();
+    if !zone.is_ascii() || letters > 4 && !zone.contains('/') {
+        return None;
+    }
     let is_valid =
         (hour < 24 && minute < 60 && second < 61.0) || (hour, minute, second) == (24, 0, 0.0);
     let is_utc = matches!(zone, "z" | "utc" | "+00:00" | "+0000" | "+00");
@@ -148,6 +163,7 @@ fn parse_date(text: &str) -> Option<Day> {
         let date = Date::new(year, month.try_into().ok()?, number(day)?.try_into().ok()?).ok()?;
         Some(date.duration_since(EPOCH).as_hours() / 24)
     };
+    let mut year_first = None;
     let (day_first, month_first) = match words[..] {
         [all] if all.len() == 8 && all.is_ascii() => {
             [days(&all[..4], &all[4..6], &all[6..]); 2].into()
@@ -156,16 +172,18 @@ fn parse_date(text: &str) -> Option<Day> {
             [days(year, month, day); 2].into()
         }
         [month, day, year] if month_name(month).is_some() => [days(year, month, day); 2].into(),
-        // Where dates have dots, the day comes first.
-        [day, month, year] if month_name(month).is_some() || text.contains('.') => {
-            [days(year, month, day); 2].into()
+        [day, month, year] if month_name(month).is_some() => [days(year, month, day); 2].into(),
+        [one, other, last] => {
+            year_first = days(one, other, last);
+            (days(last, other, one), days(last, one, other))
         }
-        [one, other, year] => (days(year, other, one), days(year, one, other)),
         _ => return None,
     };
     day_first.or(month_first).map(|_| Day {
         day_first,
         month_first,
+        year_first,
+        has_dots: text.contains('.'),
     })
 }
 
@@ -185,6 +203,9 @@ mod tests {
             "1/31/2024 05:40:00 PM",
             "31-Jan-2024 17:40",
             "Wednesday, January 31st, 2024 at 5:40 p.m.",
+            "1/31/2024 5:40p",
+            "31.01.2024 17:40 Uhr",
+            "2024-01-31 17:40 America/New_York",
             "45322.7361111111",
             "1706722800",
             "1706722800000",
@@ -214,6 +235,8 @@ mod tests {
             "31/02/2024 10:00",
             "2024-01-31 25:00",
             "13:00 PM",
+            "31.01.2024 5:40 nachm.",
+            "2024/01/31 5:40 午後",
         ] {
             assert_eq!(parse(text, true), None, "{text}");
         }

@@ -6,7 +6,7 @@ use rustc_hash::FxHashMap;
 
 use super::CallLog;
 use super::columns::Columns;
-use super::moment::{DAY, Moment};
+use super::moment::{DAY, Day, Moment};
 use crate::ems::geo::Position;
 use crate::ems::table::Table;
 use crate::ems::words::{grouped, percent};
@@ -223,6 +223,13 @@ fn date_order(
     };
     let column = columns.date.unwrap_or(columns.time);
     let advice = "say which with --day-first or --month-first";
+    let days = || moments.iter().filter_map(|moment| moment.as_ref()?.day);
+    if has_year_first(days()) {
+        let why = "and the dates lie closest together with the year first; write it in four \
+                   digits, or say --day-first or --month-first";
+        let offset = moments.iter().position(Option::is_some).unwrap_or(0);
+        return Err(table.cell_fault(first_row + offset, column, why));
+    }
     let day_only = first_where(|_, month_first| month_first.is_none());
     let month_only = first_where(|day_first, _| day_first.is_none());
     match (day_only, month_only, first_where(|one, other| one != other)) {
@@ -231,6 +238,9 @@ fn date_order(
             let why = format!("with the day first, but row {line} has the month first; {advice}");
             Err(table.cell_fault(day, column, why))
         }
+        (None, None, Some(_)) if days().all(|it| it.has_dots || it.day_first == it.month_first) => {
+            Ok(true)
+        }
         (None, None, Some(row)) => ask_day_first(table.text(row, column)).ok_or_else(|| {
             let why =
                 format!("and no date shows whether the day or the month comes first; {advice}");
@@ -238,6 +248,17 @@ fn date_order(
         }),
         _ => Ok(month_only.is_none()),
     }
+}
+
+/// Whether dates such as 24/01/13 span far less time with the year first than any other way.
+fn has_year_first(days: impl Iterator<Item = Day> + Clone) -> bool {
+    let span = |reading: fn(Day) -> Option<i64>| {
+        let read: Vec<i64> = days.clone().map(reading).collect::<Option<_>>()?;
+        Some(read.iter().max()? - read.iter().min()?)
+    };
+    let others = [span(|day| day.day_first), span(|day| day.month_first)];
+    let shortest = others.into_iter().flatten().min();
+    (span(|day| day.year_first).zip(shortest)).is_some_and(|(own, other)| 2 * own < other)
 }
 
 /// The low end of the bulk of the values, their median, and its high end. The bulk leaves

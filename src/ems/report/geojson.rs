@@ -31,7 +31,7 @@ impl Plan<'_> {
     /// Writes the sites and zones that have positions as GeoJSON, atomically.
     ///
     /// # Errors
-    /// As [`Scenario::check_positions`], and [`Error::Io`] when writing fails.
+    /// [`Error::Invalid`] when nothing has a position, and [`Error::Io`] when writing fails.
     pub fn write_geojson(&self, path: impl AsRef<Path>) -> Result<()> {
         let path = path.as_ref();
         let scenario = self.scenario;

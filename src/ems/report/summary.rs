@@ -25,6 +25,7 @@ impl Report<'_> {
             self.out_of_reach(),
             self.moves(),
             self.spares(),
+            self.idle_periods(),
         ];
         sentences.extend(rest.into_iter().flatten());
         sentences
@@ -265,9 +266,20 @@ impl Report<'_> {
         })
     }
 
+    fn idle_periods(&self) -> Option<String> {
+        let periods = self.best.score.periods.iter();
+        let idle = periods.filter(|it| it.calls_per_hour == 0.0 && it.placed < it.fleet);
+        let names: Vec<_> = idle.map(|period| period.name.as_str()).collect();
+        (!names.is_empty()).then(|| {
+            let names = names.join(", ");
+            format!("There are no calls in {names}, so the plan gives the vehicles no sites then.")
+        })
+    }
+
     fn spares(&self) -> Option<String> {
         let periods = self.best.score.periods.iter();
         let spares = periods
+            .filter(|period| period.calls_per_hour > 0.0)
             .map(|period| period.fleet.saturating_sub(period.placed))
             .max()?;
         (spares > 0).then(|| {

@@ -84,7 +84,13 @@ pub(super) fn read(
             }
         };
         let name = period_column.map_or(Ok("all"), |column| table.filled(row, column))?;
+        let known_periods = periods.all.len();
         let period = periods.number(name);
+        if period == known_periods && period > 0 && periods.by_key.contains_key("all") {
+            let cause = "the period `all` stands for the whole day, so there can be no other; \
+                         give each zone a row for each period";
+            return Err(table.fault(row, cause));
+        }
         if let Some(earlier) = seen.insert((zone, period as u32), row) {
             let within = period_column.map_or(String::new(), |_| format!(" for period `{name}`"));
             let line = table.line(earlier);

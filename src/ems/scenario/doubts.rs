@@ -73,13 +73,14 @@ fn at_zero(places: &Places) -> Option<String> {
     (!lost.is_empty()).then(|| format!("the position (0, 0) of {lost} looks like a missing one"))
 }
 
-/// Goes by names such as `06-24`.
+/// Goes by names such as `06-24` and `06h-24h`.
 fn uneven_periods(scenario: &Scenario) -> Option<String> {
     let hours = |period: &Period| {
         let (from, to) = period.name.split_once('-')?;
         let hour = |text: &str| {
             text.trim()
                 .trim_end_matches(":00")
+                .trim_end_matches('h')
                 .parse::<i32>()
                 .ok()
                 .filter(|it| *it <= 24)

@@ -63,6 +63,10 @@ impl Scenario {
         Self::load(&Settings::read(path)?)
     }
 
+    pub(super) fn period_hours(&self) -> f64 {
+        24.0 / self.periods.len() as f64
+    }
+
     /// Reads the tables that `settings` name.
     ///
     /// # Errors

@@ -17,9 +17,11 @@ use std::cell::{OnceCell, RefCell};
 use std::fmt::Display;
 use std::ops::Range;
 
+use crate::formats::unpacked;
 use crate::model::{Error, Result};
 use grid::Grid;
 pub(super) use names::{Index, header_key, loose_key, nearest, suggestion};
+use number::Marks;
 pub(super) use number::{parse_degrees, parse_number};
 pub(super) use source::Source;
 pub(super) use text::{CsvWriter, decode, read_bytes};
@@ -42,8 +44,10 @@ pub(super) struct Table {
     titles: Vec<String>,
     keys: Vec<String>,
     rows: Range<usize>,
-    /// By column: whether any cell has a decimal point.
-    has_points: Vec<OnceCell<bool>>,
+    /// By column.
+    marks: Vec<OnceCell<Marks>>,
+    /// Whether any number has a comma that cannot be a thousands mark.
+    has_decimal_commas: OnceCell<bool>,
     warnings: RefCell<Vec<String>>,
 }
 
@@ -78,13 +82,7 @@ impl Table {
             line,
             cause,
         };
-        let bytes = source.bytes()?;
-        if bytes.starts_with(b"\x1f\x8b") {
-            return Err(fault(
-                None,
-                "the file is compressed; unpack it first".into(),
-            ));
-        }
+        let bytes = unpacked(source.bytes()?).map_err(|cause| fault(None, cause))?;
         let mut warnings = Vec::new();
         let grid = if workbook::is_workbook(&bytes) {
             workbook::read(&bytes, score, &mut warnings).map_err(|cause| fault(None, cause))?
@@ -99,7 +97,8 @@ impl Table {
         let mut table = Self {
             rows: header + 1..grid.row_count(),
             titles: grid.cells(header).map(Into::into).collect(),
-            has_points: vec![OnceCell::new(); keys.len()],
+            marks: vec![OnceCell::new(); keys.len()],
+            has_decimal_commas: OnceCell::new(),
             warnings: RefCell::new(warnings.iter().map(|it| format!("{file}: {it}")).collect()),
             file,
             grid,
@@ -199,14 +198,32 @@ impl Table {
     /// A finite number of at least zero.
     pub fn amount(&self, row: usize, column: usize) -> Result<f64> {
         let text = self.filled(row, column)?;
-        let has_points = || (self.rows.clone()).any(|row| self.text(row, column).contains('.'));
-        if number::may_be_grouped(text, ',') && *self.has_points[column].get_or_init(has_points) {
+        if self.may_have_thousands(text, column) {
             return Err(self.cell_fault(row, column, number::AMBIGUOUS));
         }
         match parse_number(text) {
             Some(value) if value >= 0.0 => Ok(value),
             Some(_) => Err(self.cell_fault(row, column, "but it cannot be negative")),
             None => Err(self.cell_fault(row, column, "which is not a number")),
+        }
+    }
+
+    /// Whether the rest of the table leaves open what the mark in `1,250` or `1.250` means.
+    fn may_have_thousands(&self, text: &str, column: usize) -> bool {
+        let cells = |column| (self.rows.clone()).map(move |row| self.text(row, column));
+        let marks = || self.marks[column].get_or_init(|| Marks::of(cells(column)));
+        let has_decimal_commas = || {
+            let scan = || {
+                (0..self.width())
+                    .flat_map(cells)
+                    .any(number::has_decimal_comma)
+            };
+            *self.has_decimal_commas.get_or_init(scan)
+        };
+        if number::may_be_grouped(text, ',') {
+            marks().point || marks().none && !has_decimal_commas()
+        } else {
+            number::may_be_grouped(text, '.') && marks().comma
         }
     }
 

@@ -57,6 +57,34 @@ pub(super) fn may_be_grouped(text: &str, mark: char) -> bool {
         && before[0] != b'0'
 }
 
+/// Whether `text` is a number whose comma can only be a decimal mark.
+pub(super) fn has_decimal_comma(text: &str) -> bool {
+    text.contains(',') && !may_be_grouped(text, ',') && parse_number(text).is_some()
+}
+
+/// The marks that the numbers of a column have.
+#[derive(Clone, Copy, Default)]
+pub(super) struct Marks {
+    pub point: bool,
+    pub comma: bool,
+    /// Whether some number has neither.
+    pub none: bool,
+}
+
+impl Marks {
+    pub fn of<'a>(cells: impl Iterator<Item = &'a str>) -> Self {
+        let mut marks = Self::default();
+        for cell in cells.filter(|cell| cell.ends_with(|it: char| it.is_ascii_digit())) {
+            match cell.bytes().find(|byte| matches!(byte, b'.' | b',')) {
+                Some(b'.') => marks.point = true,
+                Some(_) => marks.comma = true,
+                None => marks.none = true,
+            }
+        }
+        marks
+    }
+}
+
 #[cfg(test)]
 mod tests {
     use super::*;

@@ -2,7 +2,7 @@
 
 use super::lexer::{Comparison, Kind};
 use super::read::Reader;
-use crate::formats::fault::{Findings, Parsed};
+use crate::formats::fault::{Fault, Findings, Parsed};
 use crate::formats::oversized::Place;
 use crate::model::Program;
 
@@ -76,7 +76,12 @@ impl<'a> Reader<'a, '_> {
             let constant = self.constant().ok_or_else(|| self.expected("a number"))?;
             self.limit(column, comparison, constant);
         }
-        Ok(())
+        let program = &self.builder.program;
+        Fault::check_limits(
+            place,
+            program.column_lower[column],
+            program.column_upper[column],
+        )
     }
 
     pub(super) fn integer(&mut self, is_binary: bool) -> Parsed<()> {

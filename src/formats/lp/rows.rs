@@ -76,6 +76,7 @@ impl<'a> Reader<'a, '_> {
             self.oversized.note(place, token, value);
             self.oversized.note_sum(place, value, -constant);
             comparison.limit(value - constant, &mut lower, &mut upper);
+            Fault::check_limits(token, lower, upper)?;
         }
         if !(gap.trim_ascii() == SAME_ROW
             && lower == f64::NEG_INFINITY

@@ -1,4 +1,4 @@
-//! Cuts MPS text into lines, and lines into fields: at blanks or at fixed columns.
+//! Cuts a line of MPS into fields: at blanks or at fixed columns.
 
 use crate::formats::fault::{Fault, Parsed};
 

@@ -321,6 +321,12 @@ impl<'a> Reader<'a> {
                     if is_range {
                         &mut sides.range
                     } else {
+                        let given = RowSides {
+                            rhs: Some(value),
+                            range: None,
+                            ..*sides
+                        };
+                        Fault::check_limits(token, given.sides().0, given.sides().1)?;
                         &mut sides.rhs
                     }
                 }
@@ -374,6 +380,12 @@ impl<'a> Reader<'a> {
             self.columns[column]
                 .1
                 .apply(kind, value, column, &mut self.builder.program);
+            let program = &self.builder.program;
+            Fault::check_limits(
+                name,
+                program.column_lower[column],
+                program.column_upper[column],
+            )?;
         }
         Ok(())
     }

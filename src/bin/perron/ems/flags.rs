@@ -6,10 +6,10 @@ use std::time::Duration;
 
 use clap::Args;
 use perron::ems::{Plan, Report, Scenario, Settings};
-use perron::{Error, Result, formats};
+use perron::{Error, Result};
 
-use crate::console;
 use crate::solving::{Session, SolveFlags};
+use crate::{console, saving};
 
 const DEFAULT_TIME_LIMIT: Duration = Duration::from_secs(60);
 const DEFAULT_GAP: f64 = 1e-4;
@@ -85,38 +85,21 @@ pub fn warn(warnings: &[String]) {
     }
 }
 
-/// Refuses, before any work, an output that cannot be written or that would replace
-/// an input or another output.
+/// As [`saving::check_outputs`], and refuses a name that promises a workbook.
 pub fn check_outputs<'a>(
     outputs: impl IntoIterator<Item = &'a PathBuf>,
     inputs: impl IntoIterator<Item = &'a Path>,
 ) -> Result<()> {
-    let identity = |path: &Path| match path.canonicalize() {
-        Ok(existing) => existing.is_file().then_some(existing),
-        Err(_) => std::path::absolute(path).ok(),
+    let outputs: Vec<_> = outputs.into_iter().collect();
+    let is_workbook = |output: &&&PathBuf| {
+        let extension = output.extension().unwrap_or_default();
+        (["xlsx", "xls", "ods"].iter()).any(|kind| extension.eq_ignore_ascii_case(kind))
     };
-    let mut taken: Vec<_> = inputs.into_iter().filter_map(identity).collect();
-    for output in outputs {
-        formats::check_writable(output)?;
-        let is_spreadsheet = |it: &std::ffi::OsStr| {
-            ["xlsx", "xls", "ods"]
-                .iter()
-                .any(|kind| it.eq_ignore_ascii_case(kind))
-        };
-        if output.extension().is_some_and(is_spreadsheet) {
-            let cause = "tables are written as CSV, which spreadsheets open; end the name in .csv";
-            return Err(Error::Invalid(format!("{}: {cause}", output.display())));
-        }
-        let file = identity(output);
-        if file.as_ref().is_some_and(|file| taken.contains(file)) {
-            return Err(Error::Invalid(format!(
-                "{}: this command already reads or writes that file; choose another name",
-                output.display()
-            )));
-        }
-        taken.extend(file);
+    if let Some(output) = outputs.iter().find(is_workbook) {
+        let cause = "tables are written as CSV, which spreadsheets open; end the name in .csv";
+        return Err(Error::Invalid(format!("{}: {cause}", output.display())));
     }
-    Ok(())
+    saving::check_outputs(outputs, inputs)
 }
 
 #[derive(Debug, Args)]

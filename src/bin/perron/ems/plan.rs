@@ -10,7 +10,7 @@ use perron::{Result, formats};
 use super::flags::{self, OutputFlags, ScenarioFlags};
 use super::{json, text};
 use crate::solving::{Session, SolveFlags};
-use crate::{answer, console, saving};
+use crate::{answer, console};
 
 #[derive(Debug, Args)]
 pub struct PlanArgs {
@@ -82,7 +82,7 @@ pub fn solve<'a>(
 ) -> Result<Outcome<'a>> {
     let mut warned = false;
     // A pipe cannot be replaced, so it gets the last plan alone.
-    let file = outputs.out.as_ref().filter(|it| !saving::is_stream(it));
+    let file = outputs.out.as_ref().filter(|it| !formats::is_stream(it));
     let save = |better: &Plan| {
         if let Some(Err(error)) = file.map(|path| better.write(path))
             && !std::mem::replace(&mut warned, true)

@@ -3,7 +3,7 @@
 use std::collections::BTreeMap;
 use std::iter::once;
 
-use perron::ems::{Frontier, Outcome, Plan, Score, Shares, Simulated, Simulation};
+use perron::ems::{Frontier, Outcome, Plan, Score, Shares, Simulated, Simulation, percent};
 
 use crate::answer;
 use crate::console::printable;
@@ -60,10 +60,6 @@ pub fn table(rows: &[Vec<String>]) -> String {
 pub fn row<T: ToString>(label: &str, cells: impl IntoIterator<Item = T>) -> Vec<String> {
     let cells = cells.into_iter().map(|cell| cell.to_string());
     once(label.into()).chain(cells).collect()
-}
-
-fn percent(share: f64) -> String {
-    format!("{:.1}%", 100.0 * share)
 }
 
 fn percents(shares: Shares) -> [String; 3] {

@@ -15,7 +15,7 @@
 
 use num_bigint::BigInt;
 
-use super::{Error, ExactObjective, ExactRow, Program, Result, Sense};
+use crate::model::{Error, ExactObjective, ExactRow, Program, Result, Sense};
 
 const MAGIC: &[u8] = b"PERRON";
 const VERSION: u16 = 1;
