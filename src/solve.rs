@@ -3,10 +3,12 @@
 mod answer;
 mod lattice;
 mod limbs;
+mod referee;
 mod review;
 mod small_rows;
 #[cfg(test)]
 mod tests;
+mod unbounded;
 mod wide_objective;
 
 use crate::linear::{resume_linear, solve_linear};
@@ -15,7 +17,7 @@ use crate::model::{
 };
 use crate::presolve::{self, Goal, Presolved};
 use crate::search::{self, Ledger, Plan, Scope};
-use answer::Referee;
+use referee::Referee;
 
 /// Solves a program.
 ///
@@ -73,7 +75,7 @@ impl<'a> Run<'a> {
 
     fn solve(&self, program: &Program) -> Result<Solution> {
         if self.options.method == Method::Paper {
-            answer::check_fits_paper(program)?;
+            search::paper::check_fits(program)?;
         }
         let solution = self.search(program, f64::INFINITY)?;
         let solution = wide_objective::finish(self, program, solution)?;
@@ -109,7 +111,7 @@ impl<'a> Run<'a> {
             None => self.settle(&ledger)?,
         };
         let answer = match is_unbounded {
-            true => answer::infeasible_or_unbounded(self, program)?,
+            true => unbounded::infeasible_or_unbounded(self, program)?,
             false => referee.answer(&ledger),
         };
         Ok(match self.options.method {

@@ -246,6 +246,17 @@ fn threads_share_a_proof() {
 }
 
 #[test]
+fn a_deterministic_tree_is_that_of_one_thread() {
+    let lcp = odd_sum(11).lcp();
+    for method in METHODS {
+        let options = Options::builder().method(method).threads(8);
+        let solution = solve_lcp(&lcp, &options.deterministic(true).build().unwrap()).unwrap();
+        let alone = solve(&lcp, method, 1);
+        assert_eq!(solution.stats.counts, alone.stats.counts);
+    }
+}
+
+#[test]
 fn a_refutation_skips_branches_that_it_does_not_need() {
     // Forty independent pairs, each violated at the relaxation's vertices, beside a
     // small problem with no solution: plain backtracking would take 2^20 nodes.

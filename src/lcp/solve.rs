@@ -37,7 +37,7 @@ pub(crate) fn solve(lcp: &Lcp, options: &Options, control: &Control) -> Result<S
     };
     let answer = by_pivoting
         .or_else(|| control.should_stop().then_some(Answer::Interrupted))
-        .unwrap_or_else(|| tree::search(&scaled, options.method, control));
+        .unwrap_or_else(|| tree::search(&scaled, options, control));
 
     let mut solution = Solution::default();
     match answer {

@@ -3,7 +3,7 @@
 
 use super::undo::{Step, Tightened, Vertex, status_toward};
 use super::workspace::{Rule, Workspace};
-use super::{Outcome, singleton_row, substitution};
+use super::{Outcome, edits, substitution};
 use crate::model::BasisStatus;
 
 /// The eliminated column's coefficient may be this many times smaller than the other's.
@@ -49,7 +49,7 @@ pub(super) fn apply(workspace: &mut Workspace, row: usize) -> Outcome<bool> {
     let (least, greatest) = workspace.columns[gone.0].range(gone.1);
     let left = (state.lower - greatest, state.lower - least);
     let (lower, upper) = state.bounds_for(&workspace.columns[kept.0], kept.1, left);
-    let tightened = singleton_row::narrow(workspace, kept.0, lower, upper)?;
+    let tightened = edits::narrow(workspace, kept.0, lower, upper)?;
     workspace
         .trail
         .push_for_duals(Step::BoundTransfer(BoundTransfer {

@@ -1,7 +1,9 @@
 //! The elementary changes to a workspace. Each keeps the activities right and
 //! queues the rows and columns that it may have made reducible; none records an undo.
 
+use super::undo::Tightened;
 use super::workspace::{Column, Row, Workspace};
+use super::{Outcome, Verdict};
 use crate::model::tolerance::CANCELLED;
 
 /// `old + change`, or zero if they cancel. Whole numbers are never rounded. The operands
@@ -155,4 +157,28 @@ impl Workspace<'_> {
         self.columns[column].cost = 0.0;
         self.offset += price * self.rows[row].lower;
     }
+}
+
+/// Intersects the bounds of `column` with limits from a row that is known to hold
+/// within tolerance somewhere between those bounds.
+pub(super) fn narrow(
+    workspace: &mut Workspace,
+    column: usize,
+    lower: f64,
+    upper: f64,
+) -> Outcome<Tightened> {
+    let old = workspace.columns[column];
+    if old.integer && lower.max(old.lower) > upper.min(old.upper) {
+        return Err(Verdict::Infeasible);
+    }
+    let lower = lower.clamp(old.lower, old.upper);
+    let upper = upper.clamp(lower, old.upper);
+    let tightened = Tightened {
+        lower: lower > old.lower,
+        upper: upper < old.upper,
+    };
+    if tightened.lower || tightened.upper {
+        workspace.set_bounds(column, lower, upper);
+    }
+    Ok(tightened)
 }

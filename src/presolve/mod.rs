@@ -43,7 +43,7 @@ use workspace::Workspace;
 pub(crate) enum Goal {
     /// Integrality is ignored, and every reduction can restore duals and a basis.
     Linear,
-    /// Every reduction is used, and only values can be restored.
+    /// The integer reductions are used too, and only values can be restored.
     Integer,
 }
 

@@ -74,7 +74,8 @@ fn sweep(workspace: &mut Workspace) -> Outcome {
     }
     parallel_columns::run(workspace);
     drain_queues(workspace)?;
-    substitution::run(workspace)?;
+    substitution::run(workspace);
+    drain_queues(workspace)?;
     if workspace.goal == Goal::Linear {
         implied_rows::run(workspace);
     }

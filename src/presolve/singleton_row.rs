@@ -1,8 +1,9 @@
 //! A row with one entry is a pair of bounds on its column.
 
+use super::Outcome;
+use super::edits::narrow;
 use super::undo::{Step, Tightened, Vertex, status_toward};
 use super::workspace::{Rule, Workspace};
-use super::{Outcome, Verdict};
 use crate::model::BasisStatus;
 use crate::model::tolerance::INFINITE;
 
@@ -34,30 +35,6 @@ pub(super) fn apply(workspace: &mut Workspace, row: usize) -> Outcome {
         }));
     workspace.count(Rule::SingletonRow);
     Ok(())
-}
-
-/// Intersects the bounds of `column` with limits from a row that is known to hold
-/// within tolerance somewhere between those bounds.
-pub(super) fn narrow(
-    workspace: &mut Workspace,
-    column: usize,
-    lower: f64,
-    upper: f64,
-) -> Outcome<Tightened> {
-    let old = workspace.columns[column];
-    if old.integer && lower.max(old.lower) > upper.min(old.upper) {
-        return Err(Verdict::Infeasible);
-    }
-    let lower = lower.clamp(old.lower, old.upper);
-    let upper = upper.clamp(lower, old.upper);
-    let tightened = Tightened {
-        lower: lower > old.lower,
-        upper: upper < old.upper,
-    };
-    if tightened.lower || tightened.upper {
-        workspace.set_bounds(column, lower, upper);
-    }
-    Ok(tightened)
 }
 
 impl SingletonRow {

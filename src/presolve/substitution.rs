@@ -2,10 +2,10 @@
 //! result into the column's other rows. As in a sparse factorisation, pivots are
 //! taken in order of least fill, and only where they are large enough to be safe.
 
+use super::Goal;
 use super::activity::EXACT;
 use super::undo::{Saved, Step, Trail, Vertex, status_toward};
 use super::workspace::{Rule, Workspace};
-use super::{Goal, Outcome, schedule};
 use crate::model::BasisStatus;
 
 /// A pivot must be this share of the largest entry in its row or in its column.
@@ -41,18 +41,18 @@ struct Pivot {
     updates: usize,
 }
 
-pub(super) fn run(workspace: &mut Workspace) -> Outcome {
+pub(super) fn run(workspace: &mut Workspace) {
     if !workspace
         .rows
         .iter()
         .any(|row| row.alive && row.is_equation())
     {
-        return Ok(());
+        return;
     }
     let mut candidates = Vec::new();
     for column in 0..workspace.columns.len() {
         if workspace.effort.is_exhausted() {
-            return Ok(());
+            return;
         }
         if let Some(pivot) = choose_pivot(workspace, column) {
             candidates.push((pivot.updates as u32, column as u32));
@@ -73,7 +73,6 @@ pub(super) fn run(workspace: &mut Workspace) -> Outcome {
             workspace.count(Rule::Substitution);
         }
     }
-    schedule::drain_queues(workspace)
 }
 
 /// The shortest equation that can safely eliminate `column`, if it is implied free.

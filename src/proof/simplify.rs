@@ -2,6 +2,7 @@
 
 use super::inequality::{Inequality, Term};
 use super::log::{Log, Step};
+use crate::model::common_divisor;
 
 /// The weights of a cut are brought down to about this, for the simplex's sake.
 const CUT_WEIGHT: i128 = 1 << 18;
@@ -33,7 +34,7 @@ pub(super) fn simplified(mut inequality: Inequality, log: &mut Log<'_>) -> Optio
     }
     // A weight that equals the degree still does once both are rounded up.
     let lesser = inequality.terms.iter().filter(|term| term.weight < degree);
-    let divisor = match lesser.fold(0, |common, term| gcd(term.weight, common)) {
+    let divisor = match lesser.fold(0, |common, term| common_divisor(common, term.weight)) {
         0 => degree,
         common => common,
     };
@@ -72,11 +73,4 @@ fn divide(inequality: &mut Inequality, divisor: i128) -> Step {
         *number = (*number + divisor - 1) / divisor;
     }
     Step::Divide(divisor)
-}
-
-fn gcd(mut a: i128, mut b: i128) -> i128 {
-    while b > 1 {
-        (a, b) = (b, a % b);
-    }
-    if b == 1 { 1 } else { a }
 }

@@ -3,13 +3,9 @@
 //! When every cost is a multiple of one step and sits on an integer variable, a
 //! better solution is better by a whole step, and a bound rounds up to the next one.
 
-use crate::model::{Problem, tolerance};
+use super::step::common_step;
+use crate::model::{LARGEST_EXACT, Problem, tolerance};
 
-/// Past this, doubles no longer hold every whole number.
-const LARGEST_EXACT: f64 = 9_007_199_254_740_992.0;
-/// Past this, a rounding error in a scaled cost is no longer small beside the step.
-const LARGEST_SCALED: f64 = 1e10;
-const LARGEST_DENOMINATOR: f64 = 1e7;
 /// Past this many steps, a few roundings of a value add up to half a step.
 const MOST_STEPS: f64 = (1u64 << 49) as f64;
 
@@ -147,38 +143,6 @@ impl Grid {
     }
 }
 
-/// The largest number of which all these positive values are whole multiples, if
-/// they are whole, or fractions with a small common denominator.
-pub(super) fn common_step(values: &[f64]) -> Option<f64> {
-    let is_whole = |x: f64| (x - x.round()).abs() <= 4.0 * f64::EPSILON * x;
-    let least = values.iter().copied().fold(f64::INFINITY, f64::min);
-    let decimal = |start: f64| std::iter::successors(Some(start), |scale| Some(scale * 10.0));
-    let scales = decimal(1.0).take(24);
-    let mut scales = scales
-        .take_while(|scale| *scale == 1.0 || scale * least <= LARGEST_DENOMINATOR)
-        .chain([1.0 / least, 5040.0, 5040.0 / least]);
-    let fits = |scale: &f64| {
-        let limit = if *scale == 1.0 {
-            LARGEST_EXACT
-        } else {
-            LARGEST_SCALED
-        };
-        let whole = |x: f64| x == x.round() || (x <= LARGEST_SCALED && is_whole(x));
-        (values.iter().map(|value| value * scale)).all(|x| x <= limit && whole(x))
-    };
-    let scale = scales.find(fits)?;
-    let multiples = values.iter().map(|value| (value * scale).round() as u64);
-    let divisor = multiples.fold(0, greatest_common_divisor);
-    (divisor > 0).then(|| divisor as f64 / scale)
-}
-
-pub(super) fn greatest_common_divisor(mut a: u64, mut b: u64) -> u64 {
-    while b != 0 && a != 1 {
-        (a, b) = (b, a % b);
-    }
-    a
-}
-
 #[cfg(test)]
 mod tests {
     use super::*;
@@ -192,15 +156,6 @@ mod tests {
             problem.push_column(cost, 0.0, 1.0, true);
         }
         Grid::of(&problem)
-    }
-
-    #[test]
-    fn steps_are_found_at_any_scale() {
-        assert_eq!(common_step(&[6.0, 15.0]), Some(3.0));
-        assert_eq!(common_step(&[0.25, 1.1]), Some(0.05));
-        assert_eq!(common_step(&[2e-9, 6e-9]), Some(2e-9));
-        assert_eq!(common_step(&[1e10 + 1.0, 1e10]), Some(1.0));
-        assert_eq!(common_step(&[1.0, std::f64::consts::PI]), None);
     }
 
     #[test]

@@ -6,10 +6,7 @@
 
 use super::{Ledger, Verdict};
 use crate::linear::solve_linear;
-use crate::model::{Control, Problem, Program, Result, Sense, Status, tolerance, two_sum};
-
-/// An integer's coefficient is a big M at this multiple of the row's continuous ones.
-const BIG_M: f64 = 1e4;
+use crate::model::{Control, Problem, Program, Result, Sense, Status, two_sum};
 
 /// Offers the best point with the integers of `point`. Returns whether no wanted solution
 /// with those integers is left.
@@ -28,42 +25,9 @@ pub(super) fn settle(ledger: &Ledger, point: &[f64], control: &Control) -> bool 
     ledger.offer(&values) != Verdict::Rejected || problem.objective(&values) > ledger.cutoff()
 }
 
-/// Whether the point, its integers rounded, misses a row with a big M by more than the simplex
-/// would without the M, or by enough to pay. The check may let that pass, but the point's
-/// `value` is too good.
-pub(super) fn leans_on_big_m(problem: &Problem, point: &[f64], value: f64) -> bool {
-    (0..problem.row_count()).any(|i| {
-        // `price` is the most that a unit of the row's sum can cost in its continuous variables.
-        let (mut largest_term, mut largest, mut price) = (1.0_f64, [0.0_f64; 2], 0.0_f64);
-        for (j, a) in problem.rows.entries(i) {
-            let is_integer = problem.integer[j];
-            largest[usize::from(is_integer)] = largest[usize::from(is_integer)].max(a.abs());
-            if !is_integer {
-                largest_term = largest_term.max((a * point[j]).abs());
-                price = price.max((problem.cost[j] / a).abs());
-            }
-        }
-        if largest[0] == 0.0 || largest[1] <= BIG_M * largest[0] {
-            return false;
-        }
-        let products = problem
-            .rows
-            .entries(i)
-            .map(|(j, a)| match problem.integer[j] {
-                true => (a, point[j].round()),
-                false => (a, point[j]),
-            });
-        let less_sum = |side: f64| side_less(side, products.clone());
-        let miss = less_sum(problem.row_lower[i]).max(-less_sum(problem.row_upper[i]));
-        let pays = miss > tolerance::CANCELLED * largest_term
-            && miss * price > tolerance::IMPROVEMENT * value.abs().max(1.0);
-        pays || miss > tolerance::PRIMAL * largest_term + 4.0 * f64::EPSILON * largest[1]
-    })
-}
-
 /// `side` less the sum of these products, in twice the precision: they may be so large that
 /// a plain sum loses more than the continuous terms are worth.
-fn side_less(side: f64, products: impl Iterator<Item = (f64, f64)>) -> f64 {
+pub(super) fn side_less(side: f64, products: impl Iterator<Item = (f64, f64)>) -> f64 {
     let (mut sum, mut lost) = (side, 0.0);
     for (a, x) in products.filter(|_| side.is_finite()) {
         let term = -a * x;

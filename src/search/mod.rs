@@ -14,6 +14,7 @@ mod dichotomy;
 mod domain;
 mod grid;
 mod heuristics;
+mod history;
 mod judge;
 mod knapsack;
 mod leaf;
@@ -24,6 +25,7 @@ mod relaxation;
 mod root;
 mod safe_bound;
 pub(crate) mod specialists;
+mod step;
 mod symmetry;
 #[cfg(test)]
 mod tests;
@@ -36,7 +38,7 @@ pub(crate) use plan::Plan;
 
 use crate::model::Control;
 use crate::presolve::{self, Goal, Presolved};
-use tree::Heritage;
+use history::Heritage;
 
 /// What a search reports besides the contents of its ledger.
 #[derive(Clone, Copy, Debug, Default)]

@@ -7,16 +7,37 @@
 
 use std::ops::ControlFlow;
 
-use super::dichotomy::{self, Bound, Explorer, Layout, Node, Turn};
-use super::domain::Domain;
+use super::dichotomy::{self, Explorer, Layout, Node, Turn};
+use super::domain::{Bound, Domain};
 use super::relaxation::Relaxation;
 use super::{Ledger, Plan, Scope, Verdict};
 use crate::lcp::{self, BinaryExpansion};
-use crate::model::{Control, Counter, Event, Probes, Problem, Result, Weights, tolerance};
+use crate::model::{
+    Control, Counter, Error, Event, Probes, Problem, Program, Result, Weights, quoted, tolerance,
+};
 use crate::simplex::SweepEnd;
 
 /// A worker reports to the board after about this much work.
 const TURN_WORK: u64 = 200_000;
+
+/// Refuses, by name, the first variable that is not a bounded integer.
+pub(crate) fn check_fits(program: &Program) -> Result<()> {
+    for column in program.columns() {
+        let fault = if !column.integer {
+            "is continuous"
+        } else if (column.upper - column.lower).is_infinite() {
+            "is unbounded"
+        } else {
+            continue;
+        };
+        return Err(Error::Unsupported(format!(
+            "the paper's method takes only bounded integer programs, and variable {} {fault}; \
+             use the method `auto`",
+            quoted(column.name)
+        )));
+    }
+    Ok(())
+}
 
 /// Searches the ledger's problem.
 ///

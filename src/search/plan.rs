@@ -5,6 +5,8 @@ use crate::model::{Control, Options, Probes, Problem, Weights};
 
 /// A tree stays on one thread for this much work, a millisecond or two.
 const SOLO_WORK: u64 = 500_000;
+/// A shared tree with fewer open nodes than this is not worth dividing.
+const FEWEST_TO_DIVIDE: usize = 100;
 /// One copy of a problem with its simplex and its domain takes about this many bytes
 /// for each entry, and for each row or column.
 const BYTES_AN_ENTRY: u64 = 100;
@@ -22,6 +24,8 @@ pub(crate) struct Plan {
     pub work_limit: u64,
     /// The work that a tree does before it starts other threads.
     pub solo_work: u64,
+    /// The open nodes that a shared tree needs before a probe takes some of them.
+    pub fewest_to_divide: usize,
     /// How many searches have made this one as a step of their own.
     pub nesting: u32,
     /// How often this search has started over.
@@ -46,6 +50,7 @@ impl Plan {
             memory_limit: options.memory_limit.unwrap_or(u64::MAX),
             work_limit: u64::MAX,
             solo_work: SOLO_WORK,
+            fewest_to_divide: FEWEST_TO_DIVIDE,
             nesting: 0,
             restarts: 0,
             probes: options.probes,

@@ -1,5 +1,6 @@
 //! The LP relaxation of a node: a simplex that follows a domain's integer bounds,
-//! and whose verdicts are confirmed by a [`Proof`] before they are passed on.
+//! and whose verdicts are confirmed by a [`Proof`] before they are passed on. Over
+//! continuous variables, the simplex's optimal value is taken on trust.
 
 use std::sync::Arc;
 
@@ -7,6 +8,10 @@ use super::domain::Domain;
 use super::safe_bound::Proof;
 use crate::model::{Control, Problem, SparseMatrix, tolerance};
 use crate::simplex::{Limits, LpStatus, Simplex};
+
+/// Following shallow slopes may take this many ticks, and one part in this many of all work.
+const SHARPENING_WORK: u64 = 1_000_000;
+const SHARPENING_PARTS: u64 = 50;
 
 /// What the relaxation says about a node.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -34,6 +39,7 @@ pub(super) struct Relaxation {
     pub proof: Proof,
     is_all_integer: bool,
     extra_work: u64,
+    sharpening_work: u64,
 }
 
 impl Relaxation {
@@ -47,6 +53,7 @@ impl Relaxation {
             proof: Proof::default(),
             is_all_integer: !problem.integer.contains(&false),
             extra_work: 0,
+            sharpening_work: 0,
         }
     }
 
@@ -76,7 +83,46 @@ impl Relaxation {
             self.start_afresh();
             verdict = self.attempt(domain, cutoff, f64::INFINITY, control);
         }
+        let can_afford = self.sharpening_work <= SHARPENING_WORK + self.work() / SHARPENING_PARTS;
+        if can_afford && self.may_hide_a_slope(verdict, domain, cutoff) {
+            let before = self.work();
+            verdict = match self.follow_shallow_slopes(control) {
+                true => Finding::Unbounded,
+                false => self.attempt(domain, cutoff, f64::INFINITY, control),
+            };
+            self.sharpening_work += self.work() - before;
+        }
         verdict
+    }
+
+    /// Whether the verdict's bound rests on the dual tolerance: a slope within that adds up
+    /// along a long edge.
+    fn may_hide_a_slope(&self, verdict: Finding, domain: &Domain, cutoff: f64) -> bool {
+        match verdict {
+            Finding::Vertex { bound } => {
+                let trusted = bound - tolerance::IMPROVEMENT * bound.abs().max(1.0);
+                self.proof.is_blunt || !self.is_all_integer && self.proof.least(domain) < trusted
+            }
+            Finding::Refuted { limit } => limit == cutoff && self.proof.is_blunt,
+            _ => false,
+        }
+    }
+
+    /// Pivots on with a far finer tolerance. Returns whether that finds a ray, with a slope
+    /// that is more than rounding.
+    fn follow_shallow_slopes(&mut self, control: &Control) -> bool {
+        let limits = Limits {
+            iterations: 100 + self.rows.row_count() as u64,
+            ..Limits::NONE
+        };
+        self.simplex.magnify_costs();
+        let is_unbounded = self.simplex.solve(limits, control) == LpStatus::Unbounded && {
+            let ray = self.simplex.primal_ray().iter();
+            let terms = ray.zip(&self.rows.cost).map(|(rate, cost)| rate * cost);
+            terms.clone().sum::<f64>() < -tolerance::SHARP * terms.map(f64::abs).sum::<f64>()
+        };
+        self.simplex.set_costs(&self.rows.cost);
+        is_unbounded
     }
 
     /// Solves within the simplex's own bounds, for a caller who prunes nothing.

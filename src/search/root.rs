@@ -8,9 +8,10 @@ use super::cuts::{self, Separator, TreeCuts};
 use super::dichotomy::{self, Layout};
 use super::domain::Domain;
 use super::heuristics::{CORE_STAGE, ROOT_STAGES};
+use super::history::Heritage;
 use super::relaxation::Finding;
 use super::symmetry::Symmetry;
-use super::tree::{self, Context, Heritage, RootVertex, Searcher};
+use super::tree::{self, Context, RootVertex, Searcher};
 use super::{Ledger, Outcome, Plan, Scope};
 use crate::model::{Control, Counter, Phase, Problem};
 

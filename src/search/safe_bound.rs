@@ -1,14 +1,14 @@
 //! Bounds that do not rest on the simplex being right.
 //!
 //! Any multipliers on the rows give a valid inequality. It is summed here from the
-//! rows themselves, and a node is dropped or a variable fixed only on its word.
+//! rows themselves. In an all-integer problem, only its word drops a node or fixes a variable.
 //!
 //! Each operation on doubles errs by at most half of `ε` times its result. The sizes of
 //! all results are added up as they come, and a whole `ε` of that total is given up, so
-//! the bound is rigorous however long the rows are.
+//! the bound is rigorous however long the rows are. The one exception is a coefficient within
+//! the simplex's tolerance, against a bound that is missing or far: it is taken as zero.
 
-use super::dichotomy::Bound;
-use super::domain::Domain;
+use super::domain::{Bound, Domain};
 use crate::model::{Problem, tolerance, two_sum};
 
 /// Against a bound beyond this, the noise in a coefficient would swamp the proof: for
@@ -24,6 +24,8 @@ const MOST_STEPS: f64 = 1e6;
 pub(super) struct Proof {
     pub constant: f64,
     pub coefficients: Vec<f64>,
+    /// Whether a coefficient that is more than rounding was taken as zero.
+    pub is_blunt: bool,
     /// For each coefficient, the sum of the sizes of the results that went into it.
     sizes: Vec<f64>,
 }
@@ -70,6 +72,7 @@ impl Proof {
     ) -> u64 {
         self.coefficients.clear();
         (self.coefficients).extend(rows.cost.iter().map(|cost| weight * cost));
+        self.is_blunt = false;
         self.sizes.clear();
         self.sizes.resize(rows.column_count(), 0.0);
         let mut constant = LowerSum::default();
@@ -108,7 +111,8 @@ impl Proof {
             // Here, and only here, a coefficient within the simplex's tolerance is
             // taken as zero: no bound could otherwise be given for a free variable.
             let end = if *coefficient > 0.0 { lower } else { upper };
-            let noise = tolerance::DUAL * size + 1e-2 * tolerance::EQUAL * largest;
+            let floor = 1e-2 * tolerance::EQUAL * largest;
+            let noise = tolerance::DUAL * size + floor;
             // A bound from branching may hold an integer, whose coefficient is then real.
             let own_end = match (rows.integer[j], *coefficient > 0.0) {
                 (false, _) => end,
@@ -116,6 +120,7 @@ impl Proof {
                 (true, false) => domain.upper(j),
             };
             if (own_end.abs() > far || coefficient.abs() <= error) && coefficient.abs() <= noise {
+                self.is_blunt |= coefficient.abs() > tolerance::SHARP * size + floor;
                 constant.add(*coefficient * domain.clamp(j, 0.0));
                 *coefficient = 0.0;
             } else if end.is_finite() {

@@ -10,8 +10,8 @@ use std::sync::Arc;
 use parking_lot::Mutex;
 
 use super::Ledger;
-use super::dichotomy::{Bound, Node};
-use super::domain::Domain;
+use super::dichotomy::Node;
+use super::domain::{Bound, Domain};
 use crate::model::tolerance;
 
 /// A solution of the problem being searched.

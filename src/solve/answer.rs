@@ -1,113 +1,9 @@
-//! Between the search and the caller: checking solutions against the program as
-//! written, and saying no more than was proven.
+//! The last touches to an answer: no noise in its values, and no claim beyond what was proven.
 
-use super::Run;
-use crate::linear::solve_linear;
-use crate::model::{
-    Control, Counter, Error, Event, Options, Phase, Program, Result, Solution, Status, quoted,
-};
-use crate::search::{Judge, Ledger};
+use crate::model::{LARGEST_EXACT, Program, Solution, Status};
 use crate::verify;
 
-/// Doubles hold every whole number below this.
-const EXACT_LIMIT: f64 = (1u64 << 53) as f64;
-
 const NOISE_IN_VALUES: f64 = 1e-11;
-
-/// The outermost judge. The search minimises; the caller hears the program's own sense.
-pub(super) struct Referee<'a> {
-    program: &'a Program,
-    options: &'a Options,
-    control: &'a Control,
-}
-
-impl Judge for Referee<'_> {
-    fn check(&self, values: &[f64]) -> Option<f64> {
-        let checked = (self.control).timed(Phase::Verify, || verify::check(self.program, values));
-        checked.ok().map(|value| self.program.sense.sign() * value)
-    }
-
-    fn improved(&self, values: &[f64]) {
-        self.control.add(Counter::Solutions, 1);
-        if let Some(callback) = &self.options.on_solution {
-            callback.0(values);
-        }
-    }
-
-    fn progress(&self, value: f64, bound: f64) {
-        self.control.report(self.signed(value), self.signed(bound));
-        self.record(Event::Standing { value, bound });
-    }
-
-    fn record(&self, event: Event) {
-        if let Some(trace) = &self.options.trace {
-            let seconds = self.control.elapsed().as_secs_f64();
-            trace.record(event, self.program.sense.sign(), seconds);
-        }
-    }
-}
-
-impl<'a> Referee<'a> {
-    pub fn new(program: &'a Program, options: &'a Options, control: &'a Control) -> Self {
-        Self {
-            program,
-            options,
-            control,
-        }
-    }
-
-    fn signed(&self, value: f64) -> Option<f64> {
-        // Adding zero turns -0 into 0.
-        (value.is_finite()).then(|| self.program.sense.sign() * value + 0.0)
-    }
-
-    pub fn answer(&self, ledger: &Ledger) -> Solution {
-        let (values, is_settled) = (ledger.incumbent(), ledger.is_settled());
-        let status = match (values.is_some(), is_settled) {
-            (true, true) => Status::Optimal,
-            (true, false) => Status::Feasible,
-            (false, true) => Status::Infeasible,
-            (false, false) => Status::Unknown,
-        };
-        Solution {
-            status,
-            objective: self.signed(ledger.value()),
-            bound: self.signed(ledger.bound()),
-            values,
-            reason: ledger
-                .standing_doubt()
-                .filter(|_| !is_settled)
-                .map(String::from),
-            ..Solution::default()
-        }
-    }
-}
-
-/// Decides a program whose relaxation seems to have no best value. With rational
-/// data it is unbounded exactly when the relaxation is, and it has any solution.
-pub(super) fn infeasible_or_unbounded(run: &Run, program: &Program) -> Result<Solution> {
-    let (mut solution, control) = (Solution::default(), run.control);
-    if program.cost.iter().any(|&cost| cost != 0.0) {
-        let mut feasibility = program.clone();
-        feasibility.cost.fill(0.0);
-        feasibility.exact_objective = None;
-        solution = run.search(&feasibility, f64::INFINITY)?;
-    }
-    solution.bound = None;
-    let Some(values) = &solution.values else {
-        return Ok(solution);
-    };
-    if solve_linear(&program.clone().into_relaxation(), control).status == Status::Unbounded {
-        (solution.status, solution.objective) = (Status::Unbounded, None);
-        solution.values = None;
-    } else {
-        solution.status = Status::Feasible;
-        solution.objective = verify::check(program, values).ok();
-        let reason = "the relaxation seems unbounded, but no ray confirms it";
-        solution.reason = (!control.should_stop()).then(|| reason.into());
-    }
-    Ok(solution)
-}
 
 /// Takes the last-place noise off continuous values that are all but whole, which a large cost
 /// would show in the objective. The point must still pass, and may not gain by it.
@@ -147,7 +43,7 @@ pub(super) fn without_unearned_proof(program: &Program, mut solution: Solution) 
     let is_evident = solution.objective.is_some() && program.cost.iter().all(|&cost| cost == 0.0);
     let has_long_bound = |j: usize| {
         let ends = [program.column_lower[j], program.column_upper[j]];
-        let is_long = |end: &f64| (EXACT_LIMIT..f64::INFINITY).contains(&end.abs());
+        let is_long = |end: &f64| (LARGEST_EXACT..f64::INFINITY).contains(&end.abs());
         program.integer[j] && ends.iter().any(is_long)
     };
     if let Some(rounding) = &program.rounded_input
@@ -165,23 +61,4 @@ pub(super) fn without_unearned_proof(program: &Program, mut solution: Solution) 
         ));
     }
     solution
-}
-
-/// Refuses, by name, the first variable that is not a bounded integer.
-pub(super) fn check_fits_paper(program: &Program) -> Result<()> {
-    for column in program.columns() {
-        let fault = if !column.integer {
-            "is continuous"
-        } else if (column.upper - column.lower).is_infinite() {
-            "is unbounded"
-        } else {
-            continue;
-        };
-        return Err(Error::Unsupported(format!(
-            "the paper's method takes only bounded integer programs, and variable {} {fault}; \
-             use the method `auto`",
-            quoted(column.name)
-        )));
-    }
-    Ok(())
 }

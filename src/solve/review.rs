@@ -5,10 +5,10 @@
 //! find a solution that the first search had ruled out, which voids its proof.
 
 use super::Run;
-use super::answer::Referee;
+use super::referee::Referee;
 use crate::exact::{self, TreeEnd};
 use crate::linear::solve_linear;
-use crate::model::{Counter, Problem, Program, Solution, Status};
+use crate::model::{Counter, Problem, Program, Solution, Status, tolerance};
 use crate::search::{self, Judge, Ledger, Verdict};
 
 /// The ticks of the search without presolve, and those for each entry of the matrix.
@@ -59,9 +59,15 @@ pub(super) fn review(
         false => exact::DECIDING_WORK,
     };
     let offer = |values: &[f64]| second.offer(values) != Verdict::Rejected;
+    // A gain too small to disprove the claim is still taken, unless a gap excuses it.
+    let claimed = second.value();
+    let sought = match first.gap() == 0.0 && !second.grid().has_step() && claimed.is_finite() {
+        true => ruled_out.max(claimed - tolerance::EQUAL * claimed.abs().max(1.0)),
+        false => ruled_out,
+    };
     // Within a gap, a claim is also wrong if only its bound is.
     let cutoff = || match is_claim && !is_disproved() {
-        true => ruled_out,
+        true => sought,
         false => second.cutoff(),
     };
     let end = exact::search(problem, work, cutoff, offer, control);
@@ -89,6 +95,8 @@ pub(super) fn review(
         if !second.is_settled() {
             search::run(&second, &plan, control);
         }
+    } else if is_claim && second.value() < claimed {
+        return referee.answer(first);
     } else if is_claim || !second.is_settled() {
         return answer;
     }

@@ -18,7 +18,7 @@ use super::refutation::Zero;
 use super::relaxation::{Finding, Relaxation};
 use super::scaling::Scaled;
 use super::solve::Answer;
-use crate::model::{CancelToken, Control, Counter, Method, Phase};
+use crate::model::{CancelToken, Control, Counter, Method, Options, Phase};
 use node::Node;
 
 /// A branch whose linear program fails is split anyway, since smaller ones may be
@@ -42,13 +42,13 @@ struct Search {
     failures: AtomicUsize,
 }
 
-/// Sweeps the root, then searches the tree below it.
-pub(super) fn search(scaled: &Scaled<'_>, method: Method, control: &Control) -> Answer {
+/// Sweeps the root, then searches the tree below it, on one thread if it must be deterministic.
+pub(super) fn search(scaled: &Scaled<'_>, options: &Options, control: &Control) -> Answer {
     let mut relaxation = Relaxation::new(scaled, control);
     let stacks: Vec<_> = (0..control.threads()).map(|_| Worker::new_lifo()).collect();
     let finished = CancelToken::new();
     let search = Search {
-        method,
+        method: options.method,
         order: scaled.lcp.order(),
         control: control.with_token(finished.clone()),
         finished,
@@ -63,7 +63,9 @@ pub(super) fn search(scaled: &Scaled<'_>, method: Method, control: &Control) -> 
         if search.control.should_stop() {
             return;
         }
-        if let Some(pool) = control.pool() {
+        if !options.deterministic
+            && let Some(pool) = control.pool()
+        {
             let hands: Vec<_> = stacks
                 .into_iter()
                 .map(|stack| Mutex::new((stack, relaxation.clone())))

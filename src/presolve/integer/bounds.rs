@@ -1,7 +1,7 @@
 //! Tightens each column's bounds to what a row leaves it.
 
 use crate::presolve::workspace::{Column, Rule, Stage, Workspace};
-use crate::presolve::{Outcome, singleton_row};
+use crate::presolve::{Outcome, edits};
 
 /// A derived bound beyond this helps nothing and harms the simplex.
 const LARGEST_BOUND: f64 = 1e7;
@@ -45,7 +45,7 @@ pub(in crate::presolve) fn apply(workspace: &mut Workspace, row: usize) -> Outco
             if (lower, upper) != (old.lower, old.upper)
                 && (old.integer || upper - lower >= LEAST_WIDTH)
             {
-                singleton_row::narrow(workspace, column, lower, upper)?;
+                edits::narrow(workspace, column, lower, upper)?;
                 workspace.columns[column].tightenings = old.tightenings.saturating_add(1);
                 workspace.count(Rule::Bound);
             }

@@ -1,6 +1,7 @@
 //! A row over integers whose coefficients share a divisor can only take multiples
 //! of it: the row is divided through and its sides are rounded inward.
 
+use crate::model::common_divisor;
 use crate::model::tolerance::NOISE;
 use crate::presolve::activity::EXACT;
 use crate::presolve::workspace::{Row, Rule, Workspace};
@@ -20,11 +21,7 @@ pub(in crate::presolve) fn apply(workspace: &mut Workspace, row: usize) -> Outco
     let mut divisor = 0;
     for (_, value) in workspace.matrix.rows.terms(row) {
         workspace.effort.spend(1);
-        let mut other = value.abs() as u64;
-        while divisor != 0 && other != 0 {
-            (divisor, other) = (other, divisor % other);
-        }
-        divisor |= other;
+        divisor = common_divisor(divisor, value.abs() as u64);
         if divisor == 1 {
             return Ok(());
         }

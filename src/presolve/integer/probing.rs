@@ -8,7 +8,7 @@ use super::coefficients;
 use super::propagation::{Narrowed, Trial};
 use crate::presolve::effort::Effort;
 use crate::presolve::workspace::{Rule, Workspace};
-use crate::presolve::{Outcome, schedule, singleton_row};
+use crate::presolve::{Outcome, edits, schedule};
 
 /// Ticks for each entry of the matrix; each success buys so many more probes of the
 /// average cost, up to a limit in all.
@@ -115,7 +115,7 @@ fn combine(
     if !(state.integer || lower == upper) || (lower, upper) == (state.lower, state.upper) {
         return Ok(false);
     }
-    singleton_row::narrow(workspace, column, lower, upper)?;
+    edits::narrow(workspace, column, lower, upper)?;
     workspace.count(Rule::ProbedBound);
     Ok(true)
 }

@@ -2,10 +2,8 @@
 
 use super::literal::{ClauseList, LARGEST_TOTAL, Literal, Row, Term};
 use crate::model::{Control, Problem, tolerance};
-use crate::search::grid::common_step;
+use crate::search::step::{common_step, steps_within};
 
-/// Up to this many steps, the error of a sum of decimals is far below one step.
-const LARGEST_DECIMAL: f64 = 1e11;
 /// Literals and clauses are numbered in 32 bits, with room for what is learned.
 const LARGEST_SIZE: usize = 1 << 28;
 
@@ -110,10 +108,7 @@ fn whole_side(values: &[f64], side: f64) -> Option<(f64, f64)> {
     }
     let sizes: Vec<f64> = values.iter().map(|a| a.abs()).collect();
     let step = common_step(&sizes)?;
-    let size = (side.abs() + sizes.iter().sum::<f64>()) / step;
-    let allowance = (tolerance::FEASIBILITY / step).min(tolerance::WIDEST_ROUNDING);
-    let least = (side / step - allowance.max(tolerance::NOISE * size)).ceil();
-    (size <= LARGEST_DECIMAL).then_some((step, least))
+    Some((step, -steps_within(-side, step, sizes.iter().sum())?))
 }
 
 /// Makes `row` say `Σ a·x ≥ least`, for nearly whole `a`; `None` if they are too large.

@@ -1,5 +1,7 @@
 //! Literals, and rows over them in whole numbers.
 
+use crate::model::common_divisor;
+
 use std::ops::Not;
 
 /// The coefficients of a row sum to less than this, so no slack overflows.
@@ -62,10 +64,7 @@ impl Row {
         let mut divisor = 0;
         for term in &mut self.terms {
             term.weight = term.weight.min(self.degree);
-            let mut other = term.weight;
-            while other != 0 && divisor != 1 {
-                (divisor, other) = (other, divisor % other);
-            }
+            divisor = common_divisor(divisor, term.weight);
         }
         if divisor > 1 {
             for term in &mut self.terms {

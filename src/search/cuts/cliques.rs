@@ -8,8 +8,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 use super::Cut;
 use super::implications::{Implications, is_free_binary, literal};
 use crate::model::Problem;
-use crate::search::dichotomy::Bound;
-use crate::search::domain::Domain;
+use crate::search::domain::{Bound, Domain};
 
 const LEAST_VIOLATION: f64 = 0.02;
 const MOST_LITERALS: usize = 4000;

@@ -6,8 +6,7 @@
 use std::collections::BTreeMap;
 
 use super::Cut;
-use crate::search::dichotomy::Bound;
-use crate::search::domain::Domain;
+use crate::search::domain::{Bound, Domain};
 
 /// No more implications than this are kept.
 const CAPACITY: usize = 4_000_000;

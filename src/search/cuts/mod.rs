@@ -5,7 +5,7 @@
 //! ([`zero_half`]). The combination becomes a mixed [`knapsack`], which is rounded
 //! ([`mir`]) or covered ([`cover`], [`flow_cover`]). [`dicuts`] mix several
 //! combinations. [`cliques`] and implied bounds come from [`implications`].
-//! All cuts pass through the [`pool`]; those that are left
+//! All but the [`cardinality`] cuts pass through the [`pool`]; those that are left
 //! at the end come and go [`in_tree`].
 
 mod aggregation;
@@ -87,6 +87,19 @@ impl Rest {
     }
 }
 
+/// The ways of combining rows for the [`Rounder`].
+#[derive(Clone, Copy)]
+enum Family {
+    Paths,
+    Tableau,
+    Dicuts,
+    ZeroHalf,
+}
+
+impl Family {
+    const ALL: [Self; 4] = [Self::Paths, Self::Tableau, Self::Dicuts, Self::ZeroHalf];
+}
+
 /// What separation keeps from round to round.
 pub(super) struct Separator {
     pool: Pool,
@@ -94,8 +107,7 @@ pub(super) struct Separator {
     model_rows: usize,
     /// For each cut in the relaxation, the rounds since it was last tight.
     ages: Vec<u32>,
-    /// For paths, the tableau, dicuts and zero-half sums.
-    rests: [Rest; 4],
+    rests: [Rest; Family::ALL.len()],
 }
 
 impl Separator {
@@ -129,13 +141,15 @@ impl Separator {
         let point = Point::new(&rows, &vertex, &searcher.domain, &self.implications, &[]);
         let mut cuts: Vec<Cut> = cuts.into_iter().filter_map(|cut| point.tidy(cut)).collect();
         let mut rounder = Rounder::new(&point, searcher.random.fork());
-        for (family, rest) in self.rests.iter_mut().enumerate() {
+        for (family, rest) in Family::ALL.into_iter().zip(&mut self.rests) {
             if rest.is_due() && !control.should_stop() {
                 match family {
-                    0 => aggregation::separate(context.problem, &mut rounder, budget),
-                    1 => gomory::separate(&mut searcher.lp.simplex, &mut rounder, budget),
-                    2 => dicuts::separate(context.problem, &mut rounder, 2 * budget),
-                    _ => zero_half::separate(&mut rounder, budget),
+                    Family::Paths => aggregation::separate(context.problem, &mut rounder, budget),
+                    Family::Tableau => {
+                        gomory::separate(&mut searcher.lp.simplex, &mut rounder, budget)
+                    }
+                    Family::Dicuts => dicuts::separate(context.problem, &mut rounder, 2 * budget),
+                    Family::ZeroHalf => zero_half::separate(&mut rounder, budget),
                 }
                 rest.record(rounder.cuts.len());
                 cuts.append(&mut rounder.cuts);

@@ -4,8 +4,8 @@
 use super::model::Model;
 use super::subtree::Subtree;
 use crate::model::tolerance;
-use crate::search::dichotomy::Bound;
-use crate::search::tree::History;
+use crate::search::domain::Bound;
+use crate::search::history::History;
 
 /// A mean follows about this many of the latest observations.
 const MEMORY: f64 = 100.0;

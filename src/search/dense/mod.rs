@@ -15,7 +15,7 @@ use model::Model;
 pub(super) use subtree::{Leftover, Subtree};
 
 use super::domain::Domain;
-use super::tree::History;
+use super::history::History;
 use super::{Ledger, Plan};
 use crate::model::{Control, Problem};
 

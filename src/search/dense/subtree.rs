@@ -6,7 +6,7 @@ use super::model::Model;
 use super::tableau::{End, Scratch, Tableau};
 use crate::model::{Control, Counter, tolerance};
 use crate::search::Ledger;
-use crate::search::dichotomy::Bound;
+use crate::search::domain::Bound;
 
 /// The ledger and the clock are read after this many vector operations.
 const WORK_BETWEEN_LOOKS: u64 = 30_000;

@@ -18,7 +18,7 @@ use parking_lot::{Condvar, Mutex};
 
 pub(super) use board::Layout;
 use board::{Board, Lease};
-pub(super) use node::{Bound, Link, Node, PackedBasis};
+pub(super) use node::{Link, Node, PackedBasis};
 use order::Order;
 
 use super::{Ledger, Plan};
@@ -213,6 +213,7 @@ pub(super) fn run(
     let halt = CancelToken::new();
     let mut board = Board::new(layout, ledger, workers, control);
     (board.memory_limit, board.probing) = (plan.memory_limit, plan.probes);
+    board.fewest_to_divide = plan.fewest_to_divide;
     let crew = Crew {
         board: Mutex::new(board),
         news: Condvar::new(),

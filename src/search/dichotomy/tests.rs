@@ -19,6 +19,7 @@ fn two_workers() -> Plan {
     Plan {
         threads: 2,
         solo_work: 0,
+        fewest_to_divide: 8,
         ..Plan::new(&Options::default(), &Control::default())
     }
 }
@@ -53,6 +54,7 @@ fn a_node_cut_off_by_a_tight_probe_goes_to_the_weaker_one() {
     let (problem, control) = (line(), Control::default());
     let ledger = Ledger::new(&problem, 0.0, &problem);
     let mut board = Board::new(Layout::SharedTree, &ledger, 1, &control);
+    board.fewest_to_divide = 8;
     board.take(0).unwrap();
     board.give_back(0, (1..=8).map(|bound| Node::root(f64::from(bound))), 1);
     let mut searched = Vec::new();

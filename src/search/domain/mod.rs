@@ -3,6 +3,7 @@
 //! A domain draws the consequences of each new bound from the rows, the objective's
 //! cutoff and the no-goods that it has learned from earlier contradictions.
 
+mod bound;
 mod conflict;
 mod inequalities;
 mod nogoods;
@@ -10,10 +11,10 @@ mod propagate;
 
 use std::sync::Arc;
 
+pub(super) use bound::Bound;
 use inequalities::Inequalities;
 use nogoods::NoGoods;
 
-use super::dichotomy::Bound;
 use crate::model::{Problem, tolerance};
 
 /// Marks a bound that holds at the root, and so has no place on the trail.

@@ -2,7 +2,7 @@
 //! than one step. The rules differ in which variable they round, and which way.
 
 use crate::model::Control;
-use crate::search::dichotomy::Bound;
+use crate::search::domain::Bound;
 use crate::search::relaxation::{Finding, Relaxation};
 use crate::search::tree::Searcher;
 

@@ -1,12 +1,12 @@
 //! Ways to find solutions sooner than the tree would, and when to use each.
 //!
-//! The root tries each once, with a budget in proportion to what its relaxation
+//! The root runs a fixed sequence, with budgets in proportion to what its relaxation
 //! cost. In the tree they share a part of the work, which grows with their success.
 
 mod diving;
 mod jump;
 mod neighbourhoods;
-mod polish;
+pub(super) mod polish;
 mod rounding;
 mod scout;
 mod sweep;
@@ -17,7 +17,6 @@ use diving::Rule;
 use neighbourhoods::Neighbourhood;
 
 use super::tree::Searcher;
-use super::{Verdict, leaf};
 use crate::model::{Control, Phase, Probes};
 
 /// A heuristic's usual budget is this share of the root's work...
@@ -90,28 +89,6 @@ impl Schedule {
 }
 
 impl Searcher<'_> {
-    /// Offers a point to the ledger, and then what single moves make of it.
-    pub fn submit(&mut self, values: &[f64]) -> Verdict {
-        let (problem, ledger) = (self.context.problem, self.context.ledger);
-        let is_mixed = !self.context.is_all_integer();
-        let offer = |point: &[f64]| {
-            let value = is_mixed.then(|| problem.objective(point));
-            let better = value.filter(|&value| value < ledger.value());
-            match better.is_some_and(|value| leaf::leans_on_big_m(problem, point, value)) {
-                true => Verdict::Rejected,
-                false => ledger.offer(point),
-            }
-        };
-        let verdict = offer(values);
-        if verdict == Verdict::Improved && self.context.plan.use_heuristics {
-            self.other_work += 3 * problem.rows.entry_count() as u64;
-            if let Some(better) = polish::shifted(problem, values) {
-                offer(&better);
-            }
-        }
-        verdict
-    }
-
     /// A first solution, in case the relaxation outlasts the time limit: each variable
     /// at the bound that no row objects to, or else a short local search.
     pub fn search_before_relaxation(&mut self, control: &Control) {

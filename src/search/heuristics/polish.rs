@@ -3,7 +3,7 @@
 use crate::model::{Problem, tolerance};
 
 /// A better point than the solution `values`, if single moves reach one.
-pub(super) fn shifted(problem: &Problem, values: &[f64]) -> Option<Vec<f64>> {
+pub(in crate::search) fn shifted(problem: &Problem, values: &[f64]) -> Option<Vec<f64>> {
     let mut values = values.to_vec();
     let mut movable = Vec::new();
     for j in (0..values.len()).filter(|&j| problem.integer[j]) {

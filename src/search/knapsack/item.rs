@@ -2,7 +2,7 @@
 
 use std::cmp::Ordering;
 
-use crate::search::grid::greatest_common_divisor;
+use crate::model::common_divisor;
 
 /// The total weight and the total profit stay below this, so no sum of two overflows.
 pub(super) const LARGEST_TOTAL: i64 = 1 << 60;
@@ -46,7 +46,7 @@ impl Knapsack {
         items.retain(|item| item.weight <= capacity);
         items.sort_unstable_by(Item::by_efficiency);
         let weights = items.iter().map(|item| item.weight.unsigned_abs());
-        let divisor = weights.fold(0, greatest_common_divisor) as i64;
+        let divisor = weights.fold(0, common_divisor) as i64;
         let capacity = capacity - capacity % divisor.max(1);
         let (mut split, mut greedy_weight, mut greedy_profit) = (0, 0, 0);
         while let Some(item) = (items.get(split)).filter(|i| greedy_weight + i.weight <= capacity) {

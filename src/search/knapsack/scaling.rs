@@ -3,13 +3,9 @@
 //! Numbers with a common step are counted in it, exactly. Others are rounded on a fine
 //! binary grid, always in the knapsack's favour, so that its bound holds for the problem.
 
-use crate::model::tolerance;
-use crate::search::grid::common_step;
+use crate::model::{LARGEST_EXACT, tolerance};
+use crate::search::step::{LARGEST_DECIMAL, common_step, steps_within};
 
-/// Doubles hold every whole number up to this.
-pub(super) const LARGEST_EXACT: f64 = (1u64 << 53) as f64;
-/// Up to this many steps, the error of a sum of decimals is far below one step.
-const LARGEST_DECIMAL: f64 = 1e11;
 /// A binary grid divides the total into about this many steps.
 const GRID_STEPS: f64 = (1u64 << 50) as f64;
 
@@ -51,10 +47,7 @@ pub(super) fn on_common_step(
                 ((side + tolerance::FEASIBILITY).floor() as i128).div_euclid(step as i128),
             );
         }
-        let size = (side.abs() + moved) / step;
-        let allowance = (tolerance::FEASIBILITY / step).min(tolerance::WIDEST_ROUNDING);
-        let limit = side / step + allowance.max(tolerance::NOISE * size);
-        (size <= LARGEST_DECIMAL).then_some(limit.floor() as i128)
+        steps_within(side, step, moved).map(|steps| steps as i128)
     };
     let width = match lower.is_finite() {
         true => limit(upper)?.checked_add(limit(-lower)?)?,

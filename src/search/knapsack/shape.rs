@@ -6,8 +6,8 @@
 //! that outweighs all the true profits.
 
 use super::item::{Item, Knapsack, LARGEST_TOTAL, Standing};
-use super::scaling::{LARGEST_EXACT, Mover, on_binary_grid, on_common_step, scale_profits};
-use crate::model::{Problem, tolerance};
+use super::scaling::{Mover, on_binary_grid, on_common_step, scale_profits};
+use crate::model::{LARGEST_EXACT, Problem, tolerance};
 
 /// The column of the items that stand for a row's slack.
 const SLACK: usize = u32::MAX as usize;

@@ -12,8 +12,7 @@ mod tests;
 
 use rustc_hash::FxHashSet;
 
-use super::dichotomy::Bound;
-use super::domain::Domain;
+use super::domain::{Bound, Domain};
 use crate::model::Problem;
 
 /// The symmetries kept, and the images that they may hold in all.

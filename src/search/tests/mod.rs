@@ -8,7 +8,8 @@ mod models;
 use std::collections::BTreeSet;
 use std::sync::Arc;
 
-use super::tree::{Context, Heritage, RootVertex, Searcher};
+use super::history::Heritage;
+use super::tree::{Context, RootVertex, Searcher};
 use super::witness::Witness;
 use super::{Ledger, Plan, dense, paper};
 use crate::model::{Control, Counter, Options, Problem, guarded};
@@ -21,12 +22,13 @@ fn seeds(count: u64) -> std::ops::Range<u64> {
     0..count * factor
 }
 
-/// Threads start at once, however small the tree.
+/// Threads start at once and probes divide the tree, however small it is.
 fn plan(seed: u64) -> Plan {
     Plan {
         threads: [1, 2, 8][(seed / 8 % 3) as usize],
         seed,
         solo_work: 0,
+        fewest_to_divide: 8,
         is_deterministic: seed % 5 == 4,
         use_specialists: false,
         use_dense: false,

@@ -3,7 +3,7 @@
 
 use super::Searcher;
 use crate::model::Control;
-use crate::search::dichotomy::Bound;
+use crate::search::domain::Bound;
 use crate::simplex::{Limits, LpStatus};
 
 /// A pseudo-cost is believed after this many observations.

@@ -4,10 +4,10 @@ use std::sync::atomic::{AtomicBool, AtomicU64, Ordering::Relaxed};
 
 use parking_lot::Mutex;
 
-use super::{Heritage, History};
 use crate::model::Problem;
-use crate::search::dichotomy::Bound;
+use crate::search::domain::Bound;
 use crate::search::heuristics::Schedule;
+use crate::search::history::{Heritage, History};
 use crate::search::{Ledger, Plan};
 
 pub(in crate::search) struct Context<'a> {

@@ -3,8 +3,7 @@
 
 use super::Searcher;
 use crate::model::{Control, Counter};
-use crate::search::dichotomy::Bound;
-use crate::search::domain::Reason;
+use crate::search::domain::{Bound, Reason};
 
 /// No-goods up to this length are passed to the other workers.
 const LONGEST_SHARED: usize = 4;

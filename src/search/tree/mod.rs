@@ -8,21 +8,20 @@
 mod branching;
 mod context;
 mod hand_over;
-mod history;
 mod isolated;
 mod learning;
+mod submit;
 mod visit;
 
 use std::sync::Arc;
 use std::sync::atomic::Ordering::Relaxed;
 
 pub(super) use context::Context;
-pub(super) use history::{Heritage, History};
 pub(super) use isolated::search_in_order;
 
 use super::cuts::TreeCuts;
-use super::dichotomy::{Bound, Explorer, Link, Node, Turn};
-use super::domain::{Domain, Reason};
+use super::dichotomy::{Explorer, Link, Node, Turn};
+use super::domain::{Bound, Domain, Reason};
 use super::relaxation::Relaxation;
 use super::safe_bound::Proof;
 use super::symmetry::Symmetry;
@@ -77,6 +76,7 @@ pub(super) struct Searcher<'a> {
     trial_iterations: u64,
     nodes: u64,
     troubles: u32,
+    endless_nodes: u32,
     /// Whether the decisions so far leave a symmetry.
     is_symmetric: bool,
     /// A node with more free variables is not tried on the dense search.
@@ -107,6 +107,7 @@ impl<'a> Searcher<'a> {
             trial_iterations: 0,
             nodes: 0,
             troubles: 0,
+            endless_nodes: 0,
             is_symmetric: false,
             widest_dense: hand_over::LARGEST / 8,
             bounds_scratch: Vec::new(),

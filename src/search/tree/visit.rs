@@ -1,8 +1,8 @@
 //! The work at one node: propagate, relax, fix by reduced cost, cut, and branch.
 //!
-//! A node is dropped only on a proof. Where the relaxation fails, or its whole
-//! vertex is refused, the node is divided all the same; when it cannot be, the
-//! ledger is told of the doubt.
+//! A node is dropped only on a proof or, with continuous variables, on the simplex's value.
+//! Where the relaxation fails, or its whole vertex is refused, the node is divided all
+//! the same; when it cannot be, the ledger is told of the doubt.
 
 use super::Searcher;
 use super::branching::Branching;
@@ -12,8 +12,13 @@ use crate::search::ledger::{ENDLESS_BRANCHING, FAILED_RELAXATION, REFUSED_POINT}
 use crate::search::relaxation::Finding;
 use crate::search::{Judge, Verdict, leaf};
 
-/// With continuous variables, a worker divides only this many failed relaxations.
+/// A worker divides only this many failed relaxations, unless that comes to an end: among
+/// integers alone, on one whose range is under `WIDE_RANGE`.
 const MOST_TROUBLES: u32 = 2000;
+const WIDE_RANGE: f64 = 1e6;
+/// Once a worker has given up a node as too deep, it ends the search after this many more
+/// that it gives up, or divides on an unbounded integer.
+const MOST_ENDLESS_NODES: u32 = 5000;
 /// No node lies deeper than this, beyond ten levels a variable.
 const DEEPEST: usize = 20_000;
 /// Past this, doubles hardly tell one whole number from the next.
@@ -218,8 +223,13 @@ impl Searcher<'_> {
     fn without_relaxation(&mut self, node: &Node, control: &Control) -> Fate {
         let context = self.context;
         self.troubles = self.troubles.saturating_add(1);
-        match self.blind_branching(None) {
-            Some(branching) if context.is_all_integer() || self.troubles <= MOST_TROUBLES => {
+        let branching = self.blind_branching(None);
+        let comes_to_an_end = |branching: &Branching| {
+            let j = branching.decisions()[0].column();
+            context.is_all_integer() && self.domain.upper(j) - self.domain.lower(j) < WIDE_RANGE
+        };
+        match branching {
+            Some(branching) if self.troubles <= MOST_TROUBLES || comes_to_an_end(&branching) => {
                 Fate::Divided(branching)
             }
             None => {
@@ -256,7 +266,18 @@ impl Searcher<'_> {
 
     fn divide(&mut self, node: &Node, branching: &Branching, turn: &mut Turn) -> bool {
         let deepest = DEEPEST + 10 * self.context.integers.len();
-        if node.depth as usize > deepest || branching.split.abs() > LARGEST_SPLIT {
+        let is_too_deep = node.depth as usize > deepest || branching.split.abs() > LARGEST_SPLIT;
+        let is_unbounded = || {
+            let (lower, upper) = self.domain.root_range(branching.decisions()[0].column());
+            (upper - lower).is_infinite()
+        };
+        if is_too_deep || self.endless_nodes > 0 && is_unbounded() {
+            self.endless_nodes = self.endless_nodes.saturating_add(1);
+            if self.endless_nodes >= MOST_ENDLESS_NODES {
+                turn.halt();
+            }
+        }
+        if is_too_deep {
             self.context.ledger.doubt(node.bound, ENDLESS_BRANCHING);
             return false;
         }

@@ -99,6 +99,48 @@ fn a_slope_within_the_tolerance_is_followed_to_its_end() {
     }
 }
 
+/// No number here is strained, so only the tree's own finer tolerance can find it.
+#[test]
+fn so_it_is_in_an_integer_program() {
+    for (cost, gain) in [("1.00000001", 10.0), ("1.000000003", 3.0)] {
+        for integers in ["x", "z", "x y z"] {
+            let text = |limit| {
+                format!(
+                    "min|0.5 x + 0.5 y - {cost} z|st|2 x + 3 y - 5 z >= 0|3 x + 2 y - 5 z >= 0|\
+                     {limit}general|{integers}|end"
+                )
+            };
+            let answer = |limit| solve(&read("lp", &text(limit).replace('|', "\n")), Method::Auto);
+            assert_eq!(answer("").status, Status::Unbounded, "{}", text(""));
+            let found = answer("x + y + z <= 3000000000|");
+            assert_eq!(found.status, Status::Optimal, "{}", text(""));
+            assert!((found.objective.unwrap() + gain).abs() < 1e-5, "{found:?}");
+        }
+    }
+}
+
+#[test]
+fn the_last_cent_of_a_large_cost_counts() {
+    for whole in [99_999, 100_000, 1_000_000, 99_999_999] {
+        let costs: String = (1..=5).map(|k| format!(" + {whole}.0{k} x{k}")).collect();
+        let text = format!(
+            "max|{costs}|st|3 x1 + 4 x2 + 5 x3 + 6 x4 + 7 x5 <= 13|\
+             7 x1 + 6 x2 + 5 x3 + 4 x4 + 3 x5 <= 13|bin|x1 x2 x3 x4 x5|end"
+        );
+        let found = solve(&read("lp", &text.replace('|', "\n")), Method::Auto);
+        assert_eq!(found.values.unwrap(), [0.0, 0.0, 0.0, 1.0, 1.0], "{whole}");
+    }
+}
+
+#[test]
+fn branching_without_end_stops_with_a_reason() {
+    let text = "min|0 x|st|4 x + 2 y + 7 z >= 1|x - 3 y + 7 w >= 0|4 x - 2 y + 5 z + 8 w <= 2|\
+                bounds|x free|y free|z free|w free|general|x y z w|end";
+    let found = solve(&read("lp", &text.replace('|', "\n")), Method::Auto);
+    assert_eq!(found.status, Status::Unknown);
+    assert!(found.reason.is_some(), "{found:?}");
+}
+
 /// Too large for exact arithmetic, so the finer tolerance alone must find it.
 #[test]
 fn so_it_is_in_a_large_linear_program() {

@@ -72,6 +72,7 @@ pub(super) struct Board<'a> {
     /// The work of the bisecting probes, less that of those one step from the incumbent.
     bisection_lead: i64,
     pub probing: Probes,
+    pub fewest_to_divide: usize,
     /// How many workers have started.
     pub workers: usize,
     pub work: u64,
@@ -99,6 +100,7 @@ impl<'a> Board<'a> {
             tight_share: 0.25,
             bisection_lead: 0,
             probing: Probes::Concurrent,
+            fewest_to_divide: usize::MAX,
             workers: 1,
             work: 0,
             memory_limit: u64::MAX,

@@ -3,9 +3,6 @@
 use super::{Board, Layout, Node};
 use crate::model::Probes;
 
-/// A shared tree with fewer open nodes than this is not worth dividing. Trees that an
-/// oracle can check are smaller, and must be divided too.
-const FEWEST_TO_DIVIDE: usize = if cfg!(test) { 8 } else { 100 };
 /// Plain bisection goes on undisturbed for this much work.
 const CHEAP_BISECTION: i64 = 1_000_000;
 
@@ -68,7 +65,7 @@ impl Board<'_> {
             return;
         };
         let count = weakest.open.len();
-        if count < FEWEST_TO_DIVIDE || tight.iter().any(|probe| !probe.open.is_empty()) {
+        if count < self.fewest_to_divide || tight.iter().any(|probe| !probe.open.is_empty()) {
             return;
         }
         // After a failure, wait as long as the attempt took.

@@ -6,7 +6,7 @@
 
 use std::sync::atomic::{AtomicU32, Ordering::Relaxed};
 
-use crate::search::dichotomy::Bound;
+use super::domain::Bound;
 
 /// A mean follows about this many of the latest observations.
 const MEMORY: f32 = 200.0;
