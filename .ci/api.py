@@ -1,4 +1,4 @@
-"""Guards what programs written against a release rest on: Rust, C, Python and the flags.
+"""Guards what programs written against a release rest on: Rust, C, Python and the command.
 
     api.py BUILT            check the rustdoc pages and the command in the folder BUILT
     api.py BUILT --write    add what is new to api.txt first
@@ -13,6 +13,7 @@ import tomllib
 from collections.abc import Iterator
 from pathlib import Path
 
+import answers
 import surfaces
 
 LISTING = ".ci/api.txt"
@@ -114,7 +115,8 @@ def faults(found: set[str], root: Path, *, may_add: bool) -> list[str]:
 
 def main() -> int:
     root, built = Path(__file__).parents[1], Path(sys.argv[1])
-    found = listing(built / "doc/perron", root) | surfaces.listing(root, built / "perron")
+    found = listing(built / "doc/perron", root)
+    found |= surfaces.listing(root, built / "perron") | answers.listing(root, built / "perron")
     problems = faults(found, root, may_add=sys.argv[2:] == ["--write"])
     print(*problems or [f"All {len(found)} promises of the API hold."], sep="\n")
     return 1 if problems else 0

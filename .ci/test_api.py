@@ -1,10 +1,12 @@
 """The API check, on small sources: it must refuse each break, and no addition."""
 
+import json
 import subprocess
 import tempfile
 import unittest
 from pathlib import Path
 
+import answers
 import api
 import surfaces
 
@@ -131,5 +133,21 @@ class OtherSurfaces(unittest.TestCase):
             ("gap=0", "seed=0, gap=0"),
             ("_helper", "_other"),
         ]:
+            with self.subTest(change):
+                self.assertEqual(self.listed() - self.listed(*change), set())
+
+
+class Answers(unittest.TestCase):
+    def listed(self, old: str = "", new: str = "") -> set[str]:
+        answer = '{"gap": 0, "bound": null, "values": {"x": 1}, "periods": [{"busy": 0.5}]}'
+        return set(answers.keys(json.loads(answer.replace(old, new))))
+
+    def test_each_break_loses_a_line(self) -> None:
+        for change in [("gap", "gaps"), ("bound", "b"), ("busy", "b"), ("0.5", '"half"')]:
+            with self.subTest(change):
+                self.assertTrue(self.listed() - self.listed(*change))
+
+    def test_other_values_and_names_lose_none(self) -> None:
+        for change in [('"x"', '"y"'), ("0.5", "1"), ("null", "2"), ('"gap"', '"new": 1, "gap"')]:
             with self.subTest(change):
                 self.assertEqual(self.listed() - self.listed(*change), set())
