@@ -3,6 +3,8 @@
 use super::activity::{Activity, EXACT, Sum, is_whole, scaled};
 use crate::model::tolerance::{EQUAL, FEASIBILITY, INTEGRALITY, NOISE, PRIMAL, WIDEST_ROUNDING};
 
+/// Rounding never takes a limit past the nearest whole number.
+const MOST_NOISE: f64 = 0.5;
 /// The error that a continuous column's bound may have if it comes from a row.
 const BOUND_ERROR: f64 = 1e-8;
 
@@ -181,7 +183,10 @@ impl Row {
     #[inline]
     pub fn round_down(&self, limit: f64, coefficient: f64) -> f64 {
         let noise = if self.whole { 0.0 } else { NOISE * limit.abs() };
-        (limit + (self.allowance() / coefficient.abs() + noise).min(WIDEST_ROUNDING)).floor()
+        let allowance = (self.allowance() / coefficient.abs() + noise).min(WIDEST_ROUNDING);
+        // A loose tolerance is cut short, but not the rounding of a large limit.
+        let rounding = (noise + self.noise() / coefficient.abs()).min(MOST_NOISE);
+        (limit + allowance.max(rounding)).floor()
     }
 
     /// The bounds of `column` that keep its term within `range`.

@@ -9,12 +9,18 @@ use crate::model::{LARGEST_EXACT, Problem, tolerance};
 /// Past this many steps, a few roundings of a value add up to half a step.
 const MOST_STEPS: f64 = (1u64 << 49) as f64;
 
+/// The size that a variable without bounds is taken to reach, for the rounding of its term.
+const FAR: f64 = 1e9;
+
 /// The spacing and the scale of a problem's objective.
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Grid {
     offset: f64,
     /// Every value is `offset` plus a multiple of this.
     step: Option<f64>,
+    /// How large the terms of a value can be, if they have fractions. They may cancel, and
+    /// leave their rounding in a small value.
+    rounded_terms: f64,
     /// The size of a typical cost.
     unit: f64,
     /// Without a step, a better solution is better by this share of its value...
@@ -27,10 +33,14 @@ impl Grid {
     pub fn of(problem: &Problem) -> Self {
         let mut offset = problem.offset;
         let (mut costs, mut all_integer) = (Vec::new(), true);
+        let (mut terms, mut has_fractions) = (offset.abs(), offset.fract() != 0.0);
         for (j, &cost) in problem.cost.iter().enumerate() {
+            let (lower, upper) = (problem.column_lower[j], problem.column_upper[j]);
+            terms += cost.abs() * upper.max(-lower).min(FAR);
+            has_fractions |= cost != cost as i64 as f64 && cost.abs() < LARGEST_EXACT;
             if cost == 0.0 {
-            } else if problem.column_lower[j] == problem.column_upper[j] {
-                offset += cost * problem.column_lower[j];
+            } else if lower == upper {
+                offset += cost * lower;
             } else {
                 costs.push(cost.abs());
                 all_integer &= problem.integer[j];
@@ -40,6 +50,7 @@ impl Grid {
             return Self {
                 offset,
                 step: None,
+                rounded_terms: 0.0,
                 unit: 1.0,
                 share: 0.0,
                 least_gain: tolerance::EQUAL,
@@ -52,6 +63,7 @@ impl Grid {
         Self {
             offset,
             step,
+            rounded_terms: if has_fractions { terms } else { 0.0 },
             unit,
             share: tolerance::IMPROVEMENT,
             least_gain: tolerance::EQUAL * smallest.min(1.0),
@@ -87,7 +99,7 @@ impl Grid {
 
     /// How far rounding may put a solution's value from its point of the grid.
     fn noise(&self, step: f64, value: f64) -> f64 {
-        let size = value.abs().max(self.offset.abs());
+        let size = value.abs().max(self.offset.abs()).max(self.rounded_terms);
         (tolerance::EQUAL * step + tolerance::SUM_ERROR * size).min(0.125 * step)
     }
 
@@ -104,7 +116,11 @@ impl Grid {
             None => {
                 let size = value.abs().min((value - self.offset).abs());
                 let noise = 4.0 * tolerance::SUM_ERROR * value.abs();
-                value - (self.share * size).max(self.least_gain).max(noise)
+                // With too many steps to count, all but rounding still counts as a gain.
+                // Whole costs are settled exactly after the search.
+                let has_fine_step = self.step.is_some_and(|step| step.fract() != 0.0);
+                let share = if has_fine_step { 0.0 } else { self.share };
+                value - (share * size).max(self.least_gain).max(noise)
             }
         }
     }

@@ -100,7 +100,8 @@ impl Relaxation {
     fn may_hide_a_slope(&self, verdict: Finding, domain: &Domain, cutoff: f64) -> bool {
         match verdict {
             Finding::Vertex { bound } => {
-                let trusted = bound - tolerance::IMPROVEMENT * bound.abs().max(1.0);
+                let size = bound.abs().min((bound - self.rows.offset).abs());
+                let trusted = bound - tolerance::IMPROVEMENT * size.max(1.0);
                 self.proof.is_blunt || !self.is_all_integer && self.proof.least(domain) < trusted
             }
             Finding::Refuted { limit } => limit == cutoff && self.proof.is_blunt,

@@ -72,7 +72,6 @@ impl Proof {
     ) -> u64 {
         self.coefficients.clear();
         (self.coefficients).extend(rows.cost.iter().map(|cost| weight * cost));
-        self.is_blunt = false;
         self.sizes.clear();
         self.sizes.resize(rows.column_count(), 0.0);
         let mut constant = LowerSum::default();
@@ -96,6 +95,7 @@ impl Proof {
                 self.sizes[j] += (y * a).abs() + coefficient.abs();
             }
         }
+        let mut steepest_ignored = 0.0;
         for (j, (coefficient, &size)) in self.coefficients.iter_mut().zip(&self.sizes).enumerate() {
             let (lower, upper) = domain.root_range(j);
             let error = f64::EPSILON * size;
@@ -111,8 +111,7 @@ impl Proof {
             // Here, and only here, a coefficient within the simplex's tolerance is
             // taken as zero: no bound could otherwise be given for a free variable.
             let end = if *coefficient > 0.0 { lower } else { upper };
-            let floor = 1e-2 * tolerance::EQUAL * largest;
-            let noise = tolerance::DUAL * size + floor;
+            let noise = tolerance::DUAL * size + 1e-2 * tolerance::EQUAL * largest;
             // A bound from branching may hold an integer, whose coefficient is then real.
             let own_end = match (rows.integer[j], *coefficient > 0.0) {
                 (false, _) => end,
@@ -120,7 +119,9 @@ impl Proof {
                 (true, false) => domain.upper(j),
             };
             if (own_end.abs() > far || coefficient.abs() <= error) && coefficient.abs() <= noise {
-                self.is_blunt |= coefficient.abs() > tolerance::SHARP * size + floor;
+                if coefficient.abs() > tolerance::SHARP * size {
+                    steepest_ignored = coefficient.abs().max(steepest_ignored);
+                }
                 constant.add(*coefficient * domain.clamp(j, 0.0));
                 *coefficient = 0.0;
             } else if end.is_finite() {
@@ -130,6 +131,9 @@ impl Proof {
             }
         }
         self.constant = constant.value();
+        let shows_beside =
+            |cost: &f64| *cost != 0.0 && steepest_ignored > tolerance::SHARP * cost.abs();
+        self.is_blunt = steepest_ignored > 0.0 && rows.cost.iter().any(shows_beside);
         work as u64
     }
 

@@ -5,7 +5,7 @@
 use crate::model::{LARGEST_EXACT, common_divisor, tolerance};
 
 /// Past this, a rounding error in a scaled number is no longer small beside the step.
-const LARGEST_SCALED: f64 = 1e10;
+const LARGEST_SCALED: f64 = 1e12;
 /// The most steps in 1, or in the least number if that is smaller.
 const LARGEST_DENOMINATOR: f64 = 1e7;
 /// Up to this many steps, the error of a sum of decimals is far below one step.
@@ -22,13 +22,10 @@ pub(super) fn common_step(values: &[f64]) -> Option<f64> {
         .take_while(|scale| scale * least.min(1.0) <= LARGEST_DENOMINATOR)
         .chain([1.0 / least, 5040.0, 5040.0 / least]);
     let fits = |scale: &f64| {
-        let limit = if *scale == 1.0 {
-            LARGEST_EXACT
-        } else {
-            LARGEST_SCALED
-        };
-        let whole = |x: f64| x == x.round() || (x <= LARGEST_SCALED && is_whole(x));
-        (values.iter().map(|value| value * scale)).all(|x| x <= limit && whole(x))
+        values.iter().all(|value| match value * scale {
+            x if value.fract() == 0.0 && scale.fract() == 0.0 => x <= LARGEST_EXACT,
+            x => x <= LARGEST_SCALED && is_whole(x),
+        })
     };
     let scale = scales.find(fits)?;
     let multiples = values.iter().map(|value| (value * scale).round() as u64);
@@ -54,6 +51,7 @@ mod tests {
         assert_eq!(common_step(&[6.0, 15.0]), Some(3.0));
         assert_eq!(common_step(&[0.25, 1.1]), Some(0.05));
         assert_eq!(common_step(&[100_000.01, 99_999_999.98]), Some(0.01));
+        assert_eq!(common_step(&[0.01, 1e12]), Some(0.01));
         assert_eq!(common_step(&[2e-9, 6e-9]), Some(2e-9));
         assert_eq!(common_step(&[1e10 + 1.0, 1e10]), Some(1.0));
         assert_eq!(common_step(&[1.0, std::f64::consts::PI]), None);

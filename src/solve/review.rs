@@ -42,7 +42,10 @@ pub(super) fn review(
 ) -> Solution {
     let (problem, control) = (first.problem(), run.control);
     let is_claim = matches!(answer.status, Status::Optimal | Status::Infeasible);
-    let is_due = answer.reason.is_some() || is_claim && is_strained(problem);
+    let is_wide = has_wide_variable(problem);
+    let is_in_doubt = answer.reason.is_some() || is_claim && is_wide && is_strained(problem);
+    // Nearly parallel rows may meet far out, however plain their numbers.
+    let is_due = is_in_doubt || is_wide && answer.status == Status::Infeasible;
     if !is_due || program.rounded_input.is_some() || control.should_stop() {
         return answer;
     }
@@ -75,7 +78,7 @@ pub(super) fn review(
     (plan.use_cuts, plan.use_specialists) = (false, false);
     if end == TreeEnd::Exhausted {
         second.close();
-    } else if answer.status == Status::Infeasible {
+    } else if is_in_doubt && answer.status == Status::Infeasible {
         let entries = problem.rows.entry_count() as u64;
         let brief = plan.for_part(PLAIN_WORK + PLAIN_WORK_AN_ENTRY * entries);
         search::run(&second, &brief, control);
@@ -108,9 +111,16 @@ pub(super) fn review(
     revised
 }
 
-fn is_strained(problem: &Problem) -> bool {
+fn has_wide_variable(problem: &Problem) -> bool {
     let is_narrow_integer = |j: usize| {
         problem.integer[j] && problem.column_upper[j] - problem.column_lower[j] < WIDE_RANGE
     };
-    !(0..problem.column_count()).all(is_narrow_integer) && exact::is_badly_scaled(problem)
+    !(0..problem.column_count()).all(is_narrow_integer)
+}
+
+/// A side may be a bound that is written as a row.
+fn is_strained(problem: &Problem) -> bool {
+    let mut sides = problem.row_lower.iter().chain(&problem.row_upper);
+    exact::is_badly_scaled(problem)
+        || sides.any(|side| side.is_finite() && side.abs() >= WIDE_RANGE)
 }

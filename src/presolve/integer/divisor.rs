@@ -3,10 +3,11 @@
 
 use crate::model::common_divisor;
 use crate::model::tolerance::NOISE;
-use crate::presolve::activity::EXACT;
 use crate::presolve::workspace::{Row, Rule, Workspace};
 use crate::presolve::{Outcome, Verdict};
 
+/// Past this many steps in a row of fractions, its rounding is no longer well under one.
+const MOST_STEPS: f64 = 1e13;
 /// Decimal fractions of up to four places are tried as divisors.
 const DECIMALS: [f64; 5] = [1.0, 1e-1, 1e-2, 1e-3, 1e-4];
 
@@ -46,7 +47,7 @@ fn fractional_divisor(workspace: &Workspace, row: usize) -> Option<f64> {
     }
     let smallest = terms.clone().map(|term| term.1.abs()).reduce(f64::min)?;
     DECIMALS.into_iter().chain([smallest]).find(|&divisor| {
-        state.scale / divisor < EXACT / 2.0
+        state.scale / divisor < MOST_STEPS
             && terms.clone().all(|term| is_nearly_whole(term.1 / divisor))
     })
 }

@@ -78,7 +78,15 @@ impl Inequalities {
         self.terms.end_lane();
         self.side.push(side);
         let scale = if largest > 0.0 { largest.min(1.0) } else { 1.0 };
-        self.tolerance.push(tolerance::FEASIBILITY * scale);
+        // The last place of a large side, or of the terms that reach it, may be worth more.
+        let is_rounded = !whole && side.is_finite();
+        let rounding = if is_rounded {
+            tolerance::SUM_ERROR * side.abs()
+        } else {
+            0.0
+        };
+        self.tolerance
+            .push(tolerance::FEASIBILITY * scale + rounding);
         self.is_exact.push(whole && size < EXACT_SUM);
     }
 }

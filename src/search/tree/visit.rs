@@ -16,8 +16,8 @@ use crate::search::{Judge, Verdict, leaf};
 /// integers alone, on one whose range is under `WIDE_RANGE`.
 const MOST_TROUBLES: u32 = 2000;
 const WIDE_RANGE: f64 = 1e6;
-/// Once a worker has given up a node as too deep, it ends the search after this many more
-/// that it gives up, or divides on an unbounded integer.
+/// While a node that it gave up as too deep stands in the way of a proof, a worker ends the
+/// search after this many more that it gives up, or divides on an unbounded integer.
 const MOST_ENDLESS_NODES: u32 = 5000;
 /// No node lies deeper than this, beyond ten levels a variable.
 const DEEPEST: usize = 20_000;
@@ -271,7 +271,8 @@ impl Searcher<'_> {
             let (lower, upper) = self.domain.root_range(branching.decisions()[0].column());
             (upper - lower).is_infinite()
         };
-        if is_too_deep || self.endless_nodes > 0 && is_unbounded() {
+        let is_in_doubt = || self.context.ledger.standing_doubt().is_some();
+        if is_too_deep || self.endless_nodes > 0 && is_unbounded() && is_in_doubt() {
             self.endless_nodes = self.endless_nodes.saturating_add(1);
             if self.endless_nodes >= MOST_ENDLESS_NODES {
                 turn.halt();

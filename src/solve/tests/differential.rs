@@ -8,7 +8,7 @@ use std::time::Duration;
 use fastrand::Rng;
 
 use super::judge::judge;
-use super::kinds::{KINDS, generate};
+use super::kinds::{KINDS, Kind, generate_among};
 use super::model::Model;
 use super::oracle::{self, Truth};
 use crate::model::{Control, Method, Options, Solution, Status, guarded};
@@ -79,8 +79,8 @@ fn solve(model: &Model, options: &Options, random: &mut Rng) -> crate::Result<So
 }
 
 /// Solves one model. Returns what it adds to each of the [`COLUMNS`], or the fault.
-fn trial(seed: u64, is_shown: bool) -> Result<[bool; COLUMNS.len()], String> {
-    let (model, mut random) = (generate(seed), Rng::with_seed(seed));
+fn trial(kinds: &[Kind], seed: u64, is_shown: bool) -> Result<[bool; COLUMNS.len()], String> {
+    let (model, mut random) = (generate_among(kinds, seed), Rng::with_seed(seed));
     let (truth, options) = (oracle::decide(&model), random_options(&model, &mut random));
     let run = || solve(&model, &options, &mut random.clone()).map_err(|error| error.to_string());
     let answer = run()?;
@@ -98,7 +98,7 @@ fn trial(seed: u64, is_shown: bool) -> Result<[bool; COLUMNS.len()], String> {
     }
     if is_unproven && !is_rounded {
         let reason = reason.as_deref().unwrap_or("a limit");
-        let kind = KINDS[seed as usize % KINDS.len()].0;
+        let kind = kinds[seed as usize % kinds.len()].0;
         println!("seed {seed}, {kind}: {status}: {reason}");
     }
     let is_limited = options.memory_limit.is_some()
@@ -143,7 +143,8 @@ fn trial(seed: u64, is_shown: bool) -> Result<[bool; COLUMNS.len()], String> {
 
 #[test]
 fn seeds_that_once_failed_pass() {
-    assert_eq!(KINDS.len(), 18, "another count of kinds gives other models");
+    // Another count of kinds would give other models.
+    let kinds = &KINDS[..18];
     for (seed, fault) in [
         (21937, "an empty row among the cliques"),
         (47274, "components' gaps that sum to just the whole's"),
@@ -159,7 +160,7 @@ fn seeds_that_once_failed_pass() {
         (414_427, "the last place of a big M, times a huge cost"),
         (429_364, "a start that breaks a tiny row with a big M"),
     ] {
-        trial(seed, false).expect(fault);
+        trial(kinds, seed, false).expect(fault);
     }
 }
 
@@ -169,9 +170,13 @@ fn seeded_models_agree_with_the_exact_oracle() {
     let (from, to) = range.split_once("..").expect("PERRON_MODELS is FROM..TO");
     let seeds = from.parse::<u64>().unwrap()..to.parse().unwrap();
     let (mut counts, mut faults) = (vec![[0; COLUMNS.len()]; KINDS.len() + 1], 0);
+    let only = std::env::var("PERRON_KIND").ok();
     for seed in seeds.clone() {
         let kind = seed as usize % KINDS.len();
-        match trial(seed, seeds.end - seeds.start == 1) {
+        if only.as_ref().is_some_and(|name| name != KINDS[kind].0) {
+            continue;
+        }
+        match trial(KINDS, seed, seeds.end - seeds.start == 1) {
             Ok(marks) => (0..COLUMNS.len()).for_each(|k| {
                 counts[kind][k] += u32::from(marks[k]);
                 counts[KINDS.len()][k] += u32::from(marks[k]);
@@ -201,7 +206,7 @@ fn seeded_models_agree_with_the_exact_oracle() {
         repeated,
         corrected,
     ] = counts[KINDS.len()];
-    if models >= 1000 {
+    if models >= 1000 && only.is_none() {
         assert!(100 * unproven < models && 20 * no_oracle < models);
         assert!(10 * branched > models && 10 * cut > models && 10 * dense > models);
         assert!(500 * orbits > models && 20 * repeated > models);

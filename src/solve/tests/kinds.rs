@@ -5,9 +5,9 @@
 
 use fastrand::Rng;
 
-use super::model::Model;
+use super::model::{Constraint, Model};
 
-type Kind = (&'static str, fn(&mut Maker));
+pub type Kind = (&'static str, fn(&mut Maker));
 
 pub const KINDS: &[Kind] = &[
     ("0-1 knapsacks", |maker| maker.knapsacks(1)),
@@ -28,6 +28,7 @@ pub const KINDS: &[Kind] = &[
     ("infeasible or unbounded", Maker::open),
     ("empty and tiny", Maker::tiny),
     ("big M on continuous", Maker::magnified),
+    ("money", Maker::money),
 ];
 
 const BINARY: [Option<i128>; 2] = [Some(0), Some(1)];
@@ -39,13 +40,20 @@ pub struct Maker {
 }
 
 pub fn generate(seed: u64) -> Model {
+    generate_among(KINDS, seed)
+}
+
+pub fn generate_among(kinds: &[Kind], seed: u64) -> Model {
     let mut maker = Maker {
         random: Rng::with_seed(seed.wrapping_mul(0x9e37_79b9_7f4a_7c15)),
         model: Model::default(),
     };
-    KINDS[seed as usize % KINDS.len()].1(&mut maker);
-    maker.twist_costs();
-    maker.twist_writing();
+    kinds[seed as usize % kinds.len()].1(&mut maker);
+    // A kind that has set its own decimals is left as it is.
+    if maker.model.exponent == 0 {
+        maker.twist_costs();
+        maker.twist_writing();
+    }
     maker.model
 }
 
@@ -341,6 +349,70 @@ impl Maker {
             let (lower, upper) = (limit(self, -1), limit(self, 1));
             self.model.row(lower, upper, terms);
         }
+    }
+
+    /// Large quantities at prices with cents, under budgets that a planted point spends to the
+    /// last one. A small knapsack beside them decides the objective's last digit.
+    fn money(&mut self) {
+        let (exponent, mut point) = ([-2, -2, -4][self.random.usize(..3)], Vec::new());
+        let price = 10_i128.pow(self.random.u32(3..=8));
+        let quantity = 10_i128
+            .pow(self.random.u32(2..=6))
+            .min(10_000_000_000_000 / price);
+        let goods = self.random.usize(2..=3);
+        let near_price = |maker: &mut Self| match maker.one_in(2) {
+            true => price - maker.within(0, 99),
+            false => maker.within(price / 10, price),
+        };
+        for j in 0..goods {
+            let amount = if self.one_in(3) {
+                0
+            } else {
+                self.within(quantity / 2, quantity)
+            };
+            let cost = near_price(self) * [1, -1][self.random.usize(..2)];
+            let lower = if self.one_in(2) { 0 } else { amount };
+            let upper = if self.one_in(2) {
+                2 * quantity
+            } else {
+                amount + self.within(0, 2)
+            };
+            if self.one_in(2) {
+                self.model.add(cost, [Some(lower), Some(upper)], true);
+            } else {
+                self.model.add(cost, NONNEGATIVE, true);
+                self.model.row(Some(lower), Some(upper), vec![(j, 1)]);
+            }
+            point.push(amount);
+        }
+        for _ in 0..self.within(0, 2) {
+            let terms: Vec<_> = (0..goods).map(|j| (j, near_price(self))).collect();
+            let spent = Some(terms.iter().map(|&(j, a)| a * point[j]).sum());
+            let [lower, upper] = [[spent, spent], [spent, None], [None, spent], [None, spent]]
+                [self.random.usize(..4)];
+            self.model.rows.push(Constraint {
+                terms,
+                lower,
+                upper,
+                exponent,
+            });
+        }
+        if self.one_in(2) {
+            let terms = (0..goods).map(|j| (j, 1)).collect();
+            self.model.row(Some(point.iter().sum()), None, terms);
+        }
+        let base = [100, price][self.random.usize(..2)];
+        for _ in 0..5 {
+            let profit = base + self.within(0, 5);
+            self.model.add(-profit, BINARY, true);
+            point.push(0);
+        }
+        for _ in 0..2 {
+            let terms = (goods..goods + 5).map(|j| (j, self.within(3, 7))).collect();
+            self.model.row(None, Some(13), terms);
+        }
+        self.model.offset = self.within(0, 1) * self.within(0, price * quantity);
+        (self.model.exponent, self.model.planted) = (-2, Some(point));
     }
 
     fn twist_costs(&mut self) {

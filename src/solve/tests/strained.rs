@@ -102,19 +102,28 @@ fn a_slope_within_the_tolerance_is_followed_to_its_end() {
 /// No number here is strained, so only the tree's own finer tolerance can find it.
 #[test]
 fn so_it_is_in_an_integer_program() {
-    for (cost, gain) in [("1.00000001", 10.0), ("1.000000003", 3.0)] {
+    // The penalties on `u` and `v` give other rows large duals.
+    for (cost, penalty, optimum) in [
+        ("1.00000001", 0, -10.0),
+        ("1.000000003", 0, -3.0),
+        ("1.00000001", 10_000, 19_990.0),
+    ] {
         for integers in ["x", "z", "x y z"] {
             let text = |limit| {
                 format!(
-                    "min|0.5 x + 0.5 y - {cost} z|st|2 x + 3 y - 5 z >= 0|3 x + 2 y - 5 z >= 0|\
+                    "min|0.5 x + 0.5 y - {cost} z + {penalty} u + {penalty} v|st|\
+                     2 x + 3 y - 5 z >= 0|3 x + 2 y - 5 z >= 0|2 u + v >= 3|u + 2 v >= 3|\
                      {limit}general|{integers}|end"
                 )
             };
             let answer = |limit| solve(&read("lp", &text(limit).replace('|', "\n")), Method::Auto);
             assert_eq!(answer("").status, Status::Unbounded, "{}", text(""));
-            let found = answer("x + y + z <= 3000000000|");
+            let found = answer("x + y + z + u + v <= 3000000002|");
             assert_eq!(found.status, Status::Optimal, "{}", text(""));
-            assert!((found.objective.unwrap() + gain).abs() < 1e-5, "{found:?}");
+            assert!(
+                (found.objective.unwrap() - optimum).abs() < 1e-5,
+                "{found:?}"
+            );
         }
     }
 }
@@ -130,6 +139,58 @@ fn the_last_cent_of_a_large_cost_counts() {
         let found = solve(&read("lp", &text.replace('|', "\n")), Method::Auto);
         assert_eq!(found.values.unwrap(), [0.0, 0.0, 0.0, 1.0, 1.0], "{whole}");
     }
+}
+
+#[test]
+fn large_sums_of_decimals_lose_no_unit_and_no_cent() {
+    let knapsack = "3 a + 4 b + 5 c + 6 d + 7 e <= 13|7 a + 6 b + 5 c + 4 d + 3 e <= 13";
+    let cases = [
+        (
+            "min|3 x + 2 y|st|2499999.99 x + 2600000.5 y <= 62499999750|x + y >= 25000",
+            75_000.0,
+        ),
+        (
+            "max|3 x + 2 y|st|19999.99 x + 25000.5 y <= 19999990000|x + 2 y <= 1500000",
+            3e6,
+        ),
+        ("min|0 x|st|123.4567 x + 98.7654 y = 3000000000.0002", 0.0),
+        ("min|0 x|st|1234.57 x + 987.65 y = 250000000000.11", 0.0),
+        (
+            "max|50000.37 x - 50000.11 y + 1.01 a + 1.01 b + 1.02 c + 1.01 d + 1.01 e|st|\
+             x <= 900019|y >= 900019",
+            234_006.97,
+        ),
+        (
+            "max|876.5432101 x + 101.1 a + 101.2 b + 101.3 c + 101.4 d + 101.5 e|st|x <= 70000",
+            61_358_227.607,
+        ),
+        (
+            "max|1000000.01 a + 1000000.02 b + 1000000.03 c + 1000000.04 d + 1000000.05 e \
+             - 1e9 x|st|x <= 1",
+            2_000_000.09,
+        ),
+    ];
+    for (text, optimum) in cases {
+        let text = format!("{text}|{knapsack}|general|x y|bin|a b c d e|end").replace('|', "\n");
+        let found = solve(&read("lp", &text), Method::Auto);
+        assert_eq!(found.status, Status::Optimal, "{text}");
+        assert!(
+            (found.objective.unwrap() - optimum).abs() < 1e-4,
+            "{found:?}"
+        );
+        assert!(
+            found.stats.counts.iter().all(|it| it.0 != "corrections"),
+            "{text}"
+        );
+    }
+}
+
+#[test]
+fn nearly_parallel_rows_meet_far_out() {
+    let text = "min|x + y + z|st|2 x + 3 y - 5 z >= 0.01|3 x + 2 y - 5 z >= 0.01|\
+                x + y - 2.0000000001 z <= 0|general|z|end";
+    let found = solve(&read("lp", &text.replace('|', "\n")), Method::Auto);
+    assert!(found.values.is_some(), "{found:?}");
 }
 
 #[test]
