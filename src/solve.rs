@@ -1,6 +1,7 @@
 //! The whole pipeline: presolve, search, undo, verify.
 
 mod answer;
+mod decimal_rows;
 mod lattice;
 mod limbs;
 mod referee;
@@ -87,6 +88,7 @@ impl<'a> Run<'a> {
     fn search(&self, program: &Program, ceiling: f64) -> Result<Solution> {
         let mut problem = Problem::from_program(program);
         small_rows::scale_up(&mut problem);
+        decimal_rows::make_whole(&mut problem);
         // The referee verifies each solution against `program` before the ledger takes it.
         let referee = Referee::new(program, self.options, self.control);
         let ledger = Ledger::new(&problem, self.options.gap, &referee).with_ceiling(ceiling);

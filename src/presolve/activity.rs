@@ -30,6 +30,8 @@ pub(super) fn scaled(factor: f64, lower: f64, upper: f64) -> (f64, f64) {
 pub(super) struct Sum {
     high: f64,
     low: f64,
+    /// The sum of the finite terms' sizes.
+    size: f64,
     infinite_terms: u32,
 }
 
@@ -45,6 +47,7 @@ impl Sum {
     pub fn add(&mut self, term: f64) {
         if term.abs() < EXACT {
             self.accumulate(term);
+            self.size += term.abs();
         } else {
             self.infinite_terms += 1;
         }
@@ -54,6 +57,7 @@ impl Sum {
     pub fn remove(&mut self, term: f64) {
         if term.abs() < EXACT {
             self.accumulate(-term);
+            self.size -= term.abs();
         } else {
             self.infinite_terms -= 1;
         }
@@ -63,6 +67,12 @@ impl Sum {
     pub fn without(mut self, term: f64) -> Self {
         self.remove(term);
         self
+    }
+
+    /// How far the sum may be off if its terms are rounded products.
+    #[inline]
+    pub fn rounding(self) -> f64 {
+        2.0 * f64::EPSILON * self.size
     }
 
     pub fn infinite_terms(self) -> u32 {

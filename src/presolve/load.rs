@@ -98,6 +98,7 @@ impl<'a> Workspace<'a> {
             rows,
             columns,
             offset,
+            largest_shift: largest_shift(problem),
             row_queue: Queue::full(row_count),
             column_queue: Queue::full(column_count),
             trail,
@@ -108,6 +109,20 @@ impl<'a> Workspace<'a> {
             stage: Stage::Early,
             probing_rewards: probing::MOST_REWARDS,
         })
+    }
+}
+
+/// Whole costs on integers stay exact. Of others, the last digit of the least one, or of 1,
+/// must stay well above the rounding.
+fn largest_shift(problem: &Problem) -> f64 {
+    const DIGITS: f64 = 1e10;
+    let costs = (problem.cost.iter().zip(&problem.integer)).filter(|it| *it.0 != 0.0);
+    match costs
+        .clone()
+        .all(|(&cost, &is_integer)| is_integer && is_whole(cost))
+    {
+        true => EXACT,
+        false => DIGITS * costs.fold(1.0, |least, it| it.0.abs().min(least)),
     }
 }
 

@@ -153,22 +153,53 @@ impl Row {
         if self.whole { 0.0 } else { NOISE * self.scale }
     }
 
+    /// The rounding in the end of the activity that can violate a side. Large terms may
+    /// cancel there, however small the sides are.
+    #[inline]
+    fn activity_noise(&self) -> f64 {
+        let toward = |side: f64, sum: Sum| {
+            if side.is_finite() {
+                sum.rounding()
+            } else {
+                0.0
+            }
+        };
+        match self.whole {
+            true => 0.0,
+            false => toward(self.upper, self.activity.least)
+                .max(toward(self.lower, self.activity.greatest)),
+        }
+    }
+
     /// Two sums closer than this are the same.
     #[inline]
     pub fn resolution(&self) -> f64 {
         EQUAL * self.unit + self.noise()
     }
 
+    /// How far the sides must move outward to keep every solution, once large terms have
+    /// moved into them and nothing else would show their rounding.
+    pub fn hidden_rounding(&self) -> f64 {
+        let rounding = 2.0 * f64::EPSILON * self.scale;
+        let is_small = |side: f64| side.is_infinite() || 8.0 * side.abs() < self.scale;
+        let is_hidden = !self.whole && is_small(self.lower) && is_small(self.upper);
+        if is_hidden && rounding > PRIMAL {
+            rounding
+        } else {
+            0.0
+        }
+    }
+
     /// A violation up to this is accepted as none.
     #[inline]
     pub fn margin(&self) -> f64 {
-        PRIMAL * self.unit + self.noise()
+        PRIMAL * self.unit + self.noise() + self.activity_noise()
     }
 
     /// A whole value is ruled out only by a violation beyond this.
     #[inline]
     pub fn allowance(&self) -> f64 {
-        FEASIBILITY * self.unit + BOUND_ERROR * self.leverage + self.noise()
+        FEASIBILITY * self.unit + BOUND_ERROR * self.leverage + self.noise() + self.activity_noise()
     }
 
     /// Whether a bound for `column`, from sums of this size, would be accurate enough to keep.
@@ -185,7 +216,7 @@ impl Row {
         let noise = if self.whole { 0.0 } else { NOISE * limit.abs() };
         let allowance = (self.allowance() / coefficient.abs() + noise).min(WIDEST_ROUNDING);
         // A loose tolerance is cut short, but not the rounding of a large limit.
-        let rounding = (noise + self.noise() / coefficient.abs()).min(MOST_NOISE);
+        let rounding = noise.max(self.noise() / coefficient.abs()).min(MOST_NOISE);
         (limit + allowance.max(rounding)).floor()
     }
 

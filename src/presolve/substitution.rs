@@ -154,8 +154,11 @@ fn stays_sparse(
 /// no number in an integer program so large that it buries the others.
 pub(super) fn stays_exact(workspace: &Workspace, row: usize, column: usize, pivot: f64) -> bool {
     let (equation, matrix) = (&workspace.rows[row], &workspace.matrix);
+    let price = (workspace.columns[column].cost / pivot).abs();
     if workspace.goal == Goal::Linear {
         return true;
+    } else if price * equation.scale > workspace.largest_shift {
+        return false;
     } else if !workspace.columns[column].integer {
         let growth = matrix.rows.largest(row).max(equation.scale) / pivot.abs();
         let fits = |(target, value): (usize, f64)| {

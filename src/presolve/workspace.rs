@@ -30,6 +30,9 @@ pub(super) struct Workspace<'a> {
     pub rows: Vec<Row>,
     pub columns: Vec<Column>,
     pub offset: f64,
+    /// A substitution may move no more than this into the offset, or its rounding would
+    /// bury the other costs.
+    pub largest_shift: f64,
     pub row_queue: Queue,
     pub column_queue: Queue,
     pub trail: Trail,
@@ -133,8 +136,12 @@ impl<'a> Workspace<'a> {
         for (i, row) in self.rows.iter().enumerate().filter(|(_, row)| row.alive) {
             renumbered_rows[i] = kept_rows.len() as u32;
             kept_rows.push(i as u32);
-            problem.row_lower.push(row.lower);
-            problem.row_upper.push(row.upper);
+            let room = match self.goal {
+                Goal::Integer => row.hidden_rounding(),
+                Goal::Linear => 0.0,
+            };
+            problem.row_lower.push(row.lower - room);
+            problem.row_upper.push(row.upper + room);
         }
         problem.columns.index.reserve(entry_count);
         problem.columns.value.reserve(entry_count);

@@ -99,13 +99,16 @@ impl Grid {
 
     /// How far rounding may put a solution's value from its point of the grid.
     fn noise(&self, step: f64, value: f64) -> f64 {
-        let size = value.abs().max(self.offset.abs()).max(self.rounded_terms);
+        let size = value.abs().max(self.offset.abs());
         (tolerance::EQUAL * step + tolerance::SUM_ERROR * size).min(0.125 * step)
     }
 
     /// How far a bound from the simplex must pass a point of the grid to exclude it.
     fn margin(&self, step: f64, value: f64) -> f64 {
-        (1e-4 * step).max(4.0 * self.noise(step, value))
+        let cancelled = (4.0 * tolerance::SUM_ERROR * self.rounded_terms).min(0.5 * step);
+        (1e-4 * step)
+            .max(4.0 * self.noise(step, value))
+            .max(cancelled)
     }
 
     /// Every solution that counts as better than `value` is at most this.
@@ -179,6 +182,18 @@ mod tests {
         let grid = grid(&[std::f64::consts::PI, 1e9, 1e9], 0.0);
         assert!(grid.below(5.0) > 5.0 - 1e-6);
         assert!(grid.exacting().below(-1.7e8) > -1.7e8 - 1e-4);
+    }
+
+    #[test]
+    fn large_terms_never_round_a_limit_up_to_the_next_value() {
+        let mut problem = Problem {
+            offset: 0.5,
+            ..Problem::default()
+        };
+        for cost in [1000.0, -1000.0].repeat(10) {
+            problem.push_column(cost, 0.0, f64::INFINITY, true);
+        }
+        assert!(Grid::of(&problem).round_down(12_000.25) < 12_000.0);
     }
 
     #[test]

@@ -55,12 +55,15 @@ pub(crate) fn run(ledger: &Ledger, plan: &Plan, control: &Control) -> Result<()>
     }
 
     let (mut best, mut worst) = (problem.offset, problem.offset);
+    // The sizes of the sums that were rounded.
+    let mut size = 0.0;
     for (j, cost) in problem.cost.iter().enumerate() {
         let ends = [cost * domain.lower(j), cost * domain.upper(j)];
         best += ends[0].min(ends[1]);
         worst += ends[0].max(ends[1]);
+        size += if *cost == 0.0 { 0.0 } else { worst.abs() };
     }
-    let worst = worst + tolerance::EQUAL * (worst - best);
+    let worst = worst + tolerance::EQUAL * (worst - best) + 4.0 * f64::EPSILON * size;
     ledger.raise_bound(best);
     let layout = match plan.probes {
         Probes::None => Layout::SharedTree,

@@ -8,6 +8,8 @@ use std::collections::BTreeMap;
 use super::Cut;
 use crate::search::domain::{Bound, Domain};
 
+/// Past this, the difference of two bounds is off by more than the tolerance.
+const LARGEST_BOUND: f64 = 1e9;
 /// No more implications than this are kept.
 const CAPACITY: usize = 4_000_000;
 
@@ -103,7 +105,10 @@ impl Implications {
                     (-drop, usual - drop)
                 };
                 let violation = sign * vertex[j] + slope * vertex[y] - side;
-                if drop > 0.0 && drop.is_finite() && violation > 1e-4 * drop.max(1.0) {
+                if drop > 0.0
+                    && usual.abs().max(drop) <= LARGEST_BOUND
+                    && violation > 1e-4 * drop.max(1.0)
+                {
                     cuts.push(Cut {
                         terms: vec![(j, sign), (y, slope)],
                         side,

@@ -8,6 +8,8 @@ use super::implications::Implications;
 use crate::model::{Problem, tolerance};
 use crate::search::domain::Domain;
 
+/// The size that an integer without bounds is taken to reach.
+const FAR: f64 = 1e10;
 /// A cut's coefficients span at most this ratio; the smaller ones are relaxed away.
 const WIDEST_RATIO: f64 = 1e6;
 /// Rounding errors are paid for up to a bound this far; past it, only near the vertex.
@@ -234,9 +236,11 @@ impl<'a> Point<'a> {
             self.variables[j].is_integer && (a - a.round()).abs() <= 1e-12 && a.abs() > 0.5
         };
         if largest <= 1e3 && cut.terms.iter().all(is_whole) {
-            cut.terms
-                .iter_mut()
-                .for_each(|term| term.1 = term.1.round());
+            for (j, a) in &mut cut.terms {
+                let extent = self.variables[*j].upper.max(-self.variables[*j].lower);
+                cut.side += (*a - a.round()).abs() * extent.min(FAR);
+                *a = a.round();
+            }
             cut.side = (cut.side + 10.0 * tolerance::FEASIBILITY).floor();
         } else {
             let scale = (-largest.log2().round()).exp2();

@@ -185,6 +185,74 @@ fn large_sums_of_decimals_lose_no_unit_and_no_cent() {
     }
 }
 
+/// Sixty idle rows take each model past the dense tree and the second opinion.
+#[test]
+fn so_it_is_in_a_larger_model() {
+    let knapsack = "3 a + 4 b + 5 c + 6 d + 7 e <= 13|7 a + 6 b + 5 c + 4 d + 3 e <= 13";
+    let profits = "- 1.01 a - 1.02 b - 1.03 c - 1.04 d - 1.05 e";
+    let soft = |x: &str, demand: u32| {
+        format!(
+            "min|1000000000 y + {x} {profits}|st|x + y = {demand}|\
+             x + 3 a + 2 b + 4 c + d + 2 e <= {}|{knapsack}",
+            demand + 5
+        )
+    };
+    let balance = "123456.78 x - 98765.43 y + 77074.08 a + 77074.08 b <= 0|a + b >= 1";
+    let committed = "96000000000.02 x + 1250000.37 a + 2340000.11 b + 3100000.59 c \
+                     + 1870000.23 d + 2950000.71 e <= 96006690001.09|x = 1";
+    let cases = [
+        (
+            format!("min|x + b|st|{balance}|bounds|400001 <= x <= 500000|y <= 500002"),
+            "x y",
+            400_001.0,
+        ),
+        (
+            "min|a + b|st|1.0375 x - y + 77074.1 a + 77074.1 b <= 0|a + b >= 1|bounds|\
+             40000000001 <= x <= 50000000000|y <= 41500077075.1375"
+                .into(),
+            "",
+            1.0,
+        ),
+        (
+            format!("max|13 a + 24 b + 32 c + 18 d + 29 e|st|{committed}"),
+            "x",
+            69.0,
+        ),
+        (
+            format!("max|13 a + 24 b + 32 c + 18 d + 29 e|st|{committed}"),
+            "",
+            69.0,
+        ),
+        (soft("0.01 x", 999_983), "x y", 9997.74),
+        (soft("0 x", 900_000), "", -2.09),
+        (
+            "max|x + y|st|0.03 x <= 500000000000|y - x <= 7|y <= 3".into(),
+            "x y",
+            16_666_666_666_669.0,
+        ),
+    ];
+    let idle: String = (0..60)
+        .map(|i| format!("|f{i} + f{} <= 1", i + 1))
+        .collect();
+    let flags: String = (0..=60).map(|i| format!(" f{i}")).collect();
+    for (text, integers, optimum) in cases {
+        let text = text.replace("|st", &format!("|st{idle}"));
+        let text = format!("{text}|general|{integers}|bin|a b c d e{flags}|end");
+        let found = solve(&read("lp", &text.replace('|', "\n")), Method::Auto);
+        assert_eq!(found.status, Status::Optimal, "{text}");
+        assert!(
+            (found.objective.unwrap() - optimum).abs() < 1e-4,
+            "{text}: {found:?}"
+        );
+    }
+}
+
+#[test]
+fn a_large_constant_hides_no_solution() {
+    let text = "min\n0.35 a + 0.35 b + 2500000000\nst\na + b >= 2\nbin\na b\nend";
+    expect("lp", text, Some(2_500_000_000.7));
+}
+
 #[test]
 fn nearly_parallel_rows_meet_far_out() {
     let text = "min|x + y + z|st|2 x + 3 y - 5 z >= 0.01|3 x + 2 y - 5 z >= 0.01|\
