@@ -13,7 +13,7 @@ import tomllib
 from collections.abc import Iterator
 from pathlib import Path
 
-import answers
+import json_keys
 import surfaces
 
 LISTING = ".ci/api.txt"
@@ -116,7 +116,7 @@ def faults(found: set[str], root: Path, *, may_add: bool) -> list[str]:
 def main() -> int:
     root, built = Path(__file__).parents[1], Path(sys.argv[1])
     found = listing(built / "doc/perron", root)
-    found |= surfaces.listing(root, built / "perron") | answers.listing(root, built / "perron")
+    found |= surfaces.listing(root, built / "perron") | json_keys.listing(root, built / "perron")
     problems = faults(found, root, may_add=sys.argv[2:] == ["--write"])
     print(*problems or [f"All {len(found)} promises of the API hold."], sep="\n")
     return 1 if problems else 0

@@ -6,8 +6,8 @@ import tempfile
 import unittest
 from pathlib import Path
 
-import answers
 import api
+import json_keys
 import surfaces
 
 RELEASED = {
@@ -140,7 +140,7 @@ class OtherSurfaces(unittest.TestCase):
 class Answers(unittest.TestCase):
     def listed(self, old: str = "", new: str = "") -> set[str]:
         answer = '{"gap": 0, "bound": null, "values": {"x": 1}, "periods": [{"busy": 0.5}]}'
-        return set(answers.keys(json.loads(answer.replace(old, new))))
+        return set(json_keys.keys(json.loads(answer.replace(old, new))))
 
     def test_each_break_loses_a_line(self) -> None:
         for change in [("gap", "gaps"), ("bound", "b"), ("busy", "b"), ("0.5", '"half"')]:
