@@ -202,6 +202,11 @@ fn dotted_dates_follow_the_flag_and_a_leading_year_is_not_taken_for_a_day() {
     }
     write(["24/01/13", "24/01/14"]);
     sandbox.refuses(DEMAND, "with the year first");
+    sandbox.write(
+        "calls.csv",
+        sandbox.read("calls.csv") + "1900-01-01 00:00,45,9\n",
+    );
+    sandbox.refuses(DEMAND, "with the year first");
     write(["13/01/24", "14/01/24"]);
     assert_eq!(
         sandbox.json(DEMAND)["dates"],

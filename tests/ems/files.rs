@@ -411,6 +411,8 @@ fn a_thousands_mark_is_never_taken_for_a_decimal_one() {
         write(lat, [first, "1,250"]);
         assert_eq!(sandbox.json(PLAN)["periods"][0]["calls_per_hour"], 2.25);
     }
+    sandbox.write("travel.csv", "site;a;b\n007;4,5;1.250\nNord;3,5;20\n");
+    sandbox.refuses(&format!("{PLAN} --travel travel.csv"), "thousands");
 }
 
 #[test]
@@ -448,4 +450,21 @@ fn generating_replaces_only_what_was_generated() {
         sandbox.text(&format!("generate ems --zones {zones} --out made"));
         assert_eq!(sandbox.read("made/demand.csv").lines().count(), zones + 1);
     }
+    for name in ["made/calls.csv", "made/sites.csv", "made/scenario.toml"] {
+        let old = std::fs::read_to_string(sandbox.path(name)).unwrap_or_default();
+        sandbox.write(name, old + "# mine\n");
+        sandbox.refuses("generate ems --zones 3 --log-days 1 --out made", name);
+    }
+}
+
+#[test]
+fn ignored_zones_and_vehicles_without_a_useful_site_get_a_warning() {
+    let sandbox = Sandbox::new();
+    sandbox.write(
+        "demand.csv",
+        "id,lat,lon,rate,required\na,45,9.5,1,0\nb,45,9.5,3,\n",
+    );
+    let warnings = sandbox.json(PLAN)["warnings"].to_string();
+    assert!(warnings.contains("is 0 for 25.0% of calls"), "{warnings}");
+    assert!(warnings.contains("hold only 2 of 4 vehicles"), "{warnings}");
 }

@@ -6,7 +6,7 @@
 // A pointer must be NULL, or valid for the call: a handle that is not yet freed, text that
 // ends in a zero byte, or an array as long as its count says. NULL is an error, except for
 // an array of no entries and where a function says otherwise. Arrays are copied. Indices
-// count from 0. A bound of 1e20 or more, or INFINITY, is none.
+// count from 0. A bound of 1e20 or more, or INFINITY, is none, unless the two bounds are equal.
 //
 // Any thread may use a handle. A call that takes it without `const` must be its only user.
 

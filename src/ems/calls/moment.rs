@@ -26,6 +26,11 @@ const MONTHS: [&str; 12] = [
     "november",
     "december",
 ];
+/// Other languages' AM and PM. Read past like a zone, they would put evenings in the morning.
+const OTHER_HALVES: [&str; 18] = [
+    "vm", "nm", "fm", "em", "ap", "ip", "vorm", "nachm", "πμ", "μμ", "午前", "午後", "上午",
+    "下午", "오전", "오후", "ص", "م",
+];
 const WEEKDAYS: [&str; 7] = ["mon", "tue", "wed", "thu", "fri", "sat", "sun"];
 
 /// A date under each order of day and month, as days since 1970.
@@ -35,6 +40,8 @@ pub(super) struct Day {
     pub month_first: Option<i64>,
     /// As year, month and day, if two-digit years leave that open. It is never used as the date.
     pub year_first: Option<i64>,
+    /// Whether it is written in three numbers, the first and the last of two digits at most.
+    pub is_short: bool,
     /// Where dates have dots, the day comes first unless something says otherwise.
     pub has_dots: bool,
 }
@@ -98,6 +105,7 @@ fn from_number(number: f64) -> Option<Moment> {
             day_first: day,
             month_first: day,
             year_first: None,
+            is_short: false,
             has_dots: false,
         }),
         clock: Some(seconds as i64 % DAY),
@@ -112,9 +120,15 @@ fn parse_clock(text: &str) -> Option<(i64, bool)> {
     let hour: i64 = parts.next()?.parse().ok()?;
     let minute: i64 = parts.next()?.parse().ok()?;
     let second = parts.next().map_or(Some(0.0), parse_number)?;
-    let rest = rest.replace(['.', ' ', '\u{a0}', '\u{202f}'], "");
-    let half = |long, short| {
-        let zone = rest.strip_prefix(long).or((rest == short).then_some(""));
+    let dotless = rest.replace('.', "");
+    let first_word = dotless.split_whitespace().next().unwrap_or("");
+    let rest: String = dotless.split_whitespace().collect();
+    if OTHER_HALVES.contains(&first_word) {
+        return None;
+    }
+    let half = |long: &str, short: &str| {
+        let by_letter = rest.strip_prefix(short).filter(|_| first_word == short);
+        let zone = rest.strip_prefix(long).or(by_letter);
         zone.filter(|_| !rest.starts_with("america"))
     };
     let (hour, zone) = match (half("am", "a"), half("pm", "p")) {
@@ -123,11 +137,6 @@ fn parse_clock(text: &str) -> Option<(i64, bool)> {
         (_, Some(zone)) if hour <= 12 => (hour % 12 + 12, zone),
         _ => return None,
     };
-    // A longer word may be another language's "in the afternoon".
-    let letters = zone.bytes().take_while(u8::is_ascii_alphabetic).count();
-    if !zone.is_ascii() || letters > 4 && !zone.contains('/') {
-        return None;
-    }
     let is_valid =
         (hour < 24 && minute < 60 && second < 61.0) || (hour, minute, second) == (24, 0, 0.0);
     let is_utc = matches!(zone, "z" | "utc" | "+00:00" | "+0000" | "+00");
@@ -163,7 +172,7 @@ fn parse_date(text: &str) -> Option<Day> {
         let date = Date::new(year, month.try_into().ok()?, number(day)?.try_into().ok()?).ok()?;
         Some(date.duration_since(EPOCH).as_hours() / 24)
     };
-    let mut year_first = None;
+    let (mut year_first, mut is_short) = (None, false);
     let (day_first, month_first) = match words[..] {
         [all] if all.len() == 8 && all.is_ascii() => {
             [days(&all[..4], &all[4..6], &all[6..]); 2].into()
@@ -174,7 +183,7 @@ fn parse_date(text: &str) -> Option<Day> {
         [month, day, year] if month_name(month).is_some() => [days(year, month, day); 2].into(),
         [day, month, year] if month_name(month).is_some() => [days(year, month, day); 2].into(),
         [one, other, last] => {
-            year_first = days(one, other, last);
+            (year_first, is_short) = (days(one, other, last), last.len() <= 2);
             (days(last, other, one), days(last, one, other))
         }
         _ => return None,
@@ -183,6 +192,7 @@ fn parse_date(text: &str) -> Option<Day> {
         day_first,
         month_first,
         year_first,
+        is_short,
         has_dots: text.contains('.'),
     })
 }
@@ -204,6 +214,9 @@ mod tests {
             "31-Jan-2024 17:40",
             "Wednesday, January 31st, 2024 at 5:40 p.m.",
             "1/31/2024 5:40p",
+            "1/31/2024 5:40 p EST",
+            "1/31/2024 5:40 PM Eastern",
+            "31.01.2024 17:40 GMT+0100 (Mitteleuropäische Normalzeit)",
             "31.01.2024 17:40 Uhr",
             "2024-01-31 17:40 America/New_York",
             "45322.7361111111",
@@ -236,6 +249,7 @@ mod tests {
             "2024-01-31 25:00",
             "13:00 PM",
             "31.01.2024 5:40 nachm.",
+            "31-01-2024 5:40 n.m.",
             "2024/01/31 5:40 午後",
         ] {
             assert_eq!(parse(text, true), None, "{text}");

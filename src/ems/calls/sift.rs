@@ -224,9 +224,9 @@ fn date_order(
     let column = columns.date.unwrap_or(columns.time);
     let advice = "say which with --day-first or --month-first";
     let days = || moments.iter().filter_map(|moment| moment.as_ref()?.day);
-    if has_year_first(days()) {
+    if has_year_first(days().filter(|day| day.is_short)) {
         let why = "and the dates lie closest together with the year first; write it in four \
-                   digits, or say --day-first or --month-first";
+                   digits or, if it is last, say --day-first or --month-first";
         let offset = moments.iter().position(Option::is_some).unwrap_or(0);
         return Err(table.cell_fault(first_row + offset, column, why));
     }

@@ -3,6 +3,7 @@
 use super::{Given, Report};
 use crate::ems::plan::moves_between;
 use crate::ems::planner::Frontier;
+use crate::ems::score::PeriodScore;
 use crate::ems::simulate::Simulation;
 use crate::ems::words::{counted, given_percent, grouped, percent};
 
@@ -62,7 +63,8 @@ impl Report<'_> {
             if before - after >= VISIBLE {
                 sentences.push(format!(
                     "That plan answers {}: it is chosen for cover up to each zone's backup level, \
-                     and a higher reliability would make it count further vehicles.",
+                     and a higher reliability, or `required` where that is given, would make it \
+                     count further vehicles.",
                     percent(after)
                 ));
             }
@@ -272,22 +274,22 @@ impl Report<'_> {
         let names: Vec<_> = idle.map(|period| period.name.as_str()).collect();
         (!names.is_empty()).then(|| {
             let names = names.join(", ");
-            format!("There are no calls in {names}, so the plan gives the vehicles no sites then.")
+            format!("There are no calls in {names}, so the plan places no vehicles then beyond the sites' minimums.")
         })
     }
 
     fn spares(&self) -> Option<String> {
         let periods = self.best.score.periods.iter();
-        let spares = periods
-            .filter(|period| period.calls_per_hour > 0.0)
-            .map(|period| period.fleet.saturating_sub(period.placed))
-            .max()?;
-        (spares > 0).then(|| {
-            format!(
-                "The plan leaves up to {} without a site, because the sites that would help are \
-                 full or may not open.",
-                counted(spares as usize, "vehicle")
-            )
+        let spares = |period: &PeriodScore| period.fleet.saturating_sub(period.placed);
+        let with_calls = periods.filter(|period| period.calls_per_hour > 0.0);
+        let period = with_calls.max_by_key(|period| spares(period))?;
+        let cause = match period.busy > 0.0 {
+            true => "the sites that would help are full or may not open",
+            false => "none is ever busy, so more add nothing",
+        };
+        (spares(period) > 0).then(|| {
+            let vehicles = counted(spares(period) as usize, "vehicle");
+            format!("The plan leaves up to {vehicles} without a site, because {cause}.")
         })
     }
 }

@@ -22,28 +22,18 @@ impl Report<'_> {
     }
 
     fn lack_of_room(&self) -> Option<String> {
-        let scenario = self.best.plan.scenario;
-        let fleet = match self.frontier {
-            Some(frontier) => frontier.points.last()?.fleet,
-            None => *self.best.plan.fleets.iter().max()?,
-        };
-        let rooms = |facilities: bool| {
-            let sites = scenario.sites.iter();
-            (sites.filter(move |site| site.is_facility == facilities))
-                .map(move |site| site.room(fleet) as usize)
-        };
-        let mut facilities: Vec<_> = rooms(true).collect();
-        facilities.sort_unstable_by(|a, b| b.cmp(a));
-        facilities.truncate(scenario.max_facilities.map_or(usize::MAX, |it| it as usize));
-        let room: usize = rooms(false).chain(facilities).sum();
-        (room < fleet as usize).then(|| {
-            format!(
-                "the sites' capacities hold only {} of {}, but the shares assume that the whole \
-                 fleet takes calls, so they are too high; raise the capacities or lower `vehicles`",
-                grouped(room),
-                counted(fleet as usize, "vehicle")
-            )
-        })
+        let sizes = self.frontier.iter().flat_map(|frontier| &frontier.points);
+        let mut periods = (self.best.score.periods.iter())
+            .chain(sizes.flat_map(|size| size.periods.iter().flatten()));
+        let short =
+            periods.find(|it| it.calls_per_hour > 0.0 && it.busy > 0.0 && it.placed < it.fleet)?;
+        Some(format!(
+            "the capacities of the sites that reach a zone hold only {} of {}; the shares for so \
+             large a fleet assume that all of it takes calls, so they are too high; raise the \
+             capacities or lower `vehicles`",
+            grouped(short.placed as usize),
+            counted(short.fleet as usize, "vehicle")
+        ))
     }
 
     fn short_simulation(&self) -> Option<String> {

@@ -18,6 +18,7 @@ pub(super) fn find(scenario: &Scenario) -> Vec<String> {
         at_zero(zones),
         uneven_periods(scenario),
         idle_limit(scenario),
+        unwanted(scenario),
     ];
     doubts.into_iter().flatten().collect()
 }
@@ -99,4 +100,18 @@ fn idle_limit(scenario: &Scenario) -> Option<String> {
     let no_facilities = !scenario.sites.iter().any(|site| site.is_facility);
     (scenario.max_facilities.is_some() && no_facilities)
         .then(|| "`max_facilities` has no effect, since no site's `kind` is `facility`".into())
+}
+
+fn unwanted(scenario: &Scenario) -> Option<String> {
+    let demands = scenario.periods.iter().flat_map(|period| &period.demand);
+    let ignored = demands.filter(|demand| demand.required == Some(0));
+    let calls: f64 = ignored.map(|demand| demand.calls).sum();
+    (calls > 0.0).then(|| {
+        let all: f64 = scenario.periods.iter().map(|period| period.calls).sum();
+        format!(
+            "`required` is 0 for {} of calls, so the plan does not try to cover them; leave the \
+             cell empty for the usual level",
+            percent(calls / all)
+        )
+    })
 }

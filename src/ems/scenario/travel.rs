@@ -195,6 +195,7 @@ impl Reader<'_> {
                 None => return Err(table.header_fault(across.0.unknown(across.1, id))),
             }
         }
+        table.pool_columns(columns.iter().map(|it| it.0).collect());
         let find = |(row, id): (usize, &str)| match down.0.find(id) {
             Some(place) => Ok((row, place)),
             None => Err(table.fault(row, down.0.unknown(down.1, id))),

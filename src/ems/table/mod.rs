@@ -46,6 +46,8 @@ pub(super) struct Table {
     rows: Range<usize>,
     /// By column.
     marks: Vec<OnceCell<Marks>>,
+    /// Columns that hold one quantity and share the marks of the first.
+    pooled: OnceCell<Vec<usize>>,
     /// Whether any number has a comma that cannot be a thousands mark.
     has_decimal_commas: OnceCell<bool>,
     warnings: RefCell<Vec<String>>,
@@ -98,6 +100,7 @@ impl Table {
             rows: header + 1..grid.row_count(),
             titles: grid.cells(header).map(Into::into).collect(),
             marks: vec![OnceCell::new(); keys.len()],
+            pooled: OnceCell::new(),
             has_decimal_commas: OnceCell::new(),
             warnings: RefCell::new(warnings.iter().map(|it| format!("{file}: {it}")).collect()),
             file,
@@ -208,10 +211,20 @@ impl Table {
         }
     }
 
+    /// Says that these are the only columns of amounts and hold one quantity, as a matrix's do.
+    pub fn pool_columns(&self, columns: Vec<usize>) {
+        self.pooled.get_or_init(|| columns);
+    }
+
     /// Whether the rest of the table leaves open what the mark in `1,250` or `1.250` means.
     fn may_have_thousands(&self, text: &str, column: usize) -> bool {
         let cells = |column| (self.rows.clone()).map(move |row| self.text(row, column));
-        let marks = || self.marks[column].get_or_init(|| Marks::of(cells(column)));
+        let alike = self
+            .pooled
+            .get()
+            .map_or(std::slice::from_ref(&column), Vec::as_slice);
+        let scan = || Marks::of(alike.iter().copied().flat_map(cells));
+        let marks = || self.marks[*alike.first().unwrap_or(&column)].get_or_init(scan);
         let has_decimal_commas = || {
             let scan = || {
                 (0..self.width())

@@ -3,6 +3,8 @@
 //! The area follows the number of sites and not the fleet, so one region can be
 //! planned with an ample fleet and with a scarce one.
 
+mod seal;
+
 use std::f64::consts::TAU;
 use std::io::Write;
 use std::path::Path;
@@ -16,8 +18,6 @@ use super::words::significant;
 use crate::formats::write_atomically;
 use crate::model::{Error, Result};
 
-/// Opens the scenario file of a generated scenario.
-const MADE_UP: &str = "# Made up by:";
 const MAX_ZONES: usize = 10_000_000;
 const MAX_SITES: usize = 100_000;
 const STANDARD_MINUTES: f64 = 8.0;
@@ -94,7 +94,9 @@ impl Shape {
                 )));
             }
         }
-        self.check_folder(folder)?;
+        let tables =
+            &["demand.csv", "sites.csv", "calls.csv"][..2 + usize::from(self.log_days > 0)];
+        seal::check(folder, tables)?;
         std::fs::create_dir_all(folder).map_err(|source| Error::Io {
             path: folder.into(),
             source,
@@ -113,45 +115,29 @@ impl Shape {
                 self.write_log(out, &cells, cell_km, &rates, &mut random)
             })?;
         }
-        write_atomically(&folder.join("scenario.toml"), |out| {
-            let Self {
-                zones,
-                sites,
-                periods,
-                seed,
-                ..
-            } = self;
-            writeln!(
-                out,
-                "{MADE_UP} perron generate ems --zones {zones} --sites {sites} \
-                 --periods {periods} --vehicles {vehicles} --seed {seed}\n\
-                 demand = \"demand.csv\"\n\
-                 sites = \"sites.csv\"\n\
-                 vehicles = {vehicles}\n\
-                 standard_minutes = {STANDARD_MINUTES}\n\
-                 speed_kmh = {SPEED_KMH}\n\
-                 service_minutes = {SERVICE_MINUTES}\n\
-                 reliability = 0.95\n\
-                 max_facilities = {}",
-                self.facility_count().div_ceil(2)
-            )
-        })
-    }
-
-    /// A planner's own files go by the same names, so only made-up ones are replaced.
-    fn check_folder(&self, folder: &Path) -> Result<()> {
-        let scenario = std::fs::read(folder.join("scenario.toml"));
-        if scenario.is_ok_and(|text| text.starts_with(MADE_UP.as_bytes())) {
-            return Ok(());
-        }
-        let names = ["scenario.toml", "demand.csv", "sites.csv", "calls.csv"];
-        let mut files = names[..3 + usize::from(self.log_days > 0)]
-            .iter()
-            .map(|it| folder.join(it));
-        files.find(|file| file.exists()).map_or(Ok(()), |file| {
-            let cause =
-                "it is no part of a generated scenario, and would be lost; choose another folder";
-            Err(Error::Invalid(format!("{}: {cause}", file.display())))
+        let Self {
+            zones,
+            sites,
+            periods,
+            seed,
+            ..
+        } = self;
+        let mut scenario = format!(
+            "# Made up by: perron generate ems --zones {zones} --sites {sites} \
+             --periods {periods} --vehicles {vehicles} --seed {seed}\n\
+             demand = \"demand.csv\"\n\
+             sites = \"sites.csv\"\n\
+             vehicles = {vehicles}\n\
+             standard_minutes = {STANDARD_MINUTES}\n\
+             speed_kmh = {SPEED_KMH}\n\
+             service_minutes = {SERVICE_MINUTES}\n\
+             reliability = 0.95\n\
+             max_facilities = {}\n",
+            self.facility_count().div_ceil(2)
+        );
+        seal::sign(&mut scenario, folder, tables)?;
+        write_atomically(&folder.join(seal::SCENARIO), |out| {
+            out.write_all(scenario.as_bytes())
         })
     }
 
