@@ -1,6 +1,7 @@
 //! The elementary changes to a workspace. Each keeps the activities right and
 //! queues the rows and columns that it may have made reducible; none records an undo.
 
+use super::activity::is_whole;
 use super::undo::Tightened;
 use super::workspace::{Column, Row, Workspace};
 use super::{Outcome, Verdict};
@@ -31,6 +32,11 @@ impl Row {
     /// Moves a constant term of the sum over to the sides.
     #[inline]
     pub fn move_to_sides(&mut self, term: f64) {
+        for number in [term, self.lower, self.upper] {
+            if number.is_finite() && !is_whole(number) {
+                self.inexact = self.inexact.max(number.abs());
+            }
+        }
         self.lower -= term;
         self.upper -= term;
         self.scale = self.scale.max(term.abs());

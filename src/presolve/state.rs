@@ -17,6 +17,8 @@ pub(super) struct Row {
     pub reach: f64,
     /// The largest number that has gone into the sides; rounding errors scale with it.
     pub scale: f64,
+    /// The same among fractions, which were rounded when they were read.
+    pub inexact: f64,
     /// The largest coefficient, but at most 1, so that tolerances do not swallow a
     /// row of tiny numbers.
     pub unit: f64,
@@ -65,6 +67,7 @@ impl Row {
             activity,
             reach,
             scale,
+            inexact: 0.0,
             unit: if largest > 0.0 { largest.min(1.0) } else { 1.0 },
             leverage,
             whole,
@@ -177,11 +180,11 @@ impl Row {
         EQUAL * self.unit + self.noise()
     }
 
-    /// How far the sides must move outward to keep every solution, once large terms have
+    /// How far the sides must move outward to keep every solution, once large fractions have
     /// moved into them and nothing else would show their rounding.
     pub fn hidden_rounding(&self) -> f64 {
-        let rounding = 2.0 * f64::EPSILON * self.scale;
-        let is_small = |side: f64| side.is_infinite() || 8.0 * side.abs() < self.scale;
+        let rounding = 2.0 * f64::EPSILON * self.inexact;
+        let is_small = |side: f64| side.is_infinite() || 8.0 * side.abs() < self.inexact;
         let is_hidden = !self.whole && is_small(self.lower) && is_small(self.upper);
         if is_hidden && rounding > PRIMAL {
             rounding

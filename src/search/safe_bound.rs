@@ -6,7 +6,8 @@
 //! Each operation on doubles errs by at most half of `ε` times its result. The sizes of
 //! all results are added up as they come, and a whole `ε` of that total is given up, so
 //! the bound is rigorous however long the rows are. The one exception is a coefficient within
-//! the simplex's tolerance, against a bound that is missing or far: it is taken as zero.
+//! the simplex's tolerance, against a missing bound, or within rounding against a far one: it
+//! is taken as zero.
 
 use super::domain::{Bound, Domain};
 use crate::model::{Problem, tolerance, two_sum};
@@ -118,7 +119,10 @@ impl Proof {
                 (true, true) => domain.lower(j),
                 (true, false) => domain.upper(j),
             };
-            if (own_end.abs() > far || coefficient.abs() <= error) && coefficient.abs() <= noise {
+            // However far a bound is, the variable may rest on it; only rounding is ignored.
+            let is_rounding = coefficient.abs() <= tolerance::PRICE_ROUNDING * size;
+            let is_unlimited = own_end.is_infinite() || own_end.abs() > far && is_rounding;
+            if (is_unlimited || coefficient.abs() <= error) && coefficient.abs() <= noise {
                 if coefficient.abs() > tolerance::SHARP * size {
                     steepest_ignored = coefficient.abs().max(steepest_ignored);
                 }

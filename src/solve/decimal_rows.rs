@@ -6,7 +6,8 @@ use crate::model::tolerance::{FEASIBILITY, WIDEST_ROUNDING};
 
 /// Below this size, a row's rounding is far inside the tolerance.
 const LARGE: f64 = 1e8;
-const MOST_DIGITS: i32 = 7;
+/// The last digit must be worth more than the tolerance, or the check would admit more points.
+const MOST_DIGITS: i32 = 5;
 /// Past these, rounding hides the last digit of a coefficient, and of a side.
 const LARGEST_COEFFICIENT: f64 = 1e13;
 const LARGEST_SIDE: f64 = (1u64 << 48) as f64;

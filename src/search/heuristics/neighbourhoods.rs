@@ -129,6 +129,8 @@ impl Searcher<'_> {
         }
         let room = *costs.select_nth_unstable_by(size, f64::total_cmp).1;
         let k = proof.least(domain) + 0.999 * room;
+        // A value just above `k` counts as within it, so it must be searched too.
+        let k = k.max(ledger.grid().round_down(k));
         // A `k` already refuted would find nothing; the next value above the bound may.
         let k = k.max(ledger.grid().round_down(ledger.bound()));
         (k.is_finite() && k < ledger.cutoff()).then_some(k)

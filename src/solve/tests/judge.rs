@@ -119,6 +119,11 @@ fn check_point(model: &Model, values: &[f64]) -> Result<(), String> {
                 slack = slack.max(1.001e-6 * decimal(1, -row.exponent.min(0)));
             }
         }
+        // Beside a continuous term, the last place of large decimals counts too.
+        if slack > 0.0 && row.exponent < 0 {
+            let size = |&(j, a): &(usize, i128)| (a as f64 * values[j]).abs();
+            slack += 4.0 * f64::EPSILON * row.terms.iter().map(size).sum::<f64>();
+        }
         let excess = |side: i128| (whole - side) as f64 + rest;
         require!(
             row.lower.is_none_or(|side| excess(side) >= -slack)
