@@ -83,12 +83,18 @@ fn reconsider(
     {
         is_blunt = true;
         let mut simplex = simplex_at(problem, &duals.basis);
-        simplex.magnify_costs();
         let limits = Limits {
-            iterations: 100 + problem.row_count() as u64,
+            iterations: simplex.magnify_costs(),
             ..Limits::NONE
         };
         let finer = solve_and_check(program, &mut simplex, limits, control);
+        let is_cut_short = simplex.iterations() >= limits.iterations || control.should_stop();
+        if is_cut_short && finer.as_ref().is_none_or(|it| it.status == Status::Unknown) {
+            let reason = "some prices are too close to zero for a proof";
+            solution.reason = (!control.should_stop()).then(|| reason.into());
+            (solution.status, solution.bound, solution.duals) = (Status::Feasible, None, None);
+            return solution;
+        }
         solution = better(program, solution, finer, control);
     }
     let work = match solution.status {

@@ -47,7 +47,8 @@ pub(super) fn apply(workspace: &mut Workspace, row: usize) -> Outcome<bool> {
     let mut state = workspace.rows[row];
     state.unit = state.unit.min(gone.1.abs());
     let (least, greatest) = workspace.columns[gone.0].range(gone.1);
-    let left = (state.lower - greatest, state.lower - least);
+    let sides = state.safe_sides(workspace.goal);
+    let left = (sides.0 - greatest, sides.1 - least);
     let (lower, upper) = state.bounds_for(&workspace.columns[kept.0], kept.1, left);
     let tightened = edits::narrow(workspace, kept.0, lower, upper)?;
     workspace

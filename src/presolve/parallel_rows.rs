@@ -37,6 +37,7 @@ fn merge(workspace: &mut Workspace, kept: usize, gone: usize, ratio: f64) -> Out
     let other = workspace.rows[gone];
     let state = &mut workspace.rows[kept];
     state.scale = state.scale.max(ratio.abs() * other.scale);
+    state.inexact = state.inexact.max(ratio.abs() * other.inexact);
     let (lower, upper) = scaled(ratio, other.lower, other.upper);
     let violation = lower.max(state.lower) - upper.min(state.upper);
     if violation > state.margin() {

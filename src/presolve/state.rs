@@ -1,5 +1,6 @@
 //! What presolve knows about one row and one column, and the tolerances that follow.
 
+use super::Goal;
 use super::activity::{Activity, EXACT, Sum, is_whole, scaled};
 use crate::model::tolerance::{EQUAL, FEASIBILITY, INTEGRALITY, NOISE, PRIMAL, WIDEST_ROUNDING};
 
@@ -180,16 +181,15 @@ impl Row {
         EQUAL * self.unit + self.noise()
     }
 
-    /// How far the sides must move outward to keep every solution, once large fractions have
-    /// moved into them and nothing else would show their rounding.
-    pub fn hidden_rounding(&self) -> f64 {
+    /// The sides, for a use that will not know of their rounding. Where large fractions have
+    /// moved into them and left them small, they give way, so as to keep every solution.
+    pub fn safe_sides(&self, goal: Goal) -> (f64, f64) {
         let rounding = 2.0 * f64::EPSILON * self.inexact;
         let is_small = |side: f64| side.is_infinite() || 8.0 * side.abs() < self.inexact;
         let is_hidden = !self.whole && is_small(self.lower) && is_small(self.upper);
-        if is_hidden && rounding > PRIMAL {
-            rounding
-        } else {
-            0.0
+        match goal == Goal::Integer && rounding > PRIMAL && is_hidden {
+            true => (self.lower - rounding, self.upper + rounding),
+            false => (self.lower, self.upper),
         }
     }
 

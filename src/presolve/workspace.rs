@@ -136,12 +136,9 @@ impl<'a> Workspace<'a> {
         for (i, row) in self.rows.iter().enumerate().filter(|(_, row)| row.alive) {
             renumbered_rows[i] = kept_rows.len() as u32;
             kept_rows.push(i as u32);
-            let room = match self.goal {
-                Goal::Integer => row.hidden_rounding(),
-                Goal::Linear => 0.0,
-            };
-            problem.row_lower.push(row.lower - room);
-            problem.row_upper.push(row.upper + room);
+            let (lower, upper) = row.safe_sides(self.goal);
+            problem.row_lower.push(lower);
+            problem.row_upper.push(upper);
         }
         problem.columns.index.reserve(entry_count);
         problem.columns.value.reserve(entry_count);

@@ -113,10 +113,9 @@ impl Relaxation {
     /// that is more than rounding.
     fn follow_shallow_slopes(&mut self, control: &Control) -> bool {
         let limits = Limits {
-            iterations: 100 + self.rows.row_count() as u64,
+            iterations: self.simplex.magnify_costs(),
             ..Limits::NONE
         };
-        self.simplex.magnify_costs();
         let is_unbounded = self.simplex.solve(limits, control) == LpStatus::Unbounded && {
             let ray = self.simplex.primal_ray().iter();
             let terms = ray.zip(&self.rows.cost).map(|(rate, cost)| rate * cost);

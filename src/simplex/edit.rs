@@ -118,12 +118,14 @@ impl Simplex {
         self.adopt_costs();
     }
 
-    /// Makes the dual tolerance a million times finer, as far as rounding allows.
-    pub fn magnify_costs(&mut self) {
+    /// Makes the dual tolerance a million times finer, as far as rounding allows. Returns
+    /// the pivots that a solve should then get: enough to start all over.
+    pub fn magnify_costs(&mut self) -> u64 {
         const FACTOR: f64 = (1 << 20) as f64;
         self.lp.cost.iter_mut().for_each(|cost| *cost *= FACTOR);
         self.lp.cost_scale *= FACTOR;
         self.adopt_costs();
+        100 + 5 * self.variable_count() as u64
     }
 
     pub(super) fn adopt_costs(&mut self) {

@@ -27,9 +27,32 @@ const MONTHS: [&str; 12] = [
     "december",
 ];
 /// Other languages' AM and PM. Read past like a zone, they would put evenings in the morning.
-const OTHER_HALVES: [&str; 18] = [
-    "vm", "nm", "fm", "em", "ap", "ip", "vorm", "nachm", "πμ", "μμ", "午前", "午後", "上午",
-    "下午", "오전", "오후", "ص", "م",
+const OTHER_HALVES: [&str; 25] = [
+    "vm",
+    "nm",
+    "fm",
+    "em",
+    "ap",
+    "ip",
+    "vorm",
+    "nachm",
+    "vormittags",
+    "nachmittags",
+    "abends",
+    "öö",
+    "ös",
+    "पूर्वाह्न",
+    "अपराह्न",
+    "πμ",
+    "μμ",
+    "午前",
+    "午後",
+    "上午",
+    "下午",
+    "오전",
+    "오후",
+    "ص",
+    "م",
 ];
 const WEEKDAYS: [&str; 7] = ["mon", "tue", "wed", "thu", "fri", "sat", "sun"];
 

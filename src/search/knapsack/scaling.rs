@@ -111,7 +111,9 @@ pub(super) fn scale_profits(movers: &[Mover]) -> Option<(Vec<i64>, f64, bool)> {
     };
     let exact = common_step(&sizes).filter(|step| total / step <= largest);
     let step = exact.or_else(|| binary_step(total))?;
-    let whole = |&Mover { profit, .. }: &Mover| match exact {
+    let whole = |&Mover { profit, steps, .. }: &Mover| match exact {
+        // What cannot move is not in the total, so its profit may not fit.
+        _ if steps == 0.0 => 0,
         Some(_) => (profit / step).round() as i64,
         None => (profit / step).floor() as i64 + 1,
     };

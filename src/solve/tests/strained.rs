@@ -7,7 +7,7 @@ use super::kinds::generate;
 use super::model::decimal;
 use super::oracle::{self, Truth};
 use crate::exact::{self, TreeEnd};
-use crate::model::{Control, Method, Problem, Status};
+use crate::model::{Control, Method, Problem, Program, Sense, Status};
 
 #[test]
 fn big_coefficients_on_continuous_variables_lose_no_solution() {
@@ -197,6 +197,8 @@ fn so_it_is_in_a_larger_model() {
             demand + 5
         )
     };
+    let spending = "p = 56000000000.71|q = 39999999999.30|x + y + 2 w <= 16|w - x <= 2|bounds|\
+                    x <= 5|y <= 5|w <= 5";
     let balance = "123456.78 x - 98765.43 y + 77074.08 a + 77074.08 b <= 0|a + b >= 1";
     let committed = "96000000000.02 x + 1250000.37 a + 2340000.11 b + 3100000.59 c \
                      + 1870000.23 d + 2950000.71 e <= 96006690001.09|x = 1";
@@ -252,6 +254,22 @@ fn so_it_is_in_a_larger_model() {
             "x y",
             3.0,
         ),
+        (
+            format!(
+                "max|3 x + 7 y + 11 w + 0.1 z|st|p + q + x + 2 y + 3 w + z <= 96000000025.01|\
+                     2 x + 4 y + 6 w + 2 z <= 60|z + x - y <= 8|{spending}"
+            ),
+            "x y w",
+            88.0,
+        ),
+        (
+            format!(
+                "max|3 x + 7 y + 11 w - 0.1 z|st|p + q + z <= 96000000025.01|\
+                     x + 2 y + 3 w - z <= 0|z + x - y >= 8|{spending}"
+            ),
+            "x y w",
+            85.5,
+        ),
         (soft("0.01 x", 999_983), "x y", 9997.74),
         (soft("0 x", 900_000), "", -2.09),
         (
@@ -274,6 +292,44 @@ fn so_it_is_in_a_larger_model() {
             "{text}: {found:?}"
         );
     }
+}
+
+/// The costs are the margins alone, or else the prices of buying and selling.
+#[test]
+fn thin_margins_on_large_volumes_are_all_taken() {
+    let best = |price: f64, unit: f64, has_integer: bool| {
+        let mut builder = Program::builder(Sense::Maximize);
+        let (size, mut random) = (30, fastrand::Rng::with_seed(1));
+        for _ in 0..size * size {
+            let margin = f64::from(random.u32(1..54)) * unit;
+            builder.add_continuous("", price + margin, 0.0, f64::INFINITY);
+        }
+        let bought = builder.add_continuous("", -price, 0.0, f64::INFINITY);
+        let sold = (0..bought).map(|j| (j, 1.0));
+        builder.add_row("", 0.0, 0.0, sold.chain([(bought, -1.0)]));
+        for k in 0..size {
+            let mut volume = || f64::from(random.u32(1..10)) * 1e9;
+            builder.add_row("", 0.0, volume(), (0..size).map(|j| (k * size + j, 1.0)));
+            builder.add_row("", 0.0, volume(), (0..size).map(|j| (j * size + k, 1.0)));
+        }
+        if has_integer {
+            builder.add_binary("", 0.0);
+        }
+        let found = solve(&builder.build().unwrap(), Method::Auto);
+        assert_eq!(found.status, Status::Optimal, "{:?}", found.reason);
+        found.objective.unwrap()
+    };
+    for (unit, has_integer) in [(1e-9, false), (1e-9, true), (1e-11, false)] {
+        let (found, truth) = (best(1.0, unit, has_integer), best(0.0, unit, false));
+        assert!((found / truth - 1.0).abs() < 1e-4, "{found} for {truth}");
+    }
+}
+
+#[test]
+fn an_item_that_cannot_fit_may_have_any_profit() {
+    let text = "max\n3.141592653589 a + 2.718281828459 b + 1.41421356237 c + 900000.5 d\nst\n\
+                3 a + 4 b + 2 c + 100 d <= 7\nbin\na b c d\nend";
+    expect("lp", text, Some(5.859_874_482_048));
 }
 
 #[test]
