@@ -89,7 +89,7 @@ impl Grid {
     }
 
     /// The step, if doubles of this size can tell the points of the grid apart.
-    fn step_near(&self, value: f64) -> Option<f64> {
+    pub fn step_near(&self, value: f64) -> Option<f64> {
         let size = value.abs() + self.offset.abs();
         // Whole points are doubles themselves, so no rounding takes a limit past one.
         let is_whole = |step: f64| step.fract() == 0.0 && self.offset.fract() == 0.0;

@@ -16,6 +16,8 @@ const TETHER: f64 = 0.3;
 const STEERING: f64 = 0.05;
 /// Ticks between two looks at the clock.
 const CLOCK_WORK: u64 = 1 << 20;
+/// The ticks that the descent still gets once it is told to stop.
+const LAST_WORK: u64 = 16 * CLOCK_WORK;
 
 /// Temperatures are in units of cost.
 #[derive(Clone, Copy, Debug)]
@@ -30,6 +32,10 @@ struct Annealer<'a> {
     model: &'a Model,
     moves: Moves<'a>,
     random: &'a mut Rng,
+    control: &'a Control,
+    /// In ticks: the next look at the clock, and the one that said to stop.
+    next_look: u64,
+    stopped_at: Option<u64>,
     price: f64,
     tether: f64,
     found: Vec<u32>,
@@ -50,6 +56,9 @@ pub(super) fn anneal(
         model,
         moves: Moves::new(model, start),
         random,
+        control,
+        next_look: 0,
+        stopped_at: None,
         price: 0.0,
         tether: 0.0,
         found: Vec::new(),
@@ -59,22 +68,29 @@ pub(super) fn anneal(
     annealer.keep_if_best();
     let mut temperature = cooling.hot * annealer.moves.scale;
     let decay = (cooling.cold / cooling.hot).powf(1.0 / cooling.sweeps as f64);
-    let mut next_look = 0;
     for _ in 0..cooling.sweeps {
-        if annealer.moves.work >= next_look {
-            next_look = annealer.moves.work + CLOCK_WORK;
-            if control.should_stop() {
-                break;
-            }
+        if !annealer.has_time(0) {
+            break;
         }
         annealer.sweep(temperature);
         temperature *= decay;
     }
-    annealer.descend(temperature, control);
+    annealer.descend(temperature);
     (annealer.best, annealer.moves.work)
 }
 
 impl Annealer<'_> {
+    /// False once `grace` ticks have passed since it was told to stop.
+    #[inline]
+    fn has_time(&mut self, grace: u64) -> bool {
+        let work = self.moves.work;
+        if work >= self.next_look && self.stopped_at.is_none() {
+            self.next_look = work + CLOCK_WORK;
+            self.stopped_at = self.control.should_stop().then_some(work);
+        }
+        self.stopped_at.is_none_or(|stop| work < stop + grace)
+    }
+
     fn excess(&self) -> f64 {
         f64::from(self.moves.facilities) - f64::from(self.model.facility_limit)
     }
@@ -91,6 +107,9 @@ impl Annealer<'_> {
     fn sweep(&mut self, temperature: f64) {
         self.tether = TETHER * temperature;
         for vehicle in 0..self.moves.position.len() {
+            if !self.has_time(0) {
+                break;
+            }
             let loss = -temperature * f64::from((1.0 - self.random.f32()).ln());
             self.list_options(vehicle, loss);
             // Staying is one of the options.
@@ -123,7 +142,7 @@ impl Annealer<'_> {
     }
 
     /// Closes facilities until the limit holds, then takes every move that saves.
-    fn descend(&mut self, temperature: f64, control: &Control) {
+    fn descend(&mut self, temperature: f64) {
         const RISE: f64 = 1.3;
         self.tether = temperature.max(1.0);
         while self.excess() > 0.0 && self.price < i32::MAX.into() {
@@ -132,7 +151,7 @@ impl Annealer<'_> {
         }
         // Now a facility is free within the limit, and past all saving beyond it.
         (self.price, self.tether) = (0.0, 1e12);
-        while self.excess() <= 0.0 && self.improve_each(|_| true) && !control.should_stop() {}
+        while self.excess() <= 0.0 && self.improve_each(|_| true) {}
         self.keep_if_best();
     }
 
@@ -140,7 +159,7 @@ impl Annealer<'_> {
     fn improve_each(&mut self, goes_on: impl Fn(&Self) -> bool) -> bool {
         let mut any = false;
         for vehicle in 0..self.moves.position.len() {
-            if !goes_on(self) {
+            if !goes_on(self) || !self.has_time(LAST_WORK) {
                 break;
             }
             self.list_options(vehicle, 0.0);

@@ -10,6 +10,10 @@ use super::model::{Model, Toll, ZoneMerger};
 const ABSENT: u32 = u32::MAX;
 /// A pass over a model that merges its zones costs this many plain passes.
 const MERGE_PASSES: u64 = 6;
+/// The search for dominated sites, which is quadratic in a zone's sites, ends after this many
+/// comparisons and as many passes.
+const DOMINANCE_WORK: u64 = 1 << 24;
+const DOMINANCE_PASSES: u64 = 16;
 
 /// The least and the most vehicles at each site.
 #[derive(Clone, Debug)]
@@ -189,42 +193,49 @@ impl Part {
 /// Closes each site whose vehicles can always move to sites that reach all its zones;
 /// `None` when there is none. Once those sites are full, the zones must need no more.
 fn without_dominated(model: &Model) -> Option<Ranges> {
-    let (mut ranges, mut any, mut betters) = (Ranges::of(model), false, Vec::new());
+    let (mut ranges, mut any, mut work) = (Ranges::of(model), false, 0);
     for site in 0..model.site_count() {
-        let zones = &model.zones[site];
-        let rarest = zones
-            .iter()
-            .min_by_key(|&&it| model.sites[it as usize].len());
-        let Some(&rarest) = rarest else { continue };
-        betters.clear();
-        betters.extend(model.sites[rarest as usize].iter().filter(|&&other| {
-            let other = other as usize;
-            other != site
-                && ranges.upper[other] > 0
-                && model.zones[other].len() >= zones.len()
-                && model.toll(other).of(1) <= model.toll(site).vehicle
-                && (model.is_facility[site] || !model.is_facility[other])
-        }));
-        betters.retain(|other: &u32| {
-            let reaches = |&zone: &u32| model.sites[zone as usize].binary_search(other).is_ok();
-            // Zones that are listed together are alike, so a sample fails sooner.
-            zones.iter().step_by(16).all(reaches) && zones.iter().all(reaches)
-        });
-        if betters.is_empty() {
-            continue;
+        if work > DOMINANCE_WORK + DOMINANCE_PASSES * model.size() {
+            break;
         }
-        // Closing this facility pays for opening one other.
-        let (mut at_posts, mut at_one_facility) = (0, 0);
-        for other in betters.iter().map(|&other| other as usize) {
-            match model.is_facility[other] {
-                true => at_one_facility = at_one_facility.max(model.capacity[other] as usize),
-                false => at_posts += model.capacity[other] as usize,
-            }
-        }
-        let room = at_posts + at_one_facility;
-        if (zones.iter()).all(|&zone| model.steps[zone as usize].len() <= room) {
+        if is_dominated(model, site, &ranges, &mut work) {
             (ranges.upper[site], any) = (0, true);
         }
     }
     any.then_some(ranges)
+}
+
+fn is_dominated(model: &Model, site: usize, ranges: &Ranges, work: &mut u64) -> bool {
+    let zones = &model.zones[site];
+    let reach = zones.iter().map(|&zone| &model.sites[zone as usize]);
+    let Some(rarest) = reach.min_by_key(|sites| sites.len()) else {
+        return false;
+    };
+    *work += rarest.len() as u64;
+    let is_better = |&other: &usize| {
+        let mut reaches = |&zone: &u32| {
+            *work += 1;
+            let sites = &model.sites[zone as usize];
+            sites.binary_search(&(other as u32)).is_ok()
+        };
+        other != site
+            && ranges.upper[other] > 0
+            && model.zones[other].len() >= zones.len()
+            && model.toll(other).of(1) <= model.toll(site).vehicle
+            && (model.is_facility[site] || !model.is_facility[other])
+            // Zones that are listed together are alike, so a sample fails sooner.
+            && zones.iter().step_by(16).all(&mut reaches)
+            && zones.iter().all(reaches)
+    };
+    let mut betters = rarest.iter().map(|&it| it as usize).filter(is_better);
+    // Closing this facility pays for opening one other.
+    let (mut at_posts, mut at_one_facility) = (0, 0);
+    betters.any(|other| {
+        match model.is_facility[other] {
+            true => at_one_facility = at_one_facility.max(model.capacity[other] as usize),
+            false => at_posts += model.capacity[other] as usize,
+        }
+        let room = at_posts + at_one_facility;
+        (zones.iter()).all(|&zone| model.steps[zone as usize].len() <= room)
+    })
 }

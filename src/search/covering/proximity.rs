@@ -12,6 +12,10 @@ use super::model::{Lists, Model};
 
 /// The zones of a site that stand for all of them.
 const SAMPLE: usize = 32;
+/// Sites are met this often in all, and in as many passes. Where zones have more sites than
+/// that allows, each site meets those that are listed around it.
+const MEETINGS: u64 = 1 << 26;
+const MEETING_PASSES: u64 = 8;
 const NEIGHBOURS: usize = 24;
 /// The distance between sites that share nothing.
 const FAR: f64 = 1024.0;
@@ -21,16 +25,28 @@ pub(super) struct Proximity {
     neighbours: Lists<(u32, u32)>,
 }
 
+/// At most `window` of these sorted sites, with `site` among them.
+fn around(sites: &[u32], site: usize, window: usize) -> &[u32] {
+    if sites.len() <= window {
+        return sites;
+    }
+    let place = sites.partition_point(|&it| (it as usize) < site);
+    &sites[place.saturating_sub(window / 2).min(sites.len() - window)..][..window]
+}
+
 impl Proximity {
     pub fn of(model: &Model) -> Self {
         let count = model.site_count();
         let (mut shared, mut met) = (vec![0_u32; count], Vec::new());
         let mut lists = vec![Vec::new(); count];
+        let meetings = MEETINGS + MEETING_PASSES * model.size();
+        let window = (meetings as usize / (SAMPLE * count.max(1))).max(NEIGHBOURS);
         for site in 0..count {
             let zones = &model.zones[site];
             let sample = zones.iter().step_by(zones.len().div_ceil(SAMPLE).max(1));
             let weight = zones.len() as f64 / sample.len() as f64;
-            for &other in sample.flat_map(|&zone| &model.sites[zone as usize]) {
+            for &other in sample.flat_map(|&zone| around(&model.sites[zone as usize], site, window))
+            {
                 if shared[other as usize] == 0 {
                     met.push((0, other));
                 }

@@ -12,13 +12,15 @@ use parking_lot::Mutex;
 use super::block::{Block, Standing};
 use super::model::Model;
 use super::recognise::Structure;
-use super::turns::Turns;
+use super::turns::{Job, Turns};
 use crate::model::{CancelToken, Control, tolerance};
 use crate::search::{Ledger, Plan, Verdict};
 
 /// Offering a plan checks the whole problem, so this many ticks for each of its entries
 /// pass between two offers.
 const OFFER_PACE: u64 = 40;
+/// Choosing and publishing read every block, so a thread takes one more for every so many.
+const BLOCKS_PER_CHOICE: usize = 64;
 /// Rounding may not eat the last of the allowed gap.
 const USABLE_ALLOWANCE: f64 = 0.98;
 /// Whoever allows no more than this gap wants the best plan, and it is often close at hand.
@@ -119,42 +121,45 @@ impl Run<'_> {
             && !self.standings().all(|it| it.is_closed())
     }
 
-    /// The open blocks with their urgency.
-    fn open_blocks(&self) -> impl Iterator<Item = (&Turns, f64)> {
-        self.blocks
-            .iter()
-            .filter_map(|it| Some((it, it.urgency()?)))
+    /// Books turns at the most urgent open blocks: a batch for each of up to `threads`.
+    fn book(&self, threads: usize) -> Vec<Vec<(&Turns, Job)>> {
+        let _choosing = self.choosing.lock();
+        let open = (self.blocks.iter()).filter_map(|it| Some((it, it.urgency()?)));
+        let mut open: Vec<_> = open.collect();
+        open.sort_by(|a, b| b.1.total_cmp(&a.1));
+        let batches = open.chunks(1 + self.blocks.len() / BLOCKS_PER_CHOICE);
+        (batches.take(threads))
+            .map(|batch| batch.iter().map(|it| (it.0, it.0.book())).collect())
+            .collect()
+    }
+
+    fn take(&self, batch: &[(&Turns, Job)], random: &mut Rng) {
+        for &(block, job) in batch.iter().take_while(|_| !self.control.should_stop()) {
+            let work = block.take(job, random, self.plan, self.control);
+            self.work.fetch_add(work, Relaxed);
+        }
     }
 
     fn work(&self, random: &mut Rng, limit: u64) {
-        while self.goes_on(limit) {
-            let choosing = self.choosing.lock();
-            let Some((block, _)) = self.open_blocks().max_by(|a, b| a.1.total_cmp(&b.1)) else {
-                return;
-            };
-            let job = block.book();
-            drop(choosing);
-            let work = block.take(job, random, self.plan, self.control);
-            self.work.fetch_add(work, Relaxed);
+        while self.goes_on(limit)
+            && let Some(batch) = self.book(1).first()
+        {
+            self.take(batch, random);
             self.publish(false);
         }
     }
 
     /// Blocks share nothing between two calls of `publish`, so timing cannot change a result.
     fn work_in_step(&self, random: &mut Rng) {
-        while self.goes_on(self.plan.work_limit) {
-            let mut open: Vec<_> = self.open_blocks().collect();
-            open.sort_by(|a, b| b.1.total_cmp(&a.1));
-            let turn = |block: &Turns, random: &mut Rng| {
-                let work = block.take(block.book(), random, self.plan, self.control);
-                self.work.fetch_add(work, Relaxed);
-            };
+        while self.goes_on(self.plan.work_limit)
+            && let Some((first, others)) = self.book(self.plan.threads).split_first()
+        {
             std::thread::scope(|scope| {
-                for &(block, _) in open.iter().take(self.plan.threads).skip(1) {
+                for batch in others {
                     let mut random = random.fork();
-                    scope.spawn(move || turn(block, &mut random));
+                    scope.spawn(move || self.take(batch, &mut random));
                 }
-                turn(open[0].0, random);
+                self.take(first, random);
             });
             self.publish(false);
         }
@@ -165,10 +170,7 @@ impl Run<'_> {
         let Some(mut offered) = self.offered.try_lock() else {
             return;
         };
-        let (mut value, mut bound) = (self.structure.offset, self.structure.offset);
-        for standing in self.standings() {
-            (value, bound) = (value + standing.value, bound + standing.bound);
-        }
+        let (value, bound, rounding) = self.totals();
         let work = self.work.load(Relaxed);
         let pause = OFFER_PACE * self.ledger.problem().rows.entry_count() as u64;
         if value < offered.value && (at_once || work >= offered.at_work + pause) {
@@ -186,22 +188,41 @@ impl Run<'_> {
         }
         let is_polished = self.ledger.gap() <= POLISHED_GAP;
         if self.ledger.is_settled() {
-            let polish = u64::from(is_polished) * work.min(LONGEST_POLISH);
+            let may_improve = self.ledger.bound() < self.ledger.value();
+            let polish = u64::from(is_polished && may_improve) * work.min(LONGEST_POLISH);
             self.last_work.fetch_min(work + polish, Relaxed);
         }
         let gap = self.ledger.gap() * if is_polished { POLISHED_SHARE } else { 1.0 };
-        let allowance = self.allowance(gap, bound, value) / self.blocks.len() as f64;
+        let allowance = self.allowance(gap, bound, value, rounding);
         for mut standing in self.standings() {
             standing.allowance = standing.allowance.max(allowance);
         }
     }
 
-    /// What is within `gap` or too small to count, wherever in this range the best value ends up.
-    fn allowance(&self, gap: f64, bound: f64, value: f64) -> f64 {
-        let grid = self.ledger.grid();
+    /// The value of the blocks' plans together, a bound, and the rounding taken off that.
+    fn totals(&self) -> (f64, f64, f64) {
+        let ends: Vec<_> = self.standings().map(|it| (it.value, it.bound)).collect();
+        let cost: f64 = ends.iter().map(|it| it.0).sum();
+        let (value, rounding) = (self.structure.offset + cost, self.structure.rounding(cost));
+        let step = self.ledger.grid().step_near(value);
+        let gain = |&(own_value, own_bound): &(f64, f64)| {
+            // Each block on its own gains whole steps.
+            let gain = own_value - own_bound;
+            let steps = |step: f64| ((gain + rounding) / step + tolerance::WIDEST_ROUNDING).floor();
+            step.map_or(gain, |step| gain.min(steps(step) * step))
+        };
+        let gains: f64 = ends.iter().map(gain).sum();
+        (value, value - gains - rounding, rounding)
+    }
+
+    /// What each block may leave open: its share of `gap`, or what is too small to count,
+    /// wherever in this range the best value ends up.
+    fn allowance(&self, gap: f64, bound: f64, value: f64, rounding: f64) -> f64 {
+        let (grid, blocks) = (self.ledger.grid(), self.blocks.len() as f64);
         let by_gap = gap.min(1.0) * bound.max(value.min(0.0)).abs();
         // The least improvement that counts changes this slowly with the value.
         let by_grid = value - grid.below(value) - tolerance::IMPROVEMENT * (value - bound);
-        USABLE_ALLOWANCE * by_gap.max(by_grid)
+        let sharers = grid.step_near(value).map_or(blocks, |_| 1.0);
+        USABLE_ALLOWANCE * ((by_gap - rounding) / blocks).max((by_grid - rounding) / sharers)
     }
 }

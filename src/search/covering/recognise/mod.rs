@@ -67,6 +67,9 @@ pub(super) struct Structure<'a> {
     problem: &'a Problem,
     /// The cost outside all models.
     pub offset: f64,
+    /// The sizes of the terms in `offset`. Rewards count as earned there, and cancel against
+    /// the cost of those that are missed.
+    gross: f64,
     /// The point with no vehicle placed, no facility open and no slack used.
     origin: Vec<f64>,
     fleets: Vec<Fleet>,
@@ -137,9 +140,11 @@ pub(super) fn recognise<'a>(
     }
     let models = (fleets.iter().zip(mergers)).map(|(fleet, zones)| zones.finish(fleet.model()));
     let models = models.collect();
+    let terms = problem.cost.iter().zip(&origin).map(|(c, x)| c * x);
     let structure = Structure {
+        gross: terms.clone().map(f64::abs).sum::<f64>() + unreached,
         problem,
-        offset: problem.objective(&origin) + unreached,
+        offset: problem.offset + (terms.sum::<f64>() + unreached),
         origin,
         fleets,
         shortfalls,
@@ -148,6 +153,12 @@ pub(super) fn recognise<'a>(
 }
 
 impl Structure<'_> {
+    /// The most that rounding can have added to `offset` and models that cost this much.
+    pub fn rounding(&self, cost: f64) -> f64 {
+        let additions = self.problem.column_count() as f64;
+        f64::EPSILON * (0.5 * additions * (self.gross + cost) + self.problem.offset.abs())
+    }
+
     /// The problem's point for one plan of each model.
     pub fn point(&self, plans: &[Vec<u32>]) -> Vec<f64> {
         let mut values = self.origin.clone();

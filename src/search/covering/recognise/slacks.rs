@@ -7,6 +7,7 @@
 use super::super::model::Lists;
 use super::{Columns, same_size, whole};
 use crate::model::Problem;
+use crate::model::tolerance::EQUAL;
 
 /// A zone's steps are listed one by one, so it may want at most this many vehicles for
 /// each entry of its row.
@@ -97,6 +98,12 @@ impl Shortfalls {
         let site = free().find(|it| columns.direction[it.0] != 0);
         let unit = site.or_else(|| problem.rows.entries(row).max_by_key(likeness));
         let scale = sign / unit?.1.abs();
+        // Beside a big M, a sliver of a vehicle is a real amount in the row's own units.
+        let vehicles = |count: f64| {
+            whole(count).filter(|near| {
+                (count - near).abs() <= EQUAL * scale.abs() + f64::EPSILON * near.abs()
+            })
+        };
         let first = self.slacks.items.len();
         for (column, a) in free() {
             let rate = a * scale;
@@ -112,7 +119,7 @@ impl Shortfalls {
                 let units = (columns.width(column) * rate.abs()).min(u32::MAX.into());
                 self.slacks.items.push(Slack {
                     column: column as u32,
-                    units: whole(units)? as u32,
+                    units: vehicles(units)? as u32,
                     change: match problem.integer[column] {
                         true => rate.signum(),
                         false => 1.0 / rate,
@@ -120,7 +127,7 @@ impl Shortfalls {
                 });
             }
         }
-        let wanted = whole(scale * (side - problem.rows.dot(row, origin)))?;
+        let wanted = vehicles(scale * (side - problem.rows.dot(row, origin)))?;
         if wanted > STEPS_PER_ENTRY * problem.rows.range(row).len() as f64 {
             return None;
         }

@@ -173,6 +173,26 @@ fn disguised_periods_are_recognised_and_solved() {
     assert!(declined <= 3, "{declined}");
 }
 
+/// With whole costs each block is closed to a step, and so many are taken in batches.
+#[test]
+fn many_periods_are_solved_exactly() {
+    for seed in 0..6 {
+        let random = &mut Rng::with_seed(seed);
+        let (mut draft, mut best) = (Draft::default(), 0.0);
+        for _ in 0..150 {
+            let mut model = random_model(random, 12, 40);
+            model.fleet = 3;
+            for step in &mut model.steps.items {
+                *step = step.ceil();
+            }
+            draft.add(&model, &Ranges::of(&model), true);
+            best += least_cost(&model, &Ranges::of(&model));
+        }
+        let found = solved(&draft.plain(), 1 + seed as usize % 2, 0.0);
+        assert_eq!(found, Some((best, best)), "seed {seed}");
+    }
+}
+
 #[test]
 fn whatever_is_recognised_after_a_random_change_is_solved_rightly() {
     let (mut accepted, mut declined) = (0, 0);
