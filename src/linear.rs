@@ -75,34 +75,34 @@ fn reconsider(
     mut solution: Solution,
     control: &Control,
 ) -> Solution {
-    let mut is_blunt = false;
+    let (mut is_blunt, mut is_in_doubt) = (false, false);
     if let (Some(values), Some(duals)) = (&solution.values, &solution.duals)
         && !control.timed(Phase::Verify, || {
             verify::is_sharp(program, values, &duals.rows)
         })
     {
-        is_blunt = true;
         let mut simplex = simplex_at(problem, &duals.basis);
         let limits = Limits {
             iterations: simplex.magnify_costs(),
             ..Limits::NONE
         };
         let finer = solve_and_check(program, &mut simplex, limits, control);
-        let is_cut_short = simplex.iterations() >= limits.iterations || control.should_stop();
-        if is_cut_short && finer.as_ref().is_none_or(|it| it.status == Status::Unknown) {
-            let reason = "some prices are too close to zero for a proof";
-            solution.reason = (!control.should_stop()).then(|| reason.into());
-            (solution.status, solution.bound, solution.duals) = (Status::Feasible, None, None);
-            return solution;
-        }
+        let finer = finer.filter(|it| it.status != Status::Unknown);
+        (is_blunt, is_in_doubt) = (true, finer.is_none());
         solution = better(program, solution, finer, control);
     }
     let work = match solution.status {
+        Status::Optimal if is_in_doubt => exact::DECIDING_WORK,
         Status::Optimal if is_blunt || exact::is_badly_scaled(problem) => exact::CONFIRMING_WORK,
         Status::Unknown if solution.reason.is_some() => exact::DECIDING_WORK,
         _ => return solution,
     };
     let exact = Tableau::new(problem, work).and_then(|it| solve_exactly(program, it, control));
+    if is_in_doubt && exact.is_none() {
+        let reason = "some prices are too close to zero for a proof";
+        solution.reason = (!control.should_stop()).then(|| reason.into());
+        (solution.status, solution.bound, solution.duals) = (Status::Feasible, None, None);
+    }
     better(program, solution, exact, control)
 }
 

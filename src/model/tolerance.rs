@@ -32,6 +32,15 @@ pub(crate) const SHARP: f64 = 1e-10;
 /// error, whatever its size: some hundreds of units in the last place.
 pub(crate) const PRICE_ROUNDING: f64 = 1e-13;
 
+/// [`SHARP`], or less where these terms of the objective and its constant cancel: a thin
+/// margin on large volumes needs finer prices, as far as rounding allows.
+pub(crate) fn sharp_share(costs: &[f64], values: &[f64], constant: f64) -> f64 {
+    let terms = costs.iter().zip(values).map(|(cost, x)| cost * x);
+    let (net, gross) = (terms.clone().sum::<f64>(), terms.map(f64::abs).sum::<f64>());
+    let margin = net.abs().min((net + constant).abs());
+    SHARP.min(IMPROVEMENT * margin / gross).max(PRICE_ROUNDING)
+}
+
 /// Entries of a solve below this are rounding noise, and are dropped to keep
 /// vectors sparse.
 pub(crate) const DROP: f64 = 1e-14;

@@ -1,7 +1,6 @@
 //! The elementary changes to a workspace. Each keeps the activities right and
 //! queues the rows and columns that it may have made reducible; none records an undo.
 
-use super::activity::is_whole;
 use super::undo::Tightened;
 use super::workspace::{Column, Row, Workspace};
 use super::{Outcome, Verdict};
@@ -32,14 +31,26 @@ impl Row {
     /// Moves a constant term of the sum over to the sides.
     #[inline]
     pub fn move_to_sides(&mut self, term: f64) {
-        for number in [term, self.lower, self.upper] {
-            if number.is_finite() && !is_whole(number) {
-                self.inexact = self.inexact.max(number.abs());
-            }
+        self.move_range_to_sides((term, term));
+    }
+
+    /// The same for a term that may lie anywhere in a range.
+    #[inline]
+    pub fn move_range_to_sides(&mut self, (least, greatest): (f64, f64)) {
+        self.lower = self.errors[0].subtract(self.lower, greatest);
+        self.upper = self.errors[1].subtract(self.upper, least);
+        for end in [least, greatest].into_iter().filter(|end| end.is_finite()) {
+            self.scale = self.scale.max(end.abs());
         }
-        self.lower -= term;
-        self.upper -= term;
-        self.scale = self.scale.max(term.abs());
+    }
+
+    /// Takes a multiple of an equation's side from the sides, with the rounding that it carries.
+    pub fn subtract_side_of(&mut self, equation: &Row, multiple: f64) {
+        self.move_to_sides(multiple * equation.lower);
+        self.scale = self.scale.max(multiple.abs() * equation.scale);
+        for error in &mut self.errors {
+            error.most += equation.errors[0].times(multiple).most;
+        }
     }
 }
 
@@ -71,7 +82,12 @@ impl Workspace<'_> {
     }
 
     pub fn set_sides(&mut self, row: usize, lower: f64, upper: f64) {
-        (self.rows[row].lower, self.rows[row].upper) = (lower, upper);
+        let state = &mut self.rows[row];
+        if lower == upper {
+            // With one error, the sides stay equal. It is that of the side which has not moved.
+            state.errors = [state.errors[usize::from(lower != state.lower)]; 2];
+        }
+        (state.lower, state.upper) = (lower, upper);
         self.row_queue.push(row);
         self.queue_columns_of(row);
     }

@@ -23,6 +23,7 @@ mod parallel_rows;
 mod redundant_row;
 mod rule;
 mod schedule;
+mod side_error;
 mod singleton_row;
 mod slack_column;
 mod split;

@@ -34,10 +34,12 @@ pub(super) fn run(workspace: &mut Workspace) -> Outcome {
 }
 
 fn merge(workspace: &mut Workspace, kept: usize, gone: usize, ratio: f64) -> Outcome {
-    let other = workspace.rows[gone];
+    // An exact side must win over one that may later give way past it.
+    let mut other = workspace.rows[gone];
+    other.give_way(workspace.goal);
     let state = &mut workspace.rows[kept];
+    state.give_way(workspace.goal);
     state.scale = state.scale.max(ratio.abs() * other.scale);
-    state.inexact = state.inexact.max(ratio.abs() * other.inexact);
     let (lower, upper) = scaled(ratio, other.lower, other.upper);
     let violation = lower.max(state.lower) - upper.min(state.upper);
     if violation > state.margin() {
@@ -49,6 +51,11 @@ fn merge(workspace: &mut Workspace, kept: usize, gone: usize, ratio: f64) -> Out
         lower: lower > state.lower,
         upper: upper < state.upper,
     };
+    for (side, is_taken) in [tightened.lower, tightened.upper].into_iter().enumerate() {
+        if is_taken {
+            state.errors[side] = other.errors[side ^ usize::from(ratio < 0.0)].times(ratio);
+        }
+    }
     if tightened.lower || tightened.upper {
         workspace.set_sides(kept, lower, upper);
         workspace.trail.push_for_duals(Step::MergedRows(MergedRows {

@@ -80,10 +80,10 @@ pub(super) fn apply(workspace: &mut Workspace, column: usize) {
         })));
     workspace.move_cost_onto_row(row, column, coefficient);
     workspace.remove_column(column, 0.0);
-    workspace.set_sides(row, sides.0 - greatest, sides.1 - least);
-    for end in [least, greatest].into_iter().filter(|end| end.is_finite()) {
-        workspace.rows[row].scale = workspace.rows[row].scale.max(end.abs());
-    }
+    let state = &mut workspace.rows[row];
+    state.move_range_to_sides((least, greatest));
+    let (lower, upper) = (state.lower, state.upper);
+    workspace.set_sides(row, lower, upper);
     workspace.count(Rule::SlackColumn);
 }
 

@@ -2,12 +2,15 @@
 
 use super::Goal;
 use super::activity::{Activity, EXACT, Sum, is_whole, scaled};
+use super::side_error::SideError;
 use crate::model::tolerance::{EQUAL, FEASIBILITY, INTEGRALITY, NOISE, PRIMAL, WIDEST_ROUNDING};
 
 /// Rounding never takes a limit past the nearest whole number.
 const MOST_NOISE: f64 = 0.5;
 /// The error that a continuous column's bound may have if it comes from a row.
 const BOUND_ERROR: f64 = 1e-8;
+/// Whoever uses a side allows for an error of this share of it.
+const OWN_ROUNDING: f64 = 16.0 * f64::EPSILON;
 
 #[derive(Clone, Copy, Debug)]
 pub(super) struct Row {
@@ -18,8 +21,8 @@ pub(super) struct Row {
     pub reach: f64,
     /// The largest number that has gone into the sides; rounding errors scale with it.
     pub scale: f64,
-    /// The same among fractions, which were rounded when they were read.
-    pub inexact: f64,
+    /// Those of the lower side and the upper.
+    pub errors: [SideError; 2],
     /// The largest coefficient, but at most 1, so that tolerances do not swallow a
     /// row of tiny numbers.
     pub unit: f64,
@@ -68,7 +71,7 @@ impl Row {
             activity,
             reach,
             scale,
-            inexact: 0.0,
+            errors: [lower, upper].map(SideError::of),
             unit: if largest > 0.0 { largest.min(1.0) } else { 1.0 },
             leverage,
             whole,
@@ -181,16 +184,23 @@ impl Row {
         EQUAL * self.unit + self.noise()
     }
 
-    /// The sides, for a use that will not know of their rounding. Where large fractions have
-    /// moved into them and left them small, they give way, so as to keep every solution.
-    pub fn safe_sides(&self, goal: Goal) -> (f64, f64) {
-        let rounding = 2.0 * f64::EPSILON * self.inexact;
-        let is_small = |side: f64| side.is_infinite() || 8.0 * side.abs() < self.inexact;
-        let is_hidden = !self.whole && is_small(self.lower) && is_small(self.upper);
-        match goal == Goal::Integer && rounding > PRIMAL && is_hidden {
-            true => (self.lower - rounding, self.upper + rounding),
-            false => (self.lower, self.upper),
+    /// Where large fractions have moved into a side and left it small, it gives way by their
+    /// rounding, so as to keep every solution.
+    pub fn give_way(&mut self, goal: Goal) {
+        let (noise, sides) = (self.noise(), [&mut self.lower, &mut self.upper]);
+        for ((side, error), outward) in sides.into_iter().zip(&mut self.errors).zip([-1.0, 1.0]) {
+            let rounding = error.most.min(noise);
+            if goal == Goal::Integer && rounding > PRIMAL.max(OWN_ROUNDING * side.abs()) {
+                *side += outward * rounding;
+                *error = SideError::default();
+            }
         }
+    }
+
+    /// The sides, for a use that will not know of their rounding.
+    pub fn safe_sides(mut self, goal: Goal) -> (f64, f64) {
+        self.give_way(goal);
+        (self.lower, self.upper)
     }
 
     /// A violation up to this is accepted as none.

@@ -200,8 +200,7 @@ pub(super) fn eliminate(workspace: &mut Workspace, row: usize, column: usize, pi
     workspace.move_cost_onto_row(row, column, pivot);
     workspace.remove_row(row);
     workspace.remove_column(column, 0.0);
-    let inherited_scale = workspace.rows[row].scale;
-    let inherited_inexact = workspace.rows[row].inexact;
+    let equation = workspace.rows[row];
     for down in 0..workspace.trail.terms(rest_of_column).len() {
         let (target, value) = workspace.trail.terms(rest_of_column)[down];
         let multiple = value / pivot;
@@ -209,10 +208,7 @@ pub(super) fn eliminate(workspace: &mut Workspace, row: usize, column: usize, pi
             let (other, value) = workspace.trail.terms(rest_of_row)[across];
             workspace.add_to_coefficient(target, other, -multiple * value);
         }
-        let target = &mut workspace.rows[target];
-        target.move_to_sides(multiple * side);
-        target.scale = target.scale.max(multiple.abs() * inherited_scale);
-        target.inexact = target.inexact.max(multiple.abs() * inherited_inexact);
+        workspace.rows[target].subtract_side_of(&equation, multiple);
     }
 }
 

@@ -22,7 +22,8 @@ pub(super) fn settle(ledger: &Ledger, point: &[f64], control: &Control) -> bool 
     for j in (0..point.len()).filter(|&j| problem.integer[j]) {
         values[j] = point[j];
     }
-    ledger.offer(&values) != Verdict::Rejected || problem.objective(&values) > ledger.cutoff()
+    let is_taken = ledger.offer(&values) != Verdict::Rejected;
+    solution.status == Status::Optimal && (is_taken || problem.objective(&values) > ledger.cutoff())
 }
 
 /// `side` less the sum of these products, in twice the precision: they may be so large that

@@ -98,13 +98,23 @@ impl Relaxation {
     /// Whether the verdict's bound rests on the dual tolerance: a slope within that adds up
     /// along a long edge.
     fn may_hide_a_slope(&self, verdict: Finding, domain: &Domain, cutoff: f64) -> bool {
+        let (rows, bluntness) = (&self.rows, self.proof.bluntness);
+        let is_blunt = || {
+            bluntness > 0.0
+                && bluntness
+                    > tolerance::sharp_share(&rows.cost, self.simplex.values(), rows.offset)
+        };
         match verdict {
             Finding::Vertex { bound } => {
-                let size = bound.abs().min((bound - self.rows.offset).abs());
-                let trusted = bound - tolerance::IMPROVEMENT * size.max(1.0);
-                self.proof.is_blunt || !self.is_all_integer && self.proof.least(domain) < trusted
+                let value = self.simplex.objective();
+                let size = value.abs().min((value - rows.offset).abs());
+                let proven = match self.is_all_integer {
+                    true => bound,
+                    false => self.proof.least(domain),
+                };
+                is_blunt() || proven < value - tolerance::IMPROVEMENT * size.max(1.0)
             }
-            Finding::Refuted { limit } => limit == cutoff && self.proof.is_blunt,
+            Finding::Refuted { limit } => limit == cutoff && is_blunt(),
             _ => false,
         }
     }

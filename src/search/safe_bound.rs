@@ -9,6 +9,8 @@
 //! the simplex's tolerance, against a missing bound, or within rounding against a far one: it
 //! is taken as zero.
 
+use std::cell::LazyCell;
+
 use super::domain::{Bound, Domain};
 use crate::model::{Problem, tolerance, two_sum};
 
@@ -25,8 +27,9 @@ const MOST_STEPS: f64 = 1e6;
 pub(super) struct Proof {
     pub constant: f64,
     pub coefficients: Vec<f64>,
-    /// Whether a coefficient that is more than rounding was taken as zero.
-    pub is_blunt: bool,
+    /// The largest coefficient that is more than rounding and was taken as zero, as a share
+    /// of its terms or of the least cost, whichever is larger.
+    pub bluntness: f64,
     /// For each coefficient, the sum of the sizes of the results that went into it.
     sizes: Vec<f64>,
 }
@@ -96,7 +99,9 @@ impl Proof {
                 self.sizes[j] += (y * a).abs() + coefficient.abs();
             }
         }
-        let mut steepest_ignored = 0.0;
+        let costs = rows.cost.iter().filter(|&&cost| cost != 0.0);
+        let least_cost = LazyCell::new(|| costs.fold(f64::INFINITY, |least, c| c.abs().min(least)));
+        self.bluntness = 0.0;
         for (j, (coefficient, &size)) in self.coefficients.iter_mut().zip(&self.sizes).enumerate() {
             let (lower, upper) = domain.root_range(j);
             let error = f64::EPSILON * size;
@@ -123,8 +128,9 @@ impl Proof {
             let is_rounding = coefficient.abs() <= tolerance::PRICE_ROUNDING * size;
             let is_unlimited = own_end.is_infinite() || own_end.abs() > far && is_rounding;
             if (is_unlimited || coefficient.abs() <= error) && coefficient.abs() <= noise {
-                if coefficient.abs() > tolerance::SHARP * size {
-                    steepest_ignored = coefficient.abs().max(steepest_ignored);
+                if !is_rounding {
+                    let share = coefficient.abs() / size.max(*least_cost);
+                    self.bluntness = self.bluntness.max(share);
                 }
                 constant.add(*coefficient * domain.clamp(j, 0.0));
                 *coefficient = 0.0;
@@ -135,9 +141,6 @@ impl Proof {
             }
         }
         self.constant = constant.value();
-        let shows_beside =
-            |cost: &f64| *cost != 0.0 && steepest_ignored > tolerance::SHARP * cost.abs();
-        self.is_blunt = steepest_ignored > 0.0 && rows.cost.iter().any(shows_beside);
         work as u64
     }
 

@@ -4,7 +4,7 @@
 //! dual, must push its variable or row against the bound that it stands on.
 
 use crate::model::Program;
-use crate::model::tolerance::{FEASIBILITY, IMPROVEMENT, PRICE_ROUNDING, SHARP};
+use crate::model::tolerance::{FEASIBILITY, PRICE_ROUNDING, sharp_share};
 
 /// Whether `duals`, one a row and in the program's own sense, are complementary to `values`.
 pub(crate) fn proves_optimal(program: &Program, values: &[f64], duals: &[f64]) -> bool {
@@ -19,12 +19,7 @@ pub(crate) fn is_sharp(program: &Program, values: &[f64], duals: &[f64]) -> bool
     let least = costs.fold(f64::INFINITY, |least, cost| cost.abs().min(least));
     let largest =
         |row: usize| (program.rows.entries(row)).fold(0.0, |most, it| it.1.abs().max(most));
-    // A thin margin on large volumes needs finer prices, as far as rounding allows.
-    let terms = program.cost.iter().zip(values).map(|(cost, x)| cost * x);
-    let (net, gross) = (terms.clone().sum::<f64>(), terms.map(f64::abs).sum::<f64>());
-    let share = SHARP
-        .min(IMPROVEMENT * net.abs() / gross)
-        .max(PRICE_ROUNDING);
+    let share = sharp_share(&program.cost, values, program.offset);
     is_complementary(program, values, duals, (share * least, share), largest)
 }
 

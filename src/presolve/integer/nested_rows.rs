@@ -88,7 +88,9 @@ fn simplify(
     sign: f64,
     inner_values: &[f64],
 ) -> bool {
-    let (part, whole) = (workspace.rows[inner], workspace.rows[outer]);
+    let (mut part, whole) = (workspace.rows[inner], workspace.rows[outer]);
+    // The outer row may be held to less than the rounding of the inner one's sides.
+    part.give_way(workspace.goal);
     if whole.whole && !part.whole || whole.scale + part.scale >= EXACT {
         return false;
     }
@@ -99,7 +101,7 @@ fn simplify(
                 workspace.set_coefficient(outer, position, 0.0);
             }
         }
-        workspace.rows[outer].move_to_sides(sides.0);
+        workspace.rows[outer].subtract_side_of(&part, sign);
         return true;
     }
     let mut implied = whole;

@@ -4,6 +4,7 @@ mod differential;
 mod hard_cases;
 mod judge;
 mod kinds;
+mod large_sums;
 mod model;
 mod oracle;
 mod strained;
