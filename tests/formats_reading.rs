@@ -265,9 +265,12 @@ fn mps_warns_where_the_dialect_matters() {
 }
 
 #[test]
-fn lp_warns_of_algebra_in_a_name_and_of_a_replaced_bound() {
+fn lp_warns_of_what_may_be_meant_otherwise() {
     for (row, bounds, place, cause) in [
         ("2(x + y)", "", ":4: ", "one variable's name"),
+        ("2(x+y)", "", ":4: ", "one variable's name"),
+        ("Bounds:\n x", "", ":4: ", "a row's name"),
+        ("0 <= x\n - y", "", ":5: ", "second side"),
         ("x/2 + y", "", ":4: ", "one variable's name"),
         ("x\u{2212}y", "", ":4: ", "one variable's name"),
         (
@@ -279,6 +282,17 @@ fn lp_warns_of_algebra_in_a_name_and_of_a_replaced_bound() {
     ] {
         let text = format!("max\n x\nst\n {row} <= 1\nbounds\n{bounds}end");
         assert_warns_once("lp", &text, place, cause);
+    }
+}
+
+#[test]
+fn lp_headers_may_have_colons_and_a_level_of_laziness() {
+    let plain = summary("lp", "min\n x\nst\n x + y <= 4\nbounds\n -5 <= x <= 5\nend");
+    for text in [
+        "Minimize:\n x\nSubject To:\n x + y <= 4\nBounds:\n -5 <= x <= 5\nEnd",
+        "min\n x\nst\nLazy Constraints 2\n x + y <= 4\nbounds\n -5 <= x <= 5\nend",
+    ] {
+        assert_eq!(summary("lp", text), plain);
     }
 }
 
@@ -429,6 +443,7 @@ fn opb_negations_move_to_the_side() {
     );
     assert_refused("opb", "+1 x1 >= 1;\n+1 x1 x2 >= 1;", 2, "non-linear");
     assert_refused("opb", "+1*x1*x2 >= 1;", 1, "non-linear");
+    assert_refused("opb", "+1 x1 * x2 >= 1;\n+1 x1 >= 1;", 1, "non-linear");
     assert_refused("opb", "soft: 5;\n[2] +1 x1 >= 1;", 1, "soft");
     assert_refused("opb", "+1.5 x1 >= 1;", 1, "whole number");
 }

@@ -21,6 +21,8 @@ pub(super) struct Reader<'a, 'f> {
     column_index: FxHashMap<&'a str, usize>,
     /// The first word of each header after the objective's.
     headers: Vec<&'a str>,
+    /// Whether one of them ended in a colon, so that the others may too.
+    has_colons: bool,
     pub declared: Vec<Declared<'a>>,
     /// Empty for a row without a name.
     pub row_names: Vec<&'a str>,
@@ -36,6 +38,7 @@ pub(in crate::formats) fn read(text: &str, findings: &mut Findings) -> Parsed<Pr
         oversized: Oversized::default(),
         column_index: FxHashMap::default(),
         headers: Vec::new(),
+        has_colons: false,
         declared: Vec::new(),
         row_names: Vec::new(),
         terms: Vec::new(),
@@ -74,6 +77,7 @@ impl<'a> Reader<'a, '_> {
                     _ => self.expected("`+`, `-` or a section such as `Subject To`"),
                 });
             };
+            self.has_colons |= self.lexer.rest_of_line().trim_ascii_end().ends_with(':');
             let header = std::mem::replace(&mut self.lexer, body).token();
             self.headers.push(header);
             while section != Section::End && !self.at_header() && self.lexer.kind != Kind::End {
@@ -114,7 +118,7 @@ impl<'a> Reader<'a, '_> {
         match next.kind {
             Kind::End => section == Section::End,
             Kind::Colon if !next.on_new_line => {
-                section == Section::Rows && alone && self.headers.is_empty()
+                alone && (self.has_colons || section == Section::Rows && self.headers.is_empty())
             }
             Kind::Compare(_) if !next.on_new_line => false,
             _ if may_be_variable => alone && self.lexer.gap().ends_with('\n'),
@@ -220,11 +224,12 @@ impl<'a> Reader<'a, '_> {
     }
 }
 
-/// As do `(x` and `y)` in `2(x + y)`, `x/2`, and `x−y` with a typeset minus.
+/// As do `(x` and `y)` in `2(x + y)`, `(x+y)`, `x/2`, and `x−y` with a typeset minus.
 fn looks_like_algebra(name: &str) -> bool {
     let count = |bracket: u8| name.bytes().filter(|&byte| byte == bracket).count();
     let is_divisor = |(_, divisor): (&str, &str)| number::parse(divisor).is_some();
     count(b'(') != count(b')')
+        || name.starts_with('(') && name.contains(['+', '-', '*', '^'])
         || name.split_once('/').is_some_and(is_divisor)
         || !name.is_ascii() && name.contains(TYPESET_MINUS)
 }
@@ -241,6 +246,11 @@ fn spelled_header(lexer: Lexer<'_>) -> Option<(Section, Lexer<'_>)> {
     )?;
     if two_words {
         body.advance();
+        // Gurobi's level of laziness.
+        let is_level = body.kind == Kind::Number && !body.on_new_line && body.next().is_past_line();
+        if is_level && lexer.token().eq_ignore_ascii_case("lazy") {
+            body.advance();
+        }
     } else if body.kind == Kind::Minus
         && body.gap().is_empty()
         && matches!(section, Section::Unsupported(_))

@@ -1,6 +1,7 @@
 //! The objective and the constraints of an LP file.
 
 use super::SAME_ROW;
+use super::keywords;
 use super::lexer::{Comparison, Kind};
 use super::read::Reader;
 use crate::formats::fault::{Fault, Parsed};
@@ -36,8 +37,12 @@ impl<'a> Reader<'a, '_> {
 
     /// Reads `[name:] [constant <=] expression [<= constant]`, with at least one side.
     pub(super) fn row(&mut self, keep: bool) -> Parsed<()> {
-        let gap = self.lexer.gap();
+        let (gap, start) = (self.lexer.gap(), self.lexer);
         let name = self.lexer.label().unwrap_or_default();
+        if self.lexer.on_new_line && keywords::section(name, "").is_some() {
+            let cause = "with its colon, this is read as a row's name and not as a section";
+            self.findings.warn(Some(name), cause);
+        }
         let row = self.row_names.len();
         let left = self.left_side();
         let constant = self.expression(|column| keep.then_some(Place::Entry(row, column)))?;
@@ -50,6 +55,13 @@ impl<'a> Reader<'a, '_> {
                         self.lexer.token(),
                         "the two comparisons of a range must point the same way",
                     ));
+                }
+                let first_line = || start.rest_of_line().as_bytes().as_ptr_range();
+                let token = self.lexer.token();
+                if left.is_some() && name.is_empty() && !first_line().contains(&token.as_ptr()) {
+                    let cause = "this is read as the second side of the range above; \
+                                 to keep two rows apart, give them names";
+                    self.findings.warn(Some(token), cause);
                 }
                 self.lexer.advance();
                 Some((

@@ -215,7 +215,7 @@ impl<'a> Reader<'a> {
         let name = self.scanner.take_while(|byte| {
             byte > b' ' && !matches!(byte, b';' | b'<' | b'=' | b'>' | b'+' | b'-' | b'*' | b'~')
         });
-        if self.scanner.rest().starts_with('*') {
+        if (self.scanner.rest().trim_start_matches([' ', '\t'])).starts_with('*') {
             return Err(Fault::unsupported(
                 name,
                 "non-linear terms (products of variables)",
