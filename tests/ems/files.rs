@@ -421,6 +421,16 @@ fn odd_periods_are_named() {
     let table = |period| format!("id,lat,lon,period,rate\na,45,9.5,day,1\na,45,9.5,{period},0\n");
     sandbox.write("demand.csv", table("All"));
     sandbox.refuses(PLAN, "demand.csv:3: the period `all`");
+    for (period, row) in [("day", 2), ("night", 3)] {
+        sandbox.write(
+            "demand.csv",
+            table("night") + &format!("a,45,9.5,{period},1\n"),
+        );
+        sandbox.refuses(
+            PLAN,
+            &format!("demand.csv:4: the zone `a` is already on row {row}"),
+        );
+    }
     sandbox.write("demand.csv", table("night"));
     let text = sandbox
         .text(&format!("{PLAN} --vehicles 2"))

@@ -73,7 +73,11 @@ pub(super) fn read(
 
     let (mut zones, mut periods) = (Places::default(), Periods::default());
     let mut known = FxHashMap::default();
-    let mut seen = FxHashMap::default();
+    if period_column.is_none() {
+        known.reserve(rows.len());
+    }
+    // The period of each zone's first row is kept apart, as most zones have no other.
+    let (mut first_periods, mut later_rows) = (Vec::new(), FxHashMap::default());
     for row in rows {
         let id = table.filled(row, columns.id)?;
         let (zone, first) = match known.entry(id) {
@@ -91,7 +95,15 @@ pub(super) fn read(
                          give each zone a row for each period";
             return Err(table.fault(row, cause));
         }
-        if let Some(earlier) = seen.insert((zone, period as u32), row) {
+        let earlier = if row == first {
+            first_periods.push(period);
+            None
+        } else if first_periods[zone as usize] == period {
+            Some(first)
+        } else {
+            later_rows.insert((zone, period as u32), row)
+        };
+        if let Some(earlier) = earlier {
             let within = period_column.map_or(String::new(), |_| format!(" for period `{name}`"));
             let line = table.line(earlier);
             let cause = format!("the zone `{id}` is already on row {line}{within}");
