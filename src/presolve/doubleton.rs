@@ -47,9 +47,14 @@ pub(super) fn apply(workspace: &mut Workspace, row: usize) -> Outcome<bool> {
     let mut state = workspace.rows[row];
     state.unit = state.unit.min(gone.1.abs());
     let (least, greatest) = workspace.columns[gone.0].range(gone.1);
-    let sides = state.safe_sides(workspace.goal);
-    let left = (sides.0 - greatest, sides.1 - least);
-    let (lower, upper) = state.bounds_for(&workspace.columns[kept.0], kept.1, left);
+    // Each end goes alone, or the rounding of a far one would loosen the other.
+    let [one, other] = [(least, f64::INFINITY), (f64::NEG_INFINITY, greatest)].map(|end| {
+        let mut state = state;
+        state.move_range_to_sides(end);
+        let left = state.safe_sides(workspace.goal, kept.1);
+        state.bounds_for(&workspace.columns[kept.0], kept.1, left)
+    });
+    let (lower, upper) = (one.0.max(other.0), one.1.min(other.1));
     let tightened = edits::narrow(workspace, kept.0, lower, upper)?;
     workspace
         .trail

@@ -5,6 +5,7 @@ use super::activity::{EXACT, is_whole};
 use super::effort::{Effort, Queue};
 use super::integer::probing;
 use super::matrix::Matrix;
+use super::side_error::SideError;
 use super::state::rounded_inward;
 use super::undo::Trail;
 use super::workspace::{Column, Row, Rule, Stage, Workspace};
@@ -54,30 +55,30 @@ impl<'a> Workspace<'a> {
         let mut rows = Vec::with_capacity(row_count);
         for i in 0..row_count {
             clock.insist(1 + problem.rows.range(i).len())?;
-            let (mut constant, mut largest) = (0.0, 0.0f64);
-            matrix.push_row(problem.rows.entries(i).filter(|&(j, value)| {
-                if !columns[j].alive {
-                    constant += value * columns[j].lower;
-                    largest = largest.max((value * columns[j].lower).abs());
-                }
-                columns[j].alive
-            }));
             let (lower, upper) = (problem.row_lower[i], problem.row_upper[i]);
             // Integer terms earn no tolerance, however large the sides.
             if goal == Goal::Integer && lower - upper > 2.0 * FEASIBILITY {
                 return Err(Verdict::Infeasible);
             }
-            let (lower, upper) = uncrossed(lower, upper)?;
-            let mut row = Row::new(
-                lower - constant,
-                upper - constant,
-                matrix.rows.terms(i),
-                &columns,
-            );
+            let (mut lower, mut upper) = uncrossed(lower, upper)?;
+            let (mut errors, mut largest) = ([lower, upper].map(SideError::of), 0.0f64);
+            matrix.push_row(problem.rows.entries(i).filter(|&(j, value)| {
+                if !columns[j].alive && columns[j].lower != 0.0 {
+                    let term = value * columns[j].lower;
+                    lower = errors[0].subtract(lower, term);
+                    upper = errors[1].subtract(upper, term);
+                    largest = largest.max(term.abs());
+                }
+                columns[j].alive
+            }));
+            let mut row = Row::new(lower, upper, matrix.rows.terms(i), &columns);
             // Only whole numbers came into the sides of a row that must hold exactly.
             let is_exact = |(j, value): (usize, f64)| columns[j].integer && is_whole(value);
             if row.whole && largest > 0.0 && !problem.rows.entries(i).all(is_exact) {
-                (row.lower, row.upper, row.whole) = (lower - constant, upper - constant, false);
+                (row.lower, row.upper, row.whole) = (lower, upper, false);
+            }
+            if !row.whole {
+                row.errors = errors;
             }
             if row.lower > row.upper {
                 return Err(Verdict::Infeasible);

@@ -36,9 +36,9 @@ pub(super) fn run(workspace: &mut Workspace) -> Outcome {
 fn merge(workspace: &mut Workspace, kept: usize, gone: usize, ratio: f64) -> Outcome {
     // An exact side must win over one that may later give way past it.
     let mut other = workspace.rows[gone];
-    other.give_way(workspace.goal);
+    other.give_way(workspace.goal, other.unit);
     let state = &mut workspace.rows[kept];
-    state.give_way(workspace.goal);
+    state.give_way(workspace.goal, state.unit);
     state.scale = state.scale.max(ratio.abs() * other.scale);
     let (lower, upper) = scaled(ratio, other.lower, other.upper);
     let violation = lower.max(state.lower) - upper.min(state.upper);

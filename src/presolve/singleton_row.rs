@@ -18,7 +18,7 @@ pub(super) struct SingletonRow {
 pub(super) fn apply(workspace: &mut Workspace, row: usize) -> Outcome {
     let (column, coefficient) = workspace.matrix.rows.term(row, 0);
     let state = &workspace.rows[row];
-    let sides = state.safe_sides(workspace.goal);
+    let sides = state.safe_sides(workspace.goal, coefficient);
     let (lower, upper) = state.bounds_for(&workspace.columns[column], coefficient, sides);
     if lower >= INFINITE || upper <= -INFINITE {
         return Ok(());

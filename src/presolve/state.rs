@@ -157,7 +157,11 @@ impl Row {
     /// The rounding error that the sides may carry.
     #[inline]
     pub fn noise(&self) -> f64 {
-        if self.whole { 0.0 } else { NOISE * self.scale }
+        let [lower, upper] = self.errors.map(|error| error.most);
+        match self.whole {
+            true => 0.0,
+            false => (NOISE * self.scale).max(lower).max(upper),
+        }
     }
 
     /// The rounding in the end of the activity that can violate a side. Large terms may
@@ -185,21 +189,22 @@ impl Row {
     }
 
     /// Where large fractions have moved into a side and left it small, it gives way by their
-    /// rounding, so as to keep every solution.
-    pub fn give_way(&mut self, goal: Goal) {
-        let (noise, sides) = (self.noise(), [&mut self.lower, &mut self.upper]);
-        for ((side, error), outward) in sides.into_iter().zip(&mut self.errors).zip([-1.0, 1.0]) {
-            let rounding = error.most.min(noise);
-            if goal == Goal::Integer && rounding > PRIMAL.max(OWN_ROUNDING * side.abs()) {
-                *side += outward * rounding;
-                *error = SideError::default();
+    /// rounding, so as to keep every solution. The row's largest coefficient is `largest`.
+    pub fn give_way(&mut self, goal: Goal, largest: f64) {
+        if goal != Goal::Integer || self.whole {
+            return;
+        }
+        let sides = [(&mut self.lower, -1.0), (&mut self.upper, 1.0)];
+        for ((side, outward), error) in sides.into_iter().zip(&mut self.errors) {
+            if error.most > (PRIMAL * largest.abs().min(1.0)).max(OWN_ROUNDING * side.abs()) {
+                *side += outward * std::mem::take(error).most;
             }
         }
     }
 
     /// The sides, for a use that will not know of their rounding.
-    pub fn safe_sides(mut self, goal: Goal) -> (f64, f64) {
-        self.give_way(goal);
+    pub fn safe_sides(mut self, goal: Goal, largest: f64) -> (f64, f64) {
+        self.give_way(goal, largest);
         (self.lower, self.upper)
     }
 

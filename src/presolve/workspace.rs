@@ -136,7 +136,7 @@ impl<'a> Workspace<'a> {
         for (i, row) in self.rows.iter().enumerate().filter(|(_, row)| row.alive) {
             renumbered_rows[i] = kept_rows.len() as u32;
             kept_rows.push(i as u32);
-            let (lower, upper) = row.safe_sides(self.goal);
+            let (lower, upper) = row.safe_sides(self.goal, self.matrix.rows.largest(i));
             problem.row_lower.push(lower);
             problem.row_upper.push(upper);
         }

@@ -90,7 +90,7 @@ fn simplify(
 ) -> bool {
     let (mut part, whole) = (workspace.rows[inner], workspace.rows[outer]);
     // The outer row may be held to less than the rounding of the inner one's sides.
-    part.give_way(workspace.goal);
+    part.give_way(workspace.goal, part.unit);
     if whole.whole && !part.whole || whole.scale + part.scale >= EXACT {
         return false;
     }

@@ -23,6 +23,8 @@ const OFFER_PACE: u64 = 40;
 const BLOCKS_PER_CHOICE: usize = 64;
 /// Rounding may not eat the last of the allowed gap.
 const USABLE_ALLOWANCE: f64 = 0.98;
+/// Plans this close, as a share of their cost, are closer than a block's bounds can tell.
+const TIE: f64 = 1e-10;
 /// Whoever allows no more than this gap wants the best plan, and it is often close at hand.
 /// The search then aims at a share of the gap, and once the gap itself is closed, goes on for
 /// as long again, up to these ticks.
@@ -127,7 +129,8 @@ impl Run<'_> {
         let open = (self.blocks.iter()).filter_map(|it| Some((it, it.urgency()?)));
         let mut open: Vec<_> = open.collect();
         open.sort_by(|a, b| b.1.total_cmp(&a.1));
-        let batches = open.chunks(1 + self.blocks.len() / BLOCKS_PER_CHOICE);
+        let size = (self.blocks.len() / BLOCKS_PER_CHOICE).min(open.len() / self.plan.threads);
+        let batches = open.chunks(1 + size);
         (batches.take(threads))
             .map(|batch| batch.iter().map(|it| (it.0, it.0.book())).collect())
             .collect()
@@ -221,8 +224,12 @@ impl Run<'_> {
         let (grid, blocks) = (self.ledger.grid(), self.blocks.len() as f64);
         let by_gap = gap.min(1.0) * bound.max(value.min(0.0)).abs();
         // The least improvement that counts changes this slowly with the value.
-        let by_grid = value - grid.below(value) - tolerance::IMPROVEMENT * (value - bound);
+        let least_gain = value - grid.below(value);
+        let by_grid = least_gain - tolerance::IMPROVEMENT * (value - bound);
         let sharers = grid.step_near(value).map_or(blocks, |_| 1.0);
-        USABLE_ALLOWANCE * ((by_gap - rounding) / blocks).max((by_grid - rounding) / sharers)
+        let usable = ((by_gap - rounding) / blocks).max((by_grid - rounding) / sharers);
+        // If no proof can come of it, ties must still be dropped, for the general search to go on.
+        let ties = f64::from(2.0 * rounding > least_gain) * TIE * (value - self.structure.offset);
+        (USABLE_ALLOWANCE * usable).max(ties / blocks)
     }
 }

@@ -239,15 +239,40 @@ fn a_side_keeps_its_rounding_through_every_reduction() {
     };
     let fixed = |i| format!("|p{i} = 1600000000.16");
     let ranged = |i| format!("|990000000.16 <= p{i} <= 990001000.16");
+    let small = |i| format!("|p{i} = 999999.13");
+    let netted = |i| format!("|p{i} = {}", ["1100000000.13", "-1100000000.12"][i % 2]);
+    let limited = |row: &str, spare: &str, bounds: &str| {
+        let rows = format!("{row}|x + 2 y + 3 w - z <= {spare}|z + x - y >= 8");
+        format!("max|3 x + 7 y + 11 w - 0.1 z|st|{rows}|{rest}|{bounds}")
+    };
     let cases = [
+        (payments(2000, "<= 1999998285", small), 88.0),
+        (payments(1000, "<= 30", netted), 88.0),
         (payments(60, "<= 96000000034.60", fixed), 88.0),
         (payments(96, "= 95040000040.36", ranged), 88.0),
         (
-            format!(
-                "max|3 x + 7 y + 11 w - 0.1 z|st|0 <= p + q + z <= 96000000025.01|\
-                 x + 2 y + 3 w - z <= 0|z + x - y >= 8|{paid}|{rest}|z free"
+            limited(
+                &format!("0 <= p + q + z <= 96000000025.01|{paid}"),
+                "0",
+                "z free",
             ),
             85.5,
+        ),
+        (
+            limited(
+                "p + q + 0.0001 z <= 96000000.0525",
+                "0",
+                "p = 56000000.02|q = 40000000.03",
+            ),
+            85.5,
+        ),
+        (
+            limited(
+                "p + z = 960000000025.19",
+                "-0.13",
+                "960000000000.06 <= p <= 960000001000",
+            ),
+            85.487,
         ),
         (
             format!(
@@ -268,6 +293,7 @@ fn a_side_keeps_its_rounding_through_every_reduction() {
     for (text, optimum) in cases {
         expect_when_larger(&text, "x y w", optimum);
     }
+    expect_when_larger("max|k|st|k + y = 4.99|bounds|y <= 1e12", "k", 4.0);
     let unrounded = "max|y|st|96000000000 p + z <= 96000000000.5|p = 1|y - 1000000 z <= 0";
     expect_when_larger(unrounded, "p", 500_000.0);
 }
@@ -301,10 +327,27 @@ fn a_reward_out_of_reach_hides_no_small_one() {
 fn a_big_m_in_a_zone_hides_no_side() {
     let names = |letter: &str| joined(60, |k| format!(" + {letter}{k}"));
     let (sites, zones) = (names("e"), names("u"));
+    for row in ["y - 1e9 x <= 0.5", "1e-9 y - x <= 5e-10"] {
+        let text = format!(
+            "max|y{zones}|st|{row}{}|{sites} <= 10|bounds|x = 0|y <= 1e9|general|x|bin|{}|end",
+            joined(60, |k| format!("|u{k} - e{k} <= 0")),
+            format!("{sites}{zones}").replace('+', "")
+        );
+        expect("lp", &text.replace('|', "\n"), Some(10.5));
+    }
+}
+
+#[test]
+fn ties_beside_a_reward_out_of_reach_are_not_all_tried() {
+    let (sites, zones) = (
+        joined(200, |k| format!(" + e{k}")),
+        joined(200, |k| format!(" + u{k}")),
+    );
     let text = format!(
-        "max|y{zones}|st|y - 1e9 x <= 0.5{}|{sites} <= 10|bounds|x = 0|y <= 1e9|general|x|bin|{}|end",
-        joined(60, |k| format!("|u{k} - e{k} <= 0")),
+        "max|1e13 y{}|st|y - x <= 0{}|{sites} <= 100|bounds|x = 0|general|x|bin|y{}|end",
+        zones.replace('+', "+ 0.03"),
+        joined(200, |k| format!("|u{k} - e{k} <= 0")),
         format!("{sites}{zones}").replace('+', "")
     );
-    expect("lp", &text.replace('|', "\n"), Some(10.5));
+    expect("lp", &text.replace('|', "\n"), Some(3.0));
 }

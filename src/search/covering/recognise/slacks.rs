@@ -98,10 +98,12 @@ impl Shortfalls {
         let site = free().find(|it| columns.direction[it.0] != 0);
         let unit = site.or_else(|| problem.rows.entries(row).max_by_key(likeness));
         let scale = sign / unit?.1.abs();
-        // Beside a big M, a sliver of a vehicle is a real amount in the row's own units.
+        // Beside a big M, a sliver of a vehicle is a real amount of the row, or of a slack.
+        let finest = || scale.abs() * free().fold(1.0, |least, it| it.1.abs().min(least));
         let vehicles = |count: f64| {
             whole(count).filter(|near| {
-                (count - near).abs() <= EQUAL * scale.abs() + f64::EPSILON * near.abs()
+                let sliver = (count - near).abs() - f64::EPSILON * near.abs();
+                sliver <= 0.0 || sliver <= EQUAL * finest()
             })
         };
         let first = self.slacks.items.len();
