@@ -66,7 +66,7 @@ fn exclusions(literals: &[Bound], implications: &Implications, work: &mut u64) -
     let mut neighbours = vec![Vec::new(); literals.len()];
     for (place, &literal) in literals.iter().enumerate() {
         *work += 2 * implications.of(literal).len() as u64;
-        for bound in implications.of(literal) {
+        for bound in implications.literals_of(literal) {
             if let Some(&other) = places.get(&(bound.side() ^ 1)) {
                 neighbours[place].push(other);
                 neighbours[other].push(place);
@@ -89,7 +89,7 @@ fn extend(
     limit: u64,
 ) {
     let is_usable = |j: usize| problem.integer[j] && is_free_binary(j, domain);
-    let implied = implications.of(members[0]).iter();
+    let implied = implications.literals_of(members[0]);
     let mut candidates: Vec<Bound> = (implied.filter(|bound| is_usable(bound.column())))
         .map(|bound| bound.negated())
         .collect();
@@ -99,10 +99,42 @@ fn extend(
             members.push(candidates.swap_remove(0));
             implications.learn(members[next], domain);
         }
-        let implied = implications.of(members[next]);
-        domain.work += 4 * implied.len() as u64;
-        let excluded: FxHashSet<usize> = implied.iter().map(|bound| bound.side() ^ 1).collect();
+        domain.work += 4 * implications.of(members[next]).len() as u64;
+        let implied = implications.literals_of(members[next]);
+        let excluded: FxHashSet<usize> = implied.map(|bound| bound.side() ^ 1).collect();
         candidates.retain(|candidate| excluded.contains(&candidate.side()));
         next += 1;
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_bound_implied_on_a_wider_range_excludes_no_literal() {
+        let mut problem = Problem::default();
+        problem.push_column(0.0, 0.0, 1.0, true);
+        problem.push_column(0.0, 0.0, 3.0, true);
+        problem.push_row(f64::NEG_INFINITY, 3.0, [(0, 1.0), (1, 1.0)]);
+        problem.index_columns();
+        let (mut domain, mut implications) = (Domain::new(&problem), Implications::default());
+        domain.propagate().unwrap();
+        implications.probe(&[0], &mut domain, 1_000_000);
+        domain.impose(Bound::at_most(1, 1.0)).unwrap();
+        domain.propagate().unwrap();
+        let (graph, mut cuts) = ((&mut implications, &problem), Vec::new());
+        separate(
+            graph,
+            &[0, 1],
+            &[0.6, 0.6],
+            &mut domain,
+            1_000_000,
+            &mut cuts,
+        );
+        assert!(
+            cuts.iter().all(|cut| cut.violation(&[1.0, 1.0]) <= 0.0),
+            "{cuts:?}"
+        );
     }
 }

@@ -76,6 +76,13 @@ impl Implications {
         self.implied.get(&literal.side()).map_or(&[], Vec::as_slice)
     }
 
+    /// Those implied bounds that fix a binary. An integer that has since become binary may
+    /// have others, from when its range was wider.
+    pub fn literals_of(&self, cause: Bound) -> impl Iterator<Item = Bound> {
+        let implied = self.of(cause).iter().copied();
+        implied.filter(|bound| bound.value == f64::from(!bound.is_upper))
+    }
+
     /// Each literal with each bound that it implies.
     pub fn all(&self) -> impl Iterator<Item = (Bound, Bound)> {
         self.implied.iter().flat_map(|(&side, implied)| {
