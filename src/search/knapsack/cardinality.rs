@@ -4,6 +4,7 @@
 //! solution takes at most `k` or at least `k + 1`, and each case is bounded by
 //! putting a price on a unit. Any price gives a valid bound; bisection finds the best.
 
+use super::effort::{Effort, Halt};
 use super::item::{Item, Knapsack, LARGEST_TOTAL, product};
 
 /// The relaxation under one price.
@@ -13,10 +14,10 @@ struct Relaxed {
     units: i64,
 }
 
-/// A bound on every solution, and the work it took. Some item must be left at `split`.
-pub(super) fn bound(knapsack: &Knapsack) -> (i64, u64) {
+/// A bound on every solution. Some item must be left at `split`.
+pub(super) fn bound(knapsack: &Knapsack, effort: &mut Effort) -> Result<i64, Halt> {
     let Knapsack { items, split, .. } = knapsack;
-    let (mut scratch, mut work) = (Vec::new(), 0);
+    let mut scratch = Vec::new();
     let mut relax = |profit: &dyn Fn(&Item) -> i64| {
         let priced = items.iter().map(|item| Item {
             profit: profit(item),
@@ -24,11 +25,11 @@ pub(super) fn bound(knapsack: &Knapsack) -> (i64, u64) {
         });
         scratch.clear();
         scratch.extend(priced.filter(|item| item.profit > 0));
-        work += 4 * items.len() as u64;
-        fill(&mut scratch, knapsack.capacity)
+        effort.spend(4 * items.len() as u64)?;
+        Ok(fill(&mut scratch, knapsack.capacity))
     };
-    let fewer = relax(&|item| item.profit).units;
-    let most = relax(&|item| item.copies).units;
+    let fewer = relax(&|item| item.profit)?.units;
+    let most = relax(&|item| item.copies)?.units;
     let units: i64 = items.iter().map(|item| item.copies).sum();
     let dearest = (items.iter().map(|item| item.profit / item.copies + 1)).max();
     let dearest = dearest.unwrap_or(0).min(LARGEST_TOTAL / units);
@@ -36,22 +37,22 @@ pub(super) fn bound(knapsack: &Knapsack) -> (i64, u64) {
         let mut least = i128::from(i64::MAX);
         while low <= high {
             let price = low + (high - low) / 2;
-            let relaxed = relax(&|item| item.profit - price * item.copies);
+            let relaxed = relax(&|item| item.profit - price * item.copies)?;
             least = least.min(relaxed.profit + product(price, count));
             match relaxed.units >= count {
                 true => low = price + 1,
                 false => high = price - 1,
             }
         }
-        least.max(0) as i64
+        Ok(least.max(0) as i64)
     };
-    let mut bound = best_price(fewer, 0, dearest);
+    let mut bound = best_price(fewer, 0, dearest)?;
     if fewer < most {
         // A reward for units may have to outweigh what a whole item's weight could earn.
         let reward = (dearest.saturating_mul(*split as i64 + 1)).min(LARGEST_TOTAL / units);
-        bound = bound.max(best_price(fewer + 1, -reward, 0));
+        bound = bound.max(best_price(fewer + 1, -reward, 0)?);
     }
-    (bound, work)
+    Ok(bound)
 }
 
 /// Solves the relaxation by selection, in linear time.

@@ -34,11 +34,10 @@ pub(super) fn solve(
     if is_over(best) {
         return Ok(());
     }
-    let (bound, work) = cardinality::bound(knapsack);
-    best.limit(bound);
-    effort.spend(work)?;
+    let before = effort.spent();
+    best.limit(cardinality::bound(knapsack, effort)?);
     let (mut core, mut width) = (Some(core), Some(FIRST_WIDTH));
-    let mut turn = SECOND_TURN.max(work);
+    let mut turn = SECOND_TURN.max(effort.spent() - before);
     while core.is_some() || width.is_some() {
         if let Some(running) = &mut core
             && !fits(running.grow(best, turn, effort))?

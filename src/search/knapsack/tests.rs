@@ -86,7 +86,7 @@ fn each_program_and_bound_agrees_with_the_table() {
             width *= 3;
         }
 
-        let (bound, _) = cardinality::bound(&knapsack);
+        let bound = cardinality::bound(&knapsack, &mut effort).unwrap();
         assert!(bound >= optimum);
         tighter += usize::from(bound < knapsack.linear_bound());
     }

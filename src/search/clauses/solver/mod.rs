@@ -36,6 +36,8 @@ const CLAUSE_REDUCE_INTERVAL: u64 = 500;
 const ROW_REDUCE_INTERVAL: u64 = 100;
 /// A reduction comes early once the arena has grown by this many words.
 const ARENA_GROWTH: usize = 1 << 25;
+/// Ticks between two looks at the clock within a conflict.
+const CLOCK_WORK: u64 = 1 << 22;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(super) enum Learning {
@@ -77,6 +79,8 @@ pub(super) struct Solver<'a> {
     exchange_cursor: usize,
     /// In ticks of a few nanoseconds.
     work: u64,
+    control: Control,
+    next_look: u64,
 }
 
 impl<'a> Solver<'a> {
@@ -122,6 +126,8 @@ impl<'a> Solver<'a> {
             outbox: Batch::new(),
             exchange_cursor: 0,
             work: 0,
+            control: control.clone(),
+            next_look: CLOCK_WORK,
         };
         for (step, clause) in formula.clauses.iter().enumerate() {
             if control.should_stop_at(step) {
@@ -164,7 +170,7 @@ impl<'a> Solver<'a> {
             } else if self.trail.literals.len() == self.formula.variables {
                 let values = self.trail.values.iter().step_by(2);
                 return Some(Answer::Satisfied(values.map(|&v| v == TRUE).collect()));
-            } else if self.work >= until {
+            } else if self.work >= until || self.is_overdue() {
                 return None;
             } else if self.pace.wants_restart(self.work) || self.arena.words() > self.arena_limit {
                 self.restart();
@@ -173,6 +179,15 @@ impl<'a> Solver<'a> {
             }
         }
         Some(Answer::Refuted)
+    }
+
+    /// Whether to give up learning from a conflict, which on long rows can take seconds.
+    #[inline]
+    fn is_overdue(&mut self) -> bool {
+        if self.work >= self.next_look && !self.control.should_stop() {
+            self.next_look = self.work + CLOCK_WORK;
+        }
+        self.work >= self.next_look
     }
 
     fn decide(&mut self) {

@@ -162,6 +162,10 @@ impl Solver<'_> {
         sum.add(1);
         let mut end = self.trail.literals.len();
         loop {
+            if self.is_overdue() {
+                self.backtrack(0);
+                return Some(0);
+            }
             sum.tidy(&self.trail, end);
             self.work += 3 * sum.variables.len() as u64;
             let mut latest_first = self.trail.literals[self.trail.end_of(0)..end].iter().rev();

@@ -58,6 +58,12 @@ impl Resolver {
         self.marked.push(variable as u32);
     }
 
+    fn unmark_all(&mut self) {
+        for variable in self.marked.drain(..) {
+            self.marks[variable as usize] = Mark::None;
+        }
+    }
+
     /// Takes in a false literal. Returns 1 if it is new and on the last level.
     #[inline]
     fn meet(&mut self, literal: Literal, trail: &Trail) -> usize {
@@ -104,6 +110,11 @@ impl Solver<'_> {
             if pending == 0 {
                 break literal;
             }
+            if self.is_overdue() {
+                self.resolver.unmark_all();
+                self.backtrack(0);
+                return 0;
+            }
             pending += match self.clausal_reason(literal) {
                 Reason::Pair(other) => self.resolver.meet(other, &self.trail),
                 Reason::Clause(id) => self.meet_clause(id),
@@ -119,9 +130,7 @@ impl Solver<'_> {
         self.resolver.glue(&clause[1..], &self.trail);
         clause.retain(|&literal| literal == !implication_point || !self.is_implied(!literal, 0));
         self.work += 4 * self.resolver.marked.len() as u64;
-        for variable in self.resolver.marked.drain(..) {
-            self.resolver.marks[variable as usize] = Mark::None;
-        }
+        self.resolver.unmark_all();
         let glue = self.resolver.glue(&clause[1..], &self.trail);
         let highest = (1..clause.len()).max_by_key(|&place| self.trail.level_of(clause[place]));
         self.backtrack(highest.map_or(0, |place| self.trail.level_of(clause[place])));
@@ -175,7 +184,7 @@ impl Solver<'_> {
             return true;
         }
         let is_outside = self.resolver.level_stamps[level as usize] != self.resolver.stamp;
-        if mark == Mark::NotImplied || is_outside || depth > DEEPEST {
+        if mark == Mark::NotImplied || is_outside || depth > DEEPEST || self.is_overdue() {
             return false;
         }
         let is_implied = match self.clausal_reason(literal) {

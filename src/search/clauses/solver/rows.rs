@@ -12,6 +12,8 @@ pub(super) struct StoredRow {
     pub row: Row,
     /// The slack with nothing assigned.
     spare: i64,
+    /// A length of the root's trail, and the weight that it makes false.
+    lost_at_root: (usize, i64),
     pub label: Label,
 }
 
@@ -31,7 +33,7 @@ struct Occurrence {
 pub(super) struct Rows {
     pub stored: Vec<StoredRow>,
     gauges: Vec<Gauge>,
-    /// By literal; empty until there is a row.
+    /// By literal, in the order of the rows; empty until there is a row.
     occurrences: Vec<Vec<Occurrence>>,
     /// The steps of the trail that the slacks take into account.
     counted: usize,
@@ -53,7 +55,12 @@ impl Rows {
             slack: spare - lost,
             heaviest: row.terms.first().map_or(0, |term| term.weight),
         });
-        self.stored.push(StoredRow { row, spare, label });
+        self.stored.push(StoredRow {
+            row,
+            spare,
+            lost_at_root: (0, 0),
+            label,
+        });
         self.imply(index, trail, &mut 0)
     }
 
@@ -115,20 +122,29 @@ impl Rows {
     /// Fills `clause` with a consequence of the row: `implied`, and enough of the
     /// literals that were false before it. Without one, it explains a conflict.
     pub fn explain(
-        &self,
+        &mut self,
         index: u32,
         implied: Option<Literal>,
         trail: &Trail,
         clause: &mut Vec<Literal>,
     ) {
-        let StoredRow { row, spare, .. } = &self.stored[index as usize];
+        let StoredRow {
+            row,
+            spare,
+            lost_at_root,
+            ..
+        } = &mut self.stored[index as usize];
         let position = |literal: Literal| trail.steps[literal.variable()].position as usize;
         let (end, root) = (implied.map_or(self.counted, position), trail.end_of(0));
-        let is_free = |term: &&Term| {
-            Some(term.literal) == implied || trail.is_false_before(term.literal, root)
-        };
-        let free: i64 = row.terms.iter().filter(is_free).map(|t| t.weight).sum();
-        let mut slack = spare - free;
+        if lost_at_root.0 != root {
+            let lost = (row.terms.iter()).filter(|term| trail.is_false_before(term.literal, root));
+            *lost_at_root = (root, lost.map(|term| term.weight).sum());
+        }
+        let own_weight = implied.map_or(0, |literal| {
+            let occurrences = &self.occurrences[literal.index()];
+            occurrences[occurrences.partition_point(|it| it.row < index)].weight
+        });
+        let mut slack = *spare - lost_at_root.1 - own_weight;
         clause.clear();
         clause.extend(implied);
         for term in &row.terms {
