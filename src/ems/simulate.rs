@@ -275,6 +275,8 @@ struct Depot<'a> {
     scenario: &'a Scenario,
     /// The sites in use, where travel is along straight lines.
     index: SpatialIndex,
+    /// Else, by zone: those with a route to it and their minutes, nearest first.
+    routes: Vec<Vec<(u32, f64)>>,
     free: Vec<u32>,
     free_count: u64,
     /// When each busy vehicle is free again, and its site. Times are not negative, so
@@ -285,8 +287,18 @@ struct Depot<'a> {
 impl<'a> Depot<'a> {
     fn new(scenario: &'a Scenario, vehicles: &[u32]) -> Self {
         let positions = scenario.site_places.positions.iter().copied().enumerate();
+        let nearest_first = |routes: &Vec<(u32, f64)>| {
+            let in_use = routes.iter().filter(|it| vehicles[it.0 as usize] > 0);
+            let mut routes: Vec<_> = in_use.copied().collect();
+            routes.sort_by(|a, b| a.1.total_cmp(&b.1));
+            routes
+        };
         Self {
             scenario,
+            routes: match &scenario.travel {
+                Travel::Straight { .. } => Vec::new(),
+                Travel::Routes(routes) => routes.iter().map(nearest_first).collect(),
+            },
             index: geo::spatial_index(positions.filter(|&(site, _)| vehicles[site] > 0)),
             free: vehicles.to_vec(),
             free_count: vehicles.iter().copied().map(u64::from).sum(),
@@ -329,8 +341,8 @@ impl<'a> Depot<'a> {
                 let km = at.km_to(self.scenario.site_places.positions[site]);
                 Some((site, km / speed_kmh * 60.0))
             }
-            Travel::Routes(routes) => {
-                let mut listed = routes[zone]
+            Travel::Routes(_) => {
+                let mut listed = self.routes[zone]
                     .iter()
                     .map(|&(site, minutes)| (site as usize, minutes));
                 // With no listed site free, some other vehicle comes, too late.

@@ -97,24 +97,38 @@ impl<'a> Placement<'a> {
         loss
     }
 
-    fn worth(&self, site: usize, value: impl Fn(usize, u32) -> f64) -> f64 {
+    fn worth(&self, site: usize, value: impl Fn(usize) -> f64) -> f64 {
         let classes = self.cover.scenario.reach.classes(site);
-        classes.fold(0.0, |sum, class| sum + value(class, self.in_reach[class]))
+        classes.fold(0.0, |sum, class| sum + value(class))
+    }
+
+    /// Each class's `value` at the vehicles now in its reach.
+    fn by_class(&self, value: impl Fn(usize, u32) -> f64) -> Vec<f64> {
+        let classes = self.in_reach.iter().enumerate();
+        classes.map(|(class, &n)| value(class, n)).collect()
     }
 
     /// A site's worth only falls as others fill, so it is weighed again only when it
     /// comes to the top. Worths are not negative, so their bits sort as they do.
-    fn fill(&mut self, value: impl Fn(usize, u32) -> f64 + Copy) {
+    fn fill(&mut self, value: impl Fn(usize, u32) -> f64) {
+        let reach = &self.cover.scenario.reach;
         let open = (0..self.vehicles.len()).filter(|&site| self.can_add(site));
         let mut queue: BinaryHeap<_> = open.map(|site| (u64::MAX, site)).collect();
+        if queue.is_empty() {
+            return;
+        }
+        let mut next = self.by_class(&value);
         while let Some((_, site)) = queue.pop() {
             if !self.can_add(site) {
                 continue;
             }
-            let worth = self.worth(site, value).to_bits();
+            let worth = self.worth(site, |class| next[class]).to_bits();
             if worth > 0 {
                 if queue.peek().is_none_or(|next| worth >= next.0) {
                     self.add(site);
+                    for class in reach.classes(site) {
+                        next[class] = value(class, self.in_reach[class]);
+                    }
                 }
                 queue.push((worth, site));
             }
@@ -123,7 +137,8 @@ impl<'a> Placement<'a> {
 
     fn shed_surplus(&mut self) {
         while self.placed > self.cover.fleet {
-            let loss = |site| self.worth(site, |class, n| self.cover.saving(class, n - 1));
+            let last = |class: usize| self.cover.saving(class, self.in_reach[class] - 1);
+            let loss = |site| self.worth(site, last);
             let movable = (0..self.vehicles.len()).filter(|&site| self.can_remove(site));
             let Some((_, site)) = movable.map(|site| (loss(site).to_bits(), site)).min() else {
                 return;
@@ -143,7 +158,8 @@ impl<'a> Placement<'a> {
             .cover
             .objective(&scenario.reach.vehicles_in_reach(&room));
 
-        let saving = |site| self.worth(site, |class, n| self.cover.saving(class, n));
+        let next = self.by_class(|class, n| self.cover.saving(class, n));
+        let saving = |site| self.worth(site, |class| next[class]);
         let mut savings: Vec<_> = (0..room.len()).map(|it| (saving(it), room[it])).collect();
         savings.sort_by(|a, b| b.0.total_cmp(&a.0));
         let each = (savings.into_iter())

@@ -73,9 +73,9 @@ pub(super) fn read(
 
     let (mut zones, mut periods) = (Places::default(), Periods::default());
     let mut known = FxHashMap::default();
-    if period_column.is_none() {
-        known.reserve(rows.len());
-    }
+    let period_of = |row| period_column.map(|column| table.text(row, column));
+    let first_period = period_of(rows.start);
+    known.reserve((rows.clone().filter(|&row| period_of(row) == first_period)).count());
     // The period of each zone's first row is kept apart, as most zones have no other.
     let (mut first_periods, mut later_rows) = (Vec::new(), FxHashMap::default());
     for row in rows {

@@ -64,7 +64,6 @@ impl Reach {
         Self::collect(routes.len(), site_count, |zone, found| {
             let in_time = routes[zone].iter().filter(|route| route.1 <= standard);
             found.extend(in_time.map(|route| route.0));
-            found.sort_unstable();
         })
     }
 
@@ -77,12 +76,11 @@ impl Reach {
         standard: f64,
     ) -> Result<Self> {
         let index = geo::spatial_index(sites.iter().copied().enumerate());
-        let vectors: Vec<_> = sites.iter().map(|site| site.unit_vector()).collect();
         let radius = geo::chord(standard / 60.0 * speed_kmh);
         let surely = (radius - CHORD_MARGIN).max(0.0).powi(2);
         let perhaps = (radius + CHORD_MARGIN).powi(2);
         let side = (radius / 2.0).max(1e-7);
-        let mut cubes: FxHashMap<[i32; 3], Vec<u32>> = FxHashMap::default();
+        let mut cubes: FxHashMap<[i32; 3], Vec<(u32, [f64; 3])>> = FxHashMap::default();
         Self::collect(zones.len(), sites.len(), |zone, found| {
             let point = zones[zone].unit_vector();
             let cube = point.map(|axis| (axis / side).round() as i32);
@@ -90,16 +88,21 @@ impl Reach {
                 let centre = cube.map(|axis| f64::from(axis) * side);
                 // No corner of a cube is 0.87 sides from its centre.
                 let near = index.locate_within_distance(centre, (radius + 0.9 * side).powi(2));
-                let mut candidates: Vec<_> = near.map(|site| site.data).collect();
-                candidates.sort_unstable();
+                let mut candidates: Vec<_> = near.map(|site| (site.data, *site.geom())).collect();
+                candidates.sort_unstable_by_key(|site| site.0);
                 candidates
             });
-            found.extend(candidates.iter().filter(|&&site| {
-                let vector = vectors[site as usize];
+            // Every candidate is written and only counted if in reach, which spares a branch.
+            found.resize(candidates.len(), 0);
+            let mut count = 0;
+            for &(site, vector) in &*candidates {
                 let square: f64 = (0..3).map(|it| (vector[it] - point[it]).powi(2)).sum();
                 let minutes = || zones[zone].km_to(sites[site as usize]) / speed_kmh * 60.0;
-                square < surely || (square <= perhaps && minutes() <= standard)
-            }));
+                let is_doubtful = (square >= surely) & (square <= perhaps);
+                found[count] = site;
+                count += usize::from((square < surely) | (is_doubtful && minutes() <= standard));
+            }
+            found.truncate(count);
         })
     }
 

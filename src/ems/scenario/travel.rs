@@ -45,7 +45,7 @@ const MINUTES: Field = &[
 /// What people write where there is no route.
 const NO_ROUTE: &[&str] = &["", "na", "nan", "null", "none", "inf", "infinity"];
 
-/// For each zone, the sites with a route to it and their minutes, nearest first.
+/// For each zone, the sites with a route to it and their minutes, by rising site.
 pub(in crate::ems) type Routes = Vec<Vec<(u32, f64)>>;
 
 pub(super) fn read(
@@ -95,7 +95,6 @@ pub(super) fn read(
             return Err(table.fault(second.row as usize, cause));
         }
         entries.dedup_by_key(|entry| entry.site);
-        entries.sort_by(|a, b| a.minutes.total_cmp(&b.minutes));
         routes.push(entries.iter().map(|it| (it.site, it.minutes)).collect());
     }
     warnings.extend(table.take_warnings());
@@ -139,14 +138,16 @@ impl Reader<'_> {
         let table = self.table;
         let (site, zone) = (table.require(SITE)?, table.require(ZONE)?);
         let minutes = table.require(MINUTES)?;
+        let mut pair = (0, 0);
         for row in table.rows()? {
-            let find = |index: &Index, kind, column| {
+            let find = |index: &Index, kind, column, last| {
                 let id = table.filled(row, column)?;
-                (index.find(id)).ok_or_else(|| table.fault(row, index.unknown(kind, id)))
+                let unknown = || table.fault(row, index.unknown(kind, id));
+                index.find_from(last, id).ok_or_else(unknown)
             };
-            let pair = (
-                find(&self.sites, "site", site)?,
-                find(&self.zones, "zone", zone)?,
+            pair = (
+                find(&self.sites, "site", site, pair.0)?,
+                find(&self.zones, "zone", zone, pair.1)?,
             );
             self.add(pair, row, minutes)?;
         }

@@ -33,17 +33,17 @@ pub(super) fn read(text: &str, score: HeaderScore) -> Result<Grid, (usize, Strin
 
 /// The first `most` rows of a text without quotes, which needs no parser.
 fn split_plain(text: &str, separator: u8, most: usize) -> Grid {
-    let (bytes, mut grid, mut cells) = (text.as_bytes(), Grid::default(), Vec::new());
-    let (mut line, mut start) = (1, 0);
-    for end in memchr::memchr3_iter(separator, b'\n', b'\r', bytes).chain([bytes.len()]) {
-        cells.push(&text[start..end]);
+    let mut grid = match most {
+        usize::MAX => Grid::for_text(text, separator),
+        _ => Grid::default(),
+    };
+    let (bytes, mut line, mut start) = (text.as_bytes(), 1, 0);
+    for end in memchr::memchr2_iter(b'\n', b'\r', bytes).chain([bytes.len()]) {
+        grid.push_line(line, &text[start..end], separator);
+        line += usize::from(!bytes[end..].starts_with(b"\r\n"));
         start = end + 1;
-        if bytes.get(end) != Some(&separator) {
-            grid.push_row(line, cells.drain(..));
-            line += usize::from(!bytes[end..].starts_with(b"\r\n"));
-            if grid.row_count() >= most {
-                break;
-            }
+        if grid.row_count() >= most {
+            break;
         }
     }
     grid
@@ -129,7 +129,7 @@ mod tests {
         };
         for seed in 0..2000 {
             let mut random = fastrand::Rng::with_seed(seed);
-            let letter = |_| ['a', 'é', ' ', ',', ',', '\n', '\r'][random.usize(..7)];
+            let letter = |_| ['a', 'é', ' ', ',', ',', '\n', '\r', '\'', '='][random.usize(..9)];
             let text: String = (0..seed % 30).map(letter).collect();
             let most = [2, usize::MAX][seed as usize % 7 % 2];
             let quoted = contents(split_quoted(&text, b',', most).0);

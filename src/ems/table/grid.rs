@@ -10,45 +10,89 @@ use super::{HEADER_SEARCH_ROWS, HeaderScore, text::unguard};
 pub(super) type Rank = (usize, usize);
 
 /// The rows that are not blank.
-#[derive(Default)]
 pub(super) struct Grid {
+    /// One byte follows each cell, so that a plain line is stored as it stands.
     text: String,
-    cell_ends: Vec<usize>,
-    row_ends: Vec<usize>,
+    /// Both end with where the next would start.
+    cell_starts: Vec<usize>,
+    row_starts: Vec<usize>,
     lines: Vec<usize>,
 }
 
-fn span(ends: &[usize], index: usize) -> std::ops::Range<usize> {
-    index.checked_sub(1).map_or(0, |before| ends[before])..ends[index]
+impl Default for Grid {
+    fn default() -> Self {
+        Self {
+            text: String::new(),
+            cell_starts: vec![0],
+            row_starts: vec![0],
+            lines: Vec::new(),
+        }
+    }
+}
+
+/// Whether a cell of such bytes needs no cleaning.
+fn is_plain(byte: u8) -> bool {
+    byte.is_ascii_graphic() & (byte != b'\'')
 }
 
 impl Grid {
+    /// With room for the lines of this text.
+    pub fn for_text(text: &str, separator: u8) -> Self {
+        let count = |byte| memchr::memchr_iter(byte, text.as_bytes()).count();
+        let (mut grid, rows) = (Self::default(), count(b'\n') + 1);
+        grid.text.reserve(text.len() + 1);
+        grid.cell_starts.reserve(rows + count(separator));
+        grid.row_starts.reserve(rows);
+        grid.lines.reserve(rows);
+        grid
+    }
+
     /// Adds a row, unless it is blank or the fence around a pasted code block.
     pub fn push_row<T: AsRef<str>>(&mut self, line: usize, cells: impl Iterator<Item = T>) {
         let is_padding = |c: char| c.is_whitespace() || matches!(c, '\0' | '\u{feff}' | '\u{200b}');
-        let (text_start, cell_start) = (self.text.len(), self.cell_ends.len());
         for cell in cells {
-            let cell = cell.as_ref();
-            if cell.bytes().all(|it| it.is_ascii_graphic() && it != b'\'') {
-                self.text.push_str(cell);
-                self.cell_ends.push(self.text.len());
-                continue;
-            }
-            let cell = unguard(cell.trim_matches(is_padding));
+            let cell = unguard(cell.as_ref().trim_matches(is_padding));
             if cell.is_ascii() {
                 self.text.push_str(cell);
             } else {
                 self.text.extend(cell.nfc());
             }
-            self.cell_ends.push(self.text.len());
+            self.text.push('\n');
+            self.cell_starts.push(self.text.len());
         }
-        let row = &self.text[text_start..];
-        let is_fence = row.starts_with("```") && self.cell_ends.len() == cell_start + 1;
-        if row.is_empty() || is_fence {
-            self.text.truncate(text_start);
-            self.cell_ends.truncate(cell_start);
+        self.end_row(line);
+    }
+
+    /// The same for a line of text that every `separator` splits.
+    pub fn push_line(&mut self, line: usize, text: &str, separator: u8) {
+        let (start, cell_count) = (self.text.len(), self.cell_starts.len());
+        for (next, byte) in (start + 1..).zip(text.bytes()) {
+            if byte == separator {
+                self.cell_starts.push(next);
+            } else if !is_plain(byte) {
+                self.cell_starts.truncate(cell_count);
+                return self.push_row(line, text.split(char::from(separator)));
+            }
+        }
+        self.text.push_str(text);
+        self.text.push('\n');
+        self.cell_starts.push(self.text.len());
+        self.end_row(line);
+    }
+
+    #[inline]
+    fn end_row(&mut self, line: usize) {
+        let (first, end) = (
+            self.row_starts[self.row_count()],
+            self.cell_starts.len() - 1,
+        );
+        let row = &self.text[self.cell_starts[first]..];
+        let (is_blank, is_lone) = (row.len() == end - first, end == first + 1);
+        if is_blank || is_lone && row.starts_with("```") {
+            self.text.truncate(self.cell_starts[first]);
+            self.cell_starts.truncate(first + 1);
         } else {
-            self.row_ends.push(self.cell_ends.len());
+            self.row_starts.push(end);
             self.lines.push(line);
         }
     }
@@ -63,20 +107,22 @@ impl Grid {
     }
 
     pub fn cells(&self, row: usize) -> impl Iterator<Item = &str> {
-        span(&self.row_ends, row).map(|cell| &self.text[span(&self.cell_ends, cell)])
+        (0..self.cell_count(row)).map(move |column| self.cell(row, column))
     }
 
     /// Empty past the end of a short row.
+    #[inline]
     pub fn cell(&self, row: usize, column: usize) -> &str {
-        let cells = span(&self.row_ends, row);
-        match column < cells.len() {
-            true => &self.text[span(&self.cell_ends, cells.start + column)],
-            false => "",
+        if column >= self.cell_count(row) {
+            return "";
         }
+        let cell = self.row_starts[row] + column;
+        &self.text[self.cell_starts[cell]..self.cell_starts[cell + 1] - 1]
     }
 
+    #[inline]
     pub fn cell_count(&self, row: usize) -> usize {
-        span(&self.row_ends, row).len()
+        self.row_starts[row + 1] - self.row_starts[row]
     }
 
     /// The first of the top rows with the best score; where none scores, the first

@@ -186,11 +186,13 @@ impl Table {
         self.column(field)?.ok_or_else(missing)
     }
 
+    #[inline]
     pub fn text(&self, row: usize, column: usize) -> &str {
         self.grid.cell(row, column)
     }
 
     /// A cell that may not be empty.
+    #[inline]
     pub fn filled(&self, row: usize, column: usize) -> Result<&str> {
         match self.text(row, column) {
             "" => Err(self.fault(row, format!("`{}` is empty", self.title(column)))),

@@ -130,6 +130,14 @@ impl<'a> Index<'a> {
         Some(position as usize)
     }
 
+    /// The same, but faster down a column that mostly repeats the `last` id or has the next.
+    #[inline]
+    pub fn find_from(&self, last: usize, id: &str) -> Option<usize> {
+        let are_unique = self.exact.len() == self.ids.len();
+        let is_at = |&position: &usize| are_unique && self.ids.get(position) == Some(&id);
+        (last..last + 2).find(is_at).or_else(|| self.find(id))
+    }
+
     /// Says that `id` is no `kind` of thing in this index.
     pub fn unknown(&self, kind: &str, id: &str) -> String {
         let hint = suggestion(id, self.ids.iter().copied());
@@ -150,6 +158,16 @@ mod tests {
         assert_eq!(index.find("1"), None);
         assert_eq!(index.find("70"), None);
         assert_eq!(index.find("north side"), Some(4));
+    }
+
+    #[test]
+    fn the_last_id_does_not_change_what_is_found() {
+        for ids in [["a", "b", "c"], ["a", "b", "a"]] {
+            let index = Index::new(ids.into_iter());
+            for (last, id) in (0..3).flat_map(|last| ["a", "B", "c"].map(|id| (last, id))) {
+                assert_eq!(index.find_from(last, id), index.find(id));
+            }
+        }
     }
 
     #[test]
