@@ -22,3 +22,13 @@ pub(crate) use embedding::steering;
 pub(crate) use expansion::BinaryExpansion;
 pub(crate) use perron::perron_vector;
 pub(crate) use solve::solve;
+
+/// How a method ended.
+enum Answer {
+    /// A checked solution, in the original's units.
+    Solved(Vec<f64>),
+    Infeasible,
+    Interrupted,
+    /// Rounding error left a branch neither solved nor refuted.
+    Undecided,
+}

@@ -5,22 +5,12 @@ use fastrand::Rng;
 use super::lemke::{self, End};
 use super::refutation::refuted_pairs;
 use super::scaling::Scaled;
-use super::{block_pivoting, tree};
+use super::{Answer, block_pivoting, tree};
 use crate::model::{Control, Counter, Lcp, Method, Options, Result, Solution, Status};
 
 /// Lemke paths tried before the tree. Where one ends on a ray, another covering
 /// vector may reach a solution, and a path costs about as much as one linear program.
 const PATHS: usize = 8;
-
-/// How a method ended.
-pub(super) enum Answer {
-    /// A checked solution, in the original's units.
-    Solved(Vec<f64>),
-    Infeasible,
-    Interrupted,
-    /// Rounding error left a branch neither solved nor refuted.
-    Undecided,
-}
 
 /// Ends in a checked solution or a checked proof that there is none, unless a limit
 /// or rounding error stops it.
@@ -58,7 +48,7 @@ pub(crate) fn solve(lcp: &Lcp, options: &Options, control: &Control) -> Result<S
 }
 
 /// Lemke's method with the covering vector `e`, then with random ones.
-pub(super) fn follow_paths(scaled: &Scaled<'_>, seed: u64, control: &Control) -> Option<Answer> {
+fn follow_paths(scaled: &Scaled<'_>, seed: u64, control: &Control) -> Option<Answer> {
     let lcp = &*scaled.lcp;
     let mut rng = Rng::with_seed(seed);
     let mut covering = vec![1.0; lcp.order()];

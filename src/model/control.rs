@@ -2,14 +2,14 @@
 //!
 //! Only the number of cores is global, so any number of solves can run in one process.
 
-use std::sync::atomic::{AtomicBool, AtomicU64, Ordering::Relaxed};
+use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
 use std::sync::{Arc, LazyLock, OnceLock, mpsc};
 use std::time::{Duration, Instant};
 
 use parking_lot::Mutex;
 
 use super::options::Callback;
-use super::{Counter, Options, Phase, Progress, Solution, Stats, relative_gap};
+use super::{CancelToken, Counter, Options, Phase, Progress, Solution, Stats, relative_gap};
 
 const PROGRESS_INTERVAL: Duration = Duration::from_millis(100);
 
@@ -17,38 +17,6 @@ const STEPS_BETWEEN_LOOKS: usize = 1024;
 
 /// How often a thread that waits for another asks whether to stop.
 const WAITING_INTERVAL: Duration = Duration::from_millis(20);
-
-/// Stops a solve from another thread. Clones share one flag.
-#[derive(Clone, Debug, Default)]
-pub struct CancelToken(Arc<AtomicBool>);
-
-impl CancelToken {
-    /// A token that is not cancelled.
-    pub fn new() -> Self {
-        Self::default()
-    }
-
-    /// Asks every solve that holds this token to return its best answer so far.
-    pub fn cancel(&self) {
-        self.0.store(true, Relaxed);
-    }
-
-    /// Whether [`Self::cancel`] has been called.
-    pub fn is_cancelled(&self) -> bool {
-        self.0.load(Relaxed)
-    }
-
-    /// Cancels however the holder's scope ends, so that a panic leaves no thread running.
-    pub(crate) fn cancel_on_drop(&self) -> impl Drop {
-        struct Guard<'a>(&'a CancelToken);
-        impl Drop for Guard<'_> {
-            fn drop(&mut self) {
-                self.0.cancel();
-            }
-        }
-        Guard(self)
-    }
-}
 
 #[derive(Debug)]
 struct Shared {

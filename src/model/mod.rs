@@ -1,6 +1,7 @@
 //! Plain data shared by every layer: programs, options, answers and errors.
 
 mod builder;
+mod cancel;
 mod control;
 mod error;
 mod lcp;
@@ -16,7 +17,7 @@ mod study;
 pub(crate) mod tolerance;
 
 pub use builder::ProgramBuilder;
-pub use control::CancelToken;
+pub use cancel::CancelToken;
 pub use error::{Error, Result};
 pub use lcp::Lcp;
 pub use options::{Method, Options, OptionsBuilder, Progress};

@@ -20,6 +20,7 @@ mod matrix;
 mod parallel;
 mod parallel_columns;
 mod parallel_rows;
+mod queues;
 mod redundant_row;
 mod rule;
 mod schedule;

@@ -1,14 +1,14 @@
-//! The order of the reductions: the cheap ones run from queues until none applies,
+//! The order of the reductions: the cheap ones run from their [`queues`](super::queues),
 //! and those that sweep the whole matrix run in rounds while they pay.
 
 use super::integer::{
-    bounds, cliques, coefficients, divisor, dominated_columns, gates, implied_integers,
-    nested_rows, probing, replaceable_columns, sufficient_bounds,
+    cliques, divisor, dominated_columns, gates, implied_integers, nested_rows, probing,
+    replaceable_columns, sufficient_bounds,
 };
-use super::workspace::{Rule, Stage, Workspace};
+use super::queues::drain_queues;
+use super::workspace::{Stage, Workspace};
 use super::{
-    Goal, Outcome, doubleton, dual_bounds, dual_fixing, fixed_column, forcing_row, implied_rows,
-    parallel_columns, parallel_rows, redundant_row, singleton_row, slack_column, substitution,
+    Goal, Outcome, dual_bounds, implied_rows, parallel_columns, parallel_rows, substitution,
 };
 
 /// Another round follows one that changed more than this share of the problem.
@@ -120,63 +120,6 @@ fn deep_round(workspace: &mut Workspace) -> Outcome {
         cliques::run(workspace);
         drain_queues(workspace)?;
         repeat(workspace, usize::MAX, sweep)?;
-    }
-    Ok(())
-}
-
-pub(super) fn drain_queues(workspace: &mut Workspace) -> Outcome {
-    while !(workspace.row_queue.is_empty() && workspace.column_queue.is_empty()) {
-        while let Some(row) = workspace.row_queue.pop() {
-            if workspace.effort.is_exhausted() {
-                return Ok(());
-            }
-            visit_row(workspace, row)?;
-        }
-        while let Some(column) = workspace.column_queue.pop() {
-            if workspace.effort.is_exhausted() {
-                return Ok(());
-            }
-            visit_column(workspace, column)?;
-        }
-    }
-    Ok(())
-}
-
-fn visit_row(workspace: &mut Workspace, row: usize) -> Outcome {
-    workspace.effort.spend(1);
-    if !workspace.rows[row].alive || !redundant_row::apply(workspace, row)? {
-        return Ok(());
-    }
-    let len = workspace.matrix.rows.len(row);
-    if len == 1 {
-        return singleton_row::apply(workspace, row);
-    }
-    if forcing_row::apply(workspace, row)
-        || len == 2 && workspace.rows[row].is_equation() && doubleton::apply(workspace, row)?
-    {
-        return Ok(());
-    }
-    if workspace.goal == Goal::Integer {
-        divisor::apply(workspace, row)?;
-        bounds::apply(workspace, row)?;
-        coefficients::apply(workspace, row);
-    }
-    Ok(())
-}
-
-fn visit_column(workspace: &mut Workspace, column: usize) -> Outcome {
-    workspace.effort.spend(1);
-    let state = workspace.columns[column];
-    if !state.alive {
-        return Ok(());
-    }
-    if state.lower == state.upper {
-        fixed_column::apply(workspace, column, -1.0, Rule::FixedColumn);
-        return Ok(());
-    }
-    dual_fixing::apply(workspace, column)?;
-    if workspace.matrix.columns.len(column) == 1 {
-        slack_column::apply(workspace, column);
     }
     Ok(())
 }

@@ -10,7 +10,6 @@ use std::sync::Arc;
 use parking_lot::Mutex;
 
 use super::Ledger;
-use super::dichotomy::Node;
 use super::domain::{Bound, Domain};
 use crate::model::tolerance;
 
@@ -36,8 +35,9 @@ impl Witness {
         bound.violation(self.values[bound.column()]) <= room
     }
 
-    pub fn is_under(&self, node: &Node) -> bool {
-        node.links().all(|link| self.obeys(link.bound))
+    /// Whether it lies in the region that these bounds mark out.
+    pub fn obeys_all(&self, mut bounds: impl Iterator<Item = Bound>) -> bool {
+        bounds.all(|bound| self.obeys(bound))
     }
 
     pub fn check_cut(
@@ -54,7 +54,7 @@ impl Witness {
     }
 
     pub fn check_nogood(&self, bounds: &[Bound], ledger: &Ledger) {
-        let is_kept = !bounds.iter().all(|&bound| self.obeys(bound));
+        let is_kept = !self.obeys_all(bounds.iter().copied());
         self.require(is_kept, ledger, "a no-good");
     }
 

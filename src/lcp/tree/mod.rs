@@ -14,10 +14,10 @@ use std::time::Duration;
 use crossbeam::deque::{Stealer, Worker};
 use parking_lot::Mutex;
 
+use super::Answer;
 use super::refutation::Zero;
 use super::relaxation::{Finding, Relaxation};
 use super::scaling::Scaled;
-use super::solve::Answer;
 use crate::model::{CancelToken, Control, Counter, Method, Options, Phase};
 use node::Node;
 

@@ -8,7 +8,7 @@ use super::coefficients;
 use super::propagation::{Narrowed, Trial};
 use crate::presolve::effort::Effort;
 use crate::presolve::workspace::{Rule, Workspace};
-use crate::presolve::{Outcome, edits, schedule};
+use crate::presolve::{Outcome, edits, queues};
 
 /// Ticks for each entry of the matrix; each success buys so many more probes of the
 /// average cost, up to a limit in all.
@@ -34,7 +34,7 @@ pub(in crate::presolve) fn run(workspace: &mut Workspace) -> Outcome {
         }
         let state = &workspace.columns[column];
         if state.alive && state.is_binary() && probe(workspace, column, &mut trials, &mut effort)? {
-            schedule::drain_queues(workspace)?;
+            queues::drain_queues(workspace)?;
             let reward = (PROBES_PER_SUCCESS * effort.spent() / (done + 1))
                 .min(worth)
                 .min(workspace.probing_rewards);

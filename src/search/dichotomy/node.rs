@@ -96,6 +96,11 @@ impl Node {
     pub fn links(&self) -> impl Iterator<Item = &Arc<Link>> {
         std::iter::successors(self.path.as_ref(), |link| link.parent.as_ref())
     }
+
+    /// The bounds on its path, the last first.
+    pub fn path_bounds(&self) -> impl Iterator<Item = Bound> {
+        self.links().map(|link| link.bound)
+    }
 }
 
 /// The greatest node is the one to take next: least rank, then deepest.

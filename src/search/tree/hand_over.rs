@@ -53,9 +53,9 @@ impl Searcher<'_> {
         }
         let nodes = attach(node, leftovers);
         if let Some(witness) = context.plan.witness.as_ref()
-            && witness.is_under(node)
+            && witness.obeys_all(node.path_bounds())
         {
-            let holder = nodes.iter().find(|node| witness.is_under(node));
+            let holder = nodes.iter().find(|it| witness.obeys_all(it.path_bounds()));
             let bound = holder.map_or(f64::INFINITY, |node| node.bound);
             witness.check_bound(bound, context.ledger, "a dense subtree");
         }

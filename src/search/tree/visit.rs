@@ -54,7 +54,7 @@ impl Searcher<'_> {
         };
         let ledger = self.context.ledger;
         if let Some(witness) = self.context.plan.witness.as_ref()
-            && witness.is_under(&node)
+            && witness.obeys_all(node.path_bounds())
         {
             if matches!(fate, Fate::Dropped) {
                 witness.check_bound(f64::INFINITY, ledger, "dropping a node");

@@ -4,6 +4,20 @@
 use super::NONE;
 
 #[derive(Clone, Copy, Debug, Default)]
+pub(super) struct Entry {
+    pub row: u32,
+    pub value: f64,
+}
+
+impl Entry {
+    #[inline]
+    pub fn new(row: usize, value: f64) -> Self {
+        let row = row as u32;
+        Self { row, value }
+    }
+}
+
+#[derive(Clone, Copy, Debug, Default)]
 struct Room {
     start: u32,
     len: u32,

@@ -3,10 +3,9 @@
 //! A large core goes to faer's blocked LU. A small one, or one that turns out
 //! singular, takes a plain loop that can set dependent columns aside.
 
-use super::active::Arena;
-use super::markowitz::{Eliminated, Entry};
+use super::active::{Arena, Entry};
 use super::singletons::Singletons;
-use super::{NONE, Pivots, SINGULAR};
+use super::{Eliminated, NONE, Pivots, SINGULAR};
 use crate::model::tolerance::DROP;
 
 /// From this order on, blocking repays its set-up.

@@ -4,10 +4,10 @@
 //! columns, provided it is large enough in its column. Once what remains is
 //! dense, a dense factorisation finishes it.
 
-use super::active::{Arena, Buckets};
+use super::active::{Arena, Buckets, Entry};
 use super::dense::DenseCore;
 use super::singletons::Singletons;
-use super::{NONE, Pivots, SINGULAR};
+use super::{Eliminated, NONE, Pivots, SINGULAR};
 use crate::model::SparseMatrix;
 
 /// A pivot must be this share of the largest entry of its column, by strictness.
@@ -21,21 +21,6 @@ const DENSE_SHARE: f64 = 0.5;
 
 /// Below this order the dense code saves nothing.
 const LEAST_DENSE_ORDER: usize = 6;
-
-#[derive(Clone, Copy, Debug, Default)]
-pub(super) struct Entry {
-    pub row: u32,
-    pub value: f64,
-}
-
-/// What the elimination leaves behind: one lane for each pivot, in order.
-#[derive(Clone, Debug, Default)]
-pub(super) struct Eliminated {
-    /// The multipliers below the pivot, by row.
-    pub lower: SparseMatrix,
-    /// The rest of the pivot's row, by position.
-    pub upper: SparseMatrix,
-}
 
 #[derive(Clone, Debug, Default)]
 pub(super) struct Kernel {
@@ -114,13 +99,7 @@ impl Kernel {
             let mut largest = 0.0;
             for (row, value) in columns.entries(basic[position] as usize) {
                 if pivots.slot_of_row[row] == NONE {
-                    self.columns.push(
-                        position,
-                        Entry {
-                            row: row as u32,
-                            value,
-                        },
-                    );
+                    self.columns.push(position, Entry::new(row, value));
                     self.rows.push(row, position as u32);
                     largest = larger(largest, value.abs());
                 }
@@ -249,13 +228,7 @@ impl Kernel {
         for (row, multiplier) in self.eliminated.lower.entries(lane) {
             if self.met[row] != self.stamp {
                 let value = -factor * multiplier;
-                self.columns.push(
-                    position,
-                    Entry {
-                        row: row as u32,
-                        value,
-                    },
-                );
+                self.columns.push(position, Entry::new(row, value));
                 self.rows.push(row, position as u32);
                 self.entry_count += 1;
                 largest = larger(largest, value.abs());

@@ -75,6 +75,15 @@ impl Pivots {
     }
 }
 
+/// What the elimination leaves behind: one lane for each pivot, in order.
+#[derive(Clone, Debug, Default)]
+struct Eliminated {
+    /// The multipliers below the pivot, by row.
+    lower: SparseMatrix,
+    /// The rest of the pivot's row, by position.
+    upper: SparseMatrix,
+}
+
 /// The factors of a square matrix whose columns are lanes of a sparse matrix.
 ///
 /// Columns are known by their *position* in the basis. [`Self::solve`] takes a

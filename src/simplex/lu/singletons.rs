@@ -3,8 +3,7 @@
 //! Column singletons take the first slots and go to `U`; row singletons take the
 //! next and go to `L`. What is left is the kernel.
 
-use super::markowitz::Eliminated;
-use super::{NONE, Pivots, SINGULAR};
+use super::{Eliminated, NONE, Pivots, SINGULAR};
 use crate::model::SparseMatrix;
 
 /// How many active entries a row or column has, and the xor of their indices,
