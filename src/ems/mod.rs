@@ -23,6 +23,7 @@ mod words;
 mod scenario;
 
 mod cover;
+mod depot;
 mod plan;
 mod program;
 mod score;

@@ -1,7 +1,7 @@
 //! Cuts from single rows, and from paths of rows that cancel the continuous
 //! variables lying deep inside their bounds.
 
-use super::knapsack::Rounder;
+use super::rounder::Rounder;
 use crate::model::{Problem, tolerance};
 
 const LONGEST_PATH: usize = 6;

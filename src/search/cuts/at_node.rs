@@ -5,9 +5,9 @@ use std::sync::Arc;
 use std::sync::atomic::Ordering::Relaxed;
 
 use super::implications::Implications;
-use super::knapsack::Rounder;
 use super::point::Point;
 use super::pool::Pool;
+use super::rounder::Rounder;
 use super::{Cut, aggregation, family_budget, gomory, zero_half};
 use crate::model::{Control, Counter};
 use crate::search::tree::Searcher;

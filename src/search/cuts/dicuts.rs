@@ -9,7 +9,7 @@
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::balances::Balances;
-use super::knapsack::Rounder;
+use super::rounder::Rounder;
 use super::{Accumulator, Cut};
 use crate::model::{Problem, tolerance};
 

@@ -3,7 +3,7 @@
 //! Only the row's multipliers come from the simplex. The row is summed afresh from
 //! them, so an inaccurate basis can weaken a cut but not make it wrong.
 
-use super::knapsack::Rounder;
+use super::rounder::Rounder;
 use crate::simplex::Simplex;
 
 const LEAST_FRACTION: f64 = 0.01;

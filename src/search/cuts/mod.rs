@@ -2,12 +2,13 @@
 //!
 //! Most families differ only in how they combine rows: one row alone, a path of
 //! rows ([`aggregation`]), a row of the tableau ([`gomory`]) or half of a sum
-//! ([`zero_half`]). The combination becomes a mixed [`knapsack`], which is rounded
+//! ([`zero_half`]). The [`rounder`] makes it a mixed [`knapsack`], which is rounded
 //! ([`mir`]) or covered ([`cover`], [`flow_cover`]). [`dicuts`] mix several
 //! combinations. [`cliques`] and implied bounds come from [`implications`].
 //! All but the [`cardinality`] cuts pass through the [`pool`]; those that are left
 //! at the end come and go [`in_tree`].
 
+mod accumulator;
 mod aggregation;
 mod at_node;
 mod balances;
@@ -23,13 +24,15 @@ mod knapsack;
 mod mir;
 mod point;
 mod pool;
+mod rounder;
 mod zero_half;
 
+use accumulator::Accumulator;
 use implications::Implications;
 pub(super) use in_tree::TreeCuts;
-use knapsack::Rounder;
 use point::Point;
 use pool::Pool;
+use rounder::Rounder;
 
 use super::relaxation::Relaxation;
 use super::tree::Searcher;
@@ -38,6 +41,8 @@ use crate::model::{BasisStatus, Control, Counter, Problem, SparseMatrix};
 /// The ticks that each family may spend in a round.
 const LEAST_BUDGET: u64 = 100_000;
 const BUDGET_AN_ENTRY: u64 = 15;
+/// A cut must lie at least this far from the vertex.
+const LEAST_EFFICACY: f64 = 1e-4;
 /// A cut leaves the relaxation after it was slack in this many rounds in a row.
 const SLACK_ROUNDS: u32 = 2;
 
@@ -222,45 +227,5 @@ pub(super) fn keep_shortest(lp: &mut Relaxation, first: usize, entries: usize) {
     }
     if total > entries {
         lp.delete_rows(&keep);
-    }
-}
-
-/// A sparse vector under construction.
-#[derive(Debug, Default)]
-struct Accumulator {
-    values: Vec<f64>,
-    is_listed: Vec<bool>,
-    indices: Vec<usize>,
-}
-
-impl Accumulator {
-    fn new(length: usize) -> Self {
-        Self {
-            values: vec![0.0; length],
-            is_listed: vec![false; length],
-            indices: Vec::new(),
-        }
-    }
-
-    #[inline]
-    fn add(&mut self, index: usize, value: f64) {
-        if !std::mem::replace(&mut self.is_listed[index], true) {
-            self.indices.push(index);
-        }
-        self.values[index] += value;
-    }
-
-    fn entries(&self) -> impl Iterator<Item = (usize, f64)> {
-        let entries = self
-            .indices
-            .iter()
-            .map(|&index| (index, self.values[index]));
-        entries.filter(|entry| entry.1 != 0.0)
-    }
-
-    fn clear(&mut self) {
-        for index in self.indices.drain(..) {
-            (self.values[index], self.is_listed[index]) = (0.0, false);
-        }
     }
 }

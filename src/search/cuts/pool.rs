@@ -1,8 +1,7 @@
 //! Cuts that wait outside the relaxation. Each round takes the deepest that are
 //! not nearly parallel; one that is not violated for some rounds is forgotten.
 
-use super::Cut;
-use super::knapsack::LEAST_EFFICACY;
+use super::{Cut, LEAST_EFFICACY};
 
 const OLDEST: u32 = 4;
 const MOST_A_ROUND: usize = 400;

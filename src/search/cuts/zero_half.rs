@@ -4,8 +4,8 @@
 //! The sums are found by Gaussian elimination modulo two, which clears first the
 //! variables that lie farthest from their bounds.
 
-use super::knapsack::Rounder;
 use super::point::Point;
+use super::rounder::Rounder;
 
 /// The slacks and distances of a sum must stay under 1; this leaves some violation.
 const HEAVIEST: f64 = 0.95;
