@@ -4,7 +4,8 @@ use perron::explain::{self, Conflict, Member};
 use perron::{Options, Program, Sense, Status, formats, verify};
 use serde_json::json;
 
-use super::{Folder, common};
+use super::common;
+use super::folder::Folder;
 
 const INFINITY: f64 = f64::INFINITY;
 

@@ -1,10 +1,10 @@
-//! Kills, full disks, stalled pipes and input past the limits.
+//! Ctrl-C, kills, full disks, stalled pipes and input past the limits.
 #![cfg(unix)]
 
-use std::io::Write;
+use std::io::{BufRead, BufReader, Write};
 use std::process::{Command, Stdio};
 
-use super::{Folder, Outcome, finish, market_split};
+use super::folder::{Folder, Outcome, finish};
 
 impl Folder {
     /// Runs a shell line in which `$0` is the command.
@@ -20,6 +20,48 @@ impl Folder {
                 .unwrap(),
         )
     }
+}
+
+/// Five random equations over 60 binaries, with slack: solutions are easy to find, and
+/// the best is far out of reach.
+fn market_split() -> String {
+    let mut random = fastrand::Rng::with_seed(1);
+    let mut text = "min\n s0 + s1 + s2 + s3 + s4\nst\n".to_owned();
+    for row in 0..5 {
+        text.extend((0..60).map(|j| format!(" + {} x{j}", random.u32(1..1_000_000))));
+        text += &format!(" + s{row} = 15000000\n");
+    }
+    text + "bin\n" + &(0..60).map(|j| format!(" x{j}")).collect::<String>() + "\nend\n"
+}
+
+#[test]
+fn ctrl_c_returns_the_best_answer_which_was_saved_on_the_way() {
+    let folder = Folder::with(&[("hard.lp", &market_split())]);
+    let mut child =
+        folder.start("solve hard.lp --json --threads 1 --solution hard.sol --time-limit 60");
+    let mut log = BufReader::new(child.stderr.take().unwrap())
+        .lines()
+        .map(Result::unwrap);
+    assert!(log.any(|line| line.contains("best") && !line.contains("best -")));
+    folder.wait_for("hard.sol");
+    assert_eq!(folder.run("check hard.lp hard.sol").code, 0);
+    let signal = format!("kill -INT {}", child.id());
+    assert!(
+        Command::new("sh")
+            .args(["-c", &signal])
+            .status()
+            .unwrap()
+            .success()
+    );
+    let answer = finish(child).json();
+    assert!(
+        answer["status"] == "feasible" && answer["seconds"].as_f64().unwrap() < 60.0,
+        "{answer}"
+    );
+    assert_eq!(
+        folder.run("check hard.lp hard.sol --json").json()["objective"],
+        answer["objective"]
+    );
 }
 
 #[test]

@@ -5,82 +5,14 @@
 mod common;
 mod explain;
 mod faults;
+mod folder;
 mod proofs;
 
-use std::io::{BufRead, BufReader, Write};
-use std::process::{Child, Command, Stdio};
+use std::io::Write;
 
 use serde_json::{Value, json};
 
-/// The best is 20 at (4, 0); relaxed, it is 21 at (3, 1.5).
-const MODEL: &str = "Maximize\n 5 x + 4 y\nSubject To\n wood: 6 x + 4 y <= 24\n work: x + 2 y <= 6\nGenerals\n x y\nEnd\n";
-
-struct Folder(tempfile::TempDir);
-
-struct Outcome {
-    code: i32,
-    out: String,
-    err: String,
-}
-
-impl Folder {
-    fn with(files: &[(&str, &str)]) -> Self {
-        let folder = Self(tempfile::tempdir().unwrap());
-        for (name, text) in [("m.lp", MODEL)].iter().chain(files) {
-            std::fs::write(folder.0.path().join(name), text).unwrap();
-        }
-        folder
-    }
-
-    fn start(&self, arguments: &str) -> Child {
-        let mut command = Command::new(env!("CARGO_BIN_EXE_perron"));
-        command
-            .args(arguments.split_whitespace())
-            .current_dir(self.0.path());
-        command
-            .stdin(Stdio::piped())
-            .stdout(Stdio::piped())
-            .stderr(Stdio::piped())
-            .spawn()
-            .unwrap()
-    }
-
-    fn run(&self, arguments: &str) -> Outcome {
-        finish(self.start(arguments))
-    }
-
-    /// Waits until a running command has written `name`.
-    #[cfg(unix)]
-    fn wait_for(&self, name: &str) {
-        let is_there = |_| {
-            std::thread::sleep(std::time::Duration::from_millis(5));
-            self.0.path().join(name).exists()
-        };
-        assert!((0..12_000).any(is_there), "no {name}");
-    }
-
-    fn text(&self, name: &str) -> String {
-        std::fs::read_to_string(self.0.path().join(name)).unwrap()
-    }
-}
-
-fn finish(child: Child) -> Outcome {
-    let output = child.wait_with_output().unwrap();
-    let text = |bytes| String::from_utf8(bytes).unwrap();
-    Outcome {
-        code: output.status.code().unwrap(),
-        out: text(output.stdout),
-        err: text(output.stderr),
-    }
-}
-
-impl Outcome {
-    #[track_caller]
-    fn json(&self) -> Value {
-        assert_eq!(self.code, 0, "{}", self.err);
-        serde_json::from_str(&self.out).unwrap()
-    }
-}
+use folder::{Folder, MODEL, Outcome, finish};
 
 fn near(value: &Value, expected: f64) -> bool {
     (value.as_f64().unwrap() - expected).abs() < 1e-9
@@ -323,50 +255,6 @@ fn a_closed_pipe_is_no_error() {
     assert_eq!(finish(child).code, 0);
 }
 
-/// Five random equations over 60 binaries, with slack: solutions are easy to find, and
-/// the best is far out of reach.
-#[cfg(unix)]
-fn market_split() -> String {
-    let mut random = fastrand::Rng::with_seed(1);
-    let mut text = "min\n s0 + s1 + s2 + s3 + s4\nst\n".to_owned();
-    for row in 0..5 {
-        text.extend((0..60).map(|j| format!(" + {} x{j}", random.u32(1..1_000_000))));
-        text += &format!(" + s{row} = 15000000\n");
-    }
-    text + "bin\n" + &(0..60).map(|j| format!(" x{j}")).collect::<String>() + "\nend\n"
-}
-
-#[cfg(unix)]
-#[test]
-fn ctrl_c_returns_the_best_answer_which_was_saved_on_the_way() {
-    let folder = Folder::with(&[("hard.lp", &market_split())]);
-    let mut child =
-        folder.start("solve hard.lp --json --threads 1 --solution hard.sol --time-limit 60");
-    let mut log = BufReader::new(child.stderr.take().unwrap())
-        .lines()
-        .map(Result::unwrap);
-    assert!(log.any(|line| line.contains("best") && !line.contains("best -")));
-    folder.wait_for("hard.sol");
-    assert_eq!(folder.run("check hard.lp hard.sol").code, 0);
-    let signal = format!("kill -INT {}", child.id());
-    assert!(
-        Command::new("sh")
-            .args(["-c", &signal])
-            .status()
-            .unwrap()
-            .success()
-    );
-    let answer = finish(child).json();
-    assert!(
-        answer["status"] == "feasible" && answer["seconds"].as_f64().unwrap() < 60.0,
-        "{answer}"
-    );
-    assert_eq!(
-        folder.run("check hard.lp hard.sol --json").json()["objective"],
-        answer["objective"]
-    );
-}
-
 #[test]
 fn a_trace_draws_the_solve_under_any_switches() {
     let folder = Folder::with(&[]);
@@ -387,11 +275,10 @@ fn a_trace_draws_the_solve_under_any_switches() {
 #[cfg(unix)]
 #[test]
 fn an_output_to_a_redirected_standard_output_loses_nothing() {
-    use std::io::Write;
     let folder = Folder::with(&[]);
     let mut log = std::fs::File::create(folder.0.path().join("log")).unwrap();
     writeln!(log, "earlier").unwrap();
-    let status = Command::new(env!("CARGO_BIN_EXE_perron"))
+    let status = std::process::Command::new(env!("CARGO_BIN_EXE_perron"))
         .args("solve m.lp --json --solution /dev/stdout".split(' '))
         .current_dir(folder.0.path())
         .stdout(log)

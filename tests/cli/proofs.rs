@@ -6,7 +6,8 @@ use std::process::Command;
 
 use perron::{Options, Program, Sense, Status, proof};
 
-use super::{Folder, common};
+use super::common;
+use super::folder::Folder;
 
 const INFINITY: f64 = f64::INFINITY;
 

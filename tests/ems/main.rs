@@ -8,6 +8,7 @@ mod common;
 mod call_logs;
 mod commands;
 mod enumeration;
+mod faults;
 mod files;
 mod limits;
 mod memory;

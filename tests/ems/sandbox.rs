@@ -24,6 +24,9 @@ Città,45.01,9.5,facility,2
 007,45.11,9.5,post,
 Nord,45.21,9.5,post,
 ";
+pub const TRAVEL: &str = "site,demand,minutes\nCittà,01,2.5\nCittà,02,20\n007,02,2\nNord,03,2\n";
+
+pub const PLAN: &str = "ems plan scenario.toml --threads 1";
 
 pub struct Sandbox(tempfile::TempDir);
 

@@ -1,6 +1,6 @@
 //! Models in which large sums hide a last unit or a last cent. In their text, `|` is a line break.
 
-use super::hard_cases::{expect, read, solve};
+use super::written::{expect, read, solve};
 use crate::model::{Method, Program, Sense, Status};
 
 /// Sixty idle rows take the model past the dense tree and the second opinion.

@@ -9,3 +9,4 @@ mod model;
 mod oracle;
 mod strained;
 mod tableau;
+mod written;

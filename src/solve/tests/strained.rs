@@ -2,10 +2,10 @@
 
 use num_traits::ToPrimitive;
 
-use super::hard_cases::{expect, read, solve};
 use super::kinds::generate;
 use super::model::decimal;
 use super::oracle::{self, Truth};
+use super::written::{expect, read, solve};
 use crate::exact::{self, TreeEnd};
 use crate::model::{Control, Method, Problem, Status};
 

@@ -3,9 +3,12 @@
 //! A kind gives the rows. Twists then change, independently, the costs, the scale of the
 //! rows and the way that the model is written.
 
+mod money;
+mod twists;
+
 use fastrand::Rng;
 
-use super::model::{Constraint, Model};
+use super::model::Model;
 
 pub type Kind = (&'static str, fn(&mut Maker));
 
@@ -348,170 +351,6 @@ impl Maker {
             let terms = (0..n).map(|j| (j, self.within(-2, 2))).collect();
             let (lower, upper) = (limit(self, -1), limit(self, 1));
             self.model.row(lower, upper, terms);
-        }
-    }
-
-    /// Large quantities at prices with cents, under budgets that a planted point spends to the
-    /// last one. A small knapsack beside them decides the objective's last digit. Some
-    /// budgets are balances, whose terms cancel, and some demands are soft, with a penalty.
-    fn money(&mut self) {
-        let (exponent, mut point) = ([-2, -2, -4][self.random.usize(..3)], Vec::new());
-        let price = 10_i128.pow(self.random.u32(3..=8));
-        let quantity = 10_i128
-            .pow(self.random.u32(2..=6))
-            .min(10_000_000_000_000 / price);
-        let goods = self.random.usize(2..=3);
-        let near_price = |maker: &mut Self| match maker.one_in(2) {
-            true => price - maker.within(0, 99),
-            false => maker.within(price / 10, price),
-        };
-        for j in 0..goods {
-            let amount = if self.one_in(3) {
-                0
-            } else {
-                self.within(quantity / 2, quantity)
-            };
-            let cost = near_price(self) * [1, -1][self.random.usize(..2)];
-            let lower = if self.one_in(2) { 0 } else { amount };
-            let upper = if self.one_in(2) {
-                2 * quantity
-            } else {
-                amount + self.within(0, 2)
-            };
-            if self.one_in(2) {
-                self.model.add(cost, [Some(lower), Some(upper)], true);
-            } else {
-                self.model.add(cost, NONNEGATIVE, true);
-                self.model.row(Some(lower), Some(upper), vec![(j, 1)]);
-            }
-            point.push(amount);
-        }
-        if self.one_in(2) {
-            let terms = (0..goods).map(|j| (j, 1)).collect();
-            self.model.row(Some(point.iter().sum()), None, terms);
-        }
-        let base = [100, price][self.random.usize(..2)];
-        for item in 0..5 {
-            let profit = base + self.within(0, 5);
-            self.model.add(-profit, BINARY, true);
-            point.push(i128::from(item == 0));
-        }
-        for _ in 0..self.within(0, 2) {
-            let (spenders, is_balance) = (goods + 5 * self.random.usize(..2), self.one_in(2));
-            let sign = |j: usize| if is_balance && j == 1 { -1 } else { 1 };
-            let terms: Vec<_> = (0..spenders)
-                .map(|j| (j, sign(j) * near_price(self)))
-                .collect();
-            let spent = Some(terms.iter().map(|&(j, a)| a * point[j]).sum());
-            let [lower, upper] = [[spent, spent], [spent, None], [None, spent], [None, spent]]
-                [self.random.usize(..4)];
-            self.model.rows.push(Constraint {
-                terms,
-                lower,
-                upper,
-                exponent,
-            });
-        }
-        if self.one_in(3) {
-            let penalty = self.big_m() * 100;
-            let shortage = self.model.add(penalty, NONNEGATIVE, true);
-            let demand = Some(point[0]);
-            self.model.row(demand, demand, vec![(0, 1), (shortage, 1)]);
-            point.push(0);
-        }
-        for _ in 0..2 {
-            let terms = (goods..goods + 5).map(|j| (j, self.within(3, 7))).collect();
-            self.model.row(None, Some(13), terms);
-        }
-        if self.one_in(4) {
-            self.model.variables[self.random.usize(..goods)].integer = false;
-            self.model.has_wide_tolerance = true;
-        }
-        self.model.offset = self.within(0, 1) * self.within(0, price * quantity);
-        (self.model.exponent, self.model.planted) = (-2, Some(point));
-    }
-
-    fn twist_costs(&mut self) {
-        let variables = &self.model.variables;
-        let is_whole = variables.iter().all(|v| v.integer);
-        let is_finite = variables.iter().all(|v| v.lower.and(v.upper).is_some());
-        let (twist, long) = (self.random.u32(..16), 1 << self.random.u32(44..62));
-        let seed = self.random.u64(..);
-        for j in 0..variables.len() {
-            // Equal costs mostly stay equal, and so symmetries stay.
-            let cost = self.model.variables[j].cost;
-            let mut own = Rng::with_seed(
-                seed ^ if seed.is_multiple_of(3) {
-                    j as u64
-                } else {
-                    cost as u64
-                },
-            );
-            let noise = own.i128(0..=9);
-            self.model.variables[j].cost = match twist {
-                0 => 0,
-                1 => cost * 1_000_000_000_000,
-                2 => cost.signum() * 1_000_000_000_000 + cost,
-                3 if own.u32(..4) == 0 => cost * 1_000_000_000,
-                4 => cost * 1_000_000_007 + cost.signum() * own.i128(0..1_000_000_000),
-                5 if is_whole && is_finite => cost.signum() * long + noise,
-                8 if is_whole && is_finite => cost.signum() * 1_000_000_000 + cost,
-                _ => cost,
-            };
-        }
-        // Presolve subtracts these two costs, and the difference is not quite a cent.
-        if twist == 8 {
-            let pair = [100_001, 100_000].map(|cost| (self.model.add(cost, BINARY, true), 1));
-            self.model.row(Some(1), Some(1), pair.into());
-            (self.model.planted.iter_mut()).for_each(|point| point.extend([0, 1]));
-        }
-        self.model.exponent = match twist {
-            3 if self.one_in(2) => -9,
-            4 | 6 => -9,
-            7 | 8 => -2,
-            _ => 0,
-        };
-        if self.one_in(3) {
-            let size = [10, 1000, 1_000_000_000][self.random.usize(..3)];
-            self.model.offset = self.within(-size, size);
-        }
-        if self.one_in(2) {
-            self.model.maximise = true;
-            (self.model.variables.iter_mut()).for_each(|v| v.cost = -v.cost);
-        }
-    }
-
-    fn twist_writing(&mut self) {
-        let (is_scaled, has_fringes) = (self.one_in(3), self.one_in(4));
-        for i in 0..self.model.rows.len() {
-            let exponent = [-9, -4, -2, -1, -1, 0, 3, 6][self.random.usize(..8)];
-            let (is_doubled, part) = (self.one_in(10), self.within(1, 5));
-            let row = &mut self.model.rows[i];
-            if row.terms.iter().any(|term| term.1.abs() > 100_000)
-                || row.terms.iter().all(|term| term.1 == 0)
-            {
-                continue;
-            } else if is_scaled {
-                row.exponent = exponent;
-            } else if is_doubled && let Some(first) = row.terms.first_mut() {
-                first.1 -= part;
-                let column = first.0;
-                row.terms.push((column, part));
-            }
-        }
-        for j in 0..self.model.variables.len() {
-            if has_fringes && self.model.variables[j].integer {
-                let fringe = |_| [0.0, 0.5, 0.999, 1e-9, -1e-7][self.random.usize(..5)];
-                self.model.variables[j].fringe = [0, 1].map(fringe);
-            }
-        }
-        if self.one_in(10) {
-            self.model.row(Some(-1), Some(0), Vec::new());
-            self.model.add(0, BINARY, true);
-            self.model
-                .planted
-                .iter_mut()
-                .for_each(|point| point.push(0));
         }
     }
 }

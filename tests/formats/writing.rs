@@ -1,10 +1,10 @@
 //! What is written reads back as the same model, and the public files keep their answers.
 
-mod common;
-
 use std::path::Path;
 
 use perron::{Options, Program, Sense, formats, generate};
+
+use crate::common;
 
 const INFINITY: f64 = f64::INFINITY;
 
