@@ -32,6 +32,7 @@ def command_line() -> argparse.ArgumentParser:
     add("--solvers", nargs="*", choices=SOLVERS, default=SOLVERS, help="(all; none to report)")
     add("--forms", nargs="+", choices=PEER_FORMS, default=PEER_FORMS, help="of the peers (both)")
     add("--only", type=re.compile, default="", metavar="REGEX", help="just these scenarios")
+    add("--shortest", type=float, default=0.0, metavar="SECONDS", help="no shorter limit (0)")
     add("--longest", type=float, default=600.0, metavar="SECONDS", help="no longer limit (600)")
     add("--threads", type=int, default=2, metavar="N", help="for every solver (2)")
     add("--perron", type=Path, metavar="PATH", help="use this binary instead of building one")
@@ -71,7 +72,7 @@ def run_all(arguments: argparse.Namespace, data: Path, file: Path) -> None:
         for trial in trials.of_group(group, data)
         if trial.solver in versions
         and (trial.solver == PERRON or trial.form in arguments.forms)
-        and trial.limit <= arguments.longest
+        and arguments.shortest <= trial.limit <= arguments.longest
         and arguments.only.search(trial.scenario)
     )
     for number, (trial, gap) in enumerate(queue, 1):
