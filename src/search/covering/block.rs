@@ -7,6 +7,7 @@ use parking_lot::Mutex;
 use super::first_order::FirstOrder;
 use super::greedy;
 use super::lagrangian::Guide;
+use super::layers::LAYERS;
 use super::model::Model;
 use super::part::{Part, Ranges};
 use super::proximity::Proximity;
@@ -19,6 +20,10 @@ const RELAXATION_ACCURACY: f64 = 0.02;
 const GUIDE_STEPS: u64 = 160;
 const STEPS_PER_TURN: u64 = 40;
 const MOST_STEPS: u64 = 8000;
+/// Layers are worked on while they may still close this share of the gap.
+const LAYERS_PROMISE: f64 = 0.04;
+/// They guide the search once they have closed this share of the plain relaxation's.
+const LAYERS_LEAD: f64 = 0.1;
 /// So few sites fill few tiles in any order.
 const UNORDERED_SITES: usize = 128;
 
@@ -36,6 +41,16 @@ pub(super) struct Standing {
     /// The relaxation's own gap, as a share of the block's.
     pub inaccuracy: f64,
     pub is_relaxed: bool,
+    layered: Layered,
+}
+
+/// Where the relaxation in layers stands.
+struct Layered {
+    /// Whether the plain relaxation's first vehicles stand at more facilities than allowed.
+    is_needed: bool,
+    guide: Option<Arc<Guide>>,
+    /// Its bound will not pass this.
+    most: f64,
 }
 
 impl Standing {
@@ -47,6 +62,23 @@ impl Standing {
     pub fn is_closed(&self) -> bool {
         self.bound >= self.cutoff()
     }
+
+    /// Whether the facility limit binds, and layers may still lift the bound.
+    pub fn wants_layers(&self) -> bool {
+        self.layered.is_needed
+            && self.layered.most - self.bound > LAYERS_PROMISE * (self.value - self.bound)
+    }
+
+    /// The relaxation in layers, if it is clearly the better one.
+    pub fn layered_guide(&self) -> Option<&Arc<Guide>> {
+        let plain = self.guide.as_ref()?.lagrangian.bound;
+        let needed = plain + LAYERS_LEAD * (self.value - plain);
+        (self.layered.guide.as_ref()).filter(|guide| guide.lagrangian.bound > needed)
+    }
+
+    pub fn best_guide(&self) -> Option<Arc<Guide>> {
+        self.layered_guide().or(self.guide.as_ref()).cloned()
+    }
 }
 
 pub(super) struct Block {
@@ -54,7 +86,8 @@ pub(super) struct Block {
     pub part: Part,
     proximity: OnceLock<Proximity>,
     pub standing: Mutex<Standing>,
-    relaxation: Mutex<Option<FirstOrder>>,
+    relaxation: Mutex<Option<FirstOrder<1>>>,
+    tightening: Mutex<Option<FirstOrder<LAYERS>>>,
 }
 
 impl Block {
@@ -97,8 +130,14 @@ impl Block {
                 guide: None,
                 inaccuracy: f64::INFINITY,
                 is_relaxed: false,
+                layered: Layered {
+                    is_needed: false,
+                    guide: None,
+                    most: f64::INFINITY,
+                },
             }),
             relaxation: Mutex::new(None),
+            tightening: Mutex::new(None),
             part,
         }
     }
@@ -148,9 +187,10 @@ impl Block {
     /// Improves the relaxation's bound, and returns the ticks spent.
     pub fn relax(&self, control: &Control) -> u64 {
         let (model, mut slot) = (self.model(), self.relaxation.lock());
-        let method = slot.get_or_insert_with(|| FirstOrder::new(model, &self.standing.lock().plan));
-        let (lagrangian, cost) = method.advance(model, STEPS_PER_TURN, control);
-        let bound = lagrangian.bound;
+        let method =
+            slot.get_or_insert_with(|| FirstOrder::from_plan(model, &self.standing.lock().plan));
+        let (guide, cost) = method.advance(model, STEPS_PER_TURN, control);
+        let bound = guide.lagrangian.bound;
         self.raise_bound(bound);
         let mut standing = self.standing.lock();
         standing.inaccuracy = (cost - bound).abs() / (standing.value - bound);
@@ -163,13 +203,38 @@ impl Block {
             None => method.steps >= GUIDE_STEPS || standing.is_relaxed,
         };
         if is_better {
-            standing.guide = Some(Arc::new(Guide {
-                lagrangian,
-                fractional: method.plan().to_vec(),
-                prices: method.prices().to_vec(),
-            }));
+            let facilities = guide
+                .fractional
+                .iter()
+                .zip(&model.is_facility)
+                .filter(|it| *it.1);
+            let opened: f64 = facilities.map(|it| it.0.min(1.0)).sum();
+            standing.layered.is_needed = opened > model.facility_limit.into();
+            standing.guide = Some(Arc::new(guide));
         }
         2 * (STEPS_PER_TURN + 2) * model.size()
+    }
+
+    /// Improves the bound in layers, which starts from the plain one. Returns the ticks spent.
+    pub fn tighten(&self, control: &Control) -> u64 {
+        let (model, mut slot) = (self.model(), self.tightening.lock());
+        let Some(plain) = self.standing.lock().guide.clone() else {
+            return 0;
+        };
+        let method = slot.get_or_insert_with(|| FirstOrder::from_guide(model, &plain));
+        let (guide, cost) = method.advance(model, STEPS_PER_TURN, control);
+        let bound = guide.lagrangian.bound;
+        self.raise_bound(bound);
+        let layered = &mut self.standing.lock().layered;
+        layered.most = if method.steps < MOST_STEPS {
+            cost
+        } else {
+            f64::NEG_INFINITY
+        };
+        if (layered.guide.as_ref()).is_none_or(|known| bound > known.lagrangian.bound) {
+            layered.guide = Some(Arc::new(guide));
+        }
+        5 * (STEPS_PER_TURN + 2) * model.size()
     }
 }
 

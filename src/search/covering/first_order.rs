@@ -1,14 +1,17 @@
-//! Good prices without a basis: a primal-dual method on the linear relaxation.
+//! Good prices without a basis: a primal-dual method on the relaxation in `N` [`layers`].
 //!
-//! A step is two sparse products, a projection onto the fleet and a closed form for each
-//! zone. Steps are reflected and anchored (Halpern), and restart as they shorten. Each
-//! zone's step size follows its own costs, which span many orders of magnitude.
+//! A step is two sparse products, a [`projection`](super::projection) onto the limits and a
+//! closed form for each zone. Steps are reflected and anchored (Halpern), and restart as they
+//! shorten. Each zone's step size follows its own costs, which span many orders of magnitude.
+
+use std::array::from_fn;
 
 use rayon::prelude::*;
 
-use super::lagrangian::{Lagrangian, resource_prices};
+use super::lagrangian::{Guide, Lagrangian};
+use super::layers::{self, from_on, hinges, last_steps, up_to};
 use super::model::{Lists, Model};
-use super::part::Ranges;
+use super::projection::{Projection, Springs};
 use crate::model::Control;
 
 /// Below this many entries, a product is too short to share between threads.
@@ -23,173 +26,180 @@ const FIRST_BALANCE: f64 = 0.2;
 /// plan correct.
 const PLAN_BIAS: f64 = 0.7;
 
-/// A fractional plan, and prices: the zones', then the facility limit's.
+/// A fractional plan by site and layer, and prices by zone and row.
 #[derive(Clone)]
-struct Point {
-    plan: Vec<f64>,
-    prices: Vec<f64>,
+struct Point<const N: usize> {
+    plan: Vec<[f64; N]>,
+    prices: Vec<[f64; N]>,
 }
 
-pub(super) struct FirstOrder {
-    current: Point,
-    anchor: Point,
+pub(super) struct FirstOrder<const N: usize> {
+    current: Point<N>,
+    anchor: Point<N>,
     /// The last plain step from `current`, which is feasible.
-    stepped: Point,
-    /// Step sizes; `balance` divides the plan's and multiplies the prices'.
-    sizes: Point,
+    stepped: Point<N>,
+    /// The inverse of the plan's step sizes, and the prices' sizes; both times `balance`.
+    stiffness: Vec<[f64; N]>,
+    sizes: Vec<[f64; N]>,
     balance: f64,
-    vehicle_price: f64,
-    /// By site: the share of a facility that one vehicle uses.
-    shares: Vec<f64>,
-    by_site: Vec<f64>,
-    by_zone: Vec<f64>,
+    projection: Projection,
+    by_site: Vec<[f64; N]>,
+    by_zone: Vec<[f64; N]>,
     pub steps: u64,
     since_restart: u64,
     first_length: f64,
 }
 
-impl FirstOrder {
-    pub fn new(model: &Model, plan: &[u32]) -> Self {
-        let share =
-            |site: usize| f64::from(model.is_facility[site]) / f64::from(model.capacity[site]);
-        let shares: Vec<f64> = (0..model.site_count()).map(share).collect();
+impl FirstOrder<1> {
+    pub fn from_plan(model: &Model, plan: &[u32]) -> Self {
         let price = |(zone, &count): (usize, &u32)| {
             let step = |count| model.next_step(zone, count);
-            0.5 * (step(count) + step(count.saturating_sub(1)))
+            [0.5 * (step(count) + step(count.saturating_sub(1)))]
         };
         let start = Point {
-            plan: plan.iter().copied().map(f64::from).collect(),
-            prices: (model
-                .coverage(plan)
-                .iter()
-                .enumerate()
-                .map(price)
-                .chain([0.0]))
-            .collect(),
+            plan: plan.iter().map(|&count| [count.into()]).collect(),
+            prices: model.coverage(plan).iter().enumerate().map(price).collect(),
         };
-        Self {
-            sizes: step_sizes(model, &start.prices, &shares),
+        Self::new(model, start)
+    }
+}
+
+impl<const N: usize> FirstOrder<N> {
+    /// Starts where the plain relaxation ended.
+    pub fn from_guide(model: &Model, guide: &Guide) -> Self {
+        let counts = |(site, &count): (usize, &f64)| -> [f64; N] {
+            let widths = layers::split::<N>(model.capacity[site]);
+            from_fn(|layer| (count - layer as f64).max(0.0).min(widths[layer]))
+        };
+        // The later hinges are the first to be missed, and so to bear a price.
+        let prices = |(zone, &price): (usize, &f64)| -> [f64; N] {
+            let most = hinges::<N>(&model.steps[zone]);
+            let steps = from_on(most);
+            from_fn(|row| (price - (steps[row] - most[row])).max(0.0).min(most[row]))
+        };
+        let start = Point {
+            plan: guide.fractional.iter().enumerate().map(counts).collect(),
+            prices: guide.prices.iter().enumerate().map(prices).collect(),
+        };
+        Self::new(model, start)
+    }
+
+    fn new(model: &Model, start: Point<N>) -> Self {
+        let (stiffness, sizes) = step_sizes(model, &start.prices);
+        let mut method = Self {
             anchor: start.clone(),
             stepped: start.clone(),
             current: start,
-
-            balance: FIRST_BALANCE,
-            vehicle_price: 0.0,
-            shares,
-            by_site: vec![0.0; model.site_count()],
-            by_zone: vec![0.0; model.zone_count()],
+            stiffness,
+            sizes,
+            balance: 1.0,
+            projection: Projection::default(),
+            by_site: vec![[0.0; N]; model.site_count()],
+            by_zone: vec![[0.0; N]; model.zone_count()],
             steps: 0,
             since_restart: 0,
             first_length: 0.0,
-        }
+        };
+        method.set_balance(FIRST_BALANCE);
+        method
     }
 
-    pub fn plan(&self) -> &[f64] {
-        &self.stepped.plan
-    }
-
-    /// By zone.
-    pub fn prices(&self) -> &[f64] {
-        &self.stepped.prices[..self.by_zone.len()]
-    }
-
-    /// Takes `count` steps. Returns the bound of the last prices, and the cost of the last
+    /// Takes `count` steps. Returns the last prices with their bound, and the cost of the last
     /// fractional plan: the relaxation's value is about between them.
-    pub fn advance(&mut self, model: &Model, count: u64, control: &Control) -> (Lagrangian, f64) {
+    pub fn advance(&mut self, model: &Model, count: u64, control: &Control) -> (Guide, f64) {
         for _ in (0..count).take_while(|_| !control.should_stop()) {
-            self.step(model, control);
+            self.step_plan(model, control);
+            self.step_prices(model, control);
             self.average_or_restart();
         }
-        let prices = &self.stepped.prices[..model.zone_count()];
-        let mut income = vec![0.0; model.site_count()];
-        multiply(&model.zones, prices, &mut income, control);
-        let resources = resource_prices(model, &income);
-        let bound = Lagrangian::new(model, &Ranges::of(model), &[], prices, resources);
-
-        multiply(&model.sites, &self.stepped.plan, &mut self.by_zone, control);
-        let mut cost = model.offset;
-        for (zone, coverage) in self.by_zone.iter().enumerate() {
-            let steps = (1..).zip(&model.steps[zone]);
-            let missed = steps.map(|(k, step)| step * (f64::from(k) - coverage).clamp(0.0, 1.0));
-            cost += missed.sum::<f64>();
-        }
-        (bound, cost)
+        let totals = |rows: &[[f64; N]]| rows.iter().map(|it| it.iter().sum()).collect();
+        let opening =
+            |(counts, &capacity): (&[f64; N], &u32)| counts[0] / layers::split::<N>(capacity)[0];
+        let guide = Guide {
+            lagrangian: Lagrangian::in_layers(model, &self.stepped.prices),
+            fractional: totals(&self.stepped.plan),
+            openings: (self.stepped.plan.iter().zip(&model.capacity))
+                .map(opening)
+                .collect(),
+            prices: totals(&self.stepped.prices),
+        };
+        (guide, self.cost(model, control))
     }
 
-    fn step(&mut self, model: &Model, control: &Control) {
-        let limit = model.zone_count();
+    fn cost(&mut self, model: &Model, control: &Control) -> f64 {
+        multiply(&model.sites, &self.stepped.plan, &mut self.by_zone, control);
+        let mut cost = model.offset;
+        for (zone, &coverage) in self.by_zone.iter().enumerate() {
+            let (steps, coverage) = (&model.steps[zone], up_to(coverage));
+            let most = hinges::<N>(steps);
+            for row in 0..N - 1 {
+                cost += most[row] * ((row + 1) as f64 - coverage[row]).max(0.0);
+            }
+            cost += most[N - 1] * ((N - 1) as f64 - coverage[N - 1]).max(0.0);
+            for (wanted, step) in (N..).zip(last_steps::<N>(steps)) {
+                cost += step * (wanted as f64 - coverage[N - 1]).clamp(0.0, 1.0);
+            }
+        }
+        cost
+    }
+
+    fn step_plan(&mut self, model: &Model, control: &Control) {
         multiply(
             &model.zones,
             &self.current.prices,
             &mut self.by_site,
             control,
         );
-        for (income, share) in self.by_site.iter_mut().zip(&self.shares) {
-            *income -= share * self.current.prices[limit];
+        for (site, drives) in self.by_site.iter_mut().enumerate() {
+            let (income, counts) = (from_on(*drives), self.current.plan[site]);
+            *drives = from_fn(|layer| income[layer] + self.stiffness[site][layer] * counts[layer]);
         }
-        self.step_plan(model);
-
-        let mut excess = -f64::from(model.facility_limit);
-        for site in 0..model.site_count() {
-            self.by_site[site] = 2.0 * self.stepped.plan[site] - self.current.plan[site];
-            excess += self.shares[site] * self.by_site[site];
-        }
-        multiply(&model.sites, &self.by_site, &mut self.by_zone, control);
-        for zone in 0..limit {
-            let size = self.sizes.prices[zone] * self.balance;
-            let mut moved = self.current.prices[zone] - size * self.by_zone[zone];
-            let mut price = if moved > 0.0 { moved } else { 0.0 };
-            for &step in &model.steps[zone] {
-                moved += size;
-                let capped = if moved < step { moved } else { step };
-                price = if capped > price { capped } else { price };
-            }
-            self.stepped.prices[zone] = price;
-        }
-        let size = self.sizes.prices[limit] * self.balance;
-        self.stepped.prices[limit] = (self.current.prices[limit] + size * excess).max(0.0);
+        let springs = Springs {
+            drives: &self.by_site,
+            stiffness: &self.stiffness,
+        };
+        (self.projection).project(model, &springs, &mut self.stepped.plan);
     }
 
-    /// Follows the income in `by_site`, less the price that keeps the plan within the fleet,
-    /// which Newton's method finds inside a bracket.
-    fn step_plan(&mut self, model: &Model) {
-        const ROUNDS: usize = 50;
-        const ACCURACY: f64 = 1e-9;
-        let (fleet, shrink) = (f64::from(model.fleet), 1.0 / self.balance);
-        let (mut low, mut high) = (f64::NEG_INFINITY, f64::INFINITY);
-        for _ in 0..ROUNDS {
-            let price = self.vehicle_price;
-            let (mut excess, mut slope, mut steepest) = (-fleet, 0.0, 0.0);
-            for site in 0..model.site_count() {
-                let size = self.sizes.plan[site] * shrink;
-                let free = self.current.plan[site] + size * (self.by_site[site] - price);
-                let count = free.max(0.0).min(model.capacity[site].into());
-                self.stepped.plan[site] = count;
-                excess += count;
-                slope += if count == free { size } else { 0.0 };
-                steepest += size;
+    fn step_prices(&mut self, model: &Model, control: &Control) {
+        for (site, ahead) in self.by_site.iter_mut().enumerate() {
+            let (stepped, current) = (self.stepped.plan[site], self.current.plan[site]);
+            *ahead = up_to(from_fn(|layer| 2.0 * stepped[layer] - current[layer]));
+        }
+        multiply(&model.sites, &self.by_site, &mut self.by_zone, control);
+        let least = |a: f64, b: f64| if a < b { a } else { b };
+        let greatest = |a: f64, b: f64| if a > b { a } else { b };
+        for (zone, prices) in self.stepped.prices.iter_mut().enumerate() {
+            let (steps, sizes) = (&model.steps[zone], self.sizes[zone]);
+            let (old, coverage) = (self.current.prices[zone], self.by_zone[zone]);
+            let moved = |row: usize| old[row] + sizes[row] * ((row + 1) as f64 - coverage[row]);
+            let most = hinges::<N>(steps);
+            for row in 0..N - 1 {
+                prices[row] = greatest(least(moved(row), most[row]), 0.0);
             }
-            if excess.abs() <= ACCURACY * fleet || (excess < 0.0 && price == 0.0) {
-                break;
+            let (mut moved, size) = (moved(N - 1), sizes[N - 1]);
+            let mut price = greatest(moved - N as f64 * size, 0.0);
+            for &step in last_steps::<N>(steps) {
+                price = greatest(least(moved, step), price);
+                moved += size;
             }
-            *(if excess > 0.0 { &mut low } else { &mut high }) = price;
-            let next = (price + excess / slope.max(1e-3 * steepest)).max(0.0);
-            self.vehicle_price = match low < next && next < high {
-                true => next,
-                false => 0.5 * (low.max(0.0) + high.min(2.0 * next)),
-            };
+            prices[N - 1] = price;
         }
     }
 
     /// The squared distances of `stepped` from a point, in the metric of the step sizes.
-    fn distances(&self, from: &Point) -> (f64, f64) {
-        let squared = |a: &[f64], b: &[f64], sizes: &[f64]| -> f64 {
-            let terms = a.iter().zip(b).zip(sizes);
-            terms.map(|((a, b), size)| (a - b) * (a - b) / size).sum()
-        };
+    fn distances(&self, from: &Point<N>) -> (f64, f64) {
+        fn squares<'a, const N: usize>(
+            [a, b, scales]: [&'a [[f64; N]]; 3],
+        ) -> impl Iterator<Item = (f64, f64)> + 'a {
+            let pairs = a.as_flattened().iter().zip(b.as_flattened());
+            (pairs.zip(scales.as_flattened())).map(|((a, b), &scale)| ((a - b) * (a - b), scale))
+        }
+        let plan = squares([&from.plan, &self.stepped.plan, &self.stiffness]);
+        let prices = squares([&from.prices, &self.stepped.prices, &self.sizes]);
         (
-            squared(&from.plan, &self.stepped.plan, &self.sizes.plan),
-            squared(&from.prices, &self.stepped.prices, &self.sizes.prices),
+            plan.map(|(square, stiffness)| square * stiffness).sum(),
+            (prices.map(|(square, size)| square / size.max(f64::MIN_POSITIVE))).sum(),
         )
     }
 
@@ -198,7 +208,7 @@ impl FirstOrder {
         self.steps += 1;
         if self.since_restart.is_multiple_of(STEPS_PER_CHECK) {
             let (plan, prices) = self.distances(&self.current);
-            let length = (plan * self.balance + prices / self.balance).sqrt();
+            let length = (plan + prices).sqrt();
             if self.since_restart == 0 {
                 self.first_length = length;
             } else if length <= SUFFICIENT_DECAY * self.first_length
@@ -209,21 +219,15 @@ impl FirstOrder {
         }
         self.since_restart += 1;
         let pull = 1.0 / (self.since_restart + 1) as f64;
-        let blend = |current: &mut [f64], stepped: &[f64], anchor: &[f64]| {
-            for ((current, stepped), anchor) in current.iter_mut().zip(stepped).zip(anchor) {
+        let blend = |current: &mut [[f64; N]], stepped: &[[f64; N]], anchor: &[[f64; N]]| {
+            let ends = stepped.as_flattened().iter().zip(anchor.as_flattened());
+            for (current, (stepped, anchor)) in current.as_flattened_mut().iter_mut().zip(ends) {
                 *current = (1.0 - pull) * (2.0 * stepped - *current) + pull * anchor;
             }
         };
-        blend(
-            &mut self.current.plan,
-            &self.stepped.plan,
-            &self.anchor.plan,
-        );
-        blend(
-            &mut self.current.prices,
-            &self.stepped.prices,
-            &self.anchor.prices,
-        );
+        let (current, stepped, anchor) = (&mut self.current, &self.stepped, &self.anchor);
+        blend(&mut current.plan, &stepped.plan, &anchor.plan);
+        blend(&mut current.prices, &stepped.prices, &anchor.prices);
     }
 
     /// Anchors at the last step, and gives the larger steps to the side that moved further.
@@ -231,41 +235,54 @@ impl FirstOrder {
         let (plan, prices) = self.distances(&self.anchor);
         let ratio = (prices / plan).sqrt();
         if ratio.is_normal() {
-            self.balance = (self.balance * ratio * PLAN_BIAS).sqrt().clamp(1e-4, 1e4);
+            self.set_balance((self.balance * (ratio * PLAN_BIAS).sqrt()).clamp(1e-4, 1e4));
         }
         self.anchor.clone_from(&self.stepped);
         self.current.clone_from(&self.stepped);
         self.since_restart = 0;
     }
-}
 
-/// Diagonal step sizes that are safe for any positive weights on the rows.
-fn step_sizes(model: &Model, prices: &[f64], shares: &[f64]) -> Point {
-    let weight =
-        |zone: usize| (model.steps[zone][0] * (prices[zone] + 0.02 * model.steps[zone][0])).sqrt();
-    let load = |site: usize| {
-        model.zones[site]
-            .iter()
-            .map(|&it| weight(it as usize))
-            .sum()
-    };
-    let loads: Vec<f64> = (0..model.site_count()).map(load).collect();
-    let limit_weight = 0.1 * loads.iter().sum::<f64>() / loads.len() as f64;
-    let limit = limit_weight / shares.iter().sum::<f64>().max(1.0);
-    let zones = (0..model.zone_count()).map(|zone| weight(zone) / model.sites[zone].len() as f64);
-    let site = |(load, share): (&f64, &f64)| 1.0 / (load + limit_weight * share);
-    Point {
-        plan: loads.iter().zip(shares).map(site).collect(),
-        prices: zones.chain([limit]).collect(),
+    fn set_balance(&mut self, balance: f64) {
+        let factor = balance / std::mem::replace(&mut self.balance, balance);
+        let scales = self.stiffness.iter_mut().chain(&mut self.sizes).flatten();
+        scales.for_each(|scale| *scale *= factor);
     }
 }
 
+/// The plan's stiffness and the prices' step sizes, safe for any positive weights on the rows.
+fn step_sizes<const N: usize>(
+    model: &Model,
+    prices: &[[f64; N]],
+) -> (Vec<[f64; N]>, Vec<[f64; N]>) {
+    let weight = |(zone, prices): (usize, &[f64; N])| -> [f64; N] {
+        let most = hinges::<N>(&model.steps[zone]);
+        from_fn(|row| (most[row] * (prices[row] + 0.02 * most[row])).sqrt())
+    };
+    let weights: Vec<_> = prices.iter().enumerate().map(weight).collect();
+    let counted = |&capacity: &u32| up_to(layers::split::<N>(capacity.min(N as u32)));
+    let counted: Vec<_> = model.capacity.iter().map(counted).collect();
+    let load = |site: usize| from_on(model.zones.sums(site, &weights));
+    let size = |zone: usize| {
+        let entries = model.sites.sums(zone, &counted);
+        from_fn(|row| weights[zone][row] / entries[row])
+    };
+    (
+        (0..model.site_count()).map(load).collect(),
+        (0..model.zone_count()).map(size).collect(),
+    )
+}
+
 /// Every entry is 1, so a product reads indices alone.
-fn multiply(lists: &Lists<u32>, x: &[f64], out: &mut [f64], control: &Control) {
-    let run = |first: usize, out: &mut [f64]| {
+fn multiply<const N: usize>(
+    lists: &Lists<u32>,
+    x: &[[f64; N]],
+    out: &mut [[f64; N]],
+    control: &Control,
+) {
+    let run = |first: usize, out: &mut [[f64; N]]| {
         (first..)
             .zip(out)
-            .for_each(|(list, out)| *out = lists.sum(list, x));
+            .for_each(|(list, out)| *out = lists.sums(list, x));
     };
     let tasks = lists.items.len() / TASK_ENTRIES;
     match (lists.items.len() >= THREADED_ENTRIES)

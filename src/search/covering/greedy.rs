@@ -48,6 +48,25 @@ pub(super) fn complete(model: &Model, plan: &mut [u32]) -> f64 {
     worth
 }
 
+/// Opens whole facilities, so that each run of near sites keeps its share of them, and gives
+/// each the vehicles that it would have if it were fully open.
+pub(super) fn round_openings(
+    model: &Model,
+    fractional: &mut [f64],
+    openings: impl Iterator<Item = f64>,
+    random: &mut Rng,
+) {
+    let mut owed = random.f64();
+    for (site, opening) in openings.enumerate().filter(|it| model.is_facility[it.0]) {
+        owed += opening;
+        fractional[site] = match owed >= 1.0 {
+            true => (fractional[site] / opening).min(model.capacity[site].into()),
+            false => 0.0,
+        };
+        owed = owed.fract();
+    }
+}
+
 /// Rounds running totals, so that each run of near sites keeps its share of the fleet.
 /// The plan may break the facility limit.
 pub(super) fn round(model: &Model, fractional: &[f64], random: &mut Rng) -> Vec<u32> {

@@ -9,9 +9,10 @@ use std::ops::Range;
 use fastrand::Rng;
 use parking_lot::Mutex;
 
-use super::anneal::{Cooling, anneal};
+use super::anneal::{Cooling, StationPrices, anneal};
 use super::block::{Block, PartClient};
 use super::greedy;
+use super::lagrangian::Lagrangian;
 use super::moves::Moves;
 use super::part::{Part, Ranges};
 use super::tree::Tree;
@@ -26,6 +27,11 @@ const REGION: Range<u32> = 12..48;
 const HOT: Range<f64> = 0.03..0.09;
 const ROOM: f64 = 0.12;
 const COOLING: f64 = 5.0;
+/// Stations move as one when a facility's price is over this many times a vehicle's.
+const SCARCE_FACILITY: f64 = 1.0;
+/// In facilities' prices: the least that a vehicle is then worth, and what a station is worth more.
+const LEAST_WORTH: f64 = 0.1;
+const STATION_WORTH: f64 = 3.0;
 /// The sweeps of the first whole run, and of the longest.
 const SWEEPS: Range<u64> = 16..1 << 17;
 /// Whole runs double in length at first, and then grow slowly, which gives more plans to mix.
@@ -172,6 +178,18 @@ impl Improver {
     }
 }
 
+/// Where facilities are scarce: what a vehicle is worth, and the prices for moving stations.
+fn among_stations(prices: &Lagrangian) -> Option<(f64, StationPrices)> {
+    let (vehicle, facility) = (prices.vehicle_price, prices.facility_price);
+    let worth = vehicle.max(LEAST_WORTH * facility);
+    let prices = StationPrices {
+        vehicle,
+        facility,
+        heat: 1.0 + STATION_WORTH * facility / worth,
+    };
+    (facility > SCARCE_FACILITY * vehicle).then_some((worth, prices))
+}
+
 impl Turn<'_> {
     /// The part that `ranges` leave, widened to hold the best plan, in a random region with
     /// this many vehicles or else in the whole block.
@@ -200,11 +218,14 @@ impl Turn<'_> {
         let model = self.block.model();
         let (value, guide, worth) = {
             let standing = self.block.standing.lock();
-            (standing.value, standing.guide.clone(), standing.worth)
+            (standing.value, standing.best_guide(), standing.worth)
         };
+        let scarce = guide.as_ref().and_then(|it| among_stations(&it.lagrangian));
+        let (worth, stations) = (scarce.map_or(worth, |it| it.0), scarce.map(|it| it.1));
         let mut ranges = Ranges::of(model);
         if let Some(guide) = &guide {
-            let room = (value - guide.lagrangian.bound).min(ROOM * worth);
+            let heat = stations.map_or(1.0, |it| it.heat);
+            let room = (value - guide.lagrangian.bound).min(ROOM * worth * heat);
             guide.lagrangian.narrow(model, &mut ranges, room);
         }
         let part = self.part(ranges, vehicles);
@@ -213,7 +234,11 @@ impl Turn<'_> {
         };
         let mut start = match guide.filter(|_| vehicles.is_none()) {
             Some(guide) => {
-                let fractional = part.project_fractional(&guide.fractional);
+                let mut fractional = part.project_fractional(&guide.fractional);
+                if stations.is_some() {
+                    let openings = part.origin.iter().map(|&it| guide.openings[it as usize]);
+                    greedy::round_openings(&part.model, &mut fractional, openings, self.random);
+                }
                 greedy::round(&part.model, &fractional, self.random)
             }
             None => part.project(&self.best),
@@ -225,6 +250,7 @@ impl Turn<'_> {
             hot,
             cold: hot / COOLING,
             sweeps,
+            stations,
         };
         let (plan, work) = anneal(&part.model, &start, cooling, self.random, self.control);
         let plan = plan.map(|plan| part.lift(&plan));

@@ -5,6 +5,9 @@
 //! site a choice of its own. Every bound of this engine is computed here, from the model
 //! and the prices alone, so an error in finding prices can only make it weaker.
 
+use std::array::from_fn;
+
+use super::layers::{self, LAYERS};
 use super::model::Model;
 use super::part::Ranges;
 use crate::model::tolerance;
@@ -33,6 +36,8 @@ impl Demand {
 pub(super) struct Guide {
     pub lagrangian: Lagrangian,
     pub fractional: Vec<f64>,
+    /// By site: how far it is open. Only the first-order method gives them.
+    pub openings: Vec<f64>,
     /// By zone.
     pub prices: Vec<f64>,
 }
@@ -45,6 +50,8 @@ pub(super) struct Lagrangian {
     pub facility_price: f64,
     /// By site: the prices of its zones, summed.
     income: Vec<f64>,
+    /// By site: what each of its first vehicles earns on top of that. Empty without layers.
+    premiums: Vec<[f64; LAYERS - 1]>,
 }
 
 impl Lagrangian {
@@ -65,11 +72,12 @@ impl Lagrangian {
             0 => 0.0,
             _ => model.zones.sum(site, &valid),
         };
-        let mut this = Self {
+        let this = Self {
             bound: 0.0,
             vehicle_price: resource_prices.0.max(0.0),
             facility_price: resource_prices.1.max(0.0),
             income: (0..model.site_count()).map(income).collect(),
+            premiums: Vec::new(),
         };
         let unrestricted = |zone: usize| -> f64 {
             let (steps, price) = (model.steps[zone].iter(), valid[zone].max(0.0));
@@ -78,9 +86,7 @@ impl Lagrangian {
                 .sum()
         };
         let mut zones: f64 = (0..model.zone_count()).map(unrestricted).sum();
-        let resources = this.vehicle_price * f64::from(model.fleet)
-            + this.facility_price * f64::from(model.facility_limit);
-        let mut size = zones + resources;
+        let mut size = zones;
         for demand in demands {
             let price = valid[demand.zone];
             let best = model.steps[demand.zone].partition_point(|&step| step > price) as u32;
@@ -93,28 +99,71 @@ impl Lagrangian {
             zones += missed + price * f64::from(count) - unrestricted(demand.zone);
             size += missed + price.abs() * f64::from(model.fleet);
         }
-        let mut sites = 0.0;
-        for profit in (0..model.site_count()).map(|site| this.best_profit(model, ranges, site)) {
-            (sites, size) = (sites + profit, size + profit.abs());
-        }
-        this.bound = model.offset + (zones - resources - sites - tolerance::ROUNDING * size);
-        if !this.bound.is_finite() {
-            this.bound = f64::NEG_INFINITY;
-        }
-        this
+        this.settled(model, ranges, zones, size)
     }
 
+    /// The bound of any prices on the zones' rows in `N` [`layers`], for all plans.
+    pub fn in_layers<const N: usize>(model: &Model, prices: &[[f64; N]]) -> Self {
+        const { assert!(N <= LAYERS) };
+        let (mut valid, mut zones) = (prices.to_vec(), 0.0);
+        for (zone, prices) in valid.iter_mut().enumerate() {
+            let steps = &model.steps[zone];
+            let most = layers::hinges::<N>(steps);
+            *prices = from_fn(|row| prices[row].max(0.0).min(most[row]));
+            let wanted = (0..N).map(|row| (row + 1) as f64 * prices[row]);
+            let later = steps.iter().skip(N).map(|step| step.min(prices[N - 1]));
+            zones += wanted.sum::<f64>() + later.sum::<f64>();
+        }
+        let by_row = (0..model.site_count()).map(|site| model.zones.sums(site, &valid));
+        let by_row: Vec<_> = by_row.collect();
+        let by_layer: Vec<_> = by_row.iter().copied().map(layers::from_on).collect();
+        let (vehicle_price, facility_price) = resource_prices(model, &by_layer);
+        let premiums = |rows: &[f64; N]| from_fn(|layer| rows[..N - 1].iter().skip(layer).sum());
+        let this = Self {
+            bound: 0.0,
+            vehicle_price,
+            facility_price,
+            income: by_row.iter().map(|rows| rows[N - 1]).collect(),
+            premiums: by_row.iter().filter(|_| N > 1).map(premiums).collect(),
+        };
+        this.settled(model, &Ranges::of(model), zones, zones)
+    }
+
+    /// Sets the bound, given the zones' part of it and the `size` of that part's terms.
+    fn settled(mut self, model: &Model, ranges: &Ranges, zones: f64, size: f64) -> Self {
+        let resources = self.vehicle_price * f64::from(model.fleet)
+            + self.facility_price * f64::from(model.facility_limit);
+        let (mut sites, mut size) = (0.0, size + resources);
+        for profit in (0..model.site_count()).map(|site| self.best_profit(model, ranges, site)) {
+            (sites, size) = (sites + profit, size + profit.abs());
+        }
+        self.bound = model.offset + (zones - resources - sites - tolerance::ROUNDING * size);
+        if !self.bound.is_finite() {
+            self.bound = f64::NEG_INFINITY;
+        }
+        self
+    }
+
+    #[inline]
     fn profit(&self, model: &Model, site: usize, count: u32) -> f64 {
         let opens = model.is_facility[site] && count > 0;
+        let earned = |premiums: &[f64; LAYERS - 1]| premiums.iter().take(count as usize).sum();
         f64::from(count) * (self.income[site] - self.vehicle_price)
+            + self.premiums.get(site).map_or(0.0, earned)
             - f64::from(opens) * self.facility_price
             - model.toll(site).of(count)
     }
 
-    /// Profit is convex in the count, so it is greatest at an end of the range.
+    /// Past the premiums, profit is convex in the count, and so greatest at an end.
+    #[inline]
     fn best_profit(&self, model: &Model, ranges: &Ranges, site: usize) -> f64 {
         let profit = |count| self.profit(model, site, count);
-        profit(ranges.lower[site]).max(profit(ranges.upper[site]))
+        let (lower, upper) = (ranges.lower[site], ranges.upper[site]);
+        let at_ends = profit(lower).max(profit(upper));
+        match self.premiums.is_empty() {
+            true => at_ends,
+            false => ((lower + 1..upper.min(LAYERS as u32)).map(profit)).fold(at_ends, f64::max),
+        }
     }
 
     /// Trims from the ranges, which the bound was computed for, the counts that would lift
@@ -133,31 +182,35 @@ impl Lagrangian {
     }
 }
 
-/// The prices of a vehicle and of a facility that give the best bound for this income.
-pub(super) fn resource_prices(model: &Model, income: &[f64]) -> (f64, f64) {
+/// The prices of a vehicle and of a facility that give the best bound for this income by layer.
+fn resource_prices<const N: usize>(model: &Model, income: &[[f64; N]]) -> (f64, f64) {
+    // What a vehicle earns in a pool of layers, their room, and whether they open a facility.
     let mut rates = Vec::with_capacity(income.len());
+    let earnings = |site: usize| {
+        let widths = layers::split::<N>(model.capacity[site]);
+        (from_fn(|layer| widths[layer] * income[site][layer]), widths)
+    };
     // The fleet goes to the best rates. Returns the last one, and the facilities taken.
     let mut fill = |facility_price: f64| {
-        let rate = |site: usize| {
-            let share = f64::from(model.is_facility[site]) / f64::from(model.capacity[site]);
-            (income[site] - facility_price * share, site)
-        };
         rates.clear();
-        rates.extend((0..income.len()).map(rate).filter(|it| it.0 > 0.0));
-        let falling = |a: &(f64, usize), b: &(f64, usize)| b.0.total_cmp(&a.0);
+        for (site, &is_facility) in model.is_facility.iter().enumerate() {
+            let (mut earned, widths) = earnings(site);
+            earned[0] -= facility_price * f64::from(is_facility);
+            let pools = layers::pools(earned, widths);
+            rates.extend(pools.map(|it| (it.level, it.mass, is_facility && it.layers.start == 0)));
+        }
+        let falling = |a: &(f64, f64, bool), b: &(f64, f64, bool)| b.0.total_cmp(&a.0);
         if rates.len() > model.fleet as usize {
             rates.select_nth_unstable_by(model.fleet as usize, falling);
             rates.truncate(model.fleet as usize + 1);
         }
         rates.sort_unstable_by(falling);
-        let (mut left, mut facilities) = (model.fleet, 0.0);
-        for &(rate, site) in &rates {
-            let count = left.min(model.capacity[site]);
-            if model.is_facility[site] {
-                facilities += f64::from(count) / f64::from(model.capacity[site]);
-            }
+        let (mut left, mut facilities) = (f64::from(model.fleet), 0.0);
+        for &(rate, room, opens) in &rates {
+            let count = left.min(room);
+            facilities += f64::from(opens) * count / room;
             left -= count;
-            if left == 0 {
+            if left == 0.0 {
                 return (rate, facilities);
             }
         }
@@ -168,7 +221,7 @@ pub(super) fn resource_prices(model: &Model, income: &[f64]) -> (f64, f64) {
     if facilities <= limit {
         return (vehicle_price, 0.0);
     }
-    let most = |site: usize| (income[site] * f64::from(model.capacity[site])).max(0.0);
+    let most = |site: usize| earnings(site).0.iter().sum::<f64>();
     let (mut low, mut high) = (0.0, (0..income.len()).map(most).fold(0.0, f64::max));
     for _ in 0..PRICE_BISECTIONS {
         let middle = 0.5 * (low + high);

@@ -3,8 +3,9 @@
 //!
 //! The shape is [`recognise`]d in the matrix, and each fleet becomes a [`block`] that lives
 //! in the sites' variables alone. The threads take turns at the blocks ([`schedule`]):
-//! bounding them ([`first_order`], [`lagrangian`]), looking for better plans ([`improve`]),
-//! and searching what the bound leaves open ([`prove`], by a [`tree`] on a [`kinked`] simplex).
+//! bounding them ([`first_order`], [`layers`], [`lagrangian`]), looking for better plans
+//! ([`improve`]), and searching what the bound leaves open ([`prove`], by a [`tree`] on a
+//! [`kinked`] simplex).
 
 mod anneal;
 mod block;
@@ -15,9 +16,11 @@ mod greedy;
 mod improve;
 mod kinked;
 mod lagrangian;
+mod layers;
 mod model;
 mod moves;
 mod part;
+mod projection;
 mod prove;
 mod proximity;
 mod recognise;

@@ -51,14 +51,22 @@ impl Lists<u32> {
     /// The sum of the values that a list's items point at.
     #[inline]
     pub fn sum(&self, list: usize, values: &[f64]) -> f64 {
+        self.sums::<1>(list, values.as_chunks().0)[0]
+    }
+
+    /// Several such sums in one pass.
+    #[inline]
+    pub fn sums<const N: usize>(&self, list: usize, values: &[[f64; N]]) -> [f64; N] {
+        let add = |a: [f64; N], b: [f64; N]| std::array::from_fn(|place| a[place] + b[place]);
         let (fours, rest) = self[list].as_chunks::<4>();
-        let mut sums = [0.0; 4];
+        let mut sums = [[0.0; N]; 4];
         for four in fours {
-            sums = std::array::from_fn(|lane| sums[lane] + values[four[lane] as usize]);
+            for lane in 0..4 {
+                sums[lane] = add(sums[lane], values[four[lane] as usize]);
+            }
         }
-        let total = (sums[0] + sums[1]) + (sums[2] + sums[3]);
-        rest.iter()
-            .fold(total, |total, &item| total + values[item as usize])
+        let total = add(add(sums[0], sums[1]), add(sums[2], sums[3]));
+        (rest.iter()).fold(total, |total, &item| add(total, values[item as usize]))
     }
 
     /// For each item below `width`, the lists that hold it, rising.

@@ -35,6 +35,7 @@ pub(super) struct Moves<'a> {
     marks: Vec<u8>,
     changed: Vec<u32>,
     spreads: Vec<Spread>,
+    savings: Vec<i64>,
 }
 
 impl<'a> Moves<'a> {
@@ -88,6 +89,7 @@ impl<'a> Moves<'a> {
             marks: vec![0; model.zone_count()],
             changed: vec![0; model.zone_count() + 1],
             spreads: Vec::new(),
+            savings: Vec::new(),
         };
         moves.fill_table();
         moves
@@ -128,6 +130,42 @@ impl<'a> Moves<'a> {
     pub fn saving(&self, vehicle: usize, site: usize) -> i32 {
         let cell = |row: usize| self.table[row * self.width + site / TILE].0[site % TILE];
         cell(0) + cell(vehicle + 1)
+    }
+
+    /// What one more vehicle would save at the site.
+    pub fn next_saving(&self, site: usize) -> i32 {
+        self.table[site / TILE].0[site % TILE]
+    }
+
+    /// What the site's vehicles save together.
+    pub fn saved_at(&mut self, site: usize) -> i64 {
+        let (zones, count) = (&self.model.zones[site], self.plan[site] as usize);
+        self.work += 4 * zones.len() as u64;
+        let own_steps = zones.iter().flat_map(|&zone| {
+            let others = self.in_reach[zone as usize].len() - count;
+            self.steps[zone as usize].iter().skip(others).take(count)
+        });
+        own_steps.map(|&step| i64::from(step)).sum()
+    }
+
+    /// What each further vehicle would save at `site`, were `emptied` without its own.
+    pub fn savings_instead(&mut self, emptied: usize, site: usize) -> &[i64] {
+        let (old, new) = (&self.model.zones[emptied], &self.model.zones[site]);
+        self.work += (2 * old.len() + 6 * new.len()) as u64;
+        self.savings.clear();
+        (self.savings).resize(self.model.capacity[site] as usize, 0);
+        old.iter().for_each(|&zone| self.marks[zone as usize] = 1);
+        for zone in new.iter().map(|&zone| zone as usize) {
+            let gone = usize::from(self.marks[zone]) * self.plan[emptied] as usize;
+            let steps = self.steps[zone]
+                .iter()
+                .skip(self.in_reach[zone].len() - gone);
+            for (saving, &step) in self.savings.iter_mut().zip(steps) {
+                *saving += i64::from(step);
+            }
+        }
+        old.iter().for_each(|&zone| self.marks[zone as usize] = 0);
+        &self.savings
     }
 
     /// Lists the sites where the vehicle would save more than `threshold`, full or not.

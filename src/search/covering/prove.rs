@@ -117,12 +117,15 @@ impl Prover {
         let mut slot = self.core.lock();
         let cutoff = block.standing.lock().cutoff();
         let old = slot.as_ref().map(|known| known.0.clone());
+        let whole = block.standing.lock().best_guide();
+        let layered_bound = (block.standing.lock().layered_guide()).map(|it| it.lagrangian.bound);
         let root = old
             .as_ref()
-            .and_then(|core| Some((core, core.tree()?.root()?)));
+            .and_then(|core| Some((core, core.tree()?.root()?)))
+            .filter(|(_, root)| Some(root.lagrangian.bound) >= layered_bound);
         let (model, guide) = match root {
             Some((core, root)) => (&core.part.model, Some(root)),
-            None => (block.model(), block.standing.lock().guide.clone()),
+            None => (block.model(), whole),
         };
         let room = guide
             .as_ref()

@@ -72,6 +72,11 @@ impl Proximity {
         Self { neighbours }
     }
 
+    /// One of the sites nearest to this one.
+    pub fn neighbour(&self, site: usize, random: &mut Rng) -> Option<usize> {
+        (random.choice(&self.neighbours[site])).map(|it| it.1 as usize)
+    }
+
     /// All sites, in runs of near ones at every scale: the closest groups are joined,
     /// up to a size that doubles each round.
     pub fn order(&self) -> Vec<u32> {

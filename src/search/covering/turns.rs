@@ -19,17 +19,19 @@ const RELAXING_TURNS: u64 = 8;
 const PROOF_SHARE: f64 = 0.5;
 const MOST_PROOF_SHARE: f64 = 10.0;
 const DISTRICT_SHARE: f64 = 1.0;
+const LAYERS_SHARE: f64 = 2.0;
 const LONG_SHOT_SHARE: f64 = 0.02;
 /// Districts are drawn once the relaxation's own gap is this share of the block's, and one
 /// tree has had these ticks or would need them for its root.
 const DIVIDING_ACCURACY: f64 = 0.1;
 const TREE_ALONE: u64 = 300_000_000;
-/// Of the tree and the districts, the one with the lower bound gets this share of the other's work.
+/// Of the tree, the districts and the layers, those with a lower bound get this share of the work.
 const TRAILING_SHARE: f64 = 0.15;
 
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub(super) enum Job {
     Relax,
+    Tighten,
     Improve,
     Prove,
     Divide,
@@ -46,7 +48,7 @@ struct Account {
 #[derive(Default)]
 struct Books {
     /// By job.
-    accounts: [Account; 4],
+    accounts: [Account; 5],
     /// The work of improving up to the last better plan.
     improved_at: u64,
 }
@@ -97,6 +99,7 @@ impl Turns {
         let before = block.standing.lock().value;
         let work = match job {
             Job::Relax => block.relax(control),
+            Job::Tighten => block.tighten(control),
             Job::Improve => self.improver.advance(block, random, control),
             Job::Prove => self.prover.advance(block, spent, plan, control),
             Job::Divide => self.districts.advance(block, plan, control),
@@ -112,7 +115,7 @@ impl Turns {
     }
 
     fn due(&self, books: &Books) -> Job {
-        let [relax, improve, prove, divide] = books.accounts;
+        let [relax, tighten, improve, prove, divide] = books.accounts;
         let opening = self.prover.opening();
         let standing = self.block.standing.lock();
         let is_small = self.block.model().size() <= SMALL_SIZE;
@@ -123,8 +126,18 @@ impl Turns {
         if is_small && may_prove && prove.turns < OPENING_TURNS && !opening.is_long_shot {
             return Job::Prove;
         }
+        let is_accurate = standing.is_relaxed || standing.inaccuracy <= DIVIDING_ACCURACY;
+        let layered_bound = standing.layered_guide().map(|it| it.lagrangian.bound);
+        let layers_share = layered_bound.map_or(TRAILING_SHARE, |_| LAYERS_SHARE);
+        if is_accurate
+            && standing.wants_layers()
+            && tighten.running == 0
+            && tighten.work as f64 <= layers_share * improve.work as f64
+        {
+            return Job::Tighten;
+        }
         let is_divisible = divide.turns > 0
-            || (standing.is_relaxed || standing.inaccuracy <= DIVIDING_ACCURACY)
+            || is_accurate
                 && (opening.is_long_shot || prove.work + opening.stake >= TREE_ALONE)
                 && standing.guide.as_deref().is_some_and(Districts::suit);
         let may_relax = !standing.is_relaxed && relax.running == 0 && !is_divisible;
@@ -137,7 +150,9 @@ impl Turns {
 
         // The longer no better plan turns up, the more the proof gets.
         let staleness = improve.work as f64 / (books.improved_at + 1) as f64;
-        let allowed = |share: f64| (share * staleness).min(MOST_PROOF_SHARE) * improve.work as f64;
+        let is_trailing = layered_bound.is_some_and(|bound| bound >= standing.bound);
+        let base = improve.work as f64 * if is_trailing { TRAILING_SHARE } else { 1.0 };
+        let allowed = |share: f64| (share * staleness).min(MOST_PROOF_SHARE) * base;
         let staked = (prove.work + opening.stake) as f64;
         if may_divide && !(may_prove && self.is_tree_due(opening, staked, divide.work as f64)) {
             if (prove.work + divide.work) as f64 <= allowed(DISTRICT_SHARE) {

@@ -91,6 +91,7 @@ impl Sharing {
         let guide = Guide {
             lagrangian: Lagrangian::new(&model, &Ranges::of(&model), &[], &prices, (0.0, 0.0)),
             fractional: picked(&guide.fractional, &origin),
+            openings: Vec::new(),
             prices,
         };
         let mut plan = picked(plan, &origin);

@@ -4,7 +4,6 @@ use super::super::first_order::FirstOrder;
 use super::super::general::written_out;
 use super::super::kinked::{End, Kinked};
 use super::super::lagrangian::{Demand, Lagrangian};
-use super::super::part::Part;
 use super::super::proximity::Proximity;
 use super::*;
 use crate::model::Control;
@@ -126,9 +125,7 @@ fn any_prices_bound_every_plan_and_fix_none_that_is_wanted() {
                 assert!(proof.bound <= *cost, "seed {seed}");
                 let mut left = ranges.clone();
                 proof.narrow(&model, &mut left, cost - proof.bound);
-                let holds =
-                    |site: usize| (left.lower[site]..=left.upper[site]).contains(&plan[site]);
-                assert!((0..plan.len()).all(holds), "seed {seed}");
+                assert!(holds(&left, plan), "seed {seed}");
                 narrowings += usize::from(left.upper != ranges.upper);
             }
         }
@@ -182,10 +179,11 @@ fn the_first_order_bound_rises_to_the_relaxation_and_never_past_it() {
     for seed in 0..60 {
         let model = reduced_model(&mut Rng::with_seed(seed), 24, 80);
         let value = relaxed_value(&model, &Ranges::of(&model), &[]).unwrap();
-        let mut method = FirstOrder::new(&model, &vec![0; model.site_count()]);
+        let mut method = FirstOrder::from_plan(&model, &vec![0; model.site_count()]);
         let mut best = f64::NEG_INFINITY;
         for steps in 0..50 {
-            best = best.max(method.advance(&model, steps, &Control::default()).0.bound);
+            let (guide, _) = method.advance(&model, steps, &Control::default());
+            best = best.max(guide.lagrangian.bound);
         }
         assert!(
             best <= value + 1e-7 && best >= 0.998 * value - 1e-4,

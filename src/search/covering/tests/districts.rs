@@ -6,7 +6,6 @@ use super::super::block::Block;
 use super::super::districts::{Districts, Sharing};
 use super::super::kinked::Kinked;
 use super::super::lagrangian::{Guide, Lagrangian};
-use super::super::part::Part;
 use super::*;
 use crate::model::{Control, Options};
 use crate::search::Plan;
@@ -21,6 +20,7 @@ fn relaxed(model: &Model) -> Guide {
     Guide {
         lagrangian: lp.lagrangian(&ranges, &[]),
         fractional: lp.plan().to_vec(),
+        openings: Vec::new(),
         prices: lp.prices().to_vec(),
     }
 }

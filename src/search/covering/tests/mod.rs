@@ -2,13 +2,14 @@
 
 mod bounds;
 mod districts;
+mod layers;
 mod recognition;
 mod search;
 
 use fastrand::Rng;
 
-use super::model::{Model, Toll, ZoneMerger};
-use super::part::Ranges;
+use super::model::{Lists, Model, Toll, ZoneMerger};
+use super::part::{Part, Ranges};
 
 /// A model with up to this many sites and zones. Whole steps make ties, and so degeneracy.
 fn random_model(random: &mut Rng, sites: usize, zones: usize) -> Model {
@@ -94,6 +95,10 @@ fn all_plans(model: &Model, ranges: &Ranges) -> Vec<(Vec<u32>, f64)> {
         (plan, cost)
     };
     plans.into_iter().map(priced).collect()
+}
+
+fn holds(ranges: &Ranges, plan: &[u32]) -> bool {
+    (0..plan.len()).all(|site| (ranges.lower[site]..=ranges.upper[site]).contains(&plan[site]))
 }
 
 fn in_reach(model: &Model, plan: &[u32], zone: usize) -> u32 {

@@ -2,10 +2,9 @@
 
 use parking_lot::Mutex;
 
-use super::super::anneal::{Cooling, anneal};
+use super::super::anneal::{Cooling, StationPrices, anneal};
 use super::super::block::{Block, PartClient};
 use super::super::moves::Moves;
-use super::super::part::Part;
 use super::super::tree::{Client, Tree};
 use super::super::{general, greedy};
 use super::*;
@@ -53,6 +52,20 @@ fn the_table_knows_what_every_move_saves() {
                 ));
                 plan[site] -= 1;
             }
+
+            let (home, place) = (moves.position[vehicle] as usize, random.usize(..plan.len()));
+            plan[home] = 0;
+            let (scale, mut cost) = (moves.scale, model.cost(&plan));
+            let is_near = |whole: i64, cost: f64| (whole as f64 - cost * scale).abs() < 200.0;
+            assert!(is_near(
+                moves.saved_at(home),
+                cost - model.cost(&moves.plan)
+            ));
+            for &saving in moves.savings_instead(home, place) {
+                plan[place] += 1;
+                let before = std::mem::replace(&mut cost, model.cost(&plan));
+                assert!(is_near(saving, before - cost));
+            }
         }
     }
 }
@@ -69,6 +82,7 @@ fn annealing_keeps_the_rules_and_mostly_finds_the_best_plan() {
             hot: 0.5 * worth,
             cold: 0.01 * worth,
             sweeps: 300,
+            stations: None,
         };
         let plan = anneal(&model, &start, cooling, random, &Control::default())
             .0
@@ -78,6 +92,66 @@ fn annealing_keeps_the_rules_and_mostly_finds_the_best_plan() {
             model.cost(&plan),
             least_cost(&model, &Ranges::of(&model)),
         ));
+    }
+    assert!(hits >= 90, "{hits}");
+}
+
+/// Cold, a full station cannot leave one vehicle at a time, and spare vehicles are in no plan.
+#[test]
+fn a_station_moves_as_one_and_takes_spare_vehicles_along() {
+    let mut merger = ZoneMerger::default();
+    merger.add(&[0], &[10.0, 10.0]);
+    merger.add(&[1], &[8.0, 8.0, 8.0]);
+    let model = merger.finish(Model {
+        fleet: 3,
+        facility_limit: 1,
+        capacity: vec![2, 3],
+        is_facility: vec![true; 2],
+        ..Model::default()
+    });
+    let prices = StationPrices {
+        vehicle: 0.0,
+        facility: 24.0,
+        heat: 1.0,
+    };
+    for (stations, expected) in [(None, [2, 0]), (Some(prices), [0, 3])] {
+        let cooling = Cooling {
+            hot: 0.01,
+            cold: 0.01,
+            sweeps: 5,
+            stations,
+        };
+        let random = &mut Rng::with_seed(1);
+        let (plan, _) = anneal(&model, &[2, 0], cooling, random, &Control::default());
+        assert_eq!(plan.unwrap(), expected);
+    }
+}
+
+#[test]
+fn stations_keep_the_rules_from_any_start_and_mostly_find_the_best_plan() {
+    let mut hits = 0;
+    for seed in 0..100 {
+        let random = &mut Rng::with_seed(seed);
+        let model = random_model(random, 12, 30);
+        let start = greedy::round(&model, &vec![0.6; model.site_count()], random);
+        let worth = greedy::complete(&model, &mut vec![0; start.len()]).max(0.1);
+        let cooling = Cooling {
+            hot: 0.5 * worth,
+            cold: 0.01 * worth,
+            sweeps: 300,
+            stations: Some(StationPrices {
+                vehicle: worth * random.f64(),
+                facility: worth * random.f64(),
+                heat: 2.0,
+            }),
+        };
+        let (plan, _) = anneal(&model, &start, cooling, random, &Control::default());
+        let (plan, best) = (plan.unwrap(), least_cost(&model, &Ranges::of(&model)));
+        assert!(
+            plan.len() == start.len() && model.admits(&plan),
+            "seed {seed}"
+        );
+        hits += u32::from(is_close(model.cost(&plan), best));
     }
     assert!(hits >= 90, "{hits}");
 }

@@ -136,6 +136,7 @@ impl Diver<'_> {
         (self.tree.is_overtaxed).fetch_or(is_root && end == End::Unfinished, Relaxed);
         self.tree.root.get_or_init(|| {
             Arc::new(Guide {
+                openings: Vec::new(),
                 lagrangian: proof.clone(),
                 fractional: self.lp.plan().to_vec(),
                 prices: self.lp.prices().to_vec(),

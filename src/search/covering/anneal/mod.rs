@@ -1,17 +1,23 @@
-//! Annealing by moves of one vehicle.
+//! Annealing by moves of one vehicle, and of whole [`stations`] where facilities are scarce.
 //!
 //! Each vehicle in turn draws how much it may lose, and goes to any site within that loss.
 //! While it is warm the facility limit is only a price, steered so that the count hovers
 //! at the limit: held strictly, it would stop one facility from replacing a distant one.
+
+mod stations;
 
 use fastrand::Rng;
 
 use super::model::Model;
 use super::moves::Moves;
 use crate::model::Control;
+pub(super) use stations::StationPrices;
+use stations::Stations;
 
 /// What each facility past the limit adds to the price, in temperatures.
 const TETHER: f64 = 0.3;
+/// Among stations, it also adds this share of the price.
+const STATION_TETHER: f64 = 0.1;
 /// How fast the price follows the excess, in temperatures a sweep.
 const STEERING: f64 = 0.05;
 /// Ticks between two looks at the clock.
@@ -26,6 +32,8 @@ pub(super) struct Cooling {
     pub cold: f64,
     /// The turns that each vehicle gets.
     pub sweeps: u64,
+    /// With these, stations get turns too.
+    pub stations: Option<StationPrices>,
 }
 
 struct Annealer<'a> {
@@ -52,14 +60,21 @@ pub(super) fn anneal(
     random: &mut Rng,
     control: &Control,
 ) -> (Option<Vec<u32>>, u64) {
+    let site_count = model.site_count();
+    let prices = (cooling.stations).filter(|_| model.is_facility.contains(&true));
+    let widened = prices.map(|_| stations::with_depot(model, start));
+    let (model, start) = (widened.as_ref()).map_or((model, start), |it| (&it.0, &it.1));
+    let mut moves = Moves::new(model, start);
+    let stations = prices.map(|prices| Stations::new(model, prices, moves.scale));
+    moves.work *= 1 + u64::from(stations.is_some());
     let mut annealer = Annealer {
         model,
-        moves: Moves::new(model, start),
+        price: prices.map_or(0.0, |prices| prices.facility * moves.scale),
+        moves,
         random,
         control,
         next_look: 0,
         stopped_at: None,
-        price: 0.0,
         tether: 0.0,
         found: Vec::new(),
         best: None,
@@ -72,10 +87,13 @@ pub(super) fn anneal(
         if !annealer.has_time(0) {
             break;
         }
-        annealer.sweep(temperature);
+        annealer.sweep(temperature, stations.as_ref());
         temperature *= decay;
     }
-    annealer.descend(temperature);
+    annealer.descend(temperature, stations.as_ref());
+    if let Some(best) = &mut annealer.best {
+        best.truncate(site_count);
+    }
     (annealer.best, annealer.moves.work)
 }
 
@@ -104,19 +122,33 @@ impl Annealer<'_> {
         }
     }
 
-    fn sweep(&mut self, temperature: f64) {
-        self.tether = TETHER * temperature;
+    fn draw_loss(&mut self, temperature: f64) -> f64 {
+        -temperature * f64::from((1.0 - self.random.f32()).ln())
+    }
+
+    /// Of one more facility, or of the last one if that `closes`.
+    fn facility_price(&self, closes: bool) -> f64 {
+        (self.price + self.tether * (self.excess() - f64::from(closes) + 0.5)).max(0.0)
+    }
+
+    fn sweep(&mut self, temperature: f64, stations: Option<&Stations>) {
+        self.tether = TETHER * temperature + stations.map_or(0.0, |_| STATION_TETHER * self.price);
         for vehicle in 0..self.moves.position.len() {
             if !self.has_time(0) {
                 break;
             }
-            let loss = -temperature * f64::from((1.0 - self.random.f32()).ln());
+            let loss = self.draw_loss(temperature);
             self.list_options(vehicle, loss);
             // Staying is one of the options.
             let choice = self.random.usize(..=self.found.len());
             if let Some(&site) = self.found.get(choice) {
                 self.moves.relocate(vehicle, site as usize);
             }
+        }
+        let temperature = temperature * stations.map_or(1.0, |it| it.heat);
+        if let Some(stations) = stations {
+            self.keep_if_best();
+            self.sweep_stations(stations, temperature, 0);
         }
         self.price = (self.price + STEERING * temperature * self.excess()).max(0.0);
         self.keep_if_best();
@@ -126,8 +158,7 @@ impl Annealer<'_> {
     fn list_options(&mut self, vehicle: usize, loss: f64) {
         let (model, home) = (self.model, self.moves.position[vehicle] as usize);
         let closes = model.is_facility[home] && self.moves.plan[home] == 1;
-        let excess = self.excess() - f64::from(closes);
-        let price = (self.price + self.tether * (excess + 0.5)).max(0.0);
+        let price = self.facility_price(closes);
         let at_home = f64::from(self.moves.saving(vehicle, home));
         let threshold = at_home - loss - if closes { price } else { 0.0 };
         (self.moves).sites_above(vehicle, threshold as i32, &mut self.found);
@@ -142,8 +173,11 @@ impl Annealer<'_> {
     }
 
     /// Closes facilities until the limit holds, then takes every move that saves.
-    fn descend(&mut self, temperature: f64) {
+    fn descend(&mut self, temperature: f64, stations: Option<&Stations>) {
         const RISE: f64 = 1.3;
+        if let Some(stations) = stations {
+            self.close_to_limit(stations);
+        }
         self.tether = temperature.max(1.0);
         while self.excess() > 0.0 && self.price < i32::MAX.into() {
             self.price = RISE * self.price + self.tether;
@@ -151,7 +185,10 @@ impl Annealer<'_> {
         }
         // Now a facility is free within the limit, and past all saving beyond it.
         (self.price, self.tether) = (0.0, 1e12);
-        while self.excess() <= 0.0 && self.improve_each(|_| true) {}
+        while self.excess() <= 0.0
+            && (self.improve_each(|_| true)
+                || stations.is_some_and(|it| self.sweep_stations(it, 0.0, LAST_WORK)))
+        {}
         self.keep_if_best();
     }
 
