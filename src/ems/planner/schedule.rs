@@ -20,6 +20,8 @@ use crate::model::{Callback, Control, Error, Method, Options, Progress, Result, 
 const WATCH_INTERVAL: Duration = Duration::from_millis(100);
 /// First plans over fewer pairs of a site and a zone take less time than starting a thread.
 const THREADED_PAIRS: usize = 50_000;
+/// A glance that leaves this gap was too short to bound its job.
+const FUTILE_GAP: f64 = 0.25;
 
 /// What a running solve has told its callbacks.
 #[derive(Default)]
@@ -126,13 +128,26 @@ impl Run<'_> {
                 let cover = Cover::new(self.board.scenario, period, fleet);
                 (self.board.borrow_from_neighbours(index, &cover)).map_err(Error::Internal)?;
             }
+            let futile_glances = AtomicUsize::new(0);
             let attempts = in_parallel(queue.len(), workers, |turn| {
+                let index = queue[turn];
+                let pace = pace.after(futile_glances.load(Relaxed), queue.len(), workers);
                 // A solve keeps only the plan, so a second one needs much more time to do better.
-                let least = self.slices.lock()[queue[turn]].saturating_mul(2);
-                let slice = (self.control.remaining())
-                    .map(|left| pace.slice(left, &gaps[turn..], workers).max(least));
+                let least = self.slices.lock()[index].saturating_mul(2);
+                let left = self.control.remaining();
+                let slice = left.map(|left| pace.slice(left, &gaps[turn..], workers, least));
+                if slice == Some(None) {
+                    return Ok(());
+                }
                 let share = threads / workers + usize::from(turn < threads % workers);
-                self.attempt(queue[turn], share, slice, round)
+                self.attempt(index, share, slice.flatten(), round)?;
+                let standing = self.board.standings[index].lock();
+                let is_blind = standing.reason.is_none()
+                    && !standing.is_within(FUTILE_GAP.max(self.options.gap));
+                if matches!(pace, Pace::Glance) && is_blind {
+                    futile_glances.fetch_add(1, Relaxed);
+                }
+                Ok(())
             });
             attempts.into_iter().collect::<Result<()>>()?;
 
