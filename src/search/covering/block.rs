@@ -20,10 +20,14 @@ const RELAXATION_ACCURACY: f64 = 0.02;
 const GUIDE_STEPS: u64 = 160;
 const STEPS_PER_TURN: u64 = 40;
 const MOST_STEPS: u64 = 8000;
-/// Layers are worked on while they may still close this share of the gap.
+/// Layers are needed once the plain relaxation's first vehicles take this many times the limit.
+const CROWDING: f64 = 1.001;
+/// They are worked on while they may still close this share of the gap.
 const LAYERS_PROMISE: f64 = 0.04;
-/// They guide the search once they have closed this share of the plain relaxation's.
+/// They guide the search once they have closed this share of the plain relaxation's gap.
 const LAYERS_LEAD: f64 = 0.1;
+/// Past this share, a tree without them is of no use.
+const LAYERS_RULE: f64 = 0.7;
 /// So few sites fill few tiles in any order.
 const UNORDERED_SITES: usize = 128;
 
@@ -49,7 +53,7 @@ struct Layered {
     /// Whether the plain relaxation's first vehicles stand at more facilities than allowed.
     is_needed: bool,
     guide: Option<Arc<Guide>>,
-    /// Its bound will not pass this.
+    /// About the most that further steps can prove; `-∞` once there are none left.
     most: f64,
 }
 
@@ -71,8 +75,17 @@ impl Standing {
 
     /// The relaxation in layers, if it is clearly the better one.
     pub fn layered_guide(&self) -> Option<&Arc<Guide>> {
+        self.layers_closing(LAYERS_LEAD)
+    }
+
+    /// Whether an exact search needs the layers.
+    pub fn do_layers_rule(&self) -> bool {
+        self.layers_closing(LAYERS_RULE).is_some()
+    }
+
+    fn layers_closing(&self, share: f64) -> Option<&Arc<Guide>> {
         let plain = self.guide.as_ref()?.lagrangian.bound;
-        let needed = plain + LAYERS_LEAD * (self.value - plain);
+        let needed = plain + share * (self.value - plain);
         (self.layered.guide.as_ref()).filter(|guide| guide.lagrangian.bound > needed)
     }
 
@@ -209,7 +222,7 @@ impl Block {
                 .zip(&model.is_facility)
                 .filter(|it| *it.1);
             let opened: f64 = facilities.map(|it| it.0.min(1.0)).sum();
-            standing.layered.is_needed = opened > model.facility_limit.into();
+            standing.layered.is_needed = opened > CROWDING * f64::from(model.facility_limit);
             standing.guide = Some(Arc::new(guide));
         }
         2 * (STEPS_PER_TURN + 2) * model.size()

@@ -1,10 +1,13 @@
 //! Hands a model to the general search, with its presolve, cuts and tree.
 
 use super::block::PartClient;
+use super::layers::LAYERS;
 use super::model::Model;
 use super::tree::Client;
 use crate::model::{Control, Problem};
 use crate::search::{Judge, Ledger, Plan, presolve_and_run};
+
+const NONE: f64 = f64::INFINITY;
 
 /// Passes what the search finds on, in the model's terms.
 struct Listener<'a> {
@@ -30,11 +33,17 @@ impl Judge for Listener<'_> {
 }
 
 /// Searches a part that holds every wanted plan, and returns the ticks spent.
-pub(super) fn search(model: &Model, client: &PartClient, plan: &Plan, control: &Control) -> u64 {
+pub(super) fn search(
+    model: &Model,
+    in_layers: bool,
+    client: &PartClient,
+    plan: &Plan,
+    control: &Control,
+) -> u64 {
     // The search's tolerances are absolute, so costs are brought near 1.
     let mean = model.steps.items.iter().sum::<f64>() / model.steps.items.len() as f64;
     let scale = (-mean.log2().round()).exp2();
-    let problem = written_out(model, scale);
+    let problem = written_out(model, in_layers, scale);
     let listener = Listener {
         problem: &problem,
         site_count: model.site_count(),
@@ -53,9 +62,8 @@ pub(super) fn search(model: &Model, client: &PartClient, plan: &Plan, control: &
     work
 }
 
-/// The model as a program whose first columns are the sites.
-pub(super) fn written_out(model: &Model, scale: f64) -> Problem {
-    const NONE: f64 = f64::INFINITY;
+/// The model as a program whose first columns are the sites, and next ones the zones' steps.
+pub(super) fn written_out(model: &Model, in_layers: bool, scale: f64) -> Problem {
     let mut problem = Problem {
         offset: model.offset * scale,
         ..Problem::default()
@@ -75,16 +83,63 @@ pub(super) fn written_out(model: &Model, scale: f64) -> Problem {
     }
     let sites = 0..model.site_count();
     problem.push_row(-NONE, model.fleet.into(), sites.clone().map(|it| (it, 1.0)));
-    let mut switches = Vec::new();
+    let (mut switches, mut switch_of) = (Vec::new(), vec![None; model.site_count()]);
     for site in sites.filter(|&site| model.is_facility[site] || model.toll(site).opening > 0.0) {
         let switch = problem.push_column(model.toll(site).opening * scale, 0.0, 1.0, true);
         let capacity = f64::from(model.capacity[site]);
         problem.push_row(-NONE, 0.0, [(site, 1.0), (switch, -capacity)]);
+        switch_of[site] = Some(switch);
         switches.extend(model.is_facility[site].then_some((switch, 1.0)));
     }
     if !switches.is_empty() {
         problem.push_row(-NONE, model.facility_limit.into(), switches);
     }
+    if in_layers {
+        push_hinges(&mut problem, model, &switch_of);
+    }
     problem.index_columns();
     problem
+}
+
+/// Adds a row for each of a zone's first hinges, which counts no site for more than it wants.
+fn push_hinges(problem: &mut Problem, model: &Model, switch_of: &[Option<usize>]) {
+    let columns = |site: usize| push_layers(problem, site, model.capacity[site], switch_of[site]);
+    let capped: Vec<_> = (0..model.site_count()).map(columns).collect();
+    for zone in 0..model.zone_count() {
+        let first = model.site_count() + model.steps.range(zone).start;
+        for wanted in 1..=model.steps[zone].len().min(LAYERS - 1) {
+            let sites = model.sites[zone].iter().map(|&site| &capped[site as usize]);
+            let counts = sites.map(|columns| columns[wanted.min(columns.len()) - 1]);
+            let terms = counts.chain(first..first + wanted).map(|it| (it, 1.0));
+            problem.push_row(wanted as f64, NONE, terms);
+        }
+    }
+}
+
+/// Returns the columns that count the site's vehicles up to 1, up to 2, ... and in all.
+fn push_layers(
+    problem: &mut Problem,
+    site: usize,
+    capacity: u32,
+    switch: Option<usize>,
+) -> Vec<usize> {
+    let depth = capacity.min(LAYERS as u32);
+    let column = |most: u32| match switch {
+        _ if most == depth => site,
+        Some(switch) if most == 1 => switch,
+        _ => problem.push_column(0.0, 0.0, most.into(), true),
+    };
+    let columns: Vec<_> = (1..=depth).map(column).collect();
+    for layer in 1..columns.len() {
+        // No layer is fuller than the one before.
+        let is_last = columns[layer] == site;
+        let width = f64::from(if is_last { capacity - layer as u32 } else { 1 });
+        let terms = [(columns[layer], 1.0), (columns[layer - 1], -1.0 - width)];
+        let earlier = layer.checked_sub(2).map(|it| (columns[it], width));
+        problem.push_row(-NONE, 0.0, terms.into_iter().chain(earlier));
+        if is_last {
+            problem.push_row(0.0, NONE, [(site, 1.0), (columns[layer - 1], -1.0)]);
+        }
+    }
+    columns
 }

@@ -29,8 +29,9 @@ const ROOM: f64 = 0.12;
 const COOLING: f64 = 5.0;
 /// Stations move as one when a facility's price is over this many times a vehicle's.
 const SCARCE_FACILITY: f64 = 1.0;
-/// In facilities' prices: the least that a vehicle is then worth, and what a station is worth more.
+/// A vehicle then counts as worth at least this share of a facility's price.
 const LEAST_WORTH: f64 = 0.1;
+/// A station counts as worth one vehicle and this many facilities, which sets its temperature.
 const STATION_WORTH: f64 = 3.0;
 /// The sweeps of the first whole run, and of the longest.
 const SWEEPS: Range<u64> = 16..1 << 17;

@@ -48,7 +48,7 @@ pub(super) struct Lagrangian {
     pub bound: f64,
     pub vehicle_price: f64,
     pub facility_price: f64,
-    /// By site: the prices of its zones, summed.
+    /// By site: the prices of its zones, summed. In layers, those of their last rows.
     income: Vec<f64>,
     /// By site: what each of its first vehicles earns on top of that. Empty without layers.
     premiums: Vec<[f64; LAYERS - 1]>,

@@ -32,7 +32,8 @@ pub(super) fn hinges<const N: usize>(steps: &[f64]) -> [f64; N] {
     from_fn(|row| step(row) - if row + 1 < N { step(row + 1) } else { 0.0 })
 }
 
-/// The steps of a zone's last row. The `N - 1` vehicles before them save as much as the first.
+/// The steps of a zone's last row, from vehicle `N` on. In that row, each earlier vehicle saves
+/// as much as vehicle `N`.
 #[inline]
 pub(super) fn last_steps<const N: usize>(steps: &[f64]) -> &[f64] {
     steps.get(N - 1..).unwrap_or(&[])

@@ -11,8 +11,9 @@ use super::model::Model;
 const ROUNDS: usize = 30;
 const FLEET_ACCURACY: f64 = 1e-9;
 const FACILITY_ACCURACY: f64 = 1e-7;
-/// Newton's method assumes at least this share of the steepest slope.
+/// Newton's method assumes at least this share of the steepest slope, and less in each round.
 const LEAST_SLOPE: f64 = 1e-3;
+const SLOPE_DECAY: f64 = 0.25;
 
 /// The prices of the last projection, from which the next one starts.
 #[derive(Default)]
@@ -35,23 +36,31 @@ struct Excess {
     steepest: f64,
 }
 
-/// The highest price known to be too low, and the lowest too high.
-struct Bracket(f64, f64);
+struct Bracket {
+    too_low: f64,
+    too_high: f64,
+    least_slope: f64,
+}
 
 impl Bracket {
-    const OPEN: Self = Self(f64::NEG_INFINITY, f64::INFINITY);
+    const OPEN: Self = Self {
+        too_low: f64::NEG_INFINITY,
+        too_high: f64::INFINITY,
+        least_slope: LEAST_SLOPE,
+    };
 
     /// The price to try next; `None` when this one will do.
     fn next(&mut self, price: f64, excess: &Excess, tolerance: f64) -> Option<f64> {
         match excess.amount {
-            amount if amount > tolerance => self.0 = price,
-            amount if amount < -tolerance && price > 0.0 => self.1 = price,
+            amount if amount > tolerance => self.too_low = price,
+            amount if amount < -tolerance && price > 0.0 => self.too_high = price,
             _ => return None,
         }
-        let slope = excess.slope.max(LEAST_SLOPE * excess.steepest);
+        let slope = excess.slope.max(self.least_slope * excess.steepest);
+        self.least_slope *= SLOPE_DECAY;
         let next = (price + excess.amount / slope).max(0.0);
-        let middle = 0.5 * (self.0.max(0.0) + self.1);
-        let is_inside = self.0 < next && next < self.1;
+        let middle = 0.5 * (self.too_low.max(0.0) + self.too_high);
+        let is_inside = self.too_low < next && next < self.too_high;
         Some(if is_inside { next } else { middle }).filter(|it| it.is_finite())
     }
 }

@@ -1,7 +1,8 @@
 //! Closing a block's gap: an exact search of the core that reduced costs leave.
 //!
 //! The core goes to this engine's own tree. One whose bases would be too large to invert
-//! densely goes to the general search, in ever longer attempts.
+//! densely, or whose bound rests on the layers, goes to the general search, in ever longer
+//! attempts.
 
 use std::sync::Arc;
 
@@ -26,8 +27,9 @@ const LONGEST_TURN: u64 = 200_000_000;
 
 struct Core {
     part: Part,
-    /// `None` when it is too large for one.
+    /// `None` when it is too large for one, or in layers.
     tree: Option<Tree>,
+    in_layers: bool,
     /// An estimate: some pivots a zone, each over the square of the fractional sites.
     root_work: u64,
 }
@@ -51,6 +53,8 @@ pub(super) struct Opening {
     pub is_shared: bool,
     /// Whether it goes to the general search, with little hope.
     pub is_long_shot: bool,
+    /// Whether it goes there with the layers.
+    pub in_layers: bool,
     /// The ticks that it would take before it shows anything.
     pub stake: u64,
     /// What the tree has proven.
@@ -68,7 +72,8 @@ impl Prover {
         };
         let Some(tree) = core.tree() else {
             return Opening {
-                is_long_shot: true,
+                is_long_shot: !core.in_layers,
+                in_layers: core.in_layers,
                 stake: FIRST_PASSES * core.part.model.size(),
                 ..Opening::default()
             };
@@ -77,6 +82,7 @@ impl Prover {
         Opening {
             is_shared: has_root && tree.has_waiting_node(),
             is_long_shot: false,
+            in_layers: false,
             stake: if has_root { 0 } else { core.root_work },
             bound: has_root.then(|| tree.bound()),
         }
@@ -98,12 +104,13 @@ impl Prover {
         let Some(tree) = core.tree() else {
             return general::search(
                 model,
+                core.in_layers,
                 &client,
                 &plan.for_part(least.max(3 * spent)),
                 control,
             );
         };
-        // The root comes alone, as its reduced costs may shrink the core.
+        // The root comes alone, as its reduced costs may shrink the core unless the layers' are better.
         let budget = tree
             .root()
             .map_or(0, |_| least.max(spent / 2).min(LONGEST_TURN));
@@ -140,7 +147,10 @@ impl Prover {
         let fractional = match &guide {
             Some(guide) => {
                 guide.lagrangian.narrow(model, &mut ranges, room);
-                guide.fractional.clone()
+                // The tree solves the plain relaxation.
+                let plain = block.standing.lock().guide.clone();
+                let plain = plain.filter(|_| std::ptr::eq(model, block.model()));
+                plain.as_ref().unwrap_or(guide).fractional.clone()
             }
             None => block
                 .standing
@@ -155,8 +165,11 @@ impl Prover {
             return (None, 0);
         };
         let (sites, work) = (part.model.site_count(), part.work);
+        let tree_bound = old.as_ref().and_then(|core| Some(core.tree()?.bound()));
+        let in_layers = tree_bound < layered_bound && block.standing.lock().do_layers_rule();
         let is_kept = |core: &Arc<Core>| {
             core.tree.is_some()
+                && !in_layers
                 && sites as f64 > RESTART_SHARE * core.part.model.site_count() as f64
         };
         let core = old.clone().filter(is_kept).unwrap_or_else(|| {
@@ -165,7 +178,7 @@ impl Prover {
                 .iter()
                 .filter(|it| (*it - it.round()).abs() > 0.01)
                 .count();
-            let tree = (loose <= MOST_LOOSE_SITES)
+            let tree = (loose <= MOST_LOOSE_SITES && !in_layers)
                 .then(|| Tree::new(&part.model, start).with_memory(plan.memory_limit));
             if let Some(old) = old
                 .as_ref()
@@ -177,6 +190,7 @@ impl Prover {
             Arc::new(Core {
                 part,
                 tree,
+                in_layers,
                 root_work,
             })
         });

@@ -144,15 +144,16 @@ impl Turns {
         if may_relax && (standing.guide.is_none() || relax.work <= improve.work) {
             return Job::Relax;
         }
-        let may_divide = is_divisible && self.districts.has_work(divide.running);
+        let may_divide =
+            is_divisible && !opening.in_layers && self.districts.has_work(divide.running);
         let may_prove =
             may_prove && (standing.is_relaxed || is_divisible || relax.turns >= RELAXING_TURNS);
 
         // The longer no better plan turns up, the more the proof gets.
         let staleness = improve.work as f64 / (books.improved_at + 1) as f64;
-        let is_trailing = layered_bound.is_some_and(|bound| bound >= standing.bound);
-        let base = improve.work as f64 * if is_trailing { TRAILING_SHARE } else { 1.0 };
-        let allowed = |share: f64| (share * staleness).min(MOST_PROOF_SHARE) * base;
+        let is_trailing = opening.in_layers || layered_bound >= Some(standing.bound);
+        let pace = staleness * if is_trailing { TRAILING_SHARE } else { 1.0 };
+        let allowed = |share: f64| (share * pace).min(MOST_PROOF_SHARE) * improve.work as f64;
         let staked = (prove.work + opening.stake) as f64;
         if may_divide && !(may_prove && self.is_tree_due(opening, staked, divide.work as f64)) {
             if (prove.work + divide.work) as f64 <= allowed(DISTRICT_SHARE) {

@@ -20,6 +20,8 @@ const TETHER: f64 = 0.3;
 const STATION_TETHER: f64 = 0.1;
 /// How fast the price follows the excess, in temperatures a sweep.
 const STEERING: f64 = 0.05;
+/// The ticks of finding the stations' neighbours, for each tick of a pass.
+const PROXIMITY_PASSES: u64 = 12;
 /// Ticks between two looks at the clock.
 const CLOCK_WORK: u64 = 1 << 20;
 /// The ticks that the descent still gets once it is told to stop.
@@ -61,12 +63,13 @@ pub(super) fn anneal(
     control: &Control,
 ) -> (Option<Vec<u32>>, u64) {
     let site_count = model.site_count();
-    let prices = (cooling.stations).filter(|_| model.is_facility.contains(&true));
+    let prices =
+        (cooling.stations).filter(|_| model.is_facility.contains(&true) && !control.should_stop());
     let widened = prices.map(|_| stations::with_depot(model, start));
     let (model, start) = (widened.as_ref()).map_or((model, start), |it| (&it.0, &it.1));
     let mut moves = Moves::new(model, start);
     let stations = prices.map(|prices| Stations::new(model, prices, moves.scale));
-    moves.work *= 1 + u64::from(stations.is_some());
+    moves.work += u64::from(stations.is_some()) * PROXIMITY_PASSES * model.size();
     let mut annealer = Annealer {
         model,
         price: prices.map_or(0.0, |prices| prices.facility * moves.scale),

@@ -46,7 +46,7 @@ fn relaxed_value(model: &Model, ranges: &Ranges, demands: &[Demand]) -> Option<f
     for site in 0..model.site_count() {
         narrowed.is_facility[site] &= ranges.lower[site] == 0 && ranges.upper[site] > 0;
     }
-    let mut problem = written_out(&narrowed, 1.0);
+    let mut problem = written_out(&narrowed, false, 1.0);
     for (bound, &lower) in problem.column_lower.iter_mut().zip(&ranges.lower) {
         *bound = lower.into();
     }

@@ -1,10 +1,13 @@
 //! The relaxation in layers against enumeration, and against the general simplex.
 
+use super::super::block::{Block, PartClient};
 use super::super::first_order::FirstOrder;
+use super::super::general;
 use super::super::lagrangian::Lagrangian;
 use super::super::layers::LAYERS;
 use super::*;
-use crate::model::{Control, Problem};
+use crate::model::{Control, Options, Problem};
+use crate::search::Plan;
 use crate::simplex::{Limits, LpStatus, Simplex};
 
 /// Mostly facilities, with room and steps both short of the layers and past them.
@@ -124,4 +127,36 @@ fn the_bound_in_layers_rises_to_their_relaxation_which_passes_the_plain_one() {
         lifted += usize::from(bound > 1.02 * plain);
     }
     assert!(lifted >= 20, "{lifted}");
+}
+
+#[test]
+fn written_out_in_layers_a_model_is_as_tight_and_keeps_its_best_plan() {
+    let control = Control::default();
+    let plan = Plan::new(&Options::default(), &control).for_part(u64::MAX);
+    for seed in 0..100 {
+        let model = deep_model(&mut Rng::with_seed(seed), 8, 24);
+        let problem = general::written_out(&model, true, 1.0);
+        let mut simplex = Simplex::new(&problem);
+        assert_eq!(simplex.solve(Limits::NONE, &control), LpStatus::Optimal);
+        assert!(
+            simplex.objective() >= relaxed_value(&model) - 1e-6,
+            "seed {seed}"
+        );
+
+        let best = least_cost(&model, &Ranges::of(&model));
+        let part = Part::whole(model);
+        let block = Block::with_plan(part.clone(), vec![0; part.model.site_count()]);
+        general::search(
+            &part.model,
+            true,
+            &PartClient::new(&block, &part),
+            &plan,
+            &control,
+        );
+        let standing = block.standing.lock();
+        assert!(
+            standing.is_closed() && is_close(standing.value, best),
+            "seed {seed}"
+        );
+    }
 }

@@ -191,6 +191,7 @@ fn the_general_search_closes_a_core_too() {
         if part.model.site_count() > 0 {
             general::search(
                 &part.model,
+                seed % 2 == 0,
                 &PartClient::new(&block, &part),
                 &plan,
                 &control,
