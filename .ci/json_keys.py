@@ -13,7 +13,8 @@ from pathlib import Path
 # Objects whose keys are the user's names, or labels that may change.
 BY_NAME = (
     *(".values", ".duals", ".reduced_costs", ".ray", ".basis.columns", ".basis.rows"),
-    *(".plan", ".plan.NAME", ".least_by_period", ".calls_per_hour", ".seconds", ".counts"),
+    *(".plan", ".plan.NAME", ".least_by_period", ".not_ruled_out_by_period"),
+    *(".calls_per_hour", ".seconds", ".counts"),
 )
 MARKET = "%%MatrixMarket matrix array real general\n1 1\n"
 FILES = {

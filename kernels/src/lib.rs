@@ -28,6 +28,17 @@ pub use sparse::{SparseView, sparse_product};
 pub use tableau::{Combination, ROW_STEP, Ratios};
 pub use vector::{all_finite_nonzero, axpy, dot, least, quotient_range, sum};
 
+/// Runs `work` with the best level's instructions, which the compiler may use for whatever is
+/// inlined into it. Mark it, and what it calls, `#[inline(always)]`.
+#[inline(always)]
+pub fn vectorized<T>(work: impl FnOnce() -> T) -> T {
+    #[inline(always)]
+    fn run<T>(_: impl lanes::Lanes, work: impl FnOnce() -> T) -> T {
+        work()
+    }
+    lanes::dispatch!(Level::best(), run(work))
+}
+
 /// The name of the level in use: `avx512`, `avx2` or `portable`.
 pub fn level_name() -> &'static str {
     Level::best().name()

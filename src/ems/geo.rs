@@ -31,6 +31,17 @@ impl Position {
         [cos_lat * cos_lon, cos_lat * sin_lon, sin_lat]
     }
 
+    /// Its place along Morton's curve, on which near positions are mostly near.
+    pub fn z_order(self) -> u64 {
+        let spread = |degrees: f64| {
+            let steps = u64::from(((degrees + 180.0) / 360.0 * f64::from(u32::MAX)) as u32);
+            [16, 8, 4, 2, 1].into_iter().fold(steps, |bits, shift| {
+                (bits | bits << shift) & (u64::MAX / ((1 << shift) + 1))
+            })
+        };
+        spread(self.lat) << 1 | spread(self.lon)
+    }
+
     pub fn swapped(self) -> Self {
         Self {
             lat: self.lon,
@@ -60,4 +71,10 @@ pub(super) fn spatial_index(places: impl Iterator<Item = (usize, Position)>) -> 
 /// The straight distance between unit vectors that are `km` apart on the ground.
 pub(super) fn chord(km: f64) -> f64 {
     2.0 * ((km / EARTH_RADIUS_KM).min(std::f64::consts::PI) / 2.0).sin()
+}
+
+/// Of the straight line between two unit vectors.
+#[inline]
+pub(super) fn squared_distance(a: [f64; 3], b: [f64; 3]) -> f64 {
+    (0..3).map(|axis| (a[axis] - b[axis]).powi(2)).sum()
 }

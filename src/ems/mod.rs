@@ -1,12 +1,13 @@
 //! Plans where emergency vehicles should wait.
 //!
-//! This module builds programs and explains answers; the engine does the solving.
+//! A plan is chosen for the share of calls that the service answers in time, or, with the
+//! scenario's `objective` set to `cover`, for the paper's covering program.
 //!
 //! ```
 //! use perron::{Options, ems};
 //!
 //! let scenario = ems::Scenario::read("examples/town/scenario.toml")?;
-//! let options = Options::builder().gap(0.01).build()?;
+//! let options = Options::builder().time_limit(std::time::Duration::from_secs(1)).build()?;
 //! let best = ems::plan(&scenario, &options, |_better| {})?;
 //! println!("{:.1}% in time", 100.0 * best.score.shares.in_time);
 //! for (site, vehicles_by_period) in best.plan.sites() {
@@ -23,15 +24,15 @@ mod words;
 mod scenario;
 
 mod cover;
-mod depot;
 mod plan;
 mod program;
+mod service;
+
 mod score;
 
 mod calls;
 mod generate;
 mod planner;
-mod simulate;
 
 mod report;
 
@@ -42,5 +43,5 @@ pub use planner::{Frontier, FrontierPoint, Outcome, frontier, plan};
 pub use report::Report;
 pub use scenario::{Scenario, Settings};
 pub use score::{PeriodScore, Score, Shares};
-pub use simulate::{Simulated, Simulation};
-pub use words::percent;
+pub use service::{Simulated, Simulation};
+pub use words::{interval, percent};

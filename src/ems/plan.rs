@@ -1,9 +1,11 @@
 //! A plan: its rules, and its file.
 
 use std::path::Path;
+use std::sync::{Arc, OnceLock};
 
 use super::scenario::places::PERIOD;
-use super::scenario::{MAX_FLEET, Scenario};
+use super::scenario::{MAX_FLEET, Objective, Scenario, placed};
+use super::service::Forecast;
 use super::table::{CsvWriter, Field, Index, Source, Table};
 use super::words::counted;
 use crate::formats::write_atomically;
@@ -29,13 +31,37 @@ pub struct Plan<'a> {
     pub(super) fleets: Vec<u32>,
     /// By period, then by site.
     pub(super) vehicles: Vec<Vec<u32>>,
+    /// What its score's `objective` speaks of.
+    pub(super) objective: Objective,
+    /// By period. Every figure of the plan comes from these, so that all agree.
+    pub(super) forecasts: OnceLock<Vec<Arc<Forecast>>>,
 }
 
 impl<'a> Plan<'a> {
+    pub(super) fn new(
+        scenario: &'a Scenario,
+        fleets: Vec<u32>,
+        vehicles: Vec<Vec<u32>>,
+        objective: Objective,
+    ) -> Self {
+        Self {
+            scenario,
+            fleets,
+            vehicles,
+            objective,
+            forecasts: OnceLock::new(),
+        }
+    }
+
+    pub(super) fn with_forecasts(self, forecasts: Vec<Arc<Forecast>>) -> Self {
+        let forecasts = forecasts.into();
+        Self { forecasts, ..self }
+    }
+
     /// Reads a table of `period`, `site` and `vehicles`. A row without a period, or
     /// with the period `all`, holds in every period. The table may instead have one
-    /// column for each period. See [`Self::faults`] for whether
-    /// the plan keeps the scenario's rules. Warnings about the file come with it.
+    /// column for each period. Where it places more vehicles than the scenario's fleet, they are
+    /// its fleet. See [`Self::faults`] for whether the plan keeps the scenario's rules. Warnings about the file come with it.
     ///
     /// # Errors
     /// [`crate::Error::Input`] names the row of an unknown or repeated site or period,
@@ -90,11 +116,15 @@ impl<'a> Plan<'a> {
         let counts = |period: &Vec<Option<(u32, usize)>>| {
             period.iter().map(|it| it.map_or(0, |it| it.0)).collect()
         };
-        let plan = Self {
-            scenario,
-            fleets: scenario.fleets.clone(),
-            vehicles: entries.iter().map(counts).collect(),
-        };
+        let vehicles: Vec<Vec<u32>> = entries.iter().map(counts).collect();
+        let fleets =
+            (scenario.fleets.iter().zip(&vehicles)).map(|(&fleet, it)| fleet.max(placed(it)));
+        let fleets: Vec<_> = fleets.collect();
+        if fleets.iter().any(|&fleet| fleet > MAX_FLEET) {
+            return Err(table.file_fault(format!("a period has more than {MAX_FLEET} vehicles")));
+        }
+        let objective = scenario.objective.unwrap_or_default();
+        let plan = Self::new(scenario, fleets, vehicles, objective);
         Ok((plan, table.take_warnings()))
     }
 

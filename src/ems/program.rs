@@ -4,8 +4,9 @@
 use rustc_hash::FxHashSet;
 
 use super::cover::{Cover, Standard};
-use super::scenario::Scenario;
+use super::scenario::{Scenario, Site};
 use crate::model::{Control, Program, ProgramBuilder, Result, Sense};
+use crate::search::covering::direct::{self, Covering};
 
 /// A side that does not bind.
 const NONE: f64 = f64::INFINITY;
@@ -50,6 +51,42 @@ impl Scenario {
             self.add_facilities(&mut builder, first, &room, &name);
         }
         builder.build()
+    }
+
+    /// Adds a column for each site's vehicles, and the limits on them, all without names.
+    pub(super) fn add_limits(&self, builder: &mut ProgramBuilder, room: &[u32], fleet: u32) {
+        let unnamed = |_: &str, _| String::new();
+        let first = self.add_sites(builder, room, &unnamed);
+        self.add_fleet_row(builder, first, fleet, &unnamed);
+        if self.facility_limit().is_some() {
+            self.add_facilities(builder, first, room, &unnamed);
+        }
+    }
+
+    /// The covering problem in which a site takes the vehicles in its `range`, and a class's
+    /// first, second, ... vehicle saves its `steps`.
+    pub(super) fn covering<Steps: Iterator<Item = f64>>(
+        &self,
+        fleet: u32,
+        range: impl Fn(Site) -> (u32, u32),
+        steps: impl Fn(usize) -> Steps,
+    ) -> Option<Covering> {
+        let limits = |&site: &Site| {
+            let (minimum, capacity) = range(site);
+            direct::Site {
+                minimum,
+                capacity,
+                is_facility: site.is_facility,
+            }
+        };
+        let sites: Vec<_> = self.sites.iter().map(limits).collect();
+        let zones = (0..self.reach.class_count()).map(|it| (self.reach.sites(it), steps(it)));
+        Covering::new(
+            &sites,
+            fleet,
+            self.facility_limit().unwrap_or(u32::MAX),
+            zones,
+        )
     }
 
     /// Adds one column a site and returns the first.

@@ -1,4 +1,5 @@
-//! The queueing side of the model: Larson's weights and the level of cover.
+//! The fleet as a queue: how many vehicles a call finds free, and the covering program's
+//! weights and level of cover.
 //!
 //! The weight `w_k` is the chance that the k-th vehicle asked is the first free one
 //! in an M/M/N queue. Its closed form overflows, so it is summed here over the
@@ -8,6 +9,59 @@
 const NEGLIGIBLE: f64 = 1e-30;
 /// Taken off before a level is rounded up, so that 2.0000000001 is 2.
 const LEVEL_SLACK: f64 = 1e-9;
+/// A fleet this close to always busy is overloaded: the rest is rounding in the sum of calls.
+const OVERLOAD_SLACK: f64 = 1e-12;
+
+/// The vehicles of one period as an M/M/N queue. Where they stand does not change it.
+#[derive(Clone, Debug, PartialEq)]
+pub(super) struct Queue {
+    pub placed: u32,
+    /// The vehicles that the calls keep busy, on average.
+    pub load: f64,
+    /// The chance that a call finds 0, 1, 2, ... vehicles free. An overloaded fleet has none.
+    pub free: Vec<f64>,
+    /// By the minute: the rate at which the wait of a call that finds none ends.
+    wait_rate: f64,
+}
+
+impl Queue {
+    pub fn new(placed: u32, load: f64, calls_an_hour: f64) -> Self {
+        let busy = load / f64::from(placed);
+        let (mut free, mut wait_rate) = (vec![1.0], 0.0);
+        if !is_overloaded(busy) {
+            free = state_probabilities(placed, busy);
+            free.reverse();
+            wait_rate = calls_an_hour / 60.0 * (1.0 - busy) / busy.max(f64::MIN_POSITIVE);
+        }
+        Self {
+            placed,
+            load,
+            free,
+            wait_rate,
+        }
+    }
+
+    /// The chance that a call which waits does so for at most this long.
+    pub fn ends_within(&self, minutes: f64) -> f64 {
+        -(-self.wait_rate.min(f64::MAX) * minutes.max(0.0)).exp_m1()
+    }
+
+    /// Erlang's chance that a call would be turned away, were there no queue.
+    pub fn blocking(&self) -> f64 {
+        let full = self.free[0] * (1.0 - self.load / f64::from(self.placed));
+        full / (1.0 - self.free[0] + full)
+    }
+}
+
+/// Whether the queue grows without end when each vehicle is this busy, or there is no vehicle.
+pub(super) fn is_overloaded(busy: f64) -> bool {
+    busy.is_nan() || busy >= 1.0 - OVERLOAD_SLACK
+}
+
+/// The least fleet that is not overloaded.
+pub(super) fn least_fleet(load: f64) -> f64 {
+    (load / (1.0 - OVERLOAD_SLACK)).floor() + 1.0
+}
 
 /// `w_1, w_2, ...` for `fleet` vehicles, each busy for the fraction `busy` < 1.
 pub(super) fn weights(fleet: u32, busy: f64) -> Vec<f64> {
@@ -15,6 +69,7 @@ pub(super) fn weights(fleet: u32, busy: f64) -> Vec<f64> {
     // `terms[m]`: m vehicles are busy, all those asked so far are among them, and the
     // next one asked is not.
     let mut terms = state_probabilities(fleet, busy);
+    terms.pop();
     for (m, term) in terms.iter_mut().enumerate() {
         *term *= (size - m as f64) / size;
     }
@@ -33,7 +88,7 @@ pub(super) fn weights(fleet: u32, busy: f64) -> Vec<f64> {
     weights
 }
 
-/// The chance that exactly 0, 1, ..., `fleet` − 1 vehicles are busy.
+/// The chance that exactly 0, 1, ..., `fleet` vehicles are busy.
 fn state_probabilities(fleet: u32, busy: f64) -> Vec<f64> {
     let load = f64::from(fleet) * busy;
     let mut logs = vec![0.0];
@@ -44,7 +99,6 @@ fn state_probabilities(fleet: u32, busy: f64) -> Vec<f64> {
     logs[fleet as usize] -= (1.0 - busy).ln();
     let peak = logs.iter().copied().fold(0.0, f64::max);
     let total: f64 = logs.iter().map(|log| (log - peak).exp()).sum();
-    logs.pop();
     logs.iter().map(|log| (log - peak).exp() / total).collect()
 }
 

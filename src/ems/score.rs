@@ -1,10 +1,17 @@
-//! What a plan achieves, worked out zone by zone from the scenario. It takes the same
-//! weights, levels and reach as the merged programs but none of their merging, so it also
-//! checks what the engine says of them.
+//! What a plan achieves, zone by zone and over the day.
+//!
+//! Only the vehicles that a plan places count. The covering objective takes the same weights,
+//! levels and reach as the merged programs but none of their merging, so it also checks what the
+//! engine says of them.
+
+use std::sync::Arc;
 
 use super::cover::Standard;
 use super::plan::{Plan, moves_between};
-use super::scenario::{Demand, Scenario};
+use super::queue;
+use super::scenario::{Demand, Objective, Scenario, placed, weighted_mean};
+use super::service::{Calls, Forecast, Precision};
+use crate::model::{Control, Options};
 
 /// Shares of calls, from 0 to 1.
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
@@ -14,8 +21,13 @@ pub struct Shares {
     pub in_reach: f64,
     /// Calls with all the vehicles that their zone needs in reach.
     pub full_cover: f64,
-    /// Calls expected to find a free vehicle in reach, and so be answered in time.
+    /// Calls that the service answers in time: their wait and drive together are within the
+    /// standard.
     pub in_time: f64,
+    /// The lower end of the 95% interval of `in_time`, for the noise of simulating it.
+    pub in_time_low: f64,
+    /// Its upper end.
+    pub in_time_high: f64,
 }
 
 /// A plan's figures in one period.
@@ -24,29 +36,34 @@ pub struct Shares {
 pub struct PeriodScore {
     /// The period's name.
     pub name: String,
+    /// Its length, by which it weighs in the day's figures.
+    pub hours: f64,
     /// The vehicles on duty.
     pub fleet: u32,
-    /// The vehicles that the plan places.
+    /// The vehicles that the plan places. Only they take calls.
     pub placed: u32,
     /// Calls an hour in all zones.
     pub calls_per_hour: f64,
-    /// The fraction of its time that a vehicle is on a call.
+    /// The fraction of its time that a placed vehicle is on a call, on average.
     pub busy: f64,
     /// The vehicles a zone needs in reach, unless it has its own `required`.
     pub level: u32,
-    /// The model's objective: calls an hour that are late for lack of cover.
+    /// Late calls an hour; under the objective `cover`, the covering program's objective.
     pub objective: f64,
     /// Shares of this period's calls.
     pub shares: Shares,
+    /// Half the width of the interval, before it is cut off at 0 and 1.
+    margin: f64,
 }
 
 /// A plan's figures over the day.
 #[derive(Clone, Debug, PartialEq)]
 #[non_exhaustive]
 pub struct Score {
-    /// The sum of the periods' objectives.
+    /// Late calls an hour, on average over the day; under the objective `cover`, the sum of the
+    /// periods' objectives.
     pub objective: f64,
-    /// Shares of all calls, taking the periods as equally long.
+    /// Shares of all calls.
     pub shares: Shares,
     /// Changes of site in a day, the step from the last period to the first included.
     pub moves: u64,
@@ -54,119 +71,194 @@ pub struct Score {
     pub periods: Vec<PeriodScore>,
 }
 
-/// How one zone is served in one period.
+/// How one zone is covered in one period.
 #[derive(Clone, Copy)]
-pub(super) struct Service {
+pub(super) struct Backup {
     pub demand: Demand,
     pub in_reach: u32,
     pub level: u32,
-    pub in_time: f64,
-    pub objective: f64,
 }
 
-/// The service of each zone that is in `period`.
-pub(super) fn services<'a>(
+/// The backup of each zone that is in `period`.
+pub(super) fn backups<'a>(
     scenario: &'a Scenario,
     period: usize,
-    fleet: u32,
     vehicles: &[u32],
-) -> impl Iterator<Item = Service> + use<'a> {
-    let standard = Standard::new(scenario, period, fleet);
+) -> impl Iterator<Item = Backup> + use<'a> {
+    let level = level(scenario, period, placed(vehicles));
     let by_class = scenario.reach.vehicles_in_reach(vehicles);
-    scenario.periods[period].demand.iter().map(move |&demand| {
-        let in_reach = by_class[scenario.reach.class_of(demand.zone)];
-        let level = standard.level_of(&demand);
-        Service {
-            demand,
-            in_reach,
-            level,
-            in_time: standard.weight_between(0, in_reach),
-            objective: demand.calls * standard.weight_between(in_reach, level),
-        }
+    (scenario.periods[period].demand.iter()).map(move |&demand| Backup {
+        demand,
+        in_reach: by_class[scenario.reach.class_of(demand.zone)],
+        level: demand.required.unwrap_or(level),
     })
 }
 
+fn level(scenario: &Scenario, period: usize, placed: u32) -> u32 {
+    let (fleet, busy) = (placed.max(1), scenario.busy(period, placed.max(1)));
+    match queue::is_overloaded(busy) {
+        true => fleet,
+        false => queue::level(fleet, busy, scenario.reliability),
+    }
+}
+
+/// The covering program's objective for one period.
+pub(super) fn cover_objective(
+    scenario: &Scenario,
+    period: usize,
+    fleet: u32,
+    vehicles: &[u32],
+) -> f64 {
+    let standard = Standard::new(scenario, period, fleet);
+    let lack =
+        |zone: Backup| standard.weight_between(zone.in_reach, standard.level_of(&zone.demand));
+    backups(scenario, period, vehicles).fold(0.0, |sum, zone| sum + zone.demand.calls * lack(zone))
+}
+
+/// The share in time and its margin over periods that were forecast apart, given each one's
+/// weight, share and margin.
+fn combined(periods: impl Iterator<Item = (f64, f64, f64)> + Clone) -> (f64, f64) {
+    let total: f64 = periods.clone().map(|it| it.0).sum();
+    let squares = periods.clone().map(|it| (it.0 * it.2).powi(2));
+    let margin = squares.sum::<f64>().sqrt() / total.max(f64::MIN_POSITIVE);
+    (weighted_mean(periods.map(|it| (it.0, it.1))), margin)
+}
+
 impl Shares {
-    fn add(&mut self, other: Self, weight: f64) {
-        self.in_reach += weight * other.in_reach;
-        self.full_cover += weight * other.full_cover;
-        self.in_time += weight * other.in_time;
-    }
-
-    /// The mean of `parts` by their calls. Where there is no call, none is missed.
-    fn mean(parts: impl Iterator<Item = (Self, f64)>) -> Self {
-        let (mut sum, mut calls) = (Self::default(), 0.0);
-        for (shares, weight) in parts {
-            sum.add(shares, weight);
-            calls += weight;
-        }
-        let share = |part: f64| {
-            if calls > 0.0 {
-                (part / calls).min(1.0)
-            } else {
-                1.0
-            }
-        };
+    fn new(in_reach: f64, full_cover: f64, (in_time, margin): (f64, f64)) -> Self {
         Self {
-            in_reach: share(sum.in_reach),
-            full_cover: share(sum.full_cover),
-            in_time: share(sum.in_time),
+            in_reach,
+            full_cover,
+            in_time,
+            in_time_low: (in_time - margin).max(0.0),
+            in_time_high: (in_time + margin).min(1.0),
         }
     }
 
-    pub(super) fn of_periods<'a>(periods: impl Iterator<Item = &'a PeriodScore>) -> Self {
-        Self::mean(periods.map(|period| (period.shares, period.calls_per_hour)))
+    pub(super) fn of_periods<'a>(periods: impl Iterator<Item = &'a PeriodScore> + Clone) -> Self {
+        let mean = |share: fn(Self) -> f64| {
+            PeriodScore::mean(periods.clone().map(|period| (period, share(period.shares))))
+        };
+        let in_time = periods
+            .clone()
+            .map(|it| (it.weight(), it.shares.in_time, it.margin));
+        Self::new(
+            mean(|it| it.in_reach),
+            mean(|it| it.full_cover),
+            combined(in_time),
+        )
+    }
+
+    /// The share in time over the periods of these forecasts, and its margin.
+    pub(super) fn in_time_of(scenario: &Scenario, forecasts: &[&Forecast]) -> (f64, f64) {
+        let weight = |it: &Forecast| scenario.periods[it.period].calls_a_day();
+        combined(forecasts.iter().map(|it| (weight(it), it.share, it.margin)))
     }
 }
 
 impl PeriodScore {
-    pub(super) fn new(scenario: &Scenario, period: usize, fleet: u32, vehicles: &[u32]) -> Self {
-        let mut objective = 0.0;
-        let shares = Shares::mean(services(scenario, period, fleet, vehicles).map(|zone| {
-            objective += zone.objective;
-            let shares = Shares {
-                in_reach: f64::from(zone.in_reach > 0),
-                full_cover: f64::from(zone.in_reach >= zone.level),
-                in_time: zone.in_time,
-            };
-            (shares, zone.demand.calls)
-        }));
-        let Standard { busy, level, .. } = Standard::new(scenario, period, fleet);
+    pub(super) fn new(
+        scenario: &Scenario,
+        objective: Objective,
+        fleet: u32,
+        vehicles: &[u32],
+        forecast: &Forecast,
+    ) -> Self {
+        let (number, placed) = (forecast.period, placed(vehicles));
+        let period = &scenario.periods[number];
+        let zones: Vec<_> = backups(scenario, number, vehicles).collect();
+        let share = |has: fn(&Backup) -> bool| {
+            weighted_mean(zones.iter().map(|it| (it.demand.calls, f64::from(has(it)))))
+        };
+        let (in_reach, full_cover) = (
+            share(|it| it.in_reach > 0),
+            share(|it| it.in_reach >= it.level),
+        );
         Self {
-            name: scenario.periods[period].name.clone(),
+            name: period.name.clone(),
+            hours: period.hours,
             fleet,
-            placed: (vehicles.iter()).fold(0, |sum, &count| count.saturating_add(sum)),
-            calls_per_hour: scenario.periods[period].calls,
-            busy,
-            level,
-            objective,
-            shares,
+            placed,
+            calls_per_hour: period.calls,
+            busy: scenario.busy(number, placed.max(1)).min(1.0),
+            level: level(scenario, number, placed),
+            objective: match objective {
+                Objective::InTime => period.calls * (1.0 - forecast.share),
+                Objective::Cover => cover_objective(scenario, number, fleet, vehicles),
+            },
+            shares: Shares::new(in_reach, full_cover, (forecast.share, forecast.margin)),
+            margin: forecast.margin,
         }
+    }
+
+    fn weight(&self) -> f64 {
+        self.calls_per_hour * self.hours
+    }
+
+    /// The mean of a share over all the calls of these periods.
+    pub(super) fn mean<'a>(shares: impl Iterator<Item = (&'a Self, f64)>) -> f64 {
+        weighted_mean(shares.map(|(period, share)| (period.weight(), share)))
     }
 }
 
 impl Plan<'_> {
-    /// The plan's figures.
+    /// The plan's figures. The first call on a plan that was read or passed on during a search
+    /// simulates it, on one thread, which takes a fraction of a second.
     pub fn score(&self) -> Score {
-        let score = |(period, vehicles): (usize, &Vec<u32>)| {
-            PeriodScore::new(self.scenario, period, self.fleets[period], vehicles)
+        let score = |(period, forecast): (usize, &Arc<Forecast>)| {
+            let (fleet, vehicles) = (self.fleets[period], &self.vehicles[period]);
+            PeriodScore::new(self.scenario, self.objective, fleet, vehicles, forecast)
         };
-        let periods: Vec<_> = self.vehicles.iter().enumerate().map(score).collect();
+        let periods: Vec<_> = self.own_forecasts().iter().enumerate().map(score).collect();
         let steps = (self.vehicles.iter()).zip(self.vehicles.iter().cycle().skip(1));
         Score {
-            objective: periods.iter().map(|period| period.objective).sum(),
+            objective: self.over_the_day(periods.iter().map(|period| period.objective)),
             shares: Shares::of_periods(periods.iter()),
             moves: steps.map(|(now, next)| moves_between(now, next)).sum(),
             periods,
         }
     }
 
-    pub(super) fn services(&self, period: usize) -> impl Iterator<Item = Service> {
-        services(
-            self.scenario,
-            period,
-            self.fleets[period],
-            &self.vehicles[period],
-        )
+    /// As [`Self::score`], simulating on the seed and threads of `options` if it has to.
+    #[doc(hidden)]
+    pub fn score_with(&self, options: &Options) -> Score {
+        self.forecasts(options.seed, &Control::new(options));
+        self.score()
+    }
+
+    /// The day's objective, from that of each period.
+    pub(super) fn over_the_day(&self, objectives: impl Iterator<Item = f64>) -> f64 {
+        match self.objective {
+            Objective::InTime => self.scenario.mean_over_time(objectives),
+            Objective::Cover => objectives.sum(),
+        }
+    }
+
+    /// By period. They are made once, by whoever asks first.
+    pub(super) fn forecasts(&self, seed: u64, control: &Control) -> &[Arc<Forecast>] {
+        self.forecasts.get_or_init(|| {
+            let (scenario, periods) = (self.scenario, self.vehicles.iter().enumerate());
+            let precision = Precision::standard(scenario, self.objective);
+            let forecast = |(period, vehicles): (usize, &Vec<u32>)| {
+                let calls = Calls::of_period(scenario, period);
+                Forecast::new(scenario, &calls, vehicles, precision, seed, control)
+            };
+            periods.map(forecast).map(Arc::new).collect()
+        })
+    }
+
+    fn own_forecasts(&self) -> &[Arc<Forecast>] {
+        let options = Options {
+            threads: Some(1),
+            ..Options::default()
+        };
+        self.forecasts(options.seed, &Control::new(&options))
+    }
+
+    /// Each zone of the period, with the chance that its call is in time.
+    pub(super) fn zones(&self, period: usize) -> impl Iterator<Item = (Backup, f64)> {
+        let (forecast, vehicles) = (&self.own_forecasts()[period], &self.vehicles[period]);
+        let in_time = |it: Backup| forecast.of_zone(self.scenario, vehicles, it.demand.zone);
+        backups(self.scenario, period, vehicles).map(move |zone| (zone, in_time(zone)))
     }
 }

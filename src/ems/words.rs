@@ -10,6 +10,29 @@ pub fn percent(share: f64) -> String {
     }
 }
 
+/// "91.18% to 91.24%", rounded outwards; "exact" where the share needed no simulation.
+#[doc(hidden)]
+pub fn interval(low: f64, high: f64) -> String {
+    let [low, high] = [low, high].map(|share| share * 1e4);
+    match high - low < 1e-4 {
+        true => "exact".into(),
+        false => format!("{:.2}% to {:.2}%", low.floor() / 100.0, high.ceil() / 100.0),
+    }
+}
+
+/// "7", "7 and 8", "7 to 12": rising whole numbers, with their runs shortened.
+pub(super) fn runs(numbers: &[u32]) -> String {
+    let run = |run: &[u32]| match run {
+        [first, _, .., last] => vec![format!("{first} to {last}")],
+        _ => run.iter().map(u32::to_string).collect(),
+    };
+    let mut parts: Vec<_> = numbers.chunk_by(|a, b| a + 1 == *b).flat_map(run).collect();
+    match parts.pop() {
+        Some(last) if !parts.is_empty() => format!("{} and {last}", parts.join(", ")),
+        last => last.unwrap_or_default(),
+    }
+}
+
 /// A share that the user chose, with the digits they gave it.
 pub(super) fn given_percent(share: f64) -> String {
     format!("{}%", (share * 1e10).round() / 1e8)

@@ -136,6 +136,16 @@ impl Control {
             .as_ref()
     }
 
+    /// `work(0..count)`, shared among the pool's threads.
+    #[cfg(feature = "ems")]
+    pub fn map<T: Send>(&self, count: usize, work: impl Fn(usize) -> T + Sync) -> Vec<T> {
+        use rayon::prelude::*;
+        match (count > 1).then(|| self.pool()).flatten() {
+            Some(pool) => pool.install(|| (0..count).into_par_iter().map(&work).collect()),
+            None => (0..count).map(work).collect(),
+        }
+    }
+
     /// Does a long step that cannot be interrupted on a thread of its own. If the solve is
     /// stopped first, returns `None` and leaves that thread to run out.
     pub fn unless_stopped<T: Send + 'static>(

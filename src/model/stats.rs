@@ -1,12 +1,12 @@
 //! Every timer and counter of the engine, in one table each.
 
 macro_rules! table {
-    ($name:ident { $($variant:ident => $label:literal,)* }) => {
+    ($name:ident { $($(#[$only:meta])? $variant:ident => $label:literal,)* }) => {
         #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-        pub(crate) enum $name { $($variant,)* }
+        pub(crate) enum $name { $($(#[$only])? $variant,)* }
 
         impl $name {
-            pub const LABELS: &[&str] = &[$($label,)*];
+            pub const LABELS: &[&str] = &[$($(#[$only])? $label,)*];
             pub const COUNT: usize = Self::LABELS.len();
         }
     };
@@ -31,6 +31,12 @@ table!(Phase {
     Heuristics => "search.heuristics",
     Branching => "search.branching",
     Covering => "covering",
+    #[cfg(feature = "ems")]
+    Race => "race",
+    #[cfg(feature = "ems")]
+    Ceiling => "ceiling",
+    #[cfg(feature = "ems")]
+    Forecast => "forecast",
     Undo => "undo",
     Verify => "verify",
 });

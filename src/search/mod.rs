@@ -7,7 +7,7 @@
 
 mod clauses;
 mod components;
-mod covering;
+pub(crate) mod covering;
 mod cuts;
 mod dense;
 mod dichotomy;

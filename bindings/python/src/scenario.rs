@@ -71,6 +71,8 @@ impl Scenario {
         fields.set_item("periods", periods.collect::<PyResult<Vec<_>>>()?)?;
         fields.set_item("moves", best.score.moves)?;
         fields.set_item("possible_gain", best.possible_gain())?;
+        let warnings = ems::Report::new(&best, None).warnings();
+        fields.set_item("warnings", warnings)?;
         with_shares(fields, best.score.shares)
     }
 }
@@ -88,6 +90,7 @@ fn period_fields<'py>(
     let fields = dict!(py, {
         "name": &score.name,
         "sites": sites,
+        "hours": score.hours,
         "vehicles": score.fleet,
         "calls_per_hour": score.calls_per_hour,
         "busy": score.busy,
@@ -99,6 +102,8 @@ fn period_fields<'py>(
 
 fn with_shares(fields: Bound<'_, PyDict>, shares: Shares) -> PyResult<Bound<'_, PyDict>> {
     fields.set_item("in_time", shares.in_time)?;
+    fields.set_item("in_time_low", shares.in_time_low)?;
+    fields.set_item("in_time_high", shares.in_time_high)?;
     fields.set_item("in_reach", shares.in_reach)?;
     fields.set_item("full_cover", shares.full_cover)?;
     Ok(fields)

@@ -1,52 +1,42 @@
-//! From a scenario to its best plan: a first plan at once, the engine on each period,
-//! then spare vehicles placed and needless moves removed.
+//! From a scenario to its best plan, under either objective.
+//!
+//! [`in_time`] or [`cover`] chooses each period's vehicles. Whichever did, the plan's share is
+//! then forecast on calls of its own, and set against a [`ceiling`] that no plan passes.
 
-mod board;
+mod deployment;
+mod job;
+
+mod ceiling;
+mod cover;
+mod in_time;
+
 mod frontier;
-mod moves;
-mod pace;
-mod placement;
-mod schedule;
-mod target;
+mod outcome;
 
-use super::cover::Cover;
+use std::sync::Arc;
+
 use super::plan::Plan;
-use super::scenario::Scenario;
-use super::score::{PeriodScore, Score};
-use crate::model::{Control, Error, Options, Result, Solution, Status, relative_gap};
-use board::{Job, Standing};
+use super::scenario::{Objective, Scenario};
+use crate::model::{Error, Options, Result};
 pub use frontier::{Frontier, FrontierPoint, frontier};
-use placement::Placement;
+use in_time::Required;
+use job::{Choice, Job, Task};
+pub use outcome::Outcome;
 
-/// Sums of the same costs in another order differ by less than this, relatively.
-const SAME_COST: f64 = 1e-12;
-
-/// The best plan found, and how good it is.
-#[derive(Clone, Debug)]
-#[non_exhaustive]
-pub struct Outcome<'a> {
-    /// A plan that keeps every rule of the scenario.
-    pub plan: Plan<'a>,
-    /// Its figures.
-    pub score: Score,
-    /// Status, objective, bound and effort, summed over the periods; no values.
-    pub solution: Solution,
-    /// By period, an objective that no plan can beat.
-    pub bounds: Vec<f64>,
-}
-
-/// Finds the best plan that `options` allow time for. `on_better` gets a first plan
-/// at once, then better ones as they are found; the last plan is the one returned.
-/// The options' `start` and `on_solution` are not used: they speak of a program's variables.
+/// Finds the best plan that `options` allow time for, by the scenario's `objective`. `on_better`
+/// gets a first plan at once, then better ones as they are found; the last plan is the one
+/// returned. The options' `start` and `on_solution` are not used: they speak of a program's
+/// variables.
 ///
 /// # Errors
-/// [`Error::Unsupported`] when the chosen method cannot take the program.
+/// [`Error::Invalid`] when [`Method::Paper`](crate::Method::Paper) is asked to plan for the share in time, and
+/// [`Error::Unsupported`] when it cannot take the program.
 pub fn plan<'a>(
     scenario: &'a Scenario,
     options: &Options,
     mut on_better: impl FnMut(&Plan<'a>),
 ) -> Result<Outcome<'a>> {
-    plan_from(scenario, &scenario.fleets, &[], options, &mut on_better)
+    plan_from(scenario, &scenario.fleets, None, options, &mut on_better)
 }
 
 impl<'a> Plan<'a> {
@@ -63,119 +53,61 @@ impl<'a> Plan<'a> {
         if let Some(fault) = self.faults().pop() {
             return Err(Error::Invalid(fault));
         }
-        plan_from(
-            self.scenario,
-            &self.fleets,
-            &self.vehicles,
-            options,
-            &mut on_better,
-        )
+        let (scenario, fleets) = (self.scenario, &self.fleets);
+        plan_from(scenario, fleets, Some(self), options, &mut on_better)
     }
 }
 
-/// `starts` has one entry a period, or none.
 fn plan_from<'a>(
     scenario: &'a Scenario,
     fleets: &[u32],
-    starts: &[Vec<u32>],
+    given: Option<&Plan<'a>>,
     options: &Options,
     on_better: &mut dyn FnMut(&Plan<'a>),
 ) -> Result<Outcome<'a>> {
-    let control = Control::new(options);
+    let task = Task::new(scenario, options)?;
+    let control = &task.control;
     let job = |(period, &fleet)| Job { period, fleet };
     let jobs: Vec<_> = fleets.iter().enumerate().map(job).collect();
-    let start = |job: Job| starts.get(job.period).cloned();
-    let (mut standings, effort) =
-        schedule::run(scenario, &jobs, start, options, &control, &mut |vehicles| {
-            on_better(&Plan {
-                scenario,
-                fleets: fleets.to_vec(),
-                vehicles,
-            });
-        })?;
-    for (standing, start) in standings.iter_mut().zip(starts) {
-        let Job { period, fleet } = standing.job;
-        let objective = PeriodScore::new(scenario, period, fleet, start).objective;
-        if objective <= standing.objective * (1.0 + SAME_COST) {
-            standing.vehicles.clone_from(start);
+    let starts = given.map_or(&[][..], |plan| &plan.vehicles);
+    let mut report = |vehicles| {
+        on_better(&Plan::new(
+            scenario,
+            fleets.to_vec(),
+            vehicles,
+            task.objective,
+        ));
+    };
+    let given_forecasts = given.map(|plan| plan.forecasts(options.seed, control));
+    let (choices, effort) = match task.is_for_cover() {
+        true => cover::plan(&task, &jobs, starts, &mut report)?,
+        false => {
+            let shares = given_forecasts.iter().copied().flatten().map(|it| it.share);
+            let starts: Vec<_> = starts.iter().cloned().zip(shares).collect();
+            in_time::plan(&task, &jobs, &starts, &mut report)?
         }
-    }
-    for standing in &mut standings {
-        place_spares(scenario, standing);
-    }
-    let mut plan = plan_of(scenario, &standings);
-    moves::reduce(&mut plan);
-    Outcome::new(plan, &standings, effort, options, &control)
-}
-
-/// `standings` has one entry a period, in order.
-fn plan_of<'a>(scenario: &'a Scenario, standings: &[Standing]) -> Plan<'a> {
-    Plan {
-        scenario,
-        fleets: standings.iter().map(|it| it.job.fleet).collect(),
-        vehicles: standings.iter().map(|it| it.vehicles.clone()).collect(),
-    }
-}
-
-fn place_spares(scenario: &Scenario, standing: &mut Standing) {
-    let Job { period, fleet } = standing.job;
-    if standing.vehicles.iter().sum::<u32>() < fleet {
-        let cover = Cover::new(scenario, period, fleet);
-        let mut placement = Placement::adapted(&cover, std::mem::take(&mut standing.vehicles));
-        placement.place_spares();
-        standing.vehicles = placement.vehicles;
-    }
-}
-
-impl<'a> Outcome<'a> {
-    /// `standings` has one entry a period, in order.
-    fn new(
-        plan: Plan<'a>,
-        standings: &[Standing],
-        effort: Solution,
-        options: &Options,
-        control: &Control,
-    ) -> Result<Self> {
-        if let Some(fault) = plan.faults().pop() {
-            return Err(Error::Internal(format!(
-                "the plan breaks a rule in {fault}"
-            )));
+    };
+    let findings = choices.into_iter().map(|choice| {
+        let period = choice.job.period;
+        let Some((start, forecasts)) = starts.get(period).zip(given_forecasts) else {
+            return task.forecast(choice, control);
+        };
+        let kept = Choice {
+            vehicles: start.clone(),
+            ..choice.clone()
+        };
+        let kept = kept.with(Arc::clone(&forecasts[period]));
+        if choice.vehicles == *start {
+            return kept;
         }
-        let score = plan.score();
-        // A closed gap stays closed when the same costs are summed in another order.
-        let bound = |(standing, objective): (&Standing, f64)| {
-            let closed = objective - standing.bound <= SAME_COST * objective;
-            if closed { objective } else { standing.bound }
-        };
-        let objectives = score.periods.iter().map(|period| period.objective);
-        let bounds: Vec<_> = standings.iter().zip(objectives).map(bound).collect();
-        let bound = bounds.iter().sum();
-        let proven = standings.iter().all(|it| it.is_within(options.gap))
-            || relative_gap(score.objective, bound) <= options.gap;
-        let solution = Solution {
-            status: if proven {
-                Status::Optimal
-            } else {
-                Status::Feasible
-            },
-            objective: Some(score.objective),
-            bound: Some(bound),
-            reason: standings.iter().find_map(|it| it.reason.clone()),
-            seconds: control.elapsed().as_secs_f64(),
-            ..effort
-        };
-        Ok(Self {
-            plan,
-            score,
-            solution,
-            bounds,
-        })
-    }
-
-    /// The most that any plan could add to the share answered in time, from 0 to 1,
-    /// counting in each zone the vehicles up to its level.
-    pub fn possible_gain(&self) -> f64 {
-        let calls: f64 = self.score.periods.iter().map(|it| it.calls_per_hour).sum();
-        (self.score.objective - self.bounds.iter().sum::<f64>()).max(0.0) / calls
-    }
+        let found = task.forecast(choice, control);
+        let required = Required::new(scenario, period);
+        let shortfall = |it: &[u32]| required.shortfall(&scenario.reach.vehicles_in_reach(it));
+        let noise = found.forecast.margin;
+        let is_kept = task.objective == Objective::InTime
+            && shortfall(start) <= shortfall(&found.choice.vehicles)
+            && kept.forecast.share >= found.forecast.share - noise;
+        if is_kept { kept } else { found }
+    });
+    Outcome::new(&task, findings.collect(), effort)
 }

@@ -59,7 +59,7 @@ impl Area {
         } else if no_vehicle >= no_backup {
             "The sites in reach are empty"
         } else {
-            "Too little backup"
+            "Its vehicles are often out"
         }
     }
 }
@@ -67,13 +67,17 @@ impl Area {
 pub(super) fn worst(plan: &Plan, average: f64, sheet: Option<&Sheet>) -> Vec<Area> {
     let scenario = plan.scenario;
     let count = scenario.zones.count();
-    let hours = scenario.period_hours() * 365.0;
     let (mut calls, mut causes) = (vec![0.0; count], vec![[0.0; 3]; count]);
-    for service in (0..scenario.periods.len()).flat_map(|period| plan.services(period)) {
-        let zone = service.demand.zone;
-        let cause = usize::from(scenario.is_reachable(zone)) + usize::from(service.in_reach > 0);
-        calls[zone as usize] += service.demand.calls * hours;
-        causes[zone as usize][cause] += service.demand.calls * hours * (1.0 - service.in_time);
+    for (number, period) in scenario.periods.iter().enumerate() {
+        for (backup, in_time) in plan.zones(number) {
+            let (zone, yearly) = (
+                backup.demand.zone,
+                backup.demand.calls * period.hours * 365.0,
+            );
+            let cause = usize::from(scenario.is_reachable(zone)) + usize::from(backup.in_reach > 0);
+            calls[zone as usize] += yearly;
+            causes[zone as usize][cause] += yearly * (1.0 - in_time);
+        }
     }
     let widest = match scenario.travel {
         Travel::Straight { speed_kmh } => speed_kmh * scenario.standard_minutes / 60.0,

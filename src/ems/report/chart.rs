@@ -4,7 +4,7 @@
 use serde_json::{Value, json};
 
 use crate::ems::planner::Frontier;
-use crate::ems::words::{given_percent, grouped, percent};
+use crate::ems::words::{given_percent, grouped, interval, percent};
 
 /// About this many labels go along an axis.
 const TICKS: f64 = 6.0;
@@ -63,6 +63,7 @@ pub(super) fn frontier(frontier: &Frontier) -> Value {
             "fleet": grouped(fleet as usize),
             "chosen": Some(fleet) == frontier.least_fleet,
             "in_time": percent(shares.in_time),
+            "interval": interval(shares.in_time_low, shares.in_time_high),
             "in_reach": percent(shares.in_reach),
             "full_cover": percent(shares.full_cover),
             "gain": gain,

@@ -40,14 +40,14 @@ impl Plan<'_> {
             out.write_all(br#"{"type":"FeatureCollection","features":["#)?;
             let mut features = Features { out, any: false };
             for (number, period) in scenario.periods.iter().enumerate() {
-                for zone in self.services(number) {
+                for (zone, in_time) in self.zones(number) {
                     let properties = json!({
                         "layer": "zone",
                         "period": period.name,
                         "calls_per_hour": zone.demand.calls,
                         "vehicles_in_reach": zone.in_reach,
                         "level": zone.level,
-                        "in_time": (zone.in_time * 1e6).round() / 1e6,
+                        "in_time": (in_time * 1e6).round() / 1e6,
                     });
                     features.add(&scenario.zones, zone.demand.zone as usize, properties)?;
                 }

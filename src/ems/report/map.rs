@@ -68,12 +68,12 @@ impl Cells {
     /// One plan in one period. A merged cell shows the mean of its zones, by calls.
     fn layer(&self, plan: &Plan, period: usize) -> Value {
         let mut sums = vec![(0.0, 0.0, 0.0, false); self.count];
-        for zone in plan.services(period) {
+        for (zone, chance) in plan.zones(period) {
             let (calls, in_time, in_reach, reachable) =
                 &mut sums[self.of_zone[zone.demand.zone as usize]];
             let weight = zone.demand.calls.max(1e-100);
             *calls += weight;
-            *in_time += weight * zone.in_time;
+            *in_time += weight * chance;
             *in_reach += weight * f64::from(zone.in_reach);
             *reachable |= plan.scenario.is_reachable(zone.demand.zone);
         }
@@ -110,7 +110,7 @@ pub(super) fn data(plans: &[&Plan], sheet: &Sheet, areas: &[Area]) -> String {
         "north": cells.centres(sheet, 1),
         "labels": cells.labels,
         "merged": merged,
-        "hoursAYear": scenario.period_hours() * 365.0,
+        "hoursAYear": scenario.periods.iter().map(|it| it.hours * 365.0).collect::<Value>(),
         "calls": periods().map(|period| cells.calls(plans[0], period)).collect::<Value>(),
         "layers": plans.iter().map(layers).collect::<Value>(),
         "sites": sites.collect::<Value>(),

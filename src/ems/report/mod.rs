@@ -2,6 +2,7 @@
 
 mod areas;
 mod chart;
+mod fleet_size;
 mod geojson;
 mod map;
 mod page;
@@ -12,7 +13,7 @@ mod warnings;
 use super::plan::Plan;
 use super::planner::{Frontier, Outcome};
 use super::score::Score;
-use super::simulate::Simulation;
+use super::service::Simulation;
 use crate::model::{Error, Result};
 
 /// A best plan, with whatever it is to be shown beside.

@@ -10,10 +10,10 @@ use serde_json::{Value, json};
 
 use super::projection::Sheet;
 use super::{Report, areas, chart, map};
-use crate::ems::scenario::Travel;
+use crate::ems::scenario::{Objective, Travel};
 use crate::ems::score::{Score, Shares};
-use crate::ems::simulate::{Simulated, Simulation};
-use crate::ems::words::{counted, given_percent, grouped, percent};
+use crate::ems::service::{Simulated, Simulation};
+use crate::ems::words::{counted, given_percent, grouped, interval, percent};
 use crate::formats::write_atomically;
 use crate::model::{Error, Result, Status};
 
@@ -107,21 +107,38 @@ impl Report<'_> {
     /// Pairs of a heading and a sentence.
     fn assumptions(&self) -> Vec<[String; 2]> {
         let (scenario, solution) = (self.best.plan.scenario, &self.best.solution);
-        let hourly: f64 = scenario.periods.iter().map(|period| period.calls).sum();
-        let yearly = grouped((hourly * scenario.period_hours() * 365.0).round() as usize);
+        let yearly = grouped((scenario.calls_a_day() * 365.0).round() as usize);
         let zones = counted(scenario.zones.count(), "zone");
         let periods = match scenario.periods.len() {
             1 => "and equally often all day".into(),
-            count => format!("in {count} periods, taken as equally long"),
+            count
+                if scenario
+                    .periods
+                    .iter()
+                    .all(|it| it.hours == scenario.periods[0].hours) =>
+            {
+                format!("in {count} equally long periods")
+            }
+            count => {
+                let hours = scenario
+                    .periods
+                    .iter()
+                    .map(|it| (it.hours * 100.0).round() / 100.0);
+                let hours: Vec<_> = hours.map(|it| it.to_string()).collect();
+                format!("in {count} periods of {} hours", hours.join(", "))
+            }
         };
         let travel = match scenario.travel {
             Travel::Straight { speed_kmh } => format!("Straight lines at {speed_kmh} km/h."),
             Travel::Routes(_) => "From the table of travel times.".into(),
         };
         let workload = match scenario.fixed_busy {
-            Some(busy) => format!("Every vehicle is on a call {} of the time.", percent(busy)),
+            Some(busy) => format!(
+                "A vehicle is on a call {} of the time, on average.",
+                percent(busy)
+            ),
             None => format!(
-                "A call keeps a vehicle for {} minutes on average, and all vehicles share the work equally.",
+                "A call keeps a vehicle for {} minutes on average.",
                 scenario.service_minutes.unwrap_or_default()
             ),
         };
@@ -160,25 +177,34 @@ impl Report<'_> {
                 counted(kept, "site")
             );
         }
-        let search = match solution.status {
-            Status::Optimal => "The search ran until it had proven its answer",
-            _ => "The search was stopped before it had proven its answer",
-        };
         let (objective, bound) = (self.best.score.objective, solution.bound.unwrap_or(0.0));
+        let measure = match self.best.plan.objective {
+            Objective::InTime => "the calls an hour that are late",
+            Objective::Cover => "the covering program's objective",
+        };
+        let verdict = match solution.status {
+            Status::Optimal => "so it is proven best, within the gap asked for",
+            _ => "so it is not proven best",
+        };
         let standard = scenario.standard_minutes;
         [
             ("Calls", format!("{yearly} a year from {zones}, arriving at random {periods}.")),
             ("Standard", format!(
-                "A call is in time when a free vehicle is at most {standard} minutes' drive away. \
-                 Call handling and turnout are not included."
+                "A call is in time when its wait and the drive together take at most {standard} \
+                 minutes. Call handling and turnout are not included."
             )),
+            ("Dispatch", "The nearest free vehicle goes, however far, and is then free again at its \
+                own site. A call that finds none waits its turn.".into()),
+            ("Share", "It comes from the service's equations where they are few enough to solve, and \
+                else from simulated calls that had no part in choosing the plan. Its interval is for \
+                the noise of simulating, not for errors in these assumptions.".into()),
             ("Travel", travel),
             ("Workload", workload),
             ("Backup", backup),
             ("Sites", sites),
             ("Proof", format!(
-                "{search}. The plan's objective, the calls an hour that lack cover, summed over \
-                 the periods, is {objective:.4}; no plan's is below {bound:.4}."
+                "The plan was chosen to lower {measure}. It has {objective:.4}, and no plan has \
+                 below {bound:.4}, {verdict}."
             )),
         ]
         .map(|(heading, sentence)| [heading.into(), sentence])
@@ -191,6 +217,7 @@ fn figures(score: &Score, simulation: Option<&Simulation>) -> Value {
     let shares = |shares: Shares, simulated: Option<Simulated>| {
         json!({
             "in_time": percent(shares.in_time),
+            "interval": interval(shares.in_time_low, shares.in_time_high),
             "in_reach": percent(shares.in_reach),
             "full_cover": percent(shares.full_cover),
             "bar": format!("{:.1}%", 100.0 * shares.in_time),

@@ -2,15 +2,13 @@
 
 use super::{Given, Report};
 use crate::ems::plan::moves_between;
-use crate::ems::planner::Frontier;
-use crate::ems::score::PeriodScore;
-use crate::ems::simulate::Simulation;
-use crate::ems::words::{counted, given_percent, grouped, percent};
+use crate::ems::scenario::Objective;
+use crate::ems::score::{PeriodScore, Shares};
+use crate::ems::service::Simulation;
+use crate::ems::words::{counted, grouped, interval, percent};
 
 /// Differences of share below this do not show at one decimal of a point.
 const VISIBLE: f64 = 0.0005;
-/// A simulation this far from the model, in share, deserves a word.
-const NOTABLE: f64 = 0.02;
 
 impl Report<'_> {
     /// The answer in plain sentences, the main one first.
@@ -22,6 +20,7 @@ impl Report<'_> {
         };
         let rest = [
             self.simulated(),
+            self.chosen_for_cover(),
             Some(self.proof()),
             self.out_of_reach(),
             self.moves(),
@@ -42,37 +41,41 @@ impl Report<'_> {
         }
     }
 
-    fn in_time(&self, share: f64) -> String {
+    pub(super) fn in_time(&self, shares: Shares) -> String {
         let minutes = self.best.plan.scenario.standard_minutes;
-        format!("{} of calls within {minutes} minutes", percent(share))
+        let (share, certainty) = (percent(shares.in_time), certainty(shares));
+        format!("{share} of calls within {minutes} minutes ({certainty})")
     }
 
-    fn achievement(&self) -> String {
-        let (fleet, answered) = (self.fleet(), self.in_time(self.best.score.shares.in_time));
+    pub(super) fn achievement(&self) -> String {
+        let (fleet, answered) = (self.fleet(), self.in_time(self.best.score.shares));
         format!("With {fleet}, this plan is expected to answer {answered}.")
     }
 
     fn comparison(&self, given: &Given) -> Vec<String> {
-        let (before, after) = (given.score.shares.in_time, self.best.score.shares.in_time);
-        let today = self.in_time(before);
-        if after - before < VISIBLE {
-            let mut sentences = vec![format!(
+        let (today, best) = (self.in_time(given.score.shares), self.best.score.shares);
+        let gain = best.in_time - given.score.shares.in_time;
+        let best = with_certainty(best);
+        if gain <= -VISIBLE {
+            let cause = match self.best.plan.objective {
+                Objective::InTime => {
+                    "it comes nearer to what is required, which goes before the share"
+                }
+                Objective::Cover => "the covering program does not see what it loses",
+            };
+            return vec![
+                format!("The given deployment is expected to answer {today}."),
+                format!("The plan found answers less, {best}, because {cause}."),
+            ];
+        }
+        if gain < VISIBLE {
+            return vec![format!(
                 "The given deployment is expected to answer {today}, and the best plan found adds \
                  nothing to that."
             )];
-            if before - after >= VISIBLE {
-                sentences.push(format!(
-                    "That plan answers {}: it is chosen for cover up to each zone's backup level, \
-                     and a higher reliability, or `required` where that is given, would make it \
-                     count further vehicles.",
-                    percent(after)
-                ));
-            }
-            return sentences;
         }
         let scenario = given.plan.scenario;
-        let hourly: f64 = scenario.periods.iter().map(|period| period.calls).sum();
-        let yearly = (after - before) * hourly * scenario.period_hours() * 365.0;
+        let yearly = gain * scenario.calls_a_day() * 365.0;
         let periods = given.plan.vehicles.iter().zip(&self.best.plan.vehicles);
         let moved = periods
             .map(|(from, to)| moves_between(from, to))
@@ -88,112 +91,14 @@ impl Report<'_> {
         };
         vec![
             format!(
-                "The given deployment is expected to answer {today}; the best plan answers {}.",
-                percent(after)
+                "The given deployment is expected to answer {today}; the best plan answers {best}."
             ),
             format!(
                 "That is {:.1} points more, or about {} a year, {how}.",
-                100.0 * (after - before),
+                100.0 * gain,
                 counted(roughly(yearly), "call")
             ),
         ]
-    }
-
-    fn fleet_size(&self, frontier: &Frontier) -> Vec<String> {
-        let shares = frontier.points.iter();
-        let mut shares = shares.filter_map(|point| Some((point.fleet, point.shares?.in_time)));
-        let vehicles = |fleet: u32| counted(fleet as usize, "vehicle");
-        let (fleet, reached) = (self.fleet(), self.best.score.shares.in_time);
-        let Some(target) = frontier.target else {
-            return vec![match shares.next() {
-                Some((least, share)) if least < self.best.plan.fleets[0] => format!(
-                    "The best plans answer {} with {}, and {} with {fleet}.",
-                    self.in_time(share),
-                    vehicles(least),
-                    percent(reached)
-                ),
-                _ => self.achievement(),
-            }];
-        };
-        let minutes = self.best.plan.scenario.standard_minutes;
-        let goal = format!(
-            "{} of calls within {minutes} minutes",
-            given_percent(target)
-        );
-        let doubt = frontier.not_ruled_out.first().map(|&least| {
-            let least = vehicles(least);
-            format!("A fleet of {least} is not ruled out; a longer time limit may settle it.")
-        });
-        let Some(least) = frontier.least_fleet else {
-            if let Some(doubt) = doubt {
-                return vec![
-                    format!("No plan was found for up to {fleet} that answers {goal}."),
-                    format!("The largest fleet answers {}.", percent(reached)),
-                    doubt,
-                ];
-            }
-            let advice = match target > 1.0 - self.unreached_share() {
-                true => "no fleet can without new sites",
-                false => "try larger fleets, or more sites",
-            };
-            return vec![
-                format!("No fleet of up to {fleet} answers {goal}."),
-                format!("The largest answers {}; {advice}.", percent(reached)),
-            ];
-        };
-        let reached = percent(reached);
-        let mut sentences = if frontier.points[0].fleet == least {
-            vec![
-                format!("A fleet of {fleet} is enough to answer {goal}."),
-                format!("It is expected to answer {reached}; smaller fleets were not tried."),
-            ]
-        } else {
-            let fewer = match shares.find(|point| point.0 + 1 == least) {
-                Some((_, share)) => format!(
-                    "with one fewer the best plan found answers {}",
-                    percent(share)
-                ),
-                None => "one fewer cannot serve every period".into(),
-            };
-            vec![
-                match doubt {
-                    Some(_) => format!("A fleet of {fleet} is enough to answer {goal}."),
-                    None => format!("It takes {fleet} to answer {goal}."),
-                },
-                format!("That fleet is expected to answer {reached}; {fewer}."),
-            ]
-        };
-        sentences.extend(doubt);
-        if frontier.is_past_levels {
-            sentences.push(
-                "Its plan was chosen for that share alone, counting vehicles past each zone's \
-                 backup level."
-                    .into(),
-            );
-        }
-        let periods = self
-            .best
-            .score
-            .periods
-            .iter()
-            .zip(&frontier.least_by_period);
-        let needs: Vec<_> = (periods.zip(&frontier.settled_periods))
-            .map(|((period, least), &is_settled)| match least {
-                Some(least) if !is_settled || *least == frontier.points[0].fleet => {
-                    format!("{least} or fewer in {}", period.name)
-                }
-                Some(least) => format!("{least} in {}", period.name),
-                None if !is_settled => format!("perhaps more than were tried in {}", period.name),
-                None => format!("more than were tried in {}", period.name),
-            })
-            .collect();
-        if needs.len() > 1 {
-            let needs = needs.join(", ");
-            sentences.push(format!(
-                "Meeting the target in each period on its own takes {needs}."
-            ));
-        }
-        sentences
     }
 
     fn simulated(&self) -> Option<String> {
@@ -204,42 +109,55 @@ impl Report<'_> {
         };
         let best = self.simulation?;
         let days = counted(best.days as usize, "simulated day");
-        let mut sentence = match self.given.as_ref().and_then(|given| given.simulation) {
-            Some(given) => format!(
-                "Over {days}, the given deployment answered {}, and the best plan {}.",
-                figure(given),
-                figure(best)
-            ),
-            None => format!("Over {days}, it answered {}.", figure(best)),
-        };
-        let expected = self.best.score.shares.in_time;
-        if !(best.overall.low - NOTABLE..=best.overall.high + NOTABLE).contains(&expected) {
-            sentence += " The model takes all vehicles as equally busy and the simulation does \
-                not, so the simulated figure is the better forecast.";
-        }
-        Some(sentence)
+        Some(
+            match self.given.as_ref().and_then(|given| given.simulation) {
+                Some(given) => format!(
+                    "Over {days}, the given deployment answered {}, and the best plan {}.",
+                    figure(given),
+                    figure(best)
+                ),
+                None => format!("Over {days}, it answered {}.", figure(best)),
+            },
+        )
+    }
+
+    fn chosen_for_cover(&self) -> Option<String> {
+        let is_worth_saying = self.best.possible_gain() >= VISIBLE;
+        (self.best.plan.objective == Objective::Cover && is_worth_saying).then(|| {
+            "The plan was chosen by the covering program; the objective in-time chooses for this \
+             share itself."
+                .into()
+        })
     }
 
     fn proof(&self) -> String {
+        let scenario = self.best.plan.scenario;
+        let mut demand = scenario.periods.iter().flat_map(|period| &period.demand);
+        let is_bound =
+            self.best.plan.objective == Objective::InTime && demand.any(|it| it.required > Some(0));
+        let scope = if is_bound {
+            " that comes as near to what is required"
+        } else {
+            ""
+        };
         let points = 100.0 * self.best.possible_gain();
-        let scope = "counting each zone's vehicles up to its backup level";
-        if points < 1e-9 {
-            return format!(
-                "It is proven that no other plan for this fleet gains any share, {scope}."
-            );
+        if points < 1e-7 {
+            return format!("It is proven that no plan for this fleet{scope} answers more.");
         }
         // A limit is rounded up.
-        let points = (points * 100.0).ceil() / 100.0;
+        let [ceiling, points] =
+            [100.0 * self.best.ceiling(), points].map(|it| (it * 100.0).ceil() / 100.0);
         format!(
-            "No other plan for this fleet can gain more than {points:.2} points of share, {scope}."
+            "It is proven that no plan for this fleet{scope} answers more than {ceiling:.2}%, or \
+             {points:.2} points more; that ceiling may be out of any plan's reach."
         )
     }
 
     pub(super) fn unreached_share(&self) -> f64 {
         let scenario = self.best.plan.scenario;
-        let demand = || scenario.periods.iter().flat_map(|period| &period.demand);
-        let unreached = demand().filter(|demand| !scenario.is_reachable(demand.zone));
-        unreached.map(|it| it.calls).sum::<f64>() / demand().map(|it| it.calls).sum::<f64>()
+        let zones = (0..).zip(scenario.calls_by_zone());
+        let unreached = zones.filter(|it| !scenario.is_reachable(it.0));
+        unreached.map(|it| it.1).sum::<f64>() / scenario.calls_a_day()
     }
 
     fn out_of_reach(&self) -> Option<String> {
@@ -284,7 +202,8 @@ impl Report<'_> {
         let with_calls = periods.filter(|period| period.calls_per_hour > 0.0);
         let period = with_calls.max_by_key(|period| spares(period))?;
         let cause = match period.busy > 0.0 {
-            true => "the sites that would help are full or may not open",
+            true if period.placed >= self.best.plan.scenario.most_placed() => "the sites are full",
+            true => "no site with room was found to add to the share",
             false => "none is ever busy, so more add nothing",
         };
         (spares(period) > 0).then(|| {
@@ -292,6 +211,19 @@ impl Report<'_> {
             format!("The plan leaves up to {vehicles} without a site, because {cause}.")
         })
     }
+}
+
+/// "95% interval: 91.18% to 91.24%".
+pub(super) fn certainty(shares: Shares) -> String {
+    match interval(shares.in_time_low, shares.in_time_high) {
+        exact if exact == "exact" => "exact, so its interval has no width".into(),
+        interval => format!("95% interval: {interval}"),
+    }
+}
+
+pub(super) fn with_certainty(shares: Shares) -> String {
+    let interval = interval(shares.in_time_low, shares.in_time_high);
+    format!("{} ({interval})", percent(shares.in_time))
 }
 
 /// Rounded to two significant digits, and to a whole number.

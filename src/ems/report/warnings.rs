@@ -2,6 +2,8 @@
 
 use super::Report;
 use crate::ems::plan::Plan;
+use crate::ems::scenario::{Objective, Period, Scenario, placed};
+use crate::ems::score::backups;
 use crate::ems::words::{counted, grouped};
 
 /// Zones named in one warning.
@@ -12,9 +14,19 @@ impl Report<'_> {
     /// [`Scenario::warnings`](crate::ems::Scenario::warnings).
     pub fn warnings(&self) -> Vec<String> {
         let given = self.given.as_ref();
+        let cause = match (self.best.plan.objective, self.best.may_fall_short) {
+            (Objective::Cover, _) => {
+                "; to the covering program that is only a wish weighted by calls"
+            }
+            (Objective::InTime, false) => "; the fleet and the sites' limits allow no better",
+            (Objective::InTime, true) => "; the search for a plan that meets more was cut short",
+        };
         let warnings = [
+            given.and_then(|it| other_fleet(it.plan)),
+            given.and_then(|it| it.plan.overload("the given deployment")),
             given.and_then(|it| unmet_requirements(it.plan, "the given deployment")),
-            unmet_requirements(&self.best.plan, "the best plan"),
+            self.best.plan.overload("the best plan"),
+            unmet_requirements(&self.best.plan, "the best plan").map(|unmet| unmet + cause),
             self.lack_of_room(),
             self.short_simulation(),
         ];
@@ -22,18 +34,20 @@ impl Report<'_> {
     }
 
     fn lack_of_room(&self) -> Option<String> {
-        let sizes = self.frontier.iter().flat_map(|frontier| &frontier.points);
-        let mut periods = (self.best.score.periods.iter())
-            .chain(sizes.flat_map(|size| size.periods.iter().flatten()));
-        let short =
-            periods.find(|it| it.calls_per_hour > 0.0 && it.busy > 0.0 && it.placed < it.fleet)?;
-        Some(format!(
-            "the capacities of the sites that reach a zone hold only {} of {}; the shares for so \
-             large a fleet assume that all of it takes calls, so they are too high; raise the \
-             capacities or lower `vehicles`",
-            grouped(short.placed as usize),
-            counted(short.fleet as usize, "vehicle")
-        ))
+        let largest = self
+            .frontier
+            .and_then(|it| it.points.last())
+            .map(|it| it.fleet);
+        let fleet = largest.or(self.best.plan.fleets.iter().copied().max())?;
+        let room = self.best.plan.scenario.most_placed();
+        (room < fleet).then(|| {
+            format!(
+                "the sites can hold only {} of {}, and only vehicles with a site take calls; raise \
+                 the capacities or lower `vehicles`",
+                grouped(room as usize),
+                counted(fleet as usize, "vehicle")
+            )
+        })
     }
 
     fn short_simulation(&self) -> Option<String> {
@@ -46,19 +60,62 @@ impl Report<'_> {
     }
 }
 
+/// Names the first period in which a deployment has another size than the scenario's fleet.
+fn other_fleet(plan: &Plan) -> Option<String> {
+    let scenario = plan.scenario;
+    let periods = scenario
+        .periods
+        .iter()
+        .zip(&scenario.fleets)
+        .zip(&plan.vehicles);
+    let mut sizes = periods.map(|((period, &fleet), vehicles)| (period, fleet, placed(vehicles)));
+    let (period, fleet, placed) = sizes.find(|it| it.1 != it.2)?;
+    let outcome = match placed < fleet {
+        true => "only those take its calls, while the best plan may use the whole fleet",
+        false => "it is scored as it is, and the best plan may use as many",
+    };
+    let (when, placed) = (when(scenario, period), counted(placed as usize, "vehicle"));
+    Some(format!(
+        "the given deployment places {placed}{when}, and the fleet has {fleet}; {outcome}"
+    ))
+}
+
+impl Plan<'_> {
+    /// Names the first period in which the vehicles placed cannot keep up with the calls.
+    fn overload(&self, subject: &str) -> Option<String> {
+        let mut periods = self.scenario.periods.iter().zip(&self.vehicles).enumerate();
+        periods.find_map(|(number, (period, vehicles))| {
+            let queue = self.scenario.queue(number, placed(vehicles));
+            (period.calls > 0.0 && queue.free[0] == 1.0).then(|| {
+                format!(
+                    "{subject} places {}{}, but the calls keep {:.2} busy; the queue then grows \
+                     without end, so in the long run no call is in time",
+                    counted(queue.placed as usize, "vehicle"),
+                    when(self.scenario, period),
+                    queue.load
+                )
+            })
+        })
+    }
+}
+
+fn when(scenario: &Scenario, period: &Period) -> String {
+    match scenario.periods.len() {
+        1 => String::new(),
+        _ => format!(" in `{}`", period.name),
+    }
+}
+
 /// Names each zone once, with the first period in which it falls short.
 fn unmet_requirements(plan: &Plan, subject: &str) -> Option<String> {
     let scenario = plan.scenario;
     let mut is_short = vec![false; scenario.zones.count()];
     let mut zones = Vec::new();
     for (number, period) in scenario.periods.iter().enumerate() {
-        let when = match scenario.periods.len() {
-            1 => String::new(),
-            _ => format!(" in `{}`", period.name),
-        };
-        for service in plan.services(number) {
-            let (zone, present) = (service.demand.zone as usize, service.in_reach);
-            if let Some(required) = service.demand.required.filter(|&it| it > present)
+        let when = when(scenario, period);
+        for backup in backups(scenario, number, &plan.vehicles[number]) {
+            let (zone, present) = (backup.demand.zone as usize, backup.in_reach);
+            if let Some(required) = backup.demand.required.filter(|&it| it > present)
                 && !std::mem::replace(&mut is_short[zone], true)
             {
                 let id = &scenario.zones.ids[zone];
@@ -73,8 +130,7 @@ fn unmet_requirements(plan: &Plan, subject: &str) -> Option<String> {
     }
     (count > 0).then(|| {
         format!(
-            "{subject} leaves {} with fewer vehicles in reach than `required` ({}); that is a \
-             wish weighted by calls, and only a site's `minimum` is a rule",
+            "{subject} leaves {} with fewer vehicles in reach than `required` ({})",
             counted(count, "zone"),
             zones.join(", ")
         )

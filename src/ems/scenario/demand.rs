@@ -55,6 +55,14 @@ pub(in crate::ems) struct Period {
     pub demand: Vec<Demand>,
     /// Calls an hour in all zones.
     pub calls: f64,
+    /// Its part of the day.
+    pub hours: f64,
+}
+
+impl Period {
+    pub fn calls_a_day(&self) -> f64 {
+        self.calls * self.hours
+    }
 }
 
 /// The zones and the periods, each in order of first appearance.
@@ -154,6 +162,7 @@ impl<'a> Periods<'a> {
                     name: name.into(),
                     demand: Vec::new(),
                     calls: 0.0,
+                    hours: 24.0,
                 });
                 self.all.len() - 1
             })

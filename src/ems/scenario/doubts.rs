@@ -1,6 +1,6 @@
 //! Warnings about a scenario that can be planned but may not be what was meant.
 
-use super::{Period, Scenario, Travel, places::Places};
+use super::{Objective, Scenario, Travel, places::Places};
 use crate::ems::geo::Position;
 use crate::ems::table::listing;
 use crate::ems::words::{counted, percent};
@@ -16,7 +16,6 @@ pub(super) fn find(scenario: &Scenario) -> Vec<String> {
         swap,
         at_zero(sites),
         at_zero(zones),
-        uneven_periods(scenario),
         idle_limit(scenario),
         unwanted(scenario),
     ];
@@ -74,28 +73,6 @@ fn at_zero(places: &Places) -> Option<String> {
     (!lost.is_empty()).then(|| format!("the position (0, 0) of {lost} looks like a missing one"))
 }
 
-/// Goes by names such as `06-24` and `06h-24h`.
-fn uneven_periods(scenario: &Scenario) -> Option<String> {
-    let hours = |period: &Period| {
-        let (from, to) = period.name.split_once('-')?;
-        let hour = |text: &str| {
-            text.trim()
-                .trim_end_matches(":00")
-                .trim_end_matches('h')
-                .parse::<i32>()
-                .ok()
-                .filter(|it| *it <= 24)
-        };
-        Some((hour(to)? - hour(from)?).rem_euclid(24))
-    };
-    let lengths: Vec<_> = scenario.periods.iter().map(hours).collect::<Option<_>>()?;
-    lengths.iter().any(|&length| length != lengths[0]).then(|| {
-        "the periods differ in length, but the whole day's figures count each equally; \
-         each period's own plan and shares are not affected"
-            .into()
-    })
-}
-
 fn idle_limit(scenario: &Scenario) -> Option<String> {
     let no_facilities = !scenario.sites.iter().any(|site| site.is_facility);
     (scenario.max_facilities.is_some() && no_facilities)
@@ -106,7 +83,7 @@ fn unwanted(scenario: &Scenario) -> Option<String> {
     let demands = scenario.periods.iter().flat_map(|period| &period.demand);
     let ignored = demands.filter(|demand| demand.required == Some(0));
     let calls: f64 = ignored.map(|demand| demand.calls).sum();
-    (calls > 0.0).then(|| {
+    (calls > 0.0 && scenario.objective == Some(Objective::Cover)).then(|| {
         let all: f64 = scenario.periods.iter().map(|period| period.calls).sum();
         format!(
             "`required` is 0 for {} of calls, so the plan does not try to cover them; leave the \

@@ -4,7 +4,7 @@ use std::path::Path;
 
 use toml::de::{DeTable, DeValue};
 
-use super::settings::{Fleet, KEYS, Refusal, Settings, fleet_size, known_key};
+use super::settings::{ByPeriod, Fleet, KEYS, Refusal, Settings, fleet_size, hours, known_key};
 use crate::ems::table;
 use crate::model::{Error, Result};
 
@@ -39,18 +39,19 @@ impl Settings {
         for (key, value) in document.get_ref() {
             let at_key = |cause| fault(key.span().start, cause);
             let key = known_key(key.get_ref()).map_err(at_key)?;
-            if let ("vehicles", DeValue::Table(periods)) = (key, value.get_ref()) {
-                let mut fleets = Vec::new();
-                for (period, size) in periods {
-                    let (start, period) = (period.span().start, period.get_ref());
-                    let size = period_fleet(period, size.get_ref());
-                    let size = size.map_err(|cause| fault(start, cause))?;
-                    fleets.push((period.to_string(), size, Some((file.clone(), line(start)))));
+            let origin = |offset| (file.clone(), line(offset));
+            match (key, value.get_ref()) {
+                ("vehicles", DeValue::Table(periods)) => {
+                    let fleets = by_period(key, periods, fleet_size, origin)?;
+                    settings.vehicles = Some(Fleet::ByPeriod(fleets));
                 }
-                settings.vehicles = Some(Fleet::ByPeriod(fleets));
-            } else {
-                let value = scalar(key, value.get_ref()).map_err(at_key)?;
-                settings.assign(key, &value, folder).map_err(at_key)?;
+                ("period_hours", DeValue::Table(periods)) => {
+                    settings.period_hours = Some(by_period(key, periods, hours, origin)?);
+                }
+                (_, value) => {
+                    let value = scalar(key, value).map_err(at_key)?;
+                    settings.assign(key, &value, folder).map_err(at_key)?;
+                }
             }
         }
         settings.file = Some(path.into());
@@ -96,11 +97,28 @@ fn scalar(key: &str, value: &DeValue) -> Refusal<String> {
     }
 }
 
-fn period_fleet(period: &str, size: &DeValue) -> Refusal<u32> {
-    if KEYS.contains(&period) {
-        return Err(format!(
-            "`{period}` stands below [vehicles], where only periods belong; move it above"
-        ));
+/// `origin` gives the file and the line of an offset.
+fn by_period<T>(
+    key: &str,
+    periods: &DeTable,
+    parse: fn(&str) -> Refusal<T>,
+    origin: impl Fn(usize) -> (String, usize),
+) -> Result<ByPeriod<T>> {
+    let mut entries = Vec::new();
+    for (period, value) in periods {
+        let ((file, line), period) = (origin(period.span().start), period.get_ref());
+        let value = match KEYS.contains(&period.as_ref()) {
+            true => Err(format!(
+                "`{period}` stands below [{key}], where only periods belong; move it above"
+            )),
+            false => scalar(period, value.get_ref()).and_then(|text| parse(&text)),
+        };
+        let value = value.map_err(|cause| Error::Input {
+            file: file.clone(),
+            line: Some(line),
+            cause,
+        })?;
+        entries.push((period.to_string(), value, Some((file, line))));
     }
-    fleet_size(&scalar(period, size)?)
+    Ok(entries)
 }

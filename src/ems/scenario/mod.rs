@@ -3,6 +3,7 @@
 mod demand;
 mod doubts;
 mod file;
+mod hours;
 pub(super) mod places;
 mod reach;
 mod settings;
@@ -11,20 +12,19 @@ mod travel;
 
 use std::path::Path;
 
+use super::queue::{self, Queue};
 use super::table::{Index, listing};
 use super::words::counted;
 use crate::model::{Error, Result};
 pub(super) use demand::{Demand, Period};
 use places::Places;
 pub(super) use reach::Reach;
-use settings::Fleet;
-pub(super) use settings::MAX_FLEET;
 pub use settings::Settings;
+use settings::{ByPeriod, Fleet};
+pub(super) use settings::{MAX_FLEET, Objective};
 pub(super) use sites::Site;
 
 const DEFAULT_RELIABILITY: f64 = 0.95;
-/// A fleet this close to always busy is overloaded: the rest is rounding in the sum of calls.
-const OVERLOAD_SLACK: f64 = 1e-12;
 
 /// Where minutes come from.
 #[derive(Clone, Debug)]
@@ -51,6 +51,8 @@ pub struct Scenario {
     pub(super) fixed_busy: Option<f64>,
     pub(super) reliability: f64,
     pub(super) max_facilities: Option<u32>,
+    /// `None` where it is left to the method.
+    pub(super) objective: Option<Objective>,
     warnings: Vec<String>,
 }
 
@@ -61,10 +63,6 @@ impl Scenario {
     /// As [`Settings::read`] and [`Self::load`].
     pub fn read(path: impl AsRef<Path>) -> Result<Self> {
         Self::load(&Settings::read(path)?)
-    }
-
-    pub(super) fn period_hours(&self) -> f64 {
-        24.0 / self.periods.len() as f64
     }
 
     /// Reads the tables that `settings` name.
@@ -87,7 +85,16 @@ impl Scenario {
         let mut warnings = Vec::new();
         let needs_positions = settings.travel.is_none();
         let (site_places, sites) = sites::read(sites, needs_positions, &mut warnings)?;
-        let (zones, periods) = demand::read(demand, needs_positions, &mut warnings)?;
+        let (zones, mut periods) = demand::read(demand, needs_positions, &mut warnings)?;
+        let hours = match &settings.period_hours {
+            Some(entries) => {
+                let hours = of_periods(settings, "period_hours", entries, &periods)?;
+                let days = (hours.iter().sum::<f64>() / 24.0).max(1.0);
+                hours.into_iter().map(|it| it / days).collect()
+            }
+            None => hours::from_names(periods.iter().map(|it| it.name.as_str())),
+        };
+        (periods.iter_mut().zip(hours)).for_each(|(period, hours)| period.hours = hours);
         let (reach, travel) = if let Some(source) = &settings.travel {
             let routes = travel::read(source, &site_places, &zones, &mut warnings)?;
             let reach = Reach::from_routes(&routes, sites.len(), standard_minutes)?;
@@ -100,7 +107,10 @@ impl Scenario {
         };
         let mut scenario = Self {
             name: settings.title(),
-            fleets: fleets(settings, fleet, &periods)?,
+            fleets: match fleet {
+                Fleet::Same(size) => vec![*size; periods.len()],
+                Fleet::ByPeriod(entries) => of_periods(settings, "vehicles", entries, &periods)?,
+            },
             zones,
             periods,
             site_places,
@@ -112,6 +122,7 @@ impl Scenario {
             fixed_busy: settings.busy,
             reliability: settings.reliability.unwrap_or(DEFAULT_RELIABILITY),
             max_facilities: settings.max_facilities,
+            objective: settings.objective,
             warnings,
         };
         if let Some(cause) = scenario.why_no_plan() {
@@ -157,16 +168,6 @@ impl Scenario {
         Ok(scenario)
     }
 
-    /// The same scenario with every zone's level set by `reliability` alone.
-    pub(super) fn with_levels_for(&self, reliability: f64) -> Self {
-        let mut scenario = self.clone();
-        scenario.reliability = reliability;
-        for demand in scenario.periods.iter_mut().flat_map(|it| &mut it.demand) {
-            demand.required = None;
-        }
-        scenario
-    }
-
     fn why_no_plan(&self) -> Option<String> {
         let kept_open = (self.sites.iter()).filter(|site| site.is_facility && site.minimum > 0);
         let kept_open = kept_open.count();
@@ -187,9 +188,9 @@ impl Scenario {
         let vehicles = counted(fleet as usize, "vehicle");
         let minimums: u64 = self.sites.iter().map(|site| u64::from(site.minimum)).sum();
         let busy = self.busy(period, fleet);
-        if busy >= 1.0 - OVERLOAD_SLACK {
-            let load = busy * f64::from(fleet);
-            let least = (load / (1.0 - OVERLOAD_SLACK)).floor() + 1.0;
+        if queue::is_overloaded(busy) {
+            let load = self.busy_vehicles(period, fleet);
+            let least = queue::least_fleet(load);
             Some(format!(
                 "period `{name}` is overloaded: {calls:.2} calls an hour keep {load:.2} vehicles \
                  busy, and it has {vehicles}; the least fleet that copes is {least}"
@@ -209,6 +210,72 @@ impl Scenario {
         self.fixed_busy.unwrap_or(load / f64::from(fleet))
     }
 
+    /// How many of `fleet` vehicles are on a call, on average: the offered load.
+    pub(super) fn busy_vehicles(&self, period: usize, fleet: u32) -> f64 {
+        let load = self.periods[period].calls * self.service_minutes.unwrap_or_default() / 60.0;
+        self.fixed_busy.map_or(load, |busy| busy * f64::from(fleet))
+    }
+
+    pub(super) fn queue(&self, period: usize, placed: u32) -> Queue {
+        let load = self.busy_vehicles(period, placed);
+        Queue::new(placed, load, self.periods[period].calls)
+    }
+
+    /// The drive from a site to a zone; infinite where the travel table has none.
+    pub(super) fn minutes(&self, site: u32, zone: u32) -> f64 {
+        match &self.travel {
+            Travel::Straight { speed_kmh } => {
+                let from = self.site_places.positions[site as usize];
+                self.zones.positions[zone as usize].km_to(from) / speed_kmh * 60.0
+            }
+            Travel::Routes(routes) => {
+                let routes = &routes[zone as usize];
+                let found = routes.binary_search_by_key(&site, |route| route.0);
+                found.map_or(f64::INFINITY, |route| routes[route].1)
+            }
+        }
+    }
+
+    /// Whether zones and sites both have positions.
+    pub(super) fn has_positions(&self) -> bool {
+        !self.zones.positions.is_empty() && !self.site_places.positions.is_empty()
+    }
+
+    pub(super) fn calls_a_day(&self) -> f64 {
+        self.periods.iter().map(Period::calls_a_day).sum()
+    }
+
+    /// The mean of one value for each period, by their hours.
+    pub(super) fn mean_over_time(&self, values: impl Iterator<Item = f64>) -> f64 {
+        let hours = self.periods.iter().map(|it| it.hours);
+        let total: f64 = hours.clone().sum();
+        hours
+            .zip(values)
+            .map(|(hours, value)| hours / total * value)
+            .sum()
+    }
+
+    /// The mean of a share over all the calls of some periods, each given by its number.
+    pub(super) fn mean_over_calls(&self, shares: impl Iterator<Item = (usize, f64)>) -> f64 {
+        weighted_mean(shares.map(|(period, share)| (self.periods[period].calls_a_day(), share)))
+    }
+
+    /// The most vehicles that the sites can hold, up to the largest fleet.
+    pub(super) fn most_placed(&self) -> u32 {
+        let (mut sure, mut choices) = (0, Vec::new());
+        let mut openings = self.facility_limit().unwrap_or(u32::MAX) as usize;
+        for site in &self.sites {
+            let room = u64::from(site.room(MAX_FLEET));
+            match site.is_facility && site.minimum == 0 {
+                true => choices.push(room),
+                false => (sure, openings) = (sure + room, openings - usize::from(site.is_facility)),
+            }
+        }
+        choices.sort_unstable();
+        let chosen: u64 = choices.iter().rev().take(openings).sum();
+        (sure + chosen).min(MAX_FLEET.into()) as u32
+    }
+
     /// The limit on facilities, where it can bind.
     pub(super) fn facility_limit(&self) -> Option<u32> {
         let facilities = self.sites.iter().filter(|site| site.is_facility).count();
@@ -219,13 +286,29 @@ impl Scenario {
         !self.reach.sites(self.reach.class_of(zone)).is_empty()
     }
 
-    /// Calls an hour, averaged over the periods.
+    /// Calls a day.
     pub(super) fn calls_by_zone(&self) -> Vec<f64> {
         let mut calls = vec![0.0; self.zones.count()];
-        for demand in self.periods.iter().flat_map(|period| &period.demand) {
-            calls[demand.zone as usize] += demand.calls / self.periods.len() as f64;
+        for period in &self.periods {
+            for demand in &period.demand {
+                calls[demand.zone as usize] += demand.calls * period.hours;
+            }
         }
         calls
+    }
+}
+
+/// The vehicles at all sites.
+pub(super) fn placed(vehicles: &[u32]) -> u32 {
+    (vehicles.iter()).fold(0, |sum, &count| count.saturating_add(sum))
+}
+
+/// The mean of shares, each with its calls first. Where there is no call, none is missed.
+pub(super) fn weighted_mean(parts: impl Iterator<Item = (f64, f64)>) -> f64 {
+    let add = |sums: (f64, f64), (calls, share)| (sums.0 + calls, sums.1 + calls * share);
+    match parts.fold((0.0, 0.0), add) {
+        (0.0, _) => 1.0,
+        (calls, sum) => (sum / calls).min(1.0),
     }
 }
 
@@ -261,20 +344,22 @@ fn missing_keys(settings: &Settings) -> Vec<&'static str> {
     needs.iter().filter(|it| !it.0).map(|it| it.1).collect()
 }
 
-fn fleets(settings: &Settings, fleet: &Fleet, periods: &[Period]) -> Result<Vec<u32>> {
-    let entries = match fleet {
-        Fleet::Same(size) => return Ok(vec![*size; periods.len()]),
-        Fleet::ByPeriod(entries) => entries,
-    };
+/// The values of `key`, in the order of the periods.
+fn of_periods<T: Copy>(
+    settings: &Settings,
+    key: &str,
+    entries: &ByPeriod<T>,
+    periods: &[Period],
+) -> Result<Vec<T>> {
     let names = || periods.iter().map(|period| period.name.as_str());
     let index = Index::new(names());
-    let mut sizes = vec![None; periods.len()];
-    for (name, size, origin) in entries {
+    let mut values = vec![None; periods.len()];
+    for (name, value, origin) in entries {
         let cause = match index.find(name) {
-            Some(period) if sizes[period].replace(*size).is_none() => continue,
-            Some(_) => format!("`vehicles` names the period `{name}` twice"),
+            Some(period) if values[period].replace(*value).is_none() => continue,
+            Some(_) => format!("`{key}` names the period `{name}` twice"),
             None => format!(
-                "`vehicles` names the period `{name}`, but the demand table has {}",
+                "`{key}` names the period `{name}`, but the demand table has {}",
                 listing(names())
             ),
         };
@@ -287,8 +372,8 @@ fn fleets(settings: &Settings, fleet: &Fleet, periods: &[Period]) -> Result<Vec<
             None => Error::Invalid(cause),
         });
     }
-    let missing = |name| settings.fault(format!("`vehicles` has no number for period `{name}`"));
-    (sizes.into_iter().zip(names()))
-        .map(|(size, name)| size.ok_or_else(|| missing(name)))
+    let missing = |name| settings.fault(format!("`{key}` has no number for period `{name}`"));
+    (values.into_iter().zip(names()))
+        .map(|(value, name)| value.ok_or_else(|| missing(name)))
         .collect()
 }

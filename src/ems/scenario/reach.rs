@@ -96,7 +96,7 @@ impl Reach {
             found.resize(candidates.len(), 0);
             let mut count = 0;
             for &(site, vector) in &*candidates {
-                let square: f64 = (0..3).map(|it| (vector[it] - point[it]).powi(2)).sum();
+                let square = geo::squared_distance(vector, point);
                 let minutes = || zones[zone].km_to(sites[site as usize]) / speed_kmh * 60.0;
                 let is_doubtful = (square >= surely) & (square <= perhaps);
                 found[count] = site;

@@ -20,6 +20,8 @@ pub(super) const KEYS: &[&str] = &[
     "busy",
     "reliability",
     "max_facilities",
+    "period_hours",
+    "objective",
 ];
 
 /// Why a value is refused.
@@ -28,10 +30,31 @@ pub(super) type Refusal<T = ()> = std::result::Result<T, String>;
 /// A scenario's file and line, for a message about a value set there.
 pub(super) type Origin = Option<(String, usize)>;
 
+/// A value for each period, by its name.
+pub(super) type ByPeriod<T> = Vec<(String, T, Origin)>;
+
 #[derive(Clone, Debug)]
 pub(super) enum Fleet {
     Same(u32),
-    ByPeriod(Vec<(String, u32, Origin)>),
+    ByPeriod(ByPeriod<u32>),
+}
+
+/// What a plan is chosen for.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub(in crate::ems) enum Objective {
+    /// The share of calls that the service answers in time.
+    #[default]
+    InTime,
+    /// The paper's covering program.
+    Cover,
+}
+
+impl Objective {
+    const ALL: [(Self, &str); 2] = [(Self::InTime, "in-time"), (Self::Cover, "cover")];
+
+    pub fn name(self) -> &'static str {
+        Self::ALL[self as usize].1
+    }
 }
 
 /// The keys of a scenario, before its tables are read.
@@ -49,11 +72,13 @@ pub struct Settings {
     pub(super) busy: Option<f64>,
     pub(super) reliability: Option<f64>,
     pub(super) max_facilities: Option<u32>,
+    pub(super) period_hours: Option<ByPeriod<f64>>,
+    pub(super) objective: Option<Objective>,
 }
 
 impl Settings {
     /// Sets a key from text, in place of what the file said. `vehicles` is a number
-    /// or a list such as `night=25,day=40`. Setting `service_minutes` clears `busy`,
+    /// or a list such as `night=25,day=40`, and `period_hours` is such a list. Setting `service_minutes` clears `busy`,
     /// and setting `speed_kmh` clears `travel`, since either would overrule it.
     ///
     /// # Errors
@@ -94,11 +119,9 @@ impl Settings {
         let number = |value: Option<f64>| value.map(|it| format!("{it:e}"));
         let fleet = self.vehicles.as_ref().map(|fleet| match fleet {
             Fleet::Same(size) => size.to_string(),
-            Fleet::ByPeriod(periods) => {
-                let entries = periods.iter().map(|it| format!("{}={}", it.0, it.1));
-                entries.collect::<Vec<_>>().join(",")
-            }
+            Fleet::ByPeriod(periods) => listed(periods, u32::to_string),
         });
+        let hours = (self.period_hours.as_ref()).map(|it| listed(it, |it| format!("{it:e}")));
         let values = [
             ("name", self.title()),
             ("vehicles", fleet),
@@ -111,6 +134,8 @@ impl Settings {
                 "max_facilities",
                 self.max_facilities.map(|it| it.to_string()),
             ),
+            ("period_hours", hours),
+            ("objective", self.objective.map(|it| it.name().into())),
         ];
         let given = |(key, value): (_, Option<_>)| Some((key, value?));
         values.into_iter().filter_map(given).collect()
@@ -176,6 +201,12 @@ impl Settings {
             "service_minutes" => self.service_minutes = Some(positive()?),
             "busy" => self.busy = Some(fraction()?),
             "reliability" => self.reliability = Some(fraction()?),
+            "period_hours" => self.period_hours = Some(by_period(key, value, "day=16", hours)?),
+            "objective" => {
+                let mut known = Objective::ALL.into_iter();
+                let found = known.find(|it| header_key(it.1) == header_key(value));
+                self.objective = Some(found.ok_or_else(|| refuse("not `in-time` or `cover`"))?.0);
+            }
             _ => self.max_facilities = Some(parse_count(value).map_err(refuse)?),
         }
         Ok(())
@@ -233,24 +264,46 @@ pub(super) fn known_key(written: &str) -> Refusal<&'static str> {
 }
 
 fn fleet(text: &str) -> Refusal<Fleet> {
-    if !text.contains('=') {
-        return fleet_size(text).map(Fleet::Same);
+    match text.contains('=') {
+        true => by_period("vehicles", text, "day=40", fleet_size).map(Fleet::ByPeriod),
+        false => fleet_size(text).map(Fleet::Same),
     }
-    // A comma parts entries only after a size, so a period's name may hold one.
+}
+
+/// A list such as `night=25,day=40`.
+fn by_period<T>(
+    key: &str,
+    text: &str,
+    example: &str,
+    parse: fn(&str) -> Refusal<T>,
+) -> Refusal<ByPeriod<T>> {
+    // A comma parts entries only after a value, so a period's name may hold one.
     let (mut entries, mut rest) = (Vec::new(), text);
     loop {
         let Some((period, tail)) = rest.split_once('=') else {
-            return Err(format!("`{rest}` in `vehicles` should look like `day=40`"));
+            return Err(format!("`{rest}` in `{key}` should look like `{example}`"));
         };
-        let (size, more) = tail
+        let (value, more) = tail
             .split_once(',')
             .map_or((tail, None), |it| (it.0, Some(it.1)));
-        entries.push((period.trim().into(), fleet_size(size.trim())?, None));
+        entries.push((period.trim().into(), parse(value.trim())?, None));
         match more {
             Some(more) => rest = more,
-            None => return Ok(Fleet::ByPeriod(entries)),
+            None => return Ok(entries),
         }
     }
+}
+
+/// The reverse of [`by_period`].
+fn listed<T>(periods: &ByPeriod<T>, show: fn(&T) -> String) -> String {
+    let entries = periods.iter().map(|it| format!("{}={}", it.0, show(&it.1)));
+    entries.collect::<Vec<_>>().join(",")
+}
+
+pub(super) fn hours(text: &str) -> Refusal<f64> {
+    (parse_number(text).filter(|hours| (1e-3..=1e6).contains(hours))).ok_or_else(|| {
+        format!("`period_hours` has `{text}`, but each must be a number of hours above 0")
+    })
 }
 
 pub(super) fn fleet_size(text: &str) -> Refusal<u32> {

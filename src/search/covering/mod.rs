@@ -9,6 +9,8 @@
 
 mod anneal;
 mod block;
+#[cfg(feature = "ems")]
+pub(crate) mod direct;
 mod districts;
 mod first_order;
 mod general;

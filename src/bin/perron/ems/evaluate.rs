@@ -4,7 +4,7 @@ use std::path::PathBuf;
 use std::process::ExitCode;
 
 use clap::Args;
-use perron::ems::{Plan, Report};
+use perron::ems::{Plan, Report, Score};
 use perron::{Error, Result};
 
 use super::flags::{self, OutputFlags, ScenarioFlags};
@@ -45,24 +45,16 @@ impl EvaluateArgs {
             ));
         }
         let session = flags::start(self.solving)?;
-        let settings = (self.keys).settings(self.scenario.as_deref(), self.vehicles.as_deref())?;
+        let settings =
+            (self.keys).settings(self.scenario.as_deref(), self.vehicles.as_deref(), &session)?;
         flags::check_outputs(self.outputs.paths(), settings.files().chain([&*self.plan]))?;
         let scenario = self.outputs.load(&settings, self.simulate)?;
-        let (given, mut warnings) = Plan::read(&self.plan, &scenario)?;
-        let faults = given.faults();
-        if !faults.is_empty() {
-            return reject(&faults, session.flags.json);
-        }
-        let score = given.score();
-        let short = score.periods.iter().filter(|it| it.placed < it.fleet);
-        warnings.extend(short.map(|period| {
-            format!(
-                "period `{}`: the plan places {} of the {} vehicles, but the model shares the \
-                 calls among all; if the others do not exist, set --vehicles",
-                period.name, period.placed, period.fleet
-            )
-        }));
+        let (given, warnings) = Plan::read(&self.plan, &scenario)?;
         flags::warn(&warnings);
+        let score = given.score_with(&session.options().build()?);
+        if !given.faults().is_empty() {
+            return reject(&given, &score, session.flags.json);
+        }
 
         // Taken before the search, so that the simulation has the time limit anew.
         let afresh = session.options().build()?;
@@ -110,17 +102,22 @@ impl EvaluateArgs {
     }
 }
 
-fn reject(faults: &[String], as_json: bool) -> Result<ExitCode> {
+/// Scores a deployment that breaks the sites' limits. No plan within them is its equal, so none
+/// is set beside it.
+fn reject(given: &Plan, score: &Score, as_json: bool) -> Result<ExitCode> {
     if as_json {
         let mut object = Object::new();
         object.field("valid", false);
-        object.field("faults", faults);
+        object.field("faults", given.faults());
+        object.field("objective", score.objective);
+        json::extend(&mut object, &json::plan(given, score, None));
         object.print()?;
     } else {
-        let faults = console::printable(&faults.join("\n  "));
-        console::print(&format!(
-            "rejected: the plan breaks the scenario's rules\n  {faults}\n"
-        ))?;
+        let faults = given.faults().join("\n  ");
+        console::print(&text::paragraphs([
+            format!("rejected: the plan breaks the scenario's rules\n  {faults}\n"),
+            text::shares(score, None),
+        ]))?;
     }
     Ok(ExitCode::from(EXIT_REJECTED))
 }

@@ -31,7 +31,7 @@ pub struct ScenarioFlags {
     /// Travel times: a list of site, demand, minutes, or a matrix
     #[arg(long, value_name = "FILE")]
     travel: Option<String>,
-    /// The longest drive that counts as in time
+    /// The longest wait and drive that count as in time
     #[arg(long, value_name = "MINUTES", allow_negative_numbers = true)]
     standard_minutes: Option<String>,
     /// Speed along a straight line, in place of travel times
@@ -49,14 +49,26 @@ pub struct ScenarioFlags {
     /// Use at most N of the facilities in a period
     #[arg(long, value_name = "N", allow_negative_numbers = true)]
     max_facilities: Option<String>,
+    /// How long each period lasts, as in night=8,day=16 [default: as their names say, else equal]
+    #[arg(long, value_name = "LIST")]
+    period_hours: Option<String>,
+    /// in-time plans for the share of calls answered in time, and cover for the paper's covering program [default: in-time; cover under --method paper]
+    #[arg(long, value_name = "in-time|cover")]
+    objective: Option<String>,
     /// The report's title
     #[arg(long, value_name = "TEXT")]
     name: Option<String>,
 }
 
 impl ScenarioFlags {
-    pub fn settings(&self, file: Option<&Path>, vehicles: Option<&str>) -> Result<Settings> {
+    pub fn settings(
+        &self,
+        file: Option<&Path>,
+        vehicles: Option<&str>,
+        session: &Session,
+    ) -> Result<Settings> {
         let mut settings = file.map_or_else(|| Ok(Settings::default()), Settings::read)?;
+        let implied = session.flags.is_paper().then_some("cover");
         // `travel` and `busy` come after the keys that would clear them.
         for (key, value) in [
             ("name", self.name.as_deref()),
@@ -70,6 +82,8 @@ impl ScenarioFlags {
             ("busy", self.busy.as_deref()),
             ("reliability", self.reliability.as_deref()),
             ("max_facilities", self.max_facilities.as_deref()),
+            ("period_hours", self.period_hours.as_deref()),
+            ("objective", self.objective.as_deref().or(implied)),
         ] {
             if let Some(value) = value {
                 settings.set(key, value)?;

@@ -34,7 +34,7 @@ impl FrontierArgs {
     pub fn run(self) -> Result<ExitCode> {
         let session = flags::start(self.solving)?;
         let largest = self.vehicles.end().to_string();
-        let settings = (self.keys).settings(self.scenario.as_deref(), Some(&largest))?;
+        let settings = (self.keys).settings(self.scenario.as_deref(), Some(&largest), &session)?;
         flags::check_outputs(self.outputs.paths(), settings.files())?;
         let scenario = self.outputs.load(&settings, None)?;
         let options = session.options().build()?;

@@ -40,8 +40,10 @@ pub fn plan(plan: &Plan, score: &Score, simulation: Option<&Simulation>) -> Valu
 pub fn outcome(best: &Outcome, simulation: Option<&Simulation>) -> Value {
     let mut keys = plan(&best.plan, &best.score, simulation);
     keys["possible_gain"] = best.possible_gain().into();
-    for (period, &bound) in best.bounds.iter().enumerate() {
+    keys["ceiling"] = best.ceiling().into();
+    for (period, (&bound, &ceiling)) in best.bounds.iter().zip(&best.ceilings).enumerate() {
         keys["periods"][period]["bound"] = bound.into();
+        keys["periods"][period]["ceiling"] = ceiling.into();
     }
     keys
 }
@@ -55,17 +57,15 @@ pub fn frontier(frontier: &Frontier) -> Value {
             "periods": point.periods.iter().map(|it| it.as_ref().map(period)).collect::<Value>(),
         })
     };
-    let names = frontier
-        .outcome
-        .score
-        .periods
-        .iter()
-        .map(|it| it.name.clone());
+    let names = || (frontier.outcome.score.periods.iter()).map(|it| it.name.clone());
+    let open = names().zip(frontier.not_ruled_out_by_period.clone());
     json!({
         "target": frontier.target,
         "least_fleet": frontier.least_fleet,
+        "ruled_out": frontier.ruled_out,
         "not_ruled_out": frontier.not_ruled_out,
-        "least_by_period": names.zip(frontier.least_by_period.clone()).collect::<Value>(),
+        "least_by_period": names().zip(frontier.least_by_period.clone()).collect::<Value>(),
+        "not_ruled_out_by_period": open.collect::<Value>(),
         "frontier": frontier.points.iter().map(point).collect::<Value>(),
     })
 }
@@ -73,6 +73,7 @@ pub fn frontier(frontier: &Frontier) -> Value {
 fn period(period: &PeriodScore) -> Value {
     json!({
         "period": period.name,
+        "hours": period.hours,
         "vehicles": period.fleet,
         "placed": period.placed,
         "calls_per_hour": period.calls_per_hour,
@@ -88,6 +89,8 @@ fn shares(shares: Shares) -> Value {
         "in_reach": shares.in_reach,
         "full_cover": shares.full_cover,
         "in_time": shares.in_time,
+        "in_time_low": shares.in_time_low,
+        "in_time_high": shares.in_time_high,
     })
 }
 

@@ -19,14 +19,14 @@ pub struct PlanArgs {
     /// The fleet: a number, or one for each period, as in night=25,day=40
     #[arg(long, value_name = "N", allow_negative_numbers = true)]
     vehicles: Option<String>,
-    /// Check the plan against this many days of random calls
+    /// Also run the plan call by call for this many days, as a check
     #[arg(long, value_name = "DAYS")]
     simulate: Option<u32>,
     #[command(flatten)]
     keys: ScenarioFlags,
     #[command(flatten)]
     outputs: OutputFlags,
-    /// The whole program, as MPS or LP, for another solver
+    /// The covering program, as MPS or LP, for another solver
     #[arg(long, value_name = "OUT.mps")]
     write_model: Option<PathBuf>,
     #[command(flatten)]
@@ -36,7 +36,8 @@ pub struct PlanArgs {
 impl PlanArgs {
     pub fn run(self) -> Result<ExitCode> {
         let session = flags::start(self.solving)?;
-        let settings = (self.keys).settings(self.scenario.as_deref(), self.vehicles.as_deref())?;
+        let settings =
+            (self.keys).settings(self.scenario.as_deref(), self.vehicles.as_deref(), &session)?;
         flags::check_outputs(
             self.outputs.paths().chain(&self.write_model),
             settings.files(),

@@ -3,13 +3,13 @@
 use std::collections::BTreeMap;
 use std::iter::once;
 
-use perron::ems::{Frontier, Outcome, Plan, Score, Shares, Simulated, Simulation, percent};
+use perron::ems::{self, Frontier, Outcome, Plan, Score, Shares, Simulated, Simulation, percent};
 
 use crate::answer;
 use crate::console::printable;
 use crate::solving::Session;
 
-const SHARE_TITLES: [&str; 3] = ["in reach", "full backup", "in time"];
+const SHARE_TITLES: [&str; 4] = ["in reach", "full backup", "in time", "95% interval"];
 const WHOLE_DAY: &str = "whole day";
 const LINE_WIDTH: usize = 96;
 
@@ -62,8 +62,15 @@ pub fn row<T: ToString>(label: &str, cells: impl IntoIterator<Item = T>) -> Vec<
     once(label.into()).chain(cells).collect()
 }
 
-fn percents(shares: Shares) -> [String; 3] {
-    [shares.in_reach, shares.full_cover, shares.in_time].map(percent)
+fn percents(shares: Shares) -> [String; 4] {
+    let [in_reach, full_cover, in_time] =
+        [shares.in_reach, shares.full_cover, shares.in_time].map(percent);
+    [
+        in_reach,
+        full_cover,
+        in_time,
+        ems::interval(shares.in_time_low, shares.in_time_high),
+    ]
 }
 
 fn interval(simulated: Simulated) -> String {
@@ -172,7 +179,10 @@ pub fn frontier(frontier: &Frontier) -> String {
     let names = periods[..shown].iter().map(|period| period.name.as_str());
     let mut rows = vec![row(
         "vehicles",
-        SHARE_TITLES.into_iter().chain(names).chain(["could gain"]),
+        SHARE_TITLES
+            .into_iter()
+            .chain(names)
+            .chain(["gain at most"]),
     )];
     for point in &frontier.points {
         let too_few = || String::from("too few");
@@ -182,9 +192,12 @@ pub fn frontier(frontier: &Frontier) -> String {
                 .map_or_else(too_few, |it| percent(it.shares.in_time))
         });
         let cells = day.into_iter().chain(parts);
-        let gain = point
-            .shares
-            .map(|_| format!("{:.2}", 100.0 * point.possible_gain));
+        let gain = point.shares.map(|_| {
+            format!(
+                "{:.2}",
+                (1e4 * point.possible_gain - 1e-6).ceil().max(0.0) / 100.0
+            )
+        });
         rows.push(row(&point.fleet.to_string(), cells.chain(gain)));
     }
     table(&rows)

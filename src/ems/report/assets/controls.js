@@ -75,7 +75,7 @@ function describe(x, y) {
   return [
     data.labels?.[cell] ?? (data.merged ? "Neighbouring zones" : "Zone"),
     percent === UNREACHABLE ? "No site in reach" : `${percent}% in time, ${vehicles(layer().inReach[cell])} in reach`,
-    `${figure(calls[view.period][cell] * data.hoursAYear)} calls a year${calls.length > 1 ? " in this period" : ""}`,
+    `${figure(calls[view.period][cell] * data.hoursAYear[view.period])} calls a year${calls.length > 1 ? " in this period" : ""}`,
   ];
 }
 

@@ -55,17 +55,17 @@ function toScreen([x, y]) {
 
 /** Four round numbers of calls a year that part the zones into five classes. */
 const callSteps = (() => {
-  const sample = calls.flatMap((period) => {
+  const sample = calls.flatMap((period, number) => {
     const stride = Math.ceil(period.length / 2000);
-    return [...period.filter((rate, cell) => rate > 0 && cell % stride === 0)];
+    return [...period.filter((rate, cell) => rate > 0 && cell % stride === 0)].map((rate) => rate * data.hoursAYear[number]);
   }).sort((a, b) => a - b);
-  const top = sample[Math.floor(sample.length * 0.97)] * data.hoursAYear || 1;
+  const top = sample[Math.floor(sample.length * 0.97)] || 1;
   return [30, 10, 3, 1].map((divisor) => Number((top / divisor).toPrecision(1)));
 })();
 
 function classOf(cell, percent) {
   if (view.theme) {
-    const yearly = calls[view.period][cell] * data.hoursAYear;
+    const yearly = calls[view.period][cell] * data.hoursAYear[view.period];
     return callSteps.filter((step) => yearly >= step).length;
   }
   return percent === UNREACHABLE ? 5 : LEAST_PERCENT.findIndex((least) => percent >= least);

@@ -12,6 +12,8 @@ from perron.ems._scenario import Keys, Path, Scenario
 
 # Those of the command.
 _DEFAULTS = {"time_limit": 60.0, "gap": 1e-4}
+# What a pickle of version 1 lacks. Its `in_time` is the covering program's estimate.
+_NO_INTERVAL = {"in_time_low": None, "in_time_high": None}
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -19,6 +21,8 @@ class Period(Stored):
     """A plan in one period. Shares are of its calls, from 0 to 1."""
 
     name: str
+    hours: float | None
+    """Its length. `None`, like the interval, only in a plan pickled without one."""
     sites: dict[str, int]
     """The vehicles at each site in use."""
     vehicles: int
@@ -27,8 +31,13 @@ class Period(Stored):
     objective: float
     bound: float
     in_time: float
+    in_time_low: float | None
+    in_time_high: float | None
     in_reach: float
     full_cover: float
+
+    def _restore(self, fields: dict[str, Any]) -> None:
+        super()._restore(_NO_INTERVAL | {"hours": None} | fields)
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)
@@ -37,15 +46,23 @@ class Plan(Summary):
 
     periods: list[Period]
     in_time: float
-    """The share expected to find a free vehicle in reach."""
+    """The share that the service answers within the standard."""
+    in_time_low: float | None
+    in_time_high: float | None
+    """The ends of its 95% interval; `None` only in a plan pickled without one."""
     in_reach: float
     """The share with a vehicle stationed in reach."""
     full_cover: float
     """The share with all the vehicles that their zone needs in reach."""
     possible_gain: float
-    """The most that any plan could add to the share in time, up to each zone's level."""
+    """The most that any plan could add to the share in time."""
     moves: int
     """Changes of site in a day."""
+    warnings: list[str]
+    """Where the plan gives less than was asked for, such as zones without what they require."""
+
+    def _restore(self, fields: dict[str, Any]) -> None:
+        super()._restore(_NO_INTERVAL | {"warnings": []} | fields)
 
     def rows(self) -> list[dict[str, str | int]]:
         """The plan file's `period`, `site` and `vehicles`, ready for a data frame."""
@@ -63,8 +80,8 @@ class _Arguments(Keys, Controls, total=False):
 def plan(scenario: Scenario | Path | None = None, **arguments: Unpack[_Arguments]) -> Plan:
     """Finds the best plan, within 60 seconds and a gap of 1e-4 unless told otherwise.
 
-    The arguments are those of `Scenario` and the options of a solve. Where this call reads
-    the scenario, each of its warnings is a `UserWarning`.
+    The arguments are those of `Scenario` and the options of a solve. Each of the plan's warnings
+    is a `UserWarning`, and so is each of the scenario's where this call reads it.
     """
     options = {name: it for name, it in arguments.items() if name in Controls.__optional_keys__}
     keys: dict[str, Any] = {name: it for name, it in arguments.items() if name not in options}
@@ -72,7 +89,10 @@ def plan(scenario: Scenario | Path | None = None, **arguments: Unpack[_Arguments
         scenario = Scenario(scenario, **keys)
         for doubt in scenario.warnings:
             warnings.warn(doubt, stacklevel=2)
-    return solve(scenario._engine, options)
+    best = solve(scenario._engine, options)
+    for doubt in best.warnings:
+        warnings.warn(doubt, stacklevel=2)
+    return best
 
 
 def solve(scenario: _native.Scenario, options: Mapping[str, Any]) -> Plan:

@@ -5,7 +5,7 @@ import functools
 import io
 import os
 from collections.abc import Iterable, Iterator, Mapping, Sequence
-from typing import Any, Protocol, TypeAlias, TypedDict, Unpack
+from typing import Any, Literal, Protocol, TypeAlias, TypedDict, Unpack
 
 from perron import _native
 from perron._stored import Stored
@@ -17,6 +17,8 @@ class Frame(Protocol):
     @property
     def columns(self) -> object: ...
 
+
+_BY_PERIOD = ("vehicles", "period_hours")
 
 Path: TypeAlias = str | os.PathLike[str]
 # A file, a data frame, columns by name, or rows.
@@ -37,6 +39,8 @@ class Keys(TypedDict, total=False):
     busy: float | None
     reliability: float | None
     max_facilities: int | None
+    period_hours: Mapping[str, float] | None
+    objective: Literal["in-time", "cover"] | None
 
 
 class Scenario(Stored):
@@ -86,10 +90,10 @@ class Scenario(Stored):
 def _shown(keys: list[tuple[str, str | bytes]]) -> Iterator[tuple[str, str]]:
     """The keys that are not tables. Numbers are stored as `9.5e-1`, and shown as `0.95`."""
     for key, value in keys:
-        if key == "name":
+        if key in ("name", "objective"):
             yield key, repr(value)
         elif isinstance(value, str):
-            yield key, value if key == "vehicles" else f"{float(value):.15g}"
+            yield key, value if key in _BY_PERIOD else f"{float(value):.15g}"
 
 
 def _setting(key: str, value: Any) -> str | bytes:  # noqa: ANN401
@@ -98,7 +102,7 @@ def _setting(key: str, value: Any) -> str | bytes:  # noqa: ANN401
         return os.fsdecode(value)
     if key in ("demand", "sites", "travel"):
         return _table(key, value).encode()
-    if key == "vehicles" and hasattr(value, "items"):
+    if key in _BY_PERIOD and hasattr(value, "items"):
         return ",".join(f"{period}={size}" for period, size in value.items())
     return str(value)
 

@@ -5,7 +5,7 @@ import queue
 from collections.abc import Iterable, Mapping
 from concurrent.futures import Executor, Future
 from dataclasses import dataclass
-from typing import Any, Unpack
+from typing import Any, Literal, Unpack
 
 from perron._model import Model
 from perron._solving import Limits
@@ -37,6 +37,7 @@ def study(
     fleets: Iterable[int] | None = None,
     *,
     executor: Executor | None = None,
+    objective: Literal["in-time", "cover"] | None = None,
     **options: Unpack[Limits],
 ) -> list[Trial]:
     """Plans each period of each scenario with each fleet, and returns the trials in that order.
@@ -45,6 +46,7 @@ def study(
     limits are each task's own. Without an executor they run here, one after another. Files are
     read here, so workers need only the package. A task that the executor loses is submitted
     again; if it keeps failing, its trial says why, and the other trials are still returned.
+    An `objective` replaces that of every scenario.
     """
     if not isinstance(scenarios, Mapping):
         raise TypeError("`scenarios` must be a dictionary from labels to scenarios or paths")
@@ -53,7 +55,8 @@ def study(
     # A bad value is one error here, not one in every trial.
     Model().solve(**options)
     loaded = {
-        label: it if isinstance(it, Scenario) else Scenario(it) for label, it in scenarios.items()
+        label: Scenario(it, objective=objective) if objective or not isinstance(it, Scenario) else it
+        for label, it in scenarios.items()
     }
     sizes: list[int | None] = [None] if fleets is None else [*map(operator.index, fleets)]
     if any(size is not None and not 0 <= size < 2**32 for size in sizes):

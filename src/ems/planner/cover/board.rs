@@ -5,20 +5,14 @@ use parking_lot::Mutex;
 use super::placement::Placement;
 use crate::ems::cover::Cover;
 use crate::ems::plan::faults;
+use crate::ems::planner::job::Job;
 use crate::ems::scenario::Scenario;
-use crate::ems::score::services;
+use crate::ems::score::cover_objective;
 use crate::model::{relative_gap, tolerance};
-
-/// One period under one fleet.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(in crate::ems) struct Job {
-    pub period: usize,
-    pub fleet: u32,
-}
 
 /// Where a job stands. Its plan is always valid.
 #[derive(Clone, Debug)]
-pub(in crate::ems) struct Standing {
+pub(super) struct Standing {
     pub job: Job,
     pub vehicles: Vec<u32>,
     pub objective: f64,
@@ -42,7 +36,7 @@ impl Standing {
             job,
             objective: placement.objective(),
             bound: placement.bound(),
-            vehicles: placement.vehicles,
+            vehicles: placement.into_vehicles(),
             proven: false,
             reason: None,
         }
@@ -71,8 +65,7 @@ impl Board<'_> {
         if let Some(fault) = faults(self.scenario, fleet, &vehicles).pop() {
             return Err(format!("the engine's plan was dropped: {fault}"));
         }
-        let zones = services(self.scenario, period, fleet, &vehicles);
-        let objective: f64 = zones.map(|zone| zone.objective).sum();
+        let objective = cover_objective(self.scenario, period, fleet, &vehicles);
         let margin = if wins_ties { 1.0 } else { -1.0 } * tolerance::EQUAL;
         let mut standing = self.standings[index].lock();
         if objective < standing.objective * (1.0 + margin) || (wins_ties && objective == 0.0) {
@@ -105,7 +98,11 @@ impl Board<'_> {
         let larger = same_period().filter(|other| other.0 > fleet).min();
         for (_, other) in smaller.into_iter().chain(larger) {
             let vehicles = self.standings[other].lock().vehicles.clone();
-            self.offer(index, Placement::adapted(cover, vehicles).vehicles, false)?;
+            self.offer(
+                index,
+                Placement::adapted(cover, vehicles).into_vehicles(),
+                false,
+            )?;
         }
         Ok(())
     }

@@ -4,37 +4,41 @@
 //! where a neighbour has fewer vehicles to one where it has more. A change stays
 //! when it saves moves and the objective does not rise.
 
-use super::SAME_COST;
 use super::placement::Placement;
 use crate::ems::cover::Cover;
-use crate::ems::plan::{Plan, moves_between};
+use crate::ems::plan::moves_between;
+use crate::ems::planner::job::Choice;
+use crate::ems::planner::outcome::SAME_COST;
+use crate::ems::scenario::Scenario;
 
 /// Classes and sites visited in all; some hundredths of a second.
 const WORK_LIMIT: usize = 20_000_000;
 
-pub(super) fn reduce(plan: &mut Plan) {
-    let count = plan.vehicles.len();
+/// `choices` has one entry a period, in order.
+pub(in crate::ems::planner) fn reduce(scenario: &Scenario, choices: &mut [Choice]) {
+    let count = choices.len();
     let mut work = 0;
     let mut improved = count > 1;
     while std::mem::take(&mut improved) {
         for period in 0..count {
-            work += plan.scenario.periods[period].demand.len();
+            work += scenario.periods[period].demand.len();
             if work > WORK_LIMIT {
                 return;
             }
-            let cover = Cover::new(plan.scenario, period, plan.fleets[period]);
-            let neighbours = [count - 1, 1].map(|step| &plan.vehicles[(period + step) % count][..]);
+            let cover = Cover::new(scenario, period, choices[period].job.fleet);
+            let neighbours =
+                [count - 1, 1].map(|step| &choices[(period + step) % count].vehicles[..]);
             let mut pass = Pass {
                 cover: &cover,
                 neighbours,
-                placement: Placement::new(&cover, plan.vehicles[period].clone()),
+                placement: Placement::new(&cover, choices[period].vehicles.clone()),
                 work: &mut work,
             };
-            let before = pass.moves(&pass.placement.vehicles);
+            let before = pass.moves(pass.placement.vehicles());
             pass.copy_neighbours();
             pass.shift_vehicles();
-            improved |= pass.moves(&pass.placement.vehicles) < before;
-            plan.vehicles[period] = pass.placement.vehicles;
+            improved |= pass.moves(pass.placement.vehicles()) < before;
+            choices[period].vehicles = pass.placement.into_vehicles();
         }
     }
 }
@@ -60,12 +64,12 @@ impl Pass<'_, '_> {
                 .saturating_sub(self.cover.fleet);
             let cost = (surplus as usize + 1) * self.cover.scenario.reach.class_count();
             *self.work += cost;
-            if self.moves(&own.vehicles) == 0 || *self.work > WORK_LIMIT {
+            if self.moves(own.vehicles()) == 0 || *self.work > WORK_LIMIT {
                 return;
             }
             let mut copy = Placement::adapted(self.cover, neighbour.to_vec());
             copy.place_spares();
-            if self.moves(&copy.vehicles) < self.moves(&own.vehicles)
+            if self.moves(copy.vehicles()) < self.moves(own.vehicles())
                 && copy.objective() <= own.objective() * (1.0 + SAME_COST)
             {
                 self.placement = copy;
@@ -75,7 +79,7 @@ impl Pass<'_, '_> {
 
     fn shift_vehicles(&mut self) {
         let sites_where = |differs: fn(&u32, &u32) -> bool| -> Vec<usize> {
-            let own = &self.placement.vehicles;
+            let own = self.placement.vehicles();
             let wanted = |&site: &usize| {
                 self.neighbours
                     .iter()
@@ -91,7 +95,7 @@ impl Pass<'_, '_> {
                 }
                 while self.shift(from, to, 1) {}
                 // Under the limit on facilities, only emptying one lets another open.
-                let all = self.placement.vehicles[from];
+                let all = self.placement.vehicles()[from];
                 if all > 1 && self.cover.scenario.sites[from].is_facility {
                     self.shift(from, to, all);
                 }
@@ -105,19 +109,19 @@ impl Pass<'_, '_> {
         *self.work +=
             2 * count as usize * (reach.classes(from).len() + reach.classes(to).len() + 1);
         let (mut removed, mut added, mut loss, mut gain) = (0, 0, 0.0, 0.0);
-        while removed < count && self.placement.can_remove(from) {
+        while removed < count && self.placement.deployment.can_remove(from) {
             loss += self.placement.remove(from);
             removed += 1;
         }
-        while added < removed && self.placement.can_add(to) {
+        while added < removed && self.placement.deployment.can_add(to) {
             gain += self.placement.add(to);
             added += 1;
         }
         if added == count && loss <= gain * (1.0 + SAME_COST) {
-            let mut before = self.placement.vehicles.clone();
+            let mut before = self.placement.vehicles().to_vec();
             (before[from], before[to]) = (before[from] + count, before[to] - count);
             *self.work += before.len();
-            if self.moves(&self.placement.vehicles) < self.moves(&before) {
+            if self.moves(self.placement.vehicles()) < self.moves(&before) {
                 return true;
             }
         }

@@ -10,9 +10,10 @@ use std::time::Duration;
 
 use parking_lot::Mutex;
 
-use super::board::{Board, Job, Standing};
+use super::board::{Board, Standing};
 use super::pace::Pace;
 use crate::ems::cover::Cover;
+use crate::ems::planner::job::Job;
 use crate::ems::scenario::Scenario;
 use crate::model::{Callback, Control, Error, Method, Options, Progress, Result, Solution, Status};
 
@@ -45,7 +46,7 @@ struct Run<'a> {
 /// Solves `jobs`, and returns where each stands and the engine's counts and timers.
 /// `start` may know a plan of a job's period, for any fleet.
 /// `on_better` gets every job's vehicles at the start, and again when any improve.
-pub(in crate::ems) fn run(
+pub(super) fn run(
     scenario: &Scenario,
     jobs: &[Job],
     start: impl Fn(Job) -> Option<Vec<u32>> + Sync,
@@ -220,7 +221,7 @@ impl Run<'_> {
 
         let verdict = match answer {
             Ok(solution) => {
-                add_effort(&mut self.effort.lock(), &solution);
+                self.effort.lock().add_effort(&solution);
                 let plan = solution.values.as_deref().map(vehicles);
                 self.accept(index, plan, &solution, scale, clock.should_stop())
             }
@@ -322,26 +323,6 @@ impl Run<'_> {
             });
         }
     }
-}
-
-/// Adds the counts and timers of `part` to `total`.
-pub(in crate::ems) fn add_effort(total: &mut Solution, part: &Solution) {
-    fn merge<T: Copy + std::ops::AddAssign>(
-        sums: &mut Vec<(&'static str, T)>,
-        parts: &[(&'static str, T)],
-    ) {
-        for &(label, amount) in parts {
-            match sums.iter_mut().find(|sum| sum.0 == label) {
-                Some(sum) => sum.1 += amount,
-                None => sums.push((label, amount)),
-            }
-        }
-    }
-    total.nodes += part.nodes;
-    total.iterations += part.iterations;
-    total.probes += part.probes;
-    merge(&mut total.stats.seconds, &part.stats.seconds);
-    merge(&mut total.stats.counts, &part.stats.counts);
 }
 
 /// `work(0..count)`, started in order on up to `workers` threads, this one included.

@@ -1,17 +1,16 @@
-//! A check of the model by simulation: random calls, the nearest free vehicle, and a
-//! queue when none is free.
+//! The service call by call, with a clock and a real queue, for a number of days.
 //!
-//! Each period runs on its own, as in the model. Calls are Poisson, a call keeps its
-//! vehicle for an exponential time that includes the drive, and the vehicle is then
-//! free at its own site. The interval comes from batch means, because calls close in
-//! time are not independent. All periods advance a day at a time, so a run that is
-//! stopped has whole days to report.
+//! It shares none of the forecast's queueing formulas, so it is a check on them. Each period
+//! runs on its own. The interval comes from batch means, because calls close in time are not
+//! independent. All periods advance a day at a time, so a run that is stopped has whole days
+//! to report.
 
 use std::time::Duration;
 
+use super::calls::{Alias, Calls};
 use super::depot::Depot;
-use super::plan::Plan;
-use super::scenario::Scenario;
+use crate::ems::plan::Plan;
+use crate::ems::scenario::{Scenario, placed};
 use crate::model::{Control, Error, Options, Result};
 
 const BATCHES: usize = 20;
@@ -48,7 +47,7 @@ pub struct Simulated {
 pub struct Simulation {
     /// The days simulated: fewer than were asked for when a limit stopped the run.
     pub days: u32,
-    pub(super) days_asked: u32,
+    pub(in crate::ems) days_asked: u32,
     /// All calls.
     pub overall: Simulated,
     /// The calls of each period.
@@ -103,8 +102,7 @@ impl Scenario {
     /// [`Error::Invalid`] for no days, or for so many that it would take minutes.
     #[doc(hidden)]
     pub fn check_simulation(&self, days: u32) -> Result<()> {
-        let daily = self.periods.iter().map(|it| it.calls).sum::<f64>() * self.period_hours();
-        let most = (MAX_CALLS / daily).floor();
+        let most = (MAX_CALLS / self.calls_a_day()).floor();
         if days == 0 || f64::from(days) > most {
             return Err(Error::Invalid(format!(
                 "this scenario can be simulated for 1 to {most} days, not {days}"
@@ -150,7 +148,7 @@ fn simulate<const N: usize>(
     let control = Control::new(options);
     let mut runs = plans.map(|plan| {
         let mut random = fastrand::Rng::with_seed(options.seed);
-        let run = |period| PeriodRun::new(plan, period, random.fork());
+        let run = |period| PeriodRun::new(plan, period, random.fork(), &control);
         (0..plan.vehicles.len()).map(run).collect::<Vec<_>>()
     });
     let mut days = 0;
@@ -178,14 +176,15 @@ fn simulate<const N: usize>(
 /// One period's calls so far. Time runs in steps, of which a day has [`BATCHES`].
 struct PeriodRun<'a> {
     depot: Depot<'a>,
-    period: usize,
+    alias: Alias,
     random: fastrand::Rng,
-    /// Calls an hour, summed up to each zone.
-    running_sum: Vec<f64>,
-    /// Mean minutes of a service.
+    /// Mean minutes between two calls, and of a service.
+    interval: f64,
     service: f64,
-    /// The minute of the next call.
+    step_minutes: f64,
+    /// The minute of the next call, and the one at which counting began.
     next_call: f64,
+    start: f64,
     steps: usize,
     /// Tallies in order of time. Neighbours merge as the run grows.
     slots: Vec<Tally>,
@@ -193,57 +192,54 @@ struct PeriodRun<'a> {
 }
 
 impl<'a> PeriodRun<'a> {
-    fn new(plan: &Plan<'a>, period: usize, random: fastrand::Rng) -> Self {
-        let (scenario, fleet) = (plan.scenario, plan.fleets[period]);
-        let mut hourly = 0.0;
-        let running_sum = scenario.periods[period].demand.iter().map(|zone| {
-            hourly += zone.calls;
-            hourly
-        });
+    fn new(plan: &Plan<'a>, period: usize, random: fastrand::Rng, control: &Control) -> Self {
+        let (scenario, vehicles) = (plan.scenario, &plan.vehicles[period]);
+        let calls = Calls::of_period(scenario, period);
+        let interval = 60.0 / calls.total();
         let mut run = Self {
-            depot: Depot::new(scenario, &plan.vehicles[period]),
-            period,
+            depot: Depot::new(scenario, &calls, vehicles, control),
+            alias: Alias::new(&calls.rates),
             random,
-            running_sum: running_sum.collect(),
-            service: 0.0,
+            interval,
+            service: scenario.busy_vehicles(period, placed(vehicles)) * interval,
+            step_minutes: scenario.periods[period].hours * 60.0 / BATCHES as f64,
             next_call: f64::INFINITY,
+            start: 0.0,
             steps: 0,
             slots: Vec::new(),
             steps_per_slot: 1,
         };
-        if hourly > 0.0 {
-            run.service = scenario.busy(period, fleet) * f64::from(fleet) * 60.0 / hourly;
-            run.next_call = run.exponential(60.0 / hourly);
-            run.answer_until(WARM_UP_SERVICES * run.service);
+        if interval.is_finite() {
+            // By the fleet, so that all plans of a scenario count the same calls.
+            run.start = WARM_UP_SERVICES
+                * scenario.busy_vehicles(period, scenario.fleets[period])
+                * interval;
+            run.next_call = run.exponential(interval);
+            run.answer_until(run.start);
         }
         run
     }
 
+    #[inline]
     fn exponential(&mut self, mean: f64) -> f64 {
         -mean * (1.0 - self.random.f64()).ln()
     }
 
     fn answer_until(&mut self, minute: f64) -> Tally {
-        let scenario = self.depot.scenario;
-        let demand = &scenario.periods[self.period].demand;
-        let hourly = self.running_sum.last().copied().unwrap_or(0.0);
         let mut tally = Tally::default();
         while self.next_call < minute {
+            let (now, row) = (self.next_call, self.alias.draw(&mut self.random));
             let duration = self.exponential(self.service);
-            let draw = self.random.f64() * hourly;
-            let entry = self.running_sum.partition_point(|&sum| sum <= draw);
-            let zone = demand[entry.min(demand.len() - 1)].zone as usize;
-            let (wait, drive) = self.depot.answer(self.next_call, zone, duration);
+            self.next_call += self.exponential(self.interval);
+            let answer = self.depot.answer(now, row, duration);
             tally.calls += 1;
-            tally.in_time += u64::from(wait + drive <= scenario.standard_minutes);
-            tally.queued += u64::from(wait > 0.0);
-            self.next_call += self.exponential(60.0 / hourly);
+            tally.in_time += u64::from(answer.is_in_time);
+            tally.queued += u64::from(answer.has_waited);
         }
         tally
     }
 
     fn add_day(&mut self) {
-        let step_minutes = self.depot.scenario.period_hours() * 60.0 / BATCHES as f64;
         for _ in 0..BATCHES {
             if self.steps == MAX_SLOTS * self.steps_per_slot {
                 self.slots = self.slots.chunks(2).map(|it| it[0] + it[1]).collect();
@@ -251,8 +247,7 @@ impl<'a> PeriodRun<'a> {
             }
             let slot = self.steps / self.steps_per_slot;
             self.steps += 1;
-            let end = WARM_UP_SERVICES * self.service + self.steps as f64 * step_minutes;
-            let tally = self.answer_until(end);
+            let tally = self.answer_until(self.start + self.steps as f64 * self.step_minutes);
             self.slots.resize(slot + 1, Tally::default());
             self.slots[slot] = self.slots[slot] + tally;
         }
