@@ -39,6 +39,7 @@ def jobs(perron: str, folder: Path) -> dict[str, list[str]]:
         "seymour, `--proof`": [*seymour, f"--proof={folder / 'proof.pbp'}"],
         "150 queens": ["solve", queens],
         "italy": ["ems", "plan", italy],
+        "italy, `cover`": ["ems", "plan", italy, "--objective=cover"],
         "italy as MPS": ["solve", written],
     }
 

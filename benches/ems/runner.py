@@ -84,7 +84,7 @@ class Runner:
         plain, wanted = (self.store / scenario / f"{it}.mps" for it in ("plain", form))
         if not plain.exists():
             plain.parent.mkdir(parents=True, exist_ok=True)
-            flags = [f"--write-model={plain}", "--time-limit=0", "--quiet"]
+            flags = [f"--write-model={plain}", "--objective=cover", "--time-limit=0", "--quiet"]
             subprocess.check_output([self.perron, "ems", "plan", self.folder(scenario), *flags])
         # In another process: a child's peak memory starts from its parent's.
         if not wanted.exists():
@@ -99,7 +99,7 @@ class Runner:
         flags = ["--json", "--quiet", f"--threads={self.threads}"]
         if trial.form == "scenario":
             plan = [str(self.perron), "ems", "plan", str(self.folder(trial.scenario)), *flags]
-            return [*plan, f"--gap={gap}", f"--time-limit={trial.limit}"]
+            return [*plan, "--objective=cover", f"--gap={gap}", f"--time-limit={trial.limit}"]
         solve = [str(self.perron), "solve", str(self.model(trial.scenario, trial.form)), *flags]
         if trial.form != "shuffled":
             return [*solve, f"--gap={gap}", f"--time-limit={trial.limit}"]

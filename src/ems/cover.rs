@@ -9,7 +9,6 @@ use super::scenario::{Demand, Scenario};
 
 /// What the queue asks of a period's zones.
 pub(super) struct Standard {
-    pub busy: f64,
     /// The level of a zone without a `required` value.
     pub level: u32,
     weights: Vec<f64>,
@@ -19,7 +18,6 @@ impl Standard {
     pub fn new(scenario: &Scenario, period: usize, fleet: u32) -> Self {
         let busy = scenario.busy(period, fleet);
         Self {
-            busy,
             level: queue::level(fleet, busy, scenario.reliability),
             weights: queue::weights(fleet, busy),
         }

@@ -16,13 +16,13 @@ fn the_guides_commands_lead_from_a_call_log_to_a_report() {
     assert_eq!(commands.len(), 3);
     sandbox.text(commands[0]);
     let frontier = sandbox.json(&format!("{} --out least.csv", commands[1]));
-    assert_eq!(frontier["least_fleet"], 9);
-    assert_eq!(frontier["not_ruled_out"], json!([]));
-    assert!(guide.contains("9 vehicles"));
+    assert_eq!(frontier["least_fleet"], 10);
+    assert_eq!(frontier["not_ruled_out"], json!([8, 9]));
+    assert!(guide.contains("10 vehicles"));
     let keys = commands[1].split_once("frontier").unwrap().1;
     let keys = keys.split_once("--vehicles").unwrap().0;
     let scored = sandbox.json(&format!(
-        "ems evaluate least.csv {keys} --vehicles 9 --time-limit 0"
+        "ems evaluate least.csv {keys} --vehicles 10 --time-limit 0"
     ));
     assert!(number(&scored["shares"]["in_time"]) >= 0.9);
     // The quality of this plan is not at stake here.
@@ -80,7 +80,9 @@ fn generated_scenarios_have_the_shape_asked_for() {
 fn the_written_model_solves_to_the_plans_objective() {
     let sandbox = Sandbox::new();
     for model in ["model.mps", "model.lp"] {
-        let planned = sandbox.json(&format!("ems plan . --write-model {model}"));
+        let planned = sandbox.json(&format!(
+            "ems plan . --objective cover --write-model {model}"
+        ));
         let solved = sandbox.json(&format!("solve {model}"));
         assert!((number(&solved["objective"]) - number(&planned["objective"])).abs() < 1e-9);
         assert_eq!(solved["values"]["x_all_Nord"], 1);
@@ -91,15 +93,12 @@ fn the_written_model_solves_to_the_plans_objective() {
 fn required_cover_draws_vehicles_to_a_zone() {
     let sandbox = Sandbox::new();
     let demand = "id,lat,lon,calls_per_hour,required\na,45,9.5,1.5,1\nb,45.1,9.5,0.75,0\nc,45.2,9.5,0.25,3\n";
-    let answer = sandbox.write("demand.csv", demand).json("ems plan .");
-    assert_eq!(answer["plan"], json!({"all": {"Città": 1, "Nord": 3}}));
-    assert_eq!(
-        (
-            number(&answer["objective"]),
-            number(&answer["shares"]["full_cover"])
-        ),
-        (0.0, 1.0)
-    );
+    sandbox.write("demand.csv", demand);
+    for objective in ["in-time", "cover"] {
+        let answer = sandbox.json(&format!("ems plan . --objective {objective}"));
+        assert_eq!(answer["plan"], json!({"all": {"Città": 1, "Nord": 3}}));
+        assert_eq!(answer["shares"]["full_cover"], 1.0);
+    }
 }
 
 /// `between` reaches both zones, and is as good as either end when only one has calls.
@@ -113,14 +112,14 @@ fn equally_good_plans_move_fewest_vehicles() {
     let demand = "id,lat,lon,period,calls_per_hour\na,45,9.5,night,1\nb,45.06,9.5,day,1\na,45,9.5,evening,1\nb,45.06,9.5,evening,1\n";
     let answer = sandbox
         .write("demand.csv", demand)
-        .json("ems plan . --vehicles 2");
+        .json("ems plan . --vehicles 2 --objective cover");
     assert_eq!(answer["moves"], 0);
     assert_eq!(answer["plan"]["night"], json!({"between": 2}));
 }
 
 #[test]
 fn vehicles_past_every_level_are_still_placed() {
-    let answer = Sandbox::new().json("ems plan . --vehicles 9 --reliability 0.5");
+    let answer = Sandbox::new().json("ems plan . --vehicles 9 --reliability 0.5 --objective cover");
     assert_eq!(
         (
             &answer["periods"][0]["level"],
@@ -136,8 +135,11 @@ fn evaluate_scores_a_deployment_beside_the_best() {
     sandbox.write("today.csv", "Station;Ambulances\nnord;4\n");
     let answer = sandbox.json("ems evaluate scenario.toml today.csv --busy 0.5 --vehicles 4");
     assert!((number(&answer["shares"]["in_reach"]) - 0.1).abs() < 1e-12);
-    // All four vehicles are in reach of a tenth of the calls; Erlang gives 19/23 for no wait.
-    assert!((number(&answer["shares"]["in_time"]) - 0.1 * 19.0 / 23.0).abs() < 1e-12);
+    // All four vehicles are in reach of a tenth of the calls; Erlang gives 4/23 for a wait,
+    // which ends at 2.5 an hour. The drive is a hundredth of a degree.
+    let spare_hours = 8.0 / 60.0 - 6371.0088 * 0.01_f64.to_radians() / 30.0;
+    let share = 0.1 * (1.0 - 4.0 / 23.0 * f64::exp(-2.5 * spare_hours));
+    assert!((number(&answer["shares"]["in_time"]) - share).abs() < 1e-9);
     assert_eq!(
         answer["best"]["plan"],
         sandbox.json("ems plan . --busy 0.5")["plan"]
@@ -154,12 +156,21 @@ fn evaluate_rejects_a_plan_that_breaks_a_rule() {
     sandbox.write("today.csv", "site,vehicles\nCittà,3\nNord,2\n");
     let output = sandbox.run("ems evaluate . today.csv --json");
     assert_eq!(output.status.code(), Some(1));
-    let faults = [
-        "period `all`: `Città` has 3 vehicles, but its capacity is 2",
-        "period `all`: 5 vehicles are placed, but the fleet has 4",
-    ];
+    let faults = ["period `all`: `Città` has 3 vehicles, but its capacity is 2"];
     let answer: Value = serde_json::from_slice(&output.stdout).unwrap();
-    assert_eq!(answer, json!({"valid": false, "faults": faults}));
+    assert_eq!(
+        (&answer["valid"], &answer["faults"]),
+        (&json!(false), &json!(faults))
+    );
+    assert_eq!(answer["periods"][0]["placed"], 5);
+    sandbox.write("today.csv", "site,vehicles\nCittà,2\nNord,3\n");
+    let over = sandbox.json("ems evaluate . today.csv");
+    assert!(
+        over["warnings"]
+            .to_string()
+            .contains("places 5 vehicles, and the fleet has 4")
+    );
+    assert_eq!(over["best"]["periods"][0]["placed"], 5);
     sandbox.write("today.csv", "site,vehicles\nSud,1\n");
     sandbox.refuses(
         "ems evaluate . today.csv",
@@ -206,7 +217,7 @@ fn the_simulation_matches_erlangs_formula() {
         let answer = sandbox.json(&format!("ems plan . --vehicles 3 --simulate 3000 {flags}"));
         let figure = |key| number(&answer["simulation"][key]);
         let expected = 1.0 - erlang * f64::exp(-(6.0 - 4.0) * minutes_to_spare / 60.0);
-        assert!((number(&answer["shares"]["in_time"]) - (1.0 - erlang)).abs() < 1e-12);
+        assert!((number(&answer["shares"]["in_time"]) - expected).abs() < 1e-9);
         assert!((figure("queued") - erlang).abs() < 0.01);
         assert!(
             (figure("low")..figure("high")).contains(&expected),
@@ -218,15 +229,16 @@ fn the_simulation_matches_erlangs_formula() {
 }
 
 /// Of two vehicles, only the near one is in time. It is asked first, so at a light load
-/// it is busy as one server of a loss system is, and not half as often, as the model says.
+/// it is busy as one server of a loss system is.
 #[test]
 fn the_simulation_sends_the_nearest_free_vehicle() {
     let sandbox = Sandbox::new();
     sandbox.write("demand.csv", "id,lat,lon,calls_per_hour\nz,45,9,0.2\n");
     sandbox.write("sites.csv", "id,lat,lon,minimum\nfar,46,9,1\nnear,45,9,1\n");
     let answer = sandbox.json("ems plan . --vehicles 2 --simulate 20000");
-    assert!((number(&answer["shares"]["in_time"]) - 0.95).abs() < 1e-12);
-    assert!((number(&answer["simulation"]["in_time"]) - 1.0 / 1.1).abs() < 0.005);
+    for key in ["shares", "simulation"] {
+        assert!((number(&answer[key]["in_time"]) - 1.0 / 1.1).abs() < 0.005);
+    }
 }
 
 #[test]

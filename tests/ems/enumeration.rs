@@ -1,5 +1,5 @@
-//! Tiny random scenarios against every possible plan, scored by the model's formulas
-//! as they are written.
+//! Tiny random scenarios against every possible plan, scored by the covering program's
+//! formulas as they are written.
 
 use std::fmt::Write;
 use std::time::Duration;
@@ -98,7 +98,7 @@ impl Case {
         let scenario = format!(
             "demand = 'demand.csv'\nsites = 'sites.csv'\ntravel = 'travel.csv'\n\
              vehicles = {{ p0 = {}, p1 = {} }}\nstandard_minutes = 8\nservice_minutes = 60\n\
-             reliability = {RELIABILITY}\nmax_facilities = {}",
+             objective = 'cover'\nreliability = {RELIABILITY}\nmax_facilities = {}",
             self.fleets[0], self.fleets[1], self.max_facilities
         );
         sandbox
@@ -110,8 +110,8 @@ impl Case {
         Ok(())
     }
 
-    /// The objective and the calls an hour in time, unless the plan breaks a rule.
-    fn judge(&self, period: usize, plan: [u32; SITES]) -> Option<(f64, f64)> {
+    /// The objective, unless the plan breaks a rule.
+    fn judge(&self, period: usize, plan: [u32; SITES]) -> Option<f64> {
         let fleet = self.fleets[period];
         let sites = || self.sites.iter().zip(plan);
         let fits = |(site, count): (&Site, u32)| {
@@ -125,7 +125,7 @@ impl Case {
         }
         let busy = self.zones.iter().map(|it| it.calls[period]).sum::<f64>() / f64::from(fleet);
         let level = ((1.0 - RELIABILITY).ln() / busy.ln() - 1e-9).ceil() as u32;
-        let (mut objective, mut in_time) = (0.0, 0.0);
+        let mut objective = 0.0;
         for zone in &self.zones {
             let present: u32 = (0..SITES)
                 .filter(|&it| zone.reached_by[it])
@@ -134,9 +134,8 @@ impl Case {
             let calls = |k| zone.calls[period] * weight(fleet, busy, k);
             let level = zone.required.unwrap_or(level.clamp(1, fleet));
             objective += (present + 1..=level).map(calls).sum::<f64>();
-            in_time += (1..=present).map(calls).sum::<f64>();
         }
-        Some((objective, in_time))
+        Some(objective)
     }
 
     fn optimum(&self) -> f64 {
@@ -144,25 +143,22 @@ impl Case {
         let best = |period| {
             let all =
                 (0..6_u32.pow(SITES as u32)).filter_map(|code| self.judge(period, plan(code)));
-            all.map(|figures| figures.0).fold(f64::INFINITY, f64::min)
+            all.fold(f64::INFINITY, f64::min)
         };
         (0..PERIODS).map(best).sum()
     }
 
     /// Checks the outcome's own figures, and returns its objective and bound.
     fn confirm(&self, outcome: &ems::Outcome) -> (f64, f64) {
-        let (mut objective, mut in_time) = (0.0, 0.0);
+        let mut objective = 0.0;
         for period in 0..PERIODS {
             let mut plan = [0; SITES];
             for (site, counts) in outcome.plan.sites() {
                 plan[site.parse::<usize>().unwrap()] = counts[period];
             }
-            let figures = self.judge(period, plan).expect("the plan breaks a rule");
-            (objective, in_time) = (objective + figures.0, in_time + figures.1);
+            objective += self.judge(period, plan).expect("the plan breaks a rule");
         }
-        let calls: f64 = self.zones.iter().flat_map(|zone| zone.calls).sum();
         assert!((outcome.solution.objective.unwrap() - objective).abs() < 1e-12);
-        assert!((outcome.score.shares.in_time - in_time / calls).abs() < 1e-12);
         (objective, outcome.solution.bound.unwrap())
     }
 }

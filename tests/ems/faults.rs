@@ -166,8 +166,6 @@ fn doubtful_files_get_warnings() {
             .replace("45.21,9.5", "0,0"),
     );
     assert!(fixed.contains("give it a `minimum`") && fixed.contains("(0, 0) of `Nord`"));
-    let uneven = "id,lat,lon,period,rate\na,45,9.5,00-06,1\na,45,9.5,06-24,1\n";
-    assert!(warnings("demand.csv", uneven.into()).contains("periods differ in length"));
     assert_eq!(warnings("sites.csv", SITES.into()), "[]");
 }
 
@@ -252,7 +250,11 @@ fn ignored_zones_and_vehicles_without_a_useful_site_get_a_warning() {
         "demand.csv",
         "id,lat,lon,rate,required\na,45,9.5,1,0\nb,45,9.5,3,\n",
     );
-    let warnings = sandbox.json(PLAN)["warnings"].to_string();
+    let warnings = sandbox.json(&format!("{PLAN} --objective cover"))["warnings"].to_string();
     assert!(warnings.contains("is 0 for 25.0% of calls"), "{warnings}");
-    assert!(warnings.contains("hold only 2 of 4 vehicles"), "{warnings}");
+    assert!(
+        warnings.contains("places 2 vehicles, but the calls keep"),
+        "{warnings}"
+    );
+    assert_eq!(sandbox.json(PLAN)["periods"][0]["placed"], 4);
 }

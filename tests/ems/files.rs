@@ -58,6 +58,10 @@ fn every_dialect_gives_the_same_plan() {
     let clean = answer(&sandbox, "");
     assert_eq!(clean[0], json!({"all": {"Città": 2, "007": 1, "Nord": 1}}));
     for (key, table) in [("demand", DEMAND), ("sites", SITES), ("travel", TRAVEL)] {
+        let clean = answer(
+            sandbox.write("other.txt", table),
+            &format!("--{key} other.txt"),
+        );
         for (number, bytes) in dialects(table).into_iter().enumerate() {
             sandbox.write("other.txt", bytes);
             assert_eq!(
@@ -107,10 +111,11 @@ fn one_workbook_can_hold_every_table() {
 #[test]
 fn a_matrix_of_times_is_read_either_way_up() {
     let sandbox = Sandbox::new();
-    let clean = answer(&sandbox, "");
+    let list = format!("{TRAVEL}Nord,02,20\n007,03,20\n");
+    let clean = answer(sandbox.write("list.csv", list), "--travel list.csv");
     for matrix in [
-        "site,01,02,03\nCittà,2,20,40\n007,20,2,20\nNord,40,20,2\n",
-        "03,02,01,from,Remarks\n40,20,2,Città,new\n20,2,20,007,\n2,20,40,Nord,\n",
+        "site,01,02,03\nCittà,2.5,20,40\n007,20,2,20\nNord,40,20,2\n",
+        "03,02,01,from,Remarks\n40,20,2.5,Città,new\n20,2,20,007,\n2,20,40,Nord,\n",
         "Minutes by road\n;Nord;Città;7\n1;;2,5;n/a\n2;20;20;2\n3;2;-;20\n",
     ] {
         sandbox.write("matrix.csv", matrix);

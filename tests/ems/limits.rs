@@ -47,9 +47,12 @@ fn unmet_requirements_are_named() {
         let demand =
             format!("id,lat,lon,calls_per_hour,required\na,45.1,9.5,3,\nc,45.2,9.5,{calls},2\n");
         sandbox.write("demand.csv", demand);
-        let answer = sandbox.json("ems plan . --vehicles 3 --report page.html");
+        let answer = sandbox.json("ems plan . --vehicles 3 --report page.html --objective cover");
         assert!(warns(&answer, "`c` has 0 of 2"), "{answer}");
         assert!(sandbox.read("page.html").contains("c has 0 of 2"));
+        let answer = sandbox.json("ems plan . --vehicles 3");
+        assert_eq!(answer["plan"]["all"]["Nord"], 2);
+        assert_eq!(answer["warnings"], json!([]));
     }
     sandbox.write(
         "sites.csv",

@@ -10,6 +10,8 @@ mod commands;
 mod enumeration;
 mod faults;
 mod files;
+mod hypercube;
+mod in_time;
 mod limits;
 mod memory;
 mod page;

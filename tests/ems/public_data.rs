@@ -8,7 +8,7 @@ use perron::{Method, Options, Status};
 use crate::common::{close, data};
 use crate::sandbox::Sandbox;
 
-/// The scenario, the best recorded objective and the best recorded bound.
+/// The scenario under the objective `cover`, the best recorded objective and the best recorded bound.
 fn recorded(name: &str) -> Option<(Scenario, f64, f64)> {
     let table = std::fs::read_to_string(data("ems/reference.csv")?).unwrap();
     let rows = table
@@ -19,9 +19,10 @@ fn recorded(name: &str) -> Option<(Scenario, f64, f64)> {
         rows.iter()
             .filter_map(move |row| row[at].parse::<f64>().ok())
     };
-    let scenario = Scenario::read(&data(&format!("ems/{name}"))?).unwrap();
+    let mut settings = Settings::read(&data(&format!("ems/{name}"))?).unwrap();
+    settings.set("objective", "cover").unwrap();
     Some((
-        scenario,
+        Scenario::load(&settings).unwrap(),
         column(5).reduce(f64::min).unwrap(),
         column(6).reduce(f64::max).unwrap(),
     ))
@@ -69,6 +70,27 @@ fn every_city_gets_a_valid_plan_and_bound() {
             outcome.solution.bound.unwrap() <= optimum * (1.0 + 1e-6),
             "{city}"
         );
+    }
+}
+
+/// `in_time.csv` has the share of the covering plan, and of a plain search's, from another simulator.
+#[test]
+fn shares_in_time_match_the_recorded_ones() {
+    let Some(table) = data("ems/in_time.csv") else {
+        return;
+    };
+    let table = std::fs::read_to_string(table).unwrap();
+    for name in ["paper/ten", "city/san_francisco", "city/utrecht"] {
+        let row = table.lines().find(|it| it.starts_with(name)).unwrap();
+        let figure = |at: usize| row.split(',').nth(at).unwrap().parse::<f64>().unwrap();
+        let share = |scenario: Scenario| {
+            let best = ems::plan(&scenario, &Options::default(), |_| {}).unwrap();
+            100.0 * best.score.shares.in_time
+        };
+        let covering = share(recorded(name).unwrap().0);
+        assert!((covering - figure(2)).abs() < 0.2, "{name}: {covering}");
+        let best = share(Scenario::read(data(&format!("ems/{name}")).unwrap()).unwrap());
+        assert!((best - figure(3)).abs() < 0.1, "{name}: {best}");
     }
 }
 

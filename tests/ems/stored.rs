@@ -1,4 +1,4 @@
-//! The scenarios and plans in `tests/stored` keep the figures that their release gave them.
+//! The scenarios and plans in `tests/stored` keep the meaning that their release gave them.
 
 use perron::ems::{Plan, Scenario, Settings};
 
@@ -8,27 +8,33 @@ use crate::sandbox::project;
 fn scenarios_and_plans_of_the_first_release_keep_their_meaning() {
     let folder = project("tests/stored/0.1");
     let (by_speed, by_times) = ([(0.4375 / 3.0, 2), (0.3125, 3)], [(0.3, 2); 2]);
-    for (scenario, plan, objective, in_time, periods) in [
-        ("by_speed", "plan", 0.110042790, 0.894074677, by_speed),
-        (
-            "by_speed",
-            "plan_by_column",
-            0.211666776,
-            0.863963866,
-            by_speed,
-        ),
-        ("by_list", "plan", 0.037371355, 0.889708405, by_times),
-        ("by_matrix", "plan", 0.037371355, 0.889708405, by_times),
+    for (scenario, plan, objective, periods) in [
+        ("by_speed", "plan", 0.110042790, by_speed),
+        ("by_speed", "plan_by_column", 0.211666776, by_speed),
+        ("by_list", "plan", 0.037371355, by_times),
+        ("by_matrix", "plan", 0.037371355, by_times),
     ] {
-        let scenario = Scenario::read(folder.join(format!("{scenario}.toml"))).unwrap();
+        let mut settings = Settings::read(folder.join(format!("{scenario}.toml"))).unwrap();
+        settings.set("objective", "cover").unwrap();
+        let scenario = Scenario::load(&settings).unwrap();
         let (plan, _) = Plan::read(folder.join(format!("{plan}.csv")), &scenario).unwrap();
         assert!(plan.faults().is_empty());
         let score = plan.score();
         assert!((score.objective - objective).abs() < 1e-9, "{score:?}");
-        assert!((score.shares.in_time - in_time).abs() < 1e-9, "{score:?}");
         let found = score.periods.iter().map(|it| (it.busy, it.level));
         assert_eq!(found.collect::<Vec<_>>(), periods);
+        let run = plan.simulate(5000, &Default::default()).unwrap().overall;
+        assert!((score.shares.in_time - run.in_time).abs() < run.high - run.low);
     }
+}
+
+#[test]
+fn a_scenario_keeps_its_hours_and_its_objective() {
+    let scenario = Scenario::read(project("tests/stored/hours")).unwrap();
+    let (plan, _) = Plan::read(project("tests/stored/0.1/plan.csv"), &scenario).unwrap();
+    let score = plan.score();
+    assert!((score.objective - 0.110042790).abs() < 1e-9);
+    assert!(score.periods.iter().map(|it| it.hours).eq([7.5, 16.5]));
 }
 
 #[test]

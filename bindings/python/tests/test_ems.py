@@ -22,9 +22,10 @@ def test_a_plan_is_the_commands(town):
     command = [sys.executable, "-m", "perron", "ems", "plan", town, *flags]
     expected = json.loads(subprocess.check_output(command))
     plan = ems.plan(town, vehicles=7, threads=1)
-    assert (plan.status, plan.objective) == ("optimal", expected["objective"])
+    assert (plan.status, plan.objective) == (expected["status"], expected["objective"])
     assert {period.name: period.sites for period in plan.periods} == expected["plan"]
     assert (plan.in_time, plan.moves) == (expected["shares"]["in_time"], expected["moves"])
+    assert plan.in_time_low < plan.in_time < plan.in_time_high
     assert pd.DataFrame(plan.rows()).groupby("period").vehicles.sum().tolist() == [7, 7, 7]
 
 
@@ -75,8 +76,8 @@ def test_a_scenario_outlives_its_files_and_can_be_varied(town, tmp_path):
 
 def test_a_study_has_each_periods_own_plan(town):
     with ProcessPoolExecutor(2, multiprocessing.get_context("spawn")) as pool:
-        trials = ems.study({"town": town}, [3, 8], executor=pool, gap=0)
-    whole = ems.plan(town, vehicles=8, gap=0).periods
+        trials = ems.study({"town": town}, [3, 8], executor=pool, objective="cover", gap=0)
+    whole = ems.plan(town, vehicles=8, objective="cover", gap=0).periods
     assert [(it.vehicles, it.period) for it in trials] == [
         (n, p.name) for n in (3, 8) for p in whole
     ]
@@ -84,6 +85,23 @@ def test_a_study_has_each_periods_own_plan(town):
     # Three vehicles cope by night, and not by day.
     assert trials[0].plan.periods[0].vehicles == 3 and trials[0].error is None
     assert trials[1].plan is None and "overloaded" in trials[1].error
+
+
+def test_a_study_gives_the_share_of_a_plan(town):
+    trials, whole = ems.study({"town": town}, [6]), ems.plan(town, vehicles=6).periods
+    assert [it.plan.in_time for it in trials] == pytest.approx([p.in_time for p in whole], abs=1e-3)
+
+
+def test_periods_have_hours_and_unmet_requirements_warn():
+    demand = {"id": ["a", "a"], "period": ["n", "d"], "calls_per_hour": [1, 2], "required": [2, 2]}
+    travel = {"site": ["s"], "demand": ["a"], "minutes": [8]}
+    keys = {"vehicles": 1, "standard_minutes": 8, "service_minutes": 15}
+    tables = {"demand": demand, "sites": {"id": ["s"]}, "travel": travel}
+    scenario = ems.Scenario(**tables, **keys, period_hours={"n": 6, "d": 18})
+    with pytest.warns(UserWarning, match="`a` has 1 of 2"):
+        plan = ems.plan(pickle.loads(pickle.dumps(scenario)))
+    assert [it.hours for it in plan.periods] == [6, 18]
+    assert plan.in_time == pytest.approx((6 * 0.75 + 36 * 0.5) / 42)
 
 
 class Unreliable(ThreadPoolExecutor):

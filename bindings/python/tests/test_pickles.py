@@ -1,6 +1,7 @@
 """Pickles are stored data: those in `pickles/` must open in every later release."""
 
 import dataclasses
+import math
 import pickle
 from pathlib import Path
 
@@ -35,7 +36,10 @@ def check(model, solution, scenario, trial, progress, refuted):
         assert (answer.values.tolist(), answer.duals.tolist()) == ([4, 0], [3, 0])
     for plan in (trial.plan, perron.ems.plan(scenario)):
         assert plan.rows() == [{"period": "all", "site": "t", "vehicles": 1}]
-        assert plan.in_time == pytest.approx(0.5)
+        # One vehicle reaches two calls in three. A wait ends at 2.25 an hour, with 3 minutes to
+        # spare. A plan from before there were intervals keeps the figure that it had.
+        waits = 0.25 if plan.in_time_low is None else 0.25 * math.exp(-2.25 * 3 / 60)
+        assert plan.in_time == pytest.approx(2 / 3 * (1 - waits))
 
 
 def test_a_round_trip_loses_nothing():

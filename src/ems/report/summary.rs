@@ -203,6 +203,9 @@ impl Report<'_> {
         let period = with_calls.max_by_key(|period| spares(period))?;
         let cause = match period.busy > 0.0 {
             true if period.placed >= self.best.plan.scenario.most_placed() => "the sites are full",
+            true if self.best.plan.objective == Objective::Cover => {
+                "the covering program has no use for more"
+            }
             true => "no site with room was found to add to the share",
             false => "none is ever busy, so more add nothing",
         };

@@ -14,13 +14,14 @@ use crate::solving::SolveFlags;
 use crate::{EXIT_REJECTED, console};
 
 #[derive(Debug, Args)]
-#[command(allow_missing_positional = true)]
+#[command(override_usage = "perron ems evaluate [OPTIONS] [SCENARIO] <PLAN.csv>")]
 pub struct EvaluateArgs {
     /// A scenario.toml or its folder; without one, give the keys as flags
-    scenario: Option<PathBuf>,
+    #[arg(value_name = "SCENARIO")]
+    first: PathBuf,
     /// The deployment to score: a table of site, vehicles and, optionally, period
     #[arg(value_name = "PLAN.csv")]
-    plan: PathBuf,
+    second: Option<PathBuf>,
     /// The fleet: a number, or one for each period, as in night=25,day=40
     #[arg(long, value_name = "N", allow_negative_numbers = true)]
     vehicles: Option<String>,
@@ -37,19 +38,21 @@ pub struct EvaluateArgs {
 
 impl EvaluateArgs {
     pub fn run(self) -> Result<ExitCode> {
-        let is_scenario =
-            self.plan.is_dir() || self.plan.extension().is_some_and(|it| it == "toml");
-        if is_scenario && self.scenario.is_none() {
+        // clap's optional first argument would not allow a flag between the two.
+        let (file, plan) = match &self.second {
+            Some(plan) => (Some(&*self.first), plan),
+            None => (None, &self.first),
+        };
+        if file.is_none() && (plan.is_dir() || plan.extension().is_some_and(|it| it == "toml")) {
             return Err(Error::Invalid(
                 "name the deployment to score after the scenario".into(),
             ));
         }
         let session = flags::start(self.solving)?;
-        let settings =
-            (self.keys).settings(self.scenario.as_deref(), self.vehicles.as_deref(), &session)?;
-        flags::check_outputs(self.outputs.paths(), settings.files().chain([&*self.plan]))?;
+        let settings = (self.keys).settings(file, self.vehicles.as_deref(), &session)?;
+        flags::check_outputs(self.outputs.paths(), settings.files().chain([&**plan]))?;
         let scenario = self.outputs.load(&settings, self.simulate)?;
-        let (given, warnings) = Plan::read(&self.plan, &scenario)?;
+        let (given, warnings) = Plan::read(plan, &scenario)?;
         flags::warn(&warnings);
         let score = given.score_with(&session.options().build()?);
         if !given.faults().is_empty() {

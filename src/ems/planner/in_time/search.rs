@@ -213,7 +213,6 @@ impl<'a> Search<'a> {
         self.tried.retain(|_, gain| gain.least(-3.0) < 0.0);
         self.observe(&self.plan.clone(), control);
         if self.stages == 0 {
-            self.offer(self.plan.vehicles.clone());
             return self.offer(roomiest(&self.plan));
         }
         for _ in 0..DONORS {

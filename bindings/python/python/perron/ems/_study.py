@@ -55,7 +55,9 @@ def study(
     # A bad value is one error here, not one in every trial.
     Model().solve(**options)
     loaded = {
-        label: Scenario(it, objective=objective) if objective or not isinstance(it, Scenario) else it
+        label: Scenario(it, objective=objective)
+        if objective or not isinstance(it, Scenario)
+        else it
         for label, it in scenarios.items()
     }
     sizes: list[int | None] = [None] if fleets is None else [*map(operator.index, fleets)]
