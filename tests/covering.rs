@@ -60,12 +60,14 @@ fn maximal_covering_is_settled_before_presolve_and_repeats_itself() {
 #[cfg(feature = "ems")]
 #[test]
 fn threads_in_step_repeat_themselves_and_little_memory_gives_the_same_optimum() {
-    use perron::ems::{self, Scenario, Shape};
+    use perron::ems::{self, Scenario, Settings, Shape};
 
     let (folder, mut shape) = (tempfile::tempdir().unwrap(), Shape::new(500, 90));
     shape.periods = 4;
     shape.write(folder.path()).unwrap();
-    let scenario = Scenario::read(folder.path()).unwrap();
+    let mut settings = Settings::read(folder.path()).unwrap();
+    settings.set("objective", "cover").unwrap();
+    let scenario = Scenario::load(&settings).unwrap();
     let in_step = Options::builder().threads(3).deterministic(true);
     let (cramped, in_step) = (in_step.clone().memory_limit(1), in_step.build().unwrap());
 

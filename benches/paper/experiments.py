@@ -67,7 +67,7 @@ def write(row: Row, seed: int, perron: Path, folder: Path) -> Path:
         run("generate", *generator, f"--seed={seed}", "--out", model)
     else:
         run("generate", *generator, "--out", folder / "scenario")
-        run("ems", "plan", folder / "scenario", "--gap=1", "--write-model", model)
+        run("ems", "plan", folder / "scenario", "--time-limit=0", "--write-model", model)
         model.write_text(scaled(model.read_text(), COST_SCALE))
     return model
 

@@ -9,7 +9,7 @@ use super::service::Forecast;
 use super::table::{CsvWriter, Field, Index, Source, Table};
 use super::words::counted;
 use crate::formats::write_atomically;
-use crate::model::Result;
+use crate::model::{Error, Result};
 
 const SITE: Field = &[
     "site",
@@ -61,10 +61,11 @@ impl<'a> Plan<'a> {
     /// Reads a table of `period`, `site` and `vehicles`. A row without a period, or
     /// with the period `all`, holds in every period. The table may instead have one
     /// column for each period. Where it places more vehicles than the scenario's fleet, they are
-    /// its fleet. See [`Self::faults`] for whether the plan keeps the scenario's rules. Warnings about the file come with it.
+    /// its fleet. See [`Self::faults`] for whether the plan keeps the scenario's rules. Warnings
+    /// about the file come with it.
     ///
     /// # Errors
-    /// [`crate::Error::Input`] names the row of an unknown or repeated site or period,
+    /// [`Error::Input`] names the row of an unknown or repeated site or period,
     /// or of a bad number.
     pub fn read(path: impl AsRef<Path>, scenario: &'a Scenario) -> Result<(Self, Vec<String>)> {
         let path = path.as_ref();
@@ -123,6 +124,9 @@ impl<'a> Plan<'a> {
         if fleets.iter().any(|&fleet| fleet > MAX_FLEET) {
             return Err(table.file_fault(format!("a period has more than {MAX_FLEET} vehicles")));
         }
+        if let Some(cause) = scenario.why_not_enough(&fleets) {
+            return Err(Error::Invalid(cause));
+        }
         let objective = scenario.objective.unwrap_or_default();
         let plan = Self::new(scenario, fleets, vehicles, objective);
         Ok((plan, table.take_warnings()))
@@ -131,7 +135,7 @@ impl<'a> Plan<'a> {
     /// Writes the plan as CSV, atomically.
     ///
     /// # Errors
-    /// [`crate::Error::Io`] when the file cannot be written.
+    /// [`Error::Io`] when the file cannot be written.
     pub fn write(&self, path: impl AsRef<Path>) -> Result<()> {
         let path = path.as_ref();
         write_atomically(path, |out| {

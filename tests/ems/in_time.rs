@@ -7,7 +7,7 @@ use perron::{Options, Status};
 use serde_json::{Value, json};
 
 use crate::hypercube::Service;
-use crate::sandbox::{Sandbox, number};
+use crate::sandbox::{SITES, Sandbox, number};
 
 /// What the planner's own equations, and its plans, may be off by.
 const EXACT: f64 = 1e-7;
@@ -202,6 +202,83 @@ fn the_best_plan_is_never_worse_than_the_given_one() {
         let outcome = deployment(&sandbox, &scenario, best).improve(&hurried(), |_| {});
         assert!(confirm(&service, &outcome.unwrap()) > service.share(best) - EXACT);
     }
+}
+
+#[test]
+fn a_poor_deployment_is_bettered_at_once_whatever_the_scenarios_fleet() {
+    let sandbox = Sandbox::with_town();
+    // Three vehicles could not keep up with the town's calls.
+    let files = "examples/town examples/town/today.csv";
+    let answer = sandbox.json(&format!("ems evaluate {files} --vehicles 3 --time-limit 0"));
+    let shares = [&answer, &answer["best"]].map(|it| number(&it["shares"]["in_time"]));
+    assert!(shares[1] > shares[0] + 0.15, "{shares:?}");
+}
+
+#[test]
+fn an_overloaded_hour_does_not_rule_a_fleet_out() {
+    let sandbox = Sandbox::new();
+    let demand = "id,lat,lon,period,rate\na,45,9.5,00-23,1\na,45,9.5,23-24,7\n";
+    sandbox
+        .write("demand.csv", demand)
+        .write("sites.csv", "id,lat,lon\ns,45,9.5\n");
+    // Three vehicles answer nearly all of the 23 calls in 30 that come in the quiet hours.
+    let answer = sandbox.json("ems frontier . --vehicles 1..5 --target 0.75");
+    assert_eq!(
+        (&answer["ruled_out"], &answer["not_ruled_out"]),
+        (&json!([1, 2]), &json!([3]))
+    );
+}
+
+#[test]
+fn crowded_sites_do_no_worse_than_a_spread_in_proportion_to_calls() {
+    let sandbox = Sandbox::new();
+    sandbox.write("sites.csv", SITES.replace("facility,2", "post,"));
+    sandbox.write(
+        "spread.csv",
+        "site,vehicles\nCittà,1200\n007,600\nNord,200\n",
+    );
+    let shares = [
+        "plan . --time-limit 3",
+        "evaluate . spread.csv --time-limit 0",
+    ]
+    .map(|command| {
+        let answer = sandbox.json(&format!("ems {command} --vehicles 2000 --busy 0.85"));
+        number(&answer["shares"]["in_time"])
+    });
+    assert!(shares[0] > shares[1] - 0.005, "{shares:?}");
+}
+
+#[test]
+fn the_worst_served_areas_are_whole_districts() {
+    let sandbox = Sandbox::new();
+    // Ten districts of three zones, of which the last two lie beyond the site's reach.
+    let zone = |it: usize| {
+        let (lat, rate) = (45.0 + 0.0015 * it as f64, 0.01 * (1 + it / 27) as f64);
+        format!("z{it},District {},{lat},9.5,{rate}\n", it / 3)
+    };
+    let zones: String = (0..30).map(zone).collect();
+    sandbox.write("demand.csv", format!("id,name,lat,lon,rate\n{zones}"));
+    sandbox
+        .write("sites.csv", "id,lat,lon\ns,45,9.5\n")
+        .text("ems plan . --report page.html");
+    let page = sandbox.read("page.html");
+    let table = page
+        .split("Worst-served areas")
+        .nth(1)
+        .unwrap()
+        .split("</table>")
+        .next()
+        .unwrap();
+    let named: Vec<_> = table
+        .split("District ")
+        .skip(1)
+        .map(|it| &it[..1])
+        .collect();
+    assert_eq!(named, ["9", "8"]);
+    assert!(
+        table.contains("3 zones") && table.contains("<td>526</td>"),
+        "{table}"
+    );
 }
 
 #[test]

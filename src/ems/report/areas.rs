@@ -2,10 +2,13 @@
 //!
 //! An area is chosen by the calls that are late there beyond what the region's average
 //! would give, so neither a busy, well-served centre nor an empty moor makes the list.
+//! Where the zones' names sort them into districts, those are the areas.
+
+use rustc_hash::FxHashMap;
 
 use super::projection::Sheet;
 use crate::ems::plan::Plan;
-use crate::ems::scenario::Travel;
+use crate::ems::scenario::{Scenario, Travel};
 
 const AREAS_SHOWN: usize = 8;
 /// Up to this many zones, each is an area of its own.
@@ -13,6 +16,8 @@ const FEW_ZONES: usize = 250;
 /// Otherwise areas are squares, about this many across the map, and no wider than a
 /// site's reach.
 const SQUARES_ACROSS: f64 = 14.0;
+/// Less than this does not show as a lower share.
+const VISIBLE: f64 = 0.005;
 const COMPASS: [&str; 8] = [
     "north",
     "north-east",
@@ -24,7 +29,7 @@ const COMPASS: [&str; 8] = [
     "north-west",
 ];
 
-/// Neighbouring zones, all served worse than average. Calls are a year's.
+/// A district, or neighbouring zones that are all served worse than average. Calls are a year's.
 #[derive(Clone, Default)]
 pub(super) struct Area {
     /// The zone that adds most to `excess`.
@@ -88,16 +93,18 @@ pub(super) fn worst(plan: &Plan, average: f64, sheet: Option<&Sheet>) -> Vec<Are
             .min(widest)
             .max(sheet.spacing)
     };
-    let grid = sheet.filter(|_| count > FEW_ZONES).map(|it| (it, side(it)));
-    let each_alone = || ((0..count).collect(), count);
-    let (area_of, area_count) = grid.map_or_else(each_alone, |(sheet, side)| sheet.squares(side));
+    let districts = districts(scenario);
+    let is_by_district = districts.is_some();
+    let grid = (sheet.filter(|_| count > FEW_ZONES && !is_by_district)).map(|it| (it, side(it)));
+    let (area_of, area_count) = districts
+        .or_else(|| grid.map(|(sheet, side)| sheet.squares(side)))
+        .unwrap_or_else(|| ((0..count).collect(), count));
 
     let mut areas = vec![Area::default(); area_count];
     for zone in 0..count {
         let late: f64 = causes[zone].iter().sum();
         let excess = late - calls[zone] * (1.0 - average);
-        // Less than this would not show as a lower share.
-        if excess <= 0.005 * calls[zone] {
+        if excess <= VISIBLE * calls[zone] && !is_by_district {
             continue;
         }
         areas[area_of[zone]].absorb(&Area {
@@ -110,7 +117,7 @@ pub(super) fn worst(plan: &Plan, average: f64, sheet: Option<&Sheet>) -> Vec<Are
             causes: causes[zone],
         });
     }
-    areas.retain(|area| area.zones > 0);
+    areas.retain(|area| area.excess > VISIBLE * area.calls);
     areas.sort_by(|a, b| b.excess.total_cmp(&a.excess));
     // One place that a grid line cuts in two is listed once.
     let mut shown: Vec<Area> = Vec::new();
@@ -129,6 +136,20 @@ pub(super) fn worst(plan: &Plan, average: f64, sheet: Option<&Sheet>) -> Vec<Are
     }
     shown.sort_by(|a, b| b.late.total_cmp(&a.late));
     shown
+}
+
+/// Each zone's district, and their number, where enough names are each shared by several zones.
+/// A zone without a name is a district of its own.
+fn districts(scenario: &Scenario) -> Option<(Vec<usize>, usize)> {
+    let (zones, mut numbers) = (&scenario.zones, FxHashMap::default());
+    let number = |zone| {
+        let next = numbers.len();
+        *numbers.entry(zones.name(zone).ok_or(zone)).or_insert(next)
+    };
+    let district_of = (0..zones.count()).map(number).collect();
+    (AREAS_SHOWN..=zones.count() / 2)
+        .contains(&numbers.len())
+        .then_some((district_of, numbers.len()))
 }
 
 /// "3.2 km north-east of Central", from the nearest site that the plan uses for half

@@ -141,7 +141,7 @@ impl Report<'_> {
             ""
         };
         let points = 100.0 * self.best.possible_gain();
-        if points < 1e-7 {
+        if self.best.ceiling() - self.best.score.shares.in_time_low < 1e-8 {
             return format!("It is proven that no plan for this fleet{scope} answers more.");
         }
         // A limit is rounded up.

@@ -71,6 +71,16 @@ impl Scenario {
     /// A missing key, a fault in a table with its file and row, a period that its
     /// fleet cannot cope with, or minimums that no plan can keep.
     pub fn load(settings: &Settings) -> Result<Self> {
+        let scenario = Self::load_for_deployment(settings)?;
+        match scenario.why_not_enough(&scenario.fleets) {
+            Some(cause) => Err(settings.fault(cause)),
+            None => Ok(scenario),
+        }
+    }
+
+    /// As [`Self::load`], with a fleet that may be too small: a deployment can bring its own.
+    #[doc(hidden)]
+    pub fn load_for_deployment(settings: &Settings) -> Result<Self> {
         let missing = missing_keys(settings);
         let (Some(demand), Some(sites), Some(fleet), Some(standard_minutes), true) = (
             &settings.demand,
@@ -89,7 +99,13 @@ impl Scenario {
         let hours = match &settings.period_hours {
             Some(entries) => {
                 let hours = of_periods(settings, "period_hours", entries, &periods)?;
-                let days = (hours.iter().sum::<f64>() / 24.0).max(1.0);
+                let total: f64 = hours.iter().sum();
+                let days = (total / 24.0).max(1.0);
+                if (total - 24.0 * days.round()).abs() > 0.1 {
+                    warnings.push(format!(
+                        "`period_hours` add up to {total}, not to whole days"
+                    ));
+                }
                 hours.into_iter().map(|it| it / days).collect()
             }
             None => hours::from_names(periods.iter().map(|it| it.name.as_str())),
@@ -125,7 +141,7 @@ impl Scenario {
             objective: settings.objective,
             warnings,
         };
-        if let Some(cause) = scenario.why_no_plan() {
+        if let Some(cause) = scenario.too_many_facilities() {
             return Err(settings.fault(cause));
         }
         let doubts = doubts::find(&scenario);
@@ -168,17 +184,25 @@ impl Scenario {
         Ok(scenario)
     }
 
-    fn why_no_plan(&self) -> Option<String> {
+    fn too_many_facilities(&self) -> Option<String> {
         let kept_open = (self.sites.iter()).filter(|site| site.is_facility && site.minimum > 0);
         let kept_open = kept_open.count();
-        if let Some(limit) = self.max_facilities.filter(|&it| kept_open > it as usize) {
-            let facilities = counted(kept_open, "facility");
-            return Some(format!(
-                "a `minimum` keeps {facilities} open, but `max_facilities` is {limit}"
-            ));
-        }
-        let reasons = (self.fleets.iter().enumerate())
-            .filter_map(|(period, &fleet)| self.why_too_few(period, fleet));
+        let limit = self.max_facilities.filter(|&it| kept_open > it as usize)?;
+        let facilities = counted(kept_open, "facility");
+        Some(format!(
+            "a `minimum` keeps {facilities} open, but `max_facilities` is {limit}"
+        ))
+    }
+
+    /// The vehicles that the sites' minimums ask for.
+    pub(super) fn least_placed(&self) -> u64 {
+        self.sites.iter().map(|site| u64::from(site.minimum)).sum()
+    }
+
+    /// Why these fleets, one a period, cannot serve the day.
+    pub(super) fn why_not_enough(&self, fleets: &[u32]) -> Option<String> {
+        let reasons =
+            (fleets.iter().enumerate()).filter_map(|(it, &fleet)| self.why_too_few(it, fleet));
         reasons.reduce(|all, next| format!("{all}\n{next}"))
     }
 
@@ -186,8 +210,7 @@ impl Scenario {
     pub(super) fn why_too_few(&self, period: usize, fleet: u32) -> Option<String> {
         let Period { name, calls, .. } = &self.periods[period];
         let vehicles = counted(fleet as usize, "vehicle");
-        let minimums: u64 = self.sites.iter().map(|site| u64::from(site.minimum)).sum();
-        let busy = self.busy(period, fleet);
+        let (minimums, busy) = (self.least_placed(), self.busy(period, fleet));
         if queue::is_overloaded(busy) {
             let load = self.busy_vehicles(period, fleet);
             let least = queue::least_fleet(load);

@@ -15,8 +15,11 @@ use crate::model::{Control, Phase};
 /// Batches are independent, and their spread gives the error.
 const LEAST_BATCHES: usize = 16;
 const MOST_BATCHES_AT_ONCE: usize = 64;
-/// Student's t at 97.5%, for the least number of batches.
-const STUDENT_T: f64 = 2.13;
+/// Student's t at 97.5% for the least number of batches, and a little more because sampling
+/// tends to stop where their spread happens to be low.
+const STUDENT_T: f64 = 2.25;
+/// The steps after which a forecast in a hurry makes do with a wider interval.
+const HURRIED_STEPS: usize = 20_000_000;
 /// The standard errors of a whole day's share: the usual one, and one that is quick to reach.
 const FINE: f64 = 1.5e-4;
 const ROUGH: f64 = 4e-4;
@@ -32,7 +35,7 @@ const SELDOM: f64 = 1e-4;
 pub(in crate::ems) struct Precision {
     /// Sampling goes on until this is reached, while there is time.
     pub wanted: f64,
-    /// It goes on until this is reached in any case.
+    /// It goes on until this is reached in any case, unless that takes very long.
     pub needed: f64,
 }
 
@@ -145,7 +148,9 @@ impl Forecast {
             let error = (squares / (count * (count - 1.0)))
                 .sqrt()
                 .max(1.0 / seen.count as f64);
-            if error <= precision.wanted || (error <= precision.needed && control.should_stop()) {
+            let is_hurried = control.should_stop() || precision.wanted >= precision.needed;
+            let will_do = error <= precision.needed || sampler.steps_of(&seen) >= HURRIED_STEPS;
+            if error <= precision.wanted || (is_hurried && will_do) {
                 break error;
             }
             let lacking = count * ((error / precision.wanted).powi(2) - 1.0);

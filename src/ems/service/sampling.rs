@@ -122,24 +122,33 @@ impl<'a> Sampler<'a> {
         control.map(count, |batch| self.batch(seeds[batch]))
     }
 
+    /// The steps that so many service times take.
+    fn steps(&self, time: f64) -> usize {
+        (time * (self.load + self.homes.len() as f64)).ceil() as usize
+    }
+
+    /// About the steps that went into these snapshots.
+    pub fn steps_of(&self, seen: &Snapshots) -> usize {
+        self.steps(SPACING * seen.count as f64)
+    }
+
     /// One run, independent of any with another seed.
     fn batch(&self, seed: u64) -> Snapshots {
         let words = (VEHICLE_WORDS / self.homes.len()).clamp(1, MOST_WORDS);
-        let steps = |time: f64| (time * (self.load + self.homes.len() as f64)).ceil() as usize;
         let mut run = Run {
             sampler: self,
             random: Rng::with_seed(seed),
             free: self.counts.clone(),
             ahead: Vec::with_capacity(AHEAD),
         };
-        run.advance(steps(WARM_UP));
+        run.advance(self.steps(WARM_UP));
         let (mut bits, mut free) = (
             vec![0_u64; self.sites.len() * words],
             vec![0; run.free.len()],
         );
         let mut count = 0;
         while count < 64 * words {
-            run.advance(steps(SPACING));
+            run.advance(self.steps(SPACING));
             if run.free.iter().all(|&it| it == 0) {
                 continue;
             }

@@ -4,7 +4,7 @@ use std::path::PathBuf;
 use std::process::ExitCode;
 
 use clap::Args;
-use perron::ems::{Plan, Report, Score};
+use perron::ems::{Plan, Report, Scenario, Score};
 use perron::{Error, Result};
 
 use super::flags::{self, OutputFlags, ScenarioFlags};
@@ -51,7 +51,8 @@ impl EvaluateArgs {
         let session = flags::start(self.solving)?;
         let settings = (self.keys).settings(file, self.vehicles.as_deref(), &session)?;
         flags::check_outputs(self.outputs.paths(), settings.files().chain([&**plan]))?;
-        let scenario = self.outputs.load(&settings, self.simulate)?;
+        let scenario = Scenario::load_for_deployment(&settings)?;
+        self.outputs.check(&scenario, self.simulate)?;
         let (given, warnings) = Plan::read(plan, &scenario)?;
         flags::warn(&warnings);
         let score = given.score_with(&session.options().build()?);

@@ -137,10 +137,9 @@ impl OutputFlags {
             .flatten()
     }
 
-    /// Reads the tables and shows their warnings, which `--quiet` does not hide. Whatever
-    /// would fail after the solve fails here.
-    pub fn load(&self, settings: &Settings, simulated_days: Option<u32>) -> Result<Scenario> {
-        let scenario = Scenario::load(settings)?;
+    /// Shows the scenario's warnings, which `--quiet` does not hide. Whatever would fail after
+    /// the solve fails here.
+    pub fn check(&self, scenario: &Scenario, simulated_days: Option<u32>) -> Result<()> {
         warn(scenario.warnings());
         if self.geojson.is_some() {
             scenario.check_positions()?;
@@ -148,7 +147,7 @@ impl OutputFlags {
         if let Some(days) = simulated_days {
             scenario.check_simulation(days)?;
         }
-        Ok(scenario)
+        Ok(())
     }
 
     /// Shows the answer's warnings, and writes the page and the map layer where they were

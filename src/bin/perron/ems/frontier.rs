@@ -36,7 +36,8 @@ impl FrontierArgs {
         let largest = self.vehicles.end().to_string();
         let settings = (self.keys).settings(self.scenario.as_deref(), Some(&largest), &session)?;
         flags::check_outputs(self.outputs.paths(), settings.files())?;
-        let scenario = self.outputs.load(&settings, None)?;
+        let scenario = ems::Scenario::load(&settings)?;
+        self.outputs.check(&scenario, None)?;
         let options = session.options().build()?;
         let frontier = ems::frontier(&scenario, self.vehicles, self.target, &options)?;
         session.finish();

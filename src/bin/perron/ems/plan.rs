@@ -42,7 +42,8 @@ impl PlanArgs {
             self.outputs.paths().chain(&self.write_model),
             settings.files(),
         )?;
-        let scenario = self.outputs.load(&settings, self.simulate)?;
+        let scenario = Scenario::load(&settings)?;
+        self.outputs.check(&scenario, self.simulate)?;
         if let Some(path) = &self.write_model {
             formats::write_program(&scenario.program()?, path)?;
         }

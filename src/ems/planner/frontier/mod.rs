@@ -297,7 +297,7 @@ impl Work<'_, '_> {
         let is_ruled_out = |&fleet: &u32| {
             let ceiling = |period: usize| match self.table.get(Job { period, fleet }) {
                 Some(finding) => Some(finding.ceiling()),
-                None if scenario.why_too_few(period, fleet).is_some() => None,
+                None if u64::from(fleet) < scenario.least_placed() => None,
                 None => Some(self.ceilings[period].share(scenario, &calls[period], fleet)),
             };
             let ceilings = span.clone().map(|period| Some((period, ceiling(period)?)));

@@ -9,6 +9,7 @@ mod crossover;
 mod judge;
 mod proposals;
 mod required;
+mod spread;
 
 mod enumerate;
 mod moves;

@@ -12,7 +12,7 @@ use super::congestion::{Congestion, Savings};
 use super::crossover::Difference;
 use super::judge::Judge;
 use super::round::LEAST_GAIN;
-use super::{enumerate, proposals};
+use super::{enumerate, proposals, spread};
 use crate::ems::planner::ceiling::Ceiling;
 use crate::ems::planner::deployment::Deployment;
 use crate::ems::planner::job::{Choice, Job, Task};
@@ -59,7 +59,7 @@ pub(in crate::ems::planner) struct Search<'a> {
     pub(super) tried: FxHashMap<Change, Gain>,
     /// Other good plans for this job.
     donors: Vec<Vec<u32>>,
-    /// The first large step's plan, until it is sampled.
+    /// The first large step's plan, until it is sampled. It is the choice if time runs out first.
     unsampled: Option<Deployment<'a>>,
     enumeration_budget: usize,
     pub steps: u32,
@@ -134,7 +134,7 @@ impl<'a> Search<'a> {
     pub fn choice(&self) -> Choice {
         Choice {
             job: self.job(),
-            vehicles: self.plan.vehicles.clone(),
+            vehicles: (self.unsampled.as_ref().unwrap_or(&self.plan).vehicles).clone(),
             ceiling: self.ceiling,
             cover_bound: 0.0,
             is_cover_proven: false,
@@ -163,7 +163,7 @@ impl<'a> Search<'a> {
         if let Some((vehicles, share)) = found {
             self.plan = Deployment::new(self.plan.scenario, self.plan.fleet, vehicles);
             (self.share, self.ceiling) = (share, share);
-            (self.is_settled, self.may_fall_short) = (true, false);
+            (self.is_settled, self.may_fall_short, self.unsampled) = (true, false, None);
         }
         self.is_settled
     }
@@ -171,15 +171,30 @@ impl<'a> Search<'a> {
     fn large_step(&mut self, control: &Control) {
         let passes = u64::from(self.steps >= GREEDY_STEPS) * FIRST_PASSES;
         let mut plan =
-            (self.unsampled.take()).unwrap_or_else(|| self.covering_plan(passes, control));
+            (self.unsampled.clone()).unwrap_or_else(|| self.covering_plan(passes, control));
         // Only a larger facility in place of a better one may let the fleet keep up at all.
         if is_overloaded(self.judge.load(&plan) / f64::from(plan.placed)) {
             plan = Some(self.fitted(roomiest(&plan)))
                 .filter(|it| self.is_as_near(it))
                 .unwrap_or(plan);
         }
+        self.sample(plan, control);
+        if self.steps == 0 {
+            let spread = spread::by_load(&self.plan, self.judge.calls).map(|it| self.fitted(it));
+            if let Some(spread) = spread.filter(|it| self.is_as_near(it)) {
+                self.sample(spread, control);
+            }
+        }
+    }
+
+    /// Takes the plan unless it samples clearly worse than the plan at hand.
+    fn sample(&mut self, mut plan: Deployment<'a>, control: &Control) {
         let share = self.observe(&plan, control);
-        if share > self.share - SAMPLING_NOISE && !control.should_stop() {
+        if control.should_stop() {
+            return;
+        }
+        self.unsampled = None;
+        if share > self.share - SAMPLING_NOISE {
             self.share = share;
             std::mem::swap(&mut self.plan, &mut plan);
         }
