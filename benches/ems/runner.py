@@ -99,7 +99,13 @@ class Runner:
         flags = ["--json", "--quiet", f"--threads={self.threads}"]
         if trial.form == "scenario":
             plan = [str(self.perron), "ems", "plan", str(self.folder(trial.scenario)), *flags]
-            return [*plan, "--objective=cover", f"--gap={gap}", f"--time-limit={trial.limit}"]
+            return [
+                *plan,
+                "--objective=cover",
+                "--stats",
+                f"--gap={gap}",
+                f"--time-limit={trial.limit}",
+            ]
         solve = [str(self.perron), "solve", str(self.model(trial.scenario, trial.form)), *flags]
         if trial.form != "shuffled":
             return [*solve, f"--gap={gap}", f"--time-limit={trial.limit}"]
@@ -122,6 +128,8 @@ class Runner:
         seconds = answer.get("seconds", done.seconds)
         if trial.form == "shuffled" and done.answer:
             seconds -= answer["stats"]["seconds"]["read"]
+        if trial.form == "scenario" and done.answer:
+            seconds -= answer["stats"]["seconds"].get("forecast", 0.0)
         return Run(
             version,
             self.threads,
