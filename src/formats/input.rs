@@ -2,11 +2,12 @@
 //!
 //! The encoding is found from the content, never from the name.
 
+use std::borrow::Cow;
 use std::fs::File;
 use std::io;
 use std::path::Path;
 
-use encoding_rs::{Encoding, UTF_8, UTF_16BE, UTF_16LE, WINDOWS_1252};
+use encoding_rs::{UTF_8, UTF_16BE, UTF_16LE, WINDOWS_1252};
 
 use super::fault::{Fault, Parsed};
 use super::intake::{self, Limits, Refusal};
@@ -30,7 +31,7 @@ impl Source {
             };
             (path.display().to_string(), from_file())
         };
-        let decoded = |bytes| decode(bytes).map_err(|fault| Refusal::Content(None, fault.cause));
+        let decoded = |bytes| tidy(bytes).map_err(|fault| Refusal::Content(None, fault.cause));
         match bytes.and_then(decoded) {
             Ok(text) => Ok(Self { name, text }),
             Err(Refusal::Io(source)) => Err(Error::Io {
@@ -77,32 +78,25 @@ pub(super) fn is_odd_blank(character: char) -> bool {
         && (character.is_whitespace() || matches!(character, '\u{200b}' | '\u{feff}'))
 }
 
-/// Keeps what is UTF-8 and takes the rest as Windows-1252, so that one pasted byte does not
-/// garble every other name.
-pub(crate) fn decode_stray_bytes(bytes: &[u8]) -> String {
-    let mut text = String::new();
-    for chunk in bytes.utf8_chunks() {
-        text.push_str(chunk.valid());
-        text.push_str(&WINDOWS_1252.decode_without_bom_handling(chunk.invalid()).0);
-    }
-    text
+/// The one place where bytes become text. A byte-order mark decides; without one, the encodings
+/// are those that stored models and tables may be in.
+pub(crate) fn decode(bytes: &[u8]) -> Cow<'_, str> {
+    let unmarked = match bytes {
+        [1..=255, 0, ..] => UTF_16LE,
+        [0, 1..=255, ..] => UTF_16BE,
+        _ if str::from_utf8(bytes).is_ok() => UTF_8,
+        _ => WINDOWS_1252,
+    };
+    unmarked.decode(bytes).0
 }
 
-fn decode(mut bytes: Vec<u8>) -> Parsed<String> {
-    // Every format opens with ASCII, so UTF-16 shows even without its mark.
-    let (encoding, mark) = Encoding::for_bom(&bytes).unwrap_or(match bytes[..] {
-        [1..=127, 0, ..] => (UTF_16LE, 0),
-        [0, 1..=127, ..] => (UTF_16BE, 0),
-        _ => (UTF_8, 0),
-    });
-    bytes.drain(..mark);
-    let mut text = if encoding == UTF_8 {
-        String::from_utf8(bytes).unwrap_or_else(|error| decode_stray_bytes(error.as_bytes()))
-    } else {
-        encoding
-            .decode_without_bom_handling_and_without_replacement(&bytes)
-            .ok_or_else(|| Fault::whole("the UTF-16 text is damaged or cut short"))?
-            .into_owned()
+fn tidy(bytes: Vec<u8>) -> Parsed<String> {
+    // Plain text, which may be gigabytes of it, is not copied.
+    let mut text = match decode(&bytes) {
+        Cow::Borrowed(text) if text.len() == bytes.len() => {
+            String::from_utf8(bytes).unwrap_or_default()
+        }
+        text => text.into_owned(),
     };
     if memchr::memchr(0, text.as_bytes()).is_some() {
         return Err(Fault::whole(intake::NOT_TEXT));

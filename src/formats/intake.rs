@@ -40,6 +40,10 @@ impl Limits {
         // Real models shrink by a factor of 5 to 50; a file of one repeated byte, by 1,000.
         expansion: 250,
     };
+
+    fn most_from(self, packed: u64) -> u64 {
+        (packed * self.expansion).max(self.free_expansion)
+    }
 }
 
 #[derive(Debug)]
@@ -65,6 +69,12 @@ pub(crate) fn unpacked(bytes: Vec<u8>) -> Result<Vec<u8>, String> {
         Refusal::Io(error) => error.to_string(),
         Refusal::Content(_, cause) => cause,
     })
+}
+
+/// The bytes that a packed file of this size may expand to.
+#[cfg(feature = "ems")]
+pub(crate) fn most_unpacked(size: u64) -> u64 {
+    Limits::USUAL.most_from(size).min(Limits::USUAL.file)
 }
 
 /// Reads all of `source`, whose `size` is zero if it is not known.
@@ -100,8 +110,7 @@ fn inflate(packed: impl Read, limits: Limits) -> Result<Vec<u8>, Refusal> {
     let mut intake = Intake::new(limits);
     while intake.step(&mut decoder).map_err(damaged)? {
         let consumed = u64::MAX - decoder.get_ref().get_ref().limit();
-        let allowed = (consumed * limits.expansion).max(limits.free_expansion);
-        if intake.bytes.len() as u64 > allowed {
+        if intake.bytes.len() as u64 > limits.most_from(consumed) {
             return Err(refusal(format!(
                 "the gzip data expands more than {} times; if that is right, unpack it first",
                 limits.expansion

@@ -31,9 +31,9 @@ use input::Source;
 
 pub use format::Format;
 #[cfg(feature = "ems")]
-pub(crate) use input::decode_stray_bytes;
+pub(crate) use input::decode;
 #[cfg(feature = "ems")]
-pub(crate) use intake::unpacked;
+pub(crate) use intake::{most_unpacked, unpacked};
 pub use matrix_market::read_lcp;
 pub(crate) use output::write_atomically;
 pub use output::{check_writable, is_stream};

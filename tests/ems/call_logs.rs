@@ -51,13 +51,13 @@ fn every_layout_gives_the_same_rates() {
         assert_eq!(sandbox.read("rates.csv"), RATES, "{log}");
     }
     sandbox.write("calls.csv", LOG.replace("lat,lon", "a,b"));
-    sandbox.refuses(DEMAND, "--lat-column and --lon-column");
+    sandbox.refuses(DEMAND, "--lat-column HEADER and --lon-column HEADER");
     sandbox.text(&format!("{DEMAND} --lat-column A --lon-column b"));
     assert_eq!(sandbox.read("rates.csv"), RATES);
 }
 
 #[test]
-fn rows_set_aside_are_counted_by_reason() {
+fn rows_that_are_spread_or_set_aside_are_counted_by_reason() {
     let sandbox = Sandbox::new();
     let good = rewritten("call id,type,time,lat,lon", |[day, time, lat, lon]| {
         format!("{day}{time},EMS: fall,2024-03-{day} {time},{lat},{lon}")
@@ -73,30 +73,26 @@ g,EMS,2024-03-13 09:00,4984000,500000
 ";
     sandbox.write("calls.csv", good + bad);
     let summary = sandbox.json(&format!("{DEMAND} --only type=ems"));
-    let mut set_aside = summary["set_aside"].as_array().unwrap().clone();
-    set_aside.sort_by_key(|entry| entry["first_row"].as_u64());
-    let reasons = [
-        "already counted",
-        "--only",
-        "(0, 0)",
-        "readable position",
-        "readable date",
-        "km from",
-        "date far",
-        "map grid",
-    ];
+    let lines = |key: &str| {
+        let entries = summary[key].as_array().unwrap().iter();
+        let mut lines: Vec<_> = entries
+            .map(|it| (number(&it["first_row"]), number(&it["rows"])))
+            .collect();
+        lines.sort_by(|a, b| a.0.total_cmp(&b.0));
+        lines
+    };
+    assert_eq!(lines("set_aside"), [6.0, 7.0, 12.0].map(|line| (line, 1.0)));
     assert_eq!(
-        (set_aside.len(), number(&summary["calls"])),
-        (reasons.len(), 4.0)
+        lines("spread"),
+        [8.0, 9.0, 10.0, 11.0, 13.0].map(|line| (line, 1.0))
     );
-    for (entry, reason) in set_aside.iter().zip(reasons) {
+    // Six calls in the mornings and two later; the ninth has no time.
+    assert_eq!(summary["calls"], 9);
+    for (period, calls) in [("00h-12h", 6.0), ("12h-24h", 2.0)] {
         assert!(
-            entry["reason"].as_str().unwrap().contains(reason),
-            "{entry}"
+            (number(&summary["calls_per_hour"][period]) - calls * 9.0 / 8.0 / 24.0).abs() < 1e-12
         );
-        assert_eq!(entry["rows"], 1);
     }
-    assert_eq!(sandbox.read("rates.csv"), RATES);
 }
 
 #[test]

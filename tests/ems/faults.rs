@@ -22,7 +22,7 @@ fn faults_in_tables_name_the_file_the_row_and_the_cause() {
             "sites.csv",
             "45.21,9.5",
             "5006000,539000",
-            "not on a map grid",
+            "on a map grid, name it with --crs",
         ),
         (
             "sites.csv",
@@ -84,6 +84,18 @@ fn faults_in_tables_name_the_file_the_row_and_the_cause() {
             "calls",
             "demand.csv:1: no column is called `calls_per_hour`",
         ),
+        (
+            "sites.csv",
+            "45.21,9.5",
+            "0,0",
+            "(0, 0) stands for a missing position",
+        ),
+        (
+            "demand.csv",
+            "45.2,9.5",
+            "9.5,45.2",
+            "its latitude and longitude look swapped",
+        ),
         ("demand.csv", DEMAND, "", "demand.csv: the file is empty"),
         (
             "travel.csv",
@@ -100,7 +112,7 @@ fn faults_in_tables_name_the_file_the_row_and_the_cause() {
         (
             "travel.csv",
             "minutes",
-            "time (s)",
+            "distance (km)",
             "no column is called `minutes`",
         ),
         (
@@ -147,25 +159,15 @@ fn doubtful_files_get_warnings() {
         let sandbox = Sandbox::new();
         sandbox.write(file, content).json(PLAN)["warnings"].to_string()
     };
-    let swapped = warnings("demand.csv", DEMAND.replace("45.2,9.5", "9.5,45.2"));
-    assert!(swapped.contains("no site is within 8 minutes of 1 zone, with 10.0% of calls"));
-    assert!(swapped.contains("look swapped for 1 zone: `03`"));
-    let all_swapped = warnings("sites.csv", SITES.replace("lat,lon", "lon,lat"));
-    assert!(all_swapped.contains("look swapped in the zones or in the sites"));
-    let misspelt = warnings("sites.csv", SITES.replace("capacity", "capacty"));
-    assert!(misspelt.contains("`capacty` is not used; did you mean `capacity`?"));
+    let far = warnings("demand.csv", DEMAND.replace("45.2,9.5", "46.2,9.5"));
+    assert!(far.contains("no site is within 8 minutes of 1 zone, with 10.0% of calls"));
+    let misspelt = warnings("sites.csv", SITES.replace("capacity", "cpacity"));
+    assert!(misspelt.contains("`cpacity` is not used; did you mean `capacity`?"));
     let typed = warnings(
         "sites.csv",
         SITES.replace("kind", "Type").replace("post", "fire"),
     );
     assert!(typed.contains("sites.csv:3: `Type` is `fire`, not `post` or `facility`, so"));
-    let fixed = warnings(
-        "sites.csv",
-        SITES
-            .replace("capacity", "fixed")
-            .replace("45.21,9.5", "0,0"),
-    );
-    assert!(fixed.contains("give it a `minimum`") && fixed.contains("(0, 0) of `Nord`"));
     assert_eq!(warnings("sites.csv", SITES.into()), "[]");
 }
 

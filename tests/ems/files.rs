@@ -80,7 +80,8 @@ fn every_dialect_gives_the_same_plan() {
     );
     assert_eq!(answer(&sandbox, "--demand other.txt"), clean);
     sandbox.write("other.txt", with_units(",(deg),(deg),(per day)"));
-    sandbox.refuses(&format!("{PLAN} --demand other.txt"), "`rate (per day)`");
+    let daily = sandbox.json(&format!("{PLAN} --demand other.txt"));
+    assert!((daily["periods"][0]["calls_per_hour"].as_f64().unwrap() - 2.5 / 24.0).abs() < 1e-12);
     sandbox.write("other.txt", SITES.replace("post,\n", "post,unlimited\n"));
     assert_eq!(answer(&sandbox, "--sites other.txt"), clean);
     let pasted = SCENARIO.replace(" =", "\u{a0}=").replace("0.95", "\"95%\"");
@@ -189,6 +190,11 @@ fn minimums_are_kept_or_explained() {
     };
     sandbox.write("sites.csv", sites(3));
     assert_eq!(answer(&sandbox, "")[0], json!({"all": {"a": 1, "c": 3}}));
+    sandbox.write(
+        "kept.csv",
+        "id,lat,lon,Keep open\na,45,9.5,no\nfar,45.5,9.5,yes\n",
+    );
+    assert_eq!(answer(&sandbox, "--sites kept.csv")[0]["all"]["far"], 1);
     sandbox.refuses(
         &format!("{PLAN} --max-facilities 1"),
         "keeps 2 facilities open",

@@ -14,6 +14,8 @@ mod hypercube;
 mod in_time;
 mod limits;
 mod memory;
+mod misread_logs;
+mod misread_tables;
 mod page;
 mod public_data;
 mod sandbox;

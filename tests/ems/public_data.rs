@@ -137,7 +137,7 @@ fn published_call_logs_are_read_without_flags() {
         (
             "montgomery",
             20_000,
-            19_993,
+            20_000,
             ["2015-12-10", "2016-01-28"],
             "timeStamp",
         ),

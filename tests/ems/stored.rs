@@ -38,6 +38,20 @@ fn a_scenario_keeps_its_hours_and_its_objective() {
 }
 
 #[test]
+fn a_scenario_keeps_its_columns_and_units() {
+    let scenario = Scenario::read(project("tests/stored/hours/columns.toml")).unwrap();
+    let best = perron::ems::plan(&scenario, &Default::default(), |_| {}).unwrap();
+    assert!((best.score.periods[1].calls_per_hour - 2.5 / 24.0).abs() < 1e-12);
+    let sandbox = crate::sandbox::Sandbox::new();
+    // Past the capacity in the table, at a site that is 8.5 seconds from the second zone.
+    let file = sandbox
+        .write("plan.csv", "site,vehicles\nH1,1\nP2,3\n")
+        .path("plan.csv");
+    let plan = Plan::read(file, &scenario).unwrap().0;
+    assert!(plan.faults().is_empty() && plan.score().shares.in_time > 0.98);
+}
+
+#[test]
 fn their_limits_on_sites_still_bind() {
     let scenario = Scenario::read(project("tests/stored/0.1/by_speed.toml")).unwrap();
     let sandbox = crate::sandbox::Sandbox::new();

@@ -1,28 +1,16 @@
 //! Finds a call log's columns from their headers and from what they hold.
 
+use rustc_hash::FxHashSet;
+
 use super::CallLog;
-use super::moment::{self, Moment};
-use crate::ems::geo::Position;
-use crate::ems::scenario::places::{LAT, LON};
-use crate::ems::table::{Field, Table, count_fields, header_key, listing, parse_degrees};
+use super::when::When;
+use crate::ems::table::{
+    Crs, Field, LAT, LON, Locator, Table, count_fields, has_stem, header_key, parse_count,
+};
 use crate::model::Result;
 
-/// Rows looked at, spread over the log, to tell what a column holds.
-const SAMPLE_ROWS: usize = 200;
-/// Parts of a header that mark the time a call came in, best first.
-const TIME_WORDS: &[&str] = &[
-    "receiv",
-    "timestamp",
-    "call",
-    "creat",
-    "incident",
-    "report",
-    "time",
-    "date",
-];
-/// A number under a header that ends so is a time; under `received_by` it is not.
-const EVENTS: &[&str] = &["received", "created", "reported", "logged"];
-const ID: Field = &[
+pub(super) const ID: Field = &[
+    "id",
     "call_number",
     "call_id",
     "call_no",
@@ -49,40 +37,79 @@ const PLACE_WORDS: &[&str] = &[
     "place",
     "city",
 ];
-
-pub(super) enum Where {
-    Apart { lat: usize, lon: usize },
-    Together(usize),
-}
+/// Words of a header over where a call is, and over other positions.
+const SCENE: &[&str] = &[
+    "scene",
+    "incident",
+    "call",
+    "pickup",
+    "intervention",
+    "event",
+    "patient",
+    "einsatz",
+];
+const ELSEWHERE: &[&str] = &[
+    "station",
+    "base.",
+    "unit",
+    "vehic",
+    "ambul",
+    "hosp",
+    "dest",
+    "depot",
+    "permanence",
+    "wache",
+];
+/// Words of a header over a number of calls, and words that add nothing to those.
+const COUNTED: &[&str] = &[
+    "calls.",
+    "count.",
+    "cnt.",
+    "incidents.",
+    "missions.",
+    "responses.",
+    "total.",
+    "n.",
+    "freq",
+    "qty.",
+    "quantity.",
+    "volume.",
+    "anzahl.",
+    "aantal.",
+];
+const IDLE: &[&str] = &[
+    "of.",
+    "no.",
+    "nr.",
+    "num",
+    "call.",
+    "incident.",
+    "record",
+    "ems.",
+];
+const NOT_CALLS: &[&str] = &[
+    "unit", "vehic", "ambul", "patient", "alarm", "crew", "time", "min", "sec", "km.", "mile",
+    "cost",
+];
 
 pub(super) struct Columns {
-    pub time: usize,
-    pub date: Option<usize>,
-    position: Where,
-    pub id: Option<usize>,
+    pub when: When,
+    pub position: Locator,
+    /// The calls that each row stands for.
+    pub count: Option<usize>,
     pub place: Option<usize>,
     /// What sort of call each row is.
     pub kind: Option<usize>,
-    /// A column, and a text in lower case.
-    pub only: Vec<(usize, String)>,
 }
 
 /// How many cells of a row look like a call log's headers.
-pub(super) fn header_score(log: &CallLog, cells: &[&str]) -> usize {
-    let given = [&log.time_column, &log.lat_column, &log.position_column];
-    let is_given = |key: &str| {
-        given
-            .iter()
-            .copied()
-            .flatten()
-            .any(|it| header_key(it) == key)
-    };
+pub(super) fn header_score(cells: &[&str]) -> usize {
     let is_header = |cell: &&&str| {
         let key = header_key(cell);
         let words = ["time", "date", "location", "latitude", "longitude"];
         let is_usual =
             words.iter().any(|word| key.contains(word)) && !cell.contains(char::is_numeric);
-        is_usual || is_given(&key) || count_fields(&[cell], &[LAT, LON, ID]) > 0
+        is_usual || count_fields(&[cell], &[LAT, LON, ID]) > 0
     };
     match cells.iter().filter(is_header).count() {
         // A note such as "Date exported" above the table must not win.
@@ -91,208 +118,125 @@ pub(super) fn header_score(log: &CallLog, cells: &[&str]) -> usize {
     }
 }
 
-struct Finder<'a> {
-    table: &'a Table,
-    sample: Vec<usize>,
-    keys: Vec<String>,
-}
-
-impl Finder<'_> {
-    fn named(&self, name: &Option<String>) -> Result<Option<usize>> {
-        name.as_deref()
-            .map(|name| self.table.require(&[name]))
-            .transpose()
-    }
-
-    /// Whether most of a column's filled cells pass `test`.
-    fn holds(&self, column: usize, test: impl Fn(&str) -> bool) -> bool {
-        let cells = self.sample.iter().map(|&row| self.table.text(row, column));
-        let filled: Vec<_> = cells.filter(|cell| !cell.is_empty()).collect();
-        2 * filled.iter().filter(|cell| test(cell)).count() > filled.len()
-    }
-
-    fn holds_moments(&self, column: usize, test: fn(Moment) -> bool) -> bool {
-        let key = self.keys[column].as_str();
-        let event = (key.strip_suffix("at").or(key.strip_suffix("on"))).unwrap_or(key);
-        let numbers = ["time", "date", "dttm"].iter().any(|it| key.contains(it))
-            || EVENTS.iter().any(|it| event.ends_with(it));
-        let is_plain = |cell: &str| cell.bytes().all(|byte| byte.is_ascii_digit());
-        self.holds(column, |cell| {
-            (numbers || !is_plain(cell)) && moment::parse(cell, numbers).is_some_and(test)
-        })
-    }
-
-    fn best_moments(&self, test: fn(Moment) -> bool) -> Option<usize> {
-        let rank = |&column: &usize| {
-            let word = TIME_WORDS
-                .iter()
-                .position(|word| self.keys[column].contains(word));
-            word.unwrap_or(TIME_WORDS.len())
-        };
-        let fitting = (0..self.keys.len()).filter(|&column| self.holds_moments(column, test));
-        fitting.min_by_key(rank)
-    }
-
-    /// The columns of the time and, if it stands apart, of the date.
-    fn when(&self, log: &CallLog) -> Result<(usize, Option<usize>)> {
-        let dated = || self.best_moments(|it| it.day.is_some());
-        let clock_only = || self.best_moments(|it| it.day.is_none());
-        let date = self.named(&log.date_column)?;
-        // A spreadsheet gives a bare date the time 00:00.
-        let whole =
-            || self.best_moments(|it| it.day.is_some() && it.clock.is_some_and(|at| at > 0));
-        let time = match (self.named(&log.time_column)?, date) {
-            (Some(time), _) => Some(time),
-            (None, Some(date)) => clock_only().or(Some(date)),
-            (None, None) => whole().or_else(clock_only).or_else(dated),
-        };
-        let time = time.ok_or_else(|| self.missing("the time of a call", "--time-column"))?;
-        if date.is_some() || !self.holds_moments(time, |it| it.day.is_none()) {
-            return Ok((time, date.filter(|&date| date != time)));
-        }
-        let date = dated().ok_or_else(|| self.missing("the date of a call", "--date-column"))?;
-        Ok((time, Some(date)))
-    }
-
-    fn position(&self, log: &CallLog) -> Result<Where> {
-        if let Some(column) = self.named(&log.position_column)? {
-            return Ok(Where::Together(column));
-        }
-        let axis = |given, field: Field, compass| -> Result<Option<usize>> {
-            let is_degrees =
-                |&column: &usize| self.holds(column, |cell| parse_degrees(cell, compass).is_some());
-            // `scene_latitude` and `pickup_lng` are better than a bare `x` or `y`.
-            let (words, letter) = field.split_at(field.len() - 1);
-            let ends_like =
-                |&column: &usize| words[..3].iter().any(|it| self.keys[column].ends_with(it));
-            let by_ending = || (0..self.keys.len()).filter(ends_like).find(is_degrees);
-            Ok(match self.named(given)? {
-                Some(column) => Some(column),
-                None => {
-                    (self.table.column(words)?.or_else(by_ending)).or(self.table.column(letter)?)
-                }
-            })
-        };
-        let lat = axis(&log.lat_column, LAT, ['N', 'S'])?;
-        if let Some((lat, lon)) = lat.zip(axis(&log.lon_column, LON, ['E', 'W'])?) {
-            return Ok(Where::Apart { lat, lon });
-        }
-        let has_pairs = |&column: &usize| {
-            self.holds(column, |cell| {
-                cell.contains('.') && parse_pair(cell).is_some()
-            })
-        };
-        let flags = "--lat-column and --lon-column, or --position-column";
-        let together = (0..self.keys.len()).find(has_pairs).map(Where::Together);
-        together.ok_or_else(|| self.missing("the position of a call", flags))
-    }
-
-    fn place(&self) -> Option<usize> {
-        PLACE_WORDS.iter().find_map(|word| {
-            let is_named = |&column: &usize| {
-                self.keys[column].starts_with(word)
-                    && self.holds(column, |cell| cell.starts_with(char::is_alphabetic))
-            };
-            (0..self.keys.len()).find(is_named)
-        })
-    }
-
-    fn missing(&self, what: &str, flags: &str) -> crate::Error {
-        let titles = listing((0..self.keys.len()).map(|column| self.table.title(column)));
-        (self.table).header_fault(format!(
-            "no column seems to hold {what}; name it with {flags}. The header has {titles}"
-        ))
-    }
-}
-
 impl Columns {
     pub fn find(log: &CallLog, table: &Table) -> Result<Self> {
-        let rows = table.rows()?;
-        let finder = Finder {
-            table,
-            sample: rows
-                .clone()
-                .step_by(rows.len().div_ceil(SAMPLE_ROWS))
-                .collect(),
-            keys: (0..table.width())
-                .map(|it| header_key(table.title(it)))
-                .collect(),
-        };
-        let (time, date) = finder.when(log)?;
-        let filter =
-            |(name, text): &(String, String)| Ok((table.require(&[name])?, text.to_lowercase()));
+        table.rows()?;
+        let crs = log
+            .crs
+            .as_deref()
+            .map(Crs::new)
+            .transpose()
+            .map_err(crate::Error::Invalid)?;
         Ok(Self {
-            time,
-            date,
-            position: finder.position(log)?,
-            id: match finder.named(&log.id_column)? {
-                _ if log.keep_repeats => None,
-                None => table.column(ID)?,
-                given => given,
-            },
-            place: finder.named(&log.place_column)?.or_else(|| finder.place()),
+            when: When::find(log, table)?,
+            position: position(table, crs.as_ref())?,
+            count: count(table)?,
+            place: table.named("place")?.unwrap_or_else(|| place(table)),
             kind: table.column(KIND).unwrap_or_default(),
-            only: log.only.iter().map(filter).collect::<Result<_>>()?,
         })
     }
 
-    /// The date and the time of a row.
-    pub fn moment(&self, table: &Table, row: usize) -> Option<Moment> {
-        let read = |column| moment::parse(table.text(row, column), true);
-        let mut moment = read(self.time)?;
-        if let Some(date) = self.date {
-            moment.day = read(date)?.day;
+    /// What each column used was taken for, and its header.
+    pub fn describe(&self, table: &Table, id: Option<usize>) -> Vec<(&'static str, String)> {
+        let title = |column| table.title(column).to_owned();
+        let mut roles = self.when.describe(table);
+        match self.position.columns {
+            [lat, lon] if lat == lon => roles.push(("position", title(lat))),
+            [lat, lon] => roles.extend([("lat", title(lat)), ("lon", title(lon))]),
         }
-        Some(moment)
-    }
-
-    /// The position of a row, which may not be on earth.
-    pub fn position(&self, table: &Table, row: usize) -> Option<Position> {
-        match self.position {
-            Where::Together(column) => parse_pair(table.text(row, column)),
-            Where::Apart { lat, lon } => Some(Position {
-                lat: parse_degrees(table.text(row, lat), ['N', 'S'])?,
-                lon: parse_degrees(table.text(row, lon), ['E', 'W'])?,
-            }),
-        }
-    }
-
-    pub fn describe(&self, table: &Table) -> Vec<(&'static str, String)> {
-        let (lat, lon, both) = match self.position {
-            Where::Apart { lat, lon } => (Some(lat), Some(lon), None),
-            Where::Together(column) => (None, None, Some(column)),
-        };
-        let roles = ["date", "time", "lat", "lon", "position", "id", "place"];
-        let columns = [
-            self.date,
-            Some(self.time),
-            lat,
-            lon,
-            both,
-            self.id,
-            self.place,
-        ];
-        let title = |(role, column): (_, Option<usize>)| Some((role, table.title(column?).into()));
-        roles.into_iter().zip(columns).filter_map(title).collect()
+        let others = [("id", id), ("count", self.count), ("place", self.place)];
+        roles.extend(
+            others
+                .into_iter()
+                .filter_map(|it| Some((it.0, title(it.1?)))),
+        );
+        roles
     }
 }
 
-/// `(lat, lon)`, `lat; lon`, `lat lon` or `POINT (lon lat)`.
-fn parse_pair(text: &str) -> Option<Position> {
-    let point = text
-        .get(..5)
-        .filter(|word| word.eq_ignore_ascii_case("point"));
-    let inner = text[point.map_or(0, str::len)..].trim_matches([' ', '(', ')', '[', ']']);
-    let (first, second) = [";", ", ", " ", ","]
-        .iter()
-        .find_map(|it| inner.split_once(it))?;
-    let (lat, lon) = if point.is_some() {
-        (second, first)
-    } else {
-        (first, second)
+/// Calls are in many places, and stations and hospitals in few.
+fn position(table: &Table, crs: Option<&Crs>) -> Result<Locator> {
+    if let Some(named) = Locator::named(table, crs)? {
+        return Ok(named);
+    }
+    let mut found = Locator::candidates(table, crs);
+    let places = |locator: &Locator| {
+        let positions = table
+            .sample()
+            .filter_map(|row| locator.position(table, row));
+        positions
+            .map(|it| (it.lat.to_bits(), it.lon.to_bits()))
+            .collect::<FxHashSet<_>>()
+            .len()
     };
-    Some(Position {
-        lat: parse_degrees(lat.trim(), ['N', 'S'])?,
-        lon: parse_degrees(lon.trim(), ['E', 'W'])?,
+    let most = found.iter().map(places).max().unwrap_or(0);
+    found.retain(|it| 3 * places(it) > most);
+    let is_scene =
+        |it: &Locator| table.says(it.columns[0], SCENE) && !table.says(it.columns[0], ELSEWHERE);
+    let is_elsewhere = |it: &Locator| table.says(it.columns[0], ELSEWHERE);
+    if found.iter().any(is_scene) {
+        found.retain(is_scene);
+    } else if !found.is_empty() && found.iter().all(is_elsewhere) {
+        let question = "the positions seem not to be those of the calls, so they must be named";
+        return Err(table.ask(question, found.iter().map(|it| it.choice(table))));
+    }
+    found.retain(|it| !is_elsewhere(it));
+    Locator::only(table, found)
+}
+
+/// Whether a column holds small whole numbers that are not all 1.
+pub(super) fn has_counts(table: &Table, column: usize) -> bool {
+    let counts = || {
+        table
+            .values(column)
+            .filter_map(|cell| parse_count(cell).ok())
+    };
+    let (all, distinct) = (counts().count(), counts().collect::<FxHashSet<_>>().len());
+    let is_id = all >= 20 && 10 * distinct > 9 * all || counts().all(|it| it > 1000);
+    table.holds(column, |cell| parse_count(cell).is_ok())
+        && !is_id
+        && (table.rows().into_iter().flatten())
+            .any(|row| parse_count(table.text(row, column)).is_ok_and(|it| it != 1))
+}
+
+fn count(table: &Table) -> Result<Option<usize>> {
+    if let Some(named) = table.named("count")? {
+        return Ok(named);
+    }
+    let is_count = |&it: &usize| {
+        table.says(it, COUNTED)
+            && !table.says(it, NOT_CALLS)
+            && (has_counts(table, it) || table.has_unsaved(it))
+    };
+    let is_clear = |column| {
+        table
+            .words(column)
+            .iter()
+            .all(|it| has_stem(it, COUNTED) || has_stem(it, IDLE))
+    };
+    match table.free().filter(is_count).collect::<Vec<_>>()[..] {
+        [] => Ok(None),
+        [column] if is_clear(column) => table.take(column).map(Some),
+        ref columns => Err(ask_count(table, columns)),
+    }
+}
+
+pub(super) fn ask_count(table: &Table, columns: &[usize]) -> crate::Error {
+    let readings = columns
+        .iter()
+        .map(|&it| (table.shown(it), table.flag("count", Some(it))));
+    let each = ("each row is one call".into(), table.flag("count", None));
+    table.ask(
+        "a column may count the calls of each row",
+        readings.chain([each]),
+    )
+}
+
+fn place(table: &Table) -> Option<usize> {
+    PLACE_WORDS.iter().find_map(|word| {
+        table.free().find(|&column| {
+            header_key(table.title(column)).starts_with(word)
+                && table.holds(column, |cell| cell.starts_with(char::is_alphabetic))
+        })
     })
 }

@@ -1,10 +1,9 @@
 //! Dates and times as dispatch systems and spreadsheets write them.
 //!
-//! A time is the clock on the wall, in seconds since 1970: periods follow the local
-//! day, so offsets are read past and never applied.
+//! A time is what a clock shows, in seconds since 1970. Any offset from UTC is kept beside it.
 
 use jiff::SignedDuration;
-use jiff::civil::{Date, date};
+use jiff::civil::{Date, Time, date};
 
 use crate::ems::table::parse_number;
 
@@ -75,7 +74,43 @@ pub(super) struct Moment {
     pub day: Option<Day>,
     /// Seconds since midnight.
     pub clock: Option<i64>,
-    pub is_utc: bool,
+    /// Seconds ahead of UTC, where the cell says.
+    pub offset: Option<i64>,
+}
+
+impl Day {
+    fn certain(day: i64) -> Self {
+        Self {
+            day_first: Some(day),
+            month_first: Some(day),
+            year_first: None,
+            is_short: false,
+            has_dots: false,
+        }
+    }
+
+    /// Under either order.
+    pub fn any(self) -> Option<i64> {
+        self.day_first.or(self.month_first)
+    }
+}
+
+/// Reads a date, a time or both by a format of `strptime`.
+pub(super) fn parse_as(text: &str, format: &str) -> Option<Moment> {
+    let read = jiff::fmt::strtime::parse(format, text).ok()?;
+    if let Some(instant) = read.timestamp() {
+        return from_number(instant.as_second() as f64);
+    }
+    let day = read
+        .to_date()
+        .ok()
+        .map(|it| Day::certain(it.duration_since(EPOCH).as_hours() / 24));
+    let clock = read.hour().and(read.to_time().ok());
+    Some(Moment {
+        day,
+        clock: clock.map(|it| it.duration_since(Time::midnight()).as_secs()),
+        offset: read.offset().map(|it| it.seconds().into()),
+    })
 }
 
 /// The date of a time, as `2024-01-31`.
@@ -87,17 +122,38 @@ pub(in crate::ems) fn date_text(time: i64) -> String {
 /// Reads a date, a time or both. With `numbers`, also a spreadsheet's serial number or
 /// a Unix time in seconds or milliseconds.
 pub(super) fn parse(text: &str, numbers: bool) -> Option<Moment> {
-    let text = text.to_lowercase();
+    let mut text = text.to_lowercase();
+    // SAS puts a colon after the date, and some systems write nothing between the digits.
+    let is_sas = |date: &str| {
+        date.len() <= 9
+            && date.starts_with(char::is_numeric)
+            && !date.contains(' ')
+            && date.matches(char::is_alphabetic).count() == 3
+    };
+    if text.split_once(':').is_some_and(|it| is_sas(it.0)) {
+        text = text.replacen(':', " ", 1);
+    } else if matches!(text.len(), 12 | 14)
+        && text.starts_with("20")
+        && text.bytes().all(|it| it.is_ascii_digit())
+    {
+        text = format!(
+            "{} {}:{}:0{}",
+            &text[..8],
+            &text[8..10],
+            &text[10..12],
+            &text[12..]
+        );
+    }
     let Some(colon) = text.find(':') else {
         let dated = parse_date(&text).map(|day| Moment {
             day: Some(day),
             clock: None,
-            is_utc: false,
+            offset: None,
         });
         return dated.or_else(|| from_number(parse_number(&text).filter(|_| numbers)?));
     };
     let before = text[..colon].trim_end_matches(|c: char| c.is_ascii_digit());
-    let (clock, is_utc) = parse_clock(&text[before.len()..])?;
+    let (clock, offset) = parse_clock(&text[before.len()..])?;
     let date = before.trim_end();
     let date = date
         .strip_suffix(" at")
@@ -110,34 +166,27 @@ pub(super) fn parse(text: &str, numbers: bool) -> Option<Moment> {
             Some(parse_date(date)?)
         },
         clock: Some(clock),
-        is_utc,
+        offset,
     })
 }
 
 fn from_number(number: f64) -> Option<Moment> {
-    let (seconds, is_utc) = match number {
+    let (seconds, offset) = match number {
         // 1990 to 2100, in each unit.
-        32_874.0..73_051.0 => (((number - SERIAL_EPOCH) * DAY as f64).round(), false),
-        6.3e8..4.1e9 => (number, true),
-        6.3e11..4.1e12 => (number / 1000.0, true),
+        32_874.0..73_051.0 => (((number - SERIAL_EPOCH) * DAY as f64).round(), None),
+        6.3e8..4.1e9 => (number, Some(0)),
+        6.3e11..4.1e12 => (number / 1000.0, Some(0)),
         _ => return None,
     };
-    let day = Some(seconds as i64 / DAY);
     Some(Moment {
-        day: Some(Day {
-            day_first: day,
-            month_first: day,
-            year_first: None,
-            is_short: false,
-            has_dots: false,
-        }),
+        day: Some(Day::certain(seconds as i64 / DAY)),
         clock: Some(seconds as i64 % DAY),
-        is_utc,
+        offset,
     })
 }
 
-/// Seconds since midnight, and whether the time is marked as UTC.
-fn parse_clock(text: &str) -> Option<(i64, bool)> {
+/// Seconds since midnight, and ahead of UTC.
+fn parse_clock(text: &str) -> Option<(i64, Option<i64>)> {
     let rest = text.trim_start_matches(|c: char| c.is_ascii_digit() || ":.,".contains(c));
     let mut parts = text[..text.len() - rest.len()].split(':');
     let hour: i64 = parts.next()?.parse().ok()?;
@@ -162,13 +211,53 @@ fn parse_clock(text: &str) -> Option<(i64, bool)> {
     };
     let is_valid =
         (hour < 24 && minute < 60 && second < 61.0) || (hour, minute, second) == (24, 0, 0.0);
-    let is_utc = matches!(zone, "z" | "utc" | "+00:00" | "+0000" | "+00");
-    is_valid.then(|| (hour * 3600 + minute * 60 + second as i64, is_utc))
+    is_valid.then(|| {
+        (
+            hour * 3600 + minute * 60 + second as i64,
+            parse_offset(zone),
+        )
+    })
+}
+
+/// `z`, `utc`, `+01:00` or `gmt-0500`. Other names, such as `est`, are those of a local clock.
+fn parse_offset(zone: &str) -> Option<i64> {
+    let rest = ["z", "utc", "gmt"]
+        .iter()
+        .find_map(|it| zone.strip_prefix(it));
+    if rest == Some("") {
+        return Some(0);
+    }
+    let (sign, rest) = rest.unwrap_or(zone).split_at_checked(1)?;
+    let digits: String = rest
+        .chars()
+        .take_while(|it| it.is_ascii_digit() || *it == ':')
+        .filter(|&it| it != ':')
+        .collect();
+    let number: i64 = digits.parse().ok().filter(|_| digits.len() <= 4)?;
+    let minutes = if digits.len() <= 2 {
+        60 * number
+    } else {
+        number / 100 * 60 + number % 100
+    };
+    [("+", 60), ("-", -60)]
+        .iter()
+        .find(|it| it.0 == sign)
+        .map(|it| it.1 * minutes)
 }
 
 fn parse_date(text: &str) -> Option<Day> {
     let is_weekday = |word: &&str| WEEKDAYS.iter().any(|day| word.starts_with(day));
-    let words = text.split(|c: char| !c.is_alphanumeric());
+    // As in `14mar24`.
+    let month = MONTHS
+        .iter()
+        .find_map(|it| text.find(&it[..3]))
+        .filter(|_| text.bytes().all(|it| it.is_ascii_alphanumeric()));
+    let spaced =
+        month.map(|at| format!("{} {} {}", &text[..at], &text[at..at + 3], &text[at + 3..]));
+    let words = spaced
+        .as_deref()
+        .unwrap_or(text)
+        .split(|c: char| !c.is_alphanumeric());
     let words: Vec<_> = words
         .filter(|it| !it.is_empty() && !is_weekday(it))
         .collect();
@@ -242,6 +331,9 @@ mod tests {
             "31.01.2024 17:40 GMT+0100 (Mitteleuropäische Normalzeit)",
             "31.01.2024 17:40 Uhr",
             "2024-01-31 17:40 America/New_York",
+            "31JAN24:17:40:00",
+            "31Jan2024 17:40",
+            "20240131174000",
             "45322.7361111111",
             "1706722800",
             "1706722800000",

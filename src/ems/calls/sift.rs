@@ -1,19 +1,23 @@
-//! Sorts a log's rows into calls that count and rows set aside, each with its reason.
+//! Sorts a log's rows into calls and rows set aside, each with its reason.
+//!
+//! A call that lacks its place or its time still keeps a vehicle busy, so it is counted, and
+//! spread as the others are.
 
 use std::collections::BTreeMap;
 
-use rustc_hash::FxHashMap;
+use rustc_hash::FxHashSet;
 
-use super::CallLog;
-use super::columns::Columns;
-use super::moment::{DAY, Day, Moment};
+use super::columns::{self, Columns};
+use super::filter::Filter;
+use super::moment::{DAY, Moment};
+use super::reasons::Reasons;
+use super::repeats::{self, Coincidence};
+use super::{CallLog, clock, date_order};
 use crate::ems::geo::Position;
 use crate::ems::table::Table;
-use crate::ems::words::{grouped, percent};
+use crate::ems::words::percent;
 use crate::model::Result;
 
-/// Rows with one id are one call within this many seconds; some services reuse ids daily.
-const SAME_CALL: i64 = DAY / 2;
 /// A call is far off beyond this many times the distance that holds nine calls in ten...
 const FAR_FACTOR: f64 = 4.0;
 /// ...but never within this distance, so that a city keeps its countryside.
@@ -23,249 +27,287 @@ const NEVER_STRAY: i64 = 400 * DAY;
 /// A position this near (0, 0), in degrees, stands for "unknown".
 const NULL_DEGREES: f64 = 0.01;
 
-/// Rows of a call log that were left out for one reason.
-#[derive(Clone, Debug)]
-#[non_exhaustive]
-#[doc(hidden)]
-pub struct SetAside {
-    /// Why.
-    pub reason: String,
-    /// How many rows.
-    pub rows: usize,
-    /// The line of the first.
-    pub first_line: usize,
-}
+/// More rows than one in these, with a time that cannot be read or with too many values, are no
+/// accident.
+const ODD_ROWS: usize = 50;
+const REPEAT: &str = "another row of a call already counted";
 
 #[derive(Clone, Copy)]
 pub(super) struct Call {
     pub row: usize,
     pub time: i64,
-    pub at: Position,
+    pub at: Option<Position>,
+    /// The calls that its row stands for.
+    pub count: u32,
 }
 
-pub(super) struct Sifted {
-    /// In order of time; never empty.
-    pub calls: Vec<Call>,
-    pub set_aside: Vec<SetAside>,
-    pub warnings: Vec<String>,
-}
-
-struct Bin<'a> {
+pub(super) struct Sifter<'a> {
+    log: &'a CallLog,
     table: &'a Table,
-    entries: Vec<SetAside>,
+    columns: &'a Columns,
+    /// In order of time.
+    pub calls: Vec<Call>,
+    /// Calls without a time.
+    pub untimed: Vec<Call>,
+    pub id: Option<usize>,
+    pub set_aside: Reasons<'a>,
 }
 
-impl Bin<'_> {
-    fn add(&mut self, row: usize, reason: &str) {
-        let line = self.table.line(row);
-        match self.entries.iter_mut().find(|entry| entry.reason == reason) {
-            Some(entry) => {
-                entry.rows += 1;
-                entry.first_line = entry.first_line.min(line);
-            }
-            None => self.entries.push(SetAside {
-                reason: reason.into(),
-                rows: 1,
-                first_line: line,
-            }),
-        }
-    }
-
-    fn remove(
-        &mut self,
-        calls: &mut Vec<Call>,
-        reason: &str,
-        mut is_bad: impl FnMut(&Call) -> bool,
-    ) {
-        for call in calls.extract_if(.., |call| is_bad(call)) {
-            self.add(call.row, reason);
-        }
-    }
-
-    fn explain(&self) -> String {
-        let entry = |it: &SetAside| {
-            format!(
-                "\n  {} (first on row {}): {}",
-                grouped(it.rows),
-                it.first_line,
-                it.reason
-            )
+impl<'a> Sifter<'a> {
+    pub fn run(
+        log: &'a CallLog,
+        table: &'a Table,
+        columns: &'a Columns,
+        ask_day_first: &mut dyn FnMut(&str) -> Option<bool>,
+    ) -> Result<Self> {
+        let mut sifter = Self {
+            log,
+            table,
+            columns,
+            calls: Vec::new(),
+            untimed: Vec::new(),
+            id: None,
+            set_aside: Reasons::new(table),
         };
-        self.entries.iter().map(entry).collect()
-    }
-}
-
-pub(super) fn sift(
-    log: &CallLog,
-    table: &Table,
-    columns: &Columns,
-    ask_day_first: &mut dyn FnMut(&str) -> Option<bool>,
-) -> Result<Sifted> {
-    let mut bin = Bin {
-        table,
-        entries: Vec::new(),
-    };
-    let rows = table.rows()?;
-    let moments: Vec<_> = rows.clone().map(|row| columns.moment(table, row)).collect();
-    let day_first = match log.day_first {
-        Some(given) => given,
-        None => date_order(table, columns, rows.start, &moments, ask_day_first)?,
-    };
-    let has_clock = |moment: &Moment| moment.clock.is_some_and(|clock| clock > 0);
-    if log.period_hours < 24
-        && moments.iter().any(Option::is_some)
-        && !moments.iter().flatten().any(has_clock)
-    {
-        return Err(table.header_fault(format!(
-            "`{}` has dates but no times of day; name a column with --time-column, \
-             or use --period-hours 24",
-            table.title(columns.time)
-        )));
-    }
-
-    let (mut calls, mut wanted) = (Vec::new(), 0);
-    for (row, moment) in rows.zip(&moments) {
-        if !is_wanted(table, columns, row) {
-            bin.add(row, "left out by --only");
-            continue;
+        sifter.read(ask_day_first)?;
+        sifter.remove_stray_dates()?;
+        sifter.doubt_far_positions()?;
+        if !log.keep_repeats {
+            sifter.remove_repeats()?;
         }
-        wanted += 1;
-        let time = moment.and_then(|moment| {
-            let day = if day_first {
-                moment.day?.day_first
-            } else {
-                moment.day?.month_first
-            };
+        Ok(sifter)
+    }
+
+    /// Sets some calls aside. An error if none is left.
+    pub fn remove(&mut self, reason: &str, mut is_out: impl FnMut(&Call) -> bool) -> Result<()> {
+        for call in self.calls.extract_if(.., |call| is_out(call)) {
+            self.set_aside.add(call.row, reason);
+        }
+        match self.calls.is_empty() {
+            true => Err((self.table).file_fault(format!(
+                "every row was set aside:{}",
+                self.set_aside.explain()
+            ))),
+            false => Ok(()),
+        }
+    }
+
+    fn call(&self, row: usize, time: i64) -> Result<Call> {
+        let at = self.columns.position.position(self.table, row);
+        let is_real =
+            |at: &Position| at.is_on_earth() && at.lat.abs().max(at.lon.abs()) >= NULL_DEGREES;
+        if let Some(column) = self.columns.count {
+            self.table.filled(row, column)?;
+        }
+        Ok(Call {
+            row,
+            time,
+            at: at.filter(|at| is_real(at) && !self.table.is_too_wide(row)),
+            count: self.table.count(row, self.columns.count)?.unwrap_or(1),
+        })
+    }
+
+    fn read(&mut self, ask_day_first: &mut dyn FnMut(&str) -> Option<bool>) -> Result<()> {
+        let (log, table, when) = (self.log, self.table, &self.columns.when);
+        let (rows, filter) = (table.rows()?, Filter::new(&log.only, table)?);
+        if ODD_ROWS * rows.clone().filter(|&row| table.is_too_wide(row)).count() > rows.len() {
+            table.check_widths()?;
+        }
+        let moments = rows
+            .clone()
+            .filter_map(|row| Some((row, when.moment(table, row)?)));
+        let moments: Vec<_> = moments.collect();
+        let is_day_first = match log.day_first {
+            Some(given) => given,
+            None => date_order::is_day_first(table, when.date_column(), &moments, ask_day_first)?,
+        };
+        if log.period_hours < 24 && !moments.iter().any(|it| it.1.clock > Some(0)) {
+            return Err(table.header_fault(format!(
+                "`{}` has dates but no times of day; name a column with --time-column, or use \
+                 --period-hours 24. The header has {}",
+                table.title(when.date_column()),
+                table.contents()
+            )));
+        }
+        let written = |moment: Moment| {
+            let day = moment.day.and_then(|it| {
+                if is_day_first {
+                    it.day_first
+                } else {
+                    it.month_first
+                }
+            });
             // Some spreadsheets write midnight as a bare date.
-            Some(day? * DAY + moment.clock.unwrap_or(0) + (log.shift_hours * 3600.0) as i64)
-        });
-        match (time, columns.position(table, row)) {
-            _ if table.is_too_wide(row) => bin.add(row, "more values than the header has names"),
-            (None, _) => bin.add(row, "no readable date and time"),
-            (_, None) => bin.add(row, "no readable position"),
-            (_, Some(at)) if at.lat.abs().max(at.lon.abs()) < NULL_DEGREES => {
-                bin.add(row, "position (0, 0)")
-            }
-            (_, Some(at)) if !at.is_on_earth() => bin.add(row, off_earth(at)),
-            (Some(time), Some(at)) => calls.push(Call { row, time, at }),
-        }
-    }
-    let readable = calls.len();
-    calls.sort_by_key(|call| call.time);
-    if !calls.is_empty() {
-        remove_strays(log, &mut calls, &mut bin);
-    }
-    if let Some(column) = columns.id {
-        let mut latest = FxHashMap::default();
-        bin.remove(
-            &mut calls,
-            "another row of a call already counted",
-            |call| {
-                let id = table.text(call.row, column);
-                let earlier = latest.insert(id, call.time);
-                !id.is_empty() && earlier.is_some_and(|earlier| call.time - earlier < SAME_CALL)
-            },
-        );
-    }
-    if calls.is_empty() {
-        return Err(table.file_fault(format!("every row was set aside:{}", bin.explain())));
-    }
-
-    let mut warnings = Vec::from_iter(mixed_kinds(table, columns, &calls));
-    let lost = 1.0 - readable as f64 / f64::from(wanted);
-    if lost > 0.05 {
-        let lost = percent(lost);
-        warnings.push(format!(
-            "{lost} of the rows cannot be used, so the rates are too low"
-        ));
-    }
-    if log.shift_hours == 0.0 && moments.iter().flatten().all(|moment| moment.is_utc) {
-        warnings.push("the times are in UTC; for local periods, set --shift-hours".into());
-    }
-    Ok(Sifted {
-        calls,
-        set_aside: bin.entries,
-        warnings,
-    })
-}
-
-fn off_earth(at: Position) -> &'static str {
-    match at.swapped().is_on_earth() {
-        true => "position out of range; latitude and longitude look swapped",
-        false => "position out of range; it must be in degrees, not on a map grid",
-    }
-}
-
-fn is_wanted(table: &Table, columns: &Columns, row: usize) -> bool {
-    columns.only.iter().all(|&(column, _)| {
-        let cell = table.text(row, column).to_lowercase();
-        (columns.only.iter()).any(|(other, text)| *other == column && cell.starts_with(text))
-    })
-}
-
-/// Whether the day comes first, going by the dates that can be read only one way.
-fn date_order(
-    table: &Table,
-    columns: &Columns,
-    first_row: usize,
-    moments: &[Option<Moment>],
-    ask_day_first: &mut dyn FnMut(&str) -> Option<bool>,
-) -> Result<bool> {
-    let first_where = |test: fn(Option<i64>, Option<i64>) -> bool| {
-        let fits = |it: &Option<Moment>| {
-            it.and_then(|it| it.day)
-                .is_some_and(|day| test(day.day_first, day.month_first))
+            Some((day? * DAY + moment.clock.unwrap_or(0), moment.offset))
         };
-        moments
+        let (timed, times): (Vec<_>, Vec<_>) = moments
             .iter()
-            .position(fits)
-            .map(|offset| first_row + offset)
-    };
-    let column = columns.date.unwrap_or(columns.time);
-    let advice = "say which with --day-first or --month-first";
-    let days = || moments.iter().filter_map(|moment| moment.as_ref()?.day);
-    if has_year_first(days().filter(|day| day.is_short)) {
-        let why = "and the dates lie closest together with the year first; write it in four \
-                   digits or, if it is last, say --day-first or --month-first";
-        let offset = moments.iter().position(Option::is_some).unwrap_or(0);
-        return Err(table.cell_fault(first_row + offset, column, why));
+            .filter_map(|it| Some((it.0, written(it.1)?)))
+            .unzip();
+        let times = clock::local(log, &times)?.map_err(|question| table.header_fault(question))?;
+        let (mut times, mut unread) = (timed.into_iter().zip(times).peekable(), Vec::new());
+        for row in rows.clone() {
+            let time = times.next_if(|it| it.0 == row).map(|it| it.1);
+            match time {
+                _ if !filter.keeps(table, row) => self.set_aside.add(row, "left out by --only"),
+                Some(time) => self.calls.push(self.call(row, time)?),
+                None if self.columns.position.position(table, row).is_none() => {
+                    self.set_aside.add(row, "neither a time nor a position")
+                }
+                None => {
+                    unread.extend((!when.is_blank(table, row)).then_some(row));
+                    self.untimed.push(self.call(row, 0)?);
+                }
+            }
+        }
+        if ODD_ROWS * unread.len() > self.calls.len() || self.untimed.len() > self.calls.len() {
+            return Err(when.fault(
+                table,
+                unread.first().copied().unwrap_or(self.untimed[0].row),
+            ));
+        }
+        self.calls.sort_by_key(|call| call.time);
+        self.remove("a count of 0", |call| call.count == 0)
     }
-    let day_only = first_where(|_, month_first| month_first.is_none());
-    let month_only = first_where(|day_first, _| day_first.is_none());
-    match (day_only, month_only, first_where(|one, other| one != other)) {
-        (Some(day), Some(month), _) => {
-            let line = table.line(month);
-            let why = format!("with the day first, but row {line} has the month first; {advice}");
-            Err(table.cell_fault(day, column, why))
+
+    fn remove_stray_dates(&mut self) -> Result<()> {
+        let [early, _, late] =
+            spread(self.calls.iter().map(|call| call.time as f64)).map(|it| it as i64);
+        let margin = late - early + NEVER_STRAY;
+        self.remove(STRAY_DATE, |call| {
+            !(early - margin..=late + margin).contains(&call.time)
+        })
+    }
+
+    /// A call far from the rest was given a wrong position, unless the user draws the line.
+    fn doubt_far_positions(&mut self) -> Result<()> {
+        let unplaced = || self.calls.iter().filter(|it| it.at.is_none());
+        if 2 * unplaced().count() > self.calls.len() {
+            let locator = &self.columns.position;
+            let is_odd = |it: &&Call| {
+                locator
+                    .position(self.table, it.row)
+                    .is_some_and(|at| !at.is_on_earth())
+            };
+            let is_mostly_blank = self.calls.len() > unplaced().count()
+                && locator.columns.iter().all(|&it| {
+                    self.table.values(it).count()
+                        <= 2 * self
+                            .table
+                            .sample()
+                            .filter(|&row| {
+                                locator
+                                    .position(self.table, row)
+                                    .is_some_and(Position::is_on_earth)
+                            })
+                            .count()
+                });
+            if let Some(call) = unplaced()
+                .find(is_odd)
+                .or(unplaced().next())
+                .filter(|_| !is_mostly_blank)
+            {
+                return Err(locator.fault(self.table, call.row));
+            }
         }
-        (None, None, Some(_)) if days().all(|it| it.has_dots || it.day_first == it.month_first) => {
-            Ok(true)
+        let middle = middle(&self.calls);
+        let distance = |call: &Call| call.at.map(|at| at.km_to(middle));
+        if let Some(radius) = self.log.radius_km {
+            let reason =
+                format!("position over {radius} km from the middle of the log (--radius-km)");
+            return self.remove(&reason, |call| distance(call) > Some(radius));
         }
-        (None, None, Some(row)) => ask_day_first(table.text(row, column)).ok_or_else(|| {
-            let why =
-                format!("and no date shows whether the day or the month comes first; {advice}");
-            table.cell_fault(row, column, why)
-        }),
-        _ => Ok(month_only.is_none()),
+        let [.., bulk] = spread(self.calls.iter().filter_map(distance));
+        let radius = (FAR_FACTOR * bulk).max(NEVER_FAR_KM);
+        for call in self
+            .calls
+            .iter_mut()
+            .filter(|call| distance(call) > Some(radius))
+        {
+            call.at = None;
+        }
+        Ok(())
+    }
+
+    fn remove_repeats(&mut self) -> Result<()> {
+        let table = self.table;
+        let is_counted = self.columns.count.is_some();
+        self.id = match is_counted {
+            true => table.named(columns::ID[0])?.flatten(),
+            false => repeats::id_column(table, &self.calls)?,
+        };
+        if let Some(column) = self.id {
+            self.merge(&repeats::by_id(table, column, &self.calls), REPEAT)?;
+            let mut known: FxHashSet<_> = self
+                .calls
+                .iter()
+                .map(|it| table.text(it.row, column))
+                .collect();
+            let is_repeat = |it: &mut Call| {
+                !crate::ems::table::is_blank(table.text(it.row, column))
+                    && !known.insert(table.text(it.row, column))
+            };
+            (self.untimed.extract_if(.., is_repeat))
+                .for_each(|it| self.set_aside.add(it.row, REPEAT));
+        }
+        let found = Coincidence::new(&self.calls);
+        if !is_counted && found.are_sums() && table.named("count")?.is_none() {
+            let open: Vec<_> = table
+                .free()
+                .filter(|&it| columns::has_counts(table, it))
+                .collect();
+            if !open.is_empty() {
+                return Err(columns::ask_count(table, &open));
+            }
+        }
+        if !is_counted
+            && table.named(columns::ID[0])?.flatten().is_none()
+            && found.are_repeats(self.calls.len())
+        {
+            self.merge(
+                &found.repeats,
+                "the time and position of a call already counted (--keep-repeats)",
+            )?;
+        }
+        Ok(())
+    }
+
+    /// Sets each repeat aside. The call that it repeats takes its position, if it has none.
+    fn merge(&mut self, repeats: &[(usize, usize)], reason: &str) -> Result<()> {
+        for &(own, earlier) in repeats.iter().rev() {
+            self.calls[earlier].at = self.calls[earlier].at.or(self.calls[own].at);
+        }
+        let rows: FxHashSet<_> = repeats.iter().map(|it| self.calls[it.0].row).collect();
+        self.remove(reason, |call| rows.contains(&call.row))
+    }
+
+    /// The calls that are counted without their place or their time.
+    pub fn spread_calls(&self) -> Reasons<'a> {
+        let mut reasons = Reasons::new(self.table);
+        for call in self.calls.iter().filter(|it| it.at.is_none()) {
+            let reason = match self.columns.position.position(self.table, call.row) {
+                _ if self.table.is_too_wide(call.row) => "more values than the header has names",
+                None => "no readable position",
+                Some(at) if !at.is_on_earth() => "position out of range",
+                Some(at) if at.lat.abs().max(at.lon.abs()) < NULL_DEGREES => "position (0, 0)",
+                Some(_) => "position far from the rest of the log (--radius-km)",
+            };
+            reasons.add(call.row, reason);
+        }
+        (self.untimed.iter()).for_each(|it| reasons.add(it.row, "no readable date and time"));
+        reasons
     }
 }
 
-/// Whether dates such as 24/01/13 span far less time with the year first than any other way.
-fn has_year_first(days: impl Iterator<Item = Day> + Clone) -> bool {
-    let span = |reading: fn(Day) -> Option<i64>| {
-        let read: Vec<i64> = days.clone().map(reading).collect::<Option<_>>()?;
-        Some(read.iter().max()? - read.iter().min()?)
-    };
-    let others = [span(|day| day.day_first), span(|day| day.month_first)];
-    let shortest = others.into_iter().flatten().min();
-    (span(|day| day.year_first).zip(shortest)).is_some_and(|(own, other)| 2 * own < other)
-}
+pub(super) const STRAY_DATE: &str = "date far from the rest of the log";
 
 /// The low end of the bulk of the values, their median, and its high end. The bulk leaves
 /// out a tenth on each side, and a few even in a short log.
 fn spread(values: impl Iterator<Item = f64>) -> [f64; 3] {
     let mut values: Vec<_> = values.collect();
-    let last = values.len() - 1;
+    let Some(last) = values.len().checked_sub(1) else {
+        return [0.0; 3];
+    };
     let outer = (last / 10).max(3).min(last / 2);
     [outer, last / 2, last - outer]
         .map(|rank| *values.select_nth_unstable_by(rank, f64::total_cmp).1)
@@ -273,31 +315,15 @@ fn spread(values: impl Iterator<Item = f64>) -> [f64; 3] {
 
 /// The median position of some calls.
 pub(super) fn middle(calls: &[Call]) -> Position {
+    let positions = calls.iter().filter_map(|call| call.at);
     Position {
-        lat: spread(calls.iter().map(|call| call.at.lat))[1],
-        lon: spread(calls.iter().map(|call| call.at.lon))[1],
+        lat: spread(positions.clone().map(|at| at.lat))[1],
+        lon: spread(positions.map(|at| at.lon))[1],
     }
 }
 
-/// Removes the calls far from the rest in time or in place.
-fn remove_strays(log: &CallLog, calls: &mut Vec<Call>, bin: &mut Bin) {
-    let [early, _, late] = spread(calls.iter().map(|call| call.time as f64)).map(|it| it as i64);
-    let margin = late - early + NEVER_STRAY;
-    bin.remove(calls, "date far from the rest of the log", |call| {
-        !(early - margin..=late + margin).contains(&call.time)
-    });
-    let middle = middle(calls);
-    let [.., bulk] = spread(calls.iter().map(|call| call.at.km_to(middle)));
-    let radius = log
-        .radius_km
-        .unwrap_or((FAR_FACTOR * bulk).max(NEVER_FAR_KM).round());
-    let reason = format!("position over {radius} km from the middle of the log (--radius-km)");
-    bin.remove(calls, &reason, |call| call.at.km_to(middle) > radius);
-}
-
 /// A log often holds fire and traffic calls too, which no ambulance answers.
-fn mixed_kinds(table: &Table, columns: &Columns, calls: &[Call]) -> Option<String> {
-    let column = columns.kind.filter(|_| columns.only.is_empty())?;
+pub(super) fn mixed_kinds(table: &Table, column: usize, calls: &[Call]) -> Option<String> {
     let mut counts = BTreeMap::new();
     for call in calls {
         let kind = table

@@ -4,8 +4,11 @@ use std::collections::hash_map::Entry;
 
 use rustc_hash::FxHashMap;
 
-use super::places::{LAT, LON, NAME, PERIOD, PlaceColumns, Places};
-use crate::ems::table::{Field, Source, Table, loose_key};
+use super::places::{NAME, PERIOD, PlaceColumns, Places, Reading};
+use super::sites::OF_VEHICLES;
+use crate::ems::table::{
+    Field, LAT, LON, Naming, Source, Table, loose_key, parse_count, parse_number, units,
+};
 use crate::model::Result;
 
 const ID: Field = &[
@@ -68,16 +71,42 @@ impl Period {
 /// The zones and the periods, each in order of first appearance.
 pub(super) fn read(
     source: &Source,
-    needs_positions: bool,
+    (naming, calls_per): (Naming, Option<f64>),
+    reading: &Reading,
     warnings: &mut Vec<String>,
 ) -> Result<(Places, Vec<Period>)> {
-    let table = Table::read(source, &[ID, NAME, LAT, LON, CALLS, PERIOD, REQUIRED])?;
-    let calls = table.require(CALLS)?;
-    let columns = PlaceColumns::find(&table, ID, needs_positions)?;
-    let required = table.column(REQUIRED)?;
+    let table = Table::read(
+        source,
+        &[ID, NAME, LAT, LON, CALLS, PERIOD, REQUIRED],
+        naming,
+    )?;
+    let (calls, hours) = calls_column(&table, calls_per)?;
+    let has_counts =
+        |it| table.holds(it, |cell| parse_count(cell).is_ok()) || table.has_unsaved(it);
+    let is_required = |it| {
+        table.says(it, &["requir", "need", "backup"])
+            || table.says(it, &["min"]) && table.says(it, OF_VEHICLES)
+    };
+    let required = table.find(REQUIRED, |it| {
+        is_required(it) && table.says(it, OF_VEHICLES) && has_counts(it)
+    })?;
+    if required.is_none()
+        && table.named(REQUIRED[0])?.is_none()
+        && let Some(column) = table.free().find(|&it| is_required(it) && has_counts(it))
+    {
+        return Err(table.ask_between(REQUIRED[0], &[column]));
+    }
     let rows = table.rows()?;
     let is_used = |&column: &usize| (rows.clone()).any(|row| !table.text(row, column).is_empty());
     let period_column = table.column(PERIOD)?.filter(is_used);
+    let columns = PlaceColumns::find(&table, ID, period_column.is_some(), reading)?;
+    let absent = [(period_column, PERIOD), (required, REQUIRED)];
+    let absent: Vec<_> = absent
+        .iter()
+        .filter(|it| it.0.is_none())
+        .map(|it| it.1[0])
+        .collect();
+    table.warn_of_misspelt_columns(&absent);
 
     let (mut zones, mut periods) = (Places::default(), Periods::default());
     let mut known = FxHashMap::default();
@@ -114,7 +143,11 @@ pub(super) fn read(
         if let Some(earlier) = earlier {
             let within = period_column.map_or(String::new(), |_| format!(" for period `{name}`"));
             let line = table.line(earlier);
-            let cause = format!("the zone `{id}` is already on row {line}{within}");
+            let hint = period_column.map_or(
+                "; if a column names periods, add --column demand.period=HEADER",
+                |_| "",
+            );
+            let cause = format!("the zone `{id}` is already on row {line}{within}{hint}");
             return Err(table.fault(row, cause));
         }
         if row != first
@@ -128,7 +161,7 @@ pub(super) fn read(
         let demand = Demand {
             zone,
             required: table.count(row, required)?,
-            calls: table.amount(row, calls)?,
+            calls: table.amount(row, calls)? / hours,
         };
         if demand.calls > MAX_CALLS {
             return Err(table.cell_fault(row, calls, "which is too large"));
@@ -139,11 +172,57 @@ pub(super) fn read(
         periods.all[period].calls += demand.calls;
         periods.all[period].demand.push(demand);
     }
+    if hours >= 24.0 && periods.all.len() > 1 && calls_per.is_none() {
+        let (shown, unit) = (table.shown(calls), units::name(hours));
+        return Err(table.header_fault(format!(
+            "{shown} may count the calls that each period has in a {unit}, or be its rate as if \
+             it lasted the whole {unit}. For the first, write calls an hour instead; for the \
+             second, add --calls-per {unit}"
+        )));
+    }
     if periods.all.iter().all(|period| period.calls == 0.0) {
         return Err(table.file_fault("no zone has any calls"));
     }
     warnings.extend(table.take_warnings());
     Ok((zones, periods.all))
+}
+
+/// The column of the calls, and the hours in which they come.
+fn calls_column(table: &Table, calls_per: Option<f64>) -> Result<(usize, f64)> {
+    let unit = |column| units::hours_in(&table.words(column));
+    let is_of_calls = |column| {
+        table.says(
+            column,
+            &["call", "rate.", "incident", "demand", "mission", "response"],
+        ) && !table.says(
+            column,
+            &["capita", "pop", "1000.", "000.", "100", "km.", "time"],
+        ) && (table.holds(column, |cell| parse_number(cell).is_some()) || table.has_unsaved(column))
+    };
+    let found = table.find(CALLS, |it| {
+        is_of_calls(it) && (unit(it).or(calls_per)).is_some()
+    })?;
+    let Some(column) = found else {
+        let Some(column) = table.free().find(|&it| is_of_calls(it)) else {
+            return Err(table.missing(CALLS));
+        };
+        return Err(table.header_fault(format!(
+            "no column is called `calls_per_hour`, and {} does not say in what time; add \
+             --calls-per with hour, day, week, month or year",
+            table.shown(column)
+        )));
+    };
+    let has_multiple = table.words(column).windows(2).any(|it| {
+        it[0] != "1" && it[0].starts_with(char::is_numeric) && units::hours_in(&it[1..]).is_some()
+    });
+    if has_multiple && calls_per.is_none() {
+        let cause = format!(
+            "the unit of {} is not clear; give it with --calls-per",
+            table.shown(column)
+        );
+        return Err(table.header_fault(cause));
+    }
+    Ok((column, calls_per.or(unit(column)).unwrap_or(1.0)))
 }
 
 /// Numbers the periods, taking `Night` and `night` as one.

@@ -6,6 +6,7 @@ use toml::de::{DeTable, DeValue};
 
 use super::settings::{ByPeriod, Fleet, KEYS, Refusal, Settings, fleet_size, hours, known_key};
 use crate::ems::table;
+use crate::formats::decode;
 use crate::model::{Error, Result};
 
 impl Settings {
@@ -21,7 +22,7 @@ impl Settings {
             false => path,
         };
         let file = path.display().to_string();
-        let text = tidy(&table::decode(table::read_bytes(path)?, &mut Vec::new()));
+        let text = tidy(&decode(&table::read_bytes(path)?));
         let line = |offset: usize| text.bytes().take(offset).filter(|&it| it == b'\n').count() + 1;
         let fault = |offset: usize, cause| Error::Input {
             file: file.clone(),
@@ -47,6 +48,16 @@ impl Settings {
                 }
                 ("period_hours", DeValue::Table(periods)) => {
                     settings.period_hours = Some(by_period(key, periods, hours, origin)?);
+                }
+                ("columns", DeValue::Table(tables)) => {
+                    for (table, value) in tables {
+                        let at_table = |cause| fault(table.span().start, cause);
+                        for (name, title) in
+                            titles(table.get_ref(), value.get_ref()).map_err(at_table)?
+                        {
+                            settings.columns.add(&name, &title).map_err(at_table)?;
+                        }
+                    }
                 }
                 (_, value) => {
                     let value = scalar(key, value).map_err(at_key)?;
@@ -95,6 +106,18 @@ fn scalar(key: &str, value: &DeValue) -> Refusal<String> {
             other.type_str()
         )),
     }
+}
+
+/// Each `table.field` with its header, from `sites.lat = ".."` or from `"sites.lat" = ".."`.
+fn titles(name: &str, value: &DeValue) -> Refusal<Vec<(String, String)>> {
+    let DeValue::Table(fields) = value else {
+        return Ok(vec![(name.into(), scalar(name, value)?)]);
+    };
+    let titles = fields.iter().map(|(field, title)| {
+        let name = format!("{name}.{}", field.get_ref());
+        scalar(&name, title.get_ref()).map(|title| (name, title))
+    });
+    titles.collect()
 }
 
 /// `origin` gives the file and the line of an offset.

@@ -4,16 +4,18 @@ mod demand;
 mod doubts;
 mod file;
 mod hours;
+mod naming;
 pub(super) mod places;
 mod reach;
 mod settings;
 mod sites;
+mod strays;
 mod travel;
 
 use std::path::Path;
 
 use super::queue::{self, Queue};
-use super::table::{Index, listing};
+use super::table::{Index, Naming, listing};
 use super::words::counted;
 use crate::model::{Error, Result};
 pub(super) use demand::{Demand, Period};
@@ -53,6 +55,8 @@ pub struct Scenario {
     pub(super) max_facilities: Option<u32>,
     /// `None` where it is left to the method.
     pub(super) objective: Option<Objective>,
+    /// The columns that the user has named in a deployment's table.
+    pub(super) plan_naming: Naming,
     warnings: Vec<String>,
 }
 
@@ -93,9 +97,20 @@ impl Scenario {
             return Err(settings.fault(cause));
         };
         let mut warnings = Vec::new();
-        let needs_positions = settings.travel.is_none();
-        let (site_places, sites) = sites::read(sites, needs_positions, &mut warnings)?;
-        let (zones, mut periods) = demand::read(demand, needs_positions, &mut warnings)?;
+        let reading = places::Reading {
+            needs_positions: settings.travel.is_none(),
+            crs: settings.crs.as_ref(),
+        };
+        let naming = |table| settings.columns.of(table);
+        let files = [sites, demand];
+        let (site_places, sites) = sites::read(sites, naming("sites"), &reading, &mut warnings)?;
+        let of_demand = (naming("demand"), settings.calls_per);
+        let (zones, mut periods) = demand::read(demand, of_demand, &reading, &mut warnings)?;
+        match strays::find((&site_places, &sites), &zones, files) {
+            Some(fault) if reading.needs_positions => return Err(fault),
+            // With travel times, only the map would be wrong.
+            fault => warnings.extend(fault.map(|it| it.to_string())),
+        }
         let hours = match &settings.period_hours {
             Some(entries) => {
                 let hours = of_periods(settings, "period_hours", entries, &periods)?;
@@ -112,7 +127,13 @@ impl Scenario {
         };
         (periods.iter_mut().zip(hours)).for_each(|(period, hours)| period.hours = hours);
         let (reach, travel) = if let Some(source) = &settings.travel {
-            let routes = travel::read(source, &site_places, &zones, &mut warnings)?;
+            let routes = travel::read(
+                source,
+                (naming("travel"), settings.travel_unit),
+                &site_places,
+                &zones,
+                &mut warnings,
+            )?;
             let reach = Reach::from_routes(&routes, sites.len(), standard_minutes)?;
             (reach, Travel::Routes(routes))
         } else {
@@ -139,6 +160,7 @@ impl Scenario {
             reliability: settings.reliability.unwrap_or(DEFAULT_RELIABILITY),
             max_facilities: settings.max_facilities,
             objective: settings.objective,
+            plan_naming: naming("plan"),
             warnings,
         };
         if let Some(cause) = scenario.too_many_facilities() {

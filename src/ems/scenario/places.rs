@@ -1,20 +1,11 @@
 //! What the sites and demand tables share: ids, names and positions.
 
+use rustc_hash::FxHashSet;
+
 use crate::ems::geo::Position;
-use crate::ems::table::{Field, Table, parse_degrees};
+use crate::ems::table::{Crs, Field, LAT, LON, Locator, Table, is_blank};
 use crate::model::Result;
 
-pub(in crate::ems) const LAT: Field = &["lat", "latitude", "lat_dd", "latitud", "latitudine", "y"];
-pub(in crate::ems) const LON: Field = &[
-    "lon",
-    "longitude",
-    "lng",
-    "long",
-    "lon_dd",
-    "longitud",
-    "longitudine",
-    "x",
-];
 pub(super) const NAME: Field = &["name", "site_name", "station_name", "zone_name", "label"];
 pub(in crate::ems) const PERIOD: Field = &["period", "shift", "time_period", "time_of_day", "slot"];
 
@@ -52,59 +43,60 @@ impl Places {
 pub(super) struct PlaceColumns {
     pub id: usize,
     name: Option<usize>,
-    position: Option<(usize, usize)>,
+    locator: Option<Locator>,
 }
 
 impl PlaceColumns {
-    pub fn find(table: &Table, id: Field, needs_positions: bool) -> Result<Self> {
-        let name = table.column(NAME)?;
-        let id = match (table.column(id)?, name) {
-            (None, Some(name)) => name,
-            _ => table.require(id)?,
+    /// No two rows have one id, unless there `are_repeats`.
+    pub fn find(table: &Table, id: Field, are_repeats: bool, reading: &Reading) -> Result<Self> {
+        let locator = locator(table, reading)?;
+        let is_key = |&column: &usize| {
+            let (mut seen, mut cells) = (
+                FxHashSet::default(),
+                table.sample().map(|row| table.text(row, column)),
+            );
+            cells.all(|cell| !is_blank(cell) && (seen.insert(cell) || are_repeats))
         };
-        let is_used = |column| -> Result<bool> {
-            let Some(column) = column else {
-                return Ok(false);
-            };
-            Ok(table.rows()?.any(|row| !table.text(row, column).is_empty()))
+        let first_with = |stems| table.free().find(|it| table.says(*it, stems) && is_key(it));
+        let name = match table.column(NAME)? {
+            None if table.named(NAME[0])?.is_none() => {
+                first_with(&["name.", "naam.", "nom.", "nome.", "nombre."])
+            }
+            name => name,
         };
-        let wanted =
-            needs_positions || is_used(table.column(LAT)?)? || is_used(table.column(LON)?)?;
+        // Any key will do, as other tables that use another are refused.
+        let id = (table.column(id)?)
+            .or_else(|| name.filter(is_key))
+            .or_else(|| {
+                first_with(&[
+                    "id.", "code.", "no.", "nr.", "num", "station", "site", "zone", "facility",
+                ])
+            })
+            .or(name)
+            .or_else(|| {
+                table.free().find(|it| {
+                    table.holds(*it, |cell| cell.contains(char::is_alphabetic))
+                        && is_key(it)
+                        && !are_repeats
+                })
+            })
+            .ok_or_else(|| table.missing(id))?;
         Ok(Self {
-            id,
-            name: name.filter(|&name| name != id),
-            position: match wanted {
-                true => Some((table.require(LAT)?, table.require(LON)?)),
-                false => None,
-            },
+            id: table.take(id)?,
+            name: name
+                .filter(|&name| name != id)
+                .map(|it| table.take(it))
+                .transpose()?,
+            locator,
         })
     }
 
     pub fn position(&self, table: &Table, row: usize) -> Result<Option<Position>> {
-        let Some((lat, lon)) = self.position else {
-            return Ok(None);
+        let of_row = |locator: &Locator| {
+            let position = locator.position(table, row).filter(|it| it.is_on_earth());
+            position.ok_or_else(|| locator.fault(table, row))
         };
-        let degrees = |column, compass| {
-            parse_degrees(table.filled(row, column)?, compass).ok_or_else(|| {
-                table.cell_fault(row, column, "which is not a number of decimal degrees")
-            })
-        };
-        let position = Position {
-            lat: degrees(lat, ['N', 'S'])?,
-            lon: degrees(lon, ['E', 'W'])?,
-        };
-        if position.is_on_earth() {
-            return Ok(Some(position));
-        }
-        let (column, range) = match position.lat.abs() > 90.0 {
-            true => (lat, "a latitude lies between -90 and 90"),
-            false => (lon, "a longitude lies between -180 and 180"),
-        };
-        let hint = match position.swapped().is_on_earth() {
-            true => "latitude and longitude look swapped",
-            false => "positions must be in degrees (WGS 84), not on a map grid",
-        };
-        Err(table.cell_fault(row, column, format!("but {range}; {hint}")))
+        self.locator.as_ref().map(of_row).transpose()
     }
 
     /// Adds the place on `row`.
@@ -114,4 +106,40 @@ impl PlaceColumns {
         places.positions.extend(self.position(table, row)?);
         Ok(())
     }
+}
+
+/// What holds for the reading of both tables of places.
+pub(super) struct Reading<'a> {
+    pub needs_positions: bool,
+    pub crs: Option<&'a Crs>,
+}
+
+fn locator(
+    table: &Table,
+    &Reading {
+        needs_positions,
+        crs,
+    }: &Reading,
+) -> Result<Option<Locator>> {
+    if let Some(named) = Locator::named(table, crs)? {
+        return Ok(Some(named));
+    }
+    let (lat, lon, rows) = (table.column(LAT)?, table.column(LON)?, table.rows()?);
+    let is_used = |column: usize| rows.clone().any(|row| !table.text(row, column).is_empty());
+    let usual = lat.zip(lon).filter(|it| is_used(it.0) || is_used(it.1));
+    let usual = usual.map(|(lat, lon)| Locator::apart(lat, lon, crs));
+    if usual.as_ref().is_some_and(|it| it.is_on_earth(table)) {
+        return Ok(usual);
+    }
+    let mut found = Locator::candidates(table, crs);
+    if !needs_positions && usual.is_none() {
+        // Only the map would use them, so they must not stand in the way of a plan.
+        let is_whole = |it: &Locator| {
+            rows.clone()
+                .all(|row| it.position(table, row).is_some_and(Position::is_on_earth))
+        };
+        return Ok(Locator::only(table, found).ok().filter(is_whole));
+    }
+    found.extend(usual.filter(|_| found.is_empty()));
+    Locator::only(table, found).map(Some)
 }

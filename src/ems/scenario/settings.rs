@@ -2,7 +2,8 @@
 
 use std::path::{Path, PathBuf};
 
-use crate::ems::table::{self, Source, header_key, listing, parse_count, parse_number};
+use super::naming::Columns;
+use crate::ems::table::{self, Crs, Source, header_key, listing, parse_count, parse_number, units};
 use crate::model::{Error, Result};
 
 /// No service has more vehicles than this.
@@ -22,6 +23,10 @@ pub(super) const KEYS: &[&str] = &[
     "max_facilities",
     "period_hours",
     "objective",
+    "columns",
+    "calls_per",
+    "travel_unit",
+    "crs",
 ];
 
 /// Why a value is refused.
@@ -74,11 +79,17 @@ pub struct Settings {
     pub(super) max_facilities: Option<u32>,
     pub(super) period_hours: Option<ByPeriod<f64>>,
     pub(super) objective: Option<Objective>,
+    pub(super) columns: Columns,
+    /// In hours.
+    pub(super) calls_per: Option<f64>,
+    pub(super) travel_unit: Option<f64>,
+    pub(super) crs: Option<Crs>,
 }
 
 impl Settings {
     /// Sets a key from text, in place of what the file said. `vehicles` is a number
-    /// or a list such as `night=25,day=40`, and `period_hours` is such a list. Setting `service_minutes` clears `busy`,
+    /// or a list such as `night=25,day=40`, and `period_hours` is such a list. `columns`, as in
+    /// `sites.capacity=Bays`, adds to those named already. Setting `service_minutes` clears `busy`,
     /// and setting `speed_kmh` clears `travel`, since either would overrule it.
     ///
     /// # Errors
@@ -136,6 +147,13 @@ impl Settings {
             ),
             ("period_hours", hours),
             ("objective", self.objective.map(|it| it.name().into())),
+            ("columns", self.columns.listed()),
+            ("calls_per", self.calls_per.map(|it| units::name(it).into())),
+            (
+                "travel_unit",
+                self.travel_unit.map(|it| units::name(it).into()),
+            ),
+            ("crs", self.crs.as_ref().map(|it| it.0.clone())),
         ];
         let given = |(key, value): (_, Option<_>)| Some((key, value?));
         values.into_iter().filter_map(given).collect()
@@ -147,7 +165,12 @@ impl Settings {
     /// [`Error::Io`] when a file cannot be read.
     #[doc(hidden)]
     pub fn tables(&self) -> Result<Vec<(&'static str, Vec<u8>)>> {
-        let content = |(key, source): (_, &Source)| Ok((key, source.bytes()?));
+        let content = |(key, source): (_, &Source)| match source.sheet() {
+            Some(sheet) => Err(Error::Unsupported(format!(
+                "one sheet of `{key}` cannot be kept in memory; give `{sheet}` as a table of its own"
+            ))),
+            None => Ok((key, source.bytes()?)),
+        };
         self.sources().map(content).collect()
     }
 
@@ -190,7 +213,16 @@ impl Settings {
             (number.filter(|number| (0.0..1.0).contains(number)))
                 .ok_or_else(|| refuse("but it must be at least 0 and below 1: 0.9 means 90%"))
         };
+        let unit = || {
+            let hours = units::hours_in(&[value.trim().to_lowercase()]);
+            hours
+                .ok_or_else(|| refuse("not one of second, minute, hour, day, week, month and year"))
+        };
         match key {
+            "columns" => self.columns.add_list(value)?,
+            "calls_per" => self.calls_per = Some(unit()?),
+            "travel_unit" => self.travel_unit = Some(unit()?),
+            "crs" => self.crs = Some(Crs::new(value)?),
             "name" => self.name = Some(value.into()),
             "demand" => self.demand = Some(Source::File(folder.join(value))),
             "sites" => self.sites = Some(Source::File(folder.join(value))),

@@ -2,8 +2,10 @@
 
 use rustc_hash::FxHashMap;
 
-use super::places::{LAT, LON, NAME, PlaceColumns, Places};
-use crate::ems::table::{Field, Source, Table, header_key, suggestion};
+use super::places::{NAME, PlaceColumns, Places, Reading};
+use crate::ems::table::{
+    Field, LAT, LON, Naming, Source, Table, has_stem, header_key, parse_count, suggestion,
+};
 use crate::model::Result;
 
 const ID: Field = &[
@@ -19,8 +21,39 @@ const KIND: Field = &["kind", "site_kind", "site_type", "type"];
 const CAPACITY: Field = &["capacity", "max_vehicles", "maximum", "max", "bays"];
 const MINIMUM: Field = &["minimum", "min_vehicles", "minimum_vehicles", "min"];
 
-/// Headers by which people mark the sites that must stay in use.
-const FIXED: Field = &["fixed", "keep", "mandatory", "must_open", "predefined"];
+/// Words of a header that make it a limit from above, or from below.
+const MOST: &[&str] = &[
+    "max", "capac", "kapaz", "kapas", "cap.", "limit", "bay", "spaces", "slots",
+];
+const LEAST: &[&str] = &[
+    "min.",
+    "minim",
+    "mindest",
+    "fixed",
+    "keep",
+    "mandatory",
+    "must.",
+    "predefined",
+    "required",
+];
+/// Words that say what is limited, and words that say nothing.
+pub(super) const OF_VEHICLES: &[&str] = &[
+    "vehic", "veh.", "ambul", "unit", "crew", "fahrzeug", "rtw.", "voertuig",
+];
+const IDLE: &[&str] = &[
+    "of",
+    "no",
+    "number",
+    "num",
+    "n",
+    "site",
+    "station",
+    "open",
+    "available",
+    "parking",
+];
+/// No site holds more than this in a column that only looks like a limit.
+const LARGEST_LIMIT: u32 = 200;
 const NO_LIMIT: &[&str] = &["", "unlimited", "nolimit", "none", "na", "inf"];
 
 /// What a site allows.
@@ -44,19 +77,37 @@ impl Site {
 
 pub(super) fn read(
     source: &Source,
-    needs_positions: bool,
+    naming: Naming,
+    reading: &Reading,
     warnings: &mut Vec<String>,
 ) -> Result<(Places, Vec<Site>)> {
-    let table = Table::read(source, &[ID, NAME, LAT, LON, KIND, CAPACITY, MINIMUM])?;
-    let columns = PlaceColumns::find(&table, ID, needs_positions)?;
-    let (kind, capacity) = (kind_column(&table)?, table.column(CAPACITY)?);
-    let minimum = table.column(MINIMUM)?;
-    if let Some(column) = table.column(FIXED)?.filter(|_| minimum.is_none()) {
-        let title = table.title(column);
-        let cause = format!(
-            "the column `{title}` is not used; to keep a site staffed, give it a `minimum`"
-        );
-        warnings.push(table.header_fault(cause).to_string());
+    let table = Table::read(
+        source,
+        &[ID, NAME, LAT, LON, KIND, CAPACITY, MINIMUM],
+        naming,
+    )?;
+    let (capacity, minimum) = (
+        limit_column(&table, CAPACITY, MOST)?,
+        limit_column(&table, MINIMUM, LEAST)?,
+    );
+    let columns = PlaceColumns::find(&table, ID, false, reading)?;
+    let kind = kind_column(&table)?;
+    let absent = [(kind, KIND), (capacity, CAPACITY), (minimum, MINIMUM)];
+    let absent: Vec<_> = absent
+        .iter()
+        .filter(|it| it.0.is_none())
+        .map(|it| it.1[0])
+        .collect();
+    table.warn_of_misspelt_columns(&absent);
+    if capacity.is_none() && table.named(CAPACITY[0])?.is_none() {
+        for column in table.free().filter(|&it| {
+            has_limits(&table, it) && table.holds(it, |cell| parse_count(cell).is_ok())
+        }) {
+            let (shown, flag) = (table.shown(column), table.flag(CAPACITY[0], Some(column)));
+            let cause =
+                format!("the column {shown} is not used; if it limits the vehicles, add {flag}");
+            warnings.push(table.header_fault(cause).to_string());
+        }
     }
 
     let (mut places, mut sites) = (Places::default(), Vec::new());
@@ -68,12 +119,14 @@ pub(super) fn read(
             let line = table.line(first);
             return Err(table.fault(row, format!("the site `{id}` is already on row {line}")));
         }
-        let is_limited =
-            |&column: &usize| !NO_LIMIT.contains(&header_key(table.text(row, column)).as_str());
+        let is_limited = |&column: &usize| !is_no_limit(table.text(row, column));
         let site = Site {
             is_facility: kind.map_or(Ok(false), |kind| is_facility(&table, row, kind))?,
             capacity: table.count(row, capacity.filter(is_limited))?,
-            minimum: table.count(row, minimum)?.unwrap_or(0),
+            minimum: match minimum.and_then(|column| as_switch(table.text(row, column))) {
+                Some(is_kept) => is_kept.into(),
+                None => table.count(row, minimum)?.unwrap_or(0),
+            },
         };
         if let Some(capacity) = site.capacity.filter(|&capacity| capacity < site.minimum) {
             let minimum = site.minimum;
@@ -84,6 +137,58 @@ pub(super) fn read(
     }
     warnings.extend(table.take_warnings());
     Ok((places, sites))
+}
+
+/// A spreadsheet's error, such as `#N/A`, does not lift a limit.
+fn is_no_limit(cell: &str) -> bool {
+    NO_LIMIT.contains(&header_key(cell).as_str()) && !cell.starts_with(['#', '='])
+}
+
+fn as_switch(cell: &str) -> Option<bool> {
+    match cell.to_lowercase().as_str() {
+        "yes" | "y" | "true" | "x" => Some(true),
+        "no" | "n" | "false" => Some(false),
+        _ => None,
+    }
+}
+
+/// Whether a column's values could be limits. A formula without its value could be anything.
+fn has_limits(table: &Table, column: usize) -> bool {
+    let is_limit = |cell: &str| {
+        parse_count(cell).is_ok_and(|it| it <= LARGEST_LIMIT)
+            || as_switch(cell).is_some()
+            || is_no_limit(cell)
+    };
+    table.holds(column, is_limit) || table.has_unsaved(column)
+}
+
+/// The column of a limit. One that is called a limit, but not clearly of vehicles, is asked about.
+fn limit_column(table: &Table, field: Field, stems: &[&str]) -> Result<Option<usize>> {
+    // As in `Turnout (min)`.
+    let is_time = |column| {
+        table
+            .words(column)
+            .split_last()
+            .is_some_and(|(last, rest)| last == "min" && !rest.is_empty())
+            && !table.says(column, OF_VEHICLES)
+    };
+    let is_limit =
+        |column| table.says(column, stems) && has_limits(table, column) && !is_time(column);
+    let is_clear = |column| {
+        let is_known = |word: &String| {
+            IDLE.contains(&word.as_str()) || has_stem(word, stems) || has_stem(word, OF_VEHICLES)
+        };
+        table.words(column).iter().all(is_known)
+    };
+    let found = table.find(field, |column| is_limit(column) && is_clear(column))?;
+    // A limit on vehicles also stands beside `capacity` where that counts beds.
+    let is_open =
+        |&column: &usize| is_limit(column) && (found.is_none() || table.says(column, OF_VEHICLES));
+    let open: Vec<_> = table.free().filter(is_open).collect();
+    match open.is_empty() || table.named(field[0])?.is_some() {
+        true => Ok(found),
+        false => Err(table.ask_between(field[0], &[found.as_slice(), &open].concat())),
+    }
 }
 
 /// A list of stations often has a `type` of its own, such as "fire" or "volunteer".

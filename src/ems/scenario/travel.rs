@@ -1,8 +1,9 @@
 //! A planner's own travel times: a list of pairs, or a matrix either way up.
 
-use super::places::{LAT, LON, Places};
+use super::places::Places;
 use crate::ems::table::{
-    Field, Index, Source, Table, count_fields, header_key, listing, parse_number,
+    Field, Index, LAT, LON, Naming, Source, Table, count_fields, header_key, listing, parse_number,
+    units,
 };
 use crate::model::Result;
 
@@ -50,15 +51,29 @@ pub(in crate::ems) type Routes = Vec<Vec<(u32, f64)>>;
 
 pub(super) fn read(
     source: &Source,
+    (naming, unit): (Naming, Option<f64>),
     sites: &Places,
     zones: &Places,
     warnings: &mut Vec<String>,
 ) -> Result<Routes> {
     let (site_index, zone_index) = (Index::new(sites.all_ids()), Index::new(zones.all_ids()));
+    let is_named = !naming.titles.is_empty();
     let is_list = |cells: &[&str]| count_fields(cells, &[SITE, ZONE, MINUTES]) >= 2;
-    let table = Table::read_scored(source, &|cells| match is_list(cells) {
+    let is_row_of_list = |cells: &[&str]| {
+        let is_time = |cell: &&str| {
+            parse_number(cell).is_some()
+                && site_index.find(cell).or(zone_index.find(cell)).is_none()
+        };
+        cells.len() < 8
+            && known(&site_index, cells) > 0
+            && known(&zone_index, cells) > 0
+            && cells.iter().any(is_time)
+    };
+    let table = Table::read_scored(source, naming, &|cells| match is_list(cells) {
         true => usize::MAX,
         // A row of small numbers may look like ids too, but only a header has a corner.
+        // A row of a list has two ids and a time.
+        false if is_named || is_row_of_list(cells) => 0,
         false => known(&site_index, cells)
             .max(known(&zone_index, cells))
             .min(cells.len() - 1),
@@ -71,9 +86,10 @@ pub(super) fn read(
         zones: zone_index,
         entries: vec![Vec::new(); zones.count()],
         no_routes: None,
+        unit,
     };
     let has_ids = known(&reader.sites, &header) + known(&reader.zones, &header) > 0;
-    if is_list(&header) || !has_ids {
+    if is_list(&header) || is_named || !has_ids {
         reader.read_list()?;
     } else {
         reader.read_matrix(&header, sites.count(), zones.count())?;
@@ -84,7 +100,7 @@ pub(super) fn read(
     }
 
     let mut routes = Routes::new();
-    for (zone, mut entries) in reader.entries.into_iter().enumerate() {
+    for (zone, mut entries) in std::mem::take(&mut reader.entries).into_iter().enumerate() {
         entries.sort_by_key(|entry| entry.site);
         let clashes =
             |pair: &&[Entry]| pair[0].site == pair[1].site && pair[0].minutes != pair[1].minutes;
@@ -97,9 +113,53 @@ pub(super) fn read(
         entries.dedup_by_key(|entry| entry.site);
         routes.push(entries.iter().map(|it| (it.site, it.minutes)).collect());
     }
+    if reader.unit.is_none() {
+        check_unit(&routes, sites, zones).map_err(|cause| table.file_fault(cause))?;
+    }
     warnings.extend(table.take_warnings());
     warnings.extend(idle_sites(&routes, sites).map(|cause| table.file_fault(cause).to_string()));
     Ok(routes)
+}
+
+/// Refuses times without a unit that cannot be minutes.
+fn check_unit(routes: &Routes, sites: &Places, zones: &Places) -> std::result::Result<(), String> {
+    /// Straight-line speeds in km/h, and minutes from the nearest site, that no service has.
+    const SPEEDS: std::ops::Range<f64> = 2.0..400.0;
+    const NEAREST: f64 = 90.0;
+    let median = |values: &mut Vec<f64>| {
+        values.sort_by(f64::total_cmp);
+        values.get(values.len() / 2).copied()
+    };
+    let (mut speeds, mut nearest) = (Vec::new(), Vec::new());
+    for (zone, routes) in routes
+        .iter()
+        .enumerate()
+        .step_by(routes.len().div_ceil(500))
+    {
+        // Far pairs are often given one long time, so only each zone's nearest site tells.
+        let Some(&(site, minutes)) = routes.iter().min_by(|a, b| a.1.total_cmp(&b.1)) else {
+            continue;
+        };
+        nearest.push(minutes);
+        let ends = zones
+            .positions
+            .get(zone)
+            .zip(sites.positions.get(site as usize));
+        let km = ends
+            .map(|it| it.0.km_to(*it.1))
+            .filter(|&km| km > 0.5 && minutes > 0.0);
+        speeds.extend(km.map(|km| km / minutes * 60.0));
+    }
+    let sign = match (median(&mut speeds), median(&mut nearest)) {
+        (Some(speed), _) if !SPEEDS.contains(&speed) => format!("mean a speed of {speed:.1} km/h"),
+        (None, Some(minutes)) if minutes > NEAREST => {
+            format!("put most zones {minutes:.0} minutes or more from any site")
+        }
+        _ => return Ok(()),
+    };
+    Err(format!(
+        "as minutes, these times {sign}; give their unit with --travel-unit seconds, minutes or hours"
+    ))
 }
 
 /// Names the sites without any time, as a table that was cut short leaves them.
@@ -131,13 +191,36 @@ struct Reader<'a> {
     entries: Vec<Vec<Entry>>,
     /// The first row with a word in place of a time, and how many such cells there are.
     no_routes: Option<(usize, usize)>,
+    /// The hours in one unit of the times, once that is known.
+    unit: Option<f64>,
 }
 
 impl Reader<'_> {
     fn read_list(&mut self) -> Result<()> {
         let table = self.table;
-        let (site, zone) = (table.require(SITE)?, table.require(ZONE)?);
-        let minutes = table.require(MINUTES)?;
+        let unit = |column| units::hours_in(&table.words(column));
+        let is_time = |column| {
+            (unit(column).is_some() || table.says(column, &["time", "duration"]))
+                && table.holds(column, |cell| parse_number(cell).is_some())
+                && !table.says(column, &["km.", "mph.", "speed"])
+        };
+        let minutes = table
+            .find(MINUTES, is_time)?
+            .ok_or_else(|| table.missing(MINUTES))?;
+        self.unit = self.unit.or(unit(minutes));
+        let (site, zone) = (table.column(SITE)?, table.column(ZONE)?);
+        let ids = |found: Option<usize>, field, index: &Index| {
+            let has_ids = |it| table.holds(it, |cell| index.find(cell).is_some());
+            found.map_or_else(
+                || {
+                    table
+                        .find(field, has_ids)?
+                        .ok_or_else(|| table.missing(field))
+                },
+                Ok,
+            )
+        };
+        let (site, zone) = (ids(site, SITE, &self.sites)?, ids(zone, ZONE, &self.zones)?);
         let mut pair = (0, 0);
         for row in table.rows()? {
             let find = |index: &Index, kind, column, last| {
@@ -167,6 +250,7 @@ impl Reader<'_> {
         let corner = (0..header.len())
             .find(|&it| !is_id(header[it]) && has_ids(it))
             .unwrap_or(0);
+        self.unit = self.unit.or(units::hours_in(&table.words(corner)));
         let side: Vec<_> = cells(corner).collect();
         let top = &[&header[..corner], &header[corner + 1..]].concat();
         let fit = |site_ids: &[&str], zone_ids: &[&str], kind: Field| {
@@ -196,6 +280,9 @@ impl Reader<'_> {
                 None => return Err(table.header_fault(across.0.unknown(across.1, id))),
             }
         }
+        columns
+            .iter()
+            .try_for_each(|it| table.take(it.0).map(drop))?;
         table.pool_columns(columns.iter().map(|it| it.0).collect());
         let find = |(row, id): (usize, &str)| match down.0.find(id) {
             Some(place) => Ok((row, place)),
@@ -220,10 +307,10 @@ impl Reader<'_> {
 
     fn add(&mut self, (site, zone): (usize, usize), row: usize, column: usize) -> Result<()> {
         match self.table.amount(row, column) {
-            Ok(minutes) => self.entries[zone].push(Entry {
+            Ok(time) => self.entries[zone].push(Entry {
                 site: site as u32,
                 row: row as u32,
-                minutes,
+                minutes: self.unit.map_or(time, |unit| time / (units::MINUTE / unit)),
             }),
             Err(_) if NO_ROUTE.contains(&header_key(self.table.text(row, column)).as_str()) => {
                 self.no_routes.get_or_insert((row, 0)).1 += 1;

@@ -27,7 +27,10 @@ pub(super) fn read(text: &str, score: HeaderScore) -> Result<Grid, (usize, Strin
     let text = without_spaces_before_quotes(text, separator);
     match split(&text, separator, usize::MAX) {
         (grid, None) => Ok(grid),
-        (_, Some(line)) => Err((line, "a double quote opens here and never closes".into())),
+        (_, Some(line)) => {
+            let cause = "a double quote opens here and never closes on its row, so it would swallow the next";
+            Err((line, cause.into()))
+        }
     }
 }
 
@@ -49,7 +52,7 @@ fn split_plain(text: &str, separator: u8, most: usize) -> Grid {
     grid
 }
 
-/// The first `most` rows, and the line of a last row that ends inside quotes.
+/// The first `most` rows, and the line of a row whose quotes hold other rows.
 fn split_quoted(text: &str, separator: u8, most: usize) -> (Grid, Option<usize>) {
     let bytes = text.as_bytes();
     let mut reader = csv::ReaderBuilder::new()
@@ -58,7 +61,7 @@ fn split_quoted(text: &str, separator: u8, most: usize) -> (Grid, Option<usize>)
         .flexible(true)
         .from_reader(bytes);
     let (mut grid, mut record) = (Grid::default(), csv::StringRecord::new());
-    let (mut line, mut start, mut spans_lines) = (1, 0, false);
+    let (mut line, mut start, mut spans_lines, mut width) = (1, 0, false, 0);
     // Reading cannot fail: the text is in memory, is UTF-8, and rows may differ in length.
     while grid.row_count() < most && reader.read_record(&mut record).unwrap_or(false) {
         let mut next = record.position().map_or(start, |at| at.byte() as usize);
@@ -70,6 +73,15 @@ fn split_quoted(text: &str, separator: u8, most: usize) -> (Grid, Option<usize>)
         line += (memchr::memchr2_iter(b'\n', b'\r', &bytes[start..next]).filter(ends_line)).count();
         start = next;
         spans_lines = memchr::memchr2(b'\n', b'\r', record.as_slice().as_bytes()).is_some();
+        if spans_lines && most == usize::MAX && width >= 3 {
+            let lines = text[start..reader.position().byte() as usize].split(['\n', '\r']);
+            let is_row =
+                |it: &str| memchr::memchr_iter(separator, it.as_bytes()).count() + 1 >= width;
+            if lines.filter(|it| !it.is_empty()).all(is_row) {
+                return (grid, Some(line));
+            }
+        }
+        width = if spans_lines { width } else { record.len() };
         grid.push_row(line, record.iter());
     }
     let odd_quotes = || memchr::memchr_iter(b'"', &bytes[start..]).count() % 2 == 1;

@@ -1,6 +1,6 @@
 //! The rows around a table's data that are not data: units, totals and footnotes.
 
-use super::{Table, header_key, parse_number};
+use super::{Table, header_key, parse_number, units, words};
 
 const TOTAL_WORDS: &[&str] = &[
     "total",
@@ -12,31 +12,8 @@ const TOTAL_WORDS: &[&str] = &[
     "summe",
     "gesamt",
 ];
-/// Units that columns are in anyway.
-const OUR_UNITS: &[&str] = &[
-    "",
-    "deg",
-    "degrees",
-    "min",
-    "mins",
-    "minutes",
-    "1h",
-    "perhour",
-    "callsh",
-    "callshr",
-    "callshour",
-    "callsperhour",
-    "vehicles",
-    "text",
-];
-/// Units that no column is in, and parts of such units.
-const OTHER_UNITS: &[&str] = &[
-    "s", "ms", "h", "hr", "hrs", "hour", "hours", "m", "km", "mi", "miles",
-];
-const OTHER_UNIT_PARTS: &[&str] = &[
-    "sec", "day", "daily", "week", "month", "year", "annu", "metre", "meter",
-];
-
+/// What a row of units may hold, besides units of time.
+const OUR_UNITS: &[&str] = &["", "deg", "degrees", "1h", "vehicles", "text"];
 impl Table {
     pub(super) fn trim_edges(&mut self) {
         self.take_units();
@@ -47,25 +24,20 @@ impl Table {
         }
     }
 
-    /// A unit that is not ours joins its header, which then names no column that we read.
     fn take_units(&mut self) {
         let is_unit = |cell: &str| {
             let bracketed = cell.starts_with(['(', '[']) && !cell.contains(char::is_numeric);
-            bracketed || OUR_UNITS.contains(&header_key(cell).as_str())
+            let words = words(cell);
+            let is_timed = units::hours_in(&words).is_some() && !cell.contains(char::is_numeric);
+            bracketed || is_timed || OUR_UNITS.contains(&header_key(cell).as_str())
         };
-        if self.rows.is_empty() || !self.grid.cells(self.rows.start).all(is_unit) {
-            return;
+        if !self.rows.is_empty()
+            && self.width() > 1
+            && self.grid.cells(self.rows.start).all(is_unit)
+        {
+            self.units = self.grid.cells(self.rows.start).map(Into::into).collect();
+            self.rows.start += 1;
         }
-        for (title, unit) in self.titles.iter_mut().zip(self.grid.cells(self.rows.start)) {
-            let key = header_key(unit);
-            if OTHER_UNITS.contains(&key.as_str())
-                || OTHER_UNIT_PARTS.iter().any(|it| key.contains(it))
-            {
-                *title = format!("{title} {unit}");
-            }
-        }
-        self.keys = self.titles.iter().map(|title| header_key(title)).collect();
-        self.rows.start += 1;
     }
 
     /// Last rows of one cell each, below a blank row, in a table whose rows have several.

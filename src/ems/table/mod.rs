@@ -1,30 +1,36 @@
 //! Tables as planners save them: CSV in any common dialect and encoding, or a
 //! spreadsheet.
 //!
-//! This is the one place that decodes, trims and finds the header, so that every
+//! This is the one place that splits, trims and finds the header and the columns, so that every
 //! kind of input forgives the same things and names its faults the same way.
 
+mod columns;
 mod delimited;
 mod edges;
 mod grid;
 mod names;
 mod number;
+mod positions;
+mod sheets;
 mod source;
 mod text;
+pub(super) mod units;
 mod workbook;
 
 use std::cell::{OnceCell, RefCell};
 use std::fmt::Display;
 use std::ops::Range;
 
-use crate::formats::unpacked;
+use crate::formats::{decode, unpacked};
 use crate::model::{Error, Result};
+pub(super) use columns::{Naming, is_blank};
 use grid::Grid;
-pub(super) use names::{Index, header_key, loose_key, nearest, suggestion};
+pub(super) use names::{Index, has_stem, header_key, loose_key, nearest, suggestion, words};
 use number::Marks;
 pub(super) use number::{parse_degrees, parse_number};
-pub(super) use source::Source;
-pub(super) use text::{CsvWriter, decode, read_bytes};
+pub(super) use positions::{Crs, LAT, LON, Locator, POSITION_FIELDS};
+pub(super) use source::{Source, split_sheet};
+pub(super) use text::{CsvWriter, read_bytes};
 
 /// Titles and export notes above a header are never longer than this.
 const HEADER_SEARCH_ROWS: usize = 50;
@@ -37,12 +43,23 @@ pub(super) type Field = &'static [&'static str];
 type HeaderScore<'a> = &'a dyn Fn(&[&str]) -> usize;
 
 /// The data rows of a file, under their header.
+#[derive(Default)]
 pub(super) struct Table {
     file: String,
     grid: Grid,
     header: usize,
     titles: Vec<String>,
     keys: Vec<String>,
+    /// The cells of a row of units below the header, if there is one.
+    units: Vec<String>,
+    fields: Vec<Field>,
+    naming: Naming,
+    /// The columns in use.
+    taken: RefCell<Vec<usize>>,
+    /// In a workbook: the first row of each sheet, with its name.
+    sheets: Vec<(usize, String)>,
+    /// The row, column and name of the first formula without a value in each column.
+    unsaved: Vec<(usize, usize, String)>,
     rows: Range<usize>,
     /// By column.
     marks: Vec<OnceCell<Marks>>,
@@ -69,47 +86,54 @@ pub(super) fn count_fields(cells: &[&str], fields: &[Field]) -> usize {
 
 impl Table {
     /// Reads the table whose header names most of `fields`.
-    pub fn read(source: &Source, fields: &[Field]) -> Result<Self> {
-        let table = Self::read_scored(source, &|cells| count_fields(cells, fields))?;
+    pub fn read(source: &Source, fields: &[Field], naming: Naming) -> Result<Self> {
+        let mut table = Self::read_scored(source, naming, &|cells| count_fields(cells, fields))?;
+        table.fields = fields.to_vec();
         table.check_widths()?;
-        table.warn_of_misspelt_columns(fields);
         Ok(table)
     }
 
-    /// Reads the table whose header is the first row with the highest `score`.
-    pub fn read_scored(source: &Source, score: HeaderScore) -> Result<Self> {
+    /// Reads the table whose header is the first row with the highest `score`. Headers that the
+    /// user has named add to it.
+    pub fn read_scored(source: &Source, naming: Naming, score: HeaderScore) -> Result<Self> {
         let file = source.name();
         let fault = |line, cause| Error::Input {
             file: file.clone(),
             line,
             cause,
         };
+        let score = &|cells: &[&str]| {
+            let named = cells.iter().filter(|cell| naming.has_title(cell)).count();
+            score(cells).saturating_add(2 * named)
+        };
         let bytes = unpacked(source.bytes()?).map_err(|cause| fault(None, cause))?;
-        let mut warnings = Vec::new();
-        let grid = if workbook::is_workbook(&bytes) {
-            workbook::read(&bytes, score, &mut warnings).map_err(|cause| fault(None, cause))?
+        let table = if workbook::is_workbook(&bytes) {
+            let sheets = workbook::read(&bytes).map_err(|cause| fault(None, cause))?;
+            Self::of_sheets(&file, sheets, source.sheet(), score)?
         } else {
-            let text = decode(bytes, &mut warnings);
-            delimited::read(&text, score).map_err(|(line, cause)| fault(Some(line), cause))?
+            let text = decode(&bytes);
+            let grid = delimited::read(&text, score).map_err(|it| fault(Some(it.0), it.1))?;
+            Self::of_grid(&file, grid, score)
         };
-        let Some((_, header)) = grid.best_header(score) else {
-            return Err(fault(None, "the file is empty".into()));
-        };
+        let table = table.ok_or_else(|| fault(None, "the file is empty".into()))?;
+        Ok(Self { naming, ..table })
+    }
+
+    fn of_grid(file: &str, grid: Grid, score: HeaderScore) -> Option<Self> {
+        let (_, header) = grid.best_header(score)?;
         let keys: Vec<_> = grid.cells(header).map(header_key).collect();
         let mut table = Self {
+            file: file.into(),
             rows: header + 1..grid.row_count(),
             titles: grid.cells(header).map(Into::into).collect(),
             marks: vec![OnceCell::new(); keys.len()],
-            pooled: OnceCell::new(),
-            has_decimal_commas: OnceCell::new(),
-            warnings: RefCell::new(warnings.iter().map(|it| format!("{file}: {it}")).collect()),
-            file,
             grid,
             header,
             keys,
+            ..Self::default()
         };
         table.trim_edges();
-        Ok(table)
+        Some(table)
     }
 
     /// Refuses a row whose values may have slipped into the wrong columns.
@@ -128,19 +152,6 @@ impl Table {
         (self.width()..self.grid.cell_count(row)).any(|column| !self.text(row, column).is_empty())
     }
 
-    fn warn_of_misspelt_columns(&self, fields: &[Field]) {
-        let known = |column| count_fields(&[self.title(column)], fields) > 0;
-        let absent = (fields.iter()).filter(|field| matches!(self.column(field), Ok(None)));
-        let absent: Vec<_> = absent.map(|field| field[0]).collect();
-        for column in (0..self.width()).filter(|&column| !known(column)) {
-            let title = self.title(column);
-            if let Some(meant) = nearest(title, absent.iter().copied()) {
-                let cause = format!("the column `{title}` is not used; did you mean `{meant}`?");
-                self.warn(self.header, cause);
-            }
-        }
-    }
-
     /// The data rows; a table without any is refused.
     pub fn rows(&self) -> Result<Range<usize>> {
         if self.rows.is_empty() {
@@ -156,34 +167,6 @@ impl Table {
     /// A column's header, as written.
     pub fn title(&self, column: usize) -> &str {
         self.titles.get(column).map_or("", String::as_str)
-    }
-
-    /// The column of `field`, if there is one.
-    pub fn column(&self, field: &[&str]) -> Result<Option<usize>> {
-        for name in field {
-            let key = header_key(name);
-            let mut matches = (0..self.width()).filter(|&column| self.keys[column] == key);
-            if let Some(column) = matches.next() {
-                if matches.next().is_some() {
-                    let title = self.title(column);
-                    return Err(self.header_fault(format!("two columns are called `{title}`")));
-                }
-                return Ok(Some(column));
-            }
-        }
-        Ok(None)
-    }
-
-    /// The column of `field`, which must exist.
-    pub fn require(&self, field: &[&str]) -> Result<usize> {
-        let missing = || {
-            let titles = (0..self.width()).map(|column| self.title(column));
-            let (name, all) = (field[0], listing(titles.filter(|it| !it.is_empty())));
-            self.header_fault(format!(
-                "no column is called `{name}`; the header has {all}"
-            ))
-        };
-        self.column(field)?.ok_or_else(missing)
     }
 
     #[inline]
@@ -256,8 +239,13 @@ impl Table {
     }
 
     pub fn fault(&self, row: usize, cause: impl Into<String>) -> Error {
+        let sheet = self
+            .sheets
+            .iter()
+            .rfind(|it| it.0 <= row)
+            .filter(|_| self.sheets.len() > 1);
         Error::Input {
-            file: self.file.clone(),
+            file: sheet.map_or_else(|| self.file.clone(), |it| format!("{}#{}", self.file, it.1)),
             line: Some(self.line(row)),
             cause: cause.into(),
         }

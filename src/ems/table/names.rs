@@ -2,6 +2,7 @@
 
 use rustc_hash::FxHashMap;
 use unicode_normalization::UnicodeNormalization;
+use unicode_normalization::char::is_combining_mark;
 
 /// Remarks after a header that do not change what its column means.
 const HARMLESS_REMARKS: &[&str] = &[
@@ -34,6 +35,31 @@ pub(in crate::ems) fn header_key(text: &str) -> String {
         }
         _ => letters(text),
     }
+}
+
+/// The words of a header in lower case: `SceneLat_WGS84` has `scene`, `lat`, `wgs` and `84`.
+pub(in crate::ems) fn words(text: &str) -> Vec<String> {
+    let letters: Vec<_> = text.nfkd().filter(|&it| !is_combining_mark(it)).collect();
+    let goes_on = |a: &char, b: &char| {
+        a.is_alphanumeric()
+            && b.is_alphanumeric()
+            && a.is_numeric() == b.is_numeric()
+            && !(a.is_lowercase() && b.is_uppercase())
+    };
+    let words = letters
+        .chunk_by(goes_on)
+        .filter(|it| it[0].is_alphanumeric());
+    words
+        .map(|word| word.iter().flat_map(|it| it.to_lowercase()).collect())
+        .collect()
+}
+
+/// Whether a word starts with one of `stems`. A stem that ends in `.` is a whole word.
+pub(in crate::ems) fn has_stem(word: &str, stems: &[&str]) -> bool {
+    (stems.iter()).any(|stem| {
+        stem.strip_suffix('.')
+            .map_or(word.starts_with(stem), |it| word == it)
+    })
 }
 
 fn ascii_letters(text: &str) -> impl Iterator<Item = u8> {

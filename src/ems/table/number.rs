@@ -26,15 +26,21 @@ pub(in crate::ems) fn parse_number(text: &str) -> Option<f64> {
     value.filter(|value: &f64| value.is_finite())
 }
 
-/// Decimal degrees, perhaps with a degree sign and one of the two `compass` letters,
-/// of which the second is negative.
+/// Degrees, perhaps with minutes and seconds and with one of the two `compass` letters, of which
+/// the second is negative.
 pub(in crate::ems) fn parse_degrees(text: &str, compass: [char; 2]) -> Option<f64> {
     parse_number(text).or_else(|| {
-        let size = text
-            .trim_matches(compass)
-            .trim()
-            .trim_end_matches(['°', 'º']);
-        let size = parse_number(size)?;
+        let written = text.trim_matches(compass).trim();
+        let (degrees, rest) = written.split_once(['°', 'º']).unwrap_or((written, ""));
+        let parts = rest.split(['\'', '"', '′', '″', '’', '”']).map(str::trim);
+        let mut size = parse_number(degrees.trim())?;
+        for (part, unit) in parts
+            .filter(|it| !it.is_empty())
+            .zip([60.0, 3600.0, f64::NAN])
+        {
+            let part = parse_number(part).filter(|it| (0.0..60.0).contains(it) && unit > 0.0)?;
+            size += (part / unit).copysign(size);
+        }
         match (text.contains(compass[0]), text.contains(compass[1])) {
             (false, false) => Some(size),
             (true, false) if size >= 0.0 => Some(size),
@@ -114,6 +120,8 @@ mod tests {
         let read = |text| parse_degrees(text, ['E', 'W']);
         assert_eq!(read("75.5° W"), Some(-75.5));
         assert_eq!(read("E 11,25"), Some(11.25));
-        assert_eq!([read("-75.5 W"), read("40 N"), read("40°30'")], [None; 3]);
+        assert_eq!([read("0°30'W"), read("-0° 29′ 60″")], [Some(-0.5), None]);
+        assert_eq!(read("-40°7'30\""), Some(-40.125));
+        assert_eq!([read("-75.5 W"), read("40 N")], [None; 2]);
     }
 }

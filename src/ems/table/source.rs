@@ -13,24 +13,42 @@ pub(in crate::ems) enum Source {
     Memory(&'static str, Arc<Vec<u8>>),
 }
 
+/// The file and the sheet of a path such as `book.xlsx#Sites`.
+pub(in crate::ems) fn split_sheet(path: &Path) -> (&Path, Option<&str>) {
+    match path.to_str().and_then(|it| it.rsplit_once('#')) {
+        Some((file, sheet)) if !path.exists() && Path::new(file).is_file() => {
+            (Path::new(file), Some(sheet))
+        }
+        _ => (path, None),
+    }
+}
+
 impl Source {
     pub fn name(&self) -> String {
         match self {
-            Self::File(path) => path.display().to_string(),
-            Self::Memory(name, _) => (*name).into(),
+            Self::File(path) => split_sheet(path).0.display().to_string(),
+            Self::Memory(name, ..) => (*name).into(),
         }
     }
 
     pub fn path(&self) -> Option<&Path> {
         match self {
-            Self::File(path) => Some(path),
+            Self::File(path) => Some(split_sheet(path).0),
+            Self::Memory(..) => None,
+        }
+    }
+
+    /// The one sheet to read, if a path such as `book.xlsx#Sites` names it.
+    pub fn sheet(&self) -> Option<&str> {
+        match self {
+            Self::File(path) => split_sheet(path).1,
             Self::Memory(..) => None,
         }
     }
 
     pub fn bytes(&self) -> Result<Vec<u8>> {
         match self {
-            Self::File(path) => read_bytes(path),
+            Self::File(path) => read_bytes(split_sheet(path).0),
             Self::Memory(_, bytes) => Ok(bytes.to_vec()),
         }
     }

@@ -55,6 +55,18 @@ pub struct ScenarioFlags {
     /// in-time plans for the share of calls answered in time, and cover for the paper's covering program [default: in-time; cover under --method paper]
     #[arg(long, value_name = "in-time|cover")]
     objective: Option<String>,
+    /// Which column of a table is which, as in sites.capacity=Bays; `none` for none; may be repeated
+    #[arg(long, value_name = "TABLE.FIELD=HEADER")]
+    column: Vec<String>,
+    /// The time in which the demand's calls come: hour, day, year, ... [default: as its header says]
+    #[arg(long, value_name = "UNIT")]
+    calls_per: Option<String>,
+    /// The unit of the travel times: seconds, minutes or hours [default: as their header says]
+    #[arg(long, value_name = "UNIT")]
+    travel_unit: Option<String>,
+    /// The map grid of positions that are not in degrees, as in EPSG:27700
+    #[arg(long, value_name = "EPSG")]
+    crs: Option<String>,
     /// The report's title
     #[arg(long, value_name = "TEXT")]
     name: Option<String>,
@@ -84,11 +96,15 @@ impl ScenarioFlags {
             ("max_facilities", self.max_facilities.as_deref()),
             ("period_hours", self.period_hours.as_deref()),
             ("objective", self.objective.as_deref().or(implied)),
+            ("calls_per", self.calls_per.as_deref()),
+            ("travel_unit", self.travel_unit.as_deref()),
+            ("crs", self.crs.as_deref()),
         ] {
             if let Some(value) = value {
                 settings.set(key, value)?;
             }
         }
+        (self.column.iter()).try_for_each(|it| settings.set("columns", it))?;
         Ok(settings)
     }
 }

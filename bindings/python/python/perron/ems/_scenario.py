@@ -18,7 +18,8 @@ class Frame(Protocol):
     def columns(self) -> object: ...
 
 
-_BY_PERIOD = ("vehicles", "period_hours")
+_LISTS = ("vehicles", "period_hours", "columns")
+_TEXTS = ("name", "objective", "columns", "calls_per", "travel_unit", "crs")
 
 Path: TypeAlias = str | os.PathLike[str]
 # A file, a data frame, columns by name, or rows.
@@ -41,6 +42,10 @@ class Keys(TypedDict, total=False):
     max_facilities: int | None
     period_hours: Mapping[str, float] | None
     objective: Literal["in-time", "cover"] | None
+    columns: Mapping[str, str] | None
+    calls_per: str | None
+    travel_unit: str | None
+    crs: str | int | None
 
 
 class Scenario(Stored):
@@ -90,10 +95,10 @@ class Scenario(Stored):
 def _shown(keys: list[tuple[str, str | bytes]]) -> Iterator[tuple[str, str]]:
     """The keys that are not tables. Numbers are stored as `9.5e-1`, and shown as `0.95`."""
     for key, value in keys:
-        if key in ("name", "objective"):
+        if key in _TEXTS:
             yield key, repr(value)
         elif isinstance(value, str):
-            yield key, value if key in _BY_PERIOD else f"{float(value):.15g}"
+            yield key, value if key in _LISTS else f"{float(value):.15g}"
 
 
 def _setting(key: str, value: Any) -> str | bytes:  # noqa: ANN401
@@ -102,8 +107,8 @@ def _setting(key: str, value: Any) -> str | bytes:  # noqa: ANN401
         return os.fsdecode(value)
     if key in ("demand", "sites", "travel"):
         return _table(key, value).encode()
-    if key in _BY_PERIOD and hasattr(value, "items"):
-        return ",".join(f"{period}={size}" for period, size in value.items())
+    if key in _LISTS and hasattr(value, "items"):
+        return ",".join(f"{name}={it}" for name, it in value.items())
     return str(value)
 
 
