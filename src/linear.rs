@@ -194,7 +194,10 @@ fn solve_and_check(
 ) -> Option<Solution> {
     let status = simplex.solve(limits, control);
     control.timed(Phase::Verify, || match status {
-        LpStatus::Optimal => optimal(program, &vertex_of(simplex)),
+        LpStatus::Optimal => {
+            simplex.refine();
+            optimal(program, &vertex_of(simplex))
+        }
         LpStatus::Infeasible => infeasible(program, simplex.farkas_ray()),
         LpStatus::Unbounded => unbounded(program, simplex.values(), simplex.primal_ray()),
         LpStatus::Interrupted => Some(Solution::default()),

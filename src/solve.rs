@@ -4,6 +4,7 @@ mod answer;
 mod decimal_rows;
 mod lattice;
 mod limbs;
+mod near_miss;
 mod referee;
 mod review;
 mod small_rows;
@@ -39,6 +40,8 @@ pub fn solve(program: &Program, options: &Options) -> Result<Solution> {
                 Some(basis) => resume_linear(program, basis, &control),
                 None => solve_linear(program, &control),
             };
+            let solution = near_miss::of_linear(program, solution, &control);
+            let solution = answer::no_worse_than(program, solution, options.start.as_deref());
             if let (Some(callback), Some(values)) = (&options.on_solution, &solution.values) {
                 callback.0(values);
             }
@@ -56,6 +59,13 @@ pub fn solve(program: &Program, options: &Options) -> Result<Solution> {
 pub fn solve_lcp(lcp: &Lcp, options: &Options) -> Result<Solution> {
     let control = Control::new(options);
     guarded(|| crate::lcp::solve(lcp, options, &control)).map(|found| control.stamp(found))
+}
+
+fn problem_of(program: &Program) -> Problem {
+    let mut problem = Problem::from_program(program);
+    small_rows::scale_up(&mut problem);
+    decimal_rows::make_whole(&mut problem);
+    problem
 }
 
 /// One solve of an integer program, which may take searches of several programs.
@@ -78,7 +88,13 @@ impl<'a> Run<'a> {
         if self.options.method == Method::Paper {
             search::paper::check_fits(program)?;
         }
-        let solution = self.search(program, f64::INFINITY)?;
+        let mut first = Self {
+            plan: self.plan.after(0),
+            ..*self
+        };
+        first.plan.stops_at_trouble = program.integer.contains(&false);
+        let solution = first.search(program, f64::INFINITY)?;
+        let solution = near_miss::of_mixed(self, program, solution)?;
         let solution = wide_objective::finish(self, program, solution)?;
         let solution = answer::without_noise(program, solution, self.options.gap);
         Ok(answer::without_unearned_proof(program, solution))
@@ -86,9 +102,17 @@ impl<'a> Run<'a> {
 
     /// Looks for the best solution whose minimised value is at most `ceiling`.
     fn search(&self, program: &Program, ceiling: f64) -> Result<Solution> {
-        let mut problem = Problem::from_program(program);
-        small_rows::scale_up(&mut problem);
-        decimal_rows::make_whole(&mut problem);
+        self.search_within(program, program, ceiling)
+    }
+
+    /// The same among the points of `searched`, which has other limits than `program`.
+    fn search_within(
+        &self,
+        program: &Program,
+        searched: &Program,
+        ceiling: f64,
+    ) -> Result<Solution> {
+        let problem = problem_of(searched);
         // The referee verifies each solution against `program` before the ledger takes it.
         let referee = Referee::new(program, self.options, self.control);
         let ledger = Ledger::new(&problem, self.options.gap, &referee).with_ceiling(ceiling);
@@ -101,19 +125,8 @@ impl<'a> Run<'a> {
         if ledger.is_settled() || self.control.should_stop() {
             return Ok(referee.answer(&ledger));
         }
-        let rewritten = match self.options.method {
-            Method::Auto => limbs::split(&problem, &program.exact_rows),
-            Method::Paper => limbs::loosen(&problem, &program.exact_rows),
-        };
-        let is_unbounded = match rewritten {
-            Some(rewritten) => {
-                let without_carries = |values: &[f64]| values[..problem.column_count()].to_vec();
-                self.settle(&ledger.nested(&rewritten, &without_carries, Scope::Whole))?
-            }
-            None => self.settle(&ledger)?,
-        };
-        let answer = match is_unbounded {
-            true => unbounded::infeasible_or_unbounded(self, program)?,
+        let answer = match self.settle(&ledger, program)? {
+            true => unbounded::decide(self, searched, (&referee, &ledger))?,
             false => referee.answer(&ledger),
         };
         Ok(match self.options.method {
@@ -122,13 +135,43 @@ impl<'a> Run<'a> {
         })
     }
 
-    /// Searches the ledger's problem. Returns whether its relaxation has no least value.
-    fn settle(&self, ledger: &Ledger) -> Result<bool> {
+    /// One search of a program without costs, with no second opinion.
+    fn search_once(&self, program: &Program) -> Result<Solution> {
+        let (problem, referee) = (
+            problem_of(program),
+            Referee::new(program, self.options, self.control),
+        );
+        let ledger = Ledger::new(&problem, 0.0, &referee);
+        self.settle(&ledger, program)?;
+        Ok(referee.answer(&ledger))
+    }
+
+    /// Searches the ledger's problem, which has the rows of `program`. Returns whether its
+    /// relaxation has no least value.
+    fn settle(&self, ledger: &Ledger, program: &Program) -> Result<bool> {
+        let problem = ledger.problem();
+        let rewritten = match self.options.method {
+            Method::Auto => limbs::split(problem, &program.exact_rows),
+            Method::Paper => limbs::loosen(problem, &program.exact_rows),
+        };
+        let Some(rewritten) = rewritten else {
+            return self.settle_in_doubles(ledger);
+        };
+        let without_carries = |values: &[f64]| values[..problem.column_count()].to_vec();
+        self.settle_in_doubles(&ledger.nested(&rewritten, &without_carries, Scope::Whole))
+    }
+
+    fn settle_in_doubles(&self, ledger: &Ledger) -> Result<bool> {
         let (plan, control) = (&mut self.plan.clone(), self.control);
         plan.use_cuts &= !ledger.problem().has_huge_mixed_row();
         if self.options.method == Method::Paper {
             control.timed(Phase::Search, || search::paper::run(ledger, plan, control))?;
             return Ok(false);
+        }
+        if !plan.use_presolve {
+            return Ok(control
+                .timed(Phase::Search, || search::run(ledger, plan, control))
+                .is_unbounded);
         }
         let reduction = match presolve::reduce(ledger.problem(), Goal::Integer, control) {
             Presolved::Reduced(reduction) => reduction,

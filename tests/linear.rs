@@ -70,6 +70,11 @@ fn infeasible_netlib_programs_come_with_a_ray() {
     for case in common::recorded("netlib-infeas", |_| true) {
         let program = formats::read_program(&case.path, None).unwrap();
         let solution = solve(&program);
+        // It is infeasible by less than 10^-10, and so has a point that the check accepts.
+        if case.file.starts_with("cplex2") {
+            perron::verify::check(&program, &solution.values.unwrap()).unwrap();
+            continue;
+        }
         assert_eq!(solution.status, Status::Infeasible, "{}", case.file);
         assert_eq!(solution.ray.unwrap().len(), program.rows().len());
     }

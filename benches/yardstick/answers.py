@@ -39,6 +39,8 @@ def contradiction(
     """Why `answer` cannot be right if `record` is, or None."""
     if answer.status in ("unknown", "error") and answer.bound is None:
         return None
+    if record.status == "borderline":
+        return "unbounded, not nearly feasible" if answer.status == "unbounded" else None
     if record.status in ("infeasible", "unbounded"):
         harmless = ["unknown", record.status] + ["feasible"] * (record.status == "unbounded")
         return None if answer.status in harmless else f"{answer.status}, not {record.status}"
@@ -73,7 +75,7 @@ def record_from_peers(answers: list[Answer]) -> Record | None:
 
 def relaxation_contradiction(answer: Answer, whole: Record, *, maximise: bool) -> str | None:
     """Why `answer` cannot be right for a relaxation of the program with record `whole`."""
-    if whole.status == "infeasible":
+    if whole.status in ("infeasible", "borderline"):
         return None
     if answer.status == "infeasible":
         return "infeasible, but the program itself has a solution"

@@ -11,6 +11,8 @@ import shuffle
 from answers import Record
 
 SYNONYMS = {"satisfiable": "optimal", "unsatisfiable": "infeasible"}
+# Published as infeasible, but by less than any solver's tolerance, so either answer is right.
+BORDERLINE = {"cplex2.mps.gz": "borderline"}
 KNAPSACKS = (".kp", ".in")
 MAXIMISING = {
     ".mps": re.compile(rb"^OBJSENSE\s+MAX", re.MULTILINE | re.IGNORECASE),
@@ -40,7 +42,7 @@ def load(folder: Path, pattern: re.Pattern[str] | None, binary_only: bool) -> li
         Instance(
             folder / line["file"],
             Record(
-                SYNONYMS.get(line["status"], line["status"]),
+                BORDERLINE.get(line["file"]) or SYNONYMS.get(line["status"], line["status"]),
                 float(line["objective"]) if line["objective"] else None,
             ),
         )

@@ -22,3 +22,16 @@ pub(crate) fn common_divisor<T: PrimInt>(mut a: T, mut b: T) -> T {
     }
     a
 }
+
+/// `side` less the sum of these products, in twice the precision: they may be so large that
+/// a plain sum loses more than the difference is worth.
+pub(crate) fn side_less(side: f64, products: impl Iterator<Item = (f64, f64)>) -> f64 {
+    let (mut sum, mut lost) = (side, 0.0);
+    for (a, x) in products.filter(|_| side.is_finite()) {
+        let term = -a * x;
+        let (next, error) = two_sum(sum, term);
+        lost += error + (-a).mul_add(x, -term);
+        sum = next;
+    }
+    sum + lost
+}

@@ -6,7 +6,7 @@
 
 use super::{Ledger, Verdict};
 use crate::linear::solve_linear;
-use crate::model::{Control, Problem, Program, Result, Sense, Status, two_sum};
+use crate::model::{Control, Problem, Program, Result, Sense, Status, side_less};
 
 /// Offers the best point with the integers of `point`. Returns whether no wanted solution
 /// with those integers is left.
@@ -20,23 +20,14 @@ pub(super) fn settle(ledger: &Ledger, point: &[f64], control: &Control) -> bool 
         return solution.status == Status::Infeasible;
     };
     for j in (0..point.len()).filter(|&j| problem.integer[j]) {
-        values[j] = point[j];
+        values[j] = point[j].round();
     }
     let is_taken = ledger.offer(&values) != Verdict::Rejected;
-    solution.status == Status::Optimal && (is_taken || problem.objective(&values) > ledger.cutoff())
-}
-
-/// `side` less the sum of these products, in twice the precision: they may be so large that
-/// a plain sum loses more than the continuous terms are worth.
-pub(super) fn side_less(side: f64, products: impl Iterator<Item = (f64, f64)>) -> f64 {
-    let (mut sum, mut lost) = (side, 0.0);
-    for (a, x) in products.filter(|_| side.is_finite()) {
-        let term = -a * x;
-        let (next, error) = two_sum(sum, term);
-        lost += error + (-a).mul_add(x, -term);
-        sum = next;
+    if !is_taken && let Some((outermost, lifted)) = ledger.lifted(&values) {
+        // Undoing presolve can magnify the point's rounding.
+        settle(outermost, &lifted, control);
     }
-    sum + lost
+    solution.status == Status::Optimal && (is_taken || problem.objective(&values) > ledger.cutoff())
 }
 
 /// Each integer keeps its place, as a variable that is zero and in no row.
@@ -52,7 +43,7 @@ fn continuous_part(problem: &Problem, point: &[f64]) -> Result<Program> {
     }
     for i in 0..problem.row_count() {
         let fixed = problem.rows.entries(i).filter(|&(j, _)| problem.integer[j]);
-        let fixed = fixed.map(|(j, a)| (a, point[j]));
+        let fixed = fixed.map(|(j, a)| (a, point[j].round()));
         let [lower, upper] =
             [problem.row_lower[i], problem.row_upper[i]].map(|side| side_less(side, fixed.clone()));
         let terms = problem

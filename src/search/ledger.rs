@@ -17,7 +17,7 @@ use crate::model::{Event, Problem};
 pub(super) const REFUSED_POINT: &str =
     "a point that met the search's tolerances failed the check against the model";
 pub(super) const FAILED_RELAXATION: &str = "a relaxation was too ill-conditioned to solve";
-pub(super) const ENDLESS_BRANCHING: &str = "branching on unbounded integers came to no end";
+pub(crate) const ENDLESS_BRANCHING: &str = "branching on unbounded integers came to no end";
 
 /// Maps a point of a nested problem to its parent's variables.
 pub(crate) type Lift<'a> = &'a (dyn Fn(&[f64]) -> Vec<f64> + Sync);
@@ -162,21 +162,33 @@ impl<'a> Ledger<'a> {
 
     /// Checks a point, with its integer variables rounded, and keeps it if it is better.
     pub fn offer(&self, values: &[f64]) -> Verdict {
-        let problem = self.problem;
+        let (problem, given) = (self.problem, values);
         let tidy = |(j, &x): (usize, &f64)| match problem.integer[j] {
             // Adding zero turns -0 into 0.
             true => x.round() + 0.0,
             false => x.max(problem.column_lower[j]).min(problem.column_upper[j]),
         };
-        let values: Vec<f64> = values.iter().enumerate().map(tidy).collect();
+        let mut values: Vec<f64> = values.iter().enumerate().map(tidy).collect();
         if problem.objective(&values) >= self.value() {
             return Verdict::NoBetter;
         }
         let value = match self.above {
-            Above::Judge(judge) => match judge.check(&values) {
-                Some(value) => value,
-                None => return Verdict::Rejected,
-            },
+            Above::Judge(judge) => {
+                let mut checked = judge.check(&values);
+                // Beside a large coefficient, a row may need what a bound can spare.
+                let is_moved = |j: &usize| !problem.integer[*j] && values[*j] != given[*j];
+                let moved: Vec<_> = (0..given.len())
+                    .filter(|j| checked.is_none() && is_moved(j))
+                    .collect();
+                if !moved.is_empty() {
+                    moved.into_iter().for_each(|j| values[j] = given[j]);
+                    checked = judge.check(&values);
+                }
+                match checked {
+                    Some(value) => value,
+                    None => return Verdict::Rejected,
+                }
+            }
             Above::Parent(parent, lift, _) => match parent.offer(&lift(&values)) {
                 Verdict::Improved => problem.objective(&values),
                 other => return other,
@@ -194,6 +206,15 @@ impl<'a> Ledger<'a> {
         drop(best);
         self.report();
         Verdict::Improved
+    }
+
+    /// The outermost ledger, if this is another, and a point in its variables.
+    pub fn lifted(&self, values: &[f64]) -> Option<(&Ledger<'a>, Vec<f64>)> {
+        let Above::Parent(parent, lift, _) = self.above else {
+            return None;
+        };
+        let values = lift(values);
+        parent.lifted(&values).or(Some((parent, values)))
     }
 
     /// The value of the best solution, found here or above; infinite without one.

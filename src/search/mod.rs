@@ -33,7 +33,7 @@ mod tree;
 mod witness;
 
 pub(crate) use judge::Judge;
-pub(crate) use ledger::{Ledger, Scope, Verdict};
+pub(crate) use ledger::{ENDLESS_BRANCHING, Ledger, Scope, Verdict};
 pub(crate) use plan::Plan;
 
 use crate::model::Control;
@@ -70,6 +70,9 @@ fn presolve_and_resume(
 ) -> Outcome {
     /// What presolve is charged for each row, column and entry.
     const PRESOLVE_TICKS: usize = 100;
+    if !plan.use_presolve {
+        return resume(ledger, Heritage::default(), plan, control);
+    }
     let problem = ledger.problem();
     let mut outcome = Outcome::default();
     match presolve::reduce(problem, Goal::Integer, control) {

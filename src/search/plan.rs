@@ -32,6 +32,9 @@ pub(crate) struct Plan {
     pub restarts: u32,
     pub probes: Probes,
     pub weights: Weights,
+    /// Whether a failed relaxation ends the search, since the caller has a better remedy.
+    pub stops_at_trouble: bool,
+    pub use_presolve: bool,
     pub use_specialists: bool,
     pub use_cuts: bool,
     pub use_heuristics: bool,
@@ -55,6 +58,8 @@ impl Plan {
             restarts: 0,
             probes: options.probes,
             weights: options.weights,
+            stops_at_trouble: false,
+            use_presolve: true,
             use_specialists: true,
             use_cuts: true,
             use_heuristics: true,

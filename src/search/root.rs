@@ -55,6 +55,10 @@ pub(super) fn run(ledger: &Ledger, heritage: Heritage, plan: &Plan, control: &Co
     match exit {
         Some(Exit::Done | Exit::Unbounded) => return outcome,
         Some(Exit::Restart) => {}
+        Some(Exit::Trouble) if plan.stops_at_trouble && searcher.root.values.is_empty() => {
+            ledger.doubt(ledger.bound(), super::ledger::FAILED_RELAXATION);
+            return outcome;
+        }
         Some(Exit::Trouble) | None => {
             outcome.work += searcher.search_tree(plan.after(outcome.work), control);
             if !context.wants_restart.load(Relaxed) || !searcher.tighten_root() {

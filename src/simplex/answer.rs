@@ -13,6 +13,16 @@ pub(super) struct Answer {
 }
 
 impl Answer {
+    pub fn set_values(&mut self, scaled: &[f64], lp: &Scaled) {
+        self.values.clear();
+        (self.values).extend(
+            scaled
+                .iter()
+                .zip(&lp.scale)
+                .map(|(value, scale)| value * scale),
+        );
+    }
+
     pub fn set_reduced_costs(&mut self, scaled: &[f64], lp: &Scaled) {
         self.reduced_costs.clear();
         let unscaled = scaled
@@ -78,11 +88,7 @@ impl Simplex {
         for (&variable, &value) in self.basics.variable.iter().zip(&self.basics.value) {
             self.variables.value[variable as usize] = value;
         }
-        self.answer.values.clear();
-        let scaled = self.variables.value.iter().zip(&self.lp.scale);
-        self.answer
-            .values
-            .extend(scaled.map(|(value, scale)| value * scale));
+        self.answer.set_values(&self.variables.value, &self.lp);
     }
 
     /// A `sign` of zero gives the zero ray.

@@ -88,6 +88,13 @@ impl Simplex {
         to_upper: bool,
     ) {
         let leaving = std::mem::replace(&mut self.basics.variable[position], entering as u32);
+        let hash = |variable: u64| {
+            (variable + 1)
+                .wrapping_mul(0x9e37_79b9_7f4a_7c15)
+                .wrapping_pow(3)
+                .rotate_left(29)
+        };
+        self.fingerprint ^= hash(entering as u64) ^ hash(leaving.into());
         if self.variables.status[entering] == BasisStatus::Free {
             self.variables
                 .free

@@ -11,8 +11,35 @@ const TICKS_BETWEEN_POLLS: u64 = 200_000;
 /// A run gives up after this many numerical setbacks.
 const MOST_SETBACKS: u32 = 300;
 
-/// After this many, factorisations take larger pivots.
+/// It also gives up after coming back to one basis this often. Perturbing ends a degenerate cycle
+/// far sooner; this is one among values that rounding keeps infeasible.
+const MOST_RETURNS: u32 = 60;
+
+/// After this many setbacks, factorisations take larger pivots.
 const SETBACKS_BEFORE_TIGHTENING: u32 = 8;
+
+/// Compares each basis with one that is noted anew at doubling intervals (Brent 1980, BIT 20).
+#[derive(Default)]
+struct CycleFinder {
+    last: u64,
+    noted: u64,
+    steps: u64,
+    returns: u32,
+}
+
+impl CycleFinder {
+    #[inline]
+    fn returns(&mut self, basis: u64) -> u32 {
+        if std::mem::replace(&mut self.last, basis) != basis {
+            self.steps += 1;
+            self.returns += u32::from(basis == self.noted);
+            if self.steps.is_power_of_two() {
+                self.noted = basis;
+            }
+        }
+        self.returns
+    }
+}
 
 /// One call's limits and accounts.
 pub(super) struct Run<'a> {
@@ -25,6 +52,7 @@ pub(super) struct Run<'a> {
     counted_iterations: u64,
     next_poll: u64,
     setbacks: u32,
+    cycles: CycleFinder,
     /// Set when steps are timed.
     lap_start: Option<Instant>,
 }
@@ -39,6 +67,7 @@ impl<'a> Run<'a> {
             counted_iterations: simplex.iterations,
             next_poll: simplex.work() + TICKS_BETWEEN_POLLS,
             setbacks: 0,
+            cycles: CycleFinder::default(),
             lap_start: control.wants_detailed_timers().then(Instant::now),
         }
     }
@@ -49,7 +78,11 @@ impl<'a> Run<'a> {
         if simplex.iterations >= self.last_iteration {
             return Some(LpStatus::IterationLimit);
         }
-        if self.setbacks > MOST_SETBACKS || simplex.iterations > self.hopeless_iteration {
+        let returns = self.cycles.returns(simplex.fingerprint);
+        if self.setbacks > MOST_SETBACKS
+            || returns > MOST_RETURNS
+            || simplex.iterations > self.hopeless_iteration
+        {
             return Some(LpStatus::Failed);
         }
         if simplex.work() >= self.next_poll {

@@ -23,6 +23,7 @@ mod parametric;
 mod perturb;
 mod pivot_row;
 mod primal;
+mod refine;
 mod scaling;
 #[cfg(test)]
 mod tests;
@@ -160,6 +161,8 @@ pub(crate) struct Simplex {
     checkpoint: Checkpoint,
     answer: Answer,
     random: perturb::Random,
+    /// A hash of the exchanges made, which is the same whenever the basis is.
+    fingerprint: u64,
     iterations: u64,
     work: u64,
 }

@@ -37,6 +37,39 @@ pub(super) fn without_noise(program: &Program, solution: Solution, gap: f64) -> 
     }
 }
 
+/// A linear program that has no proof, and no better point, keeps a `start` that passes the check.
+pub(super) fn no_worse_than(
+    program: &Program,
+    solution: Solution,
+    start: Option<&[f64]>,
+) -> Solution {
+    let is_open = matches!(
+        solution.status,
+        Status::Infeasible | Status::Unknown | Status::Feasible
+    );
+    let value = start
+        .filter(|_| is_open)
+        .and_then(|it| verify::check(program, it).ok());
+    let is_better = |value: &f64| {
+        solution
+            .objective
+            .is_none_or(|own| program.sense.sign() * (own - value) > 0.0)
+    };
+    let Some(value) = value.filter(is_better) else {
+        return solution;
+    };
+    let is_refuted = solution.status == Status::Infeasible;
+    Solution {
+        status: Status::Feasible,
+        objective: Some(value),
+        values: start.map(<[f64]>::to_vec),
+        reason: solution
+            .reason
+            .or(is_refuted.then(|| "the start passes only within the tolerance".into())),
+        ..Solution::default()
+    }
+}
+
 /// Withdraws every claim of proof if the program that was searched may not be the source's.
 pub(super) fn without_unearned_proof(program: &Program, mut solution: Solution) -> Solution {
     // With no objective, a checked solution needs no proof to be optimal.

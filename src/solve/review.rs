@@ -1,6 +1,6 @@
 //! A second opinion on an answer that rests on tolerances which the model's numbers strain.
 //!
-//! A small program is searched again in [`exact`] arithmetic. One of any size that was
+//! A small program is searched again in [`exact`] arithmetic. One of integers alone that was
 //! found infeasible is searched again without presolve and cuts. Both are brief, unless they
 //! find a solution that the first search had ruled out, which voids its proof.
 
@@ -9,7 +9,7 @@ use super::referee::Referee;
 use crate::exact::{self, TreeEnd};
 use crate::linear::solve_linear;
 use crate::model::{Counter, Problem, Program, Solution, Status, tolerance};
-use crate::search::{self, Judge, Ledger, Verdict};
+use crate::search::{self, Judge, Ledger, Plan, Verdict};
 
 /// The ticks of the search without presolve, and those for each entry of the matrix.
 const PLAIN_WORK: u64 = 2_000_000;
@@ -74,14 +74,11 @@ pub(super) fn review(
         false => second.cutoff(),
     };
     let end = exact::search(problem, work, cutoff, offer, control);
-    let mut plan = run.plan.after(0);
-    (plan.use_cuts, plan.use_specialists) = (false, false);
+    let (plan, is_mixed) = (plain(&run.plan), problem.integer.contains(&false));
     if end == TreeEnd::Exhausted {
         second.close();
-    } else if is_in_doubt && answer.status == Status::Infeasible {
-        let entries = problem.rows.entry_count() as u64;
-        let brief = plan.for_part(PLAIN_WORK + PLAIN_WORK_AN_ENTRY * entries);
-        search::run(&second, &brief, control);
+    } else if is_in_doubt && answer.status == Status::Infeasible && !is_mixed {
+        search::run(&second, &brief(&plan, problem.rows.entry_count()), control);
     }
     if end == TreeEnd::Unbounded
         && second.value().is_finite()
@@ -100,7 +97,7 @@ pub(super) fn review(
         }
     } else if is_claim && second.value() < claimed {
         return referee.answer(first);
-    } else if is_claim || !second.is_settled() {
+    } else if is_claim || !second.is_settled() && second.value() >= claimed {
         return answer;
     }
     let mut revised = referee.answer(&second);
@@ -111,6 +108,18 @@ pub(super) fn review(
     revised
 }
 
+/// Without the steps that rewrite a problem in doubles.
+pub(super) fn plain(plan: &Plan) -> Plan {
+    let mut plan = plan.after(0);
+    (plan.use_presolve, plan.use_cuts, plan.use_specialists) = (false, false, false);
+    plan
+}
+
+/// For a short search of a problem with so many entries.
+pub(super) fn brief(plan: &Plan, entries: usize) -> Plan {
+    plan.for_part(PLAIN_WORK + PLAIN_WORK_AN_ENTRY * entries as u64)
+}
+
 fn has_wide_variable(problem: &Problem) -> bool {
     let is_narrow_integer = |j: usize| {
         problem.integer[j] && problem.column_upper[j] - problem.column_lower[j] < WIDE_RANGE
@@ -119,7 +128,7 @@ fn has_wide_variable(problem: &Problem) -> bool {
 }
 
 /// A side may be a bound that is written as a row.
-fn is_strained(problem: &Problem) -> bool {
+pub(super) fn is_strained(problem: &Problem) -> bool {
     let mut sides = problem.row_lower.iter().chain(&problem.row_upper);
     exact::is_badly_scaled(problem)
         || sides.any(|side| side.is_finite() && side.abs() >= WIDE_RANGE)

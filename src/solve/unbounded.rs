@@ -1,32 +1,62 @@
-//! Tells an unbounded program from an infeasible one, which its relaxation cannot.
+//! A program whose relaxation seemed to have no best value. With rational data it is unbounded
+//! exactly when the relaxation is, and it has any solution.
 
-use super::Run;
+use super::referee::Referee;
+use super::{Run, review};
 use crate::linear::solve_linear;
-use crate::model::{Program, Result, Solution, Status};
-use crate::verify;
+use crate::model::{Options, Program, Result, Solution, Status, tolerance};
+use crate::search::Ledger;
 
-/// Decides a program whose relaxation seems to have no best value. With rational
-/// data it is unbounded exactly when the relaxation is, and it has any solution.
-pub(super) fn infeasible_or_unbounded(run: &Run, program: &Program) -> Result<Solution> {
-    let (mut solution, control) = (Solution::default(), run.control);
-    if program.cost.iter().any(|&cost| cost != 0.0) {
-        let mut feasibility = program.clone();
+/// `searched` is what the ledger's problem was made from. Its solutions so far are kept.
+pub(super) fn decide(
+    run: &Run,
+    searched: &Program,
+    (referee, ledger): (&Referee, &Ledger),
+) -> Result<Solution> {
+    let control = run.control;
+    let relaxation = solve_linear(&searched.clone().into_relaxation(), control);
+    if relaxation.status == Status::Infeasible && ledger.value() == f64::INFINITY {
+        ledger.close();
+    } else if let Some(bound) = relaxation.bound {
+        // So it only seemed. With a bound known, the tree takes a ray for numerical trouble.
+        ledger.raise_bound(
+            searched.sense.sign() * bound - tolerance::FEASIBILITY * bound.abs().max(1.0),
+        );
+        let plain = Run {
+            plan: review::plain(&run.plan),
+            ..*run
+        };
+        plain.settle(ledger, searched)?;
+    } else if ledger.value() == f64::INFINITY && searched.cost.iter().any(|&cost| cost != 0.0) {
+        let (mut feasibility, quiet) = (searched.clone(), Options::default());
         feasibility.cost.fill(0.0);
         feasibility.exact_objective = None;
-        solution = run.search(&feasibility, f64::INFINITY)?;
+        let second = Run {
+            options: &quiet,
+            plan: run.plan.after(0),
+            control,
+        };
+        let found = second.search(&feasibility, f64::INFINITY)?;
+        match &found.values {
+            Some(values) => _ = ledger.offer(values),
+            None => {
+                return Ok(Solution {
+                    bound: None,
+                    ..found
+                });
+            }
+        }
     }
-    solution.bound = None;
-    let Some(values) = &solution.values else {
-        return Ok(solution);
-    };
-    if solve_linear(&program.clone().into_relaxation(), control).status == Status::Unbounded {
-        (solution.status, solution.objective) = (Status::Unbounded, None);
-        solution.values = None;
-    } else {
-        solution.status = Status::Feasible;
-        solution.objective = verify::check(program, values).ok();
-        let reason = "the relaxation seems unbounded, but no ray confirms it";
-        solution.reason = (!control.should_stop()).then(|| reason.into());
+    let mut answer = referee.answer(ledger);
+    if relaxation.status == Status::Unbounded && answer.values.is_some() {
+        return Ok(Solution {
+            status: Status::Unbounded,
+            ..Solution::default()
+        });
     }
-    Ok(solution)
+    if !ledger.is_settled() && !control.should_stop() {
+        let reason = || "the relaxation seems unbounded, but no ray confirms it".into();
+        answer.reason.get_or_insert_with(reason);
+    }
+    Ok(answer)
 }

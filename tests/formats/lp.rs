@@ -5,12 +5,8 @@ use crate::samples::{LP, MPS, assert_refused, assert_warns_once, summary};
 #[test]
 fn lp_warns_of_what_may_be_meant_otherwise() {
     for (row, bounds, place, cause) in [
-        ("2(x + y)", "", ":4: ", "one variable's name"),
-        ("2(x+y)", "", ":4: ", "one variable's name"),
         ("Bounds:\n x", "", ":4: ", "a row's name"),
         ("0 <= x\n - y", "", ":5: ", "second side"),
-        ("x/2 + y", "", ":4: ", "one variable's name"),
-        ("x\u{2212}y", "", ":4: ", "one variable's name"),
         (
             "x(1,a/b)",
             "x <= 5\nx <= 7\n",
@@ -24,10 +20,23 @@ fn lp_warns_of_what_may_be_meant_otherwise() {
 }
 
 #[test]
+fn lp_refuses_algebra() {
+    for row in ["2(x + y)", "2(x+y)", "x/2 + y", "x\u{2212}y"] {
+        assert_refused(
+            "lp",
+            &format!("max\n x\nst\n {row} <= 1\nend"),
+            4,
+            "no brackets around sums",
+        );
+    }
+}
+
+#[test]
 fn lp_headers_may_have_colons_and_a_level_of_laziness() {
     let plain = summary("lp", "min\n x\nst\n x + y <= 4\nbounds\n -5 <= x <= 5\nend");
     for text in [
         "Minimize:\n x\nSubject To:\n x + y <= 4\nBounds:\n -5 <= x <= 5\nEnd",
+        "min\n x\nst\n x + y <= 4\nBounds:\n -5 <= x <= 5\nend",
         "min\n x\nst\nLazy Constraints 2\n x + y <= 4\nbounds\n -5 <= x <= 5\nend",
     ] {
         assert_eq!(summary("lp", text), plain);

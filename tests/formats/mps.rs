@@ -59,7 +59,12 @@ fn mps_warns_where_the_dialect_matters() {
             "minus its constant",
         ),
         ("ROWS\n", "OBJNAME cost\nROWS\n N z\n", ":5: ", "OBJNAME"),
-        ("ROWS\n", "*SENSE:Maximize\nROWS\n", ":2: ", "a comment"),
+        (
+            "ROWS\n",
+            "*SENSE:Maximize\nROWS\n",
+            ":2: ",
+            "makes the objective maximised",
+        ),
         (MPS, "ROWS\n N  A B\nENDATA", ":2: ", "fixed columns"),
     ] {
         assert_warns_once("mps", &MPS.replace(from, to), place, cause);

@@ -99,7 +99,7 @@ fn random_programs_come_back_exactly() {
             "e",
             "obj",
             "Zürich_",
-            "flow[a,b]",
+            "flow(a,b)",
             "f(",
             "a_rather_long_name.of#a'variable",
         ];

@@ -1,17 +1,17 @@
 //! Building, reading, changing and solving a model.
 
-use std::ffi::c_char;
+use std::ffi::{CString, c_char};
 use std::mem::MaybeUninit;
 
 use perron::sprs::CompressedStorage;
 use perron::{Model, Sense, Variable, formats};
 
-use crate::boundary::{PerronCode, array, call, create, file, fill, given, invalid};
+use crate::boundary::{PerronCode, array, c_string, call, create, file, fill, given, invalid};
 use crate::options::{PerronOptions, options_or_default};
 use crate::solution::PerronSolution;
 
 /// A program that can be changed and solved again.
-pub struct PerronModel(Model);
+pub struct PerronModel(Model, CString);
 
 fn change(
     model: Option<&mut PerronModel>,
@@ -23,10 +23,11 @@ fn change(
 /// Makes an empty model, to be minimised.
 #[unsafe(no_mangle)]
 pub extern "C" fn perron_model_new(out: Option<&mut MaybeUninit<*mut PerronModel>>) -> PerronCode {
-    create(out, || Ok(PerronModel(Model::new())))
+    create(out, || Ok(PerronModel(Model::new(), CString::default())))
 }
 
-/// Reads an MPS, LP, CNF, OPB or knapsack file, which may be gzipped.
+/// Reads an MPS, LP, CNF, OPB or knapsack file, which may be gzipped. Show the user its
+/// `perron_model_warnings`.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn perron_model_read(
     path: *const c_char,
@@ -34,9 +35,19 @@ pub unsafe extern "C" fn perron_model_read(
 ) -> PerronCode {
     create(out, || {
         // SAFETY: the header's contract.
-        let program = formats::read_program(unsafe { file(path) }?, None)?;
-        Ok(PerronModel(program.into()))
+        let read = formats::read_program_file(unsafe { file(path) }?, None)?;
+        Ok(PerronModel(
+            read.program.into(),
+            c_string(&read.warnings.join("\n")),
+        ))
     })
+}
+
+/// The places in the model's file that other programs may read differently, one a line, in UTF-8.
+/// It is empty if there are none, and holds until the model is freed.
+#[unsafe(no_mangle)]
+pub extern "C" fn perron_model_warnings(model: Option<&PerronModel>) -> *const c_char {
+    model.map_or(c"".as_ptr(), |model| model.1.as_ptr())
 }
 
 /// Writes the model in the format that the path's extension names.

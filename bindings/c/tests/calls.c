@@ -110,6 +110,13 @@ static void files_are_written_and_read(void) {
   EXPECT(!strcmp(name, "x2"));
   REFUSED(perron_model_variable_name(model, 1, 2, name), "needs 3 bytes");
   REFUSED(perron_model_variable_name(model, 2, sizeof name, name), "no variable 2");
+  EXPECT(!*perron_model_warnings(model) && !*perron_model_warnings(NULL));
+  perron_model_free(model);
+
+  FILE *odd = fopen("odd.lp", "w");
+  EXPECT(odd && fputs("Minimize\n x\nGenerals\n y\nEnd\n", odd) >= 0 && !fclose(odd));
+  OK(perron_model_read("odd.lp", &model));
+  EXPECT(strstr(perron_model_warnings(model), "odd.lp:4: an integer variable is in no row"));
   perron_model_free(model);
 
   EXPECT(rename("sample.lp", "sample.mps") == 0);

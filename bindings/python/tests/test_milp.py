@@ -147,3 +147,11 @@ def test_bad_input_is_named(arguments, words):
 def test_rounding_residue_is_dropped_but_a_tiny_entry_holds(form, entry, side, most):
     found = perron.milp([-1], integrality=1, bounds=(1, 5), constraints=(form([[entry]]), 0, side))
     assert found.fun == -most
+
+
+@pytest.mark.parametrize("form", [np.array, sparse.csr_array, sparse.csc_array])
+@pytest.mark.parametrize("unit", [2.0**-40, 2.0**-70])
+def test_a_model_in_tiny_round_numbers_is_meant(form, unit):
+    rows = form([[unit, 2 * unit], [unit, -unit]]), -INF, [7 * unit, 0]
+    found = perron.milp([-3 * unit, -unit], integrality=1, bounds=(0, 9), constraints=rows)
+    assert found.x.tolist() == [2, 2] and found.fun == -8 * unit

@@ -4,6 +4,7 @@ use std::path::{Path, PathBuf};
 use std::time::Duration;
 
 use perron::{Error, Result, formats};
+use same_file::Handle;
 
 use crate::solving::Session;
 
@@ -16,6 +17,11 @@ pub fn check_outputs<'a>(
     outputs: impl IntoIterator<Item = impl AsRef<Path>>,
     inputs: impl IntoIterator<Item = &'a Path>,
 ) -> Result<()> {
+    let inputs: Vec<_> = inputs.into_iter().collect();
+    let stdin = inputs
+        .contains(&Path::new("-"))
+        .then(Handle::stdin)
+        .and_then(std::result::Result::ok);
     let inputs: Vec<_> = inputs.into_iter().filter_map(identity).collect();
     let mut taken = Vec::new();
     for output in outputs {
@@ -24,7 +30,8 @@ pub fn check_outputs<'a>(
         let Some(file) = identity(output) else {
             continue;
         };
-        let cause = if inputs.contains(&file) {
+        let is_stdin = stdin.is_some() && Handle::from_path(&file).ok() == stdin;
+        let cause = if inputs.contains(&file) || is_stdin {
             "it is an input, and the output would replace it"
         } else if taken.contains(&file) {
             "two outputs would write one file"

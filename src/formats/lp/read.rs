@@ -23,6 +23,8 @@ pub(super) struct Reader<'a, 'f> {
     headers: Vec<&'a str>,
     /// Whether one of them ended in a colon, so that the others may too.
     has_colons: bool,
+    /// Whether one of them followed a row or a bound on its line, so that the others may too.
+    has_run_on: bool,
     pub declared: Vec<Declared<'a>>,
     /// Empty for a row without a name.
     pub row_names: Vec<&'a str>,
@@ -39,6 +41,7 @@ pub(in crate::formats) fn read(text: &str, findings: &mut Findings) -> Parsed<Pr
         column_index: FxHashMap::default(),
         headers: Vec::new(),
         has_colons: false,
+        has_run_on: false,
         declared: Vec::new(),
         row_names: Vec::new(),
         terms: Vec::new(),
@@ -52,6 +55,7 @@ pub(in crate::formats) fn read(text: &str, findings: &mut Findings) -> Parsed<Pr
         reader.builder.set_name(title.trim_ascii());
     }
     reader.sections()?;
+    reader.refuse_quotients()?;
     Ok(reader.finish())
 }
 
@@ -95,6 +99,11 @@ impl<'a> Reader<'a, '_> {
                         return Err(Fault::unsupported(header, "multiple objectives"));
                     }
                 }
+                let is_list = matches!(section, Section::Integers | Section::Binaries);
+                if (self.has_run_on || !is_list) && self.at_run_on_header() {
+                    self.has_run_on = true;
+                    break;
+                }
             }
             if section == Section::End {
                 return match self.lexer.kind {
@@ -118,12 +127,24 @@ impl<'a> Reader<'a, '_> {
         match next.kind {
             Kind::End => section == Section::End,
             Kind::Colon if !next.on_new_line => {
-                alone && (self.has_colons || section == Section::Rows && self.headers.is_empty())
+                let is_unindented = self.lexer.gap().ends_with('\n');
+                alone
+                    && (self.has_colons
+                        || is_unindented
+                        || section == Section::Rows && self.headers.is_empty())
             }
             Kind::Compare(_) if !next.on_new_line => false,
             _ if may_be_variable => alone && self.lexer.gap().ends_with('\n'),
             _ => self.lexer.on_new_line && (alone || !next.token().eq_ignore_ascii_case("free")),
         }
+    }
+
+    /// Whether a section opens in mid-line, given that a statement has just ended.
+    pub fn at_run_on_header(&self) -> bool {
+        !self.lexer.on_new_line
+            && spelled_header(self.lexer).is_some()
+            && !self.column_index.contains_key(self.lexer.token())
+            && !matches!(self.lexer.next().kind, Kind::Compare(_) | Kind::Colon)
     }
 
     /// Takes the name at hand as a variable, which is added if it is new.
@@ -158,10 +179,8 @@ impl<'a> Reader<'a, '_> {
                 "a minus must be written `-`, not as a dash",
             ));
         }
-        if looks_like_algebra(name) {
-            let cause = "this is read as one variable's name; an LP file has no brackets around sums, \
-                         no division and no typeset minus";
-            self.findings.warn(Some(name), cause);
+        if is_algebra(name) {
+            return Err(Fault::at(name, NO_ALGEBRA));
         }
         let column = self.builder.add_continuous(name, 0.0, 0.0, f64::INFINITY);
         self.column_index.insert(name, column);
@@ -194,6 +213,22 @@ impl<'a> Reader<'a, '_> {
         }
     }
 
+    /// `x/2` may be a name, but not beside a variable `x`.
+    fn refuse_quotients(&self) -> Parsed<()> {
+        let is_quotient = |name: &&&str| {
+            let parts = name.split_once('/');
+            parts.is_some_and(|it| {
+                self.column_index.contains_key(it.0) && number::parse(it.1).is_some()
+            })
+        };
+        let first = self
+            .column_index
+            .keys()
+            .filter(is_quotient)
+            .min_by_key(|it| it.as_ptr());
+        first.map_or(Ok(()), |name| Err(Fault::at(name, NO_ALGEBRA)))
+    }
+
     fn finish(mut self) -> ProgramBuilder {
         for header in self
             .headers
@@ -224,14 +259,12 @@ impl<'a> Reader<'a, '_> {
     }
 }
 
-/// As do `(x` and `y)` in `2(x + y)`, `(x+y)`, `x/2`, and `x−y` with a typeset minus.
-fn looks_like_algebra(name: &str) -> bool {
-    let count = |bracket: u8| name.bytes().filter(|&byte| byte == bracket).count();
-    let is_divisor = |(_, divisor): (&str, &str)| number::parse(divisor).is_some();
-    count(b'(') != count(b')')
-        || name.starts_with('(') && name.contains(['+', '-', '*', '^'])
-        || name.split_once('/').is_some_and(is_divisor)
-        || !name.is_ascii() && name.contains(TYPESET_MINUS)
+const NO_ALGEBRA: &str = "an LP file has no brackets around sums, no division and no typeset minus";
+
+/// As are `(x` in `2(x + y)`, `(x+y)`, and `x−y` with a typeset minus.
+pub(super) fn is_algebra(name: &str) -> bool {
+    name.starts_with('(') && (!name.contains(')') || name.contains(['+', '-', '*', '^']))
+        || !name.is_ascii() && name.contains('\u{2212}')
 }
 
 /// The section whose header is spelled at `lexer`, and the lexer past that header.

@@ -139,7 +139,10 @@ impl<'a> Reader<'a, '_> {
     fn end_row(&self) -> Parsed<()> {
         let mut ahead = self.lexer;
         if ahead.kind != Kind::Arrow
-            && (ahead.is_past_line() || ahead.label().is_some() || self.at_header())
+            && (ahead.is_past_line()
+                || ahead.label().is_some()
+                || self.at_header()
+                || self.at_run_on_header())
         {
             return Ok(());
         }

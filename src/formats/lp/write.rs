@@ -84,8 +84,20 @@ pub(in crate::formats) fn write(program: &Program, out: &mut dyn Write) -> io::R
 }
 
 fn repair(name: &str) -> Cow<'_, str> {
-    let name = labels::replacing(name, lexer::fits_in_name);
-    let opens_badly = name.starts_with(|c: char| c.is_ascii_digit() || ".[],/;".contains(c));
+    let mut name = labels::replacing(name, lexer::fits_in_name);
+    // To other readers, square brackets hold quadratic terms.
+    if name.contains(['[', ']']) {
+        name = name.replace('[', "(").replace(']', ")").into();
+    }
+    let mut opens_badly = name.starts_with(|c: char| c.is_ascii_digit() || ".,/;".contains(c));
+    if super::read::is_algebra(&name)
+        || name
+            .rsplit_once('/')
+            .is_some_and(|it| crate::formats::number::parse(it.1).is_some())
+    {
+        name = name.replace(['/', '\u{2212}'], "_").into();
+        opens_badly |= name.starts_with('(');
+    }
     if opens_badly || name.starts_with(TYPESET_MINUS) || keywords::is_reserved(&name) {
         Cow::Owned(format!("_{name}"))
     } else {

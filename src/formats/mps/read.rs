@@ -29,6 +29,7 @@ struct Reader<'a> {
     fixed: bool,
     objective_name: Option<&'a str>,
     has_objective: bool,
+    has_sense: bool,
     objective_rhs: Option<f64>,
     targets: FxHashMap<&'a str, Target>,
     rows: Vec<RowSides<'a>>,
@@ -68,6 +69,7 @@ impl<'a> Reader<'a> {
             fixed,
             objective_name: None,
             has_objective: false,
+            has_sense: false,
             objective_rhs: None,
             targets: FxHashMap::default(),
             rows: Vec::new(),
@@ -102,6 +104,11 @@ impl<'a> Reader<'a> {
                     return self.finish(first, maximize_comment);
                 }
                 self.open(opened, line, words)?;
+                if let (Section::ObjectiveName, &[_, name]) = (opened, words)
+                    && self.name_objective(name)?
+                {
+                    return self.anew().read(text);
+                }
                 section = Some(opened);
                 continue;
             }
@@ -117,7 +124,11 @@ impl<'a> Reader<'a> {
                 (Some(Section::Rhs), words) => self.side_line(words, false)?,
                 (Some(Section::Ranges), words) => self.side_line(words, true)?,
                 (Some(Section::Sense), &[word]) => self.set_sense(word)?,
-                (Some(Section::ObjectiveName), &[name]) => self.objective_name = Some(name),
+                (Some(Section::ObjectiveName), &[name]) => {
+                    if self.name_objective(name)? {
+                        return self.anew().read(text);
+                    }
+                }
                 _ => {
                     return Err(Fault::expected(
                         "an MPS section such as NAME or ROWS",
@@ -137,13 +148,30 @@ impl<'a> Reader<'a> {
                 .builder
                 .set_name(line.trim_ascii()[words[0].len()..].trim_ascii()),
             (Section::Sense, &[_, word]) => self.set_sense(word)?,
-            (Section::ObjectiveName, &[_, name]) => self.objective_name = Some(name),
             _ => {}
         }
         Ok(())
     }
 
+    /// Returns whether the name comes after rows, which must then be read again.
+    fn name_objective(&mut self, name: &'a str) -> Parsed<bool> {
+        match self.objective_name.replace(name) {
+            Some(known) if known != name => {
+                Err(Fault::at(name, "OBJNAME names a second objective"))
+            }
+            known => Ok(known.is_none() && !self.targets.is_empty()),
+        }
+    }
+
+    fn anew(self) -> Self {
+        Self {
+            objective_name: self.objective_name,
+            ..Self::new("", self.fixed)
+        }
+    }
+
     fn set_sense(&mut self, word: &str) -> Parsed<()> {
+        self.has_sense = true;
         self.builder.program.sense = match word.to_ascii_uppercase().as_str() {
             "MIN" | "MINIMIZE" | "MINIMISE" => Sense::Minimize,
             "MAX" | "MAXIMIZE" | "MAXIMISE" => Sense::Maximize,
@@ -195,10 +223,13 @@ impl<'a> Reader<'a> {
 
     #[inline]
     fn column_line(&mut self, words: &[&'a str]) -> Parsed<()> {
-        if let [.., word, kind] = *words
-            && word.eq_ignore_ascii_case("'MARKER'")
+        // Whatever follows a marker's kind means nothing.
+        if let Some(pair) = words
+            .windows(2)
+            .take(2)
+            .find(|it| it[0].eq_ignore_ascii_case("'MARKER'"))
         {
-            return self.marker(kind);
+            return self.marker(pair[1]);
         }
         let (name, pairs) = match self.without_comment(words) {
             [name, pairs @ ..] if matches!(pairs.len(), 2 | 4) => (*name, pairs),
@@ -398,13 +429,14 @@ impl<'a> Reader<'a> {
         if let Some(name) = self.objective_name.filter(|_| !self.has_objective) {
             return Err(Fault::at(
                 end,
-                format!("OBJNAME {} is not an N row that follows it", quoted(name)),
+                format!("OBJNAME {} is not an N row", quoted(name)),
             ));
         }
         let program = &mut self.builder.program;
-        if maximize_comment.is_some() && program.sense == Sense::Minimize {
+        if maximize_comment.is_some() && !self.has_sense {
+            program.sense = Sense::Maximize;
             let cause =
-                "a comment says to maximise, but only OBJSENSE counts: the objective is minimised";
+                "this comment of PuLP's makes the objective maximised; other programs minimise it";
             self.findings.warn(maximize_comment, cause);
         }
         for (column, &(name, stated)) in self.columns.iter().enumerate() {

@@ -18,7 +18,11 @@ struct Statement {
 }
 
 pub(in crate::formats) fn write(program: &Program, out: &mut dyn Write) -> io::Result<()> {
-    let columns = Labels::new(program.columns().map(|column| column.name), 'x', repair);
+    let mut columns = Labels::new(
+        program.columns().map(|column| column.name),
+        'x',
+        repair_column,
+    );
     let mut rows = Labels::new(program.rows().map(|row| row.name), 'r', repair);
     let objective = rows.fresh("obj");
     let statements: Vec<_> = (0..program.rows().len())
@@ -63,20 +67,49 @@ pub(in crate::formats) fn write(program: &Program, out: &mut dyn Write) -> io::R
         marker(out, false)?;
     }
 
-    write_sides(out, &statements, &rows, (&objective, program.offset()))?;
+    // Other readers tell a set from a row or a column by its name.
+    let (sets, bounds) = (
+        ["RHS", "RNG"].map(|it| rows.fresh(it)),
+        columns.fresh("BND"),
+    );
+    write_sides(
+        out,
+        &statements,
+        &rows,
+        &sets,
+        (&objective, program.offset()),
+    )?;
     writeln!(out, "BOUNDS")?;
     for (j, column) in program.columns().enumerate() {
-        write_bounds(out, columns.get(j), column)?;
+        write_bounds(out, &bounds, columns.get(j), column)?;
     }
     writeln!(out, "ENDATA")
 }
 
 fn repair(name: &str) -> Cow<'_, str> {
+    // SCIP reads no longer name. A suffix may still be added.
+    let name = if name.len() > 255 {
+        &name[..name.floor_char_boundary(240)]
+    } else {
+        name
+    };
     let name = labels::replacing(name, |c| c > ' ' && !c.is_control());
     if name.starts_with('$') || name.eq_ignore_ascii_case("'MARKER'") {
         Cow::Owned(format!("_{name}"))
     } else {
         name
+    }
+}
+
+/// A column's name opens its lines, where HiGHS takes these for a header however it is indented.
+fn repair_column(name: &str) -> Cow<'_, str> {
+    let headers = ["NAME", "OBJSENSE", "QSECTION", "QCMATRIX", "CSECTION"];
+    match headers
+        .iter()
+        .any(|header| header.eq_ignore_ascii_case(name))
+    {
+        true => Cow::Owned(format!("_{name}")),
+        false => repair(name),
     }
 }
 
@@ -123,18 +156,19 @@ fn write_sides(
     out: &mut dyn Write,
     statements: &[Statement],
     rows: &Labels<'_>,
+    [sides, ranges]: &[String; 2],
     (objective, offset): (&str, f64),
 ) -> io::Result<()> {
     writeln!(out, "RHS")?;
     if offset != 0.0 {
-        line(out, "", "RHS", objective, -offset)?;
+        line(out, "", sides, objective, -offset)?;
     }
     for (i, statement) in statements.iter().enumerate() {
         if statement.rhs != 0.0 {
-            line(out, "", "RHS", rows.get(i), statement.rhs)?;
+            line(out, "", sides, rows.get(i), statement.rhs)?;
         }
         if let Some((twin, upper)) = &statement.twin {
-            line(out, "", "RHS", twin, *upper)?;
+            line(out, "", sides, twin, *upper)?;
         }
     }
     if statements.iter().any(|statement| statement.range.is_some()) {
@@ -142,22 +176,22 @@ fn write_sides(
     }
     for (i, statement) in statements.iter().enumerate() {
         if let Some(range) = statement.range {
-            line(out, "", "RNG", rows.get(i), range)?;
+            line(out, "", ranges, rows.get(i), range)?;
         }
     }
     Ok(())
 }
 
-fn write_bounds(out: &mut dyn Write, name: &str, column: Column<'_>) -> io::Result<()> {
+fn write_bounds(out: &mut dyn Write, set: &str, name: &str, column: Column<'_>) -> io::Result<()> {
     let Column {
         lower,
         upper,
         integer,
         ..
     } = column;
-    let flag = |out: &mut dyn Write, kind: &str| writeln!(out, " {kind} BND       {name}");
+    let flag = |out: &mut dyn Write, kind: &str| writeln!(out, " {kind} {set:<8}  {name}");
     if lower == upper {
-        return line(out, "FX", "BND", name, lower);
+        return line(out, "FX", set, name, lower);
     }
     if integer && (lower, upper) == (0.0, 1.0) {
         return flag(out, "BV");
@@ -168,10 +202,10 @@ fn write_bounds(out: &mut dyn Write, name: &str, column: Column<'_>) -> io::Resu
     if lower.is_infinite() {
         flag(out, "MI")?;
     } else if lower != 0.0 || upper < 0.0 {
-        line(out, "LO", "BND", name, lower)?;
+        line(out, "LO", set, name, lower)?;
     }
     if upper.is_finite() {
-        line(out, "UP", "BND", name, upper)?;
+        line(out, "UP", set, name, upper)?;
     } else if integer {
         flag(out, "PL")?;
     }

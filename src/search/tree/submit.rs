@@ -4,10 +4,9 @@
 //! alone would let pass.
 
 use super::Searcher;
-use crate::model::{Problem, tolerance};
+use crate::model::{Problem, side_less, tolerance};
 use crate::search::Verdict;
 use crate::search::heuristics::polish;
-use crate::search::leaf::side_less;
 
 /// An integer's coefficient is a big M at this multiple of the row's continuous ones.
 const BIG_M: f64 = 1e4;

@@ -15,6 +15,7 @@ use crate::search::{Judge, Verdict, leaf};
 /// A worker divides only this many failed relaxations, unless that comes to an end: among
 /// integers alone, on one whose range is under `WIDE_RANGE`.
 const MOST_TROUBLES: u32 = 2000;
+const FEW_TROUBLES: u32 = 20;
 const WIDE_RANGE: f64 = 1e6;
 /// While a node that it gave up as too deep stands in the way of a proof, a worker ends the
 /// search after this many more that it gives up, or divides on an unbounded integer.
@@ -228,8 +229,13 @@ impl Searcher<'_> {
             let j = branching.decisions()[0].column();
             context.is_all_integer() && self.domain.upper(j) - self.domain.lower(j) < WIDE_RANGE
         };
+        let most = if context.plan.stops_at_trouble {
+            FEW_TROUBLES
+        } else {
+            MOST_TROUBLES
+        };
         match branching {
-            Some(branching) if self.troubles <= MOST_TROUBLES || comes_to_an_end(&branching) => {
+            Some(branching) if self.troubles <= most || comes_to_an_end(&branching) => {
                 Fate::Divided(branching)
             }
             None => {

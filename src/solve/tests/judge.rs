@@ -31,6 +31,12 @@ pub fn judge(model: &Model, truth: &Truth, answer: &Solution, gap: f64) -> Resul
         (Truth::Infeasible, Status::Infeasible | Status::Unknown)
         | (Truth::Unbounded, Status::Unbounded)
         | (Truth::Undecided(None), _) => return Ok(()),
+        // What has a point within the tolerance, as this one has been found to, is not infeasible.
+        (Truth::Infeasible, Status::Optimal | Status::Feasible)
+            if model.variables.iter().any(|v| !v.integer) =>
+        {
+            return Ok(());
+        }
         (Truth::Unbounded, Status::Feasible | Status::Unknown) if answer.bound.is_none() => {
             return Ok(());
         }

@@ -7,6 +7,7 @@ mod kinds;
 mod large_sums;
 mod model;
 mod oracle;
+mod planted;
 mod strained;
 mod tableau;
 mod written;

@@ -15,6 +15,7 @@ Numbers: TypeAlias = NDArray[np.float64]
 Entries: TypeAlias = Numbers | tuple[bool, NDArray[Any], NDArray[Any], Numbers]
 
 _LARGEST_RESIDUE = 1e-10
+_RESIDUE_SHARE = 1e-14
 _RESIDUE_BITS = 6
 
 
@@ -88,22 +89,45 @@ def matrix(name: str, values: Any) -> tuple[Entries, tuple[int, ...]]:  # noqa: 
     return (values.format == "csr", starts, indices, entries), values.shape
 
 
-def without_residue(values: Numbers) -> Numbers:
-    """Drops what rounding left of a zero, as in `0.1 + 0.2 - 0.3`, for callers whose usual
-    solvers drop all tiny entries. Residue has only a few bits; a tiny number that is meant has all.
-    """
-    is_tiny = np.abs(values) < _LARGEST_RESIDUE
-    if np.count_nonzero(is_tiny) + np.count_nonzero(values) == values.size:
-        return values
+def _is_residue(values: Numbers, beside: Numbers) -> NDArray[np.bool_]:
+    """Residue has only a few bits, and is far smaller than the numbers that it stands `beside`."""
     leading = np.frexp(values)[0] * 2**_RESIDUE_BITS
-    return np.where(is_tiny & (leading == np.round(leading)), 0.0, values)
+    is_tiny = np.abs(values) < np.minimum(_LARGEST_RESIDUE, _RESIDUE_SHARE * beside)
+    return np.asarray(is_tiny & (leading == np.round(leading)))
+
+
+def _has_tiny(values: Numbers) -> bool:
+    small = np.count_nonzero(np.abs(values) < _LARGEST_RESIDUE)
+    return bool(small + np.count_nonzero(values) > values.size)
+
+
+def without_residue(costs: Numbers) -> Numbers:
+    """Drops what rounding left of a zero, as in `0.1 + 0.2 - 0.3`, for callers whose usual
+    solvers drop all tiny entries. Costs that are all tiny are meant.
+    """
+    if not _has_tiny(costs):
+        return costs
+    return np.where(_is_residue(costs, np.abs(costs).max()), 0.0, costs)
 
 
 def rows_without_residue(given: Rows) -> Rows:
+    """The same for each row. One entry alone, against a side of zero, is set beside 1."""
+    values = given.entries[3] if isinstance(given.entries, tuple) else given.entries
+    if not _has_tiny(values):
+        return given
     if isinstance(given.entries, tuple):
-        by_row, starts, indices, values = given.entries
-        return given._replace(entries=(by_row, starts, indices, without_residue(values)))
-    return given._replace(entries=without_residue(given.entries))
+        by_row, starts, indices, _ = given.entries
+        rows = np.repeat(np.arange(len(starts) - 1), np.diff(starts)) if by_row else indices
+    else:
+        rows = np.indices(values.shape)[0]
+    sides = np.abs([given.lower, given.upper])
+    largest = np.where(np.isfinite(sides), sides, 0.0).max(axis=0)
+    is_alone = (largest == 0) & (np.bincount(rows[values != 0], minlength=len(largest)) == 1)
+    np.maximum.at(largest, rows, np.abs(values))
+    values = np.where(_is_residue(values, np.where(is_alone, 1.0, largest)[rows]), 0.0, values)
+    return given._replace(
+        entries=(*given.entries[:3], values) if isinstance(given.entries, tuple) else values
+    )
 
 
 def bounds(given: Any, length: int) -> tuple[Numbers, Numbers]:  # noqa: ANN401

@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from perron._arrays import Numbers, Rows, without_residue
+from perron._arrays import Numbers, Rows, rows_without_residue
 from perron._model import Model
 
 
@@ -43,8 +43,8 @@ class Collector:
 
     def add_rows_to(self, model: Model) -> None:
         starts, columns = np.array(self._starts, np.int64), np.array(self._columns, np.int64)
-        entries = (True, starts, columns, without_residue(np.array(self._values, float)))
-        model._add(Rows(entries, len(self.variables), *sides(self._sides)))
+        entries = (True, starts, columns, np.array(self._values, float))
+        model._add(rows_without_residue(Rows(entries, len(self.variables), *sides(self._sides))))
 
 
 def sides(pairs: Iterable[tuple[float | None, float | None]]) -> tuple[Numbers, Numbers]:
