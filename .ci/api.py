@@ -17,7 +17,7 @@ import json_keys
 import surfaces
 
 LISTING = ".ci/api.txt"
-PRIVATE_FEATURES = {"internals", "one-build"}
+PRIVATE_FEATURES = {"one-build"}
 # Crates whose types are in the API, so that their version is too.
 PUBLIC_DEPENDENCIES = {"sprs"}
 UNSTABLE_TRAITS = re.compile(r"\b(Freeze|UnsafeUnpin|StructuralPartialEq|(Ref)?UnwindSafe) for ")

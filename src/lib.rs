@@ -75,7 +75,6 @@ pub use solve::{solve, solve_lcp};
 pub use sprs;
 
 /// Engine parts for the benches. Not part of the API.
-#[cfg(feature = "internals")]
 #[doc(hidden)]
 pub mod internals {
     pub use crate::lcp::bench as lcp;

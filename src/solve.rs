@@ -7,6 +7,7 @@ mod limbs;
 mod near_miss;
 mod referee;
 mod review;
+mod rounding;
 mod small_rows;
 #[cfg(test)]
 mod tests;
@@ -40,6 +41,7 @@ pub fn solve(program: &Program, options: &Options) -> Result<Solution> {
                 Some(basis) => resume_linear(program, basis, &control),
                 None => solve_linear(program, &control),
             };
+            let solution = rounding::of_linear(program, solution, &control);
             let solution = near_miss::of_linear(program, solution, &control);
             let solution = answer::no_worse_than(program, solution, options.start.as_deref());
             if let (Some(callback), Some(values)) = (&options.on_solution, &solution.values) {
@@ -95,6 +97,10 @@ impl<'a> Run<'a> {
         first.plan.stops_at_trouble = program.integer.contains(&false);
         let solution = first.search(program, f64::INFINITY)?;
         let solution = near_miss::of_mixed(self, program, solution)?;
+        let solution = match self.options.method {
+            Method::Auto => rounding::of_mixed(self, program, solution)?,
+            Method::Paper => solution,
+        };
         let solution = wide_objective::finish(self, program, solution)?;
         let solution = answer::without_noise(program, solution, self.options.gap);
         Ok(answer::without_unearned_proof(program, solution))
@@ -135,13 +141,16 @@ impl<'a> Run<'a> {
         })
     }
 
-    /// One search of a program without costs, with no second opinion.
-    fn search_once(&self, program: &Program) -> Result<Solution> {
+    /// One search among the points of `searched`, with no second opinion.
+    fn search_once(&self, program: &Program, searched: &Program) -> Result<Solution> {
         let (problem, referee) = (
-            problem_of(program),
+            problem_of(searched),
             Referee::new(program, self.options, self.control),
         );
-        let ledger = Ledger::new(&problem, 0.0, &referee);
+        let ledger = Ledger::new(&problem, self.options.gap, &referee);
+        if let Some(start) = &self.options.start {
+            ledger.offer(start);
+        }
         self.settle(&ledger, program)?;
         Ok(referee.answer(&ledger))
     }

@@ -1,7 +1,6 @@
 //! Linear complementarity problems: the embedding of 0-1 problems, the Perron
 //! vector, the sweep, pivoting methods and the tree on complementary pairs.
 
-#[cfg(feature = "internals")]
 pub mod bench;
 mod block_pivoting;
 mod embedding;

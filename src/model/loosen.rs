@@ -8,8 +8,10 @@ use super::Program;
 use super::tolerance::{FEASIBILITY, SMALL_ROW};
 
 /// The shares of the tolerance that are tried in turn, so that an answer uses no more than it
-/// needs. The last leaves room for the simplex's own.
-pub(crate) const SHARES: [f64; 3] = [1e-6, 1e-3, 0.8];
+/// needs. The third leaves room for the simplex's own.
+pub(crate) const SHARES: [f64; 4] = [1e-6, 1e-3, 0.8, 0.99];
+/// Any share comes with this much of the side, for the rounding of its numbers.
+const ROUNDINGS: f64 = 8.0 * f64::EPSILON;
 
 /// Which way to err where the size of a row's terms is not known.
 #[derive(Clone, Copy, PartialEq)]
@@ -36,21 +38,32 @@ impl Program {
                 false => (certain, count) = (certain.max(size * lower.max(-upper)), count + 1.0),
             }
         }
-        let unit = (if count > 0.0 { largest[0] } else { least } / SMALL_ROW).min(1.0);
+        let unit = match count > 0.0 {
+            true => largest[0],
+            false if largest[1] >= SMALL_ROW || least.is_infinite() => SMALL_ROW,
+            false => least,
+        };
+        let unit = (unit / SMALL_ROW).min(1.0);
         [self.row_lower[row], self.row_upper[row]].map(|side| {
             let carried = if count > 0.0 {
                 side.abs() - of_integers
             } else {
                 0.0
             };
+            let sure = FEASIBILITY * unit.max(certain).max(carried / count);
             match loosening {
-                _ if side.is_infinite() || is_whole && self.rows.range(row).len() > 0 => 0.0,
+                _ if side.is_infinite() || is_whole && least.is_finite() => 0.0,
                 Loosening::Share(share) => {
-                    share * FEASIBILITY * unit.max(certain).max(carried / count)
+                    (share * sure + ROUNDINGS * side.abs()).min(SHARES[SHARES.len() - 1] * sure)
                 }
-                Loosening::Whole => FEASIBILITY * unit.max(certain).max(carried),
+                Loosening::Whole => sure.max(FEASIBILITY * carried),
             }
         })
+    }
+
+    /// Whether the check allows any row or bound to be missed.
+    pub(crate) fn has_tolerance(&self) -> bool {
+        self.integer.contains(&false) || self.rows.value.iter().any(|a| a.fract() != 0.0)
     }
 
     /// The tolerance of one of a column's bounds.

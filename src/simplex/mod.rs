@@ -9,7 +9,6 @@
 
 mod answer;
 mod basis;
-#[cfg(feature = "internals")]
 pub mod bench;
 mod budget;
 mod certificate;

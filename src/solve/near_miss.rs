@@ -61,18 +61,19 @@ pub(super) fn of_linear(program: &Program, answer: Solution, control: &Control) 
     }
 }
 
-/// The same for a program with integers. Without continuous variables, the search itself allows
-/// for the tolerance.
+/// The same for a program with integers.
 pub(super) fn of_mixed(run: &Run, program: &Program, mut answer: Solution) -> Result<Solution> {
     let control = run.control;
     let shares = match (answer.status, answer.reason.as_deref()) {
-        _ if !program.integer.contains(&false) => return Ok(answer),
+        (Status::Infeasible, _) if !program.has_tolerance() => return Ok(answer),
         (Status::Infeasible, _) => match is_refuted_again(run, program)? {
             Some(true) => return Ok(answer),
             Some(false) => &SHARES[..],
             None => &[],
         },
-        (_, Some(reason)) if reason != ENDLESS_BRANCHING => &SHARES[..],
+        (_, Some(reason)) if reason != ENDLESS_BRANCHING && program.integer.contains(&false) => {
+            &SHARES[..]
+        }
         _ => return Ok(answer),
     };
     if answer.status == Status::Infeasible {
@@ -121,14 +122,14 @@ fn is_refuted_again(run: &Run, program: &Program) -> Result<Option<bool>> {
         plan: review::brief(&review::plain(&run.plan), loose.rows.entry_count()),
         control: run.control,
     };
-    let mut status = second.search_once(&loose)?.status;
+    let mut status = second.search_once(&loose, &loose)?.status;
     if status == Status::Unknown {
         if !review::is_strained(&Problem::from_program(program)) {
             return Ok(Some(true));
         }
         // The room that it has now is far more than presolve's rounding can take.
         second.plan = run.plan.after(0);
-        status = second.search_once(&loose)?.status;
+        status = second.search_once(&loose, &loose)?.status;
     }
     Ok((status != Status::Unknown).then_some(status == Status::Infeasible))
 }

@@ -1,6 +1,6 @@
 //! A second opinion on an answer that rests on tolerances which the model's numbers strain.
 //!
-//! A small program is searched again in [`exact`] arithmetic. One of integers alone that was
+//! A small program is searched again in [`exact`] arithmetic. One of any size that was
 //! found infeasible is searched again without presolve and cuts. Both are brief, unless they
 //! find a solution that the first search had ruled out, which voids its proof.
 
@@ -74,10 +74,10 @@ pub(super) fn review(
         false => second.cutoff(),
     };
     let end = exact::search(problem, work, cutoff, offer, control);
-    let (plan, is_mixed) = (plain(&run.plan), problem.integer.contains(&false));
+    let plan = plain(&run.plan);
     if end == TreeEnd::Exhausted {
         second.close();
-    } else if is_in_doubt && answer.status == Status::Infeasible && !is_mixed {
+    } else if is_in_doubt && answer.status == Status::Infeasible {
         search::run(&second, &brief(&plan, problem.rows.entry_count()), control);
     }
     if end == TreeEnd::Unbounded

@@ -2,6 +2,8 @@
 
 use crate::sandbox::{Sandbox, number, project};
 
+type Spelling<'a> = &'a dyn Fn(&Call) -> String;
+
 const DEMAND: &str = "ems demand calls.csv --out rates.csv --cell-metres 4000";
 
 fn fault(name: &str) -> Vec<u8> {
@@ -143,7 +145,7 @@ fn the_kept_spellings_give_the_clean_rates_or_ask() {
 fn times_are_found_by_their_values() {
     let logs = Logs::new();
     let clock = |it: &Call| format!("{:02}:{:02}", it.hour, it.minute);
-    let spellings: [(&str, &dyn Fn(&Call) -> String); 8] = [
+    let spellings: [(&str, Spelling); 8] = [
         ("Ende,Anfang", &|it| {
             format!("{},{}", it.later(50), it.time())
         }),
@@ -307,7 +309,7 @@ fn rows_of_one_call_count_once_whatever_their_id_is_called() {
         })
         .is_clean("");
     }
-    logs.spell("time,lat,lon,Total billed", |it| {
+    logs.spell("time,lat,lon,Call count", |it| {
         format!("{},{},{}", it.time(), it.place(), it.number % 3)
     });
     logs.asks("", "each row is one call: --count-column none")
@@ -317,7 +319,7 @@ fn rows_of_one_call_count_once_whatever_their_id_is_called() {
 #[test]
 fn a_log_that_makes_no_sense_is_not_written() {
     let logs = Logs::new();
-    let odd: [(&dyn Fn(&Call) -> String, &str); 5] = [
+    let odd: [(Spelling, &str); 5] = [
         (
             &|it| format!("{} 09:{:02},{}", it.date, it.minute, it.place()),
             "come in the hour from 09:00",

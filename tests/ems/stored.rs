@@ -48,7 +48,8 @@ fn a_scenario_keeps_its_columns_and_units() {
         .write("plan.csv", "site,vehicles\nH1,1\nP2,3\n")
         .path("plan.csv");
     let plan = Plan::read(file, &scenario).unwrap().0;
-    assert!(plan.faults().is_empty() && plan.score().shares.in_time > 0.98);
+    // Only the first zone's 60% of calls can be late, while H1 is busy: 3.6% of the time.
+    assert!(plan.faults().is_empty() && plan.score().shares.in_time > 0.975);
 }
 
 #[test]

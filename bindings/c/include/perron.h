@@ -94,8 +94,13 @@ const char *perron_last_error(void);
 // Makes an empty model, to be minimised.
 enum PerronCode perron_model_new(struct PerronModel **out);
 
-// Reads an MPS, LP, CNF, OPB or knapsack file, which may be gzipped.
+// Reads an MPS, LP, CNF, OPB or knapsack file, which may be gzipped. Show the user its
+// `perron_model_warnings`.
 enum PerronCode perron_model_read(const char *path, struct PerronModel **out);
+
+// The places in the model's file that other programs may read differently, one a line, in UTF-8.
+// It is empty if there are none, and holds until the model is freed.
+const char *perron_model_warnings(const struct PerronModel *model);
 
 // Writes the model in the format that the path's extension names.
 enum PerronCode perron_model_write(const struct PerronModel *model, const char *path);

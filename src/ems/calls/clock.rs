@@ -1,6 +1,6 @@
 //! From the times as written to the clock on the wall, by which periods go.
 
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, BTreeSet};
 
 use jiff::Timestamp;
 use jiff::tz::{Offset, TimeZone};
@@ -14,6 +14,7 @@ pub(super) type Written = (i64, Option<i64>);
 
 /// Daylight saving moves a clock by this.
 const SAVING: i64 = 3600;
+const MOST_OFFSETS: usize = 5;
 
 fn zone(name: Option<&str>) -> Result<Option<TimeZone>> {
     let unknown = |name| {
@@ -34,7 +35,12 @@ pub(super) fn local(
         zone(log.timezone.as_deref())?,
         zone(log.log_timezone.as_deref())?,
     );
+    // In `02:00-02:59`, what looks like an offset is the end of a range.
+    let offsets: BTreeSet<_> = times.iter().filter_map(|it| it.1).collect();
+    let plain = |it: &Written| (it.0, it.1.filter(|_| offsets.len() <= MOST_OFFSETS));
+    let times = &times.iter().map(plain).collect::<Vec<_>>();
     let are_stated = times.iter().any(|it| it.1.is_some());
+    let has_only_utc = are_stated && times.iter().all(|it| it.1.is_none_or(|offset| offset == 0));
     let name = log.timezone.as_deref().unwrap_or_default();
     let converted = match local {
         Some(ref zone)
@@ -53,11 +59,9 @@ pub(super) fn local(
             .map(|&it| in_zone(it, own.as_ref(), &zone).unwrap_or(it.0))
             .collect(),
         None if own.is_some()
-            || times.iter().all(|it| it.1 == Some(0))
-                && log.shift_hours == 0.0
-                && log.period_hours < 24 =>
+            || has_only_utc && log.shift_hours == 0.0 && log.period_hours < 24 =>
         {
-            let cause = "the times are in UTC or another zone, and periods go by the local clock; \
+            let cause = "times are in UTC or another zone, and periods go by the local clock; \
                          name its zone with --timezone, as in Europe/Rome or UTC";
             return Ok(Err(cause.into()));
         }

@@ -41,11 +41,10 @@ const PLACE_WORDS: &[&str] = &[
 const SCENE: &[&str] = &[
     "scene",
     "incident",
-    "call",
+    "call.",
     "pickup",
     "intervention",
     "event",
-    "patient",
     "einsatz",
 ];
 const ELSEWHERE: &[&str] = &[
@@ -59,6 +58,8 @@ const ELSEWHERE: &[&str] = &[
     "depot",
     "permanence",
     "wache",
+    "home",
+    "residen",
 ];
 /// Words of a header over a number of calls, and words that add nothing to those.
 const COUNTED: &[&str] = &[
@@ -67,26 +68,15 @@ const COUNTED: &[&str] = &[
     "cnt.",
     "incidents.",
     "missions.",
-    "responses.",
-    "total.",
-    "n.",
-    "freq",
+    "runs.",
     "qty.",
     "quantity.",
-    "volume.",
     "anzahl.",
+    "einsatze.",
     "aantal.",
+    "nombre.",
 ];
-const IDLE: &[&str] = &[
-    "of.",
-    "no.",
-    "nr.",
-    "num",
-    "call.",
-    "incident.",
-    "record",
-    "ems.",
-];
+const IDLE: &[&str] = &["of.", "no.", "nr.", "n.", "num", "total.", "ems."];
 const NOT_CALLS: &[&str] = &[
     "unit", "vehic", "ambul", "patient", "alarm", "crew", "time", "min", "sec", "km.", "mile",
     "cost",
@@ -113,7 +103,13 @@ pub(super) fn header_score(cells: &[&str]) -> usize {
     };
     match cells.iter().filter(is_header).count() {
         // A note such as "Date exported" above the table must not win.
-        0 | 1 => 0,
+        1 if cells.len() < 2
+            || cells
+                .iter()
+                .any(|it| it.contains([':', '(']) || it.contains(char::is_numeric)) =>
+        {
+            0
+        }
         count => count,
     }
 }
@@ -175,7 +171,7 @@ fn position(table: &Table, crs: Option<&Crs>) -> Result<Locator> {
         |it: &Locator| table.says(it.columns[0], SCENE) && !table.says(it.columns[0], ELSEWHERE);
     let is_elsewhere = |it: &Locator| table.says(it.columns[0], ELSEWHERE);
     if found.iter().any(is_scene) {
-        found.retain(is_scene);
+        found.retain(|it| is_scene(it) || table.words(it.columns[0]).len() == 1);
     } else if !found.is_empty() && found.iter().all(is_elsewhere) {
         let question = "the positions seem not to be those of the calls, so they must be named";
         return Err(table.ask(question, found.iter().map(|it| it.choice(table))));
@@ -204,7 +200,7 @@ fn count(table: &Table) -> Result<Option<usize>> {
         return Ok(named);
     }
     let is_count = |&it: &usize| {
-        table.says(it, COUNTED)
+        (table.says(it, COUNTED) || table.title(it) == "n")
             && !table.says(it, NOT_CALLS)
             && (has_counts(table, it) || table.has_unsaved(it))
     };

@@ -55,7 +55,8 @@ impl Condition {
             text: text.trim_end_matches('*').into(),
         };
         // `med` stands for `Medical` unless it is a word of its own, but `1` never for `10`.
-        condition.is_stem |= condition.text.ends_with(char::is_alphabetic)
+        condition.is_stem |= condition.is_choice()
+            && condition.text.ends_with(char::is_alphabetic)
             && !table
                 .rows()?
                 .any(|row| condition.opens(table.text(row, column)));
@@ -74,8 +75,14 @@ impl Condition {
             !rest.starts_with(char::is_alphanumeric)
                 || !self.text.is_empty() && !self.text.ends_with(char::is_alphanumeric)
         };
-        cell.strip_prefix(&self.text)
-            .is_some_and(|rest| self.is_stem || ends_word(rest))
+        let is_fraction = |rest: &str| {
+            self.text.ends_with(char::is_numeric)
+                && rest
+                    .strip_prefix('.')
+                    .is_some_and(|it| it.starts_with(char::is_numeric))
+        };
+        (cell.strip_prefix(&self.text))
+            .is_some_and(|rest| self.is_stem || ends_word(rest) && !is_fraction(rest))
     }
 
     fn is_choice(&self) -> bool {

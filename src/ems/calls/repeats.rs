@@ -24,12 +24,17 @@ fn is_elsewhere(a: &Call, b: &Call) -> bool {
         .is_some_and(|it| it.0.km_to(it.1) > SAME_PLACE_KM)
 }
 
+/// A spreadsheet rounds a long id to `2.4E+11`.
+fn is_id(cell: &str) -> bool {
+    !is_blank(cell) && !cell.contains("E+")
+}
+
 /// Each call that has the id of an earlier one, with that one. `calls` are in order of time.
 fn sharing(table: &Table, column: usize, calls: &[Call]) -> Vec<(usize, usize)> {
     let mut latest = FxHashMap::default();
     let pair = |(own, call): (usize, &Call)| {
         let id = table.text(call.row, column);
-        let earlier = latest.insert(id, own).filter(|_| !is_blank(id))?;
+        let earlier = latest.insert(id, own).filter(|_| is_id(id))?;
         Some((own, earlier))
     };
     calls.iter().enumerate().filter_map(pair).collect()
@@ -60,12 +65,12 @@ pub(super) fn id_column(table: &Table, calls: &[Call]) -> Result<Option<usize>> 
         (sound.len() >= 3.max(4 * odd.len())).then_some(sound.len())
     };
     let usual = table.column(&ID[1..]).unwrap_or_default();
-    let is_id = |&it: &usize| {
+    let is_no_time = |&it: &usize| {
         !table.holds(it, |cell| {
             super::moment::parse(cell, false).is_some_and(|it| it.clock.is_some())
         })
     };
-    let tried = usual.into_iter().chain(table.free().filter(is_id));
+    let tried = usual.into_iter().chain(table.free().filter(is_no_time));
     let best = tried
         .filter_map(|column| Some((repeats(column)?, column)))
         .max();
@@ -97,6 +102,31 @@ pub(super) fn by_id(table: &Table, column: usize, calls: &[Call]) -> Vec<(usize,
     pairs
 }
 
+/// Rows at the very place of one just before, if they are many and chance does not explain them.
+pub(super) fn close_in_time(calls: &[Call]) -> Vec<(usize, usize)> {
+    const SOON: i64 = 300;
+    const LAG: i64 = 3600;
+    let (mut places, mut repeats, mut by_chance) =
+        (FxHashMap::<_, Vec<usize>>::default(), Vec::new(), 0);
+    for (own, call) in calls.iter().enumerate() {
+        let Some(at) = call.at else { continue };
+        let earlier = places
+            .entry((at.lat.to_bits(), at.lon.to_bits()))
+            .or_default();
+        let soon_before = |time: i64| {
+            let last = earlier[..earlier.partition_point(|&it| calls[it].time <= time)].last();
+            last.copied().filter(|&it| time - calls[it].time < SOON)
+        };
+        repeats.extend(soon_before(call.time).map(|it| (own, it)));
+        by_chance += usize::from(soon_before(call.time - LAG).is_some());
+        earlier.push(own);
+    }
+    if repeats.len() <= (5 * by_chance + 5).max(calls.len() / 10) {
+        repeats.clear();
+    }
+    repeats
+}
+
 /// How often rows share a time and a place, beside how often they would by chance.
 pub(super) struct Coincidence {
     /// As [`by_id`].
@@ -123,15 +153,21 @@ impl Coincidence {
         };
         let mut seen = FxHashMap::<_, (usize, usize)>::default();
         for (number, call) in calls.iter().enumerate() {
-            let Some(place) = call.at.map(|at| (at.lat.to_bits(), at.lon.to_bits())) else {
+            // Rows without a position are alike too, where the clock is fine enough to tell.
+            let place = call.at.map(|at| (at.lat.to_bits(), at.lon.to_bits()));
+            if place.is_none() && step > 60 {
                 continue;
-            };
-            found.chance_pairs += seen.get(&(call.time - step, place)).map_or(0, |it| it.1);
+            }
+            let earlier = seen.get(&(call.time - step, place)).map_or(0, |it| it.1);
             let (first, count) = seen.entry((call.time, place)).or_insert((number, 0));
             found
                 .repeats
                 .extend((*count > 0).then_some((number, *first)));
-            found.pairs += *count;
+            // They are no evidence, though.
+            if place.is_some() {
+                found.chance_pairs += earlier;
+                found.pairs += *count;
+            }
             *count += 1;
         }
         found

@@ -94,8 +94,7 @@ impl<'a> Sifter<'a> {
 
     fn call(&self, row: usize, time: i64) -> Result<Call> {
         let at = self.columns.position.position(self.table, row);
-        let is_real =
-            |at: &Position| at.is_on_earth() && at.lat.abs().max(at.lon.abs()) >= NULL_DEGREES;
+        let is_real = |at: &Position| at.is_on_earth() && !is_null(*at);
         if let Some(column) = self.columns.count {
             self.table.filled(row, column)?;
         }
@@ -181,34 +180,22 @@ impl<'a> Sifter<'a> {
 
     /// A call far from the rest was given a wrong position, unless the user draws the line.
     fn doubt_far_positions(&mut self) -> Result<()> {
+        let (table, locator) = (self.table, &self.columns.position);
         let unplaced = || self.calls.iter().filter(|it| it.at.is_none());
-        if 2 * unplaced().count() > self.calls.len() {
-            let locator = &self.columns.position;
-            let is_odd = |it: &&Call| {
-                locator
-                    .position(self.table, it.row)
-                    .is_some_and(|at| !at.is_on_earth())
-            };
-            let is_mostly_blank = self.calls.len() > unplaced().count()
-                && locator.columns.iter().all(|&it| {
-                    self.table.values(it).count()
-                        <= 2 * self
-                            .table
-                            .sample()
-                            .filter(|&row| {
-                                locator
-                                    .position(self.table, row)
-                                    .is_some_and(Position::is_on_earth)
-                            })
-                            .count()
-                });
-            if let Some(call) = unplaced()
-                .find(is_odd)
-                .or(unplaced().next())
-                .filter(|_| !is_mostly_blank)
-            {
-                return Err(locator.fault(self.table, call.row));
-            }
+        let is_off_earth = |it: &&Call| {
+            locator
+                .position(table, it.row)
+                .is_some_and(|at| !at.is_on_earth())
+        };
+        let placed = self.calls.len() - unplaced().count();
+        let is_lost =
+            4 * placed < self.calls.len() || unplaced().filter(is_off_earth).count() > placed;
+        if let Some(call) = unplaced()
+            .find(is_off_earth)
+            .or(unplaced().next())
+            .filter(|_| is_lost)
+        {
+            return Err(locator.fault(table, call.row));
         }
         let middle = middle(&self.calls);
         let distance = |call: &Call| call.at.map(|at| at.km_to(middle));
@@ -260,14 +247,15 @@ impl<'a> Sifter<'a> {
                 return Err(columns::ask_count(table, &open));
             }
         }
-        if !is_counted
-            && table.named(columns::ID[0])?.flatten().is_none()
-            && found.are_repeats(self.calls.len())
-        {
-            self.merge(
-                &found.repeats,
-                "the time and position of a call already counted (--keep-repeats)",
-            )?;
+        if is_counted || table.named(columns::ID[0])?.flatten().is_some() {
+            return Ok(());
+        }
+        let reason = "the time and position of a call already counted (--keep-repeats)";
+        if found.are_repeats(self.calls.len()) {
+            self.merge(&found.repeats, reason)?;
+        }
+        if found.step <= 60 && self.id.is_none() {
+            self.merge(&repeats::close_in_time(&self.calls), reason)?;
         }
         Ok(())
     }
@@ -289,7 +277,7 @@ impl<'a> Sifter<'a> {
                 _ if self.table.is_too_wide(call.row) => "more values than the header has names",
                 None => "no readable position",
                 Some(at) if !at.is_on_earth() => "position out of range",
-                Some(at) if at.lat.abs().max(at.lon.abs()) < NULL_DEGREES => "position (0, 0)",
+                Some(at) if is_null(at) => "position (0, 0) or the like",
                 Some(_) => "position far from the rest of the log (--radius-km)",
             };
             reasons.add(call.row, reason);
@@ -297,6 +285,11 @@ impl<'a> Sifter<'a> {
         (self.untimed.iter()).for_each(|it| reasons.add(it.row, "no readable date and time"));
         reasons
     }
+}
+
+/// Whether a position stands for an unknown one, as (0, 0) and (-1, -1) do.
+fn is_null(at: Position) -> bool {
+    at.lat.abs().max(at.lon.abs()) < NULL_DEGREES || at.lat == at.lon && at.lat.fract() == 0.0
 }
 
 pub(super) const STRAY_DATE: &str = "date far from the rest of the log";

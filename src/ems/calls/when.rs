@@ -7,23 +7,21 @@ use rustc_hash::FxHashSet;
 
 use super::CallLog;
 use super::moment::{self, DAY, Moment};
-use crate::ems::table::{Table, header_key, is_blank, parse_number};
+use crate::ems::table::{Table, has_stem, header_key, is_blank, parse_number};
 use crate::model::{Error, Result};
 
 const HOUR: i64 = 3600;
 /// Words of a header over the time at which a call came in, the surest first.
 const RECEIPT: [&[&str]; 2] = [
     &["receiv"],
-    &[
-        "call",
-        "creat",
-        "incident",
-        "report",
-        "alarm",
-        "timestamp",
-        "t0",
-    ],
+    &["call", "creat", "incident", "report", "alarm", "timestamp"],
 ];
+/// Words that mark a later step, and those that mark none.
+const LATER: &[&str] = &[
+    "clos", "complet", "clear", "end.", "hosp", "arriv", "scene", "dispatch", "updat", "modif",
+    "avail",
+];
+const PLAIN: &[&str] = &["time.", "date.", "datetime.", "local."];
 const DURATION: &[&str] = &[
     "respons", "duration", "elapsed", "travel", "delay", "length", "interval", "turnout",
 ];
@@ -68,7 +66,14 @@ impl When {
         let numbers = || table.values(time).filter_map(parse_number);
         let bare = match numbers().fold(0.0, f64::max) {
             ..1.0 => Bare::PartOfDay,
-            ..=24.0 if table.values(time).all(|cell| cell.len() <= 2) => Bare::Hour,
+            ..=24.0
+                if numbers().all(|it| it.fract() == 0.0)
+                    && table
+                        .values(time)
+                        .all(|cell| cell.len() <= 2 || cell.ends_with(".0")) =>
+            {
+                Bare::Hour
+            }
             ..=2400.0 => Bare::Minutes,
             _ => Bare::Seconds,
         };
@@ -77,16 +82,19 @@ impl When {
         };
         let is_half = |&it: &usize| {
             table.holds(it, |cell| {
-                cell.len() < 6 && matches!(header_key(cell).as_str(), "am" | "pm")
+                cell.len() < 6 && matches!(header_key(cell).as_str(), "am" | "pm" | "a" | "p")
             })
         };
+        let is_zone = |it| table.holds(it, |cell| cell.eq_ignore_ascii_case("utc"));
+        let is_utc = date.iter().chain([&time]).any(|&it| table.says(it, UTC))
+            || (0..table.width()).any(is_zone);
         let mut when = Self {
             time,
             date,
             minute: titled(&["minute", "min", "mm"]).filter(|_| bare == Bare::Hour),
             half: None,
             bare,
-            is_utc: table.says(time, UTC),
+            is_utc,
             format: log.time_format.clone(),
         };
         if when
@@ -127,7 +135,8 @@ impl When {
         let is_rival = |other: &Self| {
             let delays = other.delays(&best, table);
             let far = delays.iter().filter(|it| it.abs() > SAME_CALL).count();
-            10 * far > 3 * delays.len() && other.rank(table) == best.rank(table)
+            10 * far > 3 * delays.len()
+                && (other.rank(table) == best.rank(table) || other.rank(table) <= [1, 1])
         };
         if readings.iter().any(is_rival) {
             let readings = readings.iter().map(|it| it.choice(table));
@@ -246,6 +255,9 @@ impl When {
     /// The date and the time of a row.
     pub fn moment(&self, table: &Table, row: usize) -> Option<Moment> {
         let cell = |column| table.text(row, column);
+        if self.date.is_empty() && self.half.is_none() && self.format.is_none() && !self.is_utc {
+            return moment::parse(cell(self.time), true).filter(|it| it.day.is_some());
+        }
         let joined = |columns: &[usize]| {
             columns
                 .iter()
@@ -280,7 +292,11 @@ impl When {
     fn with_colons(&self, cell: &str, minute: Option<&str>) -> Option<String> {
         let number = parse_number(cell).filter(|&it| it >= 0.0);
         let whole = number
-            .filter(|_| cell.bytes().all(|it| it.is_ascii_digit()))
+            .filter(|_| {
+                cell.trim_end_matches(".0")
+                    .bytes()
+                    .all(|it| it.is_ascii_digit())
+            })
             .map(|it| it as u64);
         Some(match (self.bare, whole) {
             (Bare::PartOfDay, _) if number.is_some() => {
@@ -338,7 +354,9 @@ impl When {
             .iter()
             .filter(|it| it.rem_euclid(DAY) < 2 * HOUR)
             .count();
-        let is_duration = 10 * early >= 8 * times.len()
+        let is_short = times.len() >= 20 && times.iter().all(|it| it.rem_euclid(DAY) <= 12 * HOUR);
+        let is_duration = is_short
+            || 10 * early >= 8 * times.len()
             || table.says(self.time, DURATION)
                 && 10
                     * times
@@ -352,11 +370,10 @@ impl When {
 
     /// Lower where the headers speak of a call's receipt.
     fn rank(&self, table: &Table) -> [usize; 2] {
-        let rank = |column| {
-            RECEIPT
-                .iter()
-                .position(|it| table.says(column, it))
-                .unwrap_or(RECEIPT.len())
+        let rank = |column| match RECEIPT.iter().position(|it| table.says(column, it)) {
+            _ if table.says(column, LATER) => 3,
+            Some(rank) => rank,
+            None => 2 - usize::from(table.words(column).iter().all(|it| has_stem(it, PLAIN))),
         };
         [rank(self.time), rank(self.date_column())]
     }

@@ -5,7 +5,7 @@ use std::path::Path;
 use super::Plan;
 use crate::ems::scenario::places::PERIOD;
 use crate::ems::scenario::{MAX_FLEET, Scenario, placed};
-use crate::ems::table::{Field, Index, Source, Table, parse_count};
+use crate::ems::table::{Field, Index, Source, Table, has_stem, header_key, parse_count};
 use crate::model::{Error, Result};
 
 const SITE: Field = &[
@@ -30,7 +30,8 @@ const COUNTED: &[&str] = &[
     "quantity",
 ];
 const ON_DUTY: &[&str] = &[
-    "start", "end.", "from.", "to.", "until", "hours", "shift", "days", "begin", "finish",
+    "start", "end.", "from.", "to.", "until", "hours", "shift", "days", "begin", "finish", "von.",
+    "bis.", "time.", "duty.", "on.",
 ];
 
 impl<'a> Plan<'a> {
@@ -164,15 +165,36 @@ fn count_columns(
 
 /// Refuses times on duty that no period stands for, which would be scored as the whole day.
 fn check_all_day(table: &Table, period_column: Option<usize>) -> Result<()> {
-    let is_clock = |cell: &str| {
-        let (before, after) = cell.split_once(':').unwrap_or_default();
-        before.ends_with(char::is_numeric) && after.starts_with(char::is_numeric)
+    let is_part_of_day = |cell: &str| {
+        let (cell, key) = (cell.to_lowercase(), header_key(cell));
+        let is_clock = cell.starts_with(char::is_numeric)
+            && (cell.contains(':') || key.ends_with("am") || key.ends_with("pm"));
+        let is_dated = cell.matches(['-', '/', '.']).count() >= 2;
+        is_clock && !is_dated
+            || [
+                "dayonly",
+                "daytime",
+                "nightonly",
+                "night",
+                "day",
+                "days",
+                "nights",
+            ]
+            .contains(&key.as_str())
+    };
+    let is_all_day = |cell: &str| {
+        ["24", "24h", "247", "24hours", "00002400", "all", "allday"]
+            .contains(&header_key(cell).as_str())
     };
     let is_on_duty = |&it: &usize| {
-        table.holds(it, is_clock) || table.says(it, ON_DUTY) && table.holds(it, |_| true)
+        let is_named = table.words(it).iter().all(|word| has_stem(word, ON_DUTY));
+        table
+            .values(it)
+            .any(|cell| !is_all_day(cell) && (is_named || is_part_of_day(cell)))
     };
+    let has_periods = period_column.is_some_and(|it| !table.values(it).all(is_all_day));
     match table.free().find(is_on_duty) {
-        Some(column) if period_column.is_none() && table.named(PERIOD[0])?.is_none() => Err(table.header_fault(format!(
+        Some(column) if !has_periods && table.named(PERIOD[0])?.is_none() => Err(table.header_fault(format!(
             "{} says when vehicles are on duty, but a deployment goes by the scenario's periods; \
              give it a `period` column or, if all are on duty all day, add {}",
             table.shown(column),

@@ -2,12 +2,15 @@
 
 use std::collections::hash_map::Entry;
 
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 
+use super::hours;
 use super::places::{NAME, PERIOD, PlaceColumns, Places, Reading};
+use super::settings::Settings;
 use super::sites::OF_VEHICLES;
 use crate::ems::table::{
-    Field, LAT, LON, Naming, Source, Table, loose_key, parse_count, parse_number, units,
+    AMBIGUOUS, Field, LAT, LON, Source, Table, loose_key, may_be_grouped, parse_count,
+    parse_number, units, words,
 };
 use crate::model::Result;
 
@@ -71,10 +74,11 @@ impl Period {
 /// The zones and the periods, each in order of first appearance.
 pub(super) fn read(
     source: &Source,
-    (naming, calls_per): (Naming, Option<f64>),
+    settings: &Settings,
     reading: &Reading,
     warnings: &mut Vec<String>,
 ) -> Result<(Places, Vec<Period>)> {
+    let (naming, calls_per) = (settings.columns.of("demand"), settings.calls_per);
     let table = Table::read(
         source,
         &[ID, NAME, LAT, LON, CALLS, PERIOD, REQUIRED],
@@ -183,13 +187,16 @@ pub(super) fn read(
     if periods.all.iter().all(|period| period.calls == 0.0) {
         return Err(table.file_fault("no zone has any calls"));
     }
+    if settings.period_hours.is_none() {
+        check_lengths(&table, &periods.all)?;
+    }
     warnings.extend(table.take_warnings());
     Ok((zones, periods.all))
 }
 
 /// The column of the calls, and the hours in which they come.
 fn calls_column(table: &Table, calls_per: Option<f64>) -> Result<(usize, f64)> {
-    let unit = |column| units::hours_in(&table.words(column));
+    let has_unit = |column| units::of_rate(&table.words(column)) != Ok(None);
     let is_of_calls = |column| {
         table.says(
             column,
@@ -200,7 +207,7 @@ fn calls_column(table: &Table, calls_per: Option<f64>) -> Result<(usize, f64)> {
         ) && (table.holds(column, |cell| parse_number(cell).is_some()) || table.has_unsaved(column))
     };
     let found = table.find(CALLS, |it| {
-        is_of_calls(it) && (unit(it).or(calls_per)).is_some()
+        is_of_calls(it) && (has_unit(it) || calls_per.is_some())
     })?;
     let Some(column) = found else {
         let Some(column) = table.free().find(|&it| is_of_calls(it)) else {
@@ -212,17 +219,53 @@ fn calls_column(table: &Table, calls_per: Option<f64>) -> Result<(usize, f64)> {
             table.shown(column)
         )));
     };
-    let has_multiple = table.words(column).windows(2).any(|it| {
-        it[0] != "1" && it[0].starts_with(char::is_numeric) && units::hours_in(&it[1..]).is_some()
-    });
-    if has_multiple && calls_per.is_none() {
-        let cause = format!(
-            "the unit of {} is not clear; give it with --calls-per",
-            table.shown(column)
-        );
-        return Err(table.header_fault(cause));
+    let is_unit = |cell: &str| cell.len() < 20 && units::hours_in(&words(cell)).is_some();
+    let stated = table
+        .free()
+        .find(|&it| table.says(it, &["unit"]) && table.holds(it, is_unit));
+    let hours = match (calls_per, units::of_rate(&table.words(column)), stated) {
+        (Some(hours), ..) => hours,
+        (None, Ok(hours), None) => hours.unwrap_or(1.0),
+        _ => {
+            let shown = table.shown(stated.unwrap_or(column));
+            return Err(table.header_fault(format!(
+                "the unit in {shown} is not clear; give it with --calls-per"
+            )));
+        }
+    };
+    // Over days or more, calls run to thousands.
+    for (mark, least_hours) in [(',', 24.0), ('.', 168.0)] {
+        let is_grouped = |row: &usize| may_be_grouped(table.text(*row, column), mark);
+        let could_be = |row: usize| is_grouped(&row) || !table.text(row, column).contains(mark);
+        if let Some(row) = table
+            .rows()?
+            .find(is_grouped)
+            .filter(|_| hours >= least_hours)
+            && table.rows()?.all(could_be)
+        {
+            return Err(table.cell_fault(row, column, AMBIGUOUS));
+        }
     }
-    Ok((column, calls_per.or(unit(column)).unwrap_or(1.0)))
+    Ok((column, hours))
+}
+
+/// Refuses a column that gives the periods' lengths, where nothing else does.
+fn check_lengths(table: &Table, periods: &[Period]) -> Result<()> {
+    let is_length = |&it: &usize| {
+        table.says(
+            it,
+            &[
+                "hours.", "duration", "length", "start", "from.", "end.", "until",
+            ],
+        ) && (2..=periods.len()).contains(&table.values(it).collect::<FxHashSet<_>>().len())
+    };
+    match table.free().find(is_length) {
+        Some(column) if !periods.iter().all(|it| hours::has_times(&it.name)) => Err(table.header_fault(format!(
+            "{} seems to say how long the periods last; give that with --period-hours, as in night=8,day=16",
+            table.shown(column)
+        ))),
+        _ => Ok(()),
+    }
 }
 
 /// Numbers the periods, taking `Night` and `night` as one.

@@ -34,6 +34,10 @@ pub(super) fn from_names<'a>(names: impl ExactSizeIterator<Item = &'a str>) -> V
         .collect()
 }
 
+pub(super) fn has_times(name: &str) -> bool {
+    span(name).is_some()
+}
+
 /// The minutes of the day at which a period begins and ends.
 fn span(name: &str) -> Option<(u32, u32)> {
     let name = name.to_lowercase().replace(" to ", "-");

@@ -104,8 +104,8 @@ impl Scenario {
         let naming = |table| settings.columns.of(table);
         let files = [sites, demand];
         let (site_places, sites) = sites::read(sites, naming("sites"), &reading, &mut warnings)?;
-        let of_demand = (naming("demand"), settings.calls_per);
-        let (zones, mut periods) = demand::read(demand, of_demand, &reading, &mut warnings)?;
+
+        let (zones, mut periods) = demand::read(demand, settings, &reading, &mut warnings)?;
         match strays::find((&site_places, &sites), &zones, files) {
             Some(fault) if reading.needs_positions => return Err(fault),
             // With travel times, only the map would be wrong.

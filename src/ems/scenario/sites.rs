@@ -23,12 +23,13 @@ const MINIMUM: Field = &["minimum", "min_vehicles", "minimum_vehicles", "min"];
 
 /// Words of a header that make it a limit from above, or from below.
 const MOST: &[&str] = &[
-    "max", "capac", "kapaz", "kapas", "cap.", "limit", "bay", "spaces", "slots",
+    "max", "capac", "kapaz", "kapas", "cap.", "limit.", "bays.", "spaces", "slots",
 ];
 const LEAST: &[&str] = &[
     "min.",
     "minim",
     "mindest",
+    "least.",
     "fixed",
     "keep",
     "mandatory",
@@ -42,6 +43,7 @@ pub(super) const OF_VEHICLES: &[&str] = &[
 ];
 const IDLE: &[&str] = &[
     "of",
+    "at",
     "no",
     "number",
     "num",
@@ -172,15 +174,21 @@ fn limit_column(table: &Table, field: Field, stems: &[&str]) -> Result<Option<us
             .is_some_and(|(last, rest)| last == "min" && !rest.is_empty())
             && !table.says(column, OF_VEHICLES)
     };
-    let is_limit =
-        |column| table.says(column, stems) && has_limits(table, column) && !is_time(column);
+    let is_limit = |column| {
+        table.says(column, stems)
+            && has_limits(table, column)
+            && !is_time(column)
+            && (field == MINIMUM || !table.holds(column, |cell| as_switch(cell).is_some()))
+    };
     let is_clear = |column| {
         let is_known = |word: &String| {
             IDLE.contains(&word.as_str()) || has_stem(word, stems) || has_stem(word, OF_VEHICLES)
         };
         table.words(column).iter().all(is_known)
     };
-    let found = table.find(field, |column| is_limit(column) && is_clear(column))?;
+    let found = table.find(field, |column| {
+        table.says(column, stems) && is_clear(column) && table.holds(column, |_| true)
+    })?;
     // A limit on vehicles also stands beside `capacity` where that counts beds.
     let is_open =
         |&column: &usize| is_limit(column) && (found.is_none() || table.says(column, OF_VEHICLES));

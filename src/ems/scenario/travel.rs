@@ -155,6 +155,12 @@ fn check_unit(routes: &Routes, sites: &Places, zones: &Places) -> std::result::R
         (None, Some(minutes)) if minutes > NEAREST => {
             format!("put most zones {minutes:.0} minutes or more from any site")
         }
+        _ if routes.iter().flatten().count() > 3
+            && routes.iter().flatten().all(|it| it.1 < 1.0)
+            && routes.iter().flatten().any(|it| it.1 > 0.0) =>
+        {
+            "are all under one".into()
+        }
         _ => return Ok(()),
     };
     Err(format!(
@@ -251,6 +257,17 @@ impl Reader<'_> {
             .find(|&it| !is_id(header[it]) && has_ids(it))
             .unwrap_or(0);
         self.unit = self.unit.or(units::hours_in(&table.words(corner)));
+        if self.unit.is_none()
+            && table.says(
+                corner,
+                &["km.", "kilomet", "mile", "metre", "meter", "distance"],
+            )
+        {
+            return Err(table.header_fault(format!(
+                "`{}` speaks of distances, but the table must hold times",
+                header[corner]
+            )));
+        }
         let side: Vec<_> = cells(corner).collect();
         let top = &[&header[..corner], &header[corner + 1..]].concat();
         let fit = |site_ids: &[&str], zone_ids: &[&str], kind: Field| {

@@ -41,7 +41,12 @@ pub(in crate::ems) fn is_blank(cell: &str) -> bool {
 impl Table {
     /// Rows spread over the table.
     pub fn sample(&self) -> impl Iterator<Item = usize> + Clone + use<> {
-        (self.rows.clone()).step_by(self.rows.len().div_ceil(SAMPLE_ROWS).max(1))
+        let (end, step) = (self.rows.end, self.rows.len().div_ceil(SAMPLE_ROWS).max(1));
+        // A fixed step could fall in with a pattern of the rows.
+        let within = move |row: usize| {
+            row + fastrand::Rng::with_seed(row as u64).usize(..step.min(end - row))
+        };
+        self.rows.clone().step_by(step).map(within)
     }
 
     /// The cells of the sample that are not blank.
@@ -59,7 +64,7 @@ impl Table {
     /// The words of a column's header and of its unit, in lower case.
     pub fn words(&self, column: usize) -> Vec<String> {
         let unit = self.units.get(column).map_or("", String::as_str);
-        words(&format!("{} {unit}", self.title(column)))
+        words(&format!("{} {unit}", self.title(column)).replace('/', " per "))
     }
 
     /// Whether a word of the header [`has_stem`].

@@ -27,7 +27,7 @@ pub(super) use columns::{Naming, is_blank};
 use grid::Grid;
 pub(super) use names::{Index, has_stem, header_key, loose_key, nearest, suggestion, words};
 use number::Marks;
-pub(super) use number::{parse_degrees, parse_number};
+pub(super) use number::{AMBIGUOUS, may_be_grouped, parse_degrees, parse_number};
 pub(super) use positions::{Crs, LAT, LON, Locator, POSITION_FIELDS};
 pub(super) use source::{Source, split_sheet};
 pub(super) use text::{CsvWriter, read_bytes};
@@ -109,7 +109,7 @@ impl Table {
         let bytes = unpacked(source.bytes()?).map_err(|cause| fault(None, cause))?;
         let table = if workbook::is_workbook(&bytes) {
             let sheets = workbook::read(&bytes).map_err(|cause| fault(None, cause))?;
-            Self::of_sheets(&file, sheets, source.sheet(), score)?
+            Self::of_sheets(&file, sheets, source.sheet(), naming.table.is_none(), score)?
         } else {
             let text = decode(&bytes);
             let grid = delimited::read(&text, score).map_err(|it| fault(Some(it.0), it.1))?;

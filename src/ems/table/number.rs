@@ -4,7 +4,7 @@
 use unicode_normalization::UnicodeNormalization;
 
 /// Ends a sentence about a value such as `1,250`.
-pub(super) const AMBIGUOUS: &str = "where the mark could separate either thousands or decimals; \
+pub(in crate::ems) const AMBIGUOUS: &str = "where the mark could separate either thousands or decimals; \
      write it without a thousands separator or trailing zeros";
 
 /// A finite number. A comma is a decimal mark.
@@ -51,7 +51,7 @@ pub(in crate::ems) fn parse_degrees(text: &str, compass: [char; 2]) -> Option<f6
 }
 
 /// Whether `mark` could be a thousands separator in `text`.
-pub(super) fn may_be_grouped(text: &str, mark: char) -> bool {
+pub(in crate::ems) fn may_be_grouped(text: &str, mark: char) -> bool {
     let digits = |part: &[u8]| part.iter().all(u8::is_ascii_digit);
     let Some((before, [found, after @ ..])) = text.as_bytes().split_last_chunk::<4>() else {
         return false;

@@ -125,8 +125,13 @@ impl Locator {
                 let ends_so = field[..3].iter().any(|name| table.keys[it].ends_with(name));
                 (table.says(it, own) || ends_so) && !table.says(it, other)
             };
-            let has_numbers =
-                |&it: &usize| table.holds(it, |cell| parse_degrees(cell, compass).is_some());
+            let has_numbers = |&it: &usize| {
+                5 * table
+                    .values(it)
+                    .filter(|cell| parse_degrees(cell, compass).is_some())
+                    .count()
+                    > table.values(it).count()
+            };
             columns().filter(is_named).filter(has_numbers).collect()
         };
         let (north, east) = (
@@ -197,7 +202,8 @@ impl Locator {
             vec![reading(false)]
         } else if !Self::together(column, false, None).is_on_earth(table) {
             vec![reading(true)]
-        } else if table.holds(column, |cell| cell.starts_with('['))
+        } else if (table.holds(column, |cell| cell.starts_with('['))
+            || table.says(column, &["geom", "point", "shape"]))
             && reading(true).is_on_earth(table)
         {
             vec![reading(false), reading(true)]
@@ -332,7 +338,7 @@ fn read(lat: &str, lon: &str) -> Option<Position> {
 
 struct Pair<'a> {
     parts: [&'a str; 2],
-    /// As WKT and GeoJSON are, whose longitude always comes first.
+    /// As WKT, GeoJSON and R's `c(x, y)` are, whose longitude always comes first.
     is_marked: bool,
 }
 
@@ -342,7 +348,9 @@ fn split_pair(text: &str) -> Option<Pair<'_>> {
         Some((before, rest)) => (before, rest.split([')', ']']).next()?),
         None => ("", text),
     };
-    let is_marked = before.trim_end().to_lowercase().ends_with("point") || before.starts_with('{');
+    let is_marked = before.trim_end().to_lowercase().ends_with("point")
+        || before.starts_with('{')
+        || before == "c";
     let (first, second) = [";", ", ", " ", ","]
         .iter()
         .find_map(|it| inner.trim().split_once(it))?;

@@ -6,11 +6,13 @@ use super::{HeaderScore, Table, listing};
 use crate::model::{Error, Result};
 
 impl Table {
-    /// With `only`, no other sheet is read. `None` when all are empty.
+    /// With `only`, no other sheet is read; without, no hidden one. The sheets of a log, which
+    /// `is_log`, may differ in further columns. `None` when all are empty.
     pub(super) fn of_sheets(
         file: &str,
         mut sheets: Vec<Sheet>,
         only: Option<&str>,
+        is_log: bool,
         score: HeaderScore,
     ) -> Result<Option<Self>> {
         if let Some(only) = only {
@@ -24,9 +26,11 @@ impl Table {
                 });
             }
         }
+        sheets.retain(|it| only.is_some() || !it.is_hidden);
         let rank = |sheet: &Sheet| sheet.grid.best_header(score).map(|it| it.0.0);
         let best = sheets.iter().filter_map(rank).max();
-        sheets.retain(|sheet| rank(sheet) == best);
+        let (sheets, others): (Vec<_>, Vec<_>) =
+            sheets.into_iter().partition(|it| rank(it) == best);
         let tables = sheets.into_iter().filter_map(|sheet| {
             let mut table = Self::of_grid(file, sheet.grid, score)?;
             let row_on = |line| table.rows.clone().find(|&row| table.line(row) == line);
@@ -40,31 +44,56 @@ impl Table {
         if tables.iter().any(|it| !it.rows.is_empty()) {
             tables.retain(|it| !it.rows.is_empty());
         }
+        if let Some(first) = tables.first()
+            && let Some(other) = others.iter().find(|it| first.goes_on_in(&it.grid))
+        {
+            let (name, own) = (&other.name, &first.sheets[0].1);
+            return Err(first.file_fault(format!("the sheet `{name}` seems to go on from `{own}` without a header; give it one, or give the file as '{file}#{own}'")));
+        }
         match tables.len() {
             0 | 1 => Ok(tables.pop()),
-            _ => Self::joined(tables).map(Some),
+            _ => Self::joined(tables, is_log).map(Some),
         }
     }
 
-    /// The columns of `other` that have this table's headers, if those are all that it has.
-    fn columns_in(&self, other: &Self) -> Option<Vec<usize>> {
-        if self.keys == other.keys {
-            return (self.units == other.units).then(|| (0..self.width()).collect());
-        }
+    /// Whether the first row of `other` has the shape of this table's first.
+    fn goes_on_in(&self, other: &Grid) -> bool {
+        let shape = |grid: &Grid, row| {
+            grid.cells(row)
+                .map(|it| it.starts_with(|c: char| c.is_ascii_digit() || c == '-'))
+                .collect::<Vec<_>>()
+        };
+        let own = self.rows.clone().next().map(|row| shape(&self.grid, row));
+        other.row_count() > 1
+            && own.is_some_and(|own| own.contains(&true) && own == shape(other, 0))
+    }
+
+    /// For each of this table's columns, that of `other` with its header, if they have the same
+    /// ones. In a log, one may have more; a column that `other` lacks then lies past its last.
+    fn columns_in(&self, other: &Self, is_log: bool) -> Option<Vec<usize>> {
+        let place = |key| other.keys.iter().position(|it| it == key);
+        let shared = self.keys.iter().filter_map(place).count();
+        let needed = if is_log {
+            self.width().min(other.width())
+        } else {
+            self.width().max(other.width())
+        };
         let columns = self
             .keys
             .iter()
-            .map(|key| other.keys.iter().position(|it| it == key));
-        columns
-            .collect::<Option<Vec<_>>>()
-            .filter(|_| self.width() == other.width() && self.units == other.units)
+            .enumerate()
+            .map(|(own, key)| match other.keys.get(own) {
+                Some(same) if same == key => own,
+                _ => place(key).unwrap_or(usize::MAX),
+            });
+        (shared >= needed && self.units == other.units).then(|| columns.collect())
     }
 
-    fn joined(mut tables: Vec<Self>) -> Result<Self> {
+    fn joined(mut tables: Vec<Self>, is_log: bool) -> Result<Self> {
         let first = &tables[0];
         let Some(orders) = tables
             .iter()
-            .map(|it| first.columns_in(it))
+            .map(|it| first.columns_in(it, is_log))
             .collect::<Option<Vec<_>>>()
         else {
             let reading = |it: &Self| {
@@ -102,7 +131,14 @@ impl Table {
                 grid.push_row(table.line(row), columns.map(|it| table.text(row, it)));
             }
         }
-        let warnings: Vec<_> = tables.iter().flat_map(Self::take_warnings).collect();
+        let mut warnings: Vec<_> = tables.iter().flat_map(Self::take_warnings).collect();
+        if !is_log {
+            let names = listing(sheets.iter().map(|it| it.1.as_str()));
+            warnings.push(format!(
+                "{}: the sheets {names} were read as one table",
+                first.file
+            ));
+        }
         Ok(Self {
             header: 0,
             rows: 1..grid.row_count(),

@@ -32,3 +32,25 @@ pub(in crate::ems) fn name(hours: f64) -> &'static str {
         .find(|it| it.0 == hours)
         .map_or("", |it| it.1[0])
 }
+
+/// The hours in which a rate with this header counts: `Ok(None)` if it does not say, and `Err` if
+/// that is not clear, as with `per half hour` or `in thousands`.
+pub(in crate::ems) fn of_rate(words: &[String]) -> Result<Option<f64>, ()> {
+    let unit = |at: usize| hours_in(words.get(at..=at)?);
+    let is_adverb = |word: &String| word.ends_with("ly") || word == "annual";
+    let after_per = words
+        .iter()
+        .position(|it| it == "per" || it == "an")
+        .map(|at| unit(at + 1).ok_or(()));
+    let adverb = (0..words.len())
+        .filter(|&at| is_adverb(&words[at]))
+        .find_map(unit);
+    if words
+        .iter()
+        .any(|it| it.starts_with("thousand") || it == "000" || it == "k")
+    {
+        return Err(());
+    }
+    let last = || unit(words.len().checked_sub(1)?);
+    Ok(after_per.transpose()?.or(adverb).or_else(last))
+}

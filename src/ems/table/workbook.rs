@@ -17,6 +17,7 @@ type Refusal<T> = Result<T, String>;
 #[derive(Default)]
 pub(super) struct Sheet {
     pub name: String,
+    pub is_hidden: bool,
     pub grid: Grid,
     /// The line, column and name of each formula that has no saved value.
     pub unsaved: Vec<(usize, usize, String)>,
@@ -54,7 +55,13 @@ pub(super) fn read(bytes: &[u8]) -> Refusal<Vec<Sheet>> {
     let is_worksheet = |it: &&calamine::Sheet| it.typ == calamine::SheetType::WorkSheet;
     let names = book.sheets_metadata().iter().filter(is_worksheet);
     let mut sheets = Vec::new();
-    for name in names.map(|it| it.name.clone()).collect::<Vec<_>>() {
+    let name = |it: &calamine::Sheet| {
+        (
+            it.name.clone(),
+            it.visible != calamine::SheetVisible::Visible,
+        )
+    };
+    for (name, is_hidden) in names.map(name).collect::<Vec<_>>() {
         let mut cells = Cells::new(&mut allowance);
         if let Sheets::Xlsx(book) = &mut book {
             let mut reader = book.worksheet_cells_reader(&name).map_err(unreadable)?;
@@ -73,6 +80,7 @@ pub(super) fn read(bytes: &[u8]) -> Refusal<Vec<Sheet>> {
         }
         sheets.push(Sheet {
             name,
+            is_hidden,
             ..cells.finish()
         });
     }

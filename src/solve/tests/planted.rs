@@ -12,6 +12,8 @@ use fastrand::Rng;
 use crate::model::{Options, Program, Sense, Solution, Status};
 use crate::verify;
 
+type Terms = Vec<(usize, f64)>;
+
 /// What a model suffers from, besides coefficients that lie 10^7 apart.
 const TRAITS: [&str; 5] = ["scaled rows", "offsets", "far bounds", "penalties", "big M"];
 /// A model takes milliseconds. One that meets a limit counts as unanswered.
@@ -84,7 +86,7 @@ struct Planter {
     random: Rng,
     traits: [bool; TRAITS.len()],
     variables: Vec<Variable>,
-    rows: Vec<([f64; 2], Vec<(usize, f64)>)>,
+    rows: Vec<([f64; 2], Terms)>,
 }
 
 impl Planter {

@@ -1,0 +1,158 @@
+//! An optimum that the rounding of the model's own numbers may have decided.
+//!
+//! Decimals are rounded when they are read. Where a large side meets a small coefficient, that
+//! rounding is magnified and can cut off the true optimum. And at a bound such as 10¹², which
+//! stands for none, an objective keeps few of its digits.
+
+use super::{Run, review};
+use crate::linear::solve_linear;
+use crate::model::{Control, Counter, Options, Program, Result, Solution, Status, tolerance};
+use crate::verify;
+
+/// A side this many times a continuous coefficient gives that variable an error of 10⁻¹⁰.
+const MAGNIFICATION: f64 = 1e6;
+/// A bound this large is not meant to be reached.
+const FAR: f64 = 1e10;
+/// The ticks of the second search, while it finds nothing better: some hundredths of a second.
+const SECOND_WORK: u64 = 30_000_000;
+
+fn is_fragile(program: &Program) -> bool {
+    (0..program.row_lower.len()).any(|row| {
+        let sides = [program.row_lower[row], program.row_upper[row]].map(f64::abs);
+        let side = sides
+            .into_iter()
+            .filter(|it| it.is_finite())
+            .fold(0.0, f64::max);
+        let mut entries = program.rows.entries(row);
+        (side.fract() != 0.0 || entries.clone().any(|(_, a)| a.fract() != 0.0))
+            && entries.any(|(j, a)| !program.integer[j] && MAGNIFICATION * a.abs() <= side)
+    })
+}
+
+/// How far the rounding of a row's numbers may have moved it, near the point `values`.
+fn room(program: &Program, row: usize, values: &[f64]) -> f64 {
+    let terms = program.rows.entries(row);
+    match terms.clone().all(|(j, _)| program.integer[j]) {
+        true => 0.0,
+        false => 4.0 * f64::EPSILON * terms.map(|(j, a)| (a * values[j]).abs()).sum::<f64>(),
+    }
+}
+
+fn with_room(program: &Program, values: &[f64]) -> Program {
+    let mut loose = program.clone();
+    for row in 0..program.row_lower.len() {
+        let room = room(program, row, values);
+        loose.row_lower[row] -= room;
+        loose.row_upper[row] += room;
+    }
+    loose
+}
+
+/// How much better the second answer's point is, if it passes the check.
+fn gain(program: &Program, first: &Solution, second: &Solution) -> Option<f64> {
+    let value = verify::check(program, second.values.as_ref()?).ok()?;
+    Some(program.sense.sign() * (first.objective? - value))
+}
+
+fn notable(answer: &Solution) -> f64 {
+    2.0 * tolerance::IMPROVEMENT * answer.objective.unwrap_or(0.0).abs().max(1.0)
+}
+
+/// The program with its far bounds moved `to` this size, and the objective's rounding, if that
+/// shows at this answer.
+fn move_far_bounds(program: &Program, answer: &Solution, to: f64) -> Option<(Program, f64)> {
+    let values = answer.values.as_ref()?;
+    let terms = program
+        .cost
+        .iter()
+        .zip(values)
+        .map(|(cost, x)| (cost * x).abs());
+    let noise = tolerance::NOISE * terms.sum::<f64>();
+    let is_far = |j: usize, end: f64| !program.integer[j] && end.abs() >= FAR;
+    let is_reached = |(j, &x): (usize, &f64)| {
+        is_far(j, x) && [program.column_lower[j], program.column_upper[j]].contains(&x)
+    };
+    if noise <= notable(answer) || !values.iter().enumerate().any(is_reached) {
+        return None;
+    }
+    let mut open = program.clone();
+    for j in 0..values.len() {
+        for (end, outward) in [
+            (&mut open.column_lower[j], -1.0),
+            (&mut open.column_upper[j], 1.0),
+        ] {
+            if is_far(j, *end) && *end * outward > 0.0 {
+                *end = outward * to;
+            }
+        }
+    }
+    Some((open, noise))
+}
+
+/// `answer` to a linear program, or what should stand in its place.
+pub(super) fn of_linear(program: &Program, mut answer: Solution, control: &Control) -> Solution {
+    if let Some((open, noise)) = move_far_bounds(program, &answer, f64::INFINITY) {
+        let near = super::near_miss::of_linear(&open, solve_linear(&open, control), control);
+        if near.status == Status::Optimal && gain(program, &answer, &near) >= Some(-noise) {
+            answer = near;
+        }
+    }
+    let (Some(values), Some(duals)) = (&answer.values, &answer.duals) else {
+        return answer;
+    };
+    let worth = |(row, dual): (usize, &f64)| dual.abs() * room(program, row, values);
+    if is_fragile(program)
+        && duals.rows.iter().enumerate().map(worth).sum::<f64>() > notable(&answer)
+    {
+        let loose = solve_linear(&with_room(program, values), control);
+        if loose.status == Status::Optimal
+            && gain(program, &answer, &loose) > Some(notable(&answer))
+        {
+            return loose;
+        }
+    }
+    answer
+}
+
+/// The same for a program with integers.
+pub(super) fn of_mixed(run: &Run, program: &Program, mut answer: Solution) -> Result<Solution> {
+    let (Status::Optimal, Some(values)) = (answer.status, &answer.values) else {
+        return Ok(answer);
+    };
+    let search = |searched: &Program, answer: &Solution, work_limit| {
+        let options = Options {
+            start: answer.values.clone(),
+            on_solution: None,
+            on_progress: None,
+            trace: None,
+            ..run.options.clone()
+        };
+        let mut plan = review::plain(&run.plan);
+        (plan.work_limit, plan.stops_at_trouble) = (work_limit, true);
+        let second = Run {
+            options: &options,
+            plan,
+            control: run.control,
+        };
+        second.search_once(program, searched)
+    };
+    // Without them, a ray whose slope is only rounding would stop the search.
+    let open = move_far_bounds(program, &answer, FAR / 100.0).map(|it| it.0);
+    if open.is_none() && !is_fragile(program) {
+        return Ok(answer);
+    }
+    let searched = with_room(open.as_ref().unwrap_or(program), values);
+    let allowed = notable(&answer) + run.options.gap * answer.objective.unwrap_or(0.0).abs();
+    let second = search(&searched, &answer, SECOND_WORK)?;
+    if gain(program, &answer, &second) > Some(allowed) {
+        run.control.add(Counter::Corrections, 1);
+        answer = match second.status {
+            Status::Optimal => second,
+            _ => search(&searched, &second, u64::MAX)?,
+        };
+        if let (Some(callback), Some(values)) = (&run.options.on_solution, &answer.values) {
+            callback.0(values);
+        }
+    }
+    Ok(answer)
+}
