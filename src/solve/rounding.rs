@@ -58,9 +58,8 @@ fn notable(answer: &Solution) -> f64 {
     2.0 * tolerance::IMPROVEMENT * answer.objective.unwrap_or(0.0).abs().max(1.0)
 }
 
-/// The program with its far bounds moved `to` this size, and the objective's rounding, if that
-/// shows at this answer.
-fn move_far_bounds(program: &Program, answer: &Solution, to: f64) -> Option<(Program, f64)> {
+/// The program without its far bounds and the objective's rounding, if that shows at this answer.
+fn without_far_bounds(program: &Program, answer: &Solution) -> Option<(Program, f64)> {
     let values = answer.values.as_ref()?;
     let terms = program
         .cost
@@ -82,7 +81,7 @@ fn move_far_bounds(program: &Program, answer: &Solution, to: f64) -> Option<(Pro
             (&mut open.column_upper[j], 1.0),
         ] {
             if is_far(j, *end) && *end * outward > 0.0 {
-                *end = outward * to;
+                *end = outward * f64::INFINITY;
             }
         }
     }
@@ -91,7 +90,7 @@ fn move_far_bounds(program: &Program, answer: &Solution, to: f64) -> Option<(Pro
 
 /// `answer` to a linear program, or what should stand in its place.
 pub(super) fn of_linear(program: &Program, mut answer: Solution, control: &Control) -> Solution {
-    if let Some((open, noise)) = move_far_bounds(program, &answer, f64::INFINITY) {
+    if let Some((open, noise)) = without_far_bounds(program, &answer) {
         let near = super::near_miss::of_linear(&open, solve_linear(&open, control), control);
         if near.status == Status::Optimal && gain(program, &answer, &near) >= Some(-noise) {
             answer = near;
@@ -116,19 +115,14 @@ pub(super) fn of_linear(program: &Program, mut answer: Solution, control: &Contr
 
 /// The same for a program with integers.
 pub(super) fn of_mixed(run: &Run, program: &Program, mut answer: Solution) -> Result<Solution> {
-    let (Status::Optimal, Some(values)) = (answer.status, &answer.values) else {
-        return Ok(answer);
-    };
-    let search = |searched: &Program, answer: &Solution, work_limit| {
+    let search = |searched: &Program, start: Option<Vec<f64>>, plan| {
         let options = Options {
-            start: answer.values.clone(),
+            start,
             on_solution: None,
             on_progress: None,
             trace: None,
             ..run.options.clone()
         };
-        let mut plan = review::plain(&run.plan);
-        (plan.work_limit, plan.stops_at_trouble) = (work_limit, true);
         let second = Run {
             options: &options,
             plan,
@@ -136,20 +130,31 @@ pub(super) fn of_mixed(run: &Run, program: &Program, mut answer: Solution) -> Re
         };
         second.search_once(program, searched)
     };
-    // Without them, a ray whose slope is only rounding would stop the search.
-    let open = move_far_bounds(program, &answer, FAR / 100.0).map(|it| it.0);
-    if open.is_none() && !is_fragile(program) {
-        return Ok(answer);
+    let first = answer.objective;
+    if !run.control.should_stop()
+        && let Some((open, noise)) = without_far_bounds(program, &answer)
+    {
+        let near = search(&open, None, run.plan.after(0))?;
+        if near.status == Status::Optimal && gain(program, &answer, &near) >= Some(-noise) {
+            answer = near;
+        }
     }
-    let searched = with_room(open.as_ref().unwrap_or(program), values);
-    let allowed = notable(&answer) + run.options.gap * answer.objective.unwrap_or(0.0).abs();
-    let second = search(&searched, &answer, SECOND_WORK)?;
-    if gain(program, &answer, &second) > Some(allowed) {
+    if let (Status::Optimal, Some(values)) = (answer.status, &answer.values)
+        && is_fragile(program)
+    {
+        let (loose, mut plan) = (with_room(program, values), review::plain(&run.plan));
+        (plan.work_limit, plan.stops_at_trouble) = (SECOND_WORK, true);
+        let allowed = notable(&answer) + run.options.gap * answer.objective.unwrap_or(0.0).abs();
+        let second = search(&loose, answer.values.clone(), plan)?;
+        if gain(program, &answer, &second) > Some(allowed) {
+            answer = match second.status {
+                Status::Optimal => second,
+                _ => search(&loose, second.values, review::plain(&run.plan))?,
+            };
+        }
+    }
+    if answer.objective != first {
         run.control.add(Counter::Corrections, 1);
-        answer = match second.status {
-            Status::Optimal => second,
-            _ => search(&searched, &second, u64::MAX)?,
-        };
         if let (Some(callback), Some(values)) = (&run.options.on_solution, &answer.values) {
             callback.0(values);
         }
