@@ -84,12 +84,6 @@ fn faults_in_tables_name_the_file_the_row_and_the_cause() {
             "calls",
             "demand.csv:1: no column is called `calls_per_hour`",
         ),
-        (
-            "demand.csv",
-            "45.2,9.5",
-            "9.5,45.2",
-            "its latitude and longitude look swapped",
-        ),
         ("demand.csv", DEMAND, "", "demand.csv: the file is empty"),
         (
             "travel.csv",
@@ -145,7 +139,10 @@ fn faults_in_tables_name_the_file_the_row_and_the_cause() {
         sandbox.write(file, sandbox.read(file).replace(from, to));
         sandbox.refuses(&format!("{PLAN} --travel travel.csv"), expected);
     }
-    // With travel times it would only spoil the map, and gets a warning.
+    // With travel times these would only spoil the map, and get a warning.
+    let sandbox = Sandbox::new();
+    sandbox.write("demand.csv", DEMAND.replace("45.2,9.5", "9.5,45.2"));
+    sandbox.refuses(PLAN, "its latitude and longitude look swapped");
     let sandbox = Sandbox::new();
     sandbox.write("sites.csv", SITES.replace("45.21,9.5", "0,0"));
     sandbox.refuses(PLAN, "(0, 0) stands for a missing position");
