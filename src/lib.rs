@@ -40,17 +40,23 @@ pub mod generate;
 
 pub mod verify;
 
-mod simplex;
-
 mod exact;
-
-mod lcp;
 
 mod presolve;
 
-mod linear;
+mod lp;
+
+mod lcp;
 
 mod search;
+
+mod sat;
+
+mod knapsack;
+
+mod mip;
+
+mod covering;
 
 mod solve;
 
@@ -65,6 +71,10 @@ pub mod study;
 #[cfg(feature = "ems")]
 pub mod ems;
 
+#[cfg(feature = "cli")]
+#[doc(hidden)]
+pub mod cli;
+
 pub use model::{
     Basis, BasisStatus, CancelToken, Column, Duals, Error, Lcp, Method, Options, OptionsBuilder,
     Program, ProgramBuilder, Progress, Result, Row, Sense, Solution, Stats, Status,
@@ -78,5 +88,5 @@ pub use sprs;
 #[doc(hidden)]
 pub mod internals {
     pub use crate::lcp::bench as lcp;
-    pub use crate::simplex::bench as simplex;
+    pub use crate::lp::simplex::bench as simplex;
 }

@@ -5,8 +5,8 @@ use rustc_hash::FxHashSet;
 
 use super::cover::{Cover, Standard};
 use super::scenario::{Scenario, Site};
+use crate::covering::direct::{self, Covering};
 use crate::model::{Control, Program, ProgramBuilder, Result, Sense};
-use crate::search::covering::direct::{self, Covering};
 
 /// A side that does not bind.
 const NONE: f64 = f64::INFINITY;

@@ -3,13 +3,13 @@
 //! A group that can go doubles the next one, and one that cannot halves it. Rows are
 //! tried before bounds, so that the searches stay bounded while they are large.
 
-use super::subsystem::{Subsystem, Verdict};
+use super::subsystem::{Feasibility, Subsystem};
 use super::{Conflict, Member};
 use crate::model::{Control, Options, Program, Result};
 
 /// What is known of a member that is still in the set.
 #[derive(Clone, Copy, PartialEq, Eq)]
-enum Standing {
+enum Necessity {
     Untested,
     /// There is a solution without it, and so without it in any smaller set.
     Needed,
@@ -19,7 +19,7 @@ enum Standing {
 struct Filter<'a> {
     program: &'a Program,
     members: Vec<Member>,
-    standings: Vec<Standing>,
+    standings: Vec<Necessity>,
     subsystem: Subsystem,
 }
 
@@ -33,14 +33,14 @@ pub(super) fn reduce(
     let members = Member::all(program);
     let mut filter = Filter {
         program,
-        standings: vec![Standing::Untested; members.len()],
+        standings: vec![Necessity::Untested; members.len()],
         subsystem: Subsystem::new(program, &members)?,
         members,
     };
     let ray = match ray {
         Some(ray) => Some(Subsystem::own_ray(&filter.members, ray)),
         None => match filter.subsystem.test_relaxation(control) {
-            Some(Verdict::Infeasible(ray)) => ray,
+            Some(Feasibility::Infeasible(ray)) => ray,
             _ => None,
         },
     };
@@ -63,7 +63,7 @@ pub(super) fn reduce(
         };
         control.tick();
     }
-    let is_needed = |position: usize| filter.standings[position] == Standing::Needed;
+    let is_needed = |position: usize| filter.standings[position] == Necessity::Needed;
     Ok(Conflict {
         members: filter.kept().map(|it| filter.members[it]).collect(),
         is_irreducible: filter.kept().all(is_needed),
@@ -79,7 +79,7 @@ impl Filter<'_> {
     fn next_group(&self, size: usize) -> Vec<usize> {
         let is_row =
             |it: usize| matches!(self.members[it], Member::RowLower(_) | Member::RowUpper(_));
-        let untested = |&it: &usize| self.standings[it] == Standing::Untested;
+        let untested = |&it: &usize| self.standings[it] == Necessity::Untested;
         let mut group: Vec<_> = self.kept().filter(untested).take(size).collect();
         if group.first().is_some_and(|&first| is_row(first)) {
             group.retain(|&position| is_row(position));
@@ -97,26 +97,26 @@ impl Filter<'_> {
         let subsystem = &mut self.subsystem;
         group.iter().for_each(|&it| subsystem.switch(it, false));
         match (subsystem.test(options, control)?, group) {
-            (Verdict::Infeasible(ray), _) => {
+            (Feasibility::Infeasible(ray), _) => {
                 if let Some(ray) = ray {
                     subsystem.narrow_to(&ray);
                 }
                 return Ok(true);
             }
-            (Verdict::Feasible(_), &[alone]) => self.standings[alone] = Standing::Needed,
-            (Verdict::Unknown, &[alone]) => self.standings[alone] = Standing::Undecided,
-            (Verdict::Feasible(point), _) => {
+            (Feasibility::Feasible(_), &[alone]) => self.standings[alone] = Necessity::Needed,
+            (Feasibility::Unknown, &[alone]) => self.standings[alone] = Necessity::Undecided,
+            (Feasibility::Feasible(point), _) => {
                 let missed = group.iter().filter(|&&it| !subsystem.meets(it, &point));
                 if let [&alone] = missed.collect::<Vec<_>>()[..] {
                     group
                         .iter()
                         .for_each(|&it| subsystem.switch(it, it != alone));
                     if subsystem.accepts(&point) {
-                        self.standings[alone] = Standing::Needed;
+                        self.standings[alone] = Necessity::Needed;
                     }
                 }
             }
-            (Verdict::Unknown, _) => {}
+            (Feasibility::Unknown, _) => {}
         }
         group.iter().for_each(|&it| subsystem.switch(it, true));
         Ok(false)

@@ -4,8 +4,8 @@
 use std::time::Duration;
 
 use super::Member;
+use crate::lp::{Limits, LpStatus, Simplex};
 use crate::model::{Control, Options, Problem, Program, Result, Sense, Status, tolerance};
-use crate::simplex::{Limits, LpStatus, Simplex};
 use crate::verify;
 
 /// A search over an integer whose bound was switched off may never end, so it gets
@@ -13,7 +13,7 @@ use crate::verify;
 const ENDLESS_NODES: u64 = 20_000;
 const ENDLESS_TIME: Duration = Duration::from_secs(10);
 
-pub(super) enum Verdict {
+pub(super) enum Feasibility {
     /// With a ray, if the relaxation is infeasible too.
     Infeasible(Option<Vec<f64>>),
     Feasible(Vec<f64>),
@@ -127,7 +127,7 @@ impl Subsystem {
     }
 
     /// A few pivots from the last basis decide most tests, and a whole solve the rest.
-    pub fn test(&mut self, options: &Options, control: &Control) -> Result<Verdict> {
+    pub fn test(&mut self, options: &Options, control: &Control) -> Result<Feasibility> {
         if let Some(verdict) = self.test_relaxation(control) {
             return Ok(verdict);
         }
@@ -147,24 +147,25 @@ impl Subsystem {
         }
         let solution = crate::solve(&self.program, &options)?;
         Ok(match (solution.status, solution.values) {
-            (Status::Infeasible, _) => Verdict::Infeasible(solution.ray),
-            (_, Some(point)) => Verdict::Feasible(point),
-            _ => Verdict::Unknown,
+            (Status::Infeasible, _) => Feasibility::Infeasible(solution.ray),
+            (_, Some(point)) => Feasibility::Feasible(point),
+            _ => Feasibility::Unknown,
         })
     }
 
-    pub fn test_relaxation(&mut self, control: &Control) -> Option<Verdict> {
+    pub fn test_relaxation(&mut self, control: &Control) -> Option<Feasibility> {
         match self.simplex.solve(Limits::NONE, control) {
             LpStatus::Optimal => {
                 let point = self.simplex.values();
-                self.accepts(point).then(|| Verdict::Feasible(point.into()))
+                self.accepts(point)
+                    .then(|| Feasibility::Feasible(point.into()))
             }
             LpStatus::Infeasible => {
                 let ray = self.simplex.farkas_ray();
                 verify::proves_infeasible(&self.program, ray)
-                    .then(|| Verdict::Infeasible(Some(ray.into())))
+                    .then(|| Feasibility::Infeasible(Some(ray.into())))
             }
-            LpStatus::Interrupted => Some(Verdict::Unknown),
+            LpStatus::Interrupted => Some(Feasibility::Unknown),
             _ => None,
         }
     }

@@ -97,7 +97,7 @@ fn bad_literal(word: &str, variables: usize) -> Fault {
 /// Why `program` is not a formula, if it is not.
 pub(super) fn obstacle(program: &Program) -> Option<&'static str> {
     let is_clause = |row: usize| {
-        let values = program.rows.lane(row).1;
+        let values = program.rows.outer(row).1;
         let negated = values.iter().filter(|&&value| value < 0.0).count();
         values.iter().all(|value| value.abs() == 1.0)
             && (program.row_lower[row], program.row_upper[row])

@@ -72,18 +72,22 @@ impl Fault {
 #[derive(Debug, Default)]
 pub(super) struct Findings {
     pub no_objective: bool,
-    /// The first place, and the number of places, for each kind of doubt.
-    doubts: Vec<(Fault, usize)>,
+    /// The first place, and the number of places, for each kind of warning.
+    warnings: Vec<(Fault, usize)>,
 }
 
 impl Findings {
     #[cold]
     pub fn warn(&mut self, place: Option<&str>, cause: &'static str) {
-        match self.doubts.iter_mut().find(|(seen, _)| seen.cause == cause) {
+        match self
+            .warnings
+            .iter_mut()
+            .find(|(seen, _)| seen.cause == cause)
+        {
             Some((_, count)) => *count += 1,
             None => {
                 let fault = place.map_or_else(|| Fault::whole(cause), |at| Fault::at(at, cause));
-                self.doubts.push((fault, 1));
+                self.warnings.push((fault, 1));
             }
         }
     }
@@ -91,7 +95,7 @@ impl Findings {
     /// Warns at the place of a fault that was got round.
     pub fn warn_of(&mut self, fault: Fault, cause: &str) {
         let cause = cause.into();
-        self.doubts.push((Fault { cause, ..fault }, 1));
+        self.warnings.push((Fault { cause, ..fault }, 1));
     }
 
     pub fn warnings(self, located: impl Fn(Fault) -> Error) -> Vec<String> {
@@ -99,6 +103,6 @@ impl Findings {
             1 => located(fault).to_string(),
             _ => format!("{} ({count} times)", located(fault)),
         };
-        self.doubts.into_iter().map(describe).collect()
+        self.warnings.into_iter().map(describe).collect()
     }
 }

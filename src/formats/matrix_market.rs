@@ -12,7 +12,7 @@ use crate::model::{Lcp, LcpMatrix, Result, SparseMatrix};
 
 const COMMENT: u8 = b'%';
 /// `M` is kept dense when at least one entry in this many is not zero: a dense
-/// product then wins by its vector lanes.
+/// product then wins by its vector outer vectors.
 const DENSE_ONE_IN: usize = 4;
 
 #[derive(Clone, Copy, Debug)]
@@ -43,7 +43,7 @@ pub fn read_lcp(matrix: impl AsRef<Path>, q: impl AsRef<Path>) -> Result<Lcp> {
         Ok((matrix, source.without_text()))
     };
     let ((matrix, matrix_source), (q, q_source)) = (read(matrix)?, read(q)?);
-    let order = matrix.rows.lane_count();
+    let order = matrix.rows.outer_count();
     if matrix.column_count != order {
         let cause = format!(
             "M is {order} by {}, but it must be square",
@@ -51,7 +51,7 @@ pub fn read_lcp(matrix: impl AsRef<Path>, q: impl AsRef<Path>) -> Result<Lcp> {
         );
         return Err(matrix_source.error(Fault::whole(cause)));
     }
-    let shape = (q.rows.lane_count(), q.column_count);
+    let shape = (q.rows.outer_count(), q.column_count);
     if shape != (order, 1) && shape != (1, order) {
         let cause = format!(
             "q is {} by {}, but M asks for {order} by 1",
@@ -72,8 +72,8 @@ pub fn read_lcp(matrix: impl AsRef<Path>, q: impl AsRef<Path>) -> Result<Lcp> {
 
 impl Matrix {
     fn dense(&self) -> Vec<f64> {
-        let mut entries = vec![0.0; self.rows.lane_count() * self.column_count];
-        for row in 0..self.rows.lane_count() {
+        let mut entries = vec![0.0; self.rows.outer_count() * self.column_count];
+        for row in 0..self.rows.outer_count() {
             for (column, value) in self.rows.entries(row) {
                 entries[row * self.column_count + column] = value;
             }

@@ -45,7 +45,7 @@ impl Triplets {
             index,
             value,
         };
-        if (0..row_count).all(|row| rows.lane(row).0.is_sorted_by(|a, b| a < b)) {
+        if (0..row_count).all(|row| rows.outer(row).0.is_sorted_by(|a, b| a < b)) {
             (rows, false)
         } else {
             sorted_and_summed(&rows, on_sum)
@@ -59,7 +59,7 @@ fn sorted_and_summed(
 ) -> (SparseMatrix, bool) {
     let (mut result, mut repeated) = (SparseMatrix::default(), false);
     let mut entries = Vec::new();
-    for row in 0..rows.lane_count() {
+    for row in 0..rows.outer_count() {
         entries.clear();
         entries.extend(rows.entries(row));
         entries.sort_by_key(|&(column, _)| column);
@@ -73,7 +73,7 @@ fn sorted_and_summed(
                 result.push_entry(run[0].0, sum);
             }
         }
-        result.end_lane();
+        result.end_outer();
     }
     (result, repeated)
 }

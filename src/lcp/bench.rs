@@ -6,8 +6,8 @@ use std::ops::ControlFlow;
 use super::lemke::{self, End};
 use super::perron::{PowerIteration, perron_vector, sweep_base};
 use super::relaxation::linear_problem;
+use crate::lp::Simplex;
 use crate::model::{Control, Counter, Lcp, Options};
-use crate::simplex::Simplex;
 
 /// The parts of the LCP solver, on one pool.
 pub struct Parts(Control);

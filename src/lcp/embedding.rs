@@ -15,10 +15,10 @@ pub(super) fn embed(problem: &Problem, k: Option<f64>) -> Lcp {
     rows.value.reserve(entries);
     let mut q = vec![1.0; problem.column_count()];
     for column in 0..problem.column_count() {
-        rows.push_lane([(column, -1.0)]);
+        rows.push_outer([(column, -1.0)]);
     }
     for row in 0..problem.row_count() {
-        let (index, value) = problem.rows.lane(row);
+        let (index, value) = problem.rows.outer(row);
         for (sign, side) in [
             (1.0, problem.row_lower[row]),
             (-1.0, problem.row_upper[row]),
@@ -26,7 +26,7 @@ pub(super) fn embed(problem: &Problem, k: Option<f64>) -> Lcp {
             if side.is_finite() {
                 rows.index.extend_from_slice(index);
                 rows.value.extend(value.iter().map(|value| sign * value));
-                rows.end_lane();
+                rows.end_outer();
                 q.push(-sign * side);
             }
         }
@@ -37,7 +37,7 @@ pub(super) fn embed(problem: &Problem, k: Option<f64>) -> Lcp {
             .iter()
             .enumerate()
             .filter(|&(_, &cost)| cost != 0.0);
-        rows.push_lane(costs.map(|(column, cost)| (column, -cost)));
+        rows.push_outer(costs.map(|(column, cost)| (column, -cost)));
         q.push(k);
     }
     Lcp {

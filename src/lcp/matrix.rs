@@ -10,7 +10,7 @@ impl Lcp {
     pub(super) fn row_values(&self, row: usize) -> &[f64] {
         match &self.matrix {
             LcpMatrix::Dense(entries) => &entries[row * self.order()..][..self.order()],
-            LcpMatrix::Sparse(rows) => rows.lane(row).1,
+            LcpMatrix::Sparse(rows) => rows.outer(row).1,
         }
     }
 

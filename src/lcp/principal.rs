@@ -5,9 +5,9 @@ use std::mem::take;
 use perron_kernels::{dense_lu_on, dense_lu_solve};
 use rayon::ThreadPool;
 
+use crate::lp::lu::{Factor, Packed};
 use crate::model::tolerance::PIVOT;
 use crate::model::{Control, Counter, Lcp, LcpMatrix, SparseMatrix};
-use crate::simplex::lu::{Factor, Packed};
 
 /// Rows gathered together, so that each cache line of a column is written once.
 const GATHERED_ROWS: usize = 8;
@@ -81,10 +81,9 @@ impl<'a> Principal<'a> {
                 &mut step,
             );
         } else {
-            // The lanes are rows, so the factors are those of the transpose.
+            // The outer vectors are rows, so the factors are those of the transpose.
             let mut solved = Packed::default();
-            self.sparse
-                .solve_transposed(residual.enumerate(), &mut solved);
+            self.sparse.btran(residual.enumerate(), &mut solved);
             solved
                 .first()
                 .for_each(|(place, value)| step[place] = value);
@@ -137,19 +136,19 @@ impl<'a> Principal<'a> {
         for (own, &pair) in self.support.iter().enumerate() {
             place[pair] = Some(own as u32);
         }
-        let mut lanes = SparseMatrix::default();
+        let mut vectors = SparseMatrix::default();
         for &pair in &self.support {
             let entries = rows.entries(pair);
-            lanes.push_lane(
+            vectors.push_outer(
                 entries.filter_map(|(column, value)| Some((place[column]? as usize, value))),
             );
         }
         let all: Vec<u32> = (0..self.support.len() as u32).collect();
         if all.len() < LONG_ORDER {
-            return self.sparse.factor(&lanes, &all).is_empty();
+            return self.sparse.factor(&vectors, &all).is_empty();
         }
         let mut factor = take(&mut self.sparse);
-        let work = move || factor.factor(&lanes, &all).is_empty().then_some(factor);
+        let work = move || factor.factor(&vectors, &all).is_empty().then_some(factor);
         let factored = self.control.unless_stopped(work).flatten();
         factored.map(|factor| self.sparse = factor).is_some()
     }

@@ -10,12 +10,12 @@ use super::block_pivoting::polish;
 use super::perron::sweep_base;
 use super::refutation::{Zero, refuted_pairs};
 use super::scaling::Scaled;
+use crate::lp::{Limits, LpStatus, Simplex, SweepEnd};
 use crate::model::tolerance::{FEASIBILITY, PRIMAL};
 use crate::model::{Control, Lcp, Problem};
-use crate::simplex::{Limits, LpStatus, Simplex, SweepEnd};
 
 /// What a look at a branch established.
-pub(super) enum Finding {
+pub(super) enum BranchOutcome {
     /// A checked solution, in the original's units.
     Solved(Vec<f64>),
     /// There is no solution while these pairs stay fixed.
@@ -129,9 +129,9 @@ impl<'a> Relaxation<'a> {
     }
 
     /// Solves the branch's linear program; after trouble, once more from scratch.
-    pub fn solve(&mut self, control: &Control) -> Finding {
+    pub fn solve(&mut self, control: &Control) -> BranchOutcome {
         let finding = self.solve_warm(control);
-        if !matches!(finding, Finding::Failed) {
+        if !matches!(finding, BranchOutcome::Failed) {
             return finding;
         }
         let lcp = &*self.scaled.lcp;
@@ -141,28 +141,28 @@ impl<'a> Relaxation<'a> {
         self.solve_warm(control)
     }
 
-    fn solve_warm(&mut self, control: &Control) -> Finding {
+    fn solve_warm(&mut self, control: &Control) -> BranchOutcome {
         let lcp = &*self.scaled.lcp;
         match self.simplex.solve(Limits::NONE, control) {
             LpStatus::Optimal => {
                 let vertex = Vertex::new(lcp, self.simplex.values());
                 vertex
                     .solution(self.scaled, control)
-                    .map_or(Finding::Open(vertex), Finding::Solved)
+                    .map_or(BranchOutcome::Open(vertex), BranchOutcome::Solved)
             }
             LpStatus::Infeasible => refuted_pairs(lcp, &self.fixed, self.simplex.farkas_ray())
-                .map_or(Finding::Failed, Finding::Refuted),
-            LpStatus::Interrupted => Finding::Interrupted,
-            _ => Finding::Failed,
+                .map_or(BranchOutcome::Failed, BranchOutcome::Refuted),
+            LpStatus::Interrupted => BranchOutcome::Interrupted,
+            _ => BranchOutcome::Failed,
         }
     }
 
     /// Tests every vertex of the sweep. If none is a solution, gives the one with
     /// the least `uᵀw`.
-    pub fn sweep(&mut self, control: &Control) -> Finding {
+    pub fn sweep(&mut self, control: &Control) -> BranchOutcome {
         // A sweep gives no multipliers, so a plain solve settles feasibility first.
         let first = match self.solve(control) {
-            Finding::Open(vertex) => vertex,
+            BranchOutcome::Open(vertex) => vertex,
             settled => return settled,
         };
         let scaled = self.scaled;
@@ -182,9 +182,9 @@ impl<'a> Relaxation<'a> {
                 }
             });
         match (solution, end) {
-            (Some(u), _) => Finding::Solved(u),
-            (None, SweepEnd::Interrupted) => Finding::Interrupted,
-            (None, _) => Finding::Open(best.unwrap_or(first)),
+            (Some(u), _) => BranchOutcome::Solved(u),
+            (None, SweepEnd::Interrupted) => BranchOutcome::Interrupted,
+            (None, _) => BranchOutcome::Open(best.unwrap_or(first)),
         }
     }
 }

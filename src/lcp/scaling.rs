@@ -182,7 +182,7 @@ fn rescaled(lcp: &Lcp, rows: &[f64], columns: &[f64], dense: bool) -> Option<Lcp
                     entries.push_entry(column, times(value, rows[row] * columns[column]));
                 }
             });
-            entries.end_lane();
+            entries.end_outer();
         }
         LcpMatrix::Sparse(entries)
     };

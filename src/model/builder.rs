@@ -106,7 +106,7 @@ impl ProgramBuilder {
         // An index past 32 bits stays out of range, for `build` to refuse.
         let narrow = |&(column, value): &(usize, f64)| (column.min(u32::MAX as usize), value);
         let program = &mut self.program;
-        program.rows.push_lane(self.entries.iter().map(narrow));
+        program.rows.push_outer(self.entries.iter().map(narrow));
         program.row_lower.push(lower);
         program.row_upper.push(upper);
         program.row_lower.len() - 1
@@ -212,7 +212,7 @@ mod tests {
         let y = builder.add_continuous("y", 0.0, -1e30, 4.0);
         builder.add_row("r", 1.0, 1e20, [(y, 1.0), (x, 2.0), (y, 0.5), (x, -2.0)]);
         let program = builder.build().unwrap();
-        assert_eq!(program.rows.lane(0), (&[1][..], &[1.5][..]));
+        assert_eq!(program.rows.outer(0), (&[1][..], &[1.5][..]));
         assert_eq!(program.matrix().get(0, 1), Some(&1.5));
         assert_eq!(program.row_upper, [f64::INFINITY]);
         assert_eq!(program.column_lower, [0.0, f64::NEG_INFINITY]);

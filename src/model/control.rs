@@ -30,7 +30,7 @@ struct Shared {
     on_progress: Option<Callback<Progress>>,
     next_report_nanoseconds: AtomicU64,
     /// The objective and the bound last given to `report`.
-    standing: Mutex<(Option<f64>, Option<f64>)>,
+    last_report: Mutex<(Option<f64>, Option<f64>)>,
 }
 
 /// A handle on a running solve. A part of the solve may narrow its copy with an
@@ -64,7 +64,7 @@ impl Control {
                 counts: std::array::from_fn(|_| AtomicU64::new(0)),
                 on_progress: options.on_progress.clone(),
                 next_report_nanoseconds: AtomicU64::new(0),
-                standing: Mutex::default(),
+                last_report: Mutex::default(),
             }),
             deadline: options
                 .time_limit
@@ -198,7 +198,7 @@ impl Control {
     /// callback, unless it was called a moment ago.
     pub fn report(&self, objective: Option<f64>, bound: Option<f64>) {
         if self.shared.on_progress.is_some() {
-            *self.shared.standing.lock() = (objective, bound);
+            *self.shared.last_report.lock() = (objective, bound);
             self.tick();
         }
     }
@@ -216,7 +216,7 @@ impl Control {
             .fetch_update(Relaxed, Relaxed, |due| (due <= now).then_some(next))
             .is_ok()
         {
-            let (objective, bound) = *self.shared.standing.lock();
+            let (objective, bound) = *self.shared.last_report.lock();
             callback.0(&Progress {
                 objective,
                 bound,

@@ -63,7 +63,7 @@ impl Lcp {
             }
             merge_terms(&mut terms);
             SparseMatrix::check_size(order + matrix.entry_count() + terms.len())?;
-            matrix.push_lane(terms);
+            matrix.push_outer(terms);
             q.push(constant);
         }
         Self::checked(LcpMatrix::Sparse(matrix), q)

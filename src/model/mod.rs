@@ -41,4 +41,4 @@ pub(crate) use rounding::{LARGEST_EXACT, common_divisor, side_less, two_sum};
 pub(crate) use solution::relative_gap;
 pub(crate) use sparse::SparseMatrix;
 pub(crate) use stats::{Counter, Phase};
-pub(crate) use study::{Event, Log, ProbeEnd, ProbeSpan, Standing};
+pub(crate) use study::{Bounds, Event, Log, ProbeEnd, ProbeSpan};

@@ -15,9 +15,9 @@ pub(crate) struct Problem {
     pub integer: Vec<bool>,
     pub row_lower: Vec<f64>,
     pub row_upper: Vec<f64>,
-    /// `A`, one lane a row, with no duplicates and no zeros.
+    /// `A`, one outer vector a row, with no duplicates and no zeros.
     pub rows: SparseMatrix,
-    /// `A`, one lane a column. [`Self::index_columns`] derives it from `rows`.
+    /// `A`, one outer vector a column. [`Self::index_columns`] derives it from `rows`.
     pub columns: SparseMatrix,
 }
 
@@ -90,7 +90,7 @@ impl Problem {
         upper: f64,
         terms: impl IntoIterator<Item = (usize, f64)>,
     ) {
-        self.rows.push_lane(terms);
+        self.rows.push_outer(terms);
         self.row_lower.push(lower);
         self.row_upper.push(upper);
     }

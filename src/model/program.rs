@@ -88,7 +88,7 @@ pub struct Program {
     pub(crate) row_lower: Vec<f64>,
     pub(crate) row_upper: Vec<f64>,
     pub(crate) row_names: Names,
-    /// One lane a row, sorted by column, with no duplicates and no zeros.
+    /// One outer vector a row, sorted by column, with no duplicates and no zeros.
     pub(crate) rows: SparseMatrix,
     /// Set when a whole number of the source did not fit a double; says which.
     pub(crate) rounded_input: Option<String>,

@@ -1,17 +1,16 @@
-//! The engine's sparse matrix: compressed lanes with 32-bit indices.
+//! The engine's sparse matrix, compressed, with 32-bit indices.
 //!
-//! A lane is a row or a column, whichever the owner stores. Unlike the `sprs`
-//! matrices of the API, lanes can be appended and removed in place, and the
-//! indices within a lane need not be sorted.
+//! An outer vector is a row or a column, whichever the owner stores. Unlike in the `sprs`
+//! matrices of the API, they can be appended and removed in place, and need not be sorted.
 
 use sprs::{CsMatViewI, SpIndex};
 
 use super::{Error, Result};
 
-/// A list of sparse lanes, stored end to end.
+/// A list of sparse outer vectors, stored end to end.
 #[derive(Clone, Debug, PartialEq)]
 pub(crate) struct SparseMatrix {
-    /// Lane `k` is `start[k]..start[k + 1]` of `index` and `value`.
+    /// Outer vector `k` is `start[k]..start[k + 1]` of `index` and `value`.
     pub start: Vec<u32>,
     pub index: Vec<u32>,
     pub value: Vec<f64>,
@@ -36,20 +35,25 @@ impl SparseMatrix {
                 .max(matrix.cols())
                 .saturating_add(matrix.nnz()),
         )?;
-        let mut lanes = Self::default();
-        lanes.start.reserve_exact(matrix.outer_dims());
-        lanes.index.reserve_exact(matrix.nnz());
-        lanes.value.reserve_exact(matrix.nnz());
-        for lane in matrix.outer_iterator() {
-            lanes.push_lane(lane.iter().map(|(i, &v)| (i, v)).filter(|&(_, v)| v != 0.0));
+        let mut vectors = Self::default();
+        vectors.start.reserve_exact(matrix.outer_dims());
+        vectors.index.reserve_exact(matrix.nnz());
+        vectors.value.reserve_exact(matrix.nnz());
+        for outer in matrix.outer_iterator() {
+            vectors.push_outer(
+                outer
+                    .iter()
+                    .map(|(i, &v)| (i, v))
+                    .filter(|&(_, v)| v != 0.0),
+            );
         }
         Ok(match matrix.is_csr() {
-            true => lanes,
-            false => lanes.transposed(matrix.rows()),
+            true => vectors,
+            false => vectors.transposed(matrix.rows()),
         })
     }
 
-    /// Refuses more lanes and entries than 32-bit indices reach.
+    /// Refuses more outer vectors and entries than 32-bit indices reach.
     pub fn check_size(size: usize) -> Result<()> {
         if size > i32::MAX as usize {
             let cause = "the model has more than 2^31 rows, columns and entries";
@@ -58,7 +62,7 @@ impl SparseMatrix {
         Ok(())
     }
 
-    pub fn lane_count(&self) -> usize {
+    pub fn outer_count(&self) -> usize {
         self.start.len() - 1
     }
 
@@ -67,29 +71,29 @@ impl SparseMatrix {
     }
 
     #[inline]
-    pub fn range(&self, lane: usize) -> std::ops::Range<usize> {
-        self.start[lane] as usize..self.start[lane + 1] as usize
+    pub fn range(&self, outer: usize) -> std::ops::Range<usize> {
+        self.start[outer] as usize..self.start[outer + 1] as usize
     }
 
-    /// The indices and values of one lane.
+    /// The indices and values of one outer vector.
     #[inline]
-    pub fn lane(&self, lane: usize) -> (&[u32], &[f64]) {
-        let range = self.range(lane);
+    pub fn outer(&self, outer: usize) -> (&[u32], &[f64]) {
+        let range = self.range(outer);
         (&self.index[range.clone()], &self.value[range])
     }
 
     #[inline]
-    pub fn entries(&self, lane: usize) -> impl ExactSizeIterator<Item = (usize, f64)> + Clone {
-        let (index, value) = self.lane(lane);
+    pub fn entries(&self, outer: usize) -> impl ExactSizeIterator<Item = (usize, f64)> + Clone {
+        let (index, value) = self.outer(outer);
         index.iter().zip(value).map(|(&i, &v)| (i as usize, v))
     }
 
     #[inline]
-    pub fn dot(&self, lane: usize, dense: &[f64]) -> f64 {
-        self.entries(lane).map(|(i, v)| v * dense[i]).sum()
+    pub fn dot(&self, outer: usize, dense: &[f64]) -> f64 {
+        self.entries(outer).map(|(i, v)| v * dense[i]).sum()
     }
 
-    /// Adds an entry to the lane that the next [`Self::end_lane`] closes.
+    /// Adds an entry to the outer vector that the next [`Self::end_outer`] closes.
     #[inline]
     pub fn push_entry(&mut self, index: usize, value: f64) {
         self.index.push(index as u32);
@@ -97,44 +101,44 @@ impl SparseMatrix {
     }
 
     #[inline]
-    pub fn end_lane(&mut self) {
+    pub fn end_outer(&mut self) {
         self.start.push(self.index.len() as u32);
     }
 
-    pub fn push_lane(&mut self, entries: impl IntoIterator<Item = (usize, f64)>) {
+    pub fn push_outer(&mut self, entries: impl IntoIterator<Item = (usize, f64)>) {
         for (index, value) in entries {
             self.push_entry(index, value);
         }
-        self.end_lane();
+        self.end_outer();
     }
 
-    /// Removes every lane and keeps the memory.
+    /// Removes every outer vector and keeps the memory.
     pub fn clear(&mut self) {
         self.start.truncate(1);
         self.index.clear();
         self.value.clear();
     }
 
-    /// Keeps the lanes that `keep` accepts, in order.
-    pub fn retain_lanes(&mut self, mut keep: impl FnMut(usize) -> bool) {
-        let (mut lanes, mut end, mut from) = (0, 0, 0);
-        for lane in 0..self.lane_count() {
-            let to = self.start[lane + 1] as usize;
-            if keep(lane) {
+    /// Keeps the outer vectors that `keep` accepts, in order.
+    pub fn retain_outer(&mut self, mut keep: impl FnMut(usize) -> bool) {
+        let (mut vectors, mut end, mut from) = (0, 0, 0);
+        for outer in 0..self.outer_count() {
+            let to = self.start[outer + 1] as usize;
+            if keep(outer) {
                 self.index.copy_within(from..to, end);
                 self.value.copy_within(from..to, end);
                 end += to - from;
-                lanes += 1;
-                self.start[lanes] = end as u32;
+                vectors += 1;
+                self.start[vectors] = end as u32;
             }
             from = to;
         }
-        self.start.truncate(lanes + 1);
+        self.start.truncate(vectors + 1);
         self.index.truncate(end);
         self.value.truncate(end);
     }
 
-    /// The same matrix in the other orientation, with sorted lanes. Every index
+    /// The same matrix in the other orientation, with sorted outer vectors. Every index
     /// must be below `width`.
     pub fn transposed(&self, width: usize) -> Self {
         let mut result = Self::default();
@@ -155,16 +159,16 @@ impl SparseMatrix {
         for &index in index {
             self.start[index as usize + 2] += 1;
         }
-        for lane in 2..width + 2 {
-            self.start[lane] += self.start[lane - 1];
+        for outer in 2..width + 2 {
+            self.start[outer] += self.start[outer - 1];
         }
         self.index.resize(index.len(), 0);
         self.value.resize(index.len(), 0.0);
-        for (lane, ends) in start.windows(2).enumerate() {
+        for (outer, ends) in start.windows(2).enumerate() {
             let range = ends[0] as usize..ends[1] as usize;
             for (&index, &value) in index[range.clone()].iter().zip(&value[range]) {
                 let slot = &mut self.start[index as usize + 1];
-                self.index[*slot as usize] = lane as u32;
+                self.index[*slot as usize] = outer as u32;
                 self.value[*slot as usize] = value;
                 *slot += 1;
             }
@@ -179,25 +183,25 @@ mod tests {
 
     fn sample() -> SparseMatrix {
         let mut matrix = SparseMatrix::default();
-        matrix.push_lane([(0, 1.0), (2, 2.0)]);
-        matrix.push_lane([]);
-        matrix.push_lane([(1, 3.0), (2, 4.0)]);
+        matrix.push_outer([(0, 1.0), (2, 2.0)]);
+        matrix.push_outer([]);
+        matrix.push_outer([(1, 3.0), (2, 4.0)]);
         matrix
     }
 
     #[test]
-    fn transposing_swaps_lanes_and_indices() {
+    fn transposing_swaps_outer_and_inner() {
         let transposed = sample().transposed(4);
-        assert_eq!(transposed.lane(2), (&[0, 2][..], &[2.0, 4.0][..]));
-        assert_eq!(transposed.lane_count(), 4);
+        assert_eq!(transposed.outer(2), (&[0, 2][..], &[2.0, 4.0][..]));
+        assert_eq!(transposed.outer_count(), 4);
         assert_eq!(transposed.transposed(3), sample());
     }
 
     #[test]
     fn retaining_keeps_order() {
         let mut matrix = sample();
-        matrix.retain_lanes(|lane| lane != 0);
+        matrix.retain_outer(|outer| outer != 0);
         assert_eq!(matrix.start, [0, 0, 2]);
-        assert_eq!(matrix.lane(1), (&[1, 2][..], &[3.0, 4.0][..]));
+        assert_eq!(matrix.outer(1), (&[1, 2][..], &[3.0, 4.0][..]));
     }
 }

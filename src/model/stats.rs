@@ -18,10 +18,10 @@ table!(Phase {
     Factor => "simplex.factor",
     Rebuild => "simplex.rebuild",
     Choose => "simplex.choose",
-    SolveRow => "simplex.solve_row",
+    Btran => "simplex.btran",
     Price => "simplex.price",
     RatioTest => "simplex.ratio_test",
-    SolveColumn => "simplex.solve_column",
+    Ftran => "simplex.ftran",
     Update => "simplex.update",
     Perron => "perron",
     Sweep => "sweep",
@@ -37,7 +37,7 @@ table!(Phase {
     Ceiling => "ceiling",
     #[cfg(feature = "ems")]
     Forecast => "forecast",
-    Undo => "undo",
+    Postsolve => "postsolve",
     Verify => "verify",
 });
 

@@ -50,7 +50,7 @@ pub(crate) enum ProbeEnd {
 /// What a search tells a trace. Values are minimised, and may be infinite.
 #[derive(Clone, Copy, Debug)]
 pub(crate) enum Event<'a> {
-    Standing {
+    Bounds {
         value: f64,
         bound: f64,
     },
@@ -69,7 +69,7 @@ pub(crate) enum Event<'a> {
 }
 
 #[derive(Clone, Copy, Debug, PartialEq)]
-pub(crate) struct Standing {
+pub(crate) struct Bounds {
     pub seconds: f64,
     pub objective: f64,
     pub bound: f64,
@@ -85,7 +85,7 @@ pub(crate) struct ProbeSpan {
 /// A solve's events, in the program's own sense.
 #[derive(Clone, Debug, Default)]
 pub(crate) struct Log {
-    pub standings: Vec<Standing>,
+    pub standings: Vec<Bounds>,
     pub probes: Vec<ProbeSpan>,
     pub probes_left_out: usize,
     /// Each with its `k`.
@@ -105,7 +105,7 @@ impl Trace {
     pub(crate) fn record(&self, event: Event, sign: f64, seconds: f64) {
         let mut log = self.0.lock();
         match event {
-            Event::Standing { value, bound } => log.stand(Standing {
+            Event::Bounds { value, bound } => log.stand(Bounds {
                 seconds,
                 objective: sign * value,
                 bound: sign * bound,
@@ -132,7 +132,7 @@ impl Trace {
 }
 
 impl Log {
-    fn stand(&mut self, mut standing: Standing) {
+    fn stand(&mut self, mut standing: Bounds) {
         if let Some(last) = self.standings.last() {
             if (last.objective, last.bound) == (standing.objective, standing.bound) {
                 return;

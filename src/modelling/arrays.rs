@@ -93,12 +93,12 @@ impl Model {
     ) -> Result<Range<usize>> {
         let (count, width) = (lower.len(), self.program.cost.len());
         let by_row = storage == CompressedStorage::CSR;
-        let (lanes, limit) = if by_row {
+        let (vectors, limit) = if by_row {
             (count, width)
         } else {
             (width, count)
         };
-        check_length("starts", starts.len(), lanes + 1)?;
+        check_length("starts", starts.len(), vectors + 1)?;
         check_length("indices", indices.len(), values.len())?;
         self.program.check_size(count + values.len())?;
         let (start, index, is_sorted) = copy_pattern(starts, indices, limit)?;
@@ -136,10 +136,10 @@ impl Model {
             if all_finite_nonzero(row) {
                 rows.index.extend(0..width as u32);
                 rows.value.extend_from_slice(row);
-                rows.end_lane();
+                rows.end_outer();
             } else {
                 is_tidy &= all(row.iter().map(|value| value.is_finite()));
-                rows.push_lane(row.iter().copied().enumerate().filter(|it| it.1 != 0.0));
+                rows.push_outer(row.iter().copied().enumerate().filter(|it| it.1 != 0.0));
             }
             self.program.check_size(count + rows.entry_count())?;
         }
@@ -162,7 +162,7 @@ impl Model {
             is_tidy = rows.value.iter().all(|value| value.is_finite());
         }
         if !is_tidy {
-            let is_finite = |row| rows.lane(row).1.iter().all(|value| value.is_finite());
+            let is_finite = |row| rows.outer(row).1.iter().all(|value| value.is_finite());
             let row = first + (0..count).take_while(|&row| is_finite(row)).count();
             return Err(fault("row", row, "a coefficient that is not finite"));
         }
@@ -176,7 +176,7 @@ impl Model {
     }
 }
 
-/// The starts and the indices, each below `limit`, and whether every lane's indices rise.
+/// The starts and the indices, each below `limit`, and whether every outer vector's indices rise.
 fn copy_pattern<I: SpIndex, P: SpIndex>(
     starts: &[P],
     indices: &[I],
@@ -208,9 +208,9 @@ fn copy_pattern<I: SpIndex, P: SpIndex>(
             indices[place]
         )));
     }
-    // In sorted lanes, an index fails to rise only where a lane begins.
-    for lane in start.windows(2).filter(|it| 0 < it[0] && it[0] < it[1]) {
-        falls -= u32::from(index[lane[0] as usize - 1] >= index[lane[0] as usize]);
+    // In sorted outer vectors, an index fails to rise only where an outer vector begins.
+    for outer in start.windows(2).filter(|it| 0 < it[0] && it[0] < it[1]) {
+        falls -= u32::from(index[outer[0] as usize - 1] >= index[outer[0] as usize]);
     }
     Ok((start, index, falls == 0))
 }
@@ -224,16 +224,16 @@ fn tidied(rows: &SparseMatrix) -> SparseMatrix {
     let (mut tidy, mut terms) = (SparseMatrix::default(), Vec::new());
     tidy.index.reserve(rows.entry_count());
     tidy.value.reserve(rows.entry_count());
-    for row in 0..rows.lane_count() {
+    for row in 0..rows.outer_count() {
         terms.extend(rows.entries(row));
         merge_terms(&mut terms);
-        tidy.push_lane(terms.drain(..));
+        tidy.push_outer(terms.drain(..));
     }
     tidy
 }
 
 fn append(rows: &mut SparseMatrix, more: SparseMatrix) {
-    if rows.lane_count() == 0 {
+    if rows.outer_count() == 0 {
         *rows = more;
     } else {
         let before = rows.entry_count() as u32;
@@ -265,7 +265,7 @@ fn check_bounds(kind: &str, first: usize, lower: &[f64], upper: &[f64]) -> Resul
     })
 }
 
-/// [`Iterator::all`] without its early exit, so that the loop runs on SIMD lanes.
+/// [`Iterator::all`] without its early exit, so that the loop runs on SIMD outer vectors.
 fn all(tests: impl Iterator<Item = bool>) -> bool {
     tests.fold(true, |all, test| all & test)
 }

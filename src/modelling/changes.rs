@@ -66,7 +66,7 @@ impl Model {
         }
         self.program.check_size(1)?;
         let rows = &mut self.program.rows;
-        let found = rows.lane(row).0.binary_search(&column);
+        let found = rows.outer(row).0.binary_search(&column);
         let (Ok(place) | Err(place)) = found;
         let place = rows.range(row).start + place;
         let (old, new) = (usize::from(found.is_ok()), usize::from(value != 0.0));
@@ -96,7 +96,7 @@ impl Model {
             names.push(program.row_names.get(row));
         }
         program.row_names = names;
-        program.rows.retain_lanes(|row| keep[row]);
+        program.rows.retain_outer(|row| keep[row]);
         retain(&mut program.row_lower, &keep);
         retain(&mut program.row_upper, &keep);
         if let Some(basis) = &mut self.basis {

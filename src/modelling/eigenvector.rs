@@ -76,7 +76,7 @@ impl Lcp {
 }
 
 fn iterate(mut rows: SparseMatrix, options: &Options) -> PerronVector {
-    let (order, control) = (rows.lane_count(), Control::new(options));
+    let (order, control) = (rows.outer_count(), Control::new(options));
     // With entries of at most 1, nothing overflows.
     let scale = rows.value.iter().copied().fold(f64::MIN_POSITIVE, f64::max);
     rows.value.iter_mut().for_each(|entry| *entry /= scale);

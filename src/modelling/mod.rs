@@ -102,7 +102,7 @@ impl Model {
         self.program.check_size(1 + terms.len())?;
         let program = &mut self.program;
         push_name(&mut program.row_names, name, 'c');
-        program.rows.push_lane(terms);
+        program.rows.push_outer(terms);
         program.row_lower.push(lower);
         program.row_upper.push(upper);
         Ok(program.row_lower.len() - 1)

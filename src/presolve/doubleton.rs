@@ -1,7 +1,7 @@
 //! An equation in two columns eliminates one of them, once its bounds have been
 //! handed to the other.
 
-use super::undo::{Step, Tightened, Vertex, status_toward};
+use super::postsolve::{Record, Tightened, Vertex, status_toward};
 use super::workspace::{Rule, Workspace};
 use super::{Outcome, edits, substitution};
 use crate::model::BasisStatus;
@@ -58,7 +58,7 @@ pub(super) fn apply(workspace: &mut Workspace, row: usize) -> Outcome<bool> {
     let tightened = edits::narrow(workspace, kept.0, lower, upper)?;
     workspace
         .trail
-        .push_for_duals(Step::BoundTransfer(BoundTransfer {
+        .push_for_duals(Record::BoundTransfer(BoundTransfer {
             row,
             gone,
             kept,

@@ -2,7 +2,7 @@
 //! no row blocks it, or until it meets the one row that does.
 
 use super::workspace::{Rule, Workspace};
-use super::{Outcome, Verdict, escaping_column, fixed_column, tight_row};
+use super::{Outcome, Stop, escaping_column, fixed_column, tight_row};
 use crate::model::tolerance::DUAL;
 
 /// The rows that block a column's move.
@@ -68,7 +68,7 @@ fn release(workspace: &mut Workspace, column: usize, step: f64) -> Outcome {
         escaping_column::apply(workspace, column, step);
     } else if state.cost.abs() > DUAL {
         // A smaller cost may be what rounding left of a zero.
-        return Err(Verdict::InfeasibleOrUnbounded);
+        return Err(Stop::InfeasibleOrUnbounded);
     }
     Ok(())
 }

@@ -1,9 +1,9 @@
 //! The elementary changes to a workspace. Each keeps the activities right and
-//! queues the rows and columns that it may have made reducible; none records an undo.
+//! queues the rows and columns that it may have made reducible; none records a postsolve.
 
-use super::undo::Tightened;
+use super::postsolve::Tightened;
 use super::workspace::{Column, Row, Workspace};
-use super::{Outcome, Verdict};
+use super::{Outcome, Stop};
 use crate::model::tolerance::CANCELLED;
 
 /// `old + change`, or zero if they cancel. Whole numbers are never rounded. The operands
@@ -191,7 +191,7 @@ pub(super) fn narrow(
 ) -> Outcome<Tightened> {
     let old = workspace.columns[column];
     if old.integer && lower.max(old.lower) > upper.min(old.upper) {
-        return Err(Verdict::Infeasible);
+        return Err(Stop::Infeasible);
     }
     let lower = lower.clamp(old.lower, old.upper);
     let upper = upper.clamp(lower, old.upper);

@@ -2,7 +2,7 @@
 
 use std::collections::VecDeque;
 
-use super::{Outcome, Verdict};
+use super::{Outcome, Stop};
 use crate::model::Control;
 
 /// Ticks between two looks at the clock.
@@ -58,7 +58,7 @@ impl<'a> Effort<'a> {
         self.spend(ticks);
         self.is_exhausted();
         if self.stopped {
-            return Err(Verdict::Stopped);
+            return Err(Stop::Stopped);
         }
         Ok(())
     }

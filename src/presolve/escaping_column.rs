@@ -1,7 +1,7 @@
 //! A column without cost that can move for ever, easing all its rows, takes those
-//! rows with it: the undo moves it just far enough to satisfy them.
+//! rows with it: the postsolve moves it just far enough to satisfy them.
 
-use super::undo::{Saved, Step, Trail, Vertex, status_toward};
+use super::postsolve::{Record, Saved, Trail, Vertex, status_toward};
 use super::workspace::{Rule, Workspace};
 use crate::model::BasisStatus;
 use crate::model::tolerance::EQUAL;
@@ -26,7 +26,7 @@ struct EasedRow {
 
 pub(super) fn apply(workspace: &mut Workspace, column: usize, step: f64) {
     let mut rows = Vec::with_capacity(workspace.matrix.columns.len(column));
-    while let Some(&entry) = workspace.matrix.columns.lane(column).last() {
+    while let Some(&entry) = workspace.matrix.columns.outer(column).last() {
         let (row, coefficient) = (entry.index(), entry.value);
         let side = workspace.rows[row].side_toward(-step * coefficient);
         if side.is_finite() {
@@ -41,7 +41,7 @@ pub(super) fn apply(workspace: &mut Workspace, column: usize, step: f64) {
         workspace.remove_row(row);
     }
     let state = workspace.columns[column];
-    workspace.trail.push(Step::EscapingColumn(EscapingColumn {
+    workspace.trail.push(Record::EscapingColumn(EscapingColumn {
         column,
         step,
         start: state.bound_toward(-step),

@@ -2,7 +2,7 @@
 
 use super::Goal;
 use super::activity::EXACT;
-use super::undo::{Saved, Step, Trail, Vertex, status_toward};
+use super::postsolve::{Record, Saved, Trail, Vertex, status_toward};
 use super::workspace::{Column, Rule, Workspace};
 use crate::model::BasisStatus;
 
@@ -56,7 +56,7 @@ pub(super) fn remove_at_bound(workspace: &mut Workspace, column: usize, step: f6
     workspace.remove_column(column, value);
 }
 
-/// Records the undo of [`remove_at_bound`], and returns the column's value.
+/// Records the postsolve of [`remove_at_bound`], and returns the column's value.
 pub(super) fn record(
     trail: &mut Trail,
     column: usize,
@@ -68,7 +68,7 @@ pub(super) fn record(
         bound if bound.is_finite() => (bound, status_toward(step)),
         _ => (0.0, BasisStatus::Free),
     };
-    let step = Step::FixedColumn(FixedColumn {
+    let step = Record::FixedColumn(FixedColumn {
         column,
         value,
         cost: state.cost,

@@ -1,7 +1,7 @@
 //! A row whose side can only just be reached forces every column to a bound.
 
 use super::fixed_column;
-use super::undo::{Saved, Step, Trail, Vertex, status_toward};
+use super::postsolve::{Record, Saved, Trail, Vertex, status_toward};
 use super::workspace::{Rule, Workspace};
 use crate::model::BasisStatus;
 use crate::model::tolerance::EQUAL;
@@ -40,8 +40,8 @@ pub(super) fn apply(workspace: &mut Workspace, row: usize) -> bool {
         .save_for_duals(workspace.matrix.rows.terms(row));
     workspace
         .trail
-        .push_for_duals(Step::ForcingRow(ForcingRow { row, side, terms }));
-    while let Some(&entry) = workspace.matrix.rows.lane(row).last() {
+        .push_for_duals(Record::ForcingRow(ForcingRow { row, side, terms }));
+    while let Some(&entry) = workspace.matrix.rows.outer(row).last() {
         fixed_column::remove_at_bound(workspace, entry.index(), -side * entry.value);
     }
     workspace.remove_row(row);

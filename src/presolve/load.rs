@@ -5,11 +5,11 @@ use super::activity::{EXACT, is_whole};
 use super::effort::{Effort, Queue};
 use super::integer::probing;
 use super::matrix::Matrix;
+use super::postsolve::Trail;
 use super::side_error::SideError;
 use super::state::rounded_inward;
-use super::undo::Trail;
 use super::workspace::{Column, Row, Rule, Stage, Workspace};
-use super::{Goal, Outcome, Verdict, fixed_column};
+use super::{Goal, Outcome, Stop, fixed_column};
 use crate::model::tolerance::FEASIBILITY;
 use crate::model::{Control, Problem};
 
@@ -58,7 +58,7 @@ impl<'a> Workspace<'a> {
             let (lower, upper) = (problem.row_lower[i], problem.row_upper[i]);
             // Integer terms earn no tolerance, however large the sides.
             if goal == Goal::Integer && lower - upper > 2.0 * FEASIBILITY {
-                return Err(Verdict::Infeasible);
+                return Err(Stop::Infeasible);
             }
             let (mut lower, mut upper) = uncrossed(lower, upper)?;
             let (mut errors, mut largest) = ([lower, upper].map(SideError::of), 0.0f64);
@@ -81,7 +81,7 @@ impl<'a> Workspace<'a> {
                 row.errors = errors;
             }
             if row.lower > row.upper {
-                return Err(Verdict::Infeasible);
+                return Err(Stop::Infeasible);
             }
             row.scale = row.scale.max(largest);
             rows.push(row);
@@ -136,7 +136,7 @@ fn load_column(problem: &Problem, j: usize, goal: Goal) -> Outcome<Column> {
         uncrossed(lower, upper)?
     };
     if lower > upper {
-        return Err(Verdict::Infeasible);
+        return Err(Stop::Infeasible);
     }
     Ok(Column {
         lower,
@@ -153,7 +153,7 @@ fn load_column(problem: &Problem, j: usize, goal: Goal) -> Outcome<Column> {
 fn has_huge_whole_row(problem: &Problem) -> bool {
     let is_huge = |value: &f64| value.is_finite() && value.abs() >= EXACT;
     (0..problem.row_count()).any(|i| {
-        let (index, value) = problem.rows.lane(i);
+        let (index, value) = problem.rows.outer(i);
         value
             .iter()
             .chain([&problem.row_lower[i], &problem.row_upper[i]])
@@ -167,7 +167,7 @@ fn uncrossed(lower: f64, upper: f64) -> Outcome<(f64, f64)> {
     if lower <= upper {
         Ok((lower, upper))
     } else if lower - upper > 2.0 * FEASIBILITY * lower.abs().max(1.0) {
-        Err(Verdict::Infeasible)
+        Err(Stop::Infeasible)
     } else {
         let middle = lower.midpoint(upper);
         Ok((middle, middle))

@@ -1,20 +1,20 @@
 //! A sparse matrix that can be edited in both orientations at once.
 //!
 //! Each entry is stored in its row and in its column, and each copy knows the
-//! other's position, so an entry is changed or removed in constant time. Lanes
+//! other's position, so an entry is changed or removed in constant time. OuterVectors
 //! are unordered, and one that outgrows its room moves to the end of the array.
 
 /// One coefficient, seen from its row or from its column.
 #[derive(Clone, Copy, Debug, Default)]
 pub(super) struct Entry {
     index: u32,
-    /// The position of the other copy within the crossing lane.
+    /// The position of the other copy within the crossing outer vector.
     twin: u32,
     pub value: f64,
 }
 
 impl Entry {
-    /// The crossing lane: a column when read from a row, and the reverse.
+    /// The crossing outer vector: a column when read from a row, and the reverse.
     #[inline]
     pub fn index(self) -> usize {
         self.index as usize
@@ -30,13 +30,13 @@ struct Span {
 
 /// All the rows, or all the columns.
 #[derive(Debug, Default)]
-pub(super) struct Lanes {
+pub(super) struct OuterVectors {
     spans: Vec<Span>,
     entries: Vec<Entry>,
 }
 
-impl Lanes {
-    /// Empty lanes with this much room each.
+impl OuterVectors {
+    /// Empty outer vectors with this much room each.
     fn with_room(rooms: impl Iterator<Item = usize>) -> Self {
         let mut size = 0;
         let span = |room: usize| {
@@ -58,43 +58,43 @@ impl Lanes {
     }
 
     #[inline]
-    pub fn len(&self, lane: usize) -> usize {
-        self.spans[lane].len as usize
+    pub fn len(&self, outer: usize) -> usize {
+        self.spans[outer].len as usize
     }
 
     #[inline]
-    pub fn lane(&self, lane: usize) -> &[Entry] {
-        let span = self.spans[lane];
+    pub fn outer(&self, outer: usize) -> &[Entry] {
+        let span = self.spans[outer];
         &self.entries[span.start..span.start + span.len as usize]
     }
 
     #[inline]
-    pub fn terms(&self, lane: usize) -> impl ExactSizeIterator<Item = (usize, f64)> + Clone {
-        self.lane(lane)
+    pub fn terms(&self, outer: usize) -> impl ExactSizeIterator<Item = (usize, f64)> + Clone {
+        self.outer(outer)
             .iter()
             .map(|entry| (entry.index(), entry.value))
     }
 
     #[inline]
-    pub fn term(&self, lane: usize, position: usize) -> (usize, f64) {
-        let entry = self.lane(lane)[position];
+    pub fn term(&self, outer: usize, position: usize) -> (usize, f64) {
+        let entry = self.outer(outer)[position];
         (entry.index(), entry.value)
     }
 
-    /// The largest magnitude in a lane.
-    pub fn largest(&self, lane: usize) -> f64 {
-        self.terms(lane)
+    /// The largest magnitude in an outer vector.
+    pub fn largest(&self, outer: usize) -> f64 {
+        self.terms(outer)
             .fold(0.0, |most, (_, value)| value.abs().max(most))
     }
 
     #[inline]
-    fn entry_mut(&mut self, lane: usize, position: usize) -> &mut Entry {
-        &mut self.entries[self.spans[lane].start + position]
+    fn entry_mut(&mut self, outer: usize, position: usize) -> &mut Entry {
+        &mut self.entries[self.spans[outer].start + position]
     }
 
     #[inline]
-    fn push(&mut self, lane: usize, entry: Entry) {
-        let span = &mut self.spans[lane];
+    fn push(&mut self, outer: usize, entry: Entry) {
+        let span = &mut self.spans[outer];
         if span.len == span.room {
             let start = self.entries.len();
             self.entries
@@ -108,10 +108,10 @@ impl Lanes {
         span.len += 1;
     }
 
-    /// Fills the gap with the lane's last entry, and tells that entry's twin.
+    /// Fills the gap with the outer vector's last entry, and tells that entry's twin.
     #[inline]
-    fn swap_remove(&mut self, lane: usize, position: usize, crossing: &mut Self) {
-        let span = &mut self.spans[lane];
+    fn swap_remove(&mut self, outer: usize, position: usize, crossing: &mut Self) {
+        let span = &mut self.spans[outer];
         span.len -= 1;
         if position != span.len as usize {
             let last = self.entries[span.start + span.len as usize];
@@ -120,27 +120,27 @@ impl Lanes {
         }
     }
 
-    fn clear(&mut self, lane: usize, crossing: &mut Self) {
-        for position in 0..self.len(lane) {
-            let entry = self.lane(lane)[position];
+    fn clear(&mut self, outer: usize, crossing: &mut Self) {
+        for position in 0..self.len(outer) {
+            let entry = self.outer(outer)[position];
             crossing.swap_remove(entry.index(), entry.twin as usize, self);
         }
-        self.spans[lane].len = 0;
+        self.spans[outer].len = 0;
     }
 }
 
 /// The coefficients, by row and by column.
 #[derive(Debug)]
 pub(super) struct Matrix {
-    pub rows: Lanes,
-    pub columns: Lanes,
+    pub rows: OuterVectors,
+    pub columns: OuterVectors,
 }
 
 impl Matrix {
     /// A matrix without rows, whose columns have room for this many entries each.
     pub fn new(column_rooms: impl Iterator<Item = usize>) -> Self {
-        let columns = Lanes::with_room(column_rooms);
-        let rows = Lanes {
+        let columns = OuterVectors::with_room(column_rooms);
+        let rows = OuterVectors {
             spans: Vec::new(),
             entries: Vec::with_capacity(columns.entries.capacity()),
         };
@@ -177,7 +177,7 @@ impl Matrix {
 
     /// The position within its row of the entry at `place` of `column`.
     pub fn position_in_row(&self, column: usize, place: usize) -> usize {
-        self.columns.lane(column)[place].twin as usize
+        self.columns.outer(column)[place].twin as usize
     }
 
     /// Adds an entry that is not there yet.
@@ -196,7 +196,7 @@ impl Matrix {
 
     /// The position of `column` within `row`, found along the shorter of the two.
     pub fn find(&self, row: usize, column: usize) -> Option<usize> {
-        let (across, down) = (self.rows.lane(row), self.columns.lane(column));
+        let (across, down) = (self.rows.outer(row), self.columns.outer(column));
         if across.len() <= down.len() {
             across.iter().position(|entry| entry.index() == column)
         } else {
@@ -208,7 +208,7 @@ impl Matrix {
     /// Changes the entry at `position` of `row`. A zero removes it, and the row's
     /// last entry takes its place.
     pub fn set(&mut self, row: usize, position: usize, value: f64) {
-        let entry = self.rows.lane(row)[position];
+        let entry = self.rows.outer(row)[position];
         let (column, twin) = (entry.index(), entry.twin as usize);
         if value == 0.0 {
             self.columns.swap_remove(column, twin, &mut self.rows);

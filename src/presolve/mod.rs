@@ -1,7 +1,7 @@
-//! Reductions that shrink a problem, each with its own undo.
+//! Reductions that shrink a problem, each with its own postsolve.
 //!
 //! The reductions edit a [`Workspace`], in the order that [`schedule`] gives, and
-//! leave a trail of steps. [`Undo`] walks that trail backwards to turn an answer
+//! leave a trail of steps. [`Postsolve`] walks that trail backwards to turn an answer
 //! to the small problem into one to the original.
 
 mod activity;
@@ -20,6 +20,7 @@ mod matrix;
 mod parallel;
 mod parallel_columns;
 mod parallel_rows;
+mod postsolve;
 mod queues;
 mod redundant_row;
 mod rule;
@@ -33,11 +34,10 @@ mod substitution;
 #[cfg(test)]
 mod tests;
 mod tight_row;
-mod undo;
 mod workspace;
 
 use crate::model::{Control, Counter, Phase, Problem};
-pub(crate) use undo::{Undo, Vertex};
+pub(crate) use postsolve::{Postsolve, Vertex};
 use workspace::Workspace;
 
 /// What the reduced problem is for.
@@ -65,18 +65,18 @@ pub(crate) enum Presolved {
 #[derive(Debug)]
 pub(crate) struct Reduction {
     pub problem: Problem,
-    pub undo: Undo,
+    pub postsolve: Postsolve,
 }
 
 /// What ends presolve early.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-enum Verdict {
+enum Stop {
     Infeasible,
     InfeasibleOrUnbounded,
     Stopped,
 }
 
-type Outcome<T = ()> = Result<T, Verdict>;
+type Outcome<T = ()> = Result<T, Stop>;
 
 /// The refuted row is a ray of what is left, which is undone as any other.
 fn refutation(workspace: Workspace) -> Option<Vec<f64>> {
@@ -84,8 +84,8 @@ fn refutation(workspace: Workspace) -> Option<Vec<f64>> {
     let kept = workspace.rows.iter().enumerate().filter(|row| row.1.alive);
     let multiplier = |(row, _)| if row == refuted { sign } else { 0.0 };
     let multipliers: Vec<f64> = kept.map(multiplier).collect();
-    let Reduction { problem, undo } = workspace.finish().ok()?;
-    Some(undo.ray(&problem, &multipliers))
+    let Reduction { problem, postsolve } = workspace.finish().ok()?;
+    Some(postsolve.ray(&problem, &multipliers))
 }
 
 /// Shrinks `problem`.
@@ -112,8 +112,8 @@ pub(crate) fn reduce(problem: &Problem, goal: Goal, control: &Control) -> Presol
             control.add(Counter::RemovedColumns, columns as u64);
             Presolved::Reduced(Box::new(reduction))
         }
-        Err(Verdict::Infeasible) => Presolved::Infeasible(ray),
-        Err(Verdict::InfeasibleOrUnbounded) => Presolved::InfeasibleOrUnbounded,
-        Err(Verdict::Stopped) => Presolved::Stopped,
+        Err(Stop::Infeasible) => Presolved::Infeasible(ray),
+        Err(Stop::InfeasibleOrUnbounded) => Presolved::InfeasibleOrUnbounded,
+        Err(Stop::Stopped) => Presolved::Stopped,
     }
 }

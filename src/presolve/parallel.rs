@@ -1,16 +1,16 @@
 //! Finds the rows, or the columns, that are multiples of one another, by hashing.
 
-use super::matrix::Lanes;
+use super::matrix::OuterVectors;
 use crate::model::tolerance::NOISE;
 
-/// A lane that is `factor` times the pattern of its class.
+/// An outer vector that is `factor` times the pattern of its class.
 #[derive(Clone, Copy, Debug)]
 pub(super) struct Member {
-    pub lane: usize,
+    pub outer: usize,
     pub factor: f64,
 }
 
-/// Classes of two or more parallel lanes, end to end.
+/// Classes of two or more parallel outer vectors, end to end.
 #[derive(Debug, Default)]
 pub(super) struct Classes {
     members: Vec<Member>,
@@ -26,20 +26,20 @@ impl Classes {
     }
 }
 
-/// The entry of least index, or only its sign if the lane may not be scaled.
-fn factor(lanes: &Lanes, lane: usize, rigid: bool) -> f64 {
-    let first = lanes
-        .terms(lane)
+/// The entry of least index, or only its sign if the outer vector may not be scaled.
+fn factor(vectors: &OuterVectors, outer: usize, rigid: bool) -> f64 {
+    let first = vectors
+        .terms(outer)
         .min_by_key(|term| term.0)
         .map_or(1.0, |term| term.1);
     if rigid { first.signum() } else { first }
 }
 
 /// A hash that ignores the order of the entries and their last digits.
-fn fingerprint(lanes: &Lanes, lane: usize, rigid: bool) -> u32 {
-    let scale = factor(lanes, lane, rigid).recip();
-    let sum = lanes
-        .terms(lane)
+fn fingerprint(vectors: &OuterVectors, outer: usize, rigid: bool) -> u32 {
+    let scale = factor(vectors, outer, rigid).recip();
+    let sum = vectors
+        .terms(outer)
         .fold(u64::from(rigid), |sum, (index, value)| {
             let digits = if rigid {
                 (value * scale).to_bits()
@@ -53,12 +53,16 @@ fn fingerprint(lanes: &Lanes, lane: usize, rigid: bool) -> u32 {
     (sum ^ (sum >> 32)) as u32
 }
 
-/// Groups the nonempty lanes, whose indices are below `width`. A rigid lane only
+/// Groups the nonempty outer vectors, whose indices are below `width`. A rigid outer vector only
 /// matches another that is exactly equal or opposite.
-pub(super) fn classes(lanes: &Lanes, width: usize, is_rigid: impl Fn(usize) -> bool) -> Classes {
-    let mut keys: Vec<u64> = (0..lanes.count())
-        .filter(|&lane| lanes.len(lane) > 0)
-        .map(|lane| u64::from(fingerprint(lanes, lane, is_rigid(lane))) << 32 | lane as u64)
+pub(super) fn classes(
+    vectors: &OuterVectors,
+    width: usize,
+    is_rigid: impl Fn(usize) -> bool,
+) -> Classes {
+    let mut keys: Vec<u64> = (0..vectors.count())
+        .filter(|&outer| vectors.len(outer) > 0)
+        .map(|outer| u64::from(fingerprint(vectors, outer, is_rigid(outer))) << 32 | outer as u64)
         .collect();
     keys.sort_unstable();
     let mut classes = Classes::default();
@@ -70,28 +74,28 @@ pub(super) fn classes(lanes: &Lanes, width: usize, is_rigid: impl Fn(usize) -> b
         let leader = run[0] as u32 as usize;
         let rigid = is_rigid(leader);
         let tolerance = if rigid { 0.0 } else { NOISE };
-        let leading_factor = factor(lanes, leader, rigid);
-        lanes
+        let leading_factor = factor(vectors, leader, rigid);
+        vectors
             .terms(leader)
             .for_each(|(index, value)| pattern[index] = value / leading_factor);
         let start = classes.members.len();
-        for lane in run.iter().map(|&key| key as u32 as usize) {
-            let factor = factor(lanes, lane, rigid);
+        for outer in run.iter().map(|&key| key as u32 as usize) {
+            let factor = factor(vectors, outer, rigid);
             let matches = |(index, value): (usize, f64)| {
                 (value - factor * pattern[index]).abs() <= tolerance * value.abs()
             };
-            if is_rigid(lane) == rigid
-                && lanes.len(lane) == lanes.len(leader)
-                && lanes.terms(lane).all(matches)
+            if is_rigid(outer) == rigid
+                && vectors.len(outer) == vectors.len(leader)
+                && vectors.terms(outer).all(matches)
             {
-                classes.members.push(Member { lane, factor });
+                classes.members.push(Member { outer, factor });
             }
         }
         match classes.members.len() - start {
             0 | 1 => classes.members.truncate(start),
             size => classes.sizes.push(size),
         }
-        lanes
+        vectors
             .terms(leader)
             .for_each(|(index, _)| pattern[index] = 0.0);
     }

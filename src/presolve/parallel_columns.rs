@@ -5,8 +5,8 @@
 
 use super::activity::scaled;
 use super::parallel::{self, Member};
+use super::postsolve::{Record, Vertex, direction_of, status_toward};
 use super::split::{Rest, split};
-use super::undo::{Step, Vertex, direction_of, status_toward};
 use super::workspace::{Rule, Workspace};
 use super::{Goal, fixed_column};
 use crate::model::BasisStatus;
@@ -29,7 +29,7 @@ pub(super) struct MergedColumns {
 }
 
 fn price(workspace: &Workspace, member: &Member) -> f64 {
-    workspace.columns[member.lane].cost / member.factor + 0.0
+    workspace.columns[member.outer].cost / member.factor + 0.0
 }
 
 pub(super) fn run(workspace: &mut Workspace) {
@@ -44,7 +44,7 @@ pub(super) fn run(workspace: &mut Workspace) {
         fix_behind_unlimited(workspace, class.iter().rev(), -1.0);
         let mut kept: Option<Member> = None;
         for &member in class.iter() {
-            let is_alive = workspace.columns[member.lane].alive;
+            let is_alive = workspace.columns[member.outer].alive;
             if is_alive && !kept.is_some_and(|kept| merge(workspace, kept, member)) {
                 kept = Some(member);
             }
@@ -60,25 +60,25 @@ fn fix_behind_unlimited<'a>(
     step: f64,
 ) {
     let Some(unlimited) = members.find(|member| {
-        workspace.columns[member.lane].alive
-            && workspace.bound_is_implied(member.lane, step * member.factor)
+        workspace.columns[member.outer].alive
+            && workspace.bound_is_implied(member.outer, step * member.factor)
     }) else {
         return;
     };
     for member in members {
         let relief = -step * member.factor;
-        if workspace.columns[member.lane].alive
-            && fixed_column::apply(workspace, member.lane, relief, Rule::DearerColumn)
+        if workspace.columns[member.outer].alive
+            && fixed_column::apply(workspace, member.outer, relief, Rule::DearerColumn)
             && workspace.goal == Goal::Linear
         {
             // Without this bound, its reduced cost gives the others' theirs a sign.
-            workspace.drop_bound(unlimited.lane, step * unlimited.factor);
+            workspace.drop_bound(unlimited.outer, step * unlimited.factor);
         }
     }
 }
 
 fn merge(workspace: &mut Workspace, kept: Member, gone: Member) -> bool {
-    let (first, second) = (workspace.columns[kept.lane], workspace.columns[gone.lane]);
+    let (first, second) = (workspace.columns[kept.outer], workspace.columns[gone.outer]);
     let ratio = gone.factor / kept.factor;
     let tolerance = if first.integer {
         0.0
@@ -101,18 +101,18 @@ fn merge(workspace: &mut Workspace, kept: Member, gone: Member) -> bool {
         row.only_side()
             .is_some_and(|side| row.excess_toward(side) <= value.abs())
     };
-    if second.is_binary() && workspace.matrix.columns.terms(gone.lane).any(satisfies) {
+    if second.is_binary() && workspace.matrix.columns.terms(gone.outer).any(satisfies) {
         return false;
     }
-    workspace.trail.push(Step::MergedColumns(MergedColumns {
-        kept: kept.lane as u32,
-        gone: gone.lane as u32,
+    workspace.trail.push(Record::MergedColumns(MergedColumns {
+        kept: kept.outer as u32,
+        gone: gone.outer as u32,
         ratio,
         kept_bounds: (first.lower, first.upper),
         gone_bounds: (second.lower, second.upper),
     }));
-    workspace.remove_column(gone.lane, 0.0);
-    workspace.set_bounds(kept.lane, first.lower + least, first.upper + greatest);
+    workspace.remove_column(gone.outer, 0.0);
+    workspace.set_bounds(kept.outer, first.lower + least, first.upper + greatest);
     workspace.count(Rule::MergedColumns);
     true
 }

@@ -1,7 +1,7 @@
 //! Rows that are multiples of one another become one, with the tightest sides.
 
 use super::activity::scaled;
-use super::undo::{Step, Tightened, Vertex, status_toward};
+use super::postsolve::{Record, Tightened, Vertex, status_toward};
 use super::workspace::{Rule, Workspace};
 use super::{Outcome, parallel, redundant_row};
 use crate::model::BasisStatus;
@@ -24,8 +24,8 @@ pub(super) fn run(workspace: &mut Workspace) -> Outcome {
         for other in &class[1..] {
             merge(
                 workspace,
-                class[0].lane,
-                other.lane,
+                class[0].outer,
+                other.outer,
                 class[0].factor / other.factor,
             )?;
         }
@@ -58,12 +58,14 @@ fn merge(workspace: &mut Workspace, kept: usize, gone: usize, ratio: f64) -> Out
     }
     if tightened.lower || tightened.upper {
         workspace.set_sides(kept, lower, upper);
-        workspace.trail.push_for_duals(Step::MergedRows(MergedRows {
-            kept,
-            gone,
-            ratio,
-            tightened,
-        }));
+        workspace
+            .trail
+            .push_for_duals(Record::MergedRows(MergedRows {
+                kept,
+                gone,
+                ratio,
+                tightened,
+            }));
     }
     workspace.remove_row(gone);
     workspace.count(Rule::ParallelRows);

@@ -3,7 +3,7 @@
 //! are the plainest cases. There is nothing to undo.
 
 use super::workspace::{Rule, Workspace};
-use super::{Outcome, Verdict};
+use super::{Outcome, Stop};
 use crate::model::tolerance::FEASIBILITY;
 
 /// Returns whether other reductions may go on with the row. They may not once it
@@ -55,7 +55,7 @@ pub(super) fn refute(workspace: &mut Workspace, row: usize, violation: f64) -> O
     }
     workspace.effort.spend(workspace.matrix.rows.len(row));
     if state.whole || violation > FEASIBILITY * size {
-        return Err(Verdict::Infeasible);
+        return Err(Stop::Infeasible);
     }
     Ok(())
 }

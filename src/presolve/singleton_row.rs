@@ -2,7 +2,7 @@
 
 use super::Outcome;
 use super::edits::narrow;
-use super::undo::{Step, Tightened, Vertex, status_toward};
+use super::postsolve::{Record, Tightened, Vertex, status_toward};
 use super::workspace::{Rule, Workspace};
 use crate::model::BasisStatus;
 use crate::model::tolerance::INFINITE;
@@ -27,7 +27,7 @@ pub(super) fn apply(workspace: &mut Workspace, row: usize) -> Outcome {
     workspace.remove_row(row);
     workspace
         .trail
-        .push_for_duals(Step::SingletonRow(SingletonRow {
+        .push_for_duals(Record::SingletonRow(SingletonRow {
             row,
             column,
             coefficient,

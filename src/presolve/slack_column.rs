@@ -4,9 +4,9 @@
 
 use super::Goal;
 use super::activity::{EXACT, scaled};
+use super::postsolve::{Record, Saved, Trail, Vertex, direction_of, status_toward};
 use super::split::{Rest, split};
 use super::substitution::{self, PIVOT_THRESHOLD};
-use super::undo::{Saved, Step, Trail, Vertex, direction_of, status_toward};
 use super::workspace::{Rule, Stage, Workspace};
 use crate::model::BasisStatus;
 
@@ -69,7 +69,7 @@ pub(super) fn apply(workspace: &mut Workspace, column: usize) {
     let rest = workspace.save_rest(row, column);
     workspace
         .trail
-        .push(Step::SlackColumn(Box::new(SlackColumn {
+        .push(Record::SlackColumn(Box::new(SlackColumn {
             row,
             column,
             coefficient,

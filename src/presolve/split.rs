@@ -1,4 +1,4 @@
-//! Shares a basic variable out between two, for the undo of reductions that merged
+//! Shares a basic variable out between two, for the postsolve of reductions that merged
 //! them: one of the two must come to rest on a limit.
 
 /// Which limit a chosen value is on, with its direction.

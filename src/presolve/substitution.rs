@@ -4,7 +4,7 @@
 
 use super::Goal;
 use super::activity::EXACT;
-use super::undo::{Saved, Step, Trail, Vertex, status_toward};
+use super::postsolve::{Record, Saved, Trail, Vertex, status_toward};
 use super::workspace::{Rule, Workspace};
 use crate::model::BasisStatus;
 
@@ -188,7 +188,7 @@ pub(super) fn eliminate(workspace: &mut Workspace, row: usize, column: usize, pi
     let rest_of_column = workspace
         .trail
         .save(matrix.columns.terms(column).filter(|term| term.0 != row));
-    workspace.trail.push(Step::Substitution(Substitution {
+    workspace.trail.push(Record::Substitution(Substitution {
         row,
         column,
         pivot,

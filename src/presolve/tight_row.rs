@@ -2,7 +2,7 @@
 //! that row at its side. As an equation, the row can then eliminate the column.
 
 use super::Goal;
-use super::undo::{Step, Vertex, status_toward};
+use super::postsolve::{Record, Vertex, status_toward};
 use super::workspace::{Row, Rule, Workspace};
 use crate::model::BasisStatus;
 
@@ -60,7 +60,7 @@ pub(super) fn make_equation(workspace: &mut Workspace, row: usize, step: f64) {
     let status = status_toward(step);
     workspace
         .trail
-        .push_for_duals(Step::TightRow(TightRow { row, status }));
+        .push_for_duals(Record::TightRow(TightRow { row, status }));
 }
 
 impl TightRow {

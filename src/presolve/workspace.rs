@@ -4,9 +4,9 @@
 
 use super::effort::{Effort, Queue};
 use super::matrix::Matrix;
+use super::postsolve::{Postsolve, Saved, Trail};
 pub(super) use super::rule::Rule;
 pub(super) use super::state::{Column, Row};
-use super::undo::{Saved, Trail, Undo};
 use super::{Goal, Outcome, Reduction};
 use crate::model::Problem;
 use crate::model::tolerance::EQUAL;
@@ -57,7 +57,7 @@ impl<'a> Workspace<'a> {
         self.applied.iter().sum()
     }
 
-    /// Keeps the terms of `row` but that of `column`, for an undo.
+    /// Keeps the terms of `row` but that of `column`, for a postsolve.
     pub fn save_rest(&mut self, row: usize, column: usize) -> Saved {
         let terms = self.matrix.rows.terms(row);
         self.trail.save(terms.filter(|term| term.0 != column))
@@ -147,17 +147,17 @@ impl<'a> Workspace<'a> {
             let terms = self.matrix.columns.terms(j as usize);
             problem
                 .columns
-                .push_lane(terms.map(|(i, value)| (renumbered_rows[i] as usize, value)));
+                .push_outer(terms.map(|(i, value)| (renumbered_rows[i] as usize, value)));
         }
         problem
             .columns
             .transpose_into(kept_rows.len(), &mut problem.rows);
-        if !(0..kept_columns.len()).all(|j| problem.columns.lane(j).0.is_sorted()) {
+        if !(0..kept_columns.len()).all(|j| problem.columns.outer(j).0.is_sorted()) {
             clock.insist(entry_count)?;
             problem.index_columns();
         }
         let size = (self.rows.len(), self.columns.len());
-        let undo = Undo::new(self.trail, size, kept_rows, kept_columns, &problem);
-        Ok(Reduction { problem, undo })
+        let postsolve = Postsolve::new(self.trail, size, kept_rows, kept_columns, &problem);
+        Ok(Reduction { problem, postsolve })
     }
 }

@@ -4,7 +4,7 @@
 use rustc_hash::FxHashMap;
 
 use super::inequality::{Inequality, Literal, Term};
-use super::log::{Log, Step};
+use super::log::{Log, Operation};
 
 /// Look-ups allowed for each clause of two literals.
 const EFFORT: usize = 50;
@@ -32,7 +32,7 @@ pub(super) fn merged(rows: Vec<Inequality>, log: &mut Log<'_>) -> Vec<Inequality
         let Some((a, b)) = pair(row).filter(|_| !is_covered[index] && effort > 0) else {
             continue;
         };
-        let (mut members, mut steps) = (vec![a, b], vec![Step::Add(row.id, 1)]);
+        let (mut members, mut steps) = (vec![a, b], vec![Operation::Add(row.id, 1)]);
         for &candidate in &partners[a.index()] {
             let link = |&member| row_of.get(&key(member, candidate)).copied();
             let links: Vec<_> = members.iter().map_while(link).collect();
@@ -42,12 +42,12 @@ pub(super) fn merged(rows: Vec<Inequality>, log: &mut Log<'_>) -> Vec<Inequality
             }
             // k − 1 times the old inequality and the k new clauses hold each literal k times.
             let size = members.len() as i128;
-            steps.push(Step::Multiply(size - 1));
+            steps.push(Operation::Multiply(size - 1));
             for link in links.into_iter().chain([index]) {
                 is_covered[link] = true;
-                steps.extend((link != index).then_some(Step::Add(rows[link].id, 1)));
+                steps.extend((link != index).then_some(Operation::Add(rows[link].id, 1)));
             }
-            steps.push(Step::Divide(size));
+            steps.push(Operation::Divide(size));
             members.push(candidate);
         }
         if members.len() > 2 {

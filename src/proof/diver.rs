@@ -8,8 +8,8 @@ use super::inequality::Inequality;
 use super::log::Log;
 use super::relaxation::Relaxation;
 use super::simplify::simplified;
+use crate::lp::LpStatus;
 use crate::model::Control;
-use crate::simplex::LpStatus;
 
 /// A solve gives way to the other search after this many pivots, then twice as many.
 const FIRST_PIVOTS: u64 = 1000;

@@ -9,7 +9,7 @@ use super::inequality::{Id, Inequality, Literal};
 
 /// One step of a cutting-planes derivation, applied to the sum so far.
 #[derive(Clone, Copy, Debug)]
-pub(super) enum Step {
+pub(super) enum Operation {
     Add(Id, i128),
     /// Adds a multiple of `literal ≥ 0`.
     Axiom(Literal, i128),
@@ -64,19 +64,19 @@ impl<'a> Log<'a> {
         self.error.map_or(Ok(()), Err)
     }
 
-    pub fn derive(&mut self, steps: &[Step]) -> Id {
+    pub fn derive(&mut self, steps: &[Operation]) -> Id {
         self.line.push_str("pol");
         for (position, &step) in steps.iter().enumerate() {
             let factor = match step {
-                Step::Add(id, factor) => {
+                Operation::Add(id, factor) => {
                     self.put(format_args!(" {id}"));
                     factor
                 }
-                Step::Axiom(literal, factor) => {
+                Operation::Axiom(literal, factor) => {
                     self.put_literal(literal);
                     factor
                 }
-                Step::Assumption => {
+                Operation::Assumption => {
                     self.line.push_str(" -1");
                     1
                 }
@@ -85,7 +85,7 @@ impl<'a> Log<'a> {
                     continue;
                 }
             };
-            self.put_operation(Step::Multiply(factor));
+            self.put_operation(Operation::Multiply(factor));
             if position > 0 {
                 self.line.push_str(" +");
             }
@@ -93,21 +93,21 @@ impl<'a> Log<'a> {
         self.end_rule()
     }
 
-    fn put_operation(&mut self, step: Step) {
+    fn put_operation(&mut self, step: Operation) {
         match step {
-            Step::Weaken(literal) => {
+            Operation::Weaken(literal) => {
                 self.put_literal(Literal::new(literal.variable(), true));
                 self.line.push_str(" w");
             }
-            Step::Multiply(factor @ 2..) => self.put(format_args!(" {factor} *")),
-            Step::Divide(divisor @ 2..) => self.put(format_args!(" {divisor} d")),
-            Step::Saturate => self.line.push_str(" s"),
+            Operation::Multiply(factor @ 2..) => self.put(format_args!(" {factor} *")),
+            Operation::Divide(divisor @ 2..) => self.put(format_args!(" {divisor} d")),
+            Operation::Saturate => self.line.push_str(" s"),
             _ => {}
         }
     }
 
     /// Proves `claim` by `steps` that lead from its negation to `0 ≥ 1`.
-    pub fn by_contradiction(&mut self, claim: &Inequality, steps: &[Step]) -> Id {
+    pub fn by_contradiction(&mut self, claim: &Inequality, steps: &[Operation]) -> Id {
         self.line.push_str("pbc");
         for term in &claim.terms {
             self.put(format_args!(" {}", term.weight));

@@ -5,9 +5,9 @@
 
 use super::engine::Engine;
 use super::inequality::{Inequality, LARGEST_SUM, Literal, Sum};
-use super::log::Step;
+use super::log::Operation;
+use crate::lp::{Limits, LpStatus, Simplex};
 use crate::model::{Control, Problem, SparseMatrix, tolerance};
-use crate::simplex::{Limits, LpStatus, Simplex};
 
 /// The pivots of one try at a branch.
 const TRIAL_PIVOTS: u64 = 30;
@@ -143,7 +143,7 @@ impl Relaxation {
 
     /// The sum of the goal and the rows by their duals, or of the rows by the ray.
     /// Rounding costs it at most `precision` of the margin that matters.
-    pub fn lemma(&mut self, status: LpStatus, precision: f64) -> (Inequality, Vec<Step>) {
+    pub fn lemma(&mut self, status: LpStatus, precision: f64) -> (Inequality, Vec<Operation>) {
         let (multipliers, goal) = match status {
             LpStatus::Infeasible => (self.simplex.farkas_ray(), None),
             _ => (self.simplex.duals(), self.goal.as_ref()),
@@ -169,7 +169,7 @@ impl Relaxation {
             let factor = (scale * y).round();
             if factor >= 1.0 && factor * row.size() <= 2.0 * LARGEST_SUM {
                 self.sum.add(row, factor as i128);
-                steps.push(Step::Add(row.id, factor as i128));
+                steps.push(Operation::Add(row.id, factor as i128));
             }
         }
         (self.sum.take_unsorted(), steps)
@@ -191,7 +191,7 @@ impl Relaxation {
     pub fn add_rows(&mut self, rows: Vec<Inequality>) {
         let mut matrix = SparseMatrix::default();
         for row in &rows {
-            matrix.push_lane(entries(row, &self.column_of));
+            matrix.push_outer(entries(row, &self.column_of));
         }
         let lower: Vec<_> = rows.iter().map(|row| row.side() as f64).collect();
         (self.simplex).add_rows(&matrix, &lower, &vec![f64::INFINITY; rows.len()]);

@@ -1,7 +1,7 @@
 //! Exact cuts, each with the steps that prove it.
 
 use super::inequality::{Inequality, Literal, Sum, Term};
-use super::log::{Log, Step};
+use super::log::{Log, Operation};
 
 /// A whole quantity that is never negative.
 #[derive(Clone, Copy)]
@@ -19,13 +19,13 @@ pub(super) struct Identity<'a> {
 
 pub(super) struct Cut {
     pub inequality: Inequality,
-    steps: Vec<Step>,
+    steps: Vec<Operation>,
 }
 
 impl Cut {
     pub fn logged(mut self, log: &mut Log<'_>) -> Inequality {
         self.inequality.id = match self.steps[0] {
-            Step::Assumption => log.by_contradiction(&self.inequality, &self.steps),
+            Operation::Assumption => log.by_contradiction(&self.inequality, &self.steps),
             _ => log.derive(&self.steps),
         };
         self.inequality
@@ -70,7 +70,7 @@ impl<'a> Identity<'a> {
     /// `S ≥ 0` give `Z ≤ B − 1`; `d − r` times that and the negation contradict the first.
     pub fn rounded(&self, d: i128, sum: &mut Sum) -> Option<Cut> {
         let r = Some(self.side.rem_euclid(d)).filter(|&r| r > 0)?;
-        let (mut steps, mut closing) = (vec![Step::Assumption], Vec::new());
+        let (mut steps, mut closing) = (vec![Operation::Assumption], Vec::new());
         for &(coefficient, atom) in &self.terms {
             let quotient = coefficient.div_euclid(d);
             let remainder = coefficient - quotient * d;
@@ -80,8 +80,8 @@ impl<'a> Identity<'a> {
                 Atom::Slack(row) => sum.add(row, factor),
             }
             let never_negative = |factor| match atom {
-                Atom::Literal(literal) => Step::Axiom(literal, factor),
-                Atom::Slack(row) => Step::Add(row.id, factor),
+                Atom::Literal(literal) => Operation::Axiom(literal, factor),
+                Atom::Slack(row) => Operation::Add(row.id, factor),
             };
             if remainder >= r {
                 closing.push(never_negative(d - remainder));
@@ -90,7 +90,11 @@ impl<'a> Identity<'a> {
             }
         }
         sum.side += r * (self.side.div_euclid(d) + 1);
-        steps.extend([Step::Divide(r), Step::Multiply(d - r), Step::Assumption]);
+        steps.extend([
+            Operation::Divide(r),
+            Operation::Multiply(d - r),
+            Operation::Assumption,
+        ]);
         steps.append(&mut closing);
         let inequality = sum.take();
         Some(Cut { inequality, steps })
@@ -106,9 +110,9 @@ pub(super) fn counted(row: &Inequality) -> Option<Cut> {
     })?;
     let divisor = row.terms[last].weight;
     let heavier = row.terms.iter().take_while(|term| term.weight > divisor);
-    let mut steps = vec![Step::Add(row.id, 1)];
-    steps.extend(heavier.map(|term| Step::Axiom(!term.literal, term.weight - divisor)));
-    steps.push(Step::Divide(divisor));
+    let mut steps = vec![Operation::Add(row.id, 1)];
+    steps.extend(heavier.map(|term| Operation::Axiom(!term.literal, term.weight - divisor)));
+    steps.push(Operation::Divide(divisor));
     let terms = row.terms.iter().map(|&term| Term { weight: 1, ..term });
     let inequality = Inequality {
         id: 0,

@@ -1,7 +1,7 @@
 //! Makes an inequality smaller or stronger, and logs how.
 
 use super::inequality::{Inequality, Term};
-use super::log::{Log, Step};
+use super::log::{Log, Operation};
 use crate::model::common_divisor;
 
 /// The weights of a cut are brought down to about this, for the simplex's sake.
@@ -10,12 +10,12 @@ const CUT_WEIGHT: i128 = 1 << 18;
 /// Takes out the proven literals, caps the weights at the degree and divides by
 /// what they have in common. Gives `None` if what is left always holds.
 pub(super) fn simplified(mut inequality: Inequality, log: &mut Log<'_>) -> Option<Inequality> {
-    let mut steps = vec![Step::Add(inequality.id, 1)];
+    let mut steps = vec![Operation::Add(inequality.id, 1)];
     inequality.terms.retain(|&Term { weight, literal }| {
         if let Some(unit) = log.unit_id(!literal) {
-            steps.push(Step::Add(unit, weight));
+            steps.push(Operation::Add(unit, weight));
         } else if log.unit_id(literal).is_some() {
-            steps.push(Step::Weaken(literal));
+            steps.push(Operation::Weaken(literal));
             inequality.degree -= weight;
         } else {
             return true;
@@ -27,7 +27,7 @@ pub(super) fn simplified(mut inequality: Inequality, log: &mut Log<'_>) -> Optio
         return None;
     }
     if inequality.largest_weight() > degree {
-        steps.push(Step::Saturate);
+        steps.push(Operation::Saturate);
         for term in &mut inequality.terms {
             term.weight = term.weight.min(degree);
         }
@@ -53,9 +53,9 @@ pub(super) fn shortened(mut cut: Inequality, log: &mut Log<'_>) -> Option<Inequa
     if divisor <= 1 {
         return Some(cut);
     }
-    let mut steps = vec![Step::Add(cut.id, 1)];
+    let mut steps = vec![Operation::Add(cut.id, 1)];
     while let Some(term) = cut.terms.pop_if(|term| term.weight < divisor) {
-        steps.push(Step::Weaken(term.literal));
+        steps.push(Operation::Weaken(term.literal));
         cut.degree -= term.weight;
     }
     if cut.degree <= 0 {
@@ -67,10 +67,10 @@ pub(super) fn shortened(mut cut: Inequality, log: &mut Log<'_>) -> Option<Inequa
 }
 
 /// The degree must be positive.
-fn divide(inequality: &mut Inequality, divisor: i128) -> Step {
+fn divide(inequality: &mut Inequality, divisor: i128) -> Operation {
     let weights = inequality.terms.iter_mut().map(|term| &mut term.weight);
     for number in weights.chain([&mut inequality.degree]) {
         *number = (*number + divisor - 1) / divisor;
     }
-    Step::Divide(divisor)
+    Operation::Divide(divisor)
 }

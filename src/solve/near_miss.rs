@@ -6,7 +6,7 @@
 //! meet exactly in decimals may miss one another once they are rounded to doubles.
 
 use super::{Run, review};
-use crate::linear::solve_linear;
+use crate::lp::solve_linear;
 use crate::model::{
     Control, Counter, Loosening, Options, Problem, Program, Result, SHARES, Solution, Status,
 };
@@ -90,10 +90,10 @@ pub(super) fn of_mixed(run: &Run, program: &Program, mut answer: Solution) -> Re
         };
         let mut plain = Run {
             options: &options,
-            plan: review::plain(&run.plan),
+            config: review::plain(&run.config),
             control,
         };
-        plain.plan.stops_at_trouble = number + 1 < shares.len();
+        plain.config.stops_at_trouble = number + 1 < shares.len();
         let found = plain.search_within(
             program,
             &program.loosened(Loosening::Share(share)),
@@ -119,7 +119,7 @@ fn is_refuted_again(run: &Run, program: &Program) -> Result<Option<bool>> {
     );
     let mut second = Run {
         options: &quiet,
-        plan: review::brief(&review::plain(&run.plan), loose.rows.entry_count()),
+        config: review::brief(&review::plain(&run.config), loose.rows.entry_count()),
         control: run.control,
     };
     let mut status = second.search_once(&loose, &loose)?.status;
@@ -128,7 +128,7 @@ fn is_refuted_again(run: &Run, program: &Program) -> Result<Option<bool>> {
             return Ok(Some(true));
         }
         // The room that it has now is far more than presolve's rounding can take.
-        second.plan = run.plan.after(0);
+        second.config = run.config.after(0);
         status = second.search_once(&loose, &loose)?.status;
     }
     Ok((status != Status::Unknown).then_some(status == Status::Infeasible))

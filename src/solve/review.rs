@@ -5,11 +5,12 @@
 //! find a solution that the first search had ruled out, which voids its proof.
 
 use super::Run;
-use super::referee::Referee;
+use super::verifier::Verifier;
 use crate::exact::{self, TreeEnd};
-use crate::linear::solve_linear;
+use crate::lp::solve_linear;
+use crate::mip;
 use crate::model::{Counter, Problem, Program, Solution, Status, tolerance};
-use crate::search::{self, Judge, Ledger, Plan, Verdict};
+use crate::search::{Checker, Config, SolutionStore, Verdict};
 
 /// The ticks of the search without presolve, and those for each entry of the matrix.
 const PLAIN_WORK: u64 = 2_000_000;
@@ -19,13 +20,13 @@ const WIDE_RANGE: f64 = 1e6;
 
 /// Passes on only the solutions that beat the first search's.
 struct Relay<'a> {
-    referee: &'a Referee<'a>,
-    first: &'a Ledger<'a>,
+    verifier: &'a Verifier<'a>,
+    first: &'a SolutionStore<'a>,
 }
 
-impl Judge for Relay<'_> {
+impl Checker for Relay<'_> {
     fn check(&self, values: &[f64]) -> Option<f64> {
-        self.referee.check(values)
+        self.verifier.check(values)
     }
 
     fn improved(&self, values: &[f64]) {
@@ -33,24 +34,24 @@ impl Judge for Relay<'_> {
     }
 }
 
-/// `answer`, which came from the ledger `first`, or what should stand in its place.
+/// `answer`, which came from the store `first`, or what should stand in its place.
 pub(super) fn review(
     run: &Run,
     program: &Program,
-    (referee, first): (&Referee, &Ledger),
+    (verifier, first): (&Verifier, &SolutionStore),
     answer: Solution,
 ) -> Solution {
     let (problem, control) = (first.problem(), run.control);
     let is_claim = matches!(answer.status, Status::Optimal | Status::Infeasible);
     let is_wide = has_wide_variable(problem);
-    let is_in_doubt = answer.reason.is_some() || is_claim && is_wide && is_strained(problem);
+    let is_uncertain = answer.reason.is_some() || is_claim && is_wide && is_strained(problem);
     // Nearly parallel rows may meet far out, however plain their numbers.
-    let is_due = is_in_doubt || is_wide && answer.status == Status::Infeasible;
+    let is_due = is_uncertain || is_wide && answer.status == Status::Infeasible;
     if !is_due || program.rounded_input.is_some() || control.should_stop() {
         return answer;
     }
-    let relay = Relay { referee, first };
-    let second = Ledger::new(problem, first.gap(), &relay).with_ceiling(first.ceiling());
+    let relay = Relay { verifier, first };
+    let second = SolutionStore::new(problem, first.gap(), &relay).with_ceiling(first.ceiling());
     if let Some(values) = &answer.values {
         second.offer(values);
     }
@@ -74,11 +75,15 @@ pub(super) fn review(
         false => second.cutoff(),
     };
     let end = exact::search(problem, work, cutoff, offer, control);
-    let plan = plain(&run.plan);
+    let config = plain(&run.config);
     if end == TreeEnd::Exhausted {
         second.close();
-    } else if is_in_doubt && answer.status == Status::Infeasible {
-        search::run(&second, &brief(&plan, problem.rows.entry_count()), control);
+    } else if is_uncertain && answer.status == Status::Infeasible {
+        mip::run(
+            &second,
+            &brief(&config, problem.rows.entry_count()),
+            control,
+        );
     }
     if end == TreeEnd::Unbounded
         && second.value().is_finite()
@@ -93,14 +98,14 @@ pub(super) fn review(
     if is_disproved() {
         control.add(Counter::Corrections, 1);
         if !second.is_settled() {
-            search::run(&second, &plan, control);
+            mip::run(&second, &config, control);
         }
     } else if is_claim && second.value() < claimed {
-        return referee.answer(first);
+        return verifier.answer(first);
     } else if is_claim || !second.is_settled() && second.value() >= claimed {
         return answer;
     }
-    let mut revised = referee.answer(&second);
+    let mut revised = verifier.answer(&second);
     if !second.is_settled() && !control.should_stop() {
         let reason = || "the model's numbers are too far apart in size for a proof".into();
         revised.reason.get_or_insert_with(reason);
@@ -109,15 +114,15 @@ pub(super) fn review(
 }
 
 /// Without the steps that rewrite a problem in doubles.
-pub(super) fn plain(plan: &Plan) -> Plan {
-    let mut plan = plan.after(0);
-    (plan.use_presolve, plan.use_cuts, plan.use_specialists) = (false, false, false);
-    plan
+pub(super) fn plain(config: &Config) -> Config {
+    let mut config = config.after(0);
+    (config.use_presolve, config.use_cuts, config.use_specialists) = (false, false, false);
+    config
 }
 
 /// For a short search of a problem with so many entries.
-pub(super) fn brief(plan: &Plan, entries: usize) -> Plan {
-    plan.for_part(PLAIN_WORK + PLAIN_WORK_AN_ENTRY * entries as u64)
+pub(super) fn brief(config: &Config, entries: usize) -> Config {
+    config.for_part(PLAIN_WORK + PLAIN_WORK_AN_ENTRY * entries as u64)
 }
 
 fn has_wide_variable(problem: &Problem) -> bool {

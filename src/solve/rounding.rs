@@ -5,7 +5,7 @@
 //! stands for none, an objective keeps few of its digits.
 
 use super::{Run, review};
-use crate::linear::solve_linear;
+use crate::lp::solve_linear;
 use crate::model::{Control, Counter, Options, Program, Result, Solution, Status, tolerance};
 use crate::verify;
 
@@ -115,7 +115,7 @@ pub(super) fn of_linear(program: &Program, mut answer: Solution, control: &Contr
 
 /// The same for a program with integers.
 pub(super) fn of_mixed(run: &Run, program: &Program, mut answer: Solution) -> Result<Solution> {
-    let search = |searched: &Program, start: Option<Vec<f64>>, plan| {
+    let search = |searched: &Program, start: Option<Vec<f64>>, config| {
         let options = Options {
             start,
             on_solution: None,
@@ -125,7 +125,7 @@ pub(super) fn of_mixed(run: &Run, program: &Program, mut answer: Solution) -> Re
         };
         let second = Run {
             options: &options,
-            plan,
+            config,
             control: run.control,
         };
         second.search_once(program, searched)
@@ -134,7 +134,7 @@ pub(super) fn of_mixed(run: &Run, program: &Program, mut answer: Solution) -> Re
     if !run.control.should_stop()
         && let Some((open, noise)) = without_far_bounds(program, &answer)
     {
-        let near = search(&open, None, run.plan.after(0))?;
+        let near = search(&open, None, run.config.after(0))?;
         if near.status == Status::Optimal && gain(program, &answer, &near) >= Some(-noise) {
             answer = near;
         }
@@ -142,14 +142,14 @@ pub(super) fn of_mixed(run: &Run, program: &Program, mut answer: Solution) -> Re
     if let (Status::Optimal, Some(values)) = (answer.status, &answer.values)
         && is_fragile(program)
     {
-        let (loose, mut plan) = (with_room(program, values), review::plain(&run.plan));
-        (plan.work_limit, plan.stops_at_trouble) = (SECOND_WORK, true);
+        let (loose, mut config) = (with_room(program, values), review::plain(&run.config));
+        (config.work_limit, config.stops_at_trouble) = (SECOND_WORK, true);
         let allowed = notable(&answer) + run.options.gap * answer.objective.unwrap_or(0.0).abs();
-        let second = search(&loose, answer.values.clone(), plan)?;
+        let second = search(&loose, answer.values.clone(), config)?;
         if gain(program, &answer, &second) > Some(allowed) {
             answer = match second.status {
                 Status::Optimal => second,
-                _ => search(&loose, second.values, review::plain(&run.plan))?,
+                _ => search(&loose, second.values, review::plain(&run.config))?,
             };
         }
     }

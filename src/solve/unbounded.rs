@@ -1,44 +1,44 @@
 //! A program whose relaxation seemed to have no best value. With rational data it is unbounded
 //! exactly when the relaxation is, and it has any solution.
 
-use super::referee::Referee;
+use super::verifier::Verifier;
 use super::{Run, review};
-use crate::linear::solve_linear;
+use crate::lp::solve_linear;
 use crate::model::{Options, Program, Result, Solution, Status, tolerance};
-use crate::search::Ledger;
+use crate::search::SolutionStore;
 
-/// `searched` is what the ledger's problem was made from. Its solutions so far are kept.
+/// `searched` is what the store's problem was made from. Its solutions so far are kept.
 pub(super) fn decide(
     run: &Run,
     searched: &Program,
-    (referee, ledger): (&Referee, &Ledger),
+    (verifier, store): (&Verifier, &SolutionStore),
 ) -> Result<Solution> {
     let control = run.control;
     let relaxation = solve_linear(&searched.clone().into_relaxation(), control);
-    if relaxation.status == Status::Infeasible && ledger.value() == f64::INFINITY {
-        ledger.close();
+    if relaxation.status == Status::Infeasible && store.value() == f64::INFINITY {
+        store.close();
     } else if let Some(bound) = relaxation.bound {
         // So it only seemed. With a bound known, the tree takes a ray for numerical trouble.
-        ledger.raise_bound(
+        store.raise_bound(
             searched.sense.sign() * bound - tolerance::FEASIBILITY * bound.abs().max(1.0),
         );
         let plain = Run {
-            plan: review::plain(&run.plan),
+            config: review::plain(&run.config),
             ..*run
         };
-        plain.settle(ledger, searched)?;
-    } else if ledger.value() == f64::INFINITY && searched.cost.iter().any(|&cost| cost != 0.0) {
+        plain.settle(store, searched)?;
+    } else if store.value() == f64::INFINITY && searched.cost.iter().any(|&cost| cost != 0.0) {
         let (mut feasibility, quiet) = (searched.clone(), Options::default());
         feasibility.cost.fill(0.0);
         feasibility.exact_objective = None;
         let second = Run {
             options: &quiet,
-            plan: run.plan.after(0),
+            config: run.config.after(0),
             control,
         };
         let found = second.search(&feasibility, f64::INFINITY)?;
         match &found.values {
-            Some(values) => _ = ledger.offer(values),
+            Some(values) => _ = store.offer(values),
             None => {
                 return Ok(Solution {
                     bound: None,
@@ -47,14 +47,14 @@ pub(super) fn decide(
             }
         }
     }
-    let mut answer = referee.answer(ledger);
+    let mut answer = verifier.answer(store);
     if relaxation.status == Status::Unbounded && answer.values.is_some() {
         return Ok(Solution {
             status: Status::Unbounded,
             ..Solution::default()
         });
     }
-    if !ledger.is_settled() && !control.should_stop() {
+    if !store.is_settled() && !control.should_stop() {
         let reason = || "the relaxation seems unbounded, but no ray confirms it".into();
         answer.reason.get_or_insert_with(reason);
     }

@@ -133,7 +133,7 @@ impl Objective {
             lower: None,
             upper: Some(target.clone()),
         });
-        program.rows.end_lane();
+        program.rows.end_outer();
         program.row_lower.push(f64::NEG_INFINITY);
         program.row_upper.push(f64::INFINITY);
         program.row_names.push("objective");

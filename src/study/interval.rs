@@ -2,7 +2,7 @@
 //! as a line at its `k`.
 
 use super::plot::{Axis, Plot, number};
-use crate::model::{Log, ProbeEnd, ProbeSpan, Solution, Standing};
+use crate::model::{Bounds, Log, ProbeEnd, ProbeSpan, Solution};
 
 /// The first values are often far off. The picture is scaled to this share of them, the latest.
 const SHOWN_SHARE: f64 = 0.7;
@@ -18,13 +18,13 @@ pub(super) fn draw(log: &Log, answer: &Solution) -> String {
         return "<p>The solve ended with no search.</p>".into();
     };
     let seconds = answer.seconds.max(last.seconds);
-    let last = Standing {
+    let last = Bounds {
         seconds,
         objective: answer.objective.unwrap_or(last.objective),
         bound: answer.bound.unwrap_or(last.bound),
     };
     let standings = [&log.standings[..], &[last]].concat();
-    let edges: [fn(&Standing) -> f64; 2] = [|it| it.objective, |it| it.bound];
+    let edges: [fn(&Bounds) -> f64; 2] = [|it| it.objective, |it| it.bound];
     let latest = |edge| {
         let mut values: Vec<f64> = standings.iter().map(edge).collect();
         values.dedup();
@@ -36,7 +36,7 @@ pub(super) fn draw(log: &Log, answer: &Solution) -> String {
         height: 440.0,
     };
     let [objective, bound] = edges.map(|edge| {
-        let step = |pair: &[Standing]| [0, 1].map(|end| (pair[end].seconds, edge(&pair[0])));
+        let step = |pair: &[Bounds]| [0, 1].map(|end| (pair[end].seconds, edge(&pair[0])));
         let steps = standings.windows(2).flat_map(step);
         steps.chain([(seconds, edge(&last))]).collect::<Vec<_>>()
     });

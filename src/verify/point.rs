@@ -136,7 +136,7 @@ fn rounded_within_bounds<'a>(
 #[inline]
 fn check_row(program: &Program, row: usize, point: &[f64]) -> Result<(), Violation> {
     let (lower, upper) = (program.row_lower[row], program.row_upper[row]);
-    let (columns, coefficients) = program.rows.lane(row);
+    let (columns, coefficients) = program.rows.outer(row);
     let (mut plain, mut magnitude) = (0.0, 0.0);
     for (&j, coefficient) in columns.iter().zip(coefficients) {
         let term = coefficient * point[j as usize];

@@ -45,7 +45,7 @@ pub(crate) fn proves_infeasible(program: &Program, multipliers: &[f64]) -> bool 
                     combined[j].add_product(y, coefficient);
                 }
             }
-            let mut doubt = 0.0;
+            let mut error = 0.0;
             for (j, sum) in combined.into_iter().enumerate() {
                 let slope = sum.value();
                 let bound = if slope > 0.0 {
@@ -55,12 +55,12 @@ pub(crate) fn proves_infeasible(program: &Program, multipliers: &[f64]) -> bool 
                 };
                 if bound.is_finite() {
                     shortfall.add_product(-slope, bound);
-                    doubt += sum.uncertainty() * bound.abs();
+                    error += sum.uncertainty() * bound.abs();
                 } else if !cancels(sum) {
                     return false;
                 }
             }
-            shortfall.value() > doubt + shortfall.uncertainty()
+            shortfall.value() > error + shortfall.uncertainty()
         },
     )
 }

@@ -110,7 +110,7 @@ mod tests {
     #[test]
     fn what_is_left_when_all_else_cancels_gives_the_sign() {
         let mut random = fastrand::Rng::with_seed(3);
-        let mut doubts = 0;
+        let mut undecided = 0;
         for _ in 0..3000 {
             let spread = random.i32(1..600);
             let mut number = || (random.f64() - 0.5) * 2f64.powi(random.i32(-spread..spread));
@@ -122,8 +122,8 @@ mod tests {
             products.insert(random.usize(..10), left);
             let expected = (left.0.signum() * left.1.signum()).total_cmp(&0.0);
             assert_eq!(exact_sign(products.iter().copied()), expected);
-            doubts += u32::from(products.into_iter().collect::<Sum>().sign().is_none());
+            undecided += u32::from(products.into_iter().collect::<Sum>().sign().is_none());
         }
-        assert!((100..2900).contains(&doubts), "{doubts}");
+        assert!((100..2900).contains(&undecided), "{undecided}");
     }
 }

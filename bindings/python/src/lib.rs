@@ -1,27 +1,20 @@
 //! `perron._native`: the thin compiled layer under the Python package. It takes arrays
 //! that the package has already shaped, and gives back plain dictionaries.
 
-// The command's `main` and its allocator are behind a feature that this crate lacks.
-#![allow(unexpected_cfgs)]
-
 mod convert;
 mod model;
 mod running;
 mod scenario;
 
-#[path = "../../../src/bin/perron/main.rs"]
-mod command;
-
 use std::ffi::OsString;
 use std::process::ExitCode;
 
-use command::*;
 use pyo3::prelude::*;
 
 /// Runs the `perron` command, and returns its exit code.
 #[pyfunction]
 fn run_command(py: Python<'_>, arguments: Vec<OsString>) -> u8 {
-    let code = py.detach(|| run(arguments.into_iter()));
+    let code = py.detach(|| perron::cli::run(arguments.into_iter()));
     (0..u8::MAX)
         .find(|&it| ExitCode::from(it) == code)
         .unwrap_or(u8::MAX)

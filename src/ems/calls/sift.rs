@@ -71,7 +71,7 @@ impl<'a> Sifter<'a> {
         };
         sifter.read(ask_day_first)?;
         sifter.remove_stray_dates()?;
-        sifter.doubt_far_positions()?;
+        sifter.check_far_positions()?;
         if !log.keep_repeats {
             sifter.remove_repeats()?;
         }
@@ -179,7 +179,7 @@ impl<'a> Sifter<'a> {
     }
 
     /// A call far from the rest was given a wrong position, unless the user draws the line.
-    fn doubt_far_positions(&mut self) -> Result<()> {
+    fn check_far_positions(&mut self) -> Result<()> {
         let (table, locator) = (self.table, &self.columns.position);
         let unplaced = || self.calls.iter().filter(|it| it.at.is_none());
         let is_off_earth = |it: &&Call| {

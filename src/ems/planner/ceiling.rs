@@ -9,10 +9,10 @@
 use std::ops::RangeInclusive;
 
 use super::job::Task;
+use crate::covering::direct::Covering;
 use crate::ems::scenario::Scenario;
 use crate::ems::service::{Calls, after_wait};
 use crate::model::{Control, Phase};
-use crate::search::covering::direct::Covering;
 
 /// Numbers of free vehicles in a tail this thin get no work of their own.
 const TAIL: f64 = 0.002;

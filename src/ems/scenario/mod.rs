@@ -1,7 +1,6 @@
 //! A scenario: zones, sites, a fleet and a standard, read and checked.
 
 mod demand;
-mod doubts;
 mod file;
 mod hours;
 mod naming;
@@ -10,6 +9,7 @@ mod reach;
 mod settings;
 mod sites;
 mod strays;
+mod suspicions;
 mod travel;
 
 use std::path::Path;
@@ -166,8 +166,8 @@ impl Scenario {
         if let Some(cause) = scenario.too_many_facilities() {
             return Err(settings.fault(cause));
         }
-        let doubts = doubts::find(&scenario);
-        scenario.warnings.extend(doubts);
+        let suspicions = suspicions::find(&scenario);
+        scenario.warnings.extend(suspicions);
         Ok(scenario)
     }
 

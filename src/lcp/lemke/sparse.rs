@@ -1,11 +1,11 @@
 //! Lemke's basis for a sparse `M`: the simplex's LU factors, updated at each pivot.
 
 use super::{Basis, Point};
+use crate::lp::lu::{Factor, Packed};
 use crate::model::{Control, Counter, SparseMatrix};
-use crate::simplex::lu::{Factor, Packed};
 
 pub(super) struct Factored<'a> {
-    /// `[I  −M  −d]`, one lane a variable.
+    /// `[I  −M  −d]`, one outer vector a variable.
     columns: SparseMatrix,
     /// `q`, with its coefficients of `ε`.
     sides: Vec<[f64; 2]>,
@@ -19,11 +19,11 @@ impl<'a> Factored<'a> {
         let order = covering.len();
         let by_column = rows.transposed(order);
         let mut columns = SparseMatrix::default();
-        (0..order).for_each(|row| columns.push_lane([(row, 1.0)]));
+        (0..order).for_each(|row| columns.push_outer([(row, 1.0)]));
         for column in 0..order {
-            columns.push_lane(by_column.entries(column).map(|(row, value)| (row, -value)));
+            columns.push_outer(by_column.entries(column).map(|(row, value)| (row, -value)));
         }
-        columns.push_lane(covering.iter().map(|cover| -cover).enumerate());
+        columns.push_outer(covering.iter().map(|cover| -cover).enumerate());
         let mut factor = Factor::default();
         factor.factor(&columns, &start.variables);
         Self {
@@ -49,7 +49,7 @@ impl<'a> Factored<'a> {
         for (part, least) in [0.0, f64::NEG_INFINITY].into_iter().enumerate() {
             self.factor
                 .load::<1>(0, self.sides.iter().map(|side| side[part]).enumerate());
-            self.factor.solve(&mut self.solved);
+            self.factor.ftran(&mut self.solved);
             for (position, value) in self.solved.first() {
                 point.values[position][part] = value.max(least);
             }
@@ -61,7 +61,7 @@ impl<'a> Factored<'a> {
 impl Basis for Factored<'_> {
     fn rates(&mut self, entering: usize, rates: &mut Vec<(usize, f64)>) {
         self.factor.load::<1>(0, self.columns.entries(entering));
-        self.factor.solve_entering(&mut self.solved);
+        self.factor.ftran_entering(&mut self.solved);
         rates.clear();
         rates.extend(self.solved.first());
     }
@@ -70,7 +70,7 @@ impl Basis for Factored<'_> {
         if self.factor.is_stale(4 * self.sides.len()) {
             return self.refactor(point);
         }
-        self.factor.solve_leaving(position, &mut self.solved);
+        self.factor.btran_leaving(position, &mut self.solved);
         self.factor.replace(position, pivot);
         true
     }

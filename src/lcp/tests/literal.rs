@@ -8,8 +8,8 @@ use fastrand::Rng;
 use super::{assert_near, both_forms};
 use crate::lcp::perron::{PowerIteration, perron_vector, sweep_base};
 use crate::lcp::relaxation::linear_problem;
+use crate::lp::{Simplex, SweepEnd};
 use crate::model::Control;
-use crate::simplex::{Simplex, SweepEnd};
 
 const ALPHA: f64 = 6.0;
 

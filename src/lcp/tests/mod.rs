@@ -11,7 +11,7 @@ use crate::model::{Lcp, LcpMatrix, SparseMatrix};
 fn both_forms(matrix: Vec<f64>, q: Vec<f64>) -> [Lcp; 2] {
     let mut rows = SparseMatrix::default();
     for row in matrix.chunks(q.len()) {
-        rows.push_lane(
+        rows.push_outer(
             row.iter()
                 .copied()
                 .enumerate()

@@ -5,8 +5,8 @@ use std::ops::ControlFlow;
 use super::assert_near;
 use crate::lcp::embedding::{embed, steering};
 use crate::lcp::perron::{PowerIteration, perron_vector, sweep_base};
+use crate::lp::{Simplex, SweepEnd};
 use crate::model::{Control, Counter, Problem};
-use crate::simplex::{Simplex, SweepEnd};
 
 /// The engine minimises, so a value of at least 3 is a cost of at most −3.
 const K: Option<f64> = Some(-3.0);

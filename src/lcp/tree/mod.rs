@@ -16,7 +16,7 @@ use parking_lot::Mutex;
 
 use super::Answer;
 use super::refutation::Zero;
-use super::relaxation::{Finding, Relaxation};
+use super::relaxation::{BranchOutcome, Relaxation};
 use super::scaling::Scaled;
 use crate::model::{CancelToken, Control, Counter, Method, Options, Phase};
 use node::Node;
@@ -137,9 +137,9 @@ impl Search {
             relaxation.solve(control)
         };
         let split = match finding {
-            Finding::Solved(u) => return self.finish(Answer::Solved(u)),
-            Finding::Interrupted => return,
-            Finding::Refuted(mut needed) => {
+            BranchOutcome::Solved(u) => return self.finish(Answer::Solved(u)),
+            BranchOutcome::Interrupted => return,
+            BranchOutcome::Refuted(mut needed) => {
                 if self.method == Method::Paper {
                     // The published tree backtracks one level at a time.
                     needed = (0..self.order as u32)
@@ -151,8 +151,8 @@ impl Search {
                 }
                 return;
             }
-            Finding::Open(vertex) => branching::choose(self.method, &vertex, fixed),
-            Finding::Failed => None,
+            BranchOutcome::Open(vertex) => branching::choose(self.method, &vertex, fixed),
+            BranchOutcome::Failed => None,
         };
         let blind = || {
             let pair = fixed.iter().position(Option::is_none)?;

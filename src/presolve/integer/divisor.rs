@@ -4,7 +4,7 @@
 use crate::model::common_divisor;
 use crate::model::tolerance::NOISE;
 use crate::presolve::workspace::{Row, Rule, Workspace};
-use crate::presolve::{Outcome, Verdict};
+use crate::presolve::{Outcome, Stop};
 
 /// Past this many steps in a row of fractions, its rounding is no longer well under one.
 const MOST_STEPS: f64 = 1e13;
@@ -62,7 +62,7 @@ fn divide(workspace: &mut Workspace, row: usize, divisor: f64) -> Outcome {
     let lower = 0.0 - state.round_down(-state.lower / divisor, divisor);
     let upper = state.round_down(state.upper / divisor, divisor);
     if lower > upper {
-        return Err(Verdict::Infeasible);
+        return Err(Stop::Infeasible);
     }
     for position in 0..workspace.matrix.rows.len(row) {
         let (_, value) = workspace.matrix.rows.term(row, position);

@@ -5,8 +5,8 @@
 //! The objective then has a step, to which bounds are rounded.
 
 use super::divisor::is_nearly_whole;
+use crate::presolve::postsolve::Record;
 use crate::presolve::state::rounded_inward;
-use crate::presolve::undo::Step;
 use crate::presolve::workspace::{Rule, Workspace};
 
 /// Finer parts would give the objective too small a step to matter.
@@ -84,6 +84,6 @@ fn scale(workspace: &mut Workspace, column: usize, parts: f64) {
         let position = workspace.matrix.position_in_row(column, place);
         workspace.set_coefficient(row, position, value / parts);
     }
-    (workspace.trail).push(Step::ScaledColumn(ScaledColumn { column, parts }));
+    (workspace.trail).push(Record::ScaledColumn(ScaledColumn { column, parts }));
     workspace.count(Rule::ScaledColumn);
 }

@@ -1,6 +1,6 @@
 //! Reductions that rest on integrality, or that cannot restore a basis. They fix columns, or
 //! rewrite rows into others with the same solutions. Only [`implied_integers`], which may
-//! scale a column, needs an undo of its own.
+//! scale a column, needs a postsolve of its own.
 
 pub(super) mod bounds;
 pub(super) mod cliques;

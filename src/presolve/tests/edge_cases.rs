@@ -30,14 +30,17 @@ fn only_a_violation_beyond_tolerance_is_infeasible() {
 #[test]
 fn tenths_add_up() {
     let tenths = problem(&[BINARY; 2], &[(0.3, &[0.1, 0.2], 0.3)]);
-    assert_eq!(reduced(&tenths, Goal::Integer).undo.values(&[]), [1.0, 1.0]);
+    assert_eq!(
+        reduced(&tenths, Goal::Integer).postsolve.values(&[]),
+        [1.0, 1.0]
+    );
 }
 
 #[test]
 fn fractional_bounds_of_integers_round_inward() {
     let rounded = problem(&[(1.0, 0.2, 7.5, true), (-1.0, -3.0, -0.5, true)], &[]);
     assert_eq!(
-        reduced(&rounded, Goal::Integer).undo.values(&[]),
+        reduced(&rounded, Goal::Integer).postsolve.values(&[]),
         [1.0, -1.0]
     );
     assert!(is_refuted(
@@ -68,7 +71,7 @@ fn an_unbounded_integer_goes_just_far_enough() {
         ],
     );
     assert_eq!(
-        reduced(&escaping, Goal::Integer).undo.values(&[]),
+        reduced(&escaping, Goal::Integer).postsolve.values(&[]),
         [3.0, 0.0]
     );
 }
@@ -83,24 +86,24 @@ fn a_big_m_shrinks_to_the_bound_that_it_guards() {
     let gate = (-INFINITY, &[1.0, 1.0, -1e9][..], 0.0);
     let coupled = problem(&columns, &[gate, (-4.0, &[1.0, -1.0, 0.0], 3.0)]);
     assert_eq!(
-        reduced(&coupled, Goal::Integer).problem.rows.lane(0).1,
+        reduced(&coupled, Goal::Integer).problem.rows.outer(0).1,
         [1.0, 1.0, -7.75]
     );
     // With nothing else in their way, both columns follow the gate.
     let alone = reduced(&problem(&columns, &[gate]), Goal::Integer);
-    assert_eq!(alone.undo.values(&[]), [3.5, 4.25, 1.0]);
+    assert_eq!(alone.postsolve.values(&[]), [3.5, 4.25, 1.0]);
 }
 
 #[test]
 fn a_row_of_tiny_numbers_still_binds() {
     let tiny = problem(&[(1.0, 0.0, 5.0, false)], &[(2e-10, &[1e-10], INFINITY)]);
-    assert_eq!(reduced(&tiny, Goal::Linear).undo.values(&[]), [2.0]);
+    assert_eq!(reduced(&tiny, Goal::Linear).postsolve.values(&[]), [2.0]);
 }
 
 #[test]
 fn a_tiny_cost_still_counts() {
     let tiny = problem(&[(-1e-12, 0.0, 5.0, false)], &[]);
-    assert_eq!(reduced(&tiny, Goal::Linear).undo.values(&[]), [5.0]);
+    assert_eq!(reduced(&tiny, Goal::Linear).postsolve.values(&[]), [5.0]);
 }
 
 #[test]
@@ -146,6 +149,6 @@ fn a_long_chain_collapses_within_the_effort_limit() {
     (0..LENGTH).for_each(|j| chain.push_row(1.0, 1.0, [(j, 1.0), (j + 1, -1.0)]));
     chain.push_row(0.0, 1e12, (0..=LENGTH).map(|j| (j, 1.0)));
     chain.index_columns();
-    let values = reduced(&chain, Goal::Linear).undo.values(&[]);
+    let values = reduced(&chain, Goal::Linear).postsolve.values(&[]);
     assert_eq!((values[0], values[LENGTH]), (LENGTH as f64, 0.0));
 }

@@ -3,8 +3,8 @@
 
 use super::random::{Kind, generate, rescaled};
 use super::{Control, Goal, INFINITY, Problem, Rule, Tally, is_close, is_feasible, seeds};
-use crate::presolve::Verdict;
-use crate::simplex::{Limits, LpStatus, Simplex};
+use crate::lp::{Limits, LpStatus, Simplex};
+use crate::presolve::Stop;
 
 /// Visits every whole point in the bounds of the integer columns.
 fn enumerate(problem: &Problem, mut visit: impl FnMut(&[f64])) {
@@ -42,7 +42,7 @@ fn check_pure(kind: Kind, count: u64) -> Tally {
             continue;
         };
         let found = least_by_enumeration(&reduction.problem, |point| {
-            let values = reduction.undo.values(point);
+            let values = reduction.postsolve.values(point);
             assert!(is_feasible(&problem, &values, 0.0), "seed {seed}");
             assert_eq!(
                 problem.objective(&values),
@@ -167,7 +167,7 @@ fn rounded_data_keep_their_optimum() {
         let reduction = Tally::new().reduce(&scaled, goal, &control);
         let reduction = reduction.unwrap_or_else(|verdict| panic!("seed {seed}: {verdict:?}"));
         let found = least(&reduction.problem, &control, |point| {
-            let values = reduction.undo.values(point);
+            let values = reduction.postsolve.values(point);
             let values: Vec<f64> = values
                 .iter()
                 .zip(&units)
@@ -190,11 +190,11 @@ fn mixed_programs_keep_their_optimum() {
         let problem = generate(seed, Kind::Mixed);
         let expected = least(&problem, &control, |_| {}).unwrap();
         let found = match tally.reduce(&problem, Goal::Integer, &control) {
-            Err(Verdict::Stopped) => unreachable!("nothing stops it"),
-            Err(Verdict::Infeasible) => Some(INFINITY),
-            Err(Verdict::InfeasibleOrUnbounded) => Some(-INFINITY),
+            Err(Stop::Stopped) => unreachable!("nothing stops it"),
+            Err(Stop::Infeasible) => Some(INFINITY),
+            Err(Stop::InfeasibleOrUnbounded) => Some(-INFINITY),
             Ok(reduction) => least(&reduction.problem, &control, |point| {
-                let values = reduction.undo.values(point);
+                let values = reduction.postsolve.values(point);
                 assert!(is_feasible(&problem, &values, 1e-6), "seed {seed}");
                 assert!(
                     is_close(

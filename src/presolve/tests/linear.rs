@@ -2,9 +2,9 @@
 
 use super::random::{Kind, generate};
 use super::{Control, Goal, Problem, Rule, Tally, is_close, is_feasible, seeds};
+use crate::lp::{Limits, LpStatus, Simplex};
 use crate::model::BasisStatus;
-use crate::presolve::{Verdict, Vertex};
-use crate::simplex::{Limits, LpStatus, Simplex};
+use crate::presolve::{Stop, Vertex};
 
 const TOLERANCE: f64 = 1e-7;
 
@@ -101,7 +101,7 @@ fn optimal_bases_come_back_optimal() {
             Ok(reduction) => reduction,
             Err(verdict) => {
                 let status = status_as_written();
-                let may_be_unbounded = verdict == Verdict::InfeasibleOrUnbounded;
+                let may_be_unbounded = verdict == Stop::InfeasibleOrUnbounded;
                 assert!(
                     status == LpStatus::Infeasible
                         || may_be_unbounded && status == LpStatus::Unbounded,
@@ -116,7 +116,7 @@ fn optimal_bases_come_back_optimal() {
             assert_eq!(status, status_as_written(), "seed {seed}");
             continue;
         }
-        let vertex = reduction.undo.vertex(&Vertex {
+        let vertex = reduction.postsolve.vertex(&Vertex {
             values: simplex.values().to_vec(),
             duals: simplex.duals().to_vec(),
             reduced_costs: simplex.reduced_costs().to_vec(),
@@ -124,7 +124,7 @@ fn optimal_bases_come_back_optimal() {
         });
         optimal += 1;
         superbasic += usize::from(!check_vertex(&problem, &vertex, seed));
-        let values = reduction.undo.values(simplex.values());
+        let values = reduction.postsolve.values(simplex.values());
         assert!(is_feasible(&problem, &values, TOLERANCE), "seed {seed}");
         for values in [&values, &vertex.values] {
             assert!(

@@ -75,7 +75,7 @@ fn clauses_stay_clauses() {
     assert!(problem.row_count() > 100);
     assert!(problem.column_upper.iter().all(|&upper| upper == 1.0));
     for i in 0..problem.row_count() {
-        let values = problem.rows.lane(i).1;
+        let values = problem.rows.outer(i).1;
         let negated = values.iter().filter(|&&value| value < 0.0).count();
         assert!(values.iter().all(|value| value.abs() == 1.0));
         assert_eq!(
@@ -101,7 +101,7 @@ fn equal_items_of_a_knapsack_become_integers() {
     let reduction = reduced(&problem, Goal::Integer);
     assert_eq!(reduction.problem.column_upper, [20.0; 5]);
     assert_eq!(reduction.problem.row_upper, [5e11 + 100.0]);
-    let values = reduction.undo.values(&[7.0, 0.0, 20.0, 1.0, 3.0]);
+    let values = reduction.postsolve.values(&[7.0, 0.0, 20.0, 1.0, 3.0]);
     assert!(super::is_feasible(&problem, &values, 0.0));
     assert_eq!(values.iter().sum::<f64>(), 31.0);
 }

@@ -9,7 +9,7 @@ mod order;
 mod rows;
 
 use super::inequality::{Id, Inequality, Literal, Term, sort};
-use super::log::{Log, Step};
+use super::log::{Log, Operation};
 use clauses::Clauses;
 use order::Order;
 use rows::{Row, Rows};
@@ -35,7 +35,7 @@ pub(super) enum Reason {
 struct Lemma {
     /// Only the literals that were false, and those that it forced.
     row: Row,
-    steps: Vec<Step>,
+    steps: Vec<Operation>,
     id: Option<Id>,
     level: usize,
 }
@@ -216,7 +216,7 @@ impl Engine {
     pub fn apply(
         &mut self,
         mut lemma: Inequality,
-        steps: Vec<Step>,
+        steps: Vec<Operation>,
         log: &mut Log<'_>,
     ) -> Result<bool, End> {
         self.ticks += 4 * lemma.terms.len() as u64;

@@ -13,7 +13,7 @@ const SHORTER: f64 = 0.9;
 
 /// What one unit of a new variable adds to each row, and to each old variable.
 #[derive(Clone, Debug)]
-pub(super) struct Step {
+pub(super) struct LatticeVector {
     pub rows: Vec<i128>,
     pub variables: Vec<i128>,
 }
@@ -21,7 +21,7 @@ pub(super) struct Step {
 /// Rewrites `free`, the steps of variables that may take any whole value, into another
 /// basis of the same lattice, and shifts each of `others` by a point of that lattice.
 /// `None` if the numbers or the work grow too large.
-pub(super) fn triangulate(free: &mut [Step], others: &mut [Step]) -> Option<()> {
+pub(super) fn triangulate(free: &mut [LatticeVector], others: &mut [LatticeVector]) -> Option<()> {
     let (mut work, mut rank) = (Work(0), 0);
     for row in 0..free.first()?.rows.len() {
         let (pivots, rest) = free.split_at_mut(rank);
@@ -48,7 +48,12 @@ impl Work {
         (self.0 <= MOST_WORK).then_some(())
     }
 
-    fn subtract(&mut self, step: &mut Step, multiple: i128, other: &Step) -> Option<()> {
+    fn subtract(
+        &mut self,
+        step: &mut LatticeVector,
+        multiple: i128,
+        other: &LatticeVector,
+    ) -> Option<()> {
         if multiple != 0 {
             self.spend(step.rows.len() + step.variables.len())?;
             let entries = step.rows.iter_mut().chain(&mut step.variables);
@@ -61,7 +66,7 @@ impl Work {
     }
 
     /// Leaves only the first step an entry in `row`. Returns whether it has one.
-    fn isolate(&mut self, steps: &mut [Step], row: usize) -> Option<bool> {
+    fn isolate(&mut self, steps: &mut [LatticeVector], row: usize) -> Option<bool> {
         loop {
             let used = (0..steps.len()).filter(|&k| steps[k].rows[row] != 0);
             let Some(least) = used.min_by_key(|&k| steps[k].rows[row].abs()) else {
@@ -80,7 +85,7 @@ impl Work {
 
     /// Makes the steps short and nearly orthogonal. Returns their Gram-Schmidt axes.
     /// Those are in doubles, but only choose among exact operations.
-    fn shorten(&mut self, steps: &mut [Step]) -> Option<Vec<Vec<f64>>> {
+    fn shorten(&mut self, steps: &mut [LatticeVector]) -> Option<Vec<Vec<f64>>> {
         let mut axes: Vec<Vec<f64>> = Vec::new();
         while axes.len() < steps.len() {
             let k = axes.len();
@@ -106,7 +111,12 @@ impl Work {
     }
 
     /// Subtracts a point of the lattice of `basis` that is near `step` (Babai).
-    fn round_off(&mut self, step: &mut Step, basis: &[Step], axes: &[Vec<f64>]) -> Option<()> {
+    fn round_off(
+        &mut self,
+        step: &mut LatticeVector,
+        basis: &[LatticeVector],
+        axes: &[Vec<f64>],
+    ) -> Option<()> {
         for (other, axis) in basis.iter().zip(axes).rev() {
             self.spend(axis.len())?;
             let along = step.variables.iter().zip(axis).map(|(&x, y)| x as f64 * y);

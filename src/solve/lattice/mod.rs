@@ -9,10 +9,11 @@
 mod basis;
 
 use crate::exact;
+use crate::mip::{self, Outcome};
 use crate::model::tolerance::NOISE;
 use crate::model::{Control, Problem, SparseMatrix};
-use crate::search::{self, Ledger, Outcome, Plan, Scope};
-use basis::Step;
+use crate::search::{Config, Scope, SolutionStore};
+use basis::LatticeVector;
 
 /// An integer with a range of this or more is wide.
 const WIDE_RANGE: f64 = 1000.0;
@@ -31,31 +32,35 @@ const LARGEST_FACTOR: f64 = 1e6;
 
 /// Where there are such equations, gives a short search to the problem as it stands and
 /// one to the problem in the new basis. `None` if the full search is still needed.
-pub(super) fn try_briefly(ledger: &Ledger, plan: &Plan, control: &Control) -> Option<Outcome> {
-    let problem = ledger.problem();
+pub(super) fn try_briefly(
+    store: &SolutionStore,
+    config: &Config,
+    control: &Control,
+) -> Option<Outcome> {
+    let problem = store.problem();
     let (rows, wide) = system(problem)?;
-    // A trial's doubts are its own, so it is a part; its bound holds for the whole.
-    let is_over = |trial: &Ledger, outcome: &Outcome| {
-        ledger.raise_bound(trial.bound());
+    // What a trial leaves unresolved is its own, so it is a part; its bound holds for the whole.
+    let is_over = |trial: &SolutionStore, outcome: &Outcome| {
+        store.raise_bound(trial.bound());
         if trial.is_settled() {
-            ledger.close();
+            store.close();
         }
-        outcome.is_unbounded || ledger.is_settled() || control.should_stop()
+        outcome.is_unbounded || store.is_settled() || control.should_stop()
     };
-    let mut plan = plan.after(0);
-    plan.work_limit = PLAIN_WORK;
-    let trial = ledger.nested(problem, &<[f64]>::to_vec, Scope::Part);
-    let outcome = search::run(&trial, &plan, control);
+    let mut config = config.after(0);
+    config.work_limit = PLAIN_WORK;
+    let trial = store.nested(problem, &<[f64]>::to_vec, Scope::Part);
+    let outcome = mip::run(&trial, &config, control);
     if is_over(&trial, &outcome) {
         return Some(outcome);
     }
     let change = Change::new(problem, &rows, &wide)?;
     let (changed, lift) = (change.apply(problem)?, |values: &[f64]| change.lift(values));
-    plan.work_limit = LATTICE_WORK[usize::from(ledger.value().is_infinite())];
-    let trial = ledger.nested(&changed, &lift, Scope::Part);
-    let outcome = search::presolve_and_run(&trial, &plan, control);
+    config.work_limit = LATTICE_WORK[usize::from(store.value().is_infinite())];
+    let trial = store.nested(&changed, &lift, Scope::Part);
+    let outcome = mip::presolve_and_run(&trial, &config, control);
     // Each new cost mixes the old ones, so small ones may be lost: the bound is not taken.
-    if ledger.value().is_finite() && exact::is_spread(&problem.cost) {
+    if store.value().is_finite() && exact::is_spread(&problem.cost) {
         return None;
     }
     is_over(&trial, &outcome).then_some(outcome)
@@ -91,11 +96,11 @@ struct Change {
 impl Change {
     fn new(problem: &Problem, rows: &[usize], wide: &[usize]) -> Option<Self> {
         let n = problem.column_count();
-        let blank = Step {
+        let blank = LatticeVector {
             rows: vec![0; rows.len()],
             variables: vec![0; wide.len()],
         };
-        let mut steps: Vec<Option<Step>> = vec![None; n + 1];
+        let mut steps: Vec<Option<LatticeVector>> = vec![None; n + 1];
         for (k, &i) in rows.iter().enumerate() {
             let constant = (n, -problem.row_lower[i].round());
             for (j, a) in problem.rows.entries(i).chain([constant]) {
@@ -109,7 +114,7 @@ impl Change {
             free[k].variables[k] = 1;
         }
         let others = steps.into_iter().enumerate();
-        let (columns, mut others): (Vec<usize>, Vec<Step>) =
+        let (columns, mut others): (Vec<usize>, Vec<LatticeVector>) =
             others.filter_map(|(j, step)| Some((j, step?))).unzip();
         basis::triangulate(&mut free, &mut others)?;
 
@@ -117,13 +122,13 @@ impl Change {
         let mut terms = SparseMatrix::default();
         for j in 0..n {
             let Ok(k) = wide.binary_search(&j) else {
-                terms.push_lane([(j, 1.0)]);
+                terms.push_outer([(j, 1.0)]);
                 continue;
             };
-            let lane = steps
+            let outer = steps
                 .clone()
                 .map(|(&j, step)| (j, step.variables[k] as f64));
-            terms.push_lane(lane.filter(|term| term.1 != 0.0));
+            terms.push_outer(outer.filter(|term| term.1 != 0.0));
         }
         let wide = wide.to_vec();
         (terms.value.iter().all(|x| x.abs() < EXACT)).then_some(Self { terms, wide })
@@ -131,8 +136,8 @@ impl Change {
 
     fn lift(&self, values: &[f64]) -> Vec<f64> {
         let values = [values, &[1.0]].concat();
-        let lanes = 0..self.terms.lane_count();
-        lanes.map(|j| self.terms.dot(j, &values)).collect()
+        let vectors = 0..self.terms.outer_count();
+        vectors.map(|j| self.terms.dot(j, &values)).collect()
     }
 
     /// The problem in the new variables; `None` if its numbers would lose digits.
@@ -166,7 +171,7 @@ impl Change {
 
     /// The coefficients of a sum in the new variables, and its constant.
     fn substitute(&self, sum: impl Iterator<Item = (usize, f64)>) -> Option<(Vec<f64>, f64)> {
-        let mut dense = vec![(0.0, 0.0, 0.0); self.terms.lane_count() + 1];
+        let mut dense = vec![(0.0, 0.0, 0.0); self.terms.outer_count() + 1];
         for (old, a) in sum {
             for (new, factor) in self.terms.entries(old) {
                 let (value, size, noise) = &mut dense[new];

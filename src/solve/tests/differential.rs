@@ -69,12 +69,12 @@ fn solve(model: &Model, options: &Options, random: &mut Rng) -> crate::Result<So
     }
     let control = Control::new(options);
     let mut run = Run::new(options, &control);
-    run.plan.solo_work = 0;
-    run.plan.fewest_to_divide = 8;
-    run.plan.use_specialists = random.u32(..4) == 0;
-    run.plan.use_heuristics = random.bool();
-    run.plan.use_dense = random.bool();
-    run.plan.use_cuts = random.u32(..4) > 0;
+    run.config.solo_work = 0;
+    run.config.fewest_to_divide = 8;
+    run.config.use_specialists = random.u32(..4) == 0;
+    run.config.use_heuristics = random.bool();
+    run.config.use_dense = random.bool();
+    run.config.use_cuts = random.u32(..4) > 0;
     guarded(|| run.solve(&program)).map(|solution| control.stamp(solution))
 }
 

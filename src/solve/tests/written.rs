@@ -18,7 +18,7 @@ pub fn solve(program: &Program, method: Method) -> Solution {
 /// `optimum` is `None` for an infeasible model. The paper's method runs where it can.
 pub fn expect(extension: &str, text: &str, optimum: Option<f64>) {
     let program = read(extension, text);
-    let fits_paper = crate::search::paper::check_fits(&program).is_ok();
+    let fits_paper = crate::mip::paper::check_fits(&program).is_ok();
     let in_order = Options::builder().threads(2).deterministic(true);
     let mut answers = vec![
         solve(&program, Method::Auto),

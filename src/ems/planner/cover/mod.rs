@@ -1,7 +1,7 @@
 //! Planning by the covering program: a first plan at once, the engine on each job, then spare
 //! vehicles placed and needless moves removed.
 
-mod board;
+mod incumbents;
 mod moves;
 mod pace;
 mod placement;
@@ -48,15 +48,15 @@ pub(super) fn choose(
     on_better: &mut dyn FnMut(Vec<Vec<u32>>),
 ) -> Result<(Vec<Choice>, Solution)> {
     let (scenario, options) = (task.scenario, &task.options);
-    let (standings, effort) = schedule::run(scenario, jobs, &start, options, clock, on_better)?;
-    let choice = |standing: board::Standing| {
-        let (job, calls) = (standing.job, &task.calls[standing.job.period]);
+    let (by_job, effort) = schedule::run(scenario, jobs, &start, options, clock, on_better)?;
+    let choice = |incumbent: incumbents::Incumbent| {
+        let (job, calls) = (incumbent.job, &task.calls[incumbent.job.period]);
         let is_as_good = |given: &Vec<u32>| {
             let objective = cover_objective(scenario, job.period, job.fleet, given);
-            is_given && objective <= standing.objective * (1.0 + SAME_COST)
+            is_given && objective <= incumbent.objective * (1.0 + SAME_COST)
         };
-        let is_cover_proven = standing.is_within(options.gap);
-        let mut vehicles = start(job).filter(is_as_good).unwrap_or(standing.vehicles);
+        let is_cover_proven = incumbent.is_within(options.gap);
+        let mut vehicles = start(job).filter(is_as_good).unwrap_or(incumbent.vehicles);
         if vehicles.iter().sum::<u32>() < job.fleet {
             let cover = Cover::new(scenario, job.period, job.fleet);
             let mut placement = Placement::adapted(&cover, vehicles);
@@ -68,17 +68,17 @@ pub(super) fn choose(
         let counts_all =
             (scenario.periods[job.period].demand.iter()).all(|it| it.required.is_none());
         if scenario.fixed_busy == Some(0.0) && counts_all && !calls.zones.is_empty() {
-            ceiling = ceiling.min(1.0 - standing.bound / calls.total());
+            ceiling = ceiling.min(1.0 - incumbent.bound / calls.total());
         }
         Choice {
             job,
             vehicles,
             ceiling,
-            cover_bound: standing.bound,
+            cover_bound: incumbent.bound,
             is_cover_proven,
             may_fall_short: false,
-            reason: standing.reason,
+            reason: incumbent.reason,
         }
     };
-    Ok((standings.into_iter().map(choice).collect(), effort))
+    Ok((by_job.into_iter().map(choice).collect(), effort))
 }

@@ -10,7 +10,7 @@ use std::time::Duration;
 
 use parking_lot::Mutex;
 
-use super::board::{Board, Standing};
+use super::incumbents::{Incumbent, Incumbents};
 use super::pace::Pace;
 use crate::ems::cover::Cover;
 use crate::ems::planner::job::Job;
@@ -33,7 +33,7 @@ struct News {
 }
 
 struct Run<'a> {
-    board: Board<'a>,
+    incumbents: Incumbents<'a>,
     options: &'a Options,
     control: &'a Control,
     news: Vec<Arc<Mutex<News>>>,
@@ -53,21 +53,18 @@ pub(super) fn run(
     options: &Options,
     control: &Control,
     on_better: &mut dyn FnMut(Vec<Vec<u32>>),
-) -> Result<(Vec<Standing>, Solution)> {
+) -> Result<(Vec<Incumbent>, Solution)> {
     let is_worth_threads = jobs.len() * scenario.reach.pair_count() >= THREADED_PAIRS;
     let workers = if is_worth_threads {
         control.threads()
     } else {
         1
     };
-    let standings = in_parallel(jobs.len(), workers, |index| {
-        Mutex::new(Standing::first(scenario, jobs[index], start(jobs[index])))
+    let by_job = in_parallel(jobs.len(), workers, |index| {
+        Mutex::new(Incumbent::first(scenario, jobs[index], start(jobs[index])))
     });
     let run = Run {
-        board: Board {
-            scenario,
-            standings,
-        },
+        incumbents: Incumbents { scenario, by_job },
         options,
         control,
         news: jobs.iter().map(|_| Arc::default()).collect(),
@@ -90,8 +87,8 @@ pub(super) fn run(
         let panicked = |_| Err(Error::Internal("a period's solve panicked".into()));
         rounds.join().unwrap_or_else(panicked)
     })?;
-    let standings = run.board.standings.into_iter().map(Mutex::into_inner);
-    Ok((standings.collect(), run.effort.into_inner()))
+    let by_job = run.incumbents.by_job.into_iter().map(Mutex::into_inner);
+    Ok((by_job.collect(), run.effort.into_inner()))
 }
 
 impl Run<'_> {
@@ -106,8 +103,8 @@ impl Run<'_> {
             && self.options.method == Method::Auto;
         for round in 0.. {
             // Read once, since the watching thread may change them meanwhile.
-            let by_job: Vec<f64> = (self.board.standings.iter().map(Mutex::lock))
-                .map(|standing| (standing.objective - standing.bound).abs())
+            let open: Vec<f64> = (self.incumbents.by_job.iter().map(Mutex::lock))
+                .map(|incumbent| (incumbent.objective - incumbent.bound).abs())
                 .collect();
             let pace = match (may_glance, round) {
                 (true, 0) => Pace::Glance,
@@ -118,16 +115,16 @@ impl Run<'_> {
             // where each has its share, and first where there may be time for few.
             match pace {
                 _ if round == 0 => {}
-                Pace::ByGap => queue.sort_by(|&a, &b| by_job[a].total_cmp(&by_job[b])),
-                _ => queue.sort_by(|&a, &b| by_job[b].total_cmp(&by_job[a])),
+                Pace::ByGap => queue.sort_by(|&a, &b| open[a].total_cmp(&open[b])),
+                _ => queue.sort_by(|&a, &b| open[b].total_cmp(&open[a])),
             }
-            let gaps: Vec<f64> = queue.iter().map(|&index| by_job[index]).collect();
+            let gaps: Vec<f64> = queue.iter().map(|&index| open[index]).collect();
             let workers = pace.workers(queue.len(), threads);
             // What a neighbour has found in the middle of a round depends on timing.
             for &index in queue.iter().filter(|_| self.options.deterministic) {
-                let Job { period, fleet } = self.board.job(index);
-                let cover = Cover::new(self.board.scenario, period, fleet);
-                (self.board.borrow_from_neighbours(index, &cover)).map_err(Error::Internal)?;
+                let Job { period, fleet } = self.incumbents.job(index);
+                let cover = Cover::new(self.incumbents.scenario, period, fleet);
+                (self.incumbents.borrow_from_neighbours(index, &cover)).map_err(Error::Internal)?;
             }
             let futile_glances = AtomicUsize::new(0);
             let attempts = in_parallel(queue.len(), workers, |turn| {
@@ -142,9 +139,9 @@ impl Run<'_> {
                 }
                 let share = threads / workers + usize::from(turn < threads % workers);
                 self.attempt(index, share, slice.flatten(), round)?;
-                let standing = self.board.standings[index].lock();
-                let is_blind = standing.reason.is_none()
-                    && !standing.is_within(FUTILE_GAP.max(self.options.gap));
+                let incumbent = self.incumbents.by_job[index].lock();
+                let is_blind = incumbent.reason.is_none()
+                    && !incumbent.is_within(FUTILE_GAP.max(self.options.gap));
                 if matches!(pace, Pace::Glance) && is_blind {
                     futile_glances.fetch_add(1, Relaxed);
                 }
@@ -153,8 +150,8 @@ impl Run<'_> {
             attempts.into_iter().collect::<Result<()>>()?;
 
             queue.retain(|&index| {
-                let standing = self.board.standings[index].lock();
-                !standing.is_within(self.options.gap) && standing.reason.is_none()
+                let incumbent = self.incumbents.by_job[index].lock();
+                !incumbent.is_within(self.options.gap) && incumbent.reason.is_none()
             });
             if queue.is_empty() || self.control.should_stop() {
                 break;
@@ -178,22 +175,22 @@ impl Run<'_> {
             |it| self.control.with_time_limit(it),
         );
         self.slices.lock()[index] = slice.unwrap_or_default();
-        let Job { period, fleet } = self.board.job(index);
-        let cover = Cover::new(self.board.scenario, period, fleet);
+        let Job { period, fleet } = self.incumbents.job(index);
+        let cover = Cover::new(self.incumbents.scenario, period, fleet);
         if !self.options.deterministic {
-            (self.board.borrow_from_neighbours(index, &cover)).map_err(Error::Internal)?;
+            (self.incumbents.borrow_from_neighbours(index, &cover)).map_err(Error::Internal)?;
         }
-        let standing = self.board.standings[index].lock().clone();
+        let incumbent = self.incumbents.by_job[index].lock().clone();
         // The published method is measured with nothing added, so it always runs.
-        if self.options.method == Method::Auto && standing.is_within(self.options.gap) {
+        if self.options.method == Method::Auto && incumbent.is_within(self.options.gap) {
             return Ok(());
         }
-        let Some(merged) = cover.program(&standing.vehicles, self.control)? else {
+        let Some(merged) = cover.program(&incumbent.vehicles, self.control)? else {
             return Ok(());
         };
         drop(cover);
 
-        let (site_count, scale) = (standing.vehicles.len(), merged.scale);
+        let (site_count, scale) = (incumbent.vehicles.len(), merged.scale);
         let vehicles = move |values: &[f64]| -> Vec<u32> {
             (values[..site_count].iter().map(|it| it.round() as u32)).collect()
         };
@@ -226,12 +223,13 @@ impl Run<'_> {
                 self.accept(index, plan, &solution, scale, clock.should_stop())
             }
             Err(error @ Error::Internal(_)) => {
-                let kept = last_seen.map_or(Ok(()), |plan| self.board.offer(index, plan, false));
+                let kept =
+                    last_seen.map_or(Ok(()), |plan| self.incumbents.offer(index, plan, false));
                 kept.and(Err(error.to_string()))
             }
             Err(error) => return Err(error),
         };
-        self.board.standings[index].lock().reason = verdict.err();
+        self.incumbents.by_job[index].lock().reason = verdict.err();
         Ok(())
     }
 
@@ -256,11 +254,11 @@ impl Run<'_> {
             ));
         }
         if let Some(plan) = plan {
-            self.board.offer(index, plan, true)?;
+            self.incumbents.offer(index, plan, true)?;
         }
         let proven = solution.status == Status::Optimal;
         if let Some(bound) = solution.bound {
-            self.board.raise_bound(index, bound / scale, proven)?;
+            self.incumbents.raise_bound(index, bound / scale, proven)?;
         }
         match &solution.reason {
             _ if proven || timed_out => Ok(()),
@@ -293,11 +291,11 @@ impl Run<'_> {
                 let mut news = news.lock();
                 (news.vehicles.take(), news.progress)
             };
-            let fault = plan.and_then(|plan| self.board.offer(index, plan, false).err());
-            let mut standing = self.board.standings[index].lock();
-            standing.reason = standing.reason.take().or(fault);
-            objective += standing.objective;
-            bound += (standing.bound.max(live.bound.unwrap_or(0.0))).min(standing.objective);
+            let fault = plan.and_then(|plan| self.incumbents.offer(index, plan, false).err());
+            let mut incumbent = self.incumbents.by_job[index].lock();
+            incumbent.reason = incumbent.reason.take().or(fault);
+            objective += incumbent.objective;
+            bound += (incumbent.bound.max(live.bound.unwrap_or(0.0))).min(incumbent.objective);
             for (sum, count) in total
                 .iter_mut()
                 .zip([live.nodes, live.iterations, live.probes])
@@ -307,8 +305,8 @@ impl Run<'_> {
         }
         if objective < *reported {
             *reported = objective;
-            let standings = self.board.standings.iter();
-            on_better(standings.map(|it| it.lock().vehicles.clone()).collect());
+            let by_job = self.incumbents.by_job.iter();
+            on_better(by_job.map(|it| it.lock().vehicles.clone()).collect());
         }
         if let Some(callback) = &self.options.on_progress {
             let [nodes, iterations, probes] = total;

@@ -11,11 +11,11 @@
 
 use fastrand::Rng;
 
+use crate::covering::direct::Covering;
 use crate::ems::planner::deployment::Deployment;
 use crate::ems::scenario::Scenario;
 use crate::ems::service::{Calls, Sampler};
 use crate::model::Control;
-use crate::search::covering::direct::Covering;
 
 /// Sampling for busy fractions takes this many zones a vehicle, and batches.
 const ZONES_A_VEHICLE: usize = 30;

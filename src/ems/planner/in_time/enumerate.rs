@@ -1,6 +1,6 @@
 //! Every plan of a small job, each solved outright, which proves the best one best.
 
-use super::judge::Judge;
+use super::evaluator::Evaluator;
 use super::round::LEAST_GAIN;
 use crate::ems::planner::deployment::Deployment;
 use crate::ems::service::state_count;
@@ -17,7 +17,7 @@ const CHUNK: usize = 64;
 /// The best plan and its share. `None` when that would cost more than `budget`, or time ran out.
 /// Of equally good plans it takes `known`, or else one that places most vehicles.
 pub(super) fn best(
-    judge: &Judge,
+    judge: &Evaluator,
     known: &Deployment,
     budget: usize,
     control: &Control,
@@ -68,7 +68,7 @@ struct Listed {
 }
 
 struct Listing<'a> {
-    judge: &'a Judge<'a>,
+    judge: &'a Evaluator<'a>,
     by_class: Vec<f64>,
     plans: Vec<Listed>,
     budget: usize,

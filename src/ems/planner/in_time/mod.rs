@@ -6,7 +6,7 @@
 
 mod congestion;
 mod crossover;
-mod judge;
+mod evaluator;
 mod proposals;
 mod required;
 mod spread;

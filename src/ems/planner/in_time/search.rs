@@ -10,7 +10,7 @@ use rustc_hash::FxHashMap;
 
 use super::congestion::{Congestion, Savings};
 use super::crossover::Difference;
-use super::judge::Judge;
+use super::evaluator::Evaluator;
 use super::round::LEAST_GAIN;
 use super::{enumerate, proposals, spread};
 use crate::ems::planner::ceiling::Ceiling;
@@ -51,7 +51,7 @@ pub(in crate::ems::planner) struct Search<'a> {
     pub share: f64,
     /// No plan's share is greater.
     pub ceiling: f64,
-    pub(super) judge: Judge<'a>,
+    pub(super) judge: Evaluator<'a>,
     random: Rng,
     congestion: Congestion,
     pub(super) savings: Savings,
@@ -75,7 +75,7 @@ impl<'a> Search<'a> {
     /// Has a first plan, whatever the time. It is one of so many `jobs`.
     pub fn new(task: &'a Task, job: Job, jobs: usize) -> Result<Self> {
         let (scenario, calls) = (task.scenario, &task.calls[job.period]);
-        let judge = Judge::new(scenario, job, calls);
+        let judge = Evaluator::new(scenario, job, calls);
         let (plan, is_least) = judge.required.meet(task, job.fleet, jobs)?;
         let load = scenario.busy_vehicles(job.period, job.fleet);
         let congestion = Congestion::new(scenario, calls, load);

@@ -1,0 +1,127 @@
+//! `perron ems evaluate`: a given deployment beside the best plan.
+
+use std::path::PathBuf;
+use std::process::ExitCode;
+
+use crate::ems::{Plan, Report, Scenario, Score};
+use crate::{Error, Result};
+use clap::Args;
+
+use super::flags::{self, OutputFlags, ScenarioFlags};
+use super::{json, plan, text};
+use crate::cli::json::Object;
+use crate::cli::solving::SolveFlags;
+use crate::cli::{EXIT_REJECTED, console};
+
+#[derive(Debug, Args)]
+#[command(override_usage = "perron ems evaluate [OPTIONS] [SCENARIO] <PLAN.csv>")]
+pub struct EvaluateArgs {
+    /// A scenario.toml or its folder; without one, give the keys as flags
+    #[arg(value_name = "SCENARIO")]
+    first: PathBuf,
+    /// The deployment to score: a table of site, vehicles and, optionally, period
+    #[arg(value_name = "PLAN.csv")]
+    second: Option<PathBuf>,
+    /// The fleet: a number, or one for each period, as in night=25,day=40
+    #[arg(long, value_name = "N", allow_negative_numbers = true)]
+    vehicles: Option<String>,
+    /// Check both plans against this many days of the same random calls
+    #[arg(long, value_name = "DAYS")]
+    simulate: Option<u32>,
+    #[command(flatten)]
+    keys: ScenarioFlags,
+    #[command(flatten)]
+    outputs: OutputFlags,
+    #[command(flatten)]
+    solving: SolveFlags,
+}
+
+impl EvaluateArgs {
+    pub fn run(self) -> Result<ExitCode> {
+        // clap's optional first argument would not allow a flag between the two.
+        let (file, plan) = match &self.second {
+            Some(plan) => (Some(&*self.first), plan),
+            None => (None, &self.first),
+        };
+        if file.is_none() && (plan.is_dir() || plan.extension().is_some_and(|it| it == "toml")) {
+            return Err(Error::Invalid(
+                "name the deployment to score after the scenario".into(),
+            ));
+        }
+        let session = flags::start(self.solving)?;
+        let settings = (self.keys).settings(file, self.vehicles.as_deref(), &session)?;
+        flags::check_outputs(self.outputs.paths(), settings.files().chain([&**plan]))?;
+        let scenario = Scenario::load_for_deployment(&settings)?;
+        self.outputs.check(&scenario, self.simulate)?;
+        let (given, warnings) = Plan::read(plan, &scenario)?;
+        flags::warn(&warnings);
+        let score = given.score_with(&session.options().build()?);
+        if !given.faults().is_empty() {
+            return reject(&given, &score, session.flags.json);
+        }
+
+        // Taken before the search, so that the simulation has the time limit anew.
+        let afresh = session.options().build()?;
+        let best = plan::solve(&scenario, &session, &self.outputs, Some(&given))?;
+        let simulate = |days| given.simulate_beside(&best.plan, days, &afresh);
+        let simulations = self.simulate.map(simulate).transpose()?;
+        let (simulation, best_simulation) = simulations.map(<(_, _)>::from).unzip();
+        let report =
+            Report::new(&best, best_simulation.as_ref()).beside(&given, simulation.as_ref())?;
+        self.outputs.explain(&report, &best.plan)?;
+
+        if session.flags.json {
+            let mut beside = json::outcome(&best, best_simulation.as_ref());
+            beside["status"] = best.solution.status.to_string().into();
+            beside["objective"] = best.solution.objective.into();
+            beside["bound"] = best.solution.bound.into();
+            beside["gap"] = best.solution.gap().into();
+            let mut object = Object::new();
+            object.field("valid", true);
+            object.field("objective", score.objective);
+            json::extend(
+                &mut object,
+                &json::plan(&given, &score, simulation.as_ref()),
+            );
+            object.field("best", beside);
+            object.field("seconds", session.seconds());
+            object.field(
+                "warnings",
+                [scenario.warnings(), &warnings, &report.warnings()].concat(),
+            );
+            object.print()?;
+        } else {
+            let simulations = simulation
+                .as_ref()
+                .zip(best_simulation.as_ref())
+                .map(Into::into);
+            console::print(&text::paragraphs([
+                text::changes(&given, &best),
+                text::comparison(&score, &best.score, simulations),
+                text::wrap(&report.summary()),
+                text::stats(&best, &session),
+            ]))?;
+        }
+        Ok(ExitCode::SUCCESS)
+    }
+}
+
+/// Scores a deployment that breaks the sites' limits. No plan within them is its equal, so none
+/// is set beside it.
+fn reject(given: &Plan, score: &Score, as_json: bool) -> Result<ExitCode> {
+    if as_json {
+        let mut object = Object::new();
+        object.field("valid", false);
+        object.field("faults", given.faults());
+        object.field("objective", score.objective);
+        json::extend(&mut object, &json::plan(given, score, None));
+        object.print()?;
+    } else {
+        let faults = given.faults().join("\n  ");
+        console::print(&text::paragraphs([
+            format!("rejected: the plan breaks the scenario's rules\n  {faults}\n"),
+            text::shares(score, None),
+        ]))?;
+    }
+    Ok(ExitCode::from(EXIT_REJECTED))
+}

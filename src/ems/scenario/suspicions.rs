@@ -1,0 +1,48 @@
+//! Warnings about a scenario that can be planned but may not be what was meant.
+
+use super::{Objective, Scenario};
+use crate::ems::words::{counted, percent};
+
+pub(super) fn find(scenario: &Scenario) -> Vec<String> {
+    let suspicions = [
+        unreached(scenario),
+        idle_limit(scenario),
+        unwanted(scenario),
+    ];
+    suspicions.into_iter().flatten().collect()
+}
+
+fn unreached(scenario: &Scenario) -> Option<String> {
+    let calls = scenario.calls_by_zone();
+    let is_unreached = |&zone: &usize| calls[zone] > 0.0 && !scenario.is_reachable(zone as u32);
+    let mut zones: Vec<_> = (0..calls.len()).filter(is_unreached).collect();
+    zones.sort_by(|&a, &b| calls[b].total_cmp(&calls[a]));
+    let busiest = &scenario.zones.ids[*zones.first()?];
+    let share = zones.iter().map(|&zone| calls[zone]).sum::<f64>() / calls.iter().sum::<f64>();
+    Some(format!(
+        "no site is within {} minutes of {}, with {} of calls (the busiest is `{busiest}`)",
+        scenario.standard_minutes,
+        counted(zones.len(), "zone"),
+        percent(share),
+    ))
+}
+
+fn idle_limit(scenario: &Scenario) -> Option<String> {
+    let no_facilities = !scenario.sites.iter().any(|site| site.is_facility);
+    (scenario.max_facilities.is_some() && no_facilities)
+        .then(|| "`max_facilities` has no effect, since no site's `kind` is `facility`".into())
+}
+
+fn unwanted(scenario: &Scenario) -> Option<String> {
+    let demands = scenario.periods.iter().flat_map(|period| &period.demand);
+    let ignored = demands.filter(|demand| demand.required == Some(0));
+    let calls: f64 = ignored.map(|demand| demand.calls).sum();
+    (calls > 0.0 && scenario.objective == Some(Objective::Cover)).then(|| {
+        let all: f64 = scenario.periods.iter().map(|period| period.calls).sum();
+        format!(
+            "`required` is 0 for {} of calls, so the plan does not try to cover them; leave the \
+             cell empty for the usual level",
+            percent(calls / all)
+        )
+    })
+}

@@ -1,0 +1,260 @@
+//! The pipeline for a linear program: presolve, simplex, postsolve, verify.
+//!
+//! `verify` must accept the point or the ray against the program as written, and
+//! a status that cannot be confirmed is `Unknown`. An optimum that rests on the simplex's
+//! tolerance is reconsidered.
+
+pub(crate) mod lu;
+pub(crate) mod simplex;
+
+pub(crate) use simplex::{Limits, LpStatus, Simplex, SweepEnd};
+
+use crate::exact::{self, Ending, Tableau};
+use crate::model::{Basis, Control, Counter, Duals, Phase, Problem, Program, Solution, Status};
+use crate::presolve::{self, Goal, Presolved, Vertex};
+use crate::verify;
+
+/// A gain of less than this share of the objective is no correction.
+const NOTABLE_GAIN: f64 = 1e-6;
+
+/// Solves `program`, which has no integer variables.
+pub(crate) fn solve_linear(program: &Program, control: &Control) -> Solution {
+    let problem = Problem::from_program(program);
+    let solution = solve_in_doubles(program, &problem, control);
+    reconsider(program, &problem, solution, control)
+}
+
+fn solve_in_doubles(program: &Program, problem: &Problem, control: &Control) -> Solution {
+    let (solution, vertex) = solve_reduced(program, problem, control);
+    if let Some(solution) = solution.or_else(|| control.should_stop().then(Solution::default)) {
+        return solution;
+    }
+    let mut simplex = Simplex::new(problem);
+    if let Some(vertex) = vertex {
+        simplex.load_statuses(&vertex.statuses);
+    }
+    if let Some(solution) = solve_and_check(program, &mut simplex, Limits::NONE, control) {
+        return solution;
+    }
+    // Scaling can hide a violation that the check sees.
+    let mut unscaled = Simplex::unscaled(problem);
+    unscaled.load_statuses(simplex.statuses());
+    if let Some(solution) = solve_and_check(program, &mut unscaled, Limits::NONE, control) {
+        return solution;
+    }
+    // Without costs the duals stay small, which gives the cleanest ray.
+    let mut costless = Simplex::new(problem);
+    costless.set_costs(&vec![0.0; problem.column_count()]);
+    let status = costless.solve(Limits::NONE, control);
+    let ray = (status == LpStatus::Infeasible).then(|| costless.farkas_ray());
+    ray.and_then(|ray| infeasible(program, ray))
+        .unwrap_or_else(|| Solution {
+            reason: (status != LpStatus::Interrupted).then(|| {
+                "the simplex ran into numerical trouble, and no answer passed the check".into()
+            }),
+            ..Solution::default()
+        })
+}
+
+/// As [`solve_linear`], from the basis of an earlier solve.
+pub(crate) fn resume_linear(program: &Program, basis: &Basis, control: &Control) -> Solution {
+    let problem = Problem::from_program(program);
+    let mut simplex = simplex_at(&problem, basis);
+    let solution = solve_and_check(program, &mut simplex, Limits::NONE, control)
+        .unwrap_or_else(|| solve_in_doubles(program, &problem, control));
+    reconsider(program, &problem, solution, control)
+}
+
+fn simplex_at(problem: &Problem, basis: &Basis) -> Simplex {
+    let mut simplex = Simplex::new(problem);
+    simplex.load_statuses(&[&basis.columns[..], &basis.rows].concat());
+    simplex
+}
+
+/// A slope within the tolerance adds up along a long edge. Where one is left, the simplex
+/// goes on with a far finer tolerance. A small program in doubt is also solved exactly.
+fn reconsider(
+    program: &Program,
+    problem: &Problem,
+    mut solution: Solution,
+    control: &Control,
+) -> Solution {
+    let (mut is_blunt, mut is_uncertain) = (false, false);
+    if let (Some(values), Some(duals)) = (&solution.values, &solution.duals)
+        && !control.timed(Phase::Verify, || {
+            verify::is_sharp(program, values, &duals.rows)
+        })
+    {
+        let mut simplex = simplex_at(problem, &duals.basis);
+        let limits = Limits {
+            iterations: simplex.magnify_costs(),
+            ..Limits::NONE
+        };
+        let finer = solve_and_check(program, &mut simplex, limits, control);
+        let finer = finer.filter(|it| it.status != Status::Unknown);
+        (is_blunt, is_uncertain) = (true, finer.is_none());
+        solution = better(program, solution, finer, control);
+    }
+    let work = match solution.status {
+        Status::Optimal if is_uncertain => exact::DECIDING_WORK,
+        Status::Optimal if is_blunt || exact::is_badly_scaled(problem) => exact::CONFIRMING_WORK,
+        Status::Unknown if solution.reason.is_some() => exact::DECIDING_WORK,
+        _ => return solution,
+    };
+    let exact = Tableau::new(problem, work).and_then(|it| solve_exactly(program, it, control));
+    if is_uncertain && exact.is_none() {
+        let reason = "some prices are too close to zero for a proof";
+        solution.reason = (!control.should_stop()).then(|| reason.into());
+        (solution.status, solution.bound, solution.duals) = (Status::Feasible, None, None);
+    }
+    better(program, solution, exact, control)
+}
+
+/// `first` is optimal or unknown. Both have passed their checks.
+fn better(
+    program: &Program,
+    first: Solution,
+    second: Option<Solution>,
+    control: &Control,
+) -> Solution {
+    let Some(second) = second else {
+        return first;
+    };
+    let Some(value) = first.objective else {
+        return second;
+    };
+    let gain = match (second.status, second.objective) {
+        (Status::Unbounded, _) => f64::INFINITY,
+        (_, Some(other)) => program.sense.sign() * (value - other),
+        _ => 0.0,
+    };
+    control.add(
+        Counter::Corrections,
+        u64::from(gain > NOTABLE_GAIN * value.abs()),
+    );
+    if gain > 0.0 { second } else { first }
+}
+
+fn solve_exactly(program: &Program, mut tableau: Tableau, control: &Control) -> Option<Solution> {
+    match tableau.solve(control) {
+        Ending::Optimal => {
+            let (values, (mut reduced_costs, statuses)) = (tableau.values(), tableau.prices());
+            let vertex = Vertex {
+                duals: reduced_costs.split_off(values.len()),
+                values,
+                reduced_costs,
+                statuses,
+            };
+            optimal(program, &vertex)
+        }
+        Ending::Infeasible(ray) => infeasible(program, &ray),
+        Ending::Unbounded(ray) => unbounded(program, &tableau.values(), &ray),
+        Ending::GaveUp => None,
+    }
+}
+
+/// The answer by way of presolve, if it passes the check, and the vertex that was restored.
+fn solve_reduced(
+    program: &Program,
+    problem: &Problem,
+    control: &Control,
+) -> (Option<Solution>, Option<Vertex>) {
+    let reduction = match presolve::reduce(problem, Goal::Linear, control) {
+        Presolved::Reduced(reduction) => reduction,
+        Presolved::Infeasible(Some(ray)) => return (infeasible(program, &ray), None),
+        // A verdict without a ray is left to the problem as written.
+        _ => return (None, None),
+    };
+    let (postsolve, mut simplex) = (&reduction.postsolve, Simplex::new(&reduction.problem));
+    match simplex.solve(Limits::NONE, control) {
+        LpStatus::Optimal => {
+            let vertex = control.timed(Phase::Postsolve, || postsolve.vertex(&vertex_of(&simplex)));
+            let solution = control.timed(Phase::Verify, || optimal(program, &vertex));
+            (solution, Some(vertex))
+        }
+        LpStatus::Infeasible => {
+            let ray = postsolve.ray(&reduction.problem, simplex.farkas_ray());
+            (infeasible(program, &ray), None)
+        }
+        _ => (None, None),
+    }
+}
+
+fn vertex_of(simplex: &Simplex) -> Vertex {
+    Vertex {
+        values: simplex.values().to_vec(),
+        duals: simplex.duals().to_vec(),
+        reduced_costs: simplex.reduced_costs().to_vec(),
+        statuses: simplex.statuses().to_vec(),
+    }
+}
+
+/// `None` when the simplex failed or `verify` disagrees with it.
+fn solve_and_check(
+    program: &Program,
+    simplex: &mut Simplex,
+    limits: Limits,
+    control: &Control,
+) -> Option<Solution> {
+    let status = simplex.solve(limits, control);
+    control.timed(Phase::Verify, || match status {
+        LpStatus::Optimal => {
+            simplex.refine();
+            optimal(program, &vertex_of(simplex))
+        }
+        LpStatus::Infeasible => infeasible(program, simplex.farkas_ray()),
+        LpStatus::Unbounded => unbounded(program, simplex.values(), simplex.primal_ray()),
+        LpStatus::Interrupted => Some(Solution::default()),
+        LpStatus::Cutoff | LpStatus::IterationLimit | LpStatus::Failed => None,
+    })
+}
+
+fn optimal(program: &Program, vertex: &Vertex) -> Option<Solution> {
+    // Under a large cost, a value just outside its bound would distort the objective.
+    let bounded = vertex.values.iter().zip(program.columns());
+    let clamped = bounded.map(|(value, column)| value.max(column.lower).min(column.upper));
+    let checked = |values: Vec<f64>| Some((verify::check(program, &values).ok()?, values));
+    let (objective, values) =
+        checked(clamped.collect()).or_else(|| checked(vertex.values.clone()))?;
+    // Adding zero turns −0 into 0.
+    let in_own_sense = |values: &[f64]| {
+        values
+            .iter()
+            .map(|v| program.sense.sign() * v + 0.0)
+            .collect()
+    };
+    let (columns, rows) = vertex.statuses.split_at(vertex.values.len());
+    let duals = Duals {
+        rows: in_own_sense(&vertex.duals),
+        reduced_costs: in_own_sense(&vertex.reduced_costs),
+        basis: Basis {
+            columns: columns.to_vec(),
+            rows: rows.to_vec(),
+        },
+    };
+    verify::proves_optimal(program, &values, &duals.rows).then(|| Solution {
+        status: Status::Optimal,
+        objective: Some(objective),
+        bound: Some(objective),
+        values: Some(values),
+        duals: Some(duals),
+        ..Solution::default()
+    })
+}
+
+fn infeasible(program: &Program, ray: &[f64]) -> Option<Solution> {
+    verify::proves_infeasible(program, ray).then(|| Solution {
+        status: Status::Infeasible,
+        ray: Some(ray.to_vec()),
+        ..Solution::default()
+    })
+}
+
+fn unbounded(program: &Program, values: &[f64], ray: &[f64]) -> Option<Solution> {
+    verify::check(program, values).ok()?;
+    verify::proves_unbounded(program, ray).then(|| Solution {
+        status: Status::Unbounded,
+        ray: Some(ray.to_vec()),
+        ..Solution::default()
+    })
+}

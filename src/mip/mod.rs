@@ -1,0 +1,100 @@
+//! The search for integer solutions: the dichotomy, its workers and the tree.
+//!
+//! Both methods run on the skeleton in [`dichotomy`] and keep their results in a
+//! [`SolutionStore`]. [`paper`] adds nothing to it. `auto` first lets the [`specialists`]
+//! try, splits off independent [`components`], strengthens the [`root`], and then
+//! searches the [`tree`].
+
+mod components;
+mod cuts;
+mod debug_solution;
+pub(crate) mod dense;
+mod dichotomy;
+mod domain;
+mod heuristics;
+mod history;
+mod leaf;
+pub(crate) mod paper;
+mod relaxation;
+mod root;
+mod safe_bound;
+pub(crate) mod sat_first;
+pub(crate) mod specialists;
+mod symmetry;
+#[cfg(test)]
+mod tests;
+mod tree;
+
+use crate::model::Control;
+use crate::presolve::{self, Goal, Presolved};
+use crate::search::{Config, Scope, SolutionStore};
+use history::WarmStart;
+
+/// What a search reports besides the contents of its store.
+#[derive(Clone, Copy, Debug, Default)]
+pub(crate) struct Outcome {
+    /// In ticks of about one nonzero touched.
+    pub work: u64,
+    /// The relaxation has no least value, so the problem is infeasible or unbounded.
+    pub is_unbounded: bool,
+}
+
+/// Searches the store's problem, already presolved, by the method `auto`.
+pub(crate) fn run(store: &SolutionStore, config: &Config, control: &Control) -> Outcome {
+    resume(store, WarmStart::default(), config, control)
+}
+
+/// Presolves the store's problem and searches what is left. This is how to solve
+/// a sub-problem: give it a store of its own ([`SolutionStore::new`] with the problem as
+/// its checker, or [`SolutionStore::nested`]), perhaps with a ceiling, and a config from
+/// [`Config::for_part`]; afterwards, ask the store.
+pub(crate) fn presolve_and_run(
+    store: &SolutionStore,
+    config: &Config,
+    control: &Control,
+) -> Outcome {
+    presolve_and_resume(store, &WarmStart::default(), config, control)
+}
+
+fn presolve_and_resume(
+    store: &SolutionStore,
+    warm_start: &WarmStart,
+    config: &Config,
+    control: &Control,
+) -> Outcome {
+    /// What presolve is charged for each row, column and entry.
+    const PRESOLVE_TICKS: usize = 100;
+    if !config.use_presolve {
+        return resume(store, WarmStart::default(), config, control);
+    }
+    let problem = store.problem();
+    let mut outcome = Outcome::default();
+    match presolve::reduce(problem, Goal::Integer, control) {
+        Presolved::Infeasible(_) => store.close(),
+        Presolved::Stopped => {}
+        Presolved::InfeasibleOrUnbounded => outcome.is_unbounded = true,
+        Presolved::Reduced(reduction) => {
+            let postsolve = |values: &[f64]| reduction.postsolve.values(values);
+            let reduced = store.nested(&reduction.problem, &postsolve, Scope::Whole);
+            let warm_start = warm_start.select(reduction.postsolve.origins());
+            outcome = resume(&reduced, warm_start, config, control);
+        }
+    }
+    let size = problem.rows.entry_count() + problem.row_count() + problem.column_count();
+    outcome.work += (PRESOLVE_TICKS * size) as u64;
+    outcome
+}
+
+fn resume(
+    store: &SolutionStore,
+    warm_start: WarmStart,
+    config: &Config,
+    control: &Control,
+) -> Outcome {
+    specialists::after_presolve(store, config, control);
+    if store.is_settled() || control.should_stop() {
+        return Outcome::default();
+    }
+    components::solve_apart(store, config, control)
+        .unwrap_or_else(|| root::run(store, warm_start, config, control))
+}

@@ -1,0 +1,238 @@
+//! The LP relaxation of a node: a simplex that follows a domain's integer bounds,
+//! and whose verdicts are confirmed by a [`Proof`] before they are passed on. Over
+//! continuous variables, the simplex's optimal value is taken on trust.
+
+use std::sync::Arc;
+
+use super::domain::Domain;
+use super::safe_bound::Proof;
+use crate::lp::{Limits, LpStatus, Simplex};
+use crate::model::{Control, Problem, SparseMatrix, tolerance};
+
+/// Following shallow slopes may take this many ticks, and one part in this many of all work.
+const SHARPENING_WORK: u64 = 1_000_000;
+const SHARPENING_PARTS: u64 = 50;
+
+/// What the relaxation says about a node.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(super) enum LpOutcome {
+    /// The simplex holds an optimal vertex; no solution is below `bound`.
+    Vertex {
+        bound: f64,
+    },
+    /// No solution is at the cutoff or below: the proof exceeds `limit` everywhere.
+    Refuted {
+        limit: f64,
+    },
+    Unbounded,
+    Interrupted,
+    /// Numerical trouble: nothing is known.
+    Trouble,
+}
+
+#[derive(Clone)]
+pub(super) struct Relaxation {
+    pub simplex: Simplex,
+    /// The problem's rows, then the cuts. Its `columns` are not kept.
+    pub rows: Arc<Problem>,
+    /// The proof behind the last verdict.
+    pub proof: Proof,
+    is_all_integer: bool,
+    extra_work: u64,
+    sharpening_work: u64,
+}
+
+impl Relaxation {
+    pub fn new(problem: &Problem) -> Self {
+        Self {
+            simplex: Simplex::new(problem),
+            rows: Arc::new(Problem {
+                columns: SparseMatrix::default(),
+                ..problem.clone()
+            }),
+            proof: Proof::default(),
+            is_all_integer: !problem.integer.contains(&false),
+            extra_work: 0,
+            sharpening_work: 0,
+        }
+    }
+
+    pub fn work(&self) -> u64 {
+        self.simplex.work() + self.extra_work
+    }
+
+    /// Takes over the domain's bounds on integers. Those that propagation put on
+    /// continuous variables follow from the rows, and would only add degeneracy.
+    pub fn follow(&mut self, domain: &mut Domain) {
+        domain.drain_changed(|j, lower, upper| {
+            if self.rows.integer[j] && self.simplex.column_bounds(j) != (lower, upper) {
+                self.simplex.set_column_bounds(j, lower, upper);
+            }
+        });
+    }
+
+    /// Solves the node in `domain`, where only values up to `cutoff` matter.
+    pub fn solve(&mut self, domain: &mut Domain, cutoff: f64, control: &Control) -> LpOutcome {
+        self.follow(domain);
+        let margin = 10.0 * tolerance::EQUAL * cutoff.abs();
+        let mut verdict = self.attempt(domain, cutoff, cutoff + margin, control);
+        if verdict == LpOutcome::Trouble {
+            verdict = self.attempt(domain, cutoff, f64::INFINITY, control);
+        }
+        if verdict == LpOutcome::Trouble {
+            self.start_afresh();
+            verdict = self.attempt(domain, cutoff, f64::INFINITY, control);
+        }
+        let can_afford = self.sharpening_work <= SHARPENING_WORK + self.work() / SHARPENING_PARTS;
+        if can_afford && self.may_hide_a_slope(verdict, domain, cutoff) {
+            let before = self.work();
+            verdict = match self.follow_shallow_slopes(control) {
+                true => LpOutcome::Unbounded,
+                false => self.attempt(domain, cutoff, f64::INFINITY, control),
+            };
+            self.sharpening_work += self.work() - before;
+        }
+        verdict
+    }
+
+    /// Whether the verdict's bound rests on the dual tolerance: a slope within that adds up
+    /// along a long edge.
+    fn may_hide_a_slope(&self, verdict: LpOutcome, domain: &Domain, cutoff: f64) -> bool {
+        let (rows, bluntness) = (&self.rows, self.proof.bluntness);
+        let is_blunt = || {
+            bluntness > 0.0
+                && bluntness
+                    > tolerance::sharp_share(&rows.cost, self.simplex.values(), rows.offset)
+        };
+        match verdict {
+            LpOutcome::Vertex { bound } => {
+                let value = self.simplex.objective();
+                let size = value.abs().min((value - rows.offset).abs());
+                let proven = match self.is_all_integer {
+                    true => bound,
+                    false => self.proof.least(domain),
+                };
+                is_blunt() || proven < value - tolerance::IMPROVEMENT * size.max(1.0)
+            }
+            LpOutcome::Refuted { limit } => limit == cutoff && is_blunt(),
+            _ => false,
+        }
+    }
+
+    /// Pivots on with a far finer tolerance. Returns whether that finds a ray, with a slope
+    /// that is more than rounding.
+    fn follow_shallow_slopes(&mut self, control: &Control) -> bool {
+        let limits = Limits {
+            iterations: self.simplex.magnify_costs(),
+            ..Limits::NONE
+        };
+        let is_unbounded = self.simplex.solve(limits, control) == LpStatus::Unbounded && {
+            let ray = self.simplex.primal_ray().iter();
+            let terms = ray.zip(&self.rows.cost).map(|(rate, cost)| rate * cost);
+            terms.clone().sum::<f64>() < -tolerance::SHARP * terms.map(f64::abs).sum::<f64>()
+        };
+        self.simplex.set_costs(&self.rows.cost);
+        is_unbounded
+    }
+
+    /// Solves within the simplex's own bounds, for a caller who prunes nothing.
+    /// Returns whether there is a vertex below `cutoff`.
+    pub fn solve_unproven(&mut self, cutoff: f64, control: &Control) -> bool {
+        let limits = Limits {
+            cutoff,
+            ..Limits::NONE
+        };
+        self.simplex.solve(limits, control) == LpStatus::Optimal
+    }
+
+    /// A copy with the objective as one more row, kept at `cutoff` or less.
+    pub fn with_objective_row(&self, cutoff: f64) -> Self {
+        let mut copy = self.clone();
+        let costs = self.rows.cost.iter().copied().enumerate();
+        let mut row = SparseMatrix::default();
+        row.push_outer(costs.filter(|&(_, cost)| cost != 0.0));
+        copy.add_rows(&row, &[cutoff - self.rows.offset]);
+        copy
+    }
+
+    /// Replaces the costs; the objective's constant stays.
+    pub fn set_costs(&mut self, costs: &[f64]) {
+        costs.clone_into(&mut Arc::make_mut(&mut self.rows).cost);
+        self.simplex.set_costs(costs);
+    }
+
+    fn attempt(&mut self, domain: &Domain, cutoff: f64, stop: f64, control: &Control) -> LpOutcome {
+        let limits = Limits {
+            cutoff: stop,
+            ..Limits::NONE
+        };
+        let status = self.simplex.solve(limits, control);
+        match status {
+            LpStatus::Optimal | LpStatus::Cutoff => {
+                let duals = self.simplex.duals();
+                self.extra_work += self.proof.combine(&self.rows, duals, 1.0, domain);
+                let mut bound = self.proof.least(domain);
+                if bound > cutoff {
+                    return LpOutcome::Refuted { limit: cutoff };
+                }
+                if status == LpStatus::Cutoff {
+                    return LpOutcome::Trouble;
+                }
+                // Branching cannot make up for a weak proof over continuous variables.
+                if !self.is_all_integer {
+                    bound = bound.max(self.simplex.objective());
+                }
+                LpOutcome::Vertex { bound }
+            }
+            LpStatus::Infeasible if self.confirms_infeasible(domain) => {
+                LpOutcome::Refuted { limit: 0.0 }
+            }
+            LpStatus::Unbounded => LpOutcome::Unbounded,
+            LpStatus::Interrupted => LpOutcome::Interrupted,
+            _ => LpOutcome::Trouble,
+        }
+    }
+
+    /// Whether the ray of a simplex that ended infeasible is a proof.
+    pub fn confirms_infeasible(&mut self, domain: &Domain) -> bool {
+        let ray = self.simplex.farkas_ray();
+        self.extra_work += self.proof.combine(&self.rows, ray, 0.0, domain);
+        self.proof.least(domain) > 0.0
+    }
+
+    fn start_afresh(&mut self) {
+        let mut problem = Problem::clone(&self.rows);
+        for j in 0..problem.column_count() {
+            (problem.column_lower[j], problem.column_upper[j]) = self.simplex.column_bounds(j);
+        }
+        problem.index_columns();
+        self.extra_work += self.simplex.work();
+        self.simplex = Simplex::new(&problem);
+    }
+
+    pub fn set_row_upper(&mut self, row: usize, upper: f64) {
+        let rows = Arc::make_mut(&mut self.rows);
+        rows.row_upper[row] = upper;
+        self.simplex.set_row_bounds(row, rows.row_lower[row], upper);
+    }
+
+    /// Appends the rows `terms ≤ sides`.
+    pub fn add_rows(&mut self, terms: &SparseMatrix, sides: &[f64]) {
+        let rows = Arc::make_mut(&mut self.rows);
+        for (outer, &side) in sides.iter().enumerate() {
+            rows.push_row(f64::NEG_INFINITY, side, terms.entries(outer));
+        }
+        let lower = vec![f64::NEG_INFINITY; sides.len()];
+        self.simplex.add_rows(terms, &lower, sides);
+    }
+
+    pub fn delete_rows(&mut self, keep: &[bool]) {
+        let rows = Arc::make_mut(&mut self.rows);
+        rows.rows.retain_outer(|row| keep[row]);
+        for sides in [&mut rows.row_lower, &mut rows.row_upper] {
+            let mut keep = keep.iter();
+            sides.retain(|_| keep.next() == Some(&true));
+        }
+        self.simplex.delete_rows(keep);
+    }
+}

@@ -1,0 +1,285 @@
+//! The tree search of `auto`: each worker's state, and how it spends a turn.
+//!
+//! A worker plunges from the node that it is given down to a leaf, since a child is cheap and
+//! leaves hold the solutions. It keeps backtracking nearby while the nodes stay within its
+//! probe's `k`; the rest go back to the node queue for a weaker probe. All that it learns rests on
+//! the incumbent's cutoff, not on `k`, and so holds for every probe.
+
+mod branching;
+mod context;
+mod hand_over;
+mod isolated;
+mod learning;
+mod submit;
+mod visit;
+
+use std::sync::Arc;
+use std::sync::atomic::Ordering::Relaxed;
+
+pub(super) use context::Context;
+pub(super) use isolated::search_in_order;
+
+use super::cuts::TreeCuts;
+use super::dichotomy::{Explorer, Link, Node, Turn};
+use super::domain::{Bound, Domain, Reason};
+use super::relaxation::Relaxation;
+use super::safe_bound::Proof;
+use super::symmetry::Symmetry;
+use crate::model::{Control, Counter, tolerance};
+
+/// A turn ends after this many nodes, so that the bound and the probes keep up.
+const TURN_NODES: u32 = 100;
+const TURN_WORK: u64 = 20_000_000;
+/// The weakest probe dives for solutions, and backtracks only this often in a turn.
+const DIVE_BACKTRACKS: u32 = 4;
+/// The search starts over once this share of the integers is fixed at the root.
+const RESTART_SHARE: f64 = 0.2;
+/// With half the integers fixed, a restart may throw away this many roots' worth of tree.
+const RESTART_COST: f64 = 40.0;
+const MOST_RESTARTS: u32 = 12;
+
+/// The relaxation of the root, once its cuts are in.
+#[derive(Debug, Default)]
+pub(super) struct RootVertex {
+    pub values: Vec<f64>,
+    pub proof: Proof,
+    /// The work that the root took, heuristics aside.
+    pub work: u64,
+}
+
+/// One worker's state.
+#[derive(Clone)]
+pub(super) struct Worker<'a> {
+    pub context: &'a Context<'a>,
+    pub domain: Domain,
+    pub lp: Relaxation,
+    pub cuts: TreeCuts,
+    pub root: Arc<RootVertex>,
+    pub symmetry: Option<Arc<Symmetry>>,
+    pub random: fastrand::Rng,
+    /// Work that neither `domain` nor `lp` has counted.
+    pub other_work: u64,
+    /// The part of all work that went to heuristics.
+    pub heuristic_work: u64,
+    /// The decision behind each level of `domain`.
+    path: Vec<Arc<Link>>,
+    /// The cutoff that the root's bounds were last tightened for.
+    root_cutoff: f64,
+    /// Set by a no-good of one bound, which fixes a variable at the root.
+    has_root_news: bool,
+    number: usize,
+    forks: usize,
+    nogoods_read: usize,
+    /// The nodes and the work when the no-goods were last weighed.
+    last_review: (u64, u64),
+    node_iterations: u64,
+    trial_iterations: u64,
+    nodes: u64,
+    troubles: u32,
+    endless_nodes: u32,
+    /// Whether the decisions so far leave a symmetry.
+    is_symmetric: bool,
+    /// A node with more free variables is not tried on the dense search.
+    widest_dense: usize,
+    bounds_scratch: Vec<Bound>,
+}
+
+impl<'a> Worker<'a> {
+    pub fn new(context: &'a Context) -> Self {
+        Self {
+            context,
+            domain: Domain::new(context.problem),
+            lp: Relaxation::new(context.problem),
+            cuts: TreeCuts::default(),
+            root: Arc::default(),
+            symmetry: None,
+            random: fastrand::Rng::with_seed(context.config.seed),
+            other_work: 0,
+            heuristic_work: 0,
+            path: Vec::new(),
+            root_cutoff: f64::INFINITY,
+            has_root_news: false,
+            number: 0,
+            forks: 0,
+            nogoods_read: 0,
+            last_review: (0, 0),
+            node_iterations: 0,
+            trial_iterations: 0,
+            nodes: 0,
+            troubles: 0,
+            endless_nodes: 0,
+            is_symmetric: false,
+            widest_dense: hand_over::LARGEST / 8,
+            bounds_scratch: Vec::new(),
+        }
+    }
+
+    pub fn copy_for_worker(&mut self) -> Self {
+        self.forks += 1;
+        Self {
+            number: self.forks,
+            random: self.random.fork(),
+            ..self.clone()
+        }
+    }
+
+    pub fn work(&self) -> u64 {
+        self.lp.work() + self.domain.work + self.other_work
+    }
+
+    /// The integer variables that are fractional at `values`, and can be branched on.
+    pub fn fractional(&self, values: &[f64]) -> Vec<usize> {
+        let is_fractional = |&j: &usize| {
+            let x = values[j];
+            x > self.domain.lower(j)
+                && x < self.domain.upper(j)
+                && (x - x.round()).abs() > tolerance::INTEGRALITY
+        };
+        self.context.integers().filter(is_fractional).collect()
+    }
+
+    /// Goes back to the root and tightens its bounds for the present cutoff.
+    /// Returns whether a wanted solution may be left.
+    pub fn tighten_root(&mut self) -> bool {
+        self.backtrack(0);
+        self.root_cutoff = self.context.store.cutoff();
+        self.has_root_news = false;
+        self.domain.set_cutoff(self.root_cutoff);
+        let mut is_alive = self.domain.propagate().is_ok();
+        if is_alive && !self.root.values.is_empty() {
+            let room = self.root_cutoff - self.root.proof.least(&self.domain);
+            let (integers, found) = (&self.context.integers, &mut self.bounds_scratch);
+            (self.root.proof).fixings(room.max(0.0), integers, &self.domain, found);
+            is_alive = room >= 0.0
+                && found.iter().all(|&bound| self.domain.impose(bound).is_ok())
+                && self.domain.propagate().is_ok();
+        }
+        if let Some(debug_solution) = &self.context.config.debug_solution {
+            debug_solution.check_domain(&self.domain, self.context.store, "fixing at the root");
+        }
+        if !is_alive {
+            self.context.store.close();
+        }
+        is_alive
+    }
+
+    /// Whether so much is fixed at the root that presolve should see the problem again.
+    pub fn should_restart(&self) -> bool {
+        let context = self.context;
+        let is_fixed = |&j: &usize| {
+            let (lower, upper) = self.domain.root_range(j);
+            lower == upper && context.problem.column_lower[j] < context.problem.column_upper[j]
+        };
+        let share = context.integers().filter(is_fixed).count() as f64;
+        let share = share / context.integers.len().max(1) as f64;
+        // The tree so far is lost, so the larger it is, the more must be gained.
+        let affordable = RESTART_COST * share / (1.01 - share) * self.root.work as f64;
+        context.config.restarts < MOST_RESTARTS
+            && share >= RESTART_SHARE
+            && context.tree_work.load(Relaxed) as f64 <= affordable
+    }
+
+    fn backtrack(&mut self, level: usize) {
+        self.domain.backtrack(level);
+        self.path.truncate(level);
+    }
+
+    /// Moves the domain to `node`, keeping the levels that it shares with the last
+    /// one. Returns whether the node survives propagation.
+    fn move_to(&mut self, node: &Node, control: &Control) -> bool {
+        let mut missing = Vec::new();
+        let mut level = node.depth as usize;
+        for link in node.links() {
+            if self
+                .path
+                .get(level - 1)
+                .is_some_and(|own| Arc::ptr_eq(own, link))
+            {
+                break;
+            }
+            missing.push(link);
+            level -= 1;
+        }
+        self.backtrack(level);
+        self.domain.set_cutoff(self.context.store.cutoff());
+        let mut result = self.domain.propagate();
+        while let (Ok(()), Some(link)) = (result, missing.pop()) {
+            self.path.push(Arc::clone(link));
+            result = self.domain.decide(&[link.bound]);
+            if missing.is_empty() {
+                let inferences = self.domain.deepest_changes().len();
+                (self.context.history).record_inferences(link.bound, inferences);
+            }
+            result = result.and_then(|()| self.fix_orbits(control));
+        }
+        self.survives(result, control)
+    }
+
+    fn fix_orbits(&mut self, control: &Control) -> Result<(), Reason> {
+        let Some(symmetry) = &self.symmetry else {
+            return Ok(());
+        };
+        let (decisions, found) = (self.path.iter(), &mut self.bounds_scratch);
+        let decisions = decisions.map(|link| link.bound);
+        self.is_symmetric = symmetry.fixings(decisions, &mut self.domain, found);
+        found.retain(|&bound| !self.domain.holds(bound));
+        if found.is_empty() {
+            return Ok(());
+        }
+        control.add(Counter::OrbitalFixings, found.len() as u64);
+        (found.iter()).try_for_each(|&bound| self.domain.impose(bound))?;
+        self.domain.propagate()
+    }
+
+    fn plunge(&mut self, turn: &mut Turn) {
+        let store = self.context.store;
+        let (mut nodes, mut backtracks, mut is_child) = (0, 0, false);
+        let start = self.work();
+        let work_limit = start.saturating_add(self.context.config.work_limit / 4);
+        while let Some(node) = turn.pop() {
+            if node.bound > store.cutoff() {
+                is_child = false;
+                continue;
+            }
+            backtracks += u32::from(nodes > 0 && !is_child);
+            let has_strayed = (node.bound > turn.k && !is_child)
+                || (turn.is_weakest && backtracks > DIVE_BACKTRACKS)
+                || ((nodes >= TURN_NODES || self.work() - start > TURN_WORK) && !is_child)
+                || self.work() > work_limit;
+            if (nodes > 0 && has_strayed) || turn.control.should_stop() {
+                turn.park(node);
+                is_child = false;
+                continue;
+            }
+            is_child = self.visit(node, is_child, nodes == 0, turn);
+            nodes += 1;
+            turn.promise(self.work() - start);
+        }
+    }
+}
+
+impl Explorer for Worker<'_> {
+    fn explore(&mut self, turn: &mut Turn) -> u64 {
+        let (context, start) = (self.context, self.work());
+        self.review_nogoods();
+        self.read_shared_nogoods();
+        if self.has_root_news || context.store.cutoff() < self.root_cutoff {
+            if !self.tighten_root() {
+                return 0;
+            }
+            if self.should_restart() {
+                context.wants_restart.store(true, Relaxed);
+                turn.halt();
+                return 0;
+            }
+        }
+        self.plunge(turn);
+        let work = self.work() - start;
+        context.tree_work.fetch_add(work, Relaxed);
+        work
+    }
+
+    fn fork(&mut self) -> Self {
+        self.copy_for_worker()
+    }
+}

@@ -1,0 +1,42 @@
+//! The short clauses that the solvers of one portfolio pass to each other.
+
+use std::collections::VecDeque;
+
+use parking_lot::Mutex;
+
+use super::literal::Literal;
+
+/// Older batches are forgotten: a solver that is so far behind does without them.
+const KEPT_BATCHES: usize = 512;
+
+/// Clauses with their glue.
+pub(super) type Batch = Vec<(u32, Vec<Literal>)>;
+
+#[derive(Default)]
+pub(super) struct Exchange(Mutex<Log>);
+
+#[derive(Default)]
+struct Log {
+    forgotten: usize,
+    /// Each with its author.
+    batches: VecDeque<(usize, Batch)>,
+}
+
+impl Exchange {
+    /// Posts `outbox`, and adds to `inbox` what others have posted past `cursor`.
+    pub fn trade(&self, author: usize, cursor: &mut usize, outbox: Batch, inbox: &mut Batch) {
+        let mut log = self.0.lock();
+        let unread = (log.batches.iter()).skip(cursor.saturating_sub(log.forgotten));
+        for (_, batch) in unread.filter(|(other, _)| *other != author) {
+            inbox.extend_from_slice(batch);
+        }
+        if !outbox.is_empty() {
+            log.batches.push_back((author, outbox));
+        }
+        if log.batches.len() > KEPT_BATCHES {
+            log.batches.pop_front();
+            log.forgotten += 1;
+        }
+        *cursor = log.forgotten + log.batches.len();
+    }
+}

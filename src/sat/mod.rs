@@ -1,0 +1,19 @@
+//! Conflict-driven clause learning (Marques-Silva and Sakallah, 1999) over clauses and
+//! pseudo-Boolean rows.
+//!
+//! A 0-1 problem is read as a [`formula`] in whole numbers, and given to one [`solver`] or to a
+//! [`portfolio`] of them.
+
+pub(crate) mod cliques;
+mod exchange;
+mod formula;
+mod literal;
+mod portfolio;
+mod solver;
+#[cfg(test)]
+mod tests;
+mod walk;
+
+pub(crate) use formula::Formula;
+pub(crate) use portfolio::Portfolio;
+pub(crate) use solver::Answer;

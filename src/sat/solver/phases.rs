@@ -1,0 +1,106 @@
+//! The value that a decision gives its variable.
+
+use super::Solver;
+use super::restarts::Mode;
+use super::trail::TRUE;
+use crate::sat::literal::Literal;
+use crate::sat::walk::Walker;
+
+/// Local search gets one part in this many of the work.
+const WALK_SHARE: u64 = 8;
+/// One walk cannot be interrupted, so it is no longer than this.
+const LONGEST_WALK: u64 = 20_000_000;
+
+/// The longest assignment without a conflict since it was last reset.
+struct Record {
+    values: Vec<bool>,
+    length: usize,
+}
+
+impl Record {
+    fn offer(&mut self, literals: &[Literal]) {
+        if literals.len() > self.length {
+            self.length = literals.len();
+            for literal in literals {
+                self.values[literal.variable()] = literal.is_positive();
+            }
+        }
+    }
+}
+
+pub(super) struct Phases {
+    /// The value that each variable had last.
+    pub saved: Vec<bool>,
+    first: Vec<bool>,
+    target: Record,
+    work_at_last_walk: u64,
+}
+
+impl Phases {
+    pub fn new(first: Vec<bool>) -> Self {
+        Self {
+            saved: first.clone(),
+            target: Record {
+                values: first.clone(),
+                length: 0,
+            },
+            first,
+            work_at_last_walk: 0,
+        }
+    }
+
+    pub fn choose(&self, variable: usize, mode: Mode) -> Literal {
+        let phases = match mode {
+            Mode::Focused => &self.saved,
+            Mode::Stable => &self.target.values,
+        };
+        Literal::new(variable, phases[variable])
+    }
+
+    pub fn note_consistent(&mut self, literals: &[Literal]) {
+        self.target.offer(literals);
+    }
+}
+
+impl Solver<'_> {
+    /// Starts over from other phases, at the root: by turns the best so far, a walk
+    /// from those, and the first ones or their opposite.
+    pub(super) fn rephase(&mut self, turn: u64) {
+        let Phases {
+            saved,
+            first,
+            target,
+            ..
+        } = &mut self.phases;
+        match turn % 6 {
+            3 => saved.iter_mut().zip(first).for_each(|(a, b)| *a = !*b),
+            0 => saved.copy_from_slice(first),
+            _ => saved.copy_from_slice(&target.values),
+        }
+        if turn % 3 == 1 {
+            self.walk();
+        }
+        let Phases { saved, target, .. } = &mut self.phases;
+        target.values.copy_from_slice(saved);
+        target.length = 0;
+    }
+
+    /// The walk knows only clauses, so it would mislead where rows matter.
+    fn walk(&mut self) {
+        let formula = self.formula;
+        let work = (self.work - self.phases.work_at_last_walk) / WALK_SHARE;
+        if !formula.rows.is_empty() || work < formula.size() {
+            return;
+        }
+        let (trail, saved) = (&self.trail, &mut self.phases.saved);
+        for &literal in &trail.literals {
+            debug_assert_eq!(trail.value(literal), TRUE);
+            saved[literal.variable()] = literal.is_positive();
+        }
+        let new = || Walker::new(formula.variables, &formula.clauses);
+        let is_fixed = |variable| !trail.is_open(variable);
+        let walker = self.walker.get_or_insert_with(new);
+        self.work += walker.walk(saved, is_fixed, work.min(LONGEST_WALK), &mut self.random);
+        self.phases.work_at_last_walk = self.work;
+    }
+}
