@@ -20,6 +20,7 @@
 //! | write a program, change it and solve it again | [`Model`] |
 //! | solve a file | [`formats::read_program`], then [`solve`] |
 //! | set limits, a start or callbacks, or cancel | [`Options`] |
+//! | switch a technique off, or tune it | [`parameters()`] |
 //! | solve a complementarity problem | [`Lcp`], then [`solve_lcp`] |
 //! | find a nonnegative matrix's dominant eigenvector | [`perron_vector`] |
 //! | take the method apart, or draw a solve | [`study`] |
@@ -77,7 +78,8 @@ pub mod cli;
 
 pub use model::{
     Basis, BasisStatus, CancelToken, Column, Duals, Error, Lcp, Method, Options, OptionsBuilder,
-    Program, ProgramBuilder, Progress, Result, Row, Sense, Solution, Stats, Status,
+    Parameter, Program, ProgramBuilder, Progress, Result, Row, Sense, Solution, Stats, Status,
+    TechniqueStats, parameters,
 };
 pub use modelling::{Constraint, Expression, Model, PerronVector, Variable, perron_vector};
 pub use solve::{solve, solve_lcp};

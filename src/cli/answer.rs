@@ -2,7 +2,7 @@
 
 use std::fmt::Write;
 
-use crate::{BasisStatus, Program, Solution, Status};
+use crate::{BasisStatus, Program, Solution, Status, TechniqueStats};
 
 use crate::cli::console::{figure, percent, printable};
 use crate::cli::json::{Number, Object, Pairs, nonzeros};
@@ -31,13 +31,21 @@ pub fn json(solution: &Solution, session: &Session) -> Object {
         struct Stats {
             seconds: Pairs<(&'static str, f64)>,
             counts: Pairs<(&'static str, u64)>,
+            techniques: Pairs<(&'static str, serde_json::Value)>,
         }
+        let techniques = solution.stats.techniques.iter().map(|it| {
+            (
+                it.name,
+                serde_json::json!({"calls": it.calls, "seconds": it.seconds, "yield": it.found}),
+            )
+        });
         let seconds = Pairs(phases(solution, session));
         object.field(
             "stats",
             Stats {
                 seconds,
                 counts: Pairs(solution.stats.counts.clone()),
+                techniques: Pairs(techniques.collect()),
             },
         );
     }
@@ -119,6 +127,20 @@ pub fn text(solution: &Solution, session: &Session) -> String {
         text.push_str("counts\n");
         for (event, count) in &solution.stats.counts {
             let _ = writeln!(text, "  {event:<24}{count:>12}");
+        }
+        let _ = writeln!(
+            text,
+            "{:<34}{:>10}{:>12}{:>10}",
+            "techniques", "calls", "seconds", "yield"
+        );
+        for TechniqueStats {
+            name,
+            calls,
+            seconds,
+            found,
+        } in &solution.stats.techniques
+        {
+            let _ = writeln!(text, "  {name:<32}{calls:>10}{seconds:>12.6}{found:>10}");
         }
     }
     text

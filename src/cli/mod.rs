@@ -14,6 +14,7 @@ mod generate;
 mod json;
 mod lcp;
 mod model_file;
+mod parameters;
 mod progress;
 mod saving;
 mod signals;
@@ -51,6 +52,8 @@ enum Command {
     Check(check::CheckArgs),
     /// Write a program in another format
     Convert(convert::ConvertArgs),
+    /// List the switches and numbers that --set takes
+    Parameters(parameters::ParametersArgs),
     /// Plan where emergency vehicles wait
     #[command(subcommand)]
     Ems(Box<ems::Command>),
@@ -66,6 +69,7 @@ pub fn run(arguments: impl Iterator<Item = OsString>) -> ExitCode {
         Command::Lcp(arguments) => arguments.run(),
         Command::Check(arguments) => arguments.run(),
         Command::Convert(arguments) => arguments.run(),
+        Command::Parameters(arguments) => arguments.run(),
         Command::Ems(command) => command.run(),
         Command::Generate(command) => command.run(),
     };

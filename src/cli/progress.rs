@@ -69,8 +69,10 @@ impl ProgressLine {
 
     /// Takes the live line off the screen.
     pub fn clear(&self) {
-        if let State::Live(bar) = std::mem::replace(&mut *self.state.lock(), State::Waiting) {
+        let mut state = self.state.lock();
+        if let State::Live(bar) = &*state {
             bar.finish_and_clear();
+            *state = State::Waiting;
         }
     }
 }

@@ -8,6 +8,8 @@ use std::sync::OnceLock;
 use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
 use std::time::Instant;
 
+use signal_hook::low_level;
+
 use crate::CancelToken;
 
 /// Signals closer together than this are one: `timeout` and some shells send two.
@@ -15,39 +17,22 @@ const ECHO_MILLISECONDS: u64 = 500;
 /// Shells report a process that signal `n` ended as this plus `n`.
 const EXIT_SIGNAL_BASE: c_int = 128;
 
-/// The numbers are the same on Unix and Windows.
-#[derive(Clone, Copy, Debug)]
-pub enum Signal {
-    /// Ctrl-C.
-    Interrupt = 2,
-    /// What the contests send at their time limit.
-    Terminate = 15,
-}
-
 static TARGET: OnceLock<(CancelToken, Instant)> = OnceLock::new();
 static FIRST_MILLISECONDS: AtomicU64 = AtomicU64::new(u64::MAX);
 
-unsafe extern "C" {
-    fn signal(number: c_int, handler: extern "C" fn(c_int)) -> usize;
-    safe fn _exit(code: c_int) -> !;
-}
-
-/// Catches `kind`, and returns the process's one token, which it cancels.
-pub fn catch(kind: Signal) -> CancelToken {
-    let (token, _) = TARGET.get_or_init(|| (CancelToken::new(), Instant::now()));
-    // SAFETY: this is C's `signal`, given a valid number. The handler only uses
-    // atomics, the monotonic clock and `_exit`, all of which are safe in one.
-    unsafe { signal(kind as c_int, handle) };
-    token.clone()
-}
-
-extern "C" fn handle(number: c_int) {
-    let Some((token, start)) = TARGET.get() else {
-        return;
+/// Catches `signal`, and returns the process's one token, which it cancels.
+pub fn catch(signal: c_int) -> CancelToken {
+    let (token, start) = TARGET.get_or_init(|| (CancelToken::new(), Instant::now()));
+    let handle = move || {
+        token.cancel();
+        let now = start.elapsed().as_millis() as u64;
+        if now.saturating_sub(FIRST_MILLISECONDS.fetch_min(now, Relaxed)) > ECHO_MILLISECONDS {
+            low_level::exit(EXIT_SIGNAL_BASE + signal);
+        }
     };
-    token.cancel();
-    let now = start.elapsed().as_millis() as u64;
-    if now.saturating_sub(FIRST_MILLISECONDS.fetch_min(now, Relaxed)) > ECHO_MILLISECONDS {
-        _exit(EXIT_SIGNAL_BASE + number);
-    }
+    // A signal that cannot be caught ends the process, as it would have.
+    // SAFETY: the handler only uses atomics, the monotonic clock and `_exit`, which are all safe
+    // in a signal handler.
+    let _ = unsafe { low_level::register(signal, handle) };
+    token.clone()
 }

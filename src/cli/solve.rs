@@ -14,7 +14,7 @@ use crate::cli::checkpoint::Checkpoint;
 use crate::cli::conflict::Named;
 use crate::cli::json::Pairs;
 use crate::cli::model_file::ModelFile;
-use crate::cli::signals::{self, Signal};
+use crate::cli::signals;
 use crate::cli::solving::{Session, SolveFlags};
 use crate::cli::study::StudyFlags;
 use crate::cli::{answer, competition, console, saving};
@@ -57,7 +57,7 @@ impl SolveArgs {
     pub fn run(self) -> Result<ExitCode> {
         let session = self.flags.clone().start()?;
         if self.competition {
-            signals::catch(Signal::Terminate);
+            signals::catch(signal_hook::consts::SIGTERM);
         }
         self.check_files()?;
         let mut outcome = match self.read(&session)? {
@@ -165,9 +165,13 @@ impl SolveArgs {
         }
         let options = options.build()?;
         let (solution, is_proven) = match &self.proof {
-            Some(path) => proof::solve(&file.program, &options, path)
+            Some(path) => session
+                .logged(|| proof::solve(&file.program, &options, path))
                 .map(|proven| (proven.solution, proven.is_proven))?,
-            None => (crate::solve(&file.program, &options)?, false),
+            None => (
+                session.logged(|| crate::solve(&file.program, &options))?,
+                false,
+            ),
         };
         if announces
             && let Some(values) = &solution.values

@@ -9,8 +9,9 @@ use crate::{CancelToken, Error, Method, Options, OptionsBuilder, Result};
 use clap::{Args, ValueEnum};
 
 use crate::cli::console;
+use crate::cli::parameters::parse_setting;
 use crate::cli::progress::ProgressLine;
-use crate::cli::signals::{self, Signal};
+use crate::cli::signals;
 
 /// A file of this size is read in a blink, even if gzipped, so no thread watches it.
 const QUICK_FILE_BYTES: u64 = 1 << 17;
@@ -48,13 +49,16 @@ pub struct SolveFlags {
     /// Keep the search within this much memory, such as 512M or 2G: depth first near it, stopping at it
     #[arg(long, value_name = "SIZE", value_parser = parse_bytes, allow_hyphen_values = true)]
     memory_limit: Option<u64>,
+    /// Set one of the parameters that `perron parameters` lists; may be given many times
+    #[arg(long = "set", value_name = "NAME=VALUE", value_parser = parse_setting)]
+    settings: Vec<(String, f64)>,
     /// Print one JSON object on standard output, and nothing else there
     #[arg(long)]
     pub json: bool,
     /// Show no progress, and no warnings but those about a scenario's data
     #[arg(long)]
     pub quiet: bool,
-    /// Also report time and counts by phase
+    /// Also report time by phase, counts, and each technique's calls, time and yield
     #[arg(long)]
     pub stats: bool,
 }
@@ -82,7 +86,7 @@ impl SolveFlags {
     pub fn start(self) -> Result<Session> {
         let start = Instant::now();
         self.builder().build()?;
-        let cancel = signals::catch(Signal::Interrupt);
+        let cancel = signals::catch(signal_hook::consts::SIGINT);
         let progress = Arc::new(ProgressLine::new(start));
         Ok(Session {
             flags: self,
@@ -113,6 +117,8 @@ impl SolveFlags {
             .deterministic(self.deterministic)
             .stats(self.stats);
         let builder = (self.memory_limit.into_iter()).fold(builder, OptionsBuilder::memory_limit);
+        let builder =
+            (self.settings.iter()).fold(builder, |it, (name, value)| it.set(name, *value));
         let builder = builder.gap(self.gap.unwrap_or(0.0));
         self.threads
             .into_iter()
@@ -183,6 +189,26 @@ impl Session {
         builder
     }
 
+    /// Runs `solve` with the engine's log on standard error, unless `--quiet` was given.
+    pub fn logged<T>(&self, solve: impl FnOnce() -> T) -> T {
+        if self.flags.quiet {
+            return solve();
+        }
+        let line = Arc::clone(&self.progress);
+        let stderr = move || {
+            line.clear();
+            std::io::stderr()
+        };
+        let log = tracing_subscriber::fmt()
+            .without_time()
+            .with_level(false)
+            .with_target(false);
+        tracing::subscriber::with_default(
+            log.log_internal_errors(false).with_writer(stderr).finish(),
+            solve,
+        )
+    }
+
     /// Takes the live progress line off the screen. Call it before printing.
     pub fn finish(&self) {
         self.progress.clear();
@@ -227,27 +253,13 @@ fn parse_seconds(text: &str) -> std::result::Result<Duration, &'static str> {
 /// A bare number is refused: solvers disagree on whether it counts bytes or megabytes.
 fn parse_bytes(text: &str) -> std::result::Result<u64, &'static str> {
     const EXPECTED: &str = "expected a size above 0 with its unit, such as 512M, 1.5GiB or 2GB";
-    let (number, unit) = text.split_at(text.trim_end_matches(char::is_alphabetic).len());
-    let unit = unit.to_ascii_uppercase();
-    let power = |prefix| {
-        ["K", "M", "G", "T"]
-            .into_iter()
-            .zip(1..)
-            .find(|it| it.0 == prefix)
-    };
-    let factor = match unit
-        .split_at_checked(1)
-        .map(|(prefix, rest)| (power(prefix), rest))
-    {
-        Some((Some((_, power)), "" | "IB")) => 1024f64.powi(power),
-        Some((Some((_, power)), "B")) => 1000f64.powi(power),
-        _ if unit == "B" => 1.0,
-        _ => return Err(EXPECTED),
-    };
-    match number.trim().parse::<f64>() {
-        Ok(number) if number * factor >= 1.0 => Ok((number * factor) as u64),
-        _ => Err(EXPECTED),
-    }
+    // A prefix alone counts in powers of two, as for `sort` and Java.
+    let is_bare = text.ends_with(['k', 'm', 'g', 't', 'K', 'M', 'G', 'T']);
+    let size = parse_size::parse_size(format!("{text}{}", if is_bare { "iB" } else { "" }));
+    let has_unit = text.ends_with(char::is_alphabetic);
+    size.ok()
+        .filter(|&size| size > 0 && has_unit)
+        .ok_or(EXPECTED)
 }
 
 #[cfg(test)]

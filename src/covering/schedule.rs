@@ -13,7 +13,7 @@ use super::block::{Block, BlockState};
 use super::model::Model;
 use super::recognise::Structure;
 use super::turns::{Job, Turns};
-use crate::model::{CancelToken, Control, tolerance};
+use crate::model::{CancelToken, Control, Phase, tolerance};
 use crate::search::{Config, SolutionStore, Verdict};
 
 /// Offering a plan checks the whole problem, so this many ticks for each of its entries
@@ -103,7 +103,7 @@ pub(super) fn run(
         std::thread::scope(|scope| {
             for _ in (1..config.threads).take_while(|_| run.goes_on(config.work_limit)) {
                 let (worker, random) = (&worker, random.fork());
-                scope.spawn(move || worker(random));
+                scope.spawn(move || control.timed(Phase::Covering, || worker(random)));
             }
             worker(random);
         });

@@ -10,7 +10,9 @@ pub(crate) mod simplex;
 pub(crate) use simplex::{Limits, LpStatus, Simplex, SweepEnd};
 
 use crate::exact::{self, Ending, Tableau};
-use crate::model::{Basis, Control, Counter, Duals, Phase, Problem, Program, Solution, Status};
+use crate::model::{
+    Basis, Control, Counter, Duals, Phase, Problem, Program, Solution, Status, Technique,
+};
 use crate::presolve::{self, Goal, Presolved, Vertex};
 use crate::verify;
 
@@ -159,6 +161,9 @@ fn solve_reduced(
     problem: &Problem,
     control: &Control,
 ) -> (Option<Solution>, Option<Vertex>) {
+    if !control.parameters().is_on(Technique::Presolve) {
+        return (None, None);
+    }
     let reduction = match presolve::reduce(problem, Goal::Linear, control) {
         Presolved::Reduced(reduction) => reduction,
         Presolved::Infeasible(Some(ray)) => return (infeasible(program, &ray), None),

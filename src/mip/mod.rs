@@ -1,9 +1,8 @@
-//! The search for integer solutions: the dichotomy, its workers and the tree.
+//! Branch and cut, with the concurrent dichotomy on the objective.
 //!
-//! Both methods run on the skeleton in [`dichotomy`] and keep their results in a
-//! [`SolutionStore`]. [`paper`] adds nothing to it. `auto` first lets the [`specialists`]
-//! try, splits off independent [`components`], strengthens the [`root`], and then
-//! searches the [`tree`].
+//! Both methods run on the skeleton in [`dichotomy`]. [`paper`] adds nothing to it. `auto` first
+//! lets the [`specialists`] try, splits off independent [`components`], strengthens the [`root`]
+//! with [`cuts`] and [`heuristics`], and then searches the [`tree`].
 
 mod components;
 mod cuts;
@@ -24,8 +23,9 @@ mod symmetry;
 #[cfg(test)]
 mod tests;
 mod tree;
+mod view;
 
-use crate::model::Control;
+use crate::model::{Control, Phase, Technique};
 use crate::presolve::{self, Goal, Presolved};
 use crate::search::{Config, Scope, SolutionStore};
 use history::WarmStart;
@@ -95,6 +95,9 @@ fn resume(
     if store.is_settled() || control.should_stop() {
         return Outcome::default();
     }
-    components::solve_apart(store, config, control)
-        .unwrap_or_else(|| root::run(store, warm_start, config, control))
+    let apart = control.call(Technique::Components).and_then(|call| {
+        components::solve_apart(store, config, control).inspect(|_| call.found(1))
+    });
+    let run = || root::run(store, warm_start, config, control);
+    apart.unwrap_or_else(|| control.timed(Phase::Search, run))
 }

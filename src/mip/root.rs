@@ -5,19 +5,17 @@ use std::sync::Arc;
 use std::sync::atomic::Ordering::Relaxed;
 
 use super::Outcome;
-use super::cuts::{self, Separator, TreeCuts};
+use super::cuts::{self, RootCuts, TreeCuts};
 use super::dichotomy::{self, Layout};
-use super::domain::Domain;
 use super::heuristics::{CORE_STAGE, ROOT_STAGES};
 use super::history::WarmStart;
 use super::relaxation::LpOutcome;
 use super::symmetry::Symmetry;
 use super::tree::{self, Context, RootVertex, Worker};
-use crate::model::{Control, Counter, Phase, Problem};
+use crate::model::{Control, Counter, Phase, Technique, Tuning};
 use crate::search::{Config, Scope, SolutionStore};
 
-const MOST_ROUNDS: usize = 60;
-/// For a neighbourhood, or after a restart where cuts did little.
+/// The rounds of cuts for a neighbourhood, or after a restart where cuts did little.
 const FEW_ROUNDS: usize = 3;
 /// Cutting stops once this many rounds together have added less than...
 const STALL_ROUNDS: usize = 3;
@@ -74,8 +72,11 @@ pub(super) fn run(
     }
     if !store.is_settled() && !control.should_stop() {
         control.add(Counter::Restarts, u64::from(config.nesting == 0));
-        let problem = worker.remaining_problem(&worker.domain);
+        let problem = context.remaining_problem(&worker.domain);
         drop(worker);
+        if config.nesting == 0 {
+            tracing::info!("many integers are fixed, so the search starts over");
+        }
         let mut rest = config.after(outcome.work);
         rest.restarts += 1;
         let again = store.nested(&problem, &<[f64]>::to_vec, Scope::Whole);
@@ -96,9 +97,13 @@ impl Worker<'_> {
         let problem = context.problem;
         self.cuts = TreeCuts::new(&self.lp, problem.row_count());
         // The debug solution is one optimum of several, and may be the one that is cut off.
-        if config.nesting == 0 && context.config.debug_solution.is_none() {
+        if config.nesting == 0
+            && context.config.debug_solution.is_none()
+            && let Some(call) = control.call(Technique::Symmetry)
+        {
             let budget = (SYMMETRY_WORK + self.root.work / 2).min(MOST_SYMMETRY_WORK);
             self.symmetry = Symmetry::find(problem, budget, &mut work).map(Arc::new);
+            call.found(self.symmetry.is_some().into());
         }
         config.reserve_memory(problem);
         let end = match config.is_ordered() {
@@ -119,35 +124,51 @@ impl Worker<'_> {
             .store
             .raise_bound(self.lp.proof.least(&self.domain));
         self.search_before_relaxation(control);
-        self.relax_root(control)?;
-        let uncut = self.with_scout(control, |worker| {
+        let bound = self.relax_root(control)?;
+        self.log_root(format_args!("the root is solved"), bound);
+        let uncut = self.with_concurrent_heuristics(control, |worker| {
             worker.search_from_first_vertex(control);
             let uncut = worker.relax_root(control)?;
-            worker.consider_restart()?;
+            worker.consider_restart(control)?;
             if config.use_cuts {
                 worker.cut_root(control)?;
             }
             Ok(uncut)
         })?;
-        self.consider_restart()?;
-        let probe = |scout: &mut Self| scout.search_from_root(CORE_STAGE, control);
-        self.side_by_side(probe, |worker, is_shared| {
+        self.consider_restart(control)?;
+        let probe = |helper: &mut Self| helper.search_from_root(CORE_STAGE, control);
+        self.side_by_side(control, probe, |worker, is_shared| {
             for stage in (0..ROOT_STAGES).filter(|&stage| !is_shared || stage != CORE_STAGE) {
-                worker.consider_restart()?;
+                worker.consider_restart(control)?;
                 worker.search_from_root(stage, control);
                 worker.relax_root(control)?;
             }
             Ok(())
         })?;
         self.weigh_cuts(uncut, control)?;
-        if config.use_cuts && self.add_cardinality_cuts(control) {
+        if config.use_cuts
+            && control.timed(Phase::Cuts, || {
+                cuts::cardinality::add(&mut self.view(control))
+            })
+        {
             self.relax_root(control)?;
         }
-        self.consider_restart()
+        self.consider_restart(control)
     }
 
-    fn consider_restart(&self) -> Result<(), Exit> {
-        if self.should_restart() {
+    fn log_root(&self, event: std::fmt::Arguments, bound: f64) {
+        if self.context.config.nesting == 0 {
+            // Eight digits tell the rounds apart, and leave out the simplex's noise.
+            let shown = |value: f64| format!("{value:.7e}").parse().unwrap_or(value);
+            tracing::info!(
+                "{event}: bound {}",
+                shown(self.context.store.in_own_sense(bound))
+            );
+        }
+    }
+
+    fn consider_restart(&self, control: &Control) -> Result<(), Exit> {
+        if self.should_restart(control) {
             Err(Exit::Restart)
         } else {
             Ok(())
@@ -183,8 +204,12 @@ impl Worker<'_> {
                 work: self.work() - self.heuristic_work,
             });
             let root = Arc::clone(&self.root);
-            if self.fractional(&root.values).is_empty() {
-                self.submit(&root.values);
+            if self
+                .context
+                .fractional(&self.domain, &root.values)
+                .is_empty()
+            {
+                self.view(control).submit(&root.values);
             }
             if store.is_settled() || self.work() > config.work_limit || !self.tighten_root() {
                 return Err(Exit::Done);
@@ -197,18 +222,23 @@ impl Worker<'_> {
 
     fn cut_root(&mut self, control: &Control) -> Result<(), Exit> {
         let config = self.context.config;
+        let most = control.parameters().get(Tuning::CutRounds) as usize;
         let rounds = match (config.nesting, self.context.cuts_failed.load(Relaxed)) {
-            (0, false) => MOST_ROUNDS,
-            (0, true) | (_, false) => FEW_ROUNDS,
+            (0, false) => most,
+            (0, true) | (_, false) => FEW_ROUNDS.min(most),
             (_, true) => return Ok(()),
         };
-        let mut separator = Separator::new(self.context.problem);
+        let mut root_cuts = RootCuts::new(self.context.problem);
         let mut bounds = vec![self.relax_root(control)?];
         for round in 0..rounds {
-            let added = control.timed(Phase::Cuts, || separator.add_cuts(self, control));
+            let added = control.timed(Phase::Cuts, || root_cuts.add_round(&mut self.view(control)));
             let bound = self.relax_root(control)?;
             bounds.push(bound);
-            separator.retire_slack_cuts(&mut self.lp, false);
+            self.log_root(
+                format_args!("round {} of cuts adds {added}", round + 1),
+                bound,
+            );
+            root_cuts.retire_slack_cuts(&mut self.lp, false);
             let earlier = bounds
                 .len()
                 .checked_sub(STALL_ROUNDS + 1)
@@ -226,7 +256,7 @@ impl Worker<'_> {
             if added == 0
                 || has_stalled
                 || self.work() > config.work_limit / 2
-                || self.should_restart()
+                || self.should_restart(control)
             {
                 break;
             }
@@ -236,7 +266,7 @@ impl Worker<'_> {
             self.relax_root(control)?;
         }
         self.relax_root(control)?;
-        separator.retire_slack_cuts(&mut self.lp, true);
+        root_cuts.retire_slack_cuts(&mut self.lp, true);
         self.relax_root(control).map(drop)
     }
 
@@ -254,15 +284,5 @@ impl Worker<'_> {
         let entries = (FREE_FILL + FULL_FILL * closed * closed) * size as f64;
         cuts::keep_shortest(&mut self.lp, context.problem.row_count(), entries as usize);
         self.relax_root(control).map(drop)
-    }
-
-    /// The problem within the integer bounds of `domain`. The cuts are left out: as
-    /// rows they would hinder presolve, and could never be dropped again.
-    pub(super) fn remaining_problem(&self, domain: &Domain) -> Problem {
-        let mut problem = self.context.problem.clone();
-        for j in self.context.integers() {
-            (problem.column_lower[j], problem.column_upper[j]) = (domain.lower(j), domain.upper(j));
-        }
-        problem
     }
 }

@@ -12,18 +12,17 @@
 
 use super::{dense, sat_first};
 use crate::knapsack;
-use crate::model::Control;
+use crate::model::{Control, Phase, Technique};
 use crate::search::{Config, SolutionStore, Verdict};
 
-pub(crate) type Specialist = fn(&SolutionStore, &Config, &Control);
+pub(crate) type Specialist = (Technique, fn(&SolutionStore, &Config, &Control));
 
 /// These see each presolved problem: the whole, each independent component, each
 /// restart (`config.restarts > 0`) and each neighbourhood (`config.nesting > 0`).
 const AFTER_PRESOLVE: &[Specialist] = &[
-    without_rows,
-    knapsack::solve,
-    dense::try_briefly,
-    sat_first::decide,
+    (Technique::KnapsackEngine, knapsack::solve),
+    (Technique::DenseEngine, dense::try_briefly),
+    (Technique::SatEngine, sat_first::decide),
 ];
 
 pub(super) fn after_presolve(store: &SolutionStore, config: &Config, control: &Control) {
@@ -36,15 +35,22 @@ pub(crate) fn consult(
     config: &Config,
     control: &Control,
 ) {
-    for specialist in specialists {
-        if config.use_specialists && !store.is_settled() {
-            specialist(store, config, control);
-        }
+    if !config.use_specialists || store.is_settled() {
+        return;
     }
+    control.timed(Phase::Specialists, || {
+        without_rows(store);
+        for &(technique, solve) in specialists.iter().take_while(|_| !store.is_settled()) {
+            if let Some(call) = control.call(technique) {
+                solve(store, config, control);
+                call.found(store.is_settled().into());
+            }
+        }
+    });
 }
 
 /// With no rows, each variable goes to its cheaper bound.
-pub(crate) fn without_rows(store: &SolutionStore, _: &Config, _: &Control) {
+fn without_rows(store: &SolutionStore) {
     let problem = store.problem();
     if problem.row_count() > 0 {
         return;

@@ -9,7 +9,11 @@ use std::time::{Duration, Instant};
 use parking_lot::Mutex;
 
 use super::options::Callback;
-use super::{CancelToken, Counter, Options, Phase, Progress, Solution, Stats, relative_gap};
+use super::timers::{Call, Timer, Timers};
+use super::{
+    CancelToken, Counter, Options, Parameters, Phase, Progress, Solution, Stats, Technique,
+    relative_gap,
+};
 
 const PROGRESS_INTERVAL: Duration = Duration::from_millis(100);
 
@@ -22,10 +26,10 @@ const WAITING_INTERVAL: Duration = Duration::from_millis(20);
 struct Shared {
     start: Instant,
     threads: Option<usize>,
-    detailed_timers: bool,
+    parameters: Parameters,
     node_limit: Option<u64>,
     pool: OnceLock<Option<rayon::ThreadPool>>,
-    nanoseconds: [AtomicU64; Phase::COUNT],
+    timers: Timers,
     counts: [AtomicU64; Counter::COUNT],
     on_progress: Option<Callback<Progress>>,
     next_report_nanoseconds: AtomicU64,
@@ -57,10 +61,10 @@ impl Control {
             shared: Arc::new(Shared {
                 start,
                 threads: options.threads,
-                detailed_timers: options.stats,
+                parameters: options.parameters,
                 node_limit: options.node_limit,
                 pool: OnceLock::new(),
-                nanoseconds: std::array::from_fn(|_| AtomicU64::new(0)),
+                timers: Timers::new(options.stats),
                 counts: std::array::from_fn(|_| AtomicU64::new(0)),
                 on_progress: options.on_progress.clone(),
                 next_report_nanoseconds: AtomicU64::new(0),
@@ -170,20 +174,38 @@ impl Control {
         None
     }
 
+    #[inline]
+    pub fn parameters(&self) -> &Parameters {
+        &self.shared.parameters
+    }
+
+    /// Begins a call of a technique; `None` if it is switched off.
+    #[inline]
+    pub fn call(&self, technique: Technique) -> Option<Call<'_>> {
+        (self.parameters().is_on(technique)).then(|| self.shared.timers.call(technique))
+    }
+
     /// Whether steps as short as one pivot's should be timed.
+    #[inline]
     pub fn wants_detailed_timers(&self) -> bool {
-        self.shared.detailed_timers
+        self.shared.timers.is_detailed()
     }
 
+    #[inline]
     pub fn timed<T>(&self, phase: Phase, work: impl FnOnce() -> T) -> T {
-        let start = Instant::now();
-        let result = work();
-        self.add_time(phase, start.elapsed());
-        result
+        let _timer = self.shared.timers.enter(phase);
+        work()
     }
 
-    pub fn add_time(&self, phase: Phase, time: Duration) {
-        self.shared.nanoseconds[phase as usize].fetch_add(time.as_nanos() as u64, Relaxed);
+    /// Times a phase that comes at every node, if detail is wanted, until the result is dropped.
+    #[inline]
+    pub fn detailed_timer(&self, phase: Phase) -> Option<Timer<'_>> {
+        (self.wants_detailed_timers()).then(|| self.shared.timers.enter(phase))
+    }
+
+    /// For a part of a phase, such as `simplex.price`.
+    pub fn add_time(&self, part: Phase, time: Duration) {
+        self.shared.timers.add(part, time.as_nanos() as u64);
     }
 
     pub fn add(&self, counter: Counter, events: u64) {
@@ -233,27 +255,21 @@ impl Control {
 
     /// Fills in the time and the counts of a finished answer.
     pub fn stamp(&self, solution: Solution) -> Solution {
-        let nonzero = |labels: &'static [&'static str], totals: &[AtomicU64]| -> Vec<_> {
-            let totals = totals.iter().map(|total| total.load(Relaxed));
-            labels
-                .iter()
-                .copied()
-                .zip(totals)
-                .filter(|&(_, total)| total > 0)
-                .collect()
+        let counts = self.shared.counts.iter().map(|total| total.load(Relaxed));
+        let counts = Counter::LABELS.iter().copied().zip(counts);
+        let mut stats = Stats {
+            seconds: self.shared.timers.phases(),
+            counts: counts.filter(|it| it.1 > 0).collect(),
+            techniques: self.shared.timers.techniques(),
         };
+        let seconds = self.elapsed().as_secs_f64();
+        stats.account_for(seconds);
         Solution {
-            seconds: self.elapsed().as_secs_f64(),
+            seconds,
             nodes: self.count(Counter::Nodes),
             iterations: self.count(Counter::Iterations),
             probes: self.count(Counter::Probes),
-            stats: Stats {
-                seconds: nonzero(Phase::LABELS, &self.shared.nanoseconds)
-                    .into_iter()
-                    .map(|(label, nanoseconds)| (label, nanoseconds as f64 * 1e-9))
-                    .collect(),
-                counts: nonzero(Counter::LABELS, &self.shared.counts),
-            },
+            stats,
             ..solution
         }
     }

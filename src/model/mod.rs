@@ -8,6 +8,7 @@ mod lcp;
 mod loosen;
 mod names;
 mod options;
+mod parameters;
 mod problem;
 mod program;
 mod rounding;
@@ -15,6 +16,7 @@ mod solution;
 mod sparse;
 mod stats;
 mod study;
+mod timers;
 pub(crate) mod tolerance;
 
 pub use builder::ProgramBuilder;
@@ -22,9 +24,10 @@ pub use cancel::CancelToken;
 pub use error::{Error, Result};
 pub use lcp::Lcp;
 pub use options::{Method, Options, OptionsBuilder, Progress};
+pub use parameters::{Parameter, parameters};
 pub use program::{Column, Program, Row, Sense};
 pub use solution::{Basis, BasisStatus, Duals, Solution, Status};
-pub use stats::Stats;
+pub use stats::{Stats, TechniqueStats};
 pub use study::{Probes, Trace, Weights};
 
 pub(crate) use builder::{checked_bounds, merge_terms, sum_of_terms};
@@ -35,7 +38,8 @@ pub(crate) use loosen::{Loosening, SHARES};
 pub(crate) use names::Names;
 #[cfg(feature = "ems")]
 pub(crate) use options::Callback;
-pub(crate) use problem::Problem;
+pub(crate) use parameters::{Parameters, Technique, Tuning};
+pub(crate) use problem::{Problem, size_in_words};
 pub(crate) use program::{ExactObjective, ExactRow};
 pub(crate) use rounding::{LARGEST_EXACT, common_divisor, side_less, two_sum};
 pub(crate) use solution::relative_gap;

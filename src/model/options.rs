@@ -1,10 +1,10 @@
-//! What a caller may set for a solve, in one table, behind a validating builder.
+//! What a caller may set for a solve, behind a validating builder.
 
 use std::fmt;
 use std::sync::Arc;
 use std::time::Duration;
 
-use super::{Basis, CancelToken, Error, Probes, Result, Trace, Weights};
+use super::{Basis, CancelToken, Error, Parameters, Probes, Result, Trace, Weights};
 
 /// More threads than this is a typing mistake, not a machine.
 const MAX_THREADS: usize = 1024;
@@ -100,6 +100,7 @@ pub struct Options {
     pub(crate) probes: Probes,
     pub(crate) weights: Weights,
     pub(crate) trace: Option<Trace>,
+    pub(crate) parameters: Parameters,
 }
 
 impl Options {
@@ -114,6 +115,8 @@ impl Options {
 #[must_use]
 pub struct OptionsBuilder {
     options: Options,
+    /// Why the first parameter that was refused was refused.
+    refusal: Option<String>,
 }
 
 impl OptionsBuilder {
@@ -174,7 +177,7 @@ impl OptionsBuilder {
         self
     }
 
-    /// Times the steps inside the simplex too, which slows it a little.
+    /// Times the simplex and counts every technique too, which slows the solve a little.
     pub fn stats(mut self, stats: bool) -> Self {
         self.options.stats = stats;
         self
@@ -216,12 +219,22 @@ impl OptionsBuilder {
         self
     }
 
+    /// Sets one of the [`parameters`](crate::parameters()). A switch takes a `bool`, or 0 or 1.
+    pub fn set(mut self, name: &str, value: impl Into<f64>) -> Self {
+        let outcome = self.options.parameters.set(name, value.into());
+        self.refusal = self.refusal.or(outcome.err());
+        self
+    }
+
     /// Checks the settings.
     ///
     /// # Errors
     /// [`Error::Invalid`] names the setting that is out of range.
     pub fn build(self) -> Result<Options> {
         let options = self.options;
+        if let Some(cause) = self.refusal {
+            return Err(Error::Invalid(cause));
+        }
         if let Some(threads) = options.threads.filter(|n| !(1..=MAX_THREADS).contains(n)) {
             return Err(Error::Invalid(format!(
                 "threads must be from 1 to {MAX_THREADS}, not {threads}"

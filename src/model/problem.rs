@@ -72,6 +72,11 @@ impl Problem {
         self.cost.len()
     }
 
+    /// For a log.
+    pub fn size(&self) -> String {
+        size_in_words(self.row_count(), &self.integer, self.rows.entry_count())
+    }
+
     pub fn row_count(&self) -> usize {
         self.row_lower.len()
     }
@@ -125,4 +130,9 @@ fn round_inward(lower: &mut f64, upper: &mut f64) {
     };
     // Adding zero turns −0 into 0.
     (*lower, *upper) = (up(*lower) + 0.0, 0.0 - up(-*upper));
+}
+
+pub(crate) fn size_in_words(rows: usize, integer: &[bool], entries: usize) -> String {
+    let (columns, integers) = (integer.len(), integer.iter().filter(|&&it| it).count());
+    format!("{rows} rows, {columns} columns ({integers} integer) and {entries} nonzeros")
 }

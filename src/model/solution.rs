@@ -110,22 +110,11 @@ impl Solution {
     /// Adds the counts and timers of `part`.
     #[cfg(feature = "ems")]
     pub(crate) fn add_effort(&mut self, part: &Self) {
-        fn merge<T: Copy + std::ops::AddAssign>(
-            sums: &mut Vec<(&'static str, T)>,
-            parts: &[(&'static str, T)],
-        ) {
-            for &(label, amount) in parts {
-                match sums.iter_mut().find(|sum| sum.0 == label) {
-                    Some(sum) => sum.1 += amount,
-                    None => sums.push((label, amount)),
-                }
-            }
-        }
         self.nodes += part.nodes;
         self.iterations += part.iterations;
         self.probes += part.probes;
-        merge(&mut self.stats.seconds, &part.stats.seconds);
-        merge(&mut self.stats.counts, &part.stats.counts);
+        self.stats.add(&part.stats);
+        self.stats.account_for(self.seconds);
     }
 }
 

@@ -3,6 +3,7 @@
 
 use super::workspace::{Rule, Workspace};
 use super::{Outcome, Stop, escaping_column, fixed_column, tight_row};
+use crate::model::Technique;
 use crate::model::tolerance::DUAL;
 
 /// The rows that block a column's move.
@@ -52,7 +53,8 @@ pub(super) fn apply(workspace: &mut Workspace, column: usize) -> Outcome {
         }
     }
     for (row, coefficient, step) in only_blocker.into_iter().flatten() {
-        if tight_row::apply(workspace, row, column, coefficient, step) {
+        let tighten = |it: &mut Workspace| tight_row::apply(it, row, column, coefficient, step);
+        if workspace.attempt(Technique::TightRow, tighten) == Some(true) {
             break;
         }
     }
@@ -65,7 +67,9 @@ fn release(workspace: &mut Workspace, column: usize, step: f64) -> Outcome {
     if state.bound_toward(step).is_finite() {
         fixed_column::apply(workspace, column, step, Rule::DualFixing);
     } else if state.cost == 0.0 {
-        escaping_column::apply(workspace, column, step);
+        workspace.attempt(Technique::EscapingColumn, |it| {
+            escaping_column::apply(it, column, step)
+        });
     } else if state.cost.abs() > DUAL {
         // A smaller cost may be what rounding left of a zero.
         return Err(Stop::InfeasibleOrUnbounded);

@@ -11,7 +11,7 @@ const POLL_INTERVAL: u64 = 1 << 16;
 /// Counts ticks, each about one entry touched, against a limit.
 #[derive(Debug)]
 pub(super) struct Effort<'a> {
-    control: &'a Control,
+    pub control: &'a Control,
     spent: u64,
     limit: u64,
     next_poll: u64,

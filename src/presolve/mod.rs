@@ -110,6 +110,12 @@ pub(crate) fn reduce(problem: &Problem, goal: Goal, control: &Control) -> Presol
             let columns = problem.column_count() - reduction.problem.column_count();
             control.add(Counter::RemovedRows, rows as u64);
             control.add(Counter::RemovedColumns, columns as u64);
+            control.add(Counter::Presolves, 1);
+            // Later ones are of restarts, neighbourhoods and second opinions.
+            match control.count(Counter::Presolves) {
+                1 => tracing::info!("presolve leaves {}", reduction.problem.size()),
+                _ => tracing::debug!("presolve leaves {}", reduction.problem.size()),
+            }
             Presolved::Reduced(Box::new(reduction))
         }
         Err(Stop::Infeasible) => Presolved::Infeasible(ray),

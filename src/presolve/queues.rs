@@ -7,6 +7,7 @@ use super::{
     Goal, Outcome, doubleton, dual_fixing, fixed_column, forcing_row, redundant_row, singleton_row,
     slack_column,
 };
+use crate::model::Technique;
 
 pub(super) fn drain_queues(workspace: &mut Workspace) -> Outcome {
     while !(workspace.row_queue.is_empty() && workspace.column_queue.is_empty()) {
@@ -33,17 +34,29 @@ fn visit_row(workspace: &mut Workspace, row: usize) -> Outcome {
     }
     let len = workspace.matrix.rows.len(row);
     if len == 1 {
-        return singleton_row::apply(workspace, row);
+        let outcome =
+            workspace.attempt(Technique::SingletonRow, |it| singleton_row::apply(it, row));
+        return outcome.unwrap_or(Ok(()));
     }
-    if forcing_row::apply(workspace, row)
-        || len == 2 && workspace.rows[row].is_equation() && doubleton::apply(workspace, row)?
-    {
+    if workspace.attempt(Technique::ForcingRow, |it| forcing_row::apply(it, row)) == Some(true) {
         return Ok(());
     }
+    if len == 2 && workspace.rows[row].is_equation() {
+        let outcome = workspace.attempt(Technique::Doubleton, |it| doubleton::apply(it, row));
+        if outcome.transpose()? == Some(true) {
+            return Ok(());
+        }
+    }
     if workspace.goal == Goal::Integer {
-        divisor::apply(workspace, row)?;
-        bounds::apply(workspace, row)?;
-        coefficients::apply(workspace, row);
+        workspace
+            .attempt(Technique::Divisor, |it| divisor::apply(it, row))
+            .transpose()?;
+        workspace
+            .attempt(Technique::BoundTightening, |it| bounds::apply(it, row))
+            .transpose()?;
+        workspace.attempt(Technique::CoefficientTightening, |it| {
+            coefficients::apply(it, row)
+        });
     }
     Ok(())
 }
@@ -55,12 +68,16 @@ fn visit_column(workspace: &mut Workspace, column: usize) -> Outcome {
         return Ok(());
     }
     if state.lower == state.upper {
-        fixed_column::apply(workspace, column, -1.0, Rule::FixedColumn);
+        workspace.attempt(Technique::FixedColumn, |it| {
+            fixed_column::apply(it, column, -1.0, Rule::FixedColumn)
+        });
         return Ok(());
     }
-    dual_fixing::apply(workspace, column)?;
+    workspace
+        .attempt(Technique::DualFixing, |it| dual_fixing::apply(it, column))
+        .transpose()?;
     if workspace.matrix.columns.len(column) == 1 {
-        slack_column::apply(workspace, column);
+        workspace.attempt(Technique::SlackColumn, |it| slack_column::apply(it, column));
     }
     Ok(())
 }

@@ -4,6 +4,7 @@
 
 use super::workspace::{Rule, Workspace};
 use super::{Outcome, Stop};
+use crate::model::Technique;
 use crate::model::tolerance::FEASIBILITY;
 
 /// Returns whether other reductions may go on with the row. They may not once it
@@ -18,12 +19,20 @@ pub(super) fn apply(workspace: &mut Workspace, row: usize) -> Outcome<bool> {
         workspace.refuted_row = outcome.is_err().then_some((row, sign));
         return outcome.map(|()| false);
     }
+    let is_empty = workspace.matrix.rows.len(row) == 0;
+    let is_kept = workspace.attempt(Technique::RedundantRow, |it| drop_sides(it, row));
+    Ok(is_kept.unwrap_or(!is_empty))
+}
+
+/// Returns whether a side is left.
+fn drop_sides(workspace: &mut Workspace, row: usize) -> bool {
+    let state = &workspace.rows[row];
     let needs_lower = state.lower.is_finite() && state.excess_below() > state.resolution();
     let needs_upper = state.upper.is_finite() && state.excess_above() > state.resolution();
     if !needs_lower && !needs_upper || workspace.matrix.rows.len(row) == 0 {
         workspace.remove_row(row);
         workspace.count(Rule::RedundantRow);
-        return Ok(false);
+        return false;
     }
     let is_range = state.lower.is_finite() && state.upper.is_finite() && !state.is_equation();
     if is_range && !needs_lower {
@@ -31,7 +40,7 @@ pub(super) fn apply(workspace: &mut Workspace, row: usize) -> Outcome<bool> {
     } else if is_range && !needs_upper {
         workspace.set_sides(row, state.lower, f64::INFINITY);
     }
-    Ok(true)
+    true
 }
 
 /// Fails if no point within tolerance can make up for this violation of `row`.

@@ -10,18 +10,16 @@ use super::workspace::{Stage, Workspace};
 use super::{
     Goal, Outcome, dual_bounds, implied_rows, parallel_columns, parallel_rows, substitution,
 };
+use crate::model::{Technique, Tuning};
 
 /// Another round follows one that changed more than this share of the problem.
 const LEAST_PROGRESS: f64 = 0.01;
-
-/// The most rounds of the dear integer reductions.
-const MOST_DEEP_ROUNDS: usize = 6;
 
 pub(super) fn run(workspace: &mut Workspace) -> Outcome {
     drain_queues(workspace)?;
     if workspace.goal == Goal::Integer && !workspace.effort.is_exhausted() {
         // First, because a formula may be nearly all pairs.
-        cliques::run(workspace);
+        workspace.attempt(Technique::CliqueMerging, cliques::run);
         drain_queues(workspace)?;
     }
     repeat(workspace, usize::MAX, sweep)?;
@@ -37,7 +35,12 @@ pub(super) fn run(workspace: &mut Workspace) -> Outcome {
         workspace.row_queue.push(row);
     }
     drain_queues(workspace)?;
-    repeat(workspace, MOST_DEEP_ROUNDS, deep_round)
+    let rounds = workspace
+        .effort
+        .control
+        .parameters()
+        .get(Tuning::PresolveRounds);
+    repeat(workspace, rounds as usize, deep_round)
 }
 
 /// Whether `step` changed enough to be worth following up.
@@ -62,24 +65,28 @@ fn repeat(workspace: &mut Workspace, most: usize, round: fn(&mut Workspace) -> O
 fn sweep(workspace: &mut Workspace) -> Outcome {
     workspace.effort.spend(4 * workspace.size());
     if workspace.goal == Goal::Integer {
-        divisor::run(workspace)?;
-        sufficient_bounds::run(workspace);
-        gates::run(workspace);
+        workspace
+            .attempt(Technique::Divisor, divisor::run)
+            .transpose()?;
+        workspace.attempt(Technique::SufficientBounds, sufficient_bounds::run);
+        workspace.attempt(Technique::Gates, gates::run);
         drain_queues(workspace)?;
-        replaceable_columns::run(workspace);
+        workspace.attempt(Technique::ReplaceableColumns, replaceable_columns::run);
     }
-    parallel_rows::run(workspace)?;
+    workspace
+        .attempt(Technique::ParallelRows, parallel_rows::run)
+        .transpose()?;
     if workspace.effort.is_exhausted() {
         return Ok(());
     }
-    parallel_columns::run(workspace);
+    workspace.attempt(Technique::ParallelColumns, parallel_columns::run);
     drain_queues(workspace)?;
-    substitution::run(workspace);
+    workspace.attempt(Technique::Substitution, substitution::run);
     drain_queues(workspace)?;
     if workspace.goal == Goal::Linear {
-        implied_rows::run(workspace);
+        workspace.attempt(Technique::ImpliedRows, implied_rows::run);
     }
-    dual_bounds::run(workspace);
+    workspace.attempt(Technique::DualBounds, dual_bounds::run);
     // A change in a row's activity does not queue its columns.
     for column in 0..workspace.columns.len() {
         if workspace.columns[column].alive {
@@ -100,24 +107,26 @@ fn revisit_singletons(workspace: &mut Workspace) -> Outcome {
 
 fn deep_round(workspace: &mut Workspace) -> Outcome {
     let search_deeply = |workspace: &mut Workspace| {
-        let passes = [
-            implied_integers::run,
-            nested_rows::run,
-            dominated_columns::run,
+        let passes: [(_, fn(&mut Workspace)); 3] = [
+            (Technique::ImpliedIntegers, implied_integers::run),
+            (Technique::NestedRows, nested_rows::run),
+            (Technique::DominatedColumns, dominated_columns::run),
         ];
-        for pass in passes {
-            pass(workspace);
+        for (technique, pass) in passes {
+            workspace.attempt(technique, pass);
             drain_queues(workspace)?;
             if workspace.effort.is_exhausted() {
                 return Ok(());
             }
         }
-        probing::run(workspace)
+        workspace
+            .attempt(Technique::Probing, probing::run)
+            .unwrap_or(Ok(()))
     };
     let before = workspace.changes();
     search_deeply(workspace)?;
     if workspace.changes() > before && !workspace.effort.is_exhausted() {
-        cliques::run(workspace);
+        workspace.attempt(Technique::CliqueMerging, cliques::run);
         drain_queues(workspace)?;
         repeat(workspace, usize::MAX, sweep)?;
     }

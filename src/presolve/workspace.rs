@@ -8,8 +8,8 @@ use super::postsolve::{Postsolve, Saved, Trail};
 pub(super) use super::rule::Rule;
 pub(super) use super::state::{Column, Row};
 use super::{Goal, Outcome, Reduction};
-use crate::model::Problem;
 use crate::model::tolerance::EQUAL;
+use crate::model::{Problem, Technique};
 
 /// A search of the whole matrix may always take this many ticks.
 const BASE_ALLOWANCE: usize = 100_000;
@@ -51,6 +51,20 @@ pub(super) struct Workspace<'a> {
 impl<'a> Workspace<'a> {
     pub fn count(&mut self, rule: Rule) {
         self.applied[rule as usize] += 1;
+    }
+
+    /// Runs a reduction unless it is switched off, and counts what it changed.
+    #[inline]
+    pub fn attempt<T>(
+        &mut self,
+        technique: Technique,
+        reduce: impl FnOnce(&mut Self) -> T,
+    ) -> Option<T> {
+        let call = self.effort.control.call(technique)?;
+        let before = call.is_counted().then(|| self.changes());
+        let result = reduce(self);
+        call.found(before.map_or(0, |before| self.changes() - before));
+        Some(result)
     }
 
     pub fn changes(&self) -> usize {

@@ -10,7 +10,7 @@ use std::thread;
 use super::exchange::Exchange;
 use super::formula::Formula;
 use super::solver::{Answer, Learning, Solver};
-use crate::model::{Control, Counter};
+use crate::model::{Control, Counter, Phase, Technique};
 
 /// Solvers trade, and look at the clock, once in this many ticks.
 const SLICE: u64 = 100_000;
@@ -124,7 +124,11 @@ impl<'a> Portfolio<'a> {
         thread::scope(|scope| {
             for worker in others {
                 // If the system has no thread to give, the rest do without this worker.
-                let _ = thread::Builder::new().spawn_scoped(scope, || run_worker(worker));
+                let _ = thread::Builder::new().spawn_scoped(scope, || {
+                    common
+                        .control
+                        .timed(Phase::Specialists, || run_worker(worker))
+                });
             }
             run_worker(own);
         });
@@ -147,7 +151,11 @@ impl Common<'_> {
                 solver.trade(&self.exchange);
             }
             let (work_before, conflicts_before) = (solver.work(), solver.conflicts());
+            let is_counted = member.learning == Learning::CuttingPlanes;
+            let call = is_counted.then(|| self.control.call(Technique::CuttingPlaneLearning));
             let answer = solver.run(SLICE.min(work - spent));
+            call.flatten()
+                .inspect(|call| call.found(answer.is_some().into()));
             spent += solver.work() - work_before;
             (self.control).add(Counter::Conflicts, solver.conflicts() - conflicts_before);
             self.control.tick();

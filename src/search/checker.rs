@@ -11,6 +11,10 @@ pub(crate) trait Checker: Sync {
     fn improved(&self, _values: &[f64]) {}
     /// Hears the best value and the bound, often; either may be infinite.
     fn progress(&self, _value: f64, _bound: f64) {}
+    /// −1 if the program behind the problem is maximised, so that logs show its values.
+    fn sense(&self) -> f64 {
+        1.0
+    }
     /// Hears of probes and sweeps.
     fn record(&self, _event: Event) {}
 }

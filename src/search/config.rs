@@ -1,7 +1,7 @@
 //! The resources and the techniques that one search may use.
 
 use super::DebugSolution;
-use crate::model::{Control, Options, Probes, Problem, Weights};
+use crate::model::{Control, Options, Probes, Problem, Technique, Weights};
 
 /// A tree stays on one thread for this much work, a millisecond or two.
 const SOLO_WORK: u64 = 500_000;
@@ -46,6 +46,7 @@ pub(crate) struct Config {
 
 impl Config {
     pub fn new(options: &Options, control: &Control) -> Self {
+        let is_on = |technique| control.parameters().is_on(technique);
         Self {
             threads: control.threads(),
             seed: options.seed,
@@ -59,10 +60,10 @@ impl Config {
             probes: options.probes,
             weights: options.weights,
             stops_at_trouble: false,
-            use_presolve: true,
+            use_presolve: is_on(Technique::Presolve),
             use_specialists: true,
-            use_cuts: true,
-            use_heuristics: true,
+            use_cuts: is_on(Technique::Cuts),
+            use_heuristics: is_on(Technique::Heuristics),
             use_dense: true,
             debug_solution: None,
         }

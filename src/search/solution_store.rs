@@ -326,6 +326,14 @@ impl<'a> SolutionStore<'a> {
             || matches!(self.above, Above::Parent(parent, ..) if parent.is_settled())
     }
 
+    /// A value as the program's author knows it.
+    pub fn in_own_sense(&self, value: f64) -> f64 {
+        match self.above {
+            Above::Checker(checker) => checker.sense() * value + 0.0,
+            Above::Parent(parent, ..) => parent.in_own_sense(value),
+        }
+    }
+
     /// Tells the trace, unless this problem is only a part of the whole.
     pub fn record(&self, event: Event) {
         match self.above {

@@ -18,7 +18,8 @@ use crate::lp::{resume_linear, solve_linear};
 use crate::mip;
 use crate::mip::specialists::{self, Specialist};
 use crate::model::{
-    Control, Error, Lcp, Method, Options, Phase, Problem, Program, Result, Solution, guarded,
+    Control, Error, Lcp, Method, Options, Phase, Problem, Program, Result, Solution, Technique,
+    guarded, size_in_words,
 };
 use crate::presolve::{self, Goal, Presolved};
 use crate::search::{Config, Scope, SolutionStore};
@@ -27,12 +28,11 @@ use verifier::Verifier;
 
 /// These see the problem as its author wrote it, once.
 const BEFORE_PRESOLVE: &[Specialist] = &[
-    specialists::without_rows,
-    knapsack::try_briefly,
-    mip::dense::try_briefly,
-    mip::sat_first::decide,
-    covering::solve,
-    mip::sat_first::optimise,
+    (Technique::KnapsackEngine, knapsack::try_briefly),
+    (Technique::DenseEngine, mip::dense::try_briefly),
+    (Technique::SatEngine, mip::sat_first::decide),
+    (Technique::CoveringEngine, covering::solve),
+    (Technique::SatEngine, mip::sat_first::optimise),
 ];
 
 /// Solves a program.
@@ -48,6 +48,11 @@ pub fn solve(program: &Program, options: &Options) -> Result<Solution> {
         )));
     }
     let control = Control::new(options);
+    let (rows, entries) = (program.row_lower.len(), program.rows.entry_count());
+    tracing::info!(
+        "the model has {}",
+        size_in_words(rows, &program.integer, entries)
+    );
     let solution = guarded(|| {
         if options.method == Method::Auto && !program.integer.contains(&true) {
             let solution = match &options.basis {
@@ -149,7 +154,9 @@ impl<'a> Run<'a> {
             false => verifier.answer(&store),
         };
         Ok(match self.options.method {
-            Method::Auto => review::review(self, program, (&verifier, &store), answer),
+            Method::Auto => self.control.timed(Phase::SecondOpinion, || {
+                review::review(self, program, (&verifier, &store), answer)
+            }),
             Method::Paper => answer,
         })
     }

@@ -29,6 +29,10 @@ impl Checker for Relay<'_> {
         self.verifier.check(values)
     }
 
+    fn sense(&self) -> f64 {
+        self.verifier.sense()
+    }
+
     fn improved(&self, values: &[f64]) {
         self.first.offer(values);
     }

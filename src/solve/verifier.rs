@@ -30,6 +30,10 @@ impl Checker for Verifier<'_> {
         self.record(Event::Bounds { value, bound });
     }
 
+    fn sense(&self) -> f64 {
+        self.program.sense.sign()
+    }
+
     fn record(&self, event: Event) {
         if let Some(trace) = &self.options.trace {
             let seconds = self.control.elapsed().as_secs_f64();

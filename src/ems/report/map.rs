@@ -130,21 +130,5 @@ fn floats(values: impl Iterator<Item = f64>) -> String {
 
 /// Without padding, which browsers do not need.
 fn base64(bytes: Vec<u8>) -> String {
-    const DIGITS: &[u8; 64] = b"ABCDEFGHIJKLMNOPQRSTUVWXYZabcdefghijklmnopqrstuvwxyz0123456789+/";
-    let digits = |chunk: &[u8]| {
-        let bits = (0..3).fold(0, |bits, at| {
-            bits << 8 | usize::from(*chunk.get(at).unwrap_or(&0))
-        });
-        (0..=chunk.len()).map(move |digit| char::from(DIGITS[bits >> (18 - 6 * digit) & 63]))
-    };
-    bytes.chunks(3).flat_map(digits).collect()
-}
-
-#[cfg(test)]
-mod tests {
-    #[test]
-    fn base64_matches_the_standards_examples() {
-        let encoded = ["f", "fo", "foo", "foobar"].map(|text| super::base64(text.into()));
-        assert_eq!(encoded, ["Zg", "Zm8", "Zm9v", "Zm9vYmFy"]);
-    }
+    base64::Engine::encode(&base64::prelude::BASE64_STANDARD_NO_PAD, bytes)
 }

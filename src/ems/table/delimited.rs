@@ -10,11 +10,6 @@ const SEPARATORS: [u8; 4] = *b"|,;\t";
 
 /// Splits `text`, or gives a line and what is wrong with it.
 pub(super) fn read(text: &str, score: HeaderScore) -> Result<Grid, (usize, String)> {
-    let has_quotes = memchr::memchr(b'"', text.as_bytes()).is_some();
-    let split = |text: &str, separator, most| match has_quotes {
-        true => split_quoted(text, separator, most),
-        false => (split_plain(text, separator, most), None),
-    };
     let rank = |&separator: &u8| {
         let (top, _) = split(text, separator, HEADER_SEARCH_ROWS);
         top.best_header(score).map(|(rank, _)| rank)
@@ -34,33 +29,19 @@ pub(super) fn read(text: &str, score: HeaderScore) -> Result<Grid, (usize, Strin
     }
 }
 
-/// The first `most` rows of a text without quotes, which needs no parser.
-fn split_plain(text: &str, separator: u8, most: usize) -> Grid {
-    let mut grid = match most {
-        usize::MAX => Grid::for_text(text, separator),
-        _ => Grid::default(),
-    };
-    let (bytes, mut line, mut start) = (text.as_bytes(), 1, 0);
-    for end in memchr::memchr2_iter(b'\n', b'\r', bytes).chain([bytes.len()]) {
-        grid.push_line(line, &text[start..end], separator);
-        line += usize::from(!bytes[end..].starts_with(b"\r\n"));
-        start = end + 1;
-        if grid.row_count() >= most {
-            break;
-        }
-    }
-    grid
-}
-
 /// The first `most` rows, and the line of a row whose quotes hold other rows.
-fn split_quoted(text: &str, separator: u8, most: usize) -> (Grid, Option<usize>) {
+fn split(text: &str, separator: u8, most: usize) -> (Grid, Option<usize>) {
     let bytes = text.as_bytes();
     let mut reader = csv::ReaderBuilder::new()
         .delimiter(separator)
         .has_headers(false)
         .flexible(true)
         .from_reader(bytes);
-    let (mut grid, mut record) = (Grid::default(), csv::StringRecord::new());
+    let mut grid = match most {
+        usize::MAX => Grid::for_text(text, separator),
+        _ => Grid::default(),
+    };
+    let mut record = csv::StringRecord::new();
     let (mut line, mut start, mut spans_lines, mut width) = (1, 0, false, 0);
     // Reading cannot fail: the text is in memory, is UTF-8, and rows may differ in length.
     while grid.row_count() < most && reader.read_record(&mut record).unwrap_or(false) {
@@ -125,27 +106,6 @@ mod tests {
             let found = rows(&["id;x", "", " ", "a;1,5", ";", "b;2"].join(end));
             let expected = [(1, "id/x"), (4, "a/1,5"), (6, "b/2")];
             assert_eq!(found, expected.map(|(line, text)| (line, text.into())));
-        }
-    }
-
-    #[test]
-    fn a_text_without_quotes_splits_alike_both_ways() {
-        let contents = |grid: Grid| -> Vec<_> {
-            let row = |row| {
-                (
-                    grid.line(row),
-                    grid.cells(row).collect::<Vec<_>>().join("/"),
-                )
-            };
-            (0..grid.row_count()).map(row).collect()
-        };
-        for seed in 0..2000 {
-            let mut random = fastrand::Rng::with_seed(seed);
-            let letter = |_| ['a', 'é', ' ', ',', ',', '\n', '\r', '\'', '='][random.usize(..9)];
-            let text: String = (0..seed % 30).map(letter).collect();
-            let most = [2, usize::MAX][seed as usize % 7 % 2];
-            let quoted = contents(split_quoted(&text, b',', most).0);
-            assert_eq!(contents(split_plain(&text, b',', most)), quoted, "{text:?}");
         }
     }
 

@@ -11,7 +11,7 @@ pub(super) type Rank = (usize, usize);
 
 /// The rows that are not blank.
 pub(super) struct Grid {
-    /// One byte follows each cell, so that a plain line is stored as it stands.
+    /// One byte follows each cell.
     text: String,
     /// Both end with where the next would start.
     cell_starts: Vec<usize>,
@@ -28,11 +28,6 @@ impl Default for Grid {
             lines: Vec::new(),
         }
     }
-}
-
-/// Whether a cell of such bytes needs no cleaning.
-fn is_plain(byte: u8) -> bool {
-    byte.is_ascii_graphic() & (byte != b'\'')
 }
 
 impl Grid {
@@ -60,23 +55,6 @@ impl Grid {
             self.text.push('\n');
             self.cell_starts.push(self.text.len());
         }
-        self.end_row(line);
-    }
-
-    /// The same for a line of text that every `separator` splits.
-    pub fn push_line(&mut self, line: usize, text: &str, separator: u8) {
-        let (start, cell_count) = (self.text.len(), self.cell_starts.len());
-        for (next, byte) in (start + 1..).zip(text.bytes()) {
-            if byte == separator {
-                self.cell_starts.push(next);
-            } else if !is_plain(byte) {
-                self.cell_starts.truncate(cell_count);
-                return self.push_row(line, text.split(char::from(separator)));
-            }
-        }
-        self.text.push_str(text);
-        self.text.push('\n');
-        self.cell_starts.push(self.text.len());
         self.end_row(line);
     }
 

@@ -40,9 +40,12 @@ impl Simplex {
         self.answer.objective
     }
 
-    /// The columns' values, after `Optimal` or `Unbounded`.
+    /// The columns' values at the last `Optimal` or `Unbounded`; empty before the first.
     pub fn values(&self) -> &[f64] {
-        &self.answer.values[..self.lp.column_count]
+        self.answer
+            .values
+            .get(..self.lp.column_count)
+            .unwrap_or(&[])
     }
 
     /// `cost − Aᵀ duals`, after `Optimal` or `Cutoff`.

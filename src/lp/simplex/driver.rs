@@ -14,9 +14,7 @@ const FREE_WEIGHT: f64 = 1000.0;
 impl Simplex {
     /// Solves from the current basis.
     pub fn solve(&mut self, limits: Limits, control: &Control) -> LpStatus {
-        let start = control
-            .wants_detailed_timers()
-            .then(std::time::Instant::now);
+        let _timer = control.detailed_timer(Phase::Simplex);
         let mut run = Run::new(self, limits, control);
         let status = self.optimize(&mut run);
         match status {
@@ -32,9 +30,6 @@ impl Simplex {
         }
         run.settle(self);
         run.lap(Phase::Rebuild);
-        if let Some(start) = start {
-            control.add_time(Phase::Simplex, start.elapsed());
-        }
         status
     }
 

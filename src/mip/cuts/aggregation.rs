@@ -1,6 +1,7 @@
 //! Cuts from single rows, and from paths of rows that cancel the continuous
 //! variables lying deep inside their bounds.
 
+use super::Combining;
 use super::rounder::Rounder;
 use crate::model::{Problem, tolerance};
 
@@ -8,8 +9,14 @@ const LONGEST_PATH: usize = 6;
 /// Larger multipliers, or smaller ones, make cuts that are hard on the simplex.
 const LARGEST_MULTIPLIER: f64 = 1e4;
 
-/// `problem` has the first rows of the relaxation, and its columns.
-pub(super) fn separate(problem: &Problem, rounder: &mut Rounder, budget: u64) {
+pub(super) fn separate(
+    Combining {
+        problem,
+        rounder,
+        budget,
+        ..
+    }: Combining,
+) {
     let (point, limit) = (rounder.point, rounder.work + 2 * budget);
     let slack = |i: usize| point.depth(point.columns() + i);
     let mut starts: Vec<usize> = (0..problem.row_count()).collect();

@@ -8,9 +8,9 @@ use super::implications::Implications;
 use super::point::Point;
 use super::pool::Pool;
 use super::rounder::Rounder;
-use super::{Cut, aggregation, family_budget, gomory, zero_half};
-use crate::mip::tree::Worker;
-use crate::model::{Control, Counter};
+use super::{Cut, FROM_ROWS, TreeCuts, combine, family_budget};
+use crate::mip::view::View;
+use crate::model::{Counter, Phase, Technique};
 
 /// Separating gets this share of the tree's work, times the share of the gap that a round closes.
 const WORK_FOR_GAP: f64 = 10.0;
@@ -45,65 +45,77 @@ impl Returns {
     }
 }
 
-impl Worker<'_> {
+impl TreeCuts {
     /// Adds a round of cuts if one is due; returns whether any. `is_pool_scanned` says that no
     /// known cut is violated.
-    pub fn cut_node(&mut self, is_pool_scanned: bool, control: &Control) -> bool {
-        let (context, config, start) = (self.context, self.context.config, self.work());
+    pub(in crate::mip) fn cut_node(&mut self, view: &mut View, is_pool_scanned: bool) -> bool {
+        let (context, config, start) = (view.context, view.context.config, view.work());
         // The order in which workers fill the pool would depend on timing.
         if config.is_ordered()
             || !config.use_cuts
             || config.nesting > 0
             || context.cuts_failed.load(Relaxed)
-            || !self.cuts.wants_more()
-            || !(self.cuts.returns).allow_another(start.saturating_sub(self.root.work))
+            || !self.wants_more()
+            || !self
+                .returns
+                .allow_another(start.saturating_sub(view.root.work))
         {
             return false;
         }
+        let Some(call) = view.control.call(Technique::NodeCuts) else {
+            return false;
+        };
         // A cut that is known already would only be found again.
-        let has_cuts = (!is_pool_scanned
-            && self.cuts.add_violated(&mut self.lp, &mut self.other_work))
-            || self.add_new_cuts(control);
-        self.cuts.returns.work += self.work() - start;
-        self.cuts.returns.rounds += 1;
+        let mut has_cuts = !is_pool_scanned && self.add_violated(view.lp, view.other_work);
+        if !has_cuts {
+            let cuts = view.control.timed(Phase::Cuts, || best_cuts(view));
+            view.control.add(Counter::Cuts, cuts.len() as u64);
+            call.found(cuts.len());
+            has_cuts = !cuts.is_empty();
+            self.add_new(cuts, view.lp);
+        }
+        self.returns.work += view.work() - start;
+        self.returns.rounds += 1;
         has_cuts
     }
+}
 
-    fn add_new_cuts(&mut self, control: &Control) -> bool {
-        let (context, config) = (self.context, self.context.config);
-        let vertex = self.lp.simplex.values().to_vec();
-        let mut pool = Pool::default();
-        for cut in self.separate(&vertex) {
-            if let Some(debug_solution) = &config.debug_solution {
-                debug_solution.check_cut(&cut.terms, cut.side, context.store, "a cut at a node");
-            }
-            if cut.terms.len() <= MOST_TERMS && cut.violation(&vertex) > LEAST_EFFICACY * cut.norm()
-            {
-                pool.insert(cut);
-            }
+fn best_cuts(view: &mut View) -> Vec<Cut> {
+    let (context, vertex) = (view.context, view.lp.simplex.values().to_vec());
+    let mut pool = Pool::default();
+    for cut in separate(view, &vertex) {
+        if let Some(debug_solution) = &context.config.debug_solution {
+            debug_solution.check_cut(&cut.terms, cut.side, context.store, "a cut at a node");
         }
-        let mut chosen = pool.select(&vertex, &mut self.other_work);
-        chosen.truncate(MOST_AT_ONCE);
-        let count = chosen.len();
-        control.add(Counter::Cuts, count as u64);
-        self.cuts.add_new(chosen, &mut self.lp);
-        count > 0
+        if cut.terms.len() <= MOST_TERMS && cut.violation(&vertex) > LEAST_EFFICACY * cut.norm() {
+            pool.insert(cut);
+        }
     }
+    let mut chosen = pool.select(&vertex, view.control.parameters(), view.other_work);
+    chosen.truncate(MOST_AT_ONCE);
+    chosen
+}
 
-    fn separate(&mut self, vertex: &[f64]) -> Vec<Cut> {
-        let rows = Arc::clone(&self.lp.rows);
-        let incumbent = self.context.store.incumbent();
-        let mut elsewhere = vec![&self.root.values[..]];
-        elsewhere.extend(incumbent.as_deref());
-        elsewhere.retain(|point| !point.is_empty());
-        let implications = Implications::default();
-        let point = Point::new(&rows, vertex, &self.domain, &implications, &elsewhere);
-        let mut rounder = Rounder::new(&point, self.random.fork());
-        let budget = family_budget(&rows) / 2;
-        aggregation::separate(self.context.problem, &mut rounder, budget);
-        gomory::separate(&mut self.lp.simplex, &mut rounder, budget);
-        zero_half::separate(&mut rounder, budget);
-        self.other_work += rounder.work + 5 * rows.rows.entry_count() as u64;
-        rounder.cuts
+fn separate(view: &mut View, vertex: &[f64]) -> Vec<Cut> {
+    let (problem, rows) = (view.context.problem, Arc::clone(&view.lp.rows));
+    let incumbent = view.context.store.incumbent();
+    let mut elsewhere = vec![&view.root.values[..]];
+    elsewhere.extend(incumbent.as_deref());
+    elsewhere.retain(|point| !point.is_empty());
+    let implications = Implications::default();
+    let point = Point::new(&rows, vertex, view.domain, &implications, &elsewhere);
+    let mut rounder = Rounder::new(&point, view.random.fork(), view.control);
+    let budget = family_budget(&rows) / 2;
+    for &(technique, separate, _) in FROM_ROWS.iter().filter(|it| it.2) {
+        combine(
+            technique,
+            separate,
+            problem,
+            &mut view.lp.simplex,
+            &mut rounder,
+            budget,
+        );
     }
+    *view.other_work += rounder.work + 5 * rows.rows.entry_count() as u64;
+    rounder.cuts
 }

@@ -5,22 +5,24 @@
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::Cut;
 use super::implications::{Implications, is_free_binary, literal};
+use super::{Cut, Probed};
 use crate::mip::domain::{Bound, Domain};
 use crate::model::Problem;
 
 const LEAST_VIOLATION: f64 = 0.02;
 const MOST_LITERALS: usize = 4000;
 
-pub(super) fn separate(
-    (implications, problem): (&mut Implications, &Problem),
-    fractional: &[usize],
-    vertex: &[f64],
-    domain: &mut Domain,
-    budget: u64,
-    cuts: &mut Vec<Cut>,
-) {
+pub(super) fn separate(probed: &mut Probed) -> Vec<Cut> {
+    let Probed {
+        problem,
+        implications,
+        domain,
+        vertex,
+        fractional,
+        budget,
+    } = probed;
+    let (budget, mut cuts) = (*budget, Vec::new());
     let value = |literal: Bound| 1.0 - literal.violation(vertex[literal.column()]);
     let binaries = fractional.iter().filter(|&&j| is_free_binary(j, domain));
     let mut literals: Vec<Bound> = binaries
@@ -58,6 +60,7 @@ pub(super) fn separate(
             break;
         }
     }
+    cuts
 }
 
 /// For each literal, the places of those that it excludes, in order.
@@ -123,15 +126,14 @@ mod tests {
         implications.probe(&[0], &mut domain, 1_000_000);
         domain.impose(Bound::at_most(1, 1.0)).unwrap();
         domain.propagate().unwrap();
-        let (graph, mut cuts) = ((&mut implications, &problem), Vec::new());
-        separate(
-            graph,
-            &[0, 1],
-            &[0.6, 0.6],
-            &mut domain,
-            1_000_000,
-            &mut cuts,
-        );
+        let cuts = separate(&mut Probed {
+            problem: &problem,
+            implications: &mut implications,
+            domain: &mut domain,
+            vertex: &[0.6, 0.6],
+            fractional: &[0, 1],
+            budget: 1_000_000,
+        });
         assert!(
             cuts.iter().all(|cut| cut.violation(&[1.0, 1.0]) <= 0.0),
             "{cuts:?}"

@@ -8,8 +8,9 @@
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
+use super::Combining;
 use super::balances::Balances;
-use super::rounder::Rounder;
+
 use super::{Accumulator, Cut};
 use crate::model::{Problem, tolerance};
 
@@ -45,8 +46,15 @@ struct Search<'a> {
     work: u64,
 }
 
-/// `problem` has the first rows of the relaxation, and its columns.
-pub(super) fn separate(problem: &Problem, rounder: &mut Rounder, budget: u64) {
+pub(super) fn separate(
+    Combining {
+        problem,
+        rounder,
+        budget,
+        ..
+    }: Combining,
+) {
+    let budget = 2 * budget;
     let point = rounder.point;
     let Some(balances) = Balances::new(problem, point, &mut rounder.work) else {
         return;

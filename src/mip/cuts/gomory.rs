@@ -3,15 +3,21 @@
 //! Only the row's multipliers come from the simplex. The row is summed afresh from
 //! them, so an inaccurate basis can weaken a cut but not make it wrong.
 
-use super::rounder::Rounder;
-use crate::lp::Simplex;
+use super::Combining;
 
 const LEAST_FRACTION: f64 = 0.01;
 const MOST_ROWS: usize = 300;
 /// Multipliers that span more than this ratio give unreliable cuts.
 const WIDEST_RATIO: f64 = 1e7;
 
-pub(super) fn separate(simplex: &mut Simplex, rounder: &mut Rounder, budget: u64) {
+pub(super) fn separate(
+    Combining {
+        simplex,
+        rounder,
+        budget,
+        ..
+    }: Combining,
+) {
     let (point, limit) = (rounder.point, rounder.work + 2 * budget);
     let mut positions = Vec::new();
     for (position, &v) in simplex.basic_variables().iter().enumerate() {

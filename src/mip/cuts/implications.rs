@@ -1,15 +1,11 @@
 //! What each value of a binary implies, found by propagating it at the root.
 //!
-//! Only the binaries that separation asks about are probed, each once. An
-//! implication that the vertex violates is itself a cut: an implied bound.
+//! Only the binaries that separation asks about are probed, each once.
 
 use std::collections::BTreeMap;
 
-use super::Cut;
 use crate::mip::domain::{Bound, Domain};
 
-/// Past this, the difference of two bounds is off by more than the tolerance.
-const LARGEST_BOUND: f64 = 1e9;
 /// No more implications than this are kept.
 const CAPACITY: usize = 4_000_000;
 
@@ -90,40 +86,5 @@ impl Implications {
                 .iter()
                 .map(move |&bound| (literal(side / 2, side % 2 == 0), bound))
         })
-    }
-
-    /// The violated implied bounds of these integers.
-    pub fn bound_cuts(&self, columns: &[usize], vertex: &[f64], domain: &Domain) -> Vec<Cut> {
-        let mut cuts = Vec::new();
-        let binaries = columns.iter().filter(|&&y| is_free_binary(y, domain));
-        for (y, is_one) in binaries.flat_map(|&y| [(y, true), (y, false)]) {
-            for bound in self.of(literal(y, is_one)) {
-                // With sign × x ≤ usual, and `drop` less while the literal holds.
-                let (j, sign) = (bound.column(), if bound.is_upper { 1.0 } else { -1.0 });
-                let usual = if bound.is_upper {
-                    domain.upper(j)
-                } else {
-                    -domain.lower(j)
-                };
-                let drop = usual - sign * bound.value;
-                let (slope, side) = if is_one {
-                    (drop, usual)
-                } else {
-                    (-drop, usual - drop)
-                };
-                let violation = sign * vertex[j] + slope * vertex[y] - side;
-                if drop > 0.0
-                    && usual.abs().max(drop) <= LARGEST_BOUND
-                    && violation > 1e-4 * drop.max(1.0)
-                {
-                    cuts.push(Cut {
-                        terms: vec![(j, sign), (y, slope)],
-                        side,
-                        family: "an implied bound",
-                    });
-                }
-            }
-        }
-        cuts
     }
 }

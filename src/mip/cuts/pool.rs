@@ -2,11 +2,9 @@
 //! not nearly parallel; one that is not violated for some rounds is forgotten.
 
 use super::{Cut, LEAST_EFFICACY};
+use crate::model::{Parameters, Tuning};
 
 const OLDEST: u32 = 4;
-const MOST_A_ROUND: usize = 400;
-/// Of two cuts whose normals have a greater cosine than this, only one is taken.
-const MOST_PARALLEL: f64 = 0.7;
 /// Cuts that score less than this share of the round's best wait for a later one.
 const LEAST_SHARE_OF_BEST: f64 = 0.02;
 
@@ -29,7 +27,9 @@ impl Pool {
     }
 
     /// Takes out the cuts to add against `vertex`, and ages the others.
-    pub fn select(&mut self, vertex: &[f64], work: &mut u64) -> Vec<Cut> {
+    pub fn select(&mut self, vertex: &[f64], parameters: &Parameters, work: &mut u64) -> Vec<Cut> {
+        let most = parameters.get(Tuning::CutsPerRound) as usize;
+        let most_parallel = parameters.get(Tuning::CutParallelism);
         let mut violated = Vec::new();
         for (place, entry) in self.entries.iter_mut().enumerate() {
             let terms = &entry.cut.terms;
@@ -50,7 +50,7 @@ impl Pool {
         let mut by_column: Vec<Vec<(usize, f64)>> = vec![Vec::new(); vertex.len()];
         let (mut chosen, mut cosines) = (Vec::new(), Vec::new());
         for (score, place) in violated {
-            if chosen.len() == MOST_A_ROUND || score < least {
+            if chosen.len() == most || score < least {
                 break;
             }
             let entry = &mut self.entries[place];
@@ -66,14 +66,14 @@ impl Pool {
                 .iter()
                 .fold(0.0, |most, &cosine| f64::max(most, cosine))
                 / entry.norm;
-            if nearest <= MOST_PARALLEL {
+            if nearest <= most_parallel {
                 for &(j, a) in &entry.cut.terms {
                     by_column[j].push((chosen.len(), a / entry.norm));
                 }
                 chosen.push(entry.cut.clone());
             }
             // A cut that was taken, or that repeats one, has no more use here.
-            if !(MOST_PARALLEL..0.999_999).contains(&nearest) {
+            if !(most_parallel..0.999_999).contains(&nearest) {
                 entry.age = u32::MAX;
             }
         }

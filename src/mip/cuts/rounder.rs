@@ -7,6 +7,7 @@ use super::knapsack::{Item, Knapsack, KnapsackCut};
 use super::point::{Point, Variable, VariableBound};
 use super::{Accumulator, Cut, LEAST_EFFICACY, cover, flow_cover, mir};
 use crate::model::tolerance::{self, CUT_ROUNDING};
+use crate::model::{Control, Technique};
 
 /// Against the largest, a coefficient this small is what cancellation left over.
 const NOISE: f64 = 1e-13;
@@ -29,6 +30,7 @@ struct Flow {
 /// Turns combinations of rows into cuts, and collects them.
 pub(super) struct Rounder<'a> {
     pub point: &'a Point<'a>,
+    pub control: &'a Control,
     pub random: fastrand::Rng,
     pub cuts: Vec<Cut>,
     pub work: u64,
@@ -43,9 +45,10 @@ pub(super) struct Rounder<'a> {
 }
 
 impl<'a> Rounder<'a> {
-    pub fn new(point: &'a Point, random: fastrand::Rng) -> Self {
+    pub fn new(point: &'a Point, random: fastrand::Rng, control: &'a Control) -> Self {
         Self {
             point,
+            control,
             random,
             cuts: Vec::new(),
             work: 0,
@@ -81,17 +84,21 @@ impl<'a> Rounder<'a> {
             return false;
         }
         self.work += 30 * knapsack.items.len() as u64;
-        let mut best = mir::round(&mut knapsack).map(|cut| (knapsack.efficacy(&cut), cut));
+        let call = self.control.call(Technique::Mir);
+        let rounded = call.and_then(|call| mir::round(&mut knapsack).inspect(|_| call.found(1)));
+        let mut best = rounded.map(|cut| (knapsack.efficacy(&cut), cut));
         let mut positive = knapsack.clone();
-        if let Some(cut) = self.cover(&mut positive) {
+        let (technique, name) = match self.flows.is_empty() {
+            true => (Technique::CoverCuts, "a lifted cover"),
+            false => (Technique::FlowCoverCuts, "a flow cover"),
+        };
+        if let Some(call) = self.control.call(technique)
+            && let Some(cut) = self.cover(&mut positive)
+        {
+            call.found(1);
             let efficacy = positive.efficacy(&cut);
             if best.as_ref().is_none_or(|best| efficacy >= best.0) {
-                (best, knapsack) = (Some((efficacy, cut)), positive);
-                family = if self.flows.is_empty() {
-                    "a lifted cover"
-                } else {
-                    "a flow cover"
-                };
+                (best, knapsack, family) = (Some((efficacy, cut)), positive, name);
             }
         }
         let Some((_, cut)) = best.filter(|best| best.0 > LEAST_EFFICACY) else {

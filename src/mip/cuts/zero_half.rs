@@ -4,8 +4,8 @@
 //! The sums are found by Gaussian elimination modulo two, which clears first the
 //! variables that lie farthest from their bounds.
 
+use super::Combining;
 use super::point::Point;
-use super::rounder::Rounder;
 
 /// The slacks and distances of a sum must stay under 1; this leaves some violation.
 const HEAVIEST: f64 = 0.95;
@@ -39,7 +39,11 @@ impl Parity {
     }
 }
 
-pub(super) fn separate(rounder: &mut Rounder, budget: u64) {
+pub(super) fn separate(
+    Combining {
+        rounder, budget, ..
+    }: Combining,
+) {
     let (point, limit) = (rounder.point, rounder.work + budget);
     let (inside, rows) = support(point);
     let mut sums = parities(point, &inside, &rows);

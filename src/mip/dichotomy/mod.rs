@@ -21,7 +21,7 @@ use order::Order;
 pub(super) use queue::Layout;
 use queue::{Lease, NodeQueue};
 
-use crate::model::{CancelToken, Control};
+use crate::model::{CancelToken, Control, Phase};
 use crate::search::{Config, SolutionStore};
 
 /// How long an idle worker sleeps before it tries to steal again.
@@ -244,7 +244,8 @@ pub(super) fn run(
         let mut helpers = Vec::new();
         for seat in seats {
             let mut explorer = explorer.fork();
-            let work = move || while seat.take_turn(&mut explorer).is_some() {};
+            let mut work = move || while seat.take_turn(&mut explorer).is_some() {};
+            let work = move || control.timed(Phase::Search, &mut work);
             // If the system refuses a thread, the others do its share.
             helpers.extend(std::thread::Builder::new().spawn_scoped(scope, work));
         }

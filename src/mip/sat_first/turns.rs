@@ -5,7 +5,7 @@
 //! and neither holds the other up for long.
 
 use crate::mip::presolve_and_run;
-use crate::model::Control;
+use crate::model::{Control, Technique};
 use crate::sat::{Answer, Formula, Portfolio, cliques};
 use crate::search::{Config, Scope, SolutionStore};
 
@@ -81,7 +81,12 @@ pub(super) fn decide(
         MOST_THREADS
     };
     portfolio.spread(formula, config.threads.min(most));
-    let grouped = cliques::with_groups(formula, control);
+    let grouped = control
+        .call(Technique::AtMostOneDetection)
+        .and_then(|call| {
+            cliques::with_groups(formula, control)
+                .inspect(|it| call.found(it.rows.len() - formula.rows.len()))
+        });
     let has_solution = store.value().is_finite();
     let shares = match (formula.rows.is_empty(), &grouped) {
         _ if has_solution => WITH_CUTOFF,
@@ -89,7 +94,9 @@ pub(super) fn decide(
         (true, Some(_)) => WITH_GROUPS,
         (false, _) => WITH_ROWS,
     };
-    portfolio.add_cutting_planes(grouped.as_ref().unwrap_or(formula), shares.tick_price);
+    if control.parameters().is_on(Technique::CuttingPlaneLearning) {
+        portfolio.add_cutting_planes(grouped.as_ref().unwrap_or(formula), shares.tick_price);
+    }
     let (mut portfolio_work, mut scale) = (shares.opening.max(solo), 1 + solo / FIRST_TREE_WORK);
     loop {
         let answer = portfolio.run(take(portfolio_work));

@@ -254,7 +254,7 @@ fn the_ends_of_the_sweep_bound_the_number_of_ones() {
     problem.index_columns();
     let store = SolutionStore::new(&problem, 0.0, &problem).with_ceiling(-25.0);
     at_first_vertex(&store, |worker, control| {
-        assert!(worker.add_cardinality_cuts(control));
+        assert!(super::cuts::cardinality::add(&mut worker.view(control)));
         let rows = &worker.lp.rows;
         assert_eq!(rows.row_upper[1..], [-3.0, 2.0]);
         assert_eq!(

@@ -4,12 +4,8 @@
 use super::Worker;
 use crate::lp::{Limits, LpStatus};
 use crate::mip::domain::Bound;
-use crate::model::Control;
+use crate::model::{Control, Technique, Tuning};
 
-/// A pseudo-cost is believed after this many observations.
-const RELIABLE: f32 = 4.0;
-/// Trials stop after this many in a row that do not beat the best.
-const LOOKAHEAD: u32 = 6;
 /// Trials may take this many pivots, plus half as many as the nodes took.
 const FREE_TRIAL_ITERATIONS: u64 = 20_000;
 
@@ -57,18 +53,25 @@ impl Worker<'_> {
 
         let (_, first, x) = candidates[0];
         let mut best = (f64::NEG_INFINITY, first, x, history.gains(first, x));
+        let reliable = control.parameters().get(Tuning::Reliability) as f32;
+        let lookahead = control.parameters().get(Tuning::Lookahead) as u32;
         let mut failures = 0;
         for &(mut score, j, x) in &candidates {
             let mut gains = history.gains(j, x);
-            if candidates.len() > 1 && self.wants_trial(j) && failures < LOOKAHEAD {
+            if candidates.len() > 1
+                && self.wants_trial(j, reliable)
+                && failures < lookahead
+                && let Some(call) = control.call(Technique::StrongBranching)
+            {
                 gains = self.try_both_sides(j, x, gains, control);
                 if gains.contains(&f64::INFINITY) {
+                    call.found(1);
                     best = (score, j, x, gains);
                     break;
                 }
                 score = history.score(j, gains);
                 failures = if score > best.0 { 0 } else { failures + 1 };
-            } else if failures >= LOOKAHEAD && history.observations(j) < RELIABLE {
+            } else if failures >= lookahead && history.observations(j) < reliable {
                 continue;
             }
             if score > best.0 {
@@ -87,10 +90,10 @@ impl Worker<'_> {
         }
     }
 
-    fn wants_trial(&self, column: usize) -> bool {
+    fn wants_trial(&self, column: usize, reliable: f32) -> bool {
         let config = self.context.config;
         let (reliable, allowance) = match config.nesting {
-            0 => (RELIABLE, FREE_TRIAL_ITERATIONS / config.threads as u64),
+            0 => (reliable, FREE_TRIAL_ITERATIONS / config.threads as u64),
             _ => (1.0, FREE_TRIAL_ITERATIONS / 20),
         };
         let observations = self.context.history.observations(column);

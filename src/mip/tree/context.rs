@@ -4,10 +4,10 @@ use std::sync::atomic::{AtomicBool, AtomicU64, Ordering::Relaxed};
 
 use parking_lot::Mutex;
 
-use crate::mip::domain::Bound;
+use crate::mip::domain::{Bound, Domain};
 use crate::mip::heuristics::Schedule;
 use crate::mip::history::{History, WarmStart};
-use crate::model::Problem;
+use crate::model::{Problem, tolerance};
 use crate::search::{Config, SolutionStore};
 
 pub(in crate::mip) struct Context<'a> {
@@ -61,6 +61,36 @@ impl<'a> Context<'a> {
 
     pub fn integers(&self) -> impl Iterator<Item = usize> + Clone {
         self.integers.iter().map(|&j| j as usize)
+    }
+
+    /// The integer variables that are fractional at `values`, and can be branched on.
+    pub fn fractional(&self, domain: &Domain, values: &[f64]) -> Vec<usize> {
+        let is_fractional = |&j: &usize| {
+            let x = values[j];
+            x > domain.lower(j)
+                && x < domain.upper(j)
+                && (x - x.round()).abs() > tolerance::INTEGRALITY
+        };
+        self.integers().filter(is_fractional).collect()
+    }
+
+    /// The problem within the integer bounds of `domain`. The cuts are left out: as
+    /// rows they would hinder presolve, and could never be dropped again.
+    pub fn remaining_problem(&self, domain: &Domain) -> Problem {
+        let mut problem = self.problem.clone();
+        for j in self.integers() {
+            (problem.column_lower[j], problem.column_upper[j]) = (domain.lower(j), domain.upper(j));
+        }
+        problem
+    }
+
+    /// Whether this is a search of the whole, and not a step of another.
+    pub fn is_outermost(&self) -> bool {
+        self.config.nesting == 0
+    }
+
+    pub fn has_solution(&self) -> bool {
+        self.store.value() < f64::INFINITY
     }
 
     pub fn is_all_integer(&self) -> bool {

@@ -6,7 +6,7 @@ use std::sync::atomic::Ordering::Relaxed;
 use super::Worker;
 use crate::mip::dense::{Leftover, Subtree};
 use crate::mip::dichotomy::{Node, Turn};
-use crate::model::BasisStatus;
+use crate::model::{BasisStatus, Phase, Technique};
 
 /// The entries of the largest tableau.
 pub(super) const LARGEST: usize = 20_000;
@@ -29,6 +29,8 @@ impl Worker<'_> {
         if free > self.widest_dense {
             return None;
         }
+        let call = turn.control.call(Technique::DenseSubtrees)?;
+        let _timer = turn.control.detailed_timer(Phase::DenseSubtrees);
         let sums = &self.lp.simplex.statuses()[count..];
         let is_wanted = |i: usize| i < context.problem.row_count() || sums[i] != BasisStatus::Basic;
         let (rows, history) = (&self.lp.rows, Some(&context.history));
@@ -43,7 +45,7 @@ impl Worker<'_> {
         let budget = (context.tree_work.load(Relaxed) / 20).clamp(LEAST_WORK, MOST_WORK);
         let budget = budget.min(context.config.work_limit / 4);
         let offer = &mut |values: &[f64]| {
-            self.submit(values);
+            self.view(&turn.control).submit(values);
         };
         let leftovers = subtree.search(budget, context.store, offer, &turn.control);
         self.other_work += subtree.work();
@@ -51,6 +53,7 @@ impl Worker<'_> {
         if leftovers.iter().any(|left| left.decisions.is_empty()) {
             return None;
         }
+        call.found(leftovers.is_empty().into());
         let nodes = attach(node, leftovers);
         if let Some(debug_solution) = context.config.debug_solution.as_ref()
             && debug_solution.obeys_all(node.path_bounds())

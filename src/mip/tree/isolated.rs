@@ -93,7 +93,7 @@ impl Explorer for Isolated<'_> {
 
     fn fork(&mut self) -> Self {
         let mut worker = self.worker.fork();
-        worker.context = &self.contexts[worker.number];
+        worker.context = &self.contexts[worker.sharing.worker];
         Self {
             worker,
             next_merge: 0,
@@ -108,7 +108,7 @@ impl Explorer for Isolated<'_> {
         let mut nogoods = shared.shared_nogoods.lock();
         nogoods.append(&mut own.shared_nogoods.lock());
         self.worker.adopt_nogoods(&nogoods[self.nogoods_read..]);
-        (self.nogoods_read, self.worker.nogoods_read) = (nogoods.len(), 0);
+        (self.nogoods_read, self.worker.sharing.read) = (nogoods.len(), 0);
         if self.worker.work() >= self.next_merge {
             own.history.merge(&shared.history);
             let pause = TICKS_BETWEEN_MERGES * own.problem.column_count() as u64;

@@ -10,7 +10,6 @@ mod context;
 mod hand_over;
 mod isolated;
 mod learning;
-mod submit;
 mod visit;
 
 use std::sync::Arc;
@@ -18,6 +17,7 @@ use std::sync::atomic::Ordering::Relaxed;
 
 pub(super) use context::Context;
 pub(super) use isolated::search_in_order;
+pub(super) use learning::Sharing;
 
 use super::cuts::TreeCuts;
 use super::dichotomy::{Explorer, Link, Node, Turn};
@@ -25,18 +25,16 @@ use super::domain::{Bound, Domain, Reason};
 use super::relaxation::Relaxation;
 use super::safe_bound::Proof;
 use super::symmetry::Symmetry;
-use crate::model::{Control, Counter, tolerance};
+use super::view::View;
+use crate::model::{Control, Counter, Phase, Tuning};
 
 /// A turn ends after this many nodes, so that the bound and the probes keep up.
 const TURN_NODES: u32 = 100;
 const TURN_WORK: u64 = 20_000_000;
 /// The weakest probe dives for solutions, and backtracks only this often in a turn.
 const DIVE_BACKTRACKS: u32 = 4;
-/// The search starts over once this share of the integers is fixed at the root.
-const RESTART_SHARE: f64 = 0.2;
 /// With half the integers fixed, a restart may throw away this many roots' worth of tree.
 const RESTART_COST: f64 = 40.0;
-const MOST_RESTARTS: u32 = 12;
 
 /// The relaxation of the root, once its cuts are in.
 #[derive(Debug, Default)]
@@ -65,11 +63,8 @@ pub(super) struct Worker<'a> {
     path: Vec<Arc<Link>>,
     /// The cutoff that the root's bounds were last tightened for.
     root_cutoff: f64,
-    /// Set by a no-good of one bound, which fixes a variable at the root.
-    has_root_news: bool,
-    number: usize,
+    sharing: Sharing,
     forks: usize,
-    nogoods_read: usize,
     /// The nodes and the work when the no-goods were last weighed.
     last_review: (u64, u64),
     node_iterations: u64,
@@ -98,10 +93,8 @@ impl<'a> Worker<'a> {
             heuristic_work: 0,
             path: Vec::new(),
             root_cutoff: f64::INFINITY,
-            has_root_news: false,
-            number: 0,
+            sharing: Sharing::default(),
             forks: 0,
-            nogoods_read: 0,
             last_review: (0, 0),
             node_iterations: 0,
             trial_iterations: 0,
@@ -116,26 +109,32 @@ impl<'a> Worker<'a> {
 
     pub fn copy_for_worker(&mut self) -> Self {
         self.forks += 1;
-        Self {
-            number: self.forks,
-            random: self.random.fork(),
-            ..self.clone()
-        }
+        let random = self.random.fork();
+        let mut copy = self.clone();
+        (copy.sharing.worker, copy.random) = (self.forks, random);
+        copy
+    }
+
+    pub fn view<'v>(&'v mut self, control: &'v Control) -> View<'v> {
+        self.view_and_cuts(control).0
+    }
+
+    fn view_and_cuts<'v>(&'v mut self, control: &'v Control) -> (View<'v>, &'v mut TreeCuts) {
+        let view = View {
+            context: self.context,
+            control,
+            root: &self.root,
+            domain: &mut self.domain,
+            lp: &mut self.lp,
+            random: &mut self.random,
+            other_work: &mut self.other_work,
+            sharing: &mut self.sharing,
+        };
+        (view, &mut self.cuts)
     }
 
     pub fn work(&self) -> u64 {
         self.lp.work() + self.domain.work + self.other_work
-    }
-
-    /// The integer variables that are fractional at `values`, and can be branched on.
-    pub fn fractional(&self, values: &[f64]) -> Vec<usize> {
-        let is_fractional = |&j: &usize| {
-            let x = values[j];
-            x > self.domain.lower(j)
-                && x < self.domain.upper(j)
-                && (x - x.round()).abs() > tolerance::INTEGRALITY
-        };
-        self.context.integers().filter(is_fractional).collect()
     }
 
     /// Goes back to the root and tightens its bounds for the present cutoff.
@@ -143,7 +142,7 @@ impl<'a> Worker<'a> {
     pub fn tighten_root(&mut self) -> bool {
         self.backtrack(0);
         self.root_cutoff = self.context.store.cutoff();
-        self.has_root_news = false;
+        self.sharing.has_root_news = false;
         self.domain.set_cutoff(self.root_cutoff);
         let mut is_alive = self.domain.propagate().is_ok();
         if is_alive && !self.root.values.is_empty() {
@@ -164,8 +163,8 @@ impl<'a> Worker<'a> {
     }
 
     /// Whether so much is fixed at the root that presolve should see the problem again.
-    pub fn should_restart(&self) -> bool {
-        let context = self.context;
+    pub fn should_restart(&self, control: &Control) -> bool {
+        let (context, parameters) = (self.context, control.parameters());
         let is_fixed = |&j: &usize| {
             let (lower, upper) = self.domain.root_range(j);
             lower == upper && context.problem.column_lower[j] < context.problem.column_upper[j]
@@ -174,8 +173,8 @@ impl<'a> Worker<'a> {
         let share = share / context.integers.len().max(1) as f64;
         // The tree so far is lost, so the larger it is, the more must be gained.
         let affordable = RESTART_COST * share / (1.01 - share) * self.root.work as f64;
-        context.config.restarts < MOST_RESTARTS
-            && share >= RESTART_SHARE
+        f64::from(context.config.restarts) < parameters.get(Tuning::Restarts)
+            && share >= parameters.get(Tuning::RestartShare)
             && context.tree_work.load(Relaxed) as f64 <= affordable
     }
 
@@ -187,6 +186,7 @@ impl<'a> Worker<'a> {
     /// Moves the domain to `node`, keeping the levels that it shares with the last
     /// one. Returns whether the node survives propagation.
     fn move_to(&mut self, node: &Node, control: &Control) -> bool {
+        let _timer = control.detailed_timer(Phase::Propagation);
         let mut missing = Vec::new();
         let mut level = node.depth as usize;
         for link in node.links() {
@@ -263,11 +263,11 @@ impl Explorer for Worker<'_> {
         let (context, start) = (self.context, self.work());
         self.review_nogoods();
         self.read_shared_nogoods();
-        if self.has_root_news || context.store.cutoff() < self.root_cutoff {
+        if self.sharing.has_root_news || context.store.cutoff() < self.root_cutoff {
             if !self.tighten_root() {
                 return 0;
             }
-            if self.should_restart() {
+            if self.should_restart(&turn.control) {
                 context.wants_restart.store(true, Relaxed);
                 turn.halt();
                 return 0;

@@ -7,9 +7,10 @@
 use super::Worker;
 use super::branching::Branching;
 use crate::mip::dichotomy::{Node, Turn};
+use crate::mip::heuristics::simple_rounding;
 use crate::mip::leaf;
 use crate::mip::relaxation::LpOutcome;
-use crate::model::{Control, Counter, Phase, tolerance};
+use crate::model::{Control, Counter, Phase, Technique, tolerance};
 use crate::search::{Checker, Verdict};
 use crate::search::{ENDLESS_BRANCHING, FAILED_RELAXATION, REFUSED_POINT};
 
@@ -102,7 +103,9 @@ impl Worker<'_> {
                     if limit == cutoff {
                         self.record_gain(node, self.lp.simplex.objective().max(cutoff));
                     }
-                    self.learn_from_proof(limit, control);
+                    self.view(control).learn(|domain, lp| {
+                        domain.analyse_proof(&lp.proof.coefficients, limit - lp.proof.constant)
+                    });
                     return Fate::Dropped;
                 }
                 LpOutcome::Interrupted => return Fate::Interrupted,
@@ -124,7 +127,9 @@ impl Worker<'_> {
                 Some(true) => continue,
                 Some(false) => {}
             }
-            let fractional = self.fractional(self.lp.simplex.values());
+            let fractional = self
+                .context
+                .fractional(&self.domain, self.lp.simplex.values());
             if fractional.is_empty() {
                 return self.at_whole_vertex(node, control);
             }
@@ -132,11 +137,12 @@ impl Worker<'_> {
             if scans_pool && self.cuts.add_violated(&mut self.lp, &mut self.other_work) {
                 continue;
             }
-            if std::mem::take(&mut may_separate) && self.cut_node(scans_pool, control) {
+            let (mut view, cuts) = self.view_and_cuts(control);
+            if std::mem::take(&mut may_separate) && cuts.cut_node(&mut view, scans_pool) {
                 uncut = Some(bound);
                 continue;
             }
-            self.round_safely(&fractional);
+            simple_rounding::round(&mut view, &fractional);
             if std::mem::take(&mut may_use_heuristics) {
                 self.run_due_heuristic(control);
             }
@@ -146,11 +152,8 @@ impl Worker<'_> {
             if let Some(nodes) = self.search_densely(node, turn) {
                 return Fate::Searched(nodes);
             }
-            let choose = |worker: &mut Self| worker.choose_branching(&fractional, control);
-            return Fate::Divided(match control.wants_detailed_timers() {
-                true => control.timed(Phase::Branching, || choose(self)),
-                false => choose(self),
-            });
+            let _timer = control.detailed_timer(Phase::Branching);
+            return Fate::Divided(self.choose_branching(&fractional, control));
         }
     }
 
@@ -162,23 +165,22 @@ impl Worker<'_> {
         }
     }
 
-    fn learn_from_proof(&mut self, limit: f64, control: &Control) {
-        let proof = &self.lp.proof;
-        let nogood = (self.domain).analyse_proof(&proof.coefficients, limit - proof.constant);
-        self.learn(nogood, control);
-    }
-
     /// Returns whether the vertex now lies outside the domain, or `None` if that is empty.
     fn fix_by_reduced_cost(&mut self, cutoff: f64, control: &Control) -> Option<bool> {
-        if cutoff == f64::INFINITY {
+        let has_cutoff = cutoff < f64::INFINITY;
+        let Some(call) = has_cutoff
+            .then(|| control.call(Technique::ReducedCostFixing))
+            .flatten()
+        else {
             return Some(false);
-        }
+        };
         let room = cutoff - self.lp.proof.least(&self.domain);
         let found = &mut self.bounds_scratch;
         (self.lp.proof).fixings(room, &self.context.integers, &self.domain, found);
         if found.is_empty() {
             return Some(false);
         }
+        call.found(found.len());
         let imposed = found
             .iter()
             .try_for_each(|&bound| self.domain.impose(bound));
@@ -207,9 +209,9 @@ impl Worker<'_> {
             rounding = rounding.max((whole - values[j]).abs());
             values[j] = whole;
         }
-        let mut verdict = self.submit(&values);
+        let mut verdict = self.view(control).submit(&values);
         if verdict == Verdict::Rejected && !context.is_all_integer() {
-            verdict = self.complete(&values, control);
+            verdict = self.view(control).complete(&values);
         }
         // Over continuous variables the vertex is the node's best point, unless rounding moved it.
         let is_best = !context.is_all_integer() && rounding <= tolerance::DROP;
@@ -243,7 +245,7 @@ impl Worker<'_> {
                 let columns = 0..context.problem.column_count();
                 let point: Vec<f64> = columns.map(|j| self.domain.lower(j)).collect();
                 let verdict = match context.is_all_integer() {
-                    true => self.submit(&point),
+                    true => self.view(control).submit(&point),
                     false => Verdict::Rejected,
                 };
                 self.close_leaf(node, &point, verdict, control)

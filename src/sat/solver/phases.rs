@@ -3,6 +3,7 @@
 use super::Solver;
 use super::restarts::Mode;
 use super::trail::TRUE;
+use crate::model::Technique;
 use crate::sat::literal::Literal;
 use crate::sat::walk::Walker;
 
@@ -92,6 +93,9 @@ impl Solver<'_> {
         if !formula.rows.is_empty() || work < formula.size() {
             return;
         }
+        let Some(_call) = self.control.call(Technique::LocalSearch) else {
+            return;
+        };
         let (trail, saved) = (&self.trail, &mut self.phases.saved);
         for &literal in &trail.literals {
             debug_assert_eq!(trail.value(literal), TRUE);

@@ -11,7 +11,7 @@ mod basis;
 use crate::exact;
 use crate::mip::{self, Outcome};
 use crate::model::tolerance::NOISE;
-use crate::model::{Control, Problem, SparseMatrix};
+use crate::model::{Control, Problem, SparseMatrix, Technique};
 use crate::search::{Config, Scope, SolutionStore};
 use basis::LatticeVector;
 
@@ -39,10 +39,12 @@ pub(super) fn try_briefly(
 ) -> Option<Outcome> {
     let problem = store.problem();
     let (rows, wide) = system(problem)?;
+    let call = control.call(Technique::LatticeEngine)?;
     // What a trial leaves unresolved is its own, so it is a part; its bound holds for the whole.
     let is_over = |trial: &SolutionStore, outcome: &Outcome| {
         store.raise_bound(trial.bound());
         if trial.is_settled() {
+            call.found(1);
             store.close();
         }
         outcome.is_unbounded || store.is_settled() || control.should_stop()

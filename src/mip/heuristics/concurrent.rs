@@ -1,34 +1,30 @@
 //! The root is one thread's work, so a second looks for solutions meanwhile.
 
-use super::{Heuristic, Neighbourhood, Rule};
+use super::schedule::WHILE_CUTTING;
 use crate::mip::tree::Worker;
-use crate::model::{CancelToken, Control};
+use crate::model::{CancelToken, Control, Technique};
 
-/// What the scout tries, from the first vertex, while the root is being cut.
-const WHILE_CUTTING: [Heuristic; 6] = [
-    Heuristic::Dive(Rule::VectorLength),
-    Heuristic::Search(Neighbourhood::Rens),
-    Heuristic::Search(Neighbourhood::Core),
-    Heuristic::Search(Neighbourhood::Rins),
-    Heuristic::Dive(Rule::Locks),
-    Heuristic::Search(Neighbourhood::Nearby),
-];
+/// The second thread goes through its heuristics this often; after that they only repeat themselves.
 const MOST_PASSES: usize = 4;
 /// Cutting and the root's heuristics take at least this many ticks for each entry.
 const TICKS_AN_ENTRY: u64 = 1000;
 
 impl Worker<'_> {
-    /// Runs `work`, with a scout beside it for as long as it lasts.
-    pub fn with_scout<T>(&mut self, control: &Control, work: impl FnOnce(&mut Self) -> T) -> T {
+    /// Runs `work`, with heuristics beside it for as long as it lasts.
+    pub fn with_concurrent_heuristics<T>(
+        &mut self,
+        control: &Control,
+        work: impl FnOnce(&mut Self) -> T,
+    ) -> T {
         let recall = CancelToken::new();
         let recalled = control.with_token(recall.clone());
-        let scout = |scout: &mut Self| {
+        let other = |other: &mut Self| {
             for heuristic in WHILE_CUTTING.repeat(MOST_PASSES) {
-                scout.attempt(heuristic, scout.budget(1.0), &recalled);
+                other.attempt(heuristic, other.budget(1.0, control), &recalled);
             }
         };
-        self.side_by_side(scout, |worker, _| {
-            let _recalls_the_scout = recall.cancel_on_drop();
+        self.side_by_side(control, other, |worker, _| {
+            let _recalls_the_other = recall.cancel_on_drop();
             work(worker)
         })
     }
@@ -36,6 +32,7 @@ impl Worker<'_> {
     /// Runs `own` and, if a thread is to be had, `other` on a copy; `own` is told whether.
     pub fn side_by_side<T>(
         &mut self,
+        control: &Control,
         other: impl FnOnce(&mut Self) + Send,
         own: impl FnOnce(&mut Self, bool) -> T,
     ) -> T {
@@ -43,6 +40,7 @@ impl Worker<'_> {
         if config.threads == 1
             || config.is_deterministic
             || !config.use_heuristics
+            || !control.parameters().is_on(Technique::ConcurrentRoot)
             || config.memory_limit < u64::MAX
             || self.work() + TICKS_AN_ENTRY * entries < config.solo_work
         {

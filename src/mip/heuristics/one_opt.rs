@@ -1,4 +1,4 @@
-//! One-variable improvement: move each integer the cheaper way, as far as the rows allow.
+//! 1-opt (Achterberg, 2007): move each integer the cheaper way, as far as the rows allow.
 
 use crate::model::{Problem, tolerance};
 

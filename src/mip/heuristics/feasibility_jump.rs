@@ -3,9 +3,10 @@
 //! A variable jumps to the value that makes the weighted violation of its rows
 //! least. Where no jump helps, the weights of the violated rows rise.
 
+use super::Heuristic;
 use crate::mip::domain::Domain;
-use crate::mip::tree::Worker;
-use crate::model::{Control, Problem, tolerance};
+use crate::mip::view::View;
+use crate::model::{Problem, Technique, tolerance};
 
 /// So many variables of violated rows are tried for each move.
 const SAMPLE: usize = 20;
@@ -25,26 +26,30 @@ struct Walk<'a> {
     work: u64,
 }
 
-impl Worker<'_> {
-    pub(super) fn jump(&mut self, budget: u64, control: &Control) {
-        let mut walk = Walk::new(self.context.problem, &self.domain, &self.root.values);
-        let mut next_look = 0;
-        while !walk.violated.is_empty() && walk.work < budget {
-            walk.step(&mut self.random);
-            if walk.work > next_look {
-                next_look = walk.work + 100_000;
-                if control.should_stop() {
-                    break;
-                }
+pub(super) const FEASIBILITY_JUMP: Heuristic = Heuristic {
+    technique: Technique::FeasibilityJump,
+    applies: |context| context.is_outermost() && !context.has_solution(),
+    run: jump,
+};
+
+fn jump(view: &mut View, budget: u64) {
+    let mut walk = Walk::new(view.context.problem, view.domain, &view.root.values);
+    let mut next_look = 0;
+    while !walk.violated.is_empty() && walk.work < budget {
+        walk.step(view.random);
+        if walk.work > next_look {
+            next_look = walk.work + 100_000;
+            if view.control.should_stop() {
+                break;
             }
         }
-        self.other_work += 2 * walk.work;
-        if walk.violated.is_empty() {
-            let values = walk.values;
-            self.submit(&values);
-            if !self.context.is_all_integer() && !self.root.values.is_empty() {
-                self.complete(&values, control);
-            }
+    }
+    *view.other_work += 2 * walk.work;
+    if walk.violated.is_empty() {
+        let values = walk.values;
+        view.submit(&values);
+        if !view.context.is_all_integer() && !view.root.values.is_empty() {
+            view.complete(&values);
         }
     }
 }

@@ -1,0 +1,95 @@
+//! What large-neighbourhood searches share: fix most integers, presolve, and run the whole
+//! engine on what is left, with a limit on its work.
+//!
+//! A neighbourhood that was searched to the end is widened the next time; one that was not is
+//! narrowed.
+
+use crate::mip::domain::Domain;
+use crate::mip::presolve_and_resume;
+use crate::mip::view::View;
+use crate::model::Technique;
+use crate::search::Scope;
+
+/// A part with more than this share of the free integers is no easier than the whole.
+pub(super) const LARGEST_SHARE: f64 = 0.65;
+/// The factor by which a neighbourhood grows or shrinks.
+pub(super) const WIDENING: f64 = 1.5;
+
+/// A neighbourhood while its variables are being fixed.
+pub(super) struct SubMip {
+    technique: Technique,
+    pub domain: Domain,
+    /// The integers that are free at the root.
+    pub free: Vec<usize>,
+    /// Its size, as a multiple of its first.
+    pub width: f64,
+    budget: u64,
+}
+
+impl SubMip {
+    /// Starts from the root; `None` if no wanted solution is left there.
+    pub fn new(view: &View, technique: Technique, budget: u64) -> Option<Self> {
+        let context = view.context;
+        let width = WIDENING.powi(*context.schedule.lock().widenings(technique));
+        let mut domain = view.domain.clone();
+        domain.backtrack(0);
+        domain.set_cutoff(context.store.cutoff());
+        domain.propagate().ok()?;
+        let free = context
+            .integers()
+            .filter(|&j| !domain.is_fixed(j))
+            .collect();
+        Some(Self {
+            technique,
+            domain,
+            free,
+            width,
+            budget,
+        })
+    }
+
+    /// Tries these values, one for each free integer, until about `wanted` are left free.
+    pub fn fix_until(&mut self, view: &View, fixings: Vec<(usize, f64)>, wanted: f64) {
+        let (domain, is_integer) = (&mut self.domain, &view.context.problem.integer);
+        let wanted = wanted.min(LARGEST_SHARE * fixings.len() as f64);
+        let (mut left, limit) = (fixings.len(), domain.work + 5 * self.budget);
+        for (j, value) in fixings {
+            if left as f64 <= wanted || domain.work > limit {
+                break;
+            }
+            if !domain.is_fixed(j) && domain.try_fix(j, domain.clamp(j, value)) {
+                let columns = domain.deepest_changes().map(|bound| bound.column());
+                let fixed = columns.filter(|&j| is_integer[j] && domain.is_fixed(j));
+                let mut fixed: Vec<usize> = fixed.collect();
+                fixed.dedup();
+                left = left.saturating_sub(fixed.len());
+            }
+        }
+    }
+
+    /// Searches it, unless its fixings have shown that it `is_empty`. Returns whether it was
+    /// searched to the end.
+    pub fn search(self, view: &mut View, is_empty: bool) -> bool {
+        let (context, domain, free) = (view.context, &self.domain, &self.free);
+        *view.other_work += domain.work - view.domain.work + 30 * free.len() as u64;
+        let left = free.iter().filter(|&&j| !domain.is_fixed(j)).count();
+        let mut is_searched = is_empty;
+        if !is_empty && left as f64 <= (LARGEST_SHARE + 0.1) * free.len() as f64 {
+            let problem = context.remaining_problem(domain);
+            let part = context
+                .store
+                .nested(&problem, &<[f64]>::to_vec, Scope::Part);
+            let mut config = context.config.for_part(self.budget);
+            config.seed = view.random.u64(..);
+            *view.other_work +=
+                presolve_and_resume(&part, &context.warm_start(), &config, view.control).work;
+            is_searched = part.is_settled();
+        }
+        if !view.control.should_stop() {
+            let mut schedule = context.schedule.lock();
+            let widenings = schedule.widenings(self.technique);
+            *widenings = (*widenings + if is_searched { 1 } else { -1 }).clamp(-6, 12);
+        }
+        is_searched
+    }
+}
