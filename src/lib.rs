@@ -35,6 +35,8 @@
 // The modules are listed in layers: each imports only from those above it.
 mod model;
 
+mod graph;
+
 pub mod formats;
 
 pub mod generate;

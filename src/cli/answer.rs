@@ -19,7 +19,8 @@ pub fn json(solution: &Solution, session: &Session) -> Object {
     object.field("objective", solution.objective.map(Number));
     object.field("bound", solution.bound.map(Number));
     object.field("gap", solution.gap().map(Number));
-    object.field("seconds", session.seconds());
+    let seconds = session.seconds();
+    object.field("seconds", seconds);
     object.field("nodes", solution.nodes);
     object.field("iterations", solution.iterations);
     object.field("probes", solution.probes);
@@ -39,7 +40,7 @@ pub fn json(solution: &Solution, session: &Session) -> Object {
                 serde_json::json!({"calls": it.calls, "seconds": it.seconds, "yield": it.found}),
             )
         });
-        let seconds = Pairs(phases(solution, session));
+        let seconds = Pairs(phases(solution, session, seconds));
         object.field(
             "stats",
             Stats {
@@ -115,13 +116,14 @@ pub fn text(solution: &Solution, session: &Session) -> String {
         "gap",
         solution.gap().filter(|gap| gap.is_finite()).map(percent),
     );
-    line("seconds", Some(format!("{:.3}", session.seconds())));
+    let seconds = session.seconds();
+    line("seconds", Some(format!("{seconds:.3}")));
     line("nodes", Some(solution.nodes.to_string()));
     line("iterations", Some(solution.iterations.to_string()));
     line("probes", Some(solution.probes.to_string()));
     if session.flags.stats {
         text.push_str("\nseconds by phase, summed over threads\n");
-        for (phase, seconds) in phases(solution, session) {
+        for (phase, seconds) in phases(solution, session, seconds) {
             let _ = writeln!(text, "  {phase:<24}{seconds:>12.6}");
         }
         text.push_str("counts\n");
@@ -167,10 +169,10 @@ pub fn first_values(names: impl Iterator<Item = impl AsRef<str>>, values: &[f64]
     text
 }
 
-fn phases(solution: &Solution, session: &Session) -> Vec<(&'static str, f64)> {
-    let read = ("read", session.reading_seconds());
-    [read]
-        .into_iter()
-        .chain(solution.stats.seconds.iter().copied())
-        .collect()
+/// What follows the solve, such as a proof or a conflict, counts as `other`.
+fn phases(solution: &Solution, session: &Session, seconds: f64) -> Vec<(&'static str, f64)> {
+    let mut stats = solution.stats.clone();
+    stats.seconds.insert(0, ("read", session.reading_seconds()));
+    stats.account_for(seconds);
+    stats.seconds
 }

@@ -1,6 +1,7 @@
 //! The way in for a caller that has a covering problem as such, and no matrix.
 //!
-//! Each call works on the caller's thread and counts its work, so a seed gives one result.
+//! Every call but [`Covering::solve`] works on the caller's thread and counts its work, so a seed
+//! gives one result.
 
 use fastrand::Rng;
 
@@ -11,9 +12,10 @@ use super::improve::Improver;
 use super::lagrangian::Lagrangian;
 use super::model::Model;
 use super::part::{Part, Ranges};
+use super::schedule::{self, Source};
 use super::turns::Turns;
-use crate::model::{Control, Options};
-use crate::search::Config;
+use crate::model::{Control, Options, Phase, Program, Result, Sense};
+use crate::search::{Config, SolutionStore, common_step};
 
 /// The memory of a table of moves.
 const TABLE_BYTES: u64 = 1 << 26;
@@ -31,6 +33,7 @@ pub(crate) struct Site {
 /// Place vehicles so that they save most. A plan is the number of vehicles at each site.
 pub(crate) struct Covering {
     part: Part,
+    site_count: usize,
 }
 
 impl Covering {
@@ -58,7 +61,42 @@ impl Covering {
             lower: sites.iter().map(|site| site.minimum).collect(),
             upper: model.capacity.clone(),
         };
-        Part::within(&model, &ranges).map(|part| Self { part })
+        Part::within(&model, &ranges).map(|part| Self {
+            part,
+            site_count: sites.len(),
+        })
+    }
+
+    /// A program without rows, whose points stand for plans: the vehicles at each site, and then
+    /// the cost. Where costs come in steps, that counts steps, so that bounds can be rounded.
+    pub fn outline(&self) -> Result<Program> {
+        let (model, mut builder) = (&self.part.model, Program::builder(Sense::Minimize));
+        for _ in 0..self.site_count {
+            builder.add_integer("", 0.0, 0.0, f64::INFINITY);
+        }
+        let least = model.steps.items.iter().copied().fold(1.0, f64::min);
+        match common_step(&model.steps.items) {
+            Some(step) => builder.add_integer("", step, 0.0, f64::INFINITY),
+            None => builder.add_continuous("", least, 0.0, f64::INFINITY),
+        };
+        builder.set_offset(model.offset);
+        builder.build()
+    }
+
+    /// The whole search, for a store of the [`Self::outline`]. It is no worse than `start`.
+    pub fn solve(&self, start: &[u32], store: &SolutionStore, config: &Config, control: &Control) {
+        let source = Outline {
+            part: &self.part,
+            unit: store.problem().cost[self.site_count],
+        };
+        store.offer(&source.point(&[self.part.project(start)]));
+        if self.part.model.site_count() == 0 {
+            return store.close();
+        }
+        let models = vec![self.part.model.clone()];
+        control.timed(Phase::Covering, || {
+            schedule::run(&source, models, store, config, control)
+        });
     }
 
     /// The ticks of one pass over the problem.
@@ -137,5 +175,39 @@ impl Covering {
         let start = start.map(|plan| self.part.project(plan));
         let model = Some(&self.part.model).filter(|it| it.site_count() > 0)?;
         Block::new(model, start.as_deref(), control)
+    }
+}
+
+struct Outline<'a> {
+    part: &'a Part,
+    /// The cost of the outline's last variable.
+    unit: f64,
+}
+
+impl Source for Outline<'_> {
+    fn offset(&self) -> f64 {
+        0.0
+    }
+
+    fn rounding(&self, cost: f64) -> f64 {
+        f64::EPSILON * (4.0 + 0.5 * self.part.model.steps.items.len() as f64) * cost
+    }
+
+    fn size(&self) -> u64 {
+        self.part.model.size()
+    }
+
+    fn point(&self, plans: &[Vec<u32>]) -> Vec<f64> {
+        let (model, vehicles) = (&self.part.model, self.part.lift(&plans[0]));
+        let cost = (model.cost(&plans[0]) - model.offset) / self.unit;
+        vehicles.into_iter().map(f64::from).chain([cost]).collect()
+    }
+
+    fn plans(&self, values: &[f64]) -> Vec<Vec<u32>> {
+        let vehicles: Vec<_> = values[..values.len() - 1]
+            .iter()
+            .map(|&it| it as u32)
+            .collect();
+        vec![self.part.project(&vehicles)]
     }
 }

@@ -10,8 +10,9 @@ use rayon::prelude::*;
 
 use super::disaggregation::{self, from_on, hinges, last_steps, up_to};
 use super::lagrangian::{Guide, Lagrangian};
-use super::model::{Lists, Model};
+use super::model::Model;
 use super::projection::{Projection, Springs};
+use crate::graph::Adjacency;
 use crate::model::Control;
 
 /// Below this many entries, a product is too short to share between threads.
@@ -275,7 +276,7 @@ fn step_sizes<const N: usize>(
 
 /// Every entry is 1, so a product reads indices alone.
 fn multiply<const N: usize>(
-    lists: &Lists<u32>,
+    lists: &Adjacency<u32>,
     x: &[[f64; N]],
     out: &mut [[f64; N]],
     control: &Control,

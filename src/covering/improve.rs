@@ -17,6 +17,7 @@ use super::moves::Moves;
 use super::part::{Part, Ranges};
 use super::tree::Tree;
 use crate::model::Control;
+use crate::search::furthest_behind;
 
 /// A larger table of moves is too slow to search, and the block is annealed in large regions.
 const MOST_CELLS: usize = 1 << 24;
@@ -41,8 +42,8 @@ const GROWTH: f64 = 1.25;
 const REGION_SWEEPS: u64 = 1000;
 const ELITE: usize = 6;
 const OTHER_PARENTS: usize = 2;
-/// Regions and mixtures each get the work of the whole runs over this.
-const SIDE_DIVISOR: u64 = 3;
+/// Whole runs get this many times the work of regions, and of mixtures.
+const WHOLE_SHARE: f64 = 3.0;
 /// The ticks of an exact search, for each tick of a pass over its model.
 const MIXTURE_PASSES: u64 = 4000;
 const LONGEST_MIXTURE: u64 = 100_000_000;
@@ -123,13 +124,12 @@ impl Improver {
         let large_region = ((0.5 * fitting * f64::from(model.fleet)) as u32).max(1);
         let has_regions = model.fleet >= REGION.end;
         let [whole, regions, mixtures] = memory.work;
-        let way = if memory.mixtures_due > 0 && SIDE_DIVISOR * mixtures <= whole {
-            Way::Mixture
-        } else if has_regions && SIDE_DIVISOR * regions < whole {
-            Way::Region
-        } else {
-            Way::Whole
-        };
+        let ways = [
+            (memory.mixtures_due > 0).then_some((Way::Mixture, mixtures, 1.0)),
+            Some((Way::Whole, whole, WHOLE_SHARE)),
+            has_regions.then_some((Way::Region, regions, 1.0)),
+        ];
+        let way = furthest_behind(ways.into_iter().flatten()).unwrap_or(Way::Whole);
         let work = match way {
             Way::Whole => {
                 let rounds = if is_huge {

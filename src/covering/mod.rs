@@ -15,7 +15,7 @@ pub(crate) mod direct;
 mod disaggregation;
 mod first_order;
 mod general;
-mod greedy;
+pub(crate) mod greedy;
 mod improve;
 mod lagrangian;
 mod model;

@@ -1,53 +1,13 @@
 //! A covering model with its slack columns projected out: vehicles at sites, and a
 //! convex cost for each zone that falls with the vehicles in its reach.
 
+use crate::graph::Adjacency;
 use std::collections::hash_map::Entry;
 use std::hash::BuildHasher;
 
 use rustc_hash::{FxBuildHasher, FxHashMap};
 
-/// Lists stored end to end.
-#[derive(Clone, Debug)]
-pub(super) struct Lists<T> {
-    pub start: Vec<u32>,
-    pub items: Vec<T>,
-}
-
-impl<T> Default for Lists<T> {
-    fn default() -> Self {
-        Self {
-            start: vec![0],
-            items: Vec::new(),
-        }
-    }
-}
-
-impl<T> std::ops::Index<usize> for Lists<T> {
-    type Output = [T];
-
-    #[inline]
-    fn index(&self, list: usize) -> &[T] {
-        &self.items[self.range(list)]
-    }
-}
-
-impl<T> Lists<T> {
-    pub fn count(&self) -> usize {
-        self.start.len() - 1
-    }
-
-    #[inline]
-    pub fn range(&self, list: usize) -> std::ops::Range<usize> {
-        self.start[list] as usize..self.start[list + 1] as usize
-    }
-
-    pub fn push(&mut self, list: impl IntoIterator<Item = T>) {
-        self.items.extend(list);
-        self.start.push(self.items.len() as u32);
-    }
-}
-
-impl Lists<u32> {
+impl Adjacency<u32> {
     /// The sum of the values that a list's items point at.
     #[inline]
     pub fn sum(&self, list: usize, values: &[f64]) -> f64 {
@@ -67,27 +27,6 @@ impl Lists<u32> {
         }
         let total = add(add(sums[0], sums[1]), add(sums[2], sums[3]));
         (rest.iter()).fold(total, |total, &item| add(total, values[item as usize]))
-    }
-
-    /// For each item below `width`, the lists that hold it, rising.
-    pub fn transposed(&self, width: usize) -> Self {
-        let mut start = vec![0; width + 2];
-        for &item in &self.items {
-            start[item as usize + 2] += 1;
-        }
-        for item in 2..width + 2 {
-            start[item] += start[item - 1];
-        }
-        let mut items = vec![0; self.items.len()];
-        for list in 0..self.count() {
-            for &item in &self[list] {
-                let slot = &mut start[item as usize + 1];
-                items[*slot as usize] = list as u32;
-                *slot += 1;
-            }
-        }
-        start.pop();
-        Self { start, items }
     }
 }
 
@@ -124,12 +63,12 @@ pub(super) struct Model {
     pub capacity: Vec<u32>,
     pub is_facility: Vec<bool>,
     /// By zone: the sites that reach it, rising.
-    pub sites: Lists<u32>,
+    pub sites: Adjacency<u32>,
     /// By site: the zones that it reaches, rising.
-    pub zones: Lists<u32>,
+    pub zones: Adjacency<u32>,
     /// By zone: what its first, second, ... vehicle saves; positive and never rising.
     /// A zone costs the steps that no vehicle takes.
-    pub steps: Lists<f64>,
+    pub steps: Adjacency<f64>,
     /// By site, in a subproblem of a larger model; else empty.
     pub site_costs: Vec<SiteCost>,
 }
@@ -171,7 +110,7 @@ impl Model {
         };
         let mut order: Vec<_> = (0..self.zone_count()).map(key).collect();
         order.sort_unstable();
-        let (mut sites, mut steps) = (Lists::default(), Lists::default());
+        let (mut sites, mut steps) = (Adjacency::default(), Adjacency::default());
         for zone in order.into_iter().map(|it| it.3 as usize) {
             sites.push(self.sites[zone].iter().copied());
             steps.push(self.steps[zone].iter().copied());
@@ -224,7 +163,7 @@ impl Model {
 /// Collects zones, and makes one of all that have the same sites.
 #[derive(Default)]
 pub(super) struct ZoneMerger {
-    sites: Lists<u32>,
+    sites: Adjacency<u32>,
     by_hash: FxHashMap<u64, u32>,
     /// Each zone's place in `steps`, which moves to the end when it must grow.
     places: Vec<(usize, usize)>,

@@ -5,9 +5,10 @@
 //! the zones that one of its two sites reaches, and looking at all of a vehicle's moves is
 //! one pass over two rows. Costs are scaled to whole numbers, so the table never drifts.
 
+use crate::graph::Adjacency;
 use perron_kernels::{Level, Patch, Spread, TILE, Tile};
 
-use super::model::{Lists, Model};
+use super::model::Model;
 
 /// No site saves more than this, which leaves room in 32 bits.
 const LARGEST_SAVING: f64 = (1 << 29) as f64;
@@ -17,9 +18,9 @@ pub(super) struct Moves<'a> {
     level: Level,
     /// Whole units in one unit of cost.
     pub scale: f64,
-    steps: Lists<i32>,
+    steps: Adjacency<i32>,
     /// By zone: its sites.
-    patches: Lists<Patch>,
+    patches: Adjacency<Patch>,
     /// The tiles in a row.
     width: usize,
     table: Vec<Tile>,
@@ -59,7 +60,7 @@ impl<'a> Moves<'a> {
             .items
             .iter()
             .map(|step| (step * scale + 0.5) as i32);
-        let mut patches = Lists::default();
+        let mut patches = Adjacency::default();
         for zone in 0..model.zone_count() {
             let runs = model.sites[zone].chunk_by(|a, b| a / TILE as u32 == b / TILE as u32);
             patches.push(runs.map(|run| Patch {
@@ -73,7 +74,7 @@ impl<'a> Moves<'a> {
             model,
             level: Level::best(),
             scale,
-            steps: Lists {
+            steps: Adjacency {
                 start: model.steps.start.clone(),
                 items: steps.collect(),
             },

@@ -3,12 +3,13 @@
 //! The matrix has no coordinates. An order that keeps similar sites together packs each
 //! zone into few tiles, and growing outwards from a site gives a neighbourhood.
 
+use crate::graph::Adjacency;
 use std::cmp::Reverse;
 use std::collections::BinaryHeap;
 
 use fastrand::Rng;
 
-use super::model::{Lists, Model};
+use super::model::Model;
 
 /// The zones of a site that stand for all of them.
 const SAMPLE: usize = 32;
@@ -22,7 +23,7 @@ const FAR: f64 = 1024.0;
 
 pub(super) struct Proximity {
     /// By site: `(distance, site)`. The relation is symmetric.
-    neighbours: Lists<(u32, u32)>,
+    neighbours: Adjacency<(u32, u32)>,
 }
 
 /// At most `window` of these sorted sites, with `site` among them.
@@ -67,7 +68,7 @@ impl Proximity {
                 lists[other as usize].push((distance, site as u32));
             }
         }
-        let mut neighbours = Lists::default();
+        let mut neighbours = Adjacency::default();
         lists.into_iter().for_each(|list| neighbours.push(list));
         Self { neighbours }
     }

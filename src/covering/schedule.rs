@@ -11,7 +11,6 @@ use parking_lot::Mutex;
 
 use super::block::{Block, BlockState};
 use super::model::Model;
-use super::recognise::Structure;
 use super::turns::{Job, Turns};
 use crate::model::{CancelToken, Control, Phase, tolerance};
 use crate::search::{Config, SolutionStore, Verdict};
@@ -32,6 +31,20 @@ const POLISHED_GAP: f64 = 1e-4;
 const POLISHED_SHARE: f64 = 0.05;
 const LONGEST_POLISH: u64 = 2_000_000_000;
 
+/// How the plans of some models stand for the points of a store's problem.
+pub(super) trait Source: Sync {
+    /// The cost outside all models.
+    fn offset(&self) -> f64;
+    /// The most that rounding can have added to the offset and models that cost this much.
+    fn rounding(&self, cost: f64) -> f64;
+    /// The entries that checking a point reads.
+    fn size(&self) -> u64;
+    /// The point for one plan of each model.
+    fn point(&self, plans: &[Vec<u32>]) -> Vec<f64>;
+    /// Each model's plan at a feasible point.
+    fn plans(&self, values: &[f64]) -> Vec<Vec<u32>>;
+}
+
 /// What the store was last told.
 struct Offered {
     at_work: u64,
@@ -40,7 +53,7 @@ struct Offered {
 }
 
 struct Run<'a> {
-    structure: &'a Structure<'a>,
+    source: &'a dyn Source,
     blocks: Vec<Turns>,
     store: &'a SolutionStore<'a>,
     /// With one block's share of the memory.
@@ -56,13 +69,13 @@ struct Run<'a> {
 
 /// Works until every block is closed, or the plan's work or the control's time is used up.
 pub(super) fn run(
-    structure: &Structure,
+    source: &dyn Source,
     models: Vec<Model>,
     store: &SolutionStore,
     config: &Config,
     control: &Control,
 ) {
-    let starts = store.incumbent().map(|values| structure.plans(&values));
+    let starts = store.incumbent().map(|values| source.plans(&values));
     // Half of the memory is for the threads' tables of moves, and half for the blocks' trees.
     let table_bytes = config.memory_limit / (2 * config.threads as u64);
     let mut config = config.clone();
@@ -76,7 +89,7 @@ pub(super) fn run(
     };
     let finished = CancelToken::new();
     let run = Run {
-        structure,
+        source,
         blocks,
         store,
         config: &config,
@@ -175,11 +188,11 @@ impl Run<'_> {
         };
         let (value, bound, rounding) = self.totals();
         let work = self.work.load(Relaxed);
-        let pause = OFFER_PACE * self.store.problem().rows.entry_count() as u64;
+        let pause = OFFER_PACE * self.source.size();
         if value < offered.value && (at_once || work >= offered.at_work + pause) {
             let plan = |block: &Block| block.part.lift(&block.state.lock().plan);
             let plans: Vec<_> = self.blocks.iter().map(|it| plan(&it.block)).collect();
-            let verdict = self.store.offer(&self.structure.point(&plans));
+            let verdict = self.store.offer(&self.source.point(&plans));
             *offered = Offered {
                 at_work: work,
                 value,
@@ -206,7 +219,7 @@ impl Run<'_> {
     fn totals(&self) -> (f64, f64, f64) {
         let ends: Vec<_> = self.states().map(|it| (it.value, it.bound)).collect();
         let cost: f64 = ends.iter().map(|it| it.0).sum();
-        let (value, rounding) = (self.structure.offset + cost, self.structure.rounding(cost));
+        let (value, rounding) = (self.source.offset() + cost, self.source.rounding(cost));
         let step = self.store.grid().step_near(value);
         let gain = |&(own_value, own_bound): &(f64, f64)| {
             // Each block on its own gains whole steps.
@@ -229,7 +242,7 @@ impl Run<'_> {
         let sharers = grid.step_near(value).map_or(blocks, |_| 1.0);
         let usable = ((by_gap - rounding) / blocks).max((by_grid - rounding) / sharers);
         // If no proof can come of it, ties must still be dropped, for the general search to go on.
-        let ties = f64::from(2.0 * rounding > least_gain) * TIE * (value - self.structure.offset);
+        let ties = f64::from(2.0 * rounding > least_gain) * TIE * (value - self.source.offset());
         (USABLE_ALLOWANCE * usable).max(ties / blocks)
     }
 }

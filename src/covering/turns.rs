@@ -8,7 +8,7 @@ use super::decomposition::Decomposition;
 use super::improve::Improver;
 use super::prove::{Opening, Prover};
 use crate::model::Control;
-use crate::search::Config;
+use crate::search::{Account, Config, furthest_behind};
 
 /// A block of this size goes to the tree at once, whose simplex is then the faster bound.
 const SMALL_SIZE: u64 = 20_000;
@@ -35,14 +35,6 @@ pub(super) enum Job {
     Improve,
     Prove,
     Divide,
-}
-
-/// What a block has had of one job.
-#[derive(Clone, Copy, Default)]
-struct Account {
-    work: u64,
-    turns: u64,
-    running: u64,
 }
 
 #[derive(Default)]
@@ -75,9 +67,7 @@ impl Turns {
 
     /// The gap for the work spent and the threads at work; `None` once it is closed.
     pub fn urgency(&self) -> Option<f64> {
-        let accounts = self.books.lock().accounts;
-        let work: u64 = accounts.iter().map(|it| it.work).sum();
-        let running: u64 = accounts.iter().map(|it| it.running).sum();
+        let Account { work, running, .. } = self.books.lock().accounts.iter().sum();
         let cost = (work + 1) as f64 * (1 + 8 * running) as f64;
         let state = self.block.state.lock();
         (!state.is_closed()).then(|| (state.value - state.bound) / cost)
@@ -87,8 +77,7 @@ impl Turns {
     pub fn book(&self) -> Job {
         let mut books = self.books.lock();
         let job = self.due(&books);
-        let account = &mut books.accounts[job as usize];
-        (account.turns, account.running) = (account.turns + 1, account.running + 1);
+        books.accounts[job as usize].begin(0);
         job
     }
 
@@ -107,7 +96,7 @@ impl Turns {
         let is_better = block.state.lock().value < before;
         let mut books = self.books.lock();
         let account = &mut books.accounts[job as usize];
-        (account.work, account.running) = (account.work + work, account.running - 1);
+        account.end(0, work, is_better);
         if job == Job::Improve && is_better {
             books.improved_at = account.work;
         }
@@ -156,7 +145,9 @@ impl Turns {
         let pace = staleness * if is_trailing { TRAILING_SHARE } else { 1.0 };
         let allowed = |share: f64| (share * pace).min(MOST_PROOF_SHARE) * improve.work as f64;
         let staked = (prove.work + opening.stake) as f64;
-        if may_divide && !(may_prove && self.is_tree_due(opening, staked, divide.work as f64)) {
+        if may_divide
+            && !(may_prove && self.is_tree_due(opening, prove.work + opening.stake, divide.work))
+        {
             if (prove.work + divide.work) as f64 <= allowed(SUBPROBLEM_SHARE) {
                 return Job::Divide;
             }
@@ -174,11 +165,17 @@ impl Turns {
     }
 
     /// Whether the one tree goes before the subproblems, given the work of each.
-    fn is_tree_due(&self, opening: Opening, tree_work: f64, subproblem_work: f64) -> bool {
-        match opening.bound > self.decomposition.bound() {
-            _ if opening.is_long_shot => false,
-            true => TRAILING_SHARE * tree_work < subproblem_work,
-            false => tree_work < TRAILING_SHARE * subproblem_work,
-        }
+    fn is_tree_due(&self, opening: Opening, tree_work: u64, subproblem_work: u64) -> bool {
+        let is_leading = opening.bound > self.decomposition.bound();
+        let shares = if is_leading {
+            [TRAILING_SHARE, 1.0]
+        } else {
+            [1.0, TRAILING_SHARE]
+        };
+        let both = [
+            (false, subproblem_work, shares[0]),
+            (true, tree_work, shares[1]),
+        ];
+        !opening.is_long_shot && furthest_behind(both) == Some(true)
     }
 }

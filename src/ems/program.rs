@@ -1,5 +1,5 @@
 //! Scenarios as programs: the full one that the model's page writes, for other
-//! solvers, and the merged one of a single period, for the engine.
+//! solvers, and the merged one of a single period, for the paper's method.
 
 use rustc_hash::FxHashSet;
 
@@ -143,16 +143,6 @@ fn labels<'a>(ids: impl Iterator<Item = &'a str>) -> Vec<String> {
     (1..=labels.len()).map(|it| it.to_string()).collect()
 }
 
-/// One period's program. Its first columns are the sites' vehicles.
-pub(super) struct Merged {
-    pub program: Program,
-    /// The program's objective over the model's. Rates can be millionths, so the costs
-    /// are brought near 1, by a power of two that loses no digit.
-    pub scale: f64,
-    /// The known plan, as a point of the program.
-    pub start: Vec<f64>,
-}
-
 impl Cover<'_> {
     /// The classes that need a row: some site reaches them, and they have calls.
     fn open_classes(&self) -> impl Iterator<Item = usize> {
@@ -161,18 +151,35 @@ impl Cover<'_> {
             .filter(|&class| !reach.sites(class).is_empty() && !self.costs(class).is_empty())
     }
 
-    /// `None` when `control` stops the building.
-    pub fn program(&self, known: &[u32], control: &Control) -> Result<Option<Merged>> {
-        let Self {
-            scenario, fleet, ..
-        } = *self;
-        let reach = &scenario.reach;
+    /// The engine's objective over the model's. Rates can be millionths, so the costs are brought
+    /// near 1, by a power of two that loses no digit.
+    pub fn scale(&self) -> f64 {
         let costs = || self.open_classes().flat_map(|class| self.costs(class));
-        let mean = costs().sum::<f64>() / costs().count() as f64;
-        let scale = match mean > 1e-200 {
-            true => (-mean.log2().round()).exp2(),
-            false => 1.0,
+        match costs().sum::<f64>() / costs().count() as f64 {
+            mean if mean > 1e-200 => (-mean.log2().round()).exp2(),
+            _ => 1.0,
+        }
+    }
+
+    /// The problem for the covering engine.
+    pub fn covering(&self, scale: f64) -> Option<Covering> {
+        let steps = |class| {
+            self.costs(class)
+                .iter()
+                .map(move |it| it * scale)
+                .filter(|&it| it > 0.0)
         };
+        self.scenario.covering(
+            self.fleet,
+            |site| (site.minimum, site.room(self.fleet)),
+            steps,
+        )
+    }
+
+    /// The same as a program, whose first columns are the sites' vehicles. `None` when `control`
+    /// stops the building.
+    pub fn program(&self, scale: f64, control: &Control) -> Result<Option<Program>> {
+        let (scenario, fleet, reach) = (self.scenario, self.fleet, &self.scenario.reach);
         // More vehicles at one site than the highest level in its reach gain nothing.
         let useful = |site: usize| {
             let level = reach.classes(site).map(|it| self.costs(it).len()).max();
@@ -180,14 +187,6 @@ impl Cover<'_> {
             (level.unwrap_or(0) as u32).clamp(site.minimum, site.room(fleet))
         };
         let room: Vec<_> = (0..scenario.sites.len()).map(useful).collect();
-
-        let known: Vec<_> = known
-            .iter()
-            .zip(&room)
-            .map(|(&count, &room)| count.min(room))
-            .collect();
-        let in_reach = reach.vehicles_in_reach(&known);
-        let mut start: Vec<_> = known.iter().copied().map(f64::from).collect();
 
         let mut builder = Program::builder(Sense::Minimize);
         let unnamed = |_: &str, _| String::new();
@@ -197,8 +196,7 @@ impl Cover<'_> {
                 return Ok(None);
             }
             let first = builder.program.cost.len();
-            for (present, cost) in (0..).zip(self.costs(class)) {
-                start.push(f64::from(present >= in_reach[class]));
+            for cost in self.costs(class) {
                 builder.add_binary("", cost * scale);
             }
             let lacks = first..builder.program.cost.len();
@@ -209,19 +207,9 @@ impl Cover<'_> {
         scenario.add_fleet_row(&mut builder, 0, fleet, &unnamed);
         if scenario.facility_limit().is_some() {
             scenario.add_facilities(&mut builder, 0, &room, &unnamed);
-            let facilities = scenario
-                .sites
-                .iter()
-                .zip(&known)
-                .filter(|it| it.0.is_facility);
-            start.extend(facilities.map(|(_, &count)| f64::from(count > 0)));
         }
         let unreached = (0..reach.class_count()).filter(|&class| reach.sites(class).is_empty());
         builder.set_offset(unreached.flat_map(|it| self.costs(it)).sum::<f64>() * scale);
-        Ok(Some(Merged {
-            program: builder.build()?,
-            scale,
-            start,
-        }))
+        builder.build().map(Some)
     }
 }

@@ -5,7 +5,9 @@ use std::time::Duration;
 
 use super::Member;
 use crate::lp::{Limits, LpStatus, Simplex};
-use crate::model::{Control, Options, Problem, Program, Result, Sense, Status, tolerance};
+use crate::model::{
+    ColumnIndex, Control, Options, Problem, Program, Result, RowIndex, Sense, Status, tolerance,
+};
 use crate::verify;
 
 /// A search over an integer whose bound was switched off may never end, so it gets
@@ -117,11 +119,15 @@ impl Subsystem {
         member.set(program, is_on.then_some(limit));
         match member {
             Member::RowLower(i) | Member::RowUpper(i) => {
-                (self.simplex).set_row_bounds(i, program.row_lower[i], program.row_upper[i]);
+                (self.simplex).set_row_bounds(
+                    RowIndex(i),
+                    program.row_lower[i],
+                    program.row_upper[i],
+                );
             }
             Member::ColumnLower(j) | Member::ColumnUpper(j) => {
                 let (lower, upper) = (program.column_lower[j], program.column_upper[j]);
-                self.simplex.set_column_bounds(j, lower, upper);
+                self.simplex.set_column_bounds(ColumnIndex(j), lower, upper);
             }
         }
     }

@@ -12,7 +12,7 @@ use super::refutation::{Zero, refuted_pairs};
 use super::scaling::Scaled;
 use crate::lp::{Limits, LpStatus, Simplex, SweepEnd};
 use crate::model::tolerance::{FEASIBILITY, PRIMAL};
-use crate::model::{Control, Lcp, Problem};
+use crate::model::{ColumnIndex, Control, Lcp, Problem, RowIndex};
 
 /// What a look at a branch established.
 pub(super) enum BranchOutcome {
@@ -121,9 +121,9 @@ impl<'a> Relaxation<'a> {
                     }
                 };
                 self.simplex
-                    .set_column_bounds(pair, 0.0, upper(Zero::U, 0.0));
+                    .set_column_bounds(ColumnIndex(pair), 0.0, upper(Zero::U, 0.0));
                 self.simplex
-                    .set_row_bounds(pair, side, upper(Zero::W, side));
+                    .set_row_bounds(RowIndex(pair), side, upper(Zero::W, side));
             }
         }
     }

@@ -1,79 +1,38 @@
 //! What branching on each variable has done so far: pseudo-costs, deductions and
 //! conflicts, shared by all workers and handed down to derived problems.
-//!
-//! The numbers only steer, so workers update them without a lock, and a race may
-//! lose an observation.
-
-use std::sync::atomic::{AtomicU32, Ordering::Relaxed};
 
 use super::domain::Bound;
+use crate::model::ColumnIndex;
+use crate::search::{Mean, Pseudocosts, SharedFloat};
 
 /// A mean follows about this many of the latest observations.
 const MEMORY: f32 = 200.0;
 /// An inherited mean counts as at most this many observations.
-const INHERITED_WEIGHT: f32 = 2.0;
+const INHERITED_WEIGHT: f64 = 2.0;
 /// Each conflict counts this much more than the one before it.
 const CONFLICT_GROWTH: f32 = 1.02;
-
-#[derive(Debug, Default)]
-struct Cell(AtomicU32);
-
-impl Cell {
-    fn get(&self) -> f32 {
-        f32::from_bits(self.0.load(Relaxed))
-    }
-
-    fn set(&self, value: f32) {
-        self.0.store(value.to_bits(), Relaxed);
-    }
-}
-
-#[derive(Debug, Default)]
-struct Mean {
-    value: Cell,
-    count: Cell,
-}
-
-impl Mean {
-    fn add(&self, observation: f32, memory: f32) {
-        let (value, count) = (self.value.get(), (self.count.get() + 1.0).min(memory));
-        self.value.set(value + (observation - value) / count);
-        self.count.set(count);
-    }
-
-    /// Makes both the mean of the two, weighted by their counts.
-    fn merge(&self, other: &Self) {
-        let counts = [self, other].map(|mean| mean.count.get());
-        let sum = counts[0] * self.value.get() + counts[1] * other.value.get();
-        for mean in [self, other] {
-            mean.value.set(sum / (counts[0] + counts[1]).max(1.0));
-            mean.count.set(counts[0].max(counts[1]));
-        }
-    }
-}
 
 /// The record of branching one variable one way.
 #[derive(Debug, Default)]
 struct Record {
-    /// The objective's rise for each unit that the variable moves.
-    cost: Mean,
     inferences: Mean,
-    conflicts: Cell,
+    conflicts: SharedFloat,
 }
 
 #[derive(Debug)]
 pub(crate) struct History {
-    /// By [`Bound::side`].
+    /// By [`Bound::side`], as is the next.
+    pub costs: Pseudocosts,
     records: Vec<Record>,
     overall: Record,
-    conflict_weight: Cell,
+    conflict_weight: SharedFloat,
 }
 
 /// What one search hands to that of a derived problem.
 #[derive(Clone, Debug, Default)]
 pub(crate) struct WarmStart {
     /// For each variable, the mean cost and its count, up and down; or empty.
-    costs: Vec<[(f32, f32); 2]>,
+    costs: Vec<[(f64, f64); 2]>,
     pub(super) guide: Option<Vec<f64>>,
     /// Whether cuts were tried and hardly moved the bound.
     pub(super) cuts_failed: bool,
@@ -81,8 +40,8 @@ pub(crate) struct WarmStart {
 
 impl WarmStart {
     /// The part that concerns these variables.
-    pub fn select(&self, columns: &[u32]) -> Self {
-        let columns = columns.iter().map(|&j| j as usize);
+    pub fn select(&self, columns: impl Iterator<Item = ColumnIndex> + Clone) -> Self {
+        let columns = columns.map(|it| it.0);
         Self {
             cuts_failed: self.cuts_failed,
             costs: columns
@@ -97,17 +56,16 @@ impl WarmStart {
 impl History {
     pub fn new(columns: usize, warm_start: &WarmStart) -> Self {
         let history = Self {
+            costs: Pseudocosts::new(2 * columns, MEMORY),
             records: (0..2 * columns).map(|_| Record::default()).collect(),
             overall: Record::default(),
-            conflict_weight: Cell::default(),
+            conflict_weight: SharedFloat::default(),
         };
         history.conflict_weight.set(1.0);
-        for (record, &(cost, count)) in history.records.iter().zip(warm_start.costs.as_flattened())
-        {
+        for (side, &(cost, count)) in warm_start.costs.as_flattened().iter().enumerate() {
             if count > 0.0 {
-                record.cost.value.set(cost);
-                record.cost.count.set(count.min(INHERITED_WEIGHT));
-                history.overall.cost.add(cost, 10.0 * MEMORY);
+                history.costs.record(side, cost);
+                history.costs.set(side, cost, count.min(INHERITED_WEIGHT));
             }
         }
         history
@@ -115,18 +73,17 @@ impl History {
 
     /// Gives each of two histories the costs and deductions that the other has seen.
     pub fn merge(&self, other: &Self) {
+        self.costs.merge(&other.costs);
         let pairs = self.records.iter().zip(&other.records);
         for (own, other) in pairs.chain([(&self.overall, &other.overall)]) {
-            own.cost.merge(&other.cost);
             own.inferences.merge(&other.inferences);
         }
     }
 
     pub fn warm_start(&self, guide: Option<Vec<f64>>, cuts_failed: bool) -> WarmStart {
-        let mean = |record: &Record| (record.cost.value.get(), record.cost.count.get());
-        let pairs = self.records.chunks(2);
+        let both = |j: usize| [self.costs.get(2 * j), self.costs.get(2 * j + 1)];
         WarmStart {
-            costs: pairs.map(|pair| [mean(&pair[0]), mean(&pair[1])]).collect(),
+            costs: (0..self.records.len() / 2).map(both).collect(),
             guide,
             cuts_failed,
         }
@@ -134,23 +91,8 @@ impl History {
 
     /// Records that `decision`, moving its variable by `shift`, raised the objective by `gain`.
     pub fn record_gain(&self, decision: Bound, shift: f64, gain: f64) {
-        let cost = (gain.max(0.0) / shift.max(1e-3)) as f32;
-        if cost.is_finite() {
-            self.records[decision.side()].cost.add(cost, MEMORY);
-            self.overall.cost.add(cost, 10.0 * MEMORY);
-        }
-    }
-
-    /// The pseudo-cost of one [`Bound::side`], and the observations behind it.
-    pub fn cost(&self, side: usize) -> (f64, f64) {
-        let mean = &self.records[side].cost;
-        (mean.value.get().into(), mean.count.get().into())
-    }
-
-    pub fn set_cost(&self, side: usize, cost: f64, count: f64) {
-        let mean = &self.records[side].cost;
-        mean.value.set(cost as f32);
-        mean.count.set(count as f32);
+        self.costs
+            .record(decision.side(), gain.max(0.0) / shift.max(1e-3));
     }
 
     pub fn record_inferences(&self, decision: Bound, count: usize) {
@@ -181,21 +123,13 @@ impl History {
 
     /// The fewest observations behind either of a variable's pseudo-costs.
     pub fn observations(&self, column: usize) -> f32 {
-        let count = |side: usize| self.records[2 * column + side].cost.count.get();
+        let count = |side: usize| self.costs.get(2 * column + side).1 as f32;
         count(0).min(count(1))
     }
 
     /// The expected rises of the objective, down and up, from branching at `x`.
     pub fn gains(&self, column: usize, x: f64) -> [f64; 2] {
-        let cost = |side: usize| {
-            let own = &self.records[2 * column + side].cost;
-            let mean = if own.count.get() > 0.0 {
-                own
-            } else {
-                &self.overall.cost
-            };
-            f64::from(mean.value.get())
-        };
+        let cost = |side: usize| self.costs.estimate(2 * column + side);
         [cost(1) * (x - x.floor()), cost(0) * (x.ceil() - x)]
     }
 
@@ -211,7 +145,7 @@ impl History {
         let conflicts = pair.map(|record| f64::from(record.conflicts.get()));
         let conflicts = [0.5 * (conflicts[0] + conflicts[1]); 2];
         let inferences = pair.map(|record| f64::from(record.inferences.value.get()));
-        relative(gains, self.overall.cost.value.get())
+        relative(gains, self.costs.overall())
             + 1e-3 * relative(conflicts, self.overall.conflicts.get())
             + 1e-4 * relative(inferences, self.overall.inferences.value.get())
     }

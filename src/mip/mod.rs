@@ -96,7 +96,11 @@ fn resume(
         return Outcome::default();
     }
     let apart = control.call(Technique::Components).and_then(|call| {
-        components::solve_apart(store, config, control).inspect(|_| call.found(1))
+        let config = Config {
+            is_logged: false,
+            ..config.clone()
+        };
+        components::solve_apart(store, &config, control).inspect(|_| call.found(1))
     });
     let run = || root::run(store, warm_start, config, control);
     apart.unwrap_or_else(|| control.timed(Phase::Search, run))

@@ -13,7 +13,8 @@ use super::relaxation::Relaxation;
 use crate::lcp::{self, BinaryExpansion};
 use crate::lp::SweepEnd;
 use crate::model::{
-    Control, Counter, Error, Event, Probes, Problem, Program, Result, Weights, quoted, tolerance,
+    Control, Counter, Error, Event, Probes, Problem, Program, Result, RowIndex, Weights, quoted,
+    tolerance,
 };
 use crate::search::{Config, Scope, SolutionStore, Verdict};
 
@@ -130,7 +131,7 @@ impl<'a> Sweeper<'a> {
         if self.k.replace(k) != Some(k) {
             let side = k.min(self.worst) - self.problem.offset;
             if let Some(row) = self.objective_row {
-                self.lp.set_row_upper(row, side);
+                self.lp.set_row_upper(RowIndex(row), side);
             }
             let side = self.objective_row.map(|_| side);
             self.steering = lcp::steering(self.problem, side, self.weights, control);

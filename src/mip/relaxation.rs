@@ -7,7 +7,7 @@ use std::sync::Arc;
 use super::domain::Domain;
 use super::safe_bound::Proof;
 use crate::lp::{Limits, LpStatus, Simplex};
-use crate::model::{Control, Problem, SparseMatrix, tolerance};
+use crate::model::{ColumnIndex, Control, Problem, RowIndex, SparseMatrix, tolerance};
 
 /// Following shallow slopes may take this many ticks, and one part in this many of all work.
 const SHARPENING_WORK: u64 = 1_000_000;
@@ -65,8 +65,9 @@ impl Relaxation {
     /// continuous variables follow from the rows, and would only add degeneracy.
     pub fn follow(&mut self, domain: &mut Domain) {
         domain.drain_changed(|j, lower, upper| {
-            if self.rows.integer[j] && self.simplex.column_bounds(j) != (lower, upper) {
-                self.simplex.set_column_bounds(j, lower, upper);
+            if self.rows.integer[j] && self.simplex.column_bounds(ColumnIndex(j)) != (lower, upper)
+            {
+                self.simplex.set_column_bounds(ColumnIndex(j), lower, upper);
             }
         });
     }
@@ -203,17 +204,19 @@ impl Relaxation {
     fn start_afresh(&mut self) {
         let mut problem = Problem::clone(&self.rows);
         for j in 0..problem.column_count() {
-            (problem.column_lower[j], problem.column_upper[j]) = self.simplex.column_bounds(j);
+            (problem.column_lower[j], problem.column_upper[j]) =
+                self.simplex.column_bounds(ColumnIndex(j));
         }
         problem.index_columns();
         self.extra_work += self.simplex.work();
         self.simplex = Simplex::new(&problem);
     }
 
-    pub fn set_row_upper(&mut self, row: usize, upper: f64) {
+    pub fn set_row_upper(&mut self, RowIndex(row): RowIndex, upper: f64) {
         let rows = Arc::make_mut(&mut self.rows);
         rows.row_upper[row] = upper;
-        self.simplex.set_row_bounds(row, rows.row_lower[row], upper);
+        self.simplex
+            .set_row_bounds(RowIndex(row), rows.row_lower[row], upper);
     }
 
     /// Appends the rows `terms ≤ sides`.

@@ -74,7 +74,7 @@ pub(super) fn run(
         control.add(Counter::Restarts, u64::from(config.nesting == 0));
         let problem = context.remaining_problem(&worker.domain);
         drop(worker);
-        if config.nesting == 0 {
+        if config.is_logged {
             tracing::info!("many integers are fixed, so the search starts over");
         }
         let mut rest = config.after(outcome.work);
@@ -157,7 +157,7 @@ impl Worker<'_> {
     }
 
     fn log_root(&self, event: std::fmt::Arguments, bound: f64) {
-        if self.context.config.nesting == 0 {
+        if self.context.config.is_logged {
             // Eight digits tell the rounds apart, and leave out the simplex's noise.
             let shown = |value: f64| format!("{value:.7e}").parse().unwrap_or(value);
             tracing::info!(

@@ -9,7 +9,7 @@ use super::domain::{Bound, Domain};
 use super::heuristics::one_opt;
 use super::relaxation::Relaxation;
 use super::tree::{Context, RootVertex, Sharing};
-use crate::model::{Control, Counter, Problem, Technique, side_less, tolerance};
+use crate::model::{ColumnIndex, Control, Counter, Problem, Technique, side_less, tolerance};
 use crate::search::Verdict;
 
 /// An integer's coefficient is a big M at this multiple of the row's continuous ones.
@@ -63,7 +63,8 @@ impl View<'_> {
         let mut lp = self.lp.clone();
         let start = lp.work();
         for j in self.context.integers() {
-            lp.simplex.set_column_bounds(j, values[j], values[j]);
+            lp.simplex
+                .set_column_bounds(ColumnIndex(j), values[j], values[j]);
         }
         let is_solved = lp.solve_unproven(self.context.store.cutoff(), self.control);
         *self.other_work += lp.work() - start + lp.rows.rows.entry_count() as u64;

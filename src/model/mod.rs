@@ -4,6 +4,7 @@ mod builder;
 mod cancel;
 mod control;
 mod error;
+mod index;
 mod lcp;
 mod loosen;
 mod names;
@@ -33,6 +34,7 @@ pub use study::{Probes, Trace, Weights};
 pub(crate) use builder::{checked_bounds, merge_terms, sum_of_terms};
 pub(crate) use control::Control;
 pub(crate) use error::{guarded, quoted};
+pub(crate) use index::{ColumnIndex, RowIndex};
 pub(crate) use lcp::LcpMatrix;
 pub(crate) use loosen::{Loosening, SHARES};
 pub(crate) use names::Names;
@@ -46,3 +48,14 @@ pub(crate) use solution::relative_gap;
 pub(crate) use sparse::SparseMatrix;
 pub(crate) use stats::{Counter, Phase};
 pub(crate) use study::{Bounds, Event, Log, ProbeEnd, ProbeSpan};
+
+/// For a property test: so many cases, the same on every run.
+#[cfg(test)]
+pub(crate) fn seeded(cases: u32) -> proptest::test_runner::Config {
+    proptest::test_runner::Config {
+        cases,
+        rng_seed: proptest::test_runner::RngSeed::Fixed(0),
+        failure_persistence: None,
+        ..Default::default()
+    }
+}

@@ -113,7 +113,7 @@ table! {
         DenseEngine "engines.dense" "Try a tiny model on a dense tableau first",
         KnapsackEngine "engines.knapsack" "Solve a single knapsack row by dynamic programming",
         SatEngine "engines.sat" "Solve 0-1 models of logic by clause learning",
-        CoveringEngine "engines.covering" "Recognise a covering model in the matrix",
+        CoveringEngine "engines.covering" "Solve covering models, such as a fleet's, in an engine of their own",
         LatticeEngine "engines.lattice" "Solve equations over wide integers in a reduced basis",
         CuttingPlaneLearning "sat.cutting_planes" "Learn rows by cutting planes, beside clauses",
         AtMostOneDetection "sat.at_most_one" "Recover at-most-one rows from clauses of two",
@@ -202,21 +202,14 @@ impl Parameters {
 }
 
 #[cfg(test)]
-impl super::Options {
-    /// For each switch whose name starts with `prefix`, its name and the options with it off.
-    pub(crate) fn each_without(prefix: &str) -> impl Iterator<Item = (&'static str, Self)> {
-        let switches = TABLE[..TECHNIQUES]
-            .iter()
-            .filter(move |it| it.name.starts_with(prefix));
-        switches.map(|it| {
-            (
-                it.name,
-                Self::builder()
-                    .threads(1)
-                    .set(it.name, false)
-                    .build()
-                    .unwrap(),
-            )
-        })
+impl Parameters {
+    /// The defaults for three seeds in four, and for the others a third of the switches off.
+    pub fn varied(seed: u64) -> Self {
+        let mut random = fastrand::Rng::with_seed(!seed);
+        let is_varied = random.u32(..4) == 0;
+        Self {
+            is_on: [(); TECHNIQUES].map(|()| !is_varied || random.u32(..3) > 0),
+            ..Self::default()
+        }
     }
 }

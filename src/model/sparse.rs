@@ -189,12 +189,23 @@ mod tests {
         matrix
     }
 
-    #[test]
-    fn transposing_swaps_outer_and_inner() {
-        let transposed = sample().transposed(4);
-        assert_eq!(transposed.outer(2), (&[0, 2][..], &[2.0, 4.0][..]));
-        assert_eq!(transposed.outer_count(), 4);
-        assert_eq!(transposed.transposed(3), sample());
+    proptest::proptest! {
+        #![proptest_config(crate::model::seeded(200))]
+        #[test]
+        fn transposing_agrees_with_a_dense_matrix(
+            dense in proptest::collection::vec([-1..2, -1..2, -9..9, 0..1], 0..6),
+        ) {
+            let compressed = |vectors: Vec<Vec<i32>>| {
+                let mut matrix = SparseMatrix::default();
+                for vector in vectors {
+                    matrix.push_outer(vector.into_iter().map(f64::from).enumerate().filter(|it| it.1 != 0.0));
+                }
+                matrix
+            };
+            let by_row = compressed(dense.iter().map(|row| row.to_vec()).collect());
+            let by_column = compressed((0..4).map(|j| dense.iter().map(|row| row[j]).collect()).collect());
+            proptest::prop_assert_eq!(by_row.transposed(4), by_column);
+        }
     }
 
     #[test]

@@ -100,7 +100,7 @@ const OTHER: &str = "other";
 
 impl Stats {
     /// Makes the phases add up to `seconds`, at least.
-    pub(super) fn account_for(&mut self, seconds: f64) {
+    pub(crate) fn account_for(&mut self, seconds: f64) {
         self.seconds.retain(|it| it.0 != OTHER);
         let phases = self.seconds.iter().filter(|it| !it.0.contains('.'));
         let rest = seconds - phases.map(|it| it.1).sum::<f64>();

@@ -38,6 +38,10 @@ impl<'a> Effort<'a> {
         self.spent as usize
     }
 
+    pub fn left(&self) -> usize {
+        self.limit.saturating_sub(self.spent) as usize
+    }
+
     pub fn give_up(&mut self) {
         self.spent = self.limit + 1;
     }

@@ -18,7 +18,7 @@ use super::slack_column::SlackColumn;
 use super::substitution::Substitution;
 use super::tight_row::TightRow;
 use crate::model::tolerance::NOISE;
-use crate::model::{BasisStatus, Problem};
+use crate::model::{BasisStatus, ColumnIndex, Problem};
 
 /// A basic solution with its duals: `reduced_costs = cost − Aᵀ duals`.
 #[derive(Clone, Debug, Default, PartialEq)]
@@ -186,8 +186,8 @@ impl Postsolve {
 
     /// For each column of the reduced problem, the column that it came from; for a
     /// merged one, one of its members.
-    pub fn origins(&self) -> &[u32] {
-        &self.kept_columns
+    pub fn origins(&self) -> impl Iterator<Item = ColumnIndex> + Clone {
+        self.kept_columns.iter().map(|&it| ColumnIndex(it as usize))
     }
 
     /// A feasible point of the original, of the same value as this feasible point

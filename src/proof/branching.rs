@@ -1,21 +1,19 @@
 //! Chooses the variable whose two branches raise the shortfall most: by trying them
 //! at first, and by their history once there is enough.
 
-use super::engine::Engine;
-use super::inequality::Literal;
 use super::relaxation::Relaxation;
+use crate::graph::Literal;
 use crate::model::{Control, tolerance};
+use crate::sat::Solver;
+use crate::search::Pseudocosts;
 
 /// A literal's history is trusted after this many gains.
 const RELIABLE: f64 = 4.0;
 /// Trying ends after this many variables in a row bring nothing better.
 const PATIENCE: usize = 6;
 
-pub(super) struct History {
-    /// By literal: the sum of its gains for each unit moved, and their number.
-    gains: Vec<(f64, f64)>,
-    overall: (f64, f64),
-}
+/// By literal.
+pub(super) struct History(Pseudocosts);
 
 /// A decision, and where the relaxation stood before it.
 #[derive(Clone, Copy)]
@@ -45,42 +43,36 @@ impl Branch {
 
 impl History {
     pub fn new(variable_count: usize) -> Self {
-        Self {
-            gains: vec![(0.0, 0.0); 2 * variable_count],
-            overall: (0.0, 0.0),
-        }
+        Self(Pseudocosts::new(2 * variable_count, f32::INFINITY))
     }
 
     /// Notes the shortfall that `branch` led to, and gives its gain.
     pub fn record(&mut self, branch: Branch, shortfall: f64) -> f64 {
         let gain = (shortfall - branch.shortfall).max(0.0);
-        for (sum, count) in [&mut self.gains[branch.literal.index()], &mut self.overall] {
-            (*sum, *count) = (*sum + gain / branch.distance, *count + 1.0);
-        }
+        self.0
+            .record(branch.literal.index(), gain / branch.distance);
         gain
     }
 
     fn expected(&self, branch: Branch) -> f64 {
-        let own = self.gains[branch.literal.index()];
-        let (sum, count) = if own.1 > 0.0 { own } else { self.overall };
-        branch.distance * sum / count.max(1.0)
+        branch.distance * self.0.estimate(branch.literal.index())
     }
 
     /// The side of the best fractional variable that is likelier to be refuted.
     pub fn choose(
         &mut self,
         relaxation: &mut Relaxation,
-        engine: &Engine,
+        solver: &Solver,
         control: &Control,
     ) -> Option<Branch> {
         let is_fractional = |&&variable: &&usize| {
             (relaxation.point[variable] - 0.5).abs() < 0.5 - tolerance::INTEGRALITY
-                && engine.value(variable).is_none()
+                && solver.value(variable).is_none()
         };
         let candidates = (relaxation.variables().iter().filter(is_fractional))
             .map(|&variable| Branch::new(Literal::new(variable, true), relaxation));
         let activity = |up: &Branch| {
-            (1.0 + engine.activity(up.literal.variable())) * up.distance * (1.0 - up.distance)
+            (1.0 + solver.activity(up.literal.variable())) * up.distance * (1.0 - up.distance)
         };
         if relaxation.goal.is_none() {
             return candidates.max_by(|a, b| activity(a).total_cmp(&activity(b)));
@@ -95,7 +87,7 @@ impl History {
             let sides = [branch, branch.sibling()];
             if sides
                 .iter()
-                .any(|it| self.gains[it.literal.index()].1 < RELIABLE)
+                .any(|it| self.0.get(it.literal.index()).1 < RELIABLE)
             {
                 let mut gains = [0.0; 2];
                 for (side, gain) in sides.into_iter().zip(&mut gains) {

@@ -56,9 +56,10 @@ impl Diver {
         variable_count: usize,
         rows: Vec<Inequality>,
         goal: Option<Inequality>,
+        control: &Control,
     ) -> Result<Self, End> {
         Ok(Self {
-            engine: Engine::new(variable_count, rows.iter().chain(&goal))?,
+            engine: Engine::new(variable_count, rows.iter().chain(&goal), control)?,
             given: rows.len(),
             relaxation: Relaxation::new(variable_count, rows, goal),
             history: History::new(variable_count),
@@ -76,11 +77,14 @@ impl Diver {
 
     pub fn step(&mut self, log: &mut Log<'_>, control: &Control) -> Result<(), End> {
         self.engine.settle(log)?;
+        self.engine.reduce_if_due(log);
         self.follow_backjump();
-        if self.engine.level() == 0 && self.has_shrunk() {
-            return self.rewrite(log);
+        if self.engine.solver.level() == 0 && self.has_shrunk() {
+            return self.rewrite(log, control);
         }
-        let status = self.relaxation.solve(&self.engine, self.pivots, control);
+        let status = self
+            .relaxation
+            .solve(&self.engine.solver, self.pivots, control);
         match status {
             LpStatus::Interrupted => return Ok(()),
             LpStatus::IterationLimit => {
@@ -99,30 +103,25 @@ impl Diver {
         }
         if status != LpStatus::Optimal || self.relaxation.is_short() {
             for precision in REFUTING_PRECISIONS {
-                if self.apply_lemma(status, precision, log)? {
+                if self.apply_lemma(status, precision, log) {
                     return Ok(());
                 }
             }
             // Exact arithmetic does not bear the simplex out.
             return self.descend(None);
         }
-        if self.relaxation.can_fix() && self.apply_lemma(status, FIXING_PRECISION, log)? {
+        if self.relaxation.can_fix() && self.apply_lemma(status, FIXING_PRECISION, log) {
             return Ok(());
         }
-        if self.engine.level() == 0 && !self.rounds.is_over {
+        if self.engine.solver.level() == 0 && !self.rounds.is_over {
             self.cut(log, control);
             return Ok(());
         }
-        let branch = (self.history).choose(&mut self.relaxation, &self.engine, control);
+        let branch = (self.history).choose(&mut self.relaxation, &self.engine.solver, control);
         self.descend(branch)
     }
 
-    fn apply_lemma(
-        &mut self,
-        status: LpStatus,
-        precision: f64,
-        log: &mut Log<'_>,
-    ) -> Result<bool, End> {
+    fn apply_lemma(&mut self, status: LpStatus, precision: f64, log: &mut Log<'_>) -> bool {
         let (lemma, steps) = self.relaxation.lemma(status, precision);
         self.engine.apply(lemma, steps, log)
     }
@@ -130,19 +129,19 @@ impl Diver {
     fn descend(&mut self, branch: Option<Branch>) -> Result<(), End> {
         self.path.push(branch);
         self.pending = branch;
-        let Some(branch) = branch else {
-            return self.engine.decide_by_activity();
-        };
-        self.engine.decide(branch.literal);
+        match branch {
+            Some(branch) => self.engine.solver.decide(branch.literal),
+            None => self.engine.solver.decide_by_activity(),
+        }
         Ok(())
     }
 
     /// A jump that reverses a decision has taken its other branch.
     fn follow_backjump(&mut self) {
-        let level = self.engine.level();
+        let level = self.engine.solver.level();
         if let Some(&left) = self.path.get(level) {
             let is_taken = |it: &Branch| {
-                self.engine.value(it.literal.variable()) == Some(it.literal.is_positive())
+                self.engine.solver.value(it.literal.variable()) == Some(it.literal.is_positive())
             };
             self.pending = left.map(Branch::sibling).filter(is_taken);
             self.path.truncate(level);
@@ -179,12 +178,12 @@ impl Diver {
         let variables = self.relaxation.variables();
         let proven = variables
             .iter()
-            .filter(|&&it| self.engine.value(it).is_some());
+            .filter(|&&it| self.engine.solver.value(it).is_some());
         proven.count() as f64 > REWRITE_SHARE * variables.len() as f64
     }
 
     /// Starts again without the proven variables, which also tightens the rest.
-    fn rewrite(&mut self, log: &mut Log<'_>) -> Result<(), End> {
+    fn rewrite(&mut self, log: &mut Log<'_>, control: &Control) -> Result<(), End> {
         self.engine.forget_learned(log);
         let mut rows = std::mem::take(&mut self.relaxation.rows).into_iter();
         let mut simplify = |count| -> Vec<_> {
@@ -197,7 +196,7 @@ impl Diver {
             .goal
             .take()
             .and_then(|it| simplified(it, log));
-        let mut next = Self::new(log.variable_count(), given, goal)?;
+        let mut next = Self::new(log.variable_count(), given, goal, control)?;
         cuts.retain(|cut| next.relaxation.has_columns_for(cut));
         if !cuts.is_empty() {
             // The gap without them is not known, so they count as worth keeping.

@@ -1,52 +1,14 @@
 //! Inequalities over literals in the checker's normal form, and exact sums of them.
 
 use std::cmp::Reverse;
-use std::ops::Not;
+
+use crate::graph::Literal;
 
 /// The number by which the checker knows an inequality.
 pub(super) type Id = u64;
 
 /// Sums are planned to stay below this, which leaves room in 128 bits.
 pub(super) const LARGEST_SUM: f64 = 1e34;
-
-/// A variable, or one minus it.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
-pub(super) struct Literal(u32);
-
-impl Literal {
-    /// The literal that holds when `variable` has `value`.
-    pub fn new(variable: usize, value: bool) -> Self {
-        Self(2 * variable as u32 + u32::from(!value))
-    }
-
-    pub fn variable(self) -> usize {
-        self.index() / 2
-    }
-
-    pub fn is_positive(self) -> bool {
-        self.0.is_multiple_of(2)
-    }
-
-    pub fn index(self) -> usize {
-        self.0 as usize
-    }
-
-    /// Its value at a fractional point, given by variable.
-    pub fn at(self, point: &[f64]) -> f64 {
-        match self.is_positive() {
-            true => point[self.variable()],
-            false => 1.0 - point[self.variable()],
-        }
-    }
-}
-
-impl Not for Literal {
-    type Output = Self;
-
-    fn not(self) -> Self {
-        Self(self.0 ^ 1)
-    }
-}
 
 #[derive(Clone, Copy, Debug)]
 pub(super) struct Term {

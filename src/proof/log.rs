@@ -2,10 +2,11 @@
 //!
 //! A failed write is kept for [`Log::finish`], so that the search need not ask after each.
 
+use crate::graph::Literal;
 use std::fmt::{self, Write as _};
 use std::io::{self, Write};
 
-use super::inequality::{Id, Inequality, Literal};
+use super::inequality::{Id, Inequality};
 
 /// One step of a cutting-planes derivation, applied to the sum so far.
 #[derive(Clone, Copy, Debug)]

@@ -18,7 +18,6 @@ mod branching;
 mod cuts;
 
 mod diver;
-mod learner;
 mod refute;
 
 use std::io;

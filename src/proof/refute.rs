@@ -1,23 +1,24 @@
 //! The course of a proof: show the best solution, refute anything better, conclude.
 //!
-//! Two searches take turns at the refutation, since neither is good at all programs.
+//! Two searches take turns at the refutation, a learner that goes by conflicts alone and a diver,
+//! since neither is good at all programs.
 //! They share the log and the literals that they prove.
 
 use super::Best;
 use super::cliques;
 use super::diver::Diver;
-use super::engine::End;
+use super::engine::{End, Engine};
 use super::inequality::{Inequality, Sum};
-use super::learner::Learner;
 use super::log::Log;
 use super::simplify::simplified;
 use super::statement::Statement;
 use crate::model::Control;
+use crate::search::furthest_behind;
 
 /// The learner's turn: about a millisecond.
 const TURN_TICKS: u64 = 200_000;
 /// Where there is an objective to bound, the diver works this many times as much.
-const DIVER_SHARE: u64 = 8;
+const DIVER_SHARE: f64 = 8.0;
 
 /// Logs a whole proof, from a solution if one is known. Gives the best solution, or
 /// `None` if a limit or a failed write came first.
@@ -39,7 +40,7 @@ pub(super) fn prove(
             }
         };
         match search(statement, goal, log, control) {
-            Ok(()) => return None,
+            Ok(()) | Err(End::Stopped) => return None,
             Err(End::Found(values)) => best = Some(values),
             Err(End::Refuted) => break,
         }
@@ -81,21 +82,23 @@ fn search(
     }
     let given = statement.inequalities.iter().cloned();
     let rows = given.filter_map(|row| simplified(row, log)).collect();
-    let rows = cliques::merged(rows, log);
+    let rows = cliques::merged(rows, log, control).ok_or(End::Stopped)?;
     let goal = goal.and_then(|goal| simplified(goal, log));
-    let mut learner = Learner::new(log.variable_count(), rows.iter().chain(&goal))?;
-    let share = if goal.is_some() { DIVER_SHARE } else { 1 };
+    let mut learner = Engine::new(log.variable_count(), rows.iter().chain(&goal), control)?;
+    let share = if goal.is_some() { DIVER_SHARE } else { 1.0 };
     // Every variable at one half meets all clauses, so their relaxation says nothing.
     let mut diver = match rows.iter().chain(&goal).all(Inequality::is_clause) {
         true => None,
-        false => Some(Diver::new(log.variable_count(), rows, goal)?),
+        false => Some(Diver::new(log.variable_count(), rows, goal, control)?),
     };
-    let mut due = TURN_TICKS;
     while !control.should_stop() && !log.has_failed() {
-        match diver.as_mut().filter(|diver| diver.ticks() < due * share) {
+        // The learner's turn is long, so it is charged for in advance.
+        let due = learner.ticks() + TURN_TICKS;
+        let diving = diver.as_mut().map(|it| (it.ticks(), it));
+        let diving = diving.map(|(ticks, it)| (Some(it), ticks, share));
+        match furthest_behind(diving.into_iter().chain([(None, due, 1.0)])).flatten() {
             Some(diver) => diver.step(log, control)?,
             None => {
-                due += TURN_TICKS;
                 while learner.ticks() < due {
                     learner.step(log)?;
                 }

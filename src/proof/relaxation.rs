@@ -3,11 +3,12 @@
 //!
 //! It minimises the goal's shortfall, so a node is refuted when that is above zero.
 
-use super::engine::Engine;
-use super::inequality::{Inequality, LARGEST_SUM, Literal, Sum};
+use super::inequality::{Inequality, LARGEST_SUM, Sum};
 use super::log::Operation;
+use crate::graph::Literal;
 use crate::lp::{Limits, LpStatus, Simplex};
-use crate::model::{Control, Problem, SparseMatrix, tolerance};
+use crate::model::{ColumnIndex, Control, Problem, SparseMatrix, tolerance};
+use crate::sat::Solver;
 
 /// The pivots of one try at a branch.
 const TRIAL_PIVOTS: u64 = 30;
@@ -86,15 +87,16 @@ impl Relaxation {
         self.shortfall() >= self.noise
     }
 
-    /// Solves under the engine's assignment.
-    pub fn solve(&mut self, engine: &Engine, pivots: u64, control: &Control) -> LpStatus {
+    /// Solves under the solver's assignment.
+    pub fn solve(&mut self, solver: &Solver, pivots: u64, control: &Control) -> LpStatus {
         self.ticks += 100 + 4 * self.variables.len() as u64;
         for (column, &variable) in self.variables.iter().enumerate() {
-            let value = engine.value(variable);
+            let value = solver.value(variable);
             let old = std::mem::replace(&mut self.fixed[column], value);
             if old != value {
                 let (lower, upper) = value.map_or((0.0, 1.0), |it| (it.into(), it.into()));
-                self.simplex.set_column_bounds(column, lower, upper);
+                self.simplex
+                    .set_column_bounds(ColumnIndex(column), lower, upper);
                 self.is_solved &= old.is_none() && self.point[variable] == lower;
             }
         }
@@ -129,7 +131,7 @@ impl Relaxation {
         let limits = self.limits(TRIAL_PIVOTS);
         let trial = self
             .simplex
-            .try_bounds(column, value, value, limits, control);
+            .try_bounds(ColumnIndex(column), value, value, limits, control);
         let is_refuted = matches!(trial.status, LpStatus::Infeasible | LpStatus::Cutoff);
         (!is_refuted).then_some(trial.objective)
     }

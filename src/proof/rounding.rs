@@ -1,7 +1,8 @@
 //! Exact cuts, each with the steps that prove it.
 
-use super::inequality::{Inequality, Literal, Sum, Term};
+use super::inequality::{Inequality, Sum, Term};
 use super::log::{Log, Operation};
+use crate::graph::Literal;
 
 /// A whole quantity that is never negative.
 #[derive(Clone, Copy)]

@@ -9,7 +9,8 @@ use num_bigint::BigInt;
 use num_traits::ToPrimitive;
 use rustc_hash::FxHashSet;
 
-use super::inequality::{Inequality, Literal, Sum};
+use super::inequality::{Inequality, Sum};
+use crate::graph::Literal;
 use crate::model::{Error, Program, Result, quoted, tolerance};
 use crate::verify;
 

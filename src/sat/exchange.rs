@@ -1,10 +1,9 @@
 //! The short clauses that the solvers of one portfolio pass to each other.
 
+use crate::graph::Literal;
 use std::collections::VecDeque;
 
 use parking_lot::Mutex;
-
-use super::literal::Literal;
 
 /// Older batches are forgotten: a solver that is so far behind does without them.
 const KEPT_BATCHES: usize = 512;

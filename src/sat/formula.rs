@@ -1,6 +1,7 @@
 //! Reads a 0-1 problem as clauses and rows in whole numbers.
 
-use super::literal::{ClauseList, LARGEST_TOTAL, Literal, Row, Term};
+use super::row::{LARGEST_TOTAL, Row, Term};
+use crate::graph::{Adjacency, Literal};
 use crate::model::{Control, Problem, tolerance};
 use crate::search::{common_step, steps_within};
 
@@ -11,7 +12,7 @@ const LARGEST_SIZE: usize = 1 << 28;
 #[derive(Clone, Debug, Default)]
 pub(crate) struct Formula {
     pub variables: usize,
-    pub clauses: ClauseList,
+    pub clauses: Adjacency<Literal>,
     /// What is not a clause.
     pub rows: Vec<Row>,
 }
@@ -91,7 +92,7 @@ impl Formula {
     /// Variables and literals in all.
     pub fn size(&self) -> u64 {
         let terms: usize = self.rows.iter().map(|row| row.terms.len()).sum();
-        (self.variables + self.clauses.literal_count() + terms) as u64
+        (self.variables + self.clauses.items.len() + terms) as u64
     }
 }
 

@@ -7,8 +7,8 @@
 pub(crate) mod cliques;
 mod exchange;
 mod formula;
-mod literal;
 mod portfolio;
+mod row;
 mod solver;
 #[cfg(test)]
 mod tests;
@@ -16,4 +16,5 @@ mod walk;
 
 pub(crate) use formula::Formula;
 pub(crate) use portfolio::Portfolio;
-pub(crate) use solver::Answer;
+pub(crate) use row::{LARGEST_TOTAL, Row, Term};
+pub(crate) use solver::{Answer, ClauseId, Learning, ProofSink, Solver};

@@ -11,6 +11,7 @@ use super::exchange::Exchange;
 use super::formula::Formula;
 use super::solver::{Answer, Learning, Solver};
 use crate::model::{Control, Counter, Phase, Technique};
+use crate::search::furthest_behind;
 
 /// Solvers trade, and look at the clock, once in this many ticks.
 const SLICE: u64 = 100_000;
@@ -32,9 +33,7 @@ impl Member<'_> {
         let work = self.solver.as_ref().map_or(0, Solver::work);
         match self.learning {
             Learning::Resolution => work,
-            Learning::CuttingPlanes => work
-                .saturating_sub(HEAD_START)
-                .saturating_mul(self.tick_price),
+            Learning::CuttingPlanes => work.saturating_sub(HEAD_START),
         }
     }
 }
@@ -140,11 +139,15 @@ impl Common<'_> {
     fn run_worker(&self, worker: &mut [Member], work: u64, is_over: &AtomicBool) -> Option<Answer> {
         let mut spent = 0;
         while spent < work && !is_over.load(Relaxed) && !self.control.should_stop() {
-            let member = worker.iter_mut().min_by_key(|member| member.charge())?;
+            let member = furthest_behind(worker.iter_mut().map(|it| {
+                let (work, share) = (it.charge(), 1.0 / it.tick_price as f64);
+                (it, work, share)
+            }))?;
             if member.solver.is_none() {
                 let (formula, learning) = (member.formula, member.learning);
                 member.solver =
-                    Solver::new(formula, learning, member.seat, self.seed, self.control);
+                    Solver::new(formula, learning, member.seat, self.seed, self.control)
+                        .map(|it| it.with_local_search(formula));
             }
             let solver = member.solver.as_mut()?;
             if self.members > 1 {

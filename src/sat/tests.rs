@@ -4,10 +4,11 @@ use fastrand::Rng;
 
 use super::cliques::with_groups;
 use super::formula::Formula;
-use super::literal::{Literal, Row, Term};
 use super::portfolio::Portfolio;
+use super::row::{Row, Term};
 use super::solver::{Answer, Learning, Solver};
 use super::walk::Walker;
+use crate::graph::Literal;
 use crate::model::{CancelToken, Control};
 
 const BOTH: [Learning; 2] = [Learning::Resolution, Learning::CuttingPlanes];
@@ -120,28 +121,50 @@ fn solvers_and_teams_agree_on_larger_formulas() {
     assert!(is_mixed, "{satisfiable:?}");
 }
 
-#[test]
-fn groups_keep_the_solutions() {
-    let mut grouped_count = 0;
-    for seed in 0..300 {
-        let random = &mut Rng::with_seed(seed);
-        let mut formula = empty(8);
-        for _ in 0..random.usize(1..4) {
-            let group = literals(8, random.usize(2..6), random);
-            for (place, &first) in group.iter().enumerate() {
-                (group[..place].iter()).for_each(|&second| formula.clauses.push([first, second]));
-            }
+proptest::proptest! {
+    #![proptest_config(crate::model::seeded(300))]
+    #[test]
+    fn groups_keep_the_solutions(
+        group in proptest::sample::subsequence((0..8).collect::<Vec<usize>>(), 3..6),
+        others in proptest::collection::vec(proptest::sample::subsequence((0..8).collect::<Vec<usize>>(), 2..4), 0..8),
+        signs in 0..256_usize,
+    ) {
+        let (mut formula, literal) = (empty(8), |&j: &usize| Literal::new(j, signs >> j & 1 == 1));
+        others.iter().for_each(|clause| formula.clauses.push(clause.iter().map(literal)));
+        for (place, first) in group.iter().enumerate() {
+            group[..place].iter().for_each(|second| formula.clauses.push([first, second].map(literal)));
         }
-        add_clauses(&mut formula, 2, 3, random);
-        if let Some(grouped) = with_groups(&formula, &Control::default()) {
-            grouped_count += 1;
-            for x in 0..256 {
-                let value = |j: usize| x >> j & 1 == 1;
-                assert_eq!(holds(&grouped, value), holds(&formula, value));
-            }
+        let grouped = with_groups(&formula, &Control::default()).unwrap();
+        for x in 0..256 {
+            let value = |j: usize| x >> j & 1 == 1;
+            proptest::prop_assert_eq!(holds(&grouped, value), holds(&formula, value));
         }
     }
-    assert!(grouped_count > 200);
+}
+
+/// Forgetting away from the root must keep every reason and watch.
+#[test]
+fn a_search_that_never_restarts_agrees_with_one_that_does() {
+    let mut conflicts = 0;
+    for seed in 0..10 {
+        let mut formula = empty(150);
+        add_clauses(&mut formula, 630, 3, &mut Rng::with_seed(seed));
+        add_rows(&mut formula, 10, 25, &mut Rng::with_seed(seed));
+        let mut solver =
+            Solver::new(&formula, Learning::Resolution, 0, 0, &Control::default()).unwrap();
+        while solver.learn_from_propagation(&mut ()) {}
+        while solver.answer().is_none() {
+            solver.reduce_if_due(&mut ());
+            solver.decide_by_activity();
+            while solver.learn_from_propagation(&mut ()) {}
+        }
+        assert_eq!(
+            is_satisfied(&formula, solver.answer()),
+            solve(&formula, Learning::Resolution, 1)
+        );
+        conflicts += solver.conflicts();
+    }
+    assert!(conflicts > 10_000, "{conflicts}");
 }
 
 #[test]

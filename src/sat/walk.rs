@@ -2,9 +2,8 @@
 //! others false. It solves many satisfiable formulas outright, and otherwise leaves
 //! the solver phases that are close to a solution.
 
+use crate::graph::{Adjacency, Literal};
 use fastrand::Rng;
-
-use super::literal::{ByLiteral, ClauseList, Literal};
 
 /// Flips that break more clauses than this all get the same, tiny, chance.
 const MOST_BREAKS: usize = 63;
@@ -18,8 +17,8 @@ struct Support {
 }
 
 pub(super) struct Walker<'a> {
-    clauses: &'a ClauseList,
-    occurrences: ByLiteral,
+    clauses: &'a Adjacency<Literal>,
+    occurrences: Adjacency,
     /// The relative chance of a flip, by the number of clauses it breaks.
     chances: [f64; MOST_BREAKS + 1],
     supports: Vec<Support>,
@@ -30,11 +29,11 @@ pub(super) struct Walker<'a> {
 }
 
 impl<'a> Walker<'a> {
-    pub fn new(variables: usize, clauses: &'a ClauseList) -> Self {
+    pub fn new(variables: usize, clauses: &'a Adjacency<Literal>) -> Self {
         let numbered = clauses.iter().zip(0..);
-        let pairs =
-            numbered.flat_map(|(clause, k)| clause.iter().map(move |&literal| (literal, k)));
-        let length = clauses.literal_count() as f64 / clauses.len().max(1) as f64;
+        let pairs = numbered
+            .flat_map(|(clause, k)| clause.iter().map(move |&literal| (literal.index(), k)));
+        let length = clauses.items.len() as f64 / clauses.count().max(1) as f64;
         // The decays that Balint and Schöning found best for each length of clause.
         let chance = |breaks: usize| match length {
             ..=3.2 => (0.9 + breaks as f64).powf(-2.06),
@@ -42,12 +41,12 @@ impl<'a> Walker<'a> {
         };
         Self {
             clauses,
-            occurrences: ByLiteral::new(variables, pairs),
+            occurrences: Adjacency::grouped(2 * variables, pairs),
             chances: std::array::from_fn(chance),
-            supports: vec![Support::default(); clauses.len()],
+            supports: vec![Support::default(); clauses.count()],
             breaks: vec![0; variables],
             false_clauses: Vec::new(),
-            places: vec![0; clauses.len()],
+            places: vec![0; clauses.count()],
         }
     }
 
@@ -67,7 +66,7 @@ impl<'a> Walker<'a> {
         let (mut flips, mut sums) = (Vec::new(), Vec::new());
         while spent < work && !self.false_clauses.is_empty() {
             let chosen = self.false_clauses[random.usize(..self.false_clauses.len())];
-            let (clause, mut total) = (self.clauses.get(chosen as usize), 0.0);
+            let (clause, mut total) = (&self.clauses[chosen as usize], 0.0);
             sums.clear();
             sums.extend(clause.iter().map(|literal| {
                 if !is_fixed(literal.variable()) {
@@ -95,7 +94,7 @@ impl<'a> Walker<'a> {
                 flips.clear();
             }
         }
-        spent + self.clauses.literal_count() as u64
+        spent + self.clauses.items.len() as u64
     }
 
     fn count_supports(&mut self, point: &[bool]) {
@@ -121,7 +120,10 @@ impl<'a> Walker<'a> {
 
     fn make_true(&mut self, literal: Literal) -> u64 {
         let variable = literal.variable();
-        let (gaining, losing) = (self.occurrences.of(literal), self.occurrences.of(!literal));
+        let (gaining, losing) = (
+            &self.occurrences[literal.index()],
+            &self.occurrences[(!literal).index()],
+        );
         for &clause in gaining {
             let support = &mut self.supports[clause as usize];
             if support.count == 0 {

@@ -28,6 +28,8 @@ pub(crate) struct Config {
     pub fewest_to_divide: usize,
     /// How many searches have made this one as a step of their own.
     pub nesting: u32,
+    /// Whether its bounds are those of the whole program, and so belong in the log.
+    pub is_logged: bool,
     /// How often this search has started over.
     pub restarts: u32,
     pub probes: Probes,
@@ -56,6 +58,7 @@ impl Config {
             solo_work: SOLO_WORK,
             fewest_to_divide: FEWEST_TO_DIVIDE,
             nesting: 0,
+            is_logged: true,
             restarts: 0,
             probes: options.probes,
             weights: options.weights,
@@ -94,6 +97,7 @@ impl Config {
             threads: 1,
             work_limit,
             nesting: self.nesting + 1,
+            is_logged: false,
             restarts: 0,
             ..self.after(0)
         }

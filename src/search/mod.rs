@@ -6,6 +6,7 @@ mod common_step;
 mod config;
 mod debug_solution;
 mod objective_grid;
+mod pseudocosts;
 mod scheduling;
 mod solution_store;
 
@@ -13,6 +14,7 @@ pub(crate) use checker::Checker;
 pub(crate) use common_step::{LARGEST_DECIMAL, common_step, steps_within};
 pub(crate) use config::Config;
 pub(crate) use debug_solution::DebugSolution;
+pub(crate) use pseudocosts::{Mean, Pseudocosts, SharedFloat};
 pub(crate) use scheduling::{Account, furthest_behind};
 pub(crate) use solution_store::{
     ENDLESS_BRANCHING, FAILED_RELAXATION, REFUSED_POINT, Scope, SolutionStore, Verdict,

@@ -81,6 +81,26 @@ pub fn solve_lcp(lcp: &Lcp, options: &Options) -> Result<Solution> {
     guarded(|| crate::lcp::solve(lcp, options, &control)).map(|found| control.stamp(found))
 }
 
+/// Solves a covering problem as such, from the plan `start`. The answer's first values are the
+/// vehicles at each site, which the caller must check against its own model.
+#[cfg(feature = "ems")]
+pub(crate) fn solve_covering(
+    covering: &covering::direct::Covering,
+    start: &[u32],
+    options: &Options,
+) -> Result<Solution> {
+    let (control, outline) = (Control::new(options), covering.outline()?);
+    let (problem, verifier) = (
+        Problem::from_program(&outline),
+        Verifier::new(&outline, options, &control),
+    );
+    let store = SolutionStore::new(&problem, options.gap, &verifier);
+    guarded(|| {
+        covering.solve(start, &store, &Config::new(options, &control), &control);
+        Ok(control.stamp(verifier.answer(&store)))
+    })
+}
+
 fn problem_of(program: &Program) -> Problem {
     let mut problem = Problem::from_program(program);
     small_rows::scale_up(&mut problem);

@@ -6,6 +6,7 @@ mod common;
 mod explain;
 mod faults;
 mod folder;
+mod parameters;
 mod proofs;
 
 use std::io::Write;

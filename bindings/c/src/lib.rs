@@ -9,6 +9,7 @@
 mod boundary;
 mod model;
 mod options;
+mod parameters;
 mod solution;
 
 use std::ffi::c_char;

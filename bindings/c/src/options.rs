@@ -81,7 +81,8 @@ pub extern "C" fn perron_options_free(options: Option<Box<PerronOptions>>) {
 }
 
 /// Sets "time_limit" (seconds), "gap", "threads", "node_limit", "memory_limit" (bytes),
-/// "seed", "deterministic" (0 or 1) or "method" (0 for auto, 1 for the paper's).
+/// "seed", "deterministic" (0 or 1) or "method" (0 for auto, 1 for the paper's), or any of the
+/// parameters that `perron_parameter` lists.
 /// A double holds whole numbers exactly only up to 2^53.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn perron_options_set(
@@ -113,6 +114,7 @@ pub unsafe extern "C" fn perron_options_set(
             "seed" => options.seed(whole()?),
             "deterministic" => options.deterministic(flag()?),
             "method" => options.method([Method::Auto, Method::Paper][usize::from(flag()?)]),
+            _ if perron::parameters().iter().any(|it| it.name == name) => options.set(name, value),
             _ => return Err(invalid(format!("there is no option `{name}`"))),
         })
     })

@@ -178,6 +178,13 @@ static void options_take_effect(void) {
   REFUSED(perron_options_set(options, "time_limit", NAN), "at least 0");
   REFUSED(perron_options_set(options, "speed", 1), "no option `speed`");
   REFUSED(perron_options_on_solution(options, NULL, NULL), "`callback` is NULL");
+  REFUSED(perron_options_set(options, "cuts.gomory", 2), "from 0 to 1");
+  PerronParameter parameter;
+  for (size_t k = 0; k < perron_parameter_count(); k++) {
+    OK(perron_parameter(k, &parameter));
+    OK(perron_options_set(options, parameter.name, parameter.default_value));
+  }
+  REFUSED(perron_parameter(perron_parameter_count(), &parameter), "no parameter");
   OK(perron_options_set(options, "time_limit", INFINITY));
   OK(perron_options_set(options, "threads", 1));
   OK(perron_options_on_solution(options, keep_value, &last));

@@ -20,6 +20,14 @@ fn run_command(py: Python<'_>, arguments: Vec<OsString>) -> u8 {
         .unwrap_or(u8::MAX)
 }
 
+/// Each parameter's name, default, least and greatest value, and help.
+#[pyfunction]
+fn parameters() -> Vec<(&'static str, f64, f64, f64, &'static str)> {
+    let all = perron::parameters().iter();
+    all.map(|it| (it.name, it.default, it.min, it.max, it.about))
+        .collect()
+}
+
 // Arrays are read in place, which counts on the GIL.
 #[pymodule(gil_used = true)]
 fn _native(module: &Bound<'_, PyModule>) -> PyResult<()> {
@@ -27,5 +35,6 @@ fn _native(module: &Bound<'_, PyModule>) -> PyResult<()> {
     module.add_class::<model::Model>()?;
     module.add_class::<scenario::Scenario>()?;
     module.add_function(wrap_pyfunction!(model::solve_lcp, module)?)?;
+    module.add_function(wrap_pyfunction!(parameters, module)?)?;
     module.add_function(wrap_pyfunction!(run_command, module)?)
 }

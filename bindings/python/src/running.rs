@@ -88,6 +88,10 @@ impl Run {
             "seed" => options.seed(value.extract()?),
             "deterministic" => options.deterministic(value.is_truthy()?),
             "start" => options.start(value.extract::<Vec<f64>>()?),
+            "parameters" => {
+                let settings = value.extract::<Vec<(String, f64)>>()?.into_iter();
+                settings.fold(options, |options, (name, value)| options.set(&name, value))
+            }
             "time_limit" => {
                 let seconds @ 0.0.. = value.extract::<f64>()? else {
                     return Err(PyValueError::new_err("it must be at least 0"));

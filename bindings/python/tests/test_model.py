@@ -101,3 +101,13 @@ def test_the_command(tmp_path):
     assert run("--version").stdout == f"perron {perron.__version__}\n"
     failed = run("solve", "absent.mps")
     assert failed.returncode == 2 and "absent.mps" in failed.stderr
+
+
+def test_parameters_switch_techniques_off():
+    off = {it.name: False for it in perron.parameters() if it.name.startswith("engines.")}
+    assert len(off) == 5
+    usual, plain = sample().solve(), sample().solve(parameters=off | {"presolve": 0})
+    assert plain.objective == usual.objective
+    assert (plain.nodes, plain.iterations) != (usual.nodes, usual.iterations)
+    with pytest.raises(ValueError, match="there is no parameter `cut`"):
+        sample().solve(parameters={"cut": 0})

@@ -115,17 +115,23 @@ struct ColumnFlags {
 impl DemandArgs {
     pub fn run(self) -> Result<ExitCode> {
         flags::check_outputs([&self.out], [CallLog::file(&self.calls)])?;
-        let mut log = CallLog::default();
-        log.cell_metres = self.cell_metres;
-        log.period_hours = self.period_hours;
-        log.only = self.only;
-        log.radius_km = self.radius_km;
-        log.day_first = (self.day_first || self.month_first).then_some(self.day_first);
-        log.shift_hours = self.shift_hours;
-        log.keep_repeats = self.keep_repeats;
-        (log.time_format, log.crs, log.as_is) = (self.time_format, self.crs, self.as_is);
-        (log.timezone, log.log_timezone) = (self.timezone, self.log_timezone);
-        (log.from, log.to) = (self.from, self.to);
+        let mut log = CallLog {
+            cell_metres: self.cell_metres,
+            period_hours: self.period_hours,
+            columns: Vec::new(),
+            only: self.only,
+            radius_km: self.radius_km,
+            day_first: (self.day_first || self.month_first).then_some(self.day_first),
+            shift_hours: self.shift_hours,
+            keep_repeats: self.keep_repeats,
+            time_format: self.time_format,
+            crs: self.crs,
+            as_is: self.as_is,
+            timezone: self.timezone,
+            log_timezone: self.log_timezone,
+            from: self.from,
+            to: self.to,
+        };
         let named = [
             ("time", self.columns.time_column),
             ("date", self.columns.date_column),

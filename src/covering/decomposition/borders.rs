@@ -8,7 +8,8 @@ use std::collections::BinaryHeap;
 
 use rustc_hash::FxHashMap;
 
-use super::super::model::{Lists, Model};
+use super::super::model::Model;
+use crate::graph::Adjacency;
 use crate::model::Control;
 
 /// A site with less than this in the fractional plan is empty.
@@ -23,7 +24,7 @@ const LARGEST_SHARE: f64 = 0.6;
 /// Subproblems within subproblems. The smallest come first, and each comes before its parent.
 pub(super) struct Borders {
     /// By smallest subproblem. Each zone is in one.
-    zones: Lists<u32>,
+    zones: Adjacency<u32>,
     /// By subproblem: those that make it up; none for the smallest.
     pub children: Vec<Vec<usize>>,
 }
@@ -53,7 +54,7 @@ impl Borders {
         let owners = owners(model, &stakes, group_of);
         // Each subproblem with one of its sites.
         let (mut tops, mut numbers) = (Vec::new(), FxHashMap::default());
-        let mut by_zone = Lists::default();
+        let mut by_zone = Adjacency::default();
         for owner in owners {
             by_zone.push([*numbers.entry(owner).or_insert_with(|| {
                 tops.push((owner, tops.len()));
@@ -121,7 +122,7 @@ fn owners(model: &Model, stakes: &[f64], mut group_of: Vec<u32>) -> Vec<u32> {
 
 /// By site: how closely it is tied to others.
 fn ties(model: &Model, fractional: &[f64], stakes: &[f64]) -> Vec<FxHashMap<u32, f64>> {
-    let (mut staked, mut weights) = (Lists::default(), Vec::new());
+    let (mut staked, mut weights) = (Adjacency::default(), Vec::new());
     for zone in 0..model.zone_count() {
         let sites = model.sites[zone].iter().copied();
         staked.push(sites.filter(|&site| stakes[site as usize] > 0.0));

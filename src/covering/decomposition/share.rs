@@ -8,8 +8,9 @@
 //! relaxations add up to that of the whole.
 
 use super::super::lagrangian::{Guide, Lagrangian};
-use super::super::model::{Lists, Model, SiteCost};
+use super::super::model::{Model, SiteCost};
 use super::super::part::Ranges;
+use crate::graph::Adjacency;
 use crate::model::tolerance;
 
 /// So that a site without income is shared too: this much of a zone's first step counts as price.
@@ -59,7 +60,7 @@ impl Sharing {
             .zip(&origin)
             .for_each(|(own, &site)| number[site as usize] = own);
 
-        let (mut sites, mut steps) = (Lists::default(), Lists::default());
+        let (mut sites, mut steps) = (Adjacency::default(), Adjacency::default());
         for zone in zones.iter().map(|&zone| zone as usize) {
             sites.push(whole.sites[zone].iter().map(|&site| number[site as usize]));
             steps.push(whole.steps[zone].iter().copied());

@@ -14,8 +14,9 @@ mod pricing;
 mod refresh;
 
 use super::lagrangian::{Demand, Lagrangian};
-use super::model::{Lists, Model};
+use super::model::Model;
 use super::part::Ranges;
+use crate::graph::Adjacency;
 use crate::model::Control;
 use inverse::Inverse;
 use pivot::Event;
@@ -90,7 +91,7 @@ pub(super) enum End {
 pub(super) struct PiecewiseSimplex<'a> {
     model: &'a Model,
     /// By variable. The price before the first breakpoint is infinite, and after the last negatively so.
-    breakpoints: Lists<Breakpoint>,
+    breakpoints: Adjacency<Breakpoint>,
     /// The price of breaking a demand.
     penalty: f64,
     demanded: Vec<usize>,
@@ -123,7 +124,7 @@ pub(super) struct PiecewiseSimplex<'a> {
 impl<'a> PiecewiseSimplex<'a> {
     /// Starts with the prices that suit a fractional plan.
     pub fn new(model: &'a Model, near: &[f64]) -> Self {
-        let (site_count, mut breakpoints) = (model.site_count(), Lists::default());
+        let (site_count, mut breakpoints) = (model.site_count(), Adjacency::default());
         let breakpoint = |point, price| Breakpoint { point, price };
         let flat = |most: u32| {
             [

@@ -9,6 +9,7 @@ mod rules;
 mod slacks;
 
 use super::model::{Model, ZoneMerger};
+use super::schedule::Source;
 use crate::model::{Control, Problem, tolerance};
 use rules::Fleet;
 use slacks::Shortfalls;
@@ -152,15 +153,21 @@ pub(super) fn recognise<'a>(
     structure.offset.is_finite().then_some((structure, models))
 }
 
-impl Structure<'_> {
-    /// The most that rounding can have added to `offset` and models that cost this much.
-    pub fn rounding(&self, cost: f64) -> f64 {
+impl Source for Structure<'_> {
+    fn offset(&self) -> f64 {
+        self.offset
+    }
+
+    fn size(&self) -> u64 {
+        self.problem.rows.entry_count() as u64
+    }
+
+    fn rounding(&self, cost: f64) -> f64 {
         let additions = self.problem.column_count() as f64;
         f64::EPSILON * (0.5 * additions * (self.gross + cost) + self.problem.offset.abs())
     }
 
-    /// The problem's point for one plan of each model.
-    pub fn point(&self, plans: &[Vec<u32>]) -> Vec<f64> {
+    fn point(&self, plans: &[Vec<u32>]) -> Vec<f64> {
         let mut values = self.origin.clone();
         for (fleet, plan) in self.fleets.iter().zip(plans) {
             fleet.place(plan, &mut values);
@@ -169,8 +176,7 @@ impl Structure<'_> {
         values
     }
 
-    /// Each model's plan at a feasible point of the problem.
-    pub fn plans(&self, values: &[f64]) -> Vec<Vec<u32>> {
+    fn plans(&self, values: &[f64]) -> Vec<Vec<u32>> {
         let count = |site: &rules::Site| {
             (site.direction * (values[site.column] - self.origin[site.column])).round() as u32
         };

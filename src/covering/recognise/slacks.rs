@@ -4,8 +4,8 @@
 //! order the columns came in. A reward for being covered is the same thing, read from
 //! the column's other bound.
 
-use super::super::model::Lists;
 use super::{Columns, same_size, whole};
+use crate::graph::Adjacency;
 use crate::model::Problem;
 use crate::model::tolerance::EQUAL;
 
@@ -76,7 +76,7 @@ pub(super) struct Shortfalls {
     /// The row, and the factor that turns it into "vehicles at least ...".
     rows: Vec<(u32, f64)>,
     /// Cheapest first.
-    slacks: Lists<Slack>,
+    slacks: Adjacency<Slack>,
 }
 
 impl Shortfalls {

@@ -14,7 +14,7 @@ use crate::search::Config;
 fn deep_model(random: &mut Rng, sites: usize, zones: usize) -> Model {
     loop {
         let mut model = random_model(random, sites, zones);
-        let mut steps = Lists::default();
+        let mut steps = Adjacency::default();
         for zone in 0..model.zone_count() {
             let (own, decay) = (&model.steps[zone], random.f64().max(0.3));
             let later = (1..random.i32(1..6)).map(|it| own[own.len() - 1] * decay.powi(it));

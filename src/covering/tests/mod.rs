@@ -6,9 +6,10 @@ mod disaggregation;
 mod recognition;
 mod search;
 
+use crate::graph::Adjacency;
 use fastrand::Rng;
 
-use super::model::{Lists, Model, SiteCost, ZoneMerger};
+use super::model::{Model, SiteCost, ZoneMerger};
 use super::part::{Part, Ranges};
 
 /// A model with up to this many sites and zones. Whole steps make ties, and so degeneracy.

@@ -5,12 +5,12 @@
 //! candidates too. Those with the best record, and the steepest untried ones, get a few
 //! pivots on each side.
 
-use super::super::model::Model;
 use super::super::part::Ranges;
 use super::super::piecewise::End;
 use super::Diver;
 use super::node::Node;
 use crate::model::tolerance;
+use crate::search::Pseudocosts;
 
 /// The splits compared at a node, and how many of them are picked by their record.
 const SHORTLIST: usize = 6;
@@ -31,28 +31,19 @@ pub(super) struct Split {
     distances: [f64; 2],
 }
 
-/// By variable and side: the gains in the bound for each unit of distance, summed, and their number.
-pub(super) struct History(Vec<[(f64, f64); 2]>);
-
-impl History {
-    pub fn new(model: &Model) -> Self {
-        Self(vec![
-            Default::default();
-            model.site_count() + model.zone_count()
-        ])
-    }
-
-    pub fn record(&mut self, split: Split, side: usize, gain: f64) {
-        let (sum, count) = &mut self.0[split.variable][side];
-        *sum += gain.max(0.0) / split.distances[side].max(0.05);
-        *count += 1.0;
+impl Split {
+    pub fn record(self, side: usize, gain: f64, costs: &Pseudocosts) {
+        costs.record(
+            2 * self.variable + side,
+            gain.max(0.0) / self.distances[side].max(0.05),
+        );
     }
 
     /// The expected gains, and how many records they rest on.
-    fn expect(&self, split: Split) -> ([f64; 2], f64) {
-        let sides = self.0[split.variable];
-        let gain = |side: usize| split.distances[side] * sides[side].0 / sides[side].1.max(1.0);
-        ([gain(0), gain(1)], sides[0].1.min(sides[1].1))
+    fn expect(self, costs: &Pseudocosts) -> ([f64; 2], f64) {
+        let sides = [0, 1].map(|side| costs.get(2 * self.variable + side));
+        let gains = [0, 1].map(|side| self.distances[side] * sides[side].0);
+        (gains, sides[0].1.min(sides[1].1))
     }
 }
 
@@ -113,9 +104,9 @@ impl Diver<'_> {
     /// The splits worth a trial, each with the gains to assume if it needs none.
     fn shortlist(&mut self, splits: Vec<Split>, floor: f64) -> Vec<(Split, Option<[f64; 2]>)> {
         let (mut known, mut untried) = (Vec::new(), Vec::new());
-        let history = self.tree.history.lock();
+
         for split in splits {
-            let (gains, records) = history.expect(split);
+            let (gains, records) = split.expect(&self.tree.costs);
             if records > 0.0 {
                 known.push((
                     score(gains, floor),
@@ -125,7 +116,7 @@ impl Diver<'_> {
                 untried.push((split.distances[0] * split.distances[1], split));
             }
         }
-        drop(history);
+
         keep_best(&mut known, BEST_KNOWN);
         let wanted = SHORTLIST - known.len();
         for (merit, split) in &mut untried {
@@ -170,10 +161,7 @@ impl Diver<'_> {
             let mut gains = assumed.unwrap_or_default();
             for side in (0..2).filter(|_| assumed.is_none()) {
                 let gain = self.try_child(&mut node.child(model, split, side), before);
-                self.tree
-                    .history
-                    .lock()
-                    .record(split, side, gain.unwrap_or(room));
+                split.record(side, gain.unwrap_or(room), &self.tree.costs);
                 match gain {
                     Some(gain) => gains[side] = gain,
                     None => return [Some(node.child(model, split, 1 - side)), None],

@@ -16,7 +16,7 @@ use super::lagrangian::Guide;
 use super::model::Model;
 use super::piecewise::{PiecewiseSimplex, State};
 use crate::model::{Control, Counter};
-use branching::History;
+use crate::search::Pseudocosts;
 use node::Node;
 
 const MOST_BYTES: usize = 96 << 20;
@@ -78,7 +78,8 @@ pub(super) struct Tree {
     patience: u64,
     is_overtaxed: AtomicBool,
     open: Mutex<Open>,
-    history: Mutex<History>,
+    /// Of the sites, then the zones.
+    costs: Pseudocosts,
 }
 
 /// One thread's turn.
@@ -104,7 +105,7 @@ impl Tree {
             is_overtaxed: AtomicBool::new(false),
             root: OnceLock::new(),
             open: Mutex::new(open),
-            history: Mutex::new(History::new(model)),
+            costs: Pseudocosts::new(2 * (model.site_count() + model.zone_count()), f32::INFINITY),
         }
     }
 

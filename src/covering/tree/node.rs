@@ -143,7 +143,7 @@ impl Diver<'_> {
             })
         });
         if let Some((split, side, before)) = node.origin.take() {
-            (self.tree.history.lock()).record(split, side, self.lp.objective - before);
+            split.record(side, self.lp.objective - before, &self.tree.costs);
         }
         let is_whole = |count: &f64| (count - count.round()).abs() <= tolerance::INTEGRALITY;
         if end == End::Optimal

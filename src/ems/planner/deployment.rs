@@ -1,7 +1,6 @@
 //! One period's vehicles while they are being placed, with what the scenario's limits allow.
 
-use std::collections::BinaryHeap;
-
+use crate::covering::greedy;
 use crate::ems::scenario::{Scenario, placed};
 use crate::ems::service::Change;
 
@@ -121,27 +120,16 @@ impl<'a> Deployment<'a> {
 
     /// Adds vehicles, each where it is worth most, while any is worth something. `value` is what
     /// one more is worth to a class with so many in reach, and must not rise with them.
-    ///
-    /// So a site is weighed again only when it comes to the top. Worths are not negative, so
-    /// their bits sort as they do.
     pub fn fill(&mut self, value: impl Fn(usize, u32) -> f64) {
-        let open = (0..self.vehicles.len()).filter(|&site| self.can_add(site));
-        let mut queue: BinaryHeap<_> = open.map(|site| (u64::MAX, site)).collect();
-        if queue.is_empty() {
-            return;
-        }
-        let mut next = self.by_class(&value);
-        while let Some((_, site)) = queue.pop() {
-            if !self.can_add(site) {
-                continue;
-            }
-            let worth = self.worth(site, |class| next[class]).to_bits();
-            if worth > 0 {
-                if queue.peek().is_none_or(|next| worth >= next.0) {
-                    self.add(site, |class, others| next[class] = value(class, others + 1));
-                }
-                queue.push((worth, site));
-            }
+        if self.placed < self.fleet {
+            let (zones, left) = (
+                self.scenario.reach.classes_by_site(),
+                self.fleet - self.placed,
+            );
+            greedy::place(zones, self.in_reach.clone(), left, value, |site, worth| {
+                let is_taken = worth > 0.0 && self.can_add(site);
+                is_taken.then(|| self.add(site, |_, _| {})).is_some()
+            });
         }
     }
 

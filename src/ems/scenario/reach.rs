@@ -9,6 +9,7 @@ use rustc_hash::{FxBuildHasher, FxHashMap};
 
 use super::travel::Routes;
 use crate::ems::geo::{self, Position};
+use crate::graph::Adjacency;
 use crate::model::{Error, Result};
 
 /// More pairs than this would not fit a program's 32-bit indices beside its other entries.
@@ -16,47 +17,11 @@ const MAX_PAIRS: usize = 1 << 29;
 /// Chords this close to the radius are settled by the great-circle formula itself.
 const CHORD_MARGIN: f64 = 1e-9;
 
-/// Lists of numbers, stored end to end.
-#[derive(Clone, Debug)]
-struct Lists {
-    starts: Vec<u32>,
-    items: Vec<u32>,
-}
-
-impl Lists {
-    fn count(&self) -> usize {
-        self.starts.len() - 1
-    }
-
-    fn get(&self, list: usize) -> &[u32] {
-        &self.items[self.starts[list] as usize..self.starts[list + 1] as usize]
-    }
-
-    /// For each item below `width`, the lists that hold it.
-    fn inverted(&self, width: usize) -> Self {
-        let mut starts = vec![0; width + 1];
-        for &item in &self.items {
-            starts[item as usize + 1] += 1;
-        }
-        for item in 0..width {
-            starts[item + 1] += starts[item];
-        }
-        let (mut next, mut items) = (starts.clone(), vec![0; self.items.len()]);
-        for list in 0..self.count() {
-            for &item in self.get(list) {
-                items[next[item as usize] as usize] = list as u32;
-                next[item as usize] += 1;
-            }
-        }
-        Self { starts, items }
-    }
-}
-
 #[derive(Clone, Debug)]
 pub(in crate::ems) struct Reach {
     class_of_zone: Vec<u32>,
-    sites_by_class: Lists,
-    classes_by_site: Lists,
+    sites_by_class: Adjacency,
+    classes_by_site: Adjacency,
 }
 
 impl Reach {
@@ -112,10 +77,7 @@ impl Reach {
         site_count: usize,
         mut list_sites: impl FnMut(usize, &mut Vec<u32>),
     ) -> Result<Self> {
-        let mut classes = Lists {
-            starts: vec![0],
-            items: Vec::new(),
-        };
+        let mut classes = Adjacency::default();
         let mut by_hash: FxHashMap<u64, u32> = FxHashMap::default();
         let (mut class_of_zone, mut found) = (Vec::with_capacity(zone_count), Vec::new());
         for zone in 0..zone_count {
@@ -124,11 +86,10 @@ impl Reach {
             let mut hash = FxBuildHasher.hash_one(&found);
             class_of_zone.push(loop {
                 let class = *by_hash.entry(hash).or_insert_with(|| {
-                    classes.items.extend(&found);
-                    classes.starts.push(classes.items.len() as u32);
+                    classes.push(found.iter().copied());
                     classes.count() as u32 - 1
                 });
-                if classes.get(class as usize) == found {
+                if classes[class as usize] == found {
                     break class;
                 }
                 hash = hash.wrapping_add(1);
@@ -143,7 +104,7 @@ impl Reach {
         classes.items.shrink_to_fit();
         Ok(Self {
             class_of_zone,
-            classes_by_site: classes.inverted(site_count),
+            classes_by_site: classes.transposed(site_count),
             sites_by_class: classes,
         })
     }
@@ -163,12 +124,17 @@ impl Reach {
 
     /// The sites that reach the zones of `class`, in rising order.
     pub fn sites(&self, class: usize) -> &[u32] {
-        self.sites_by_class.get(class)
+        &self.sites_by_class[class]
     }
 
     /// The classes that `site` reaches.
     pub fn classes(&self, site: usize) -> impl ExactSizeIterator<Item = usize> {
-        (self.classes_by_site.get(site).iter()).map(|&class| class as usize)
+        (self.classes_by_site[site].iter()).map(|&class| class as usize)
+    }
+
+    /// The same for every site.
+    pub fn classes_by_site(&self) -> &Adjacency {
+        &self.classes_by_site
     }
 
     /// By class: the vehicles in reach, given the vehicles at each site.

@@ -2,7 +2,7 @@
 
 use super::{Limits, LpStatus, Simplex};
 use crate::lp::lu::Packed;
-use crate::model::{BasisStatus, Control, Problem, Program, SparseMatrix};
+use crate::model::{BasisStatus, ColumnIndex, Control, Problem, Program, SparseMatrix};
 
 /// A linear program at its optimal basis.
 pub struct Solved {
@@ -77,10 +77,13 @@ impl Solved {
     pub fn branch(&mut self, turn: usize) -> u64 {
         let (simplex, control) = (&mut self.simplex, &self.control);
         let (column, value) = self.basic_columns[turn % self.basic_columns.len()];
-        let ((lower, upper), before) = (simplex.column_bounds(column), simplex.iterations());
+        let ((lower, upper), before) = (
+            simplex.column_bounds(ColumnIndex(column)),
+            simplex.iterations(),
+        );
         let below = (value.ceil() - 1.0).max(lower);
         simplex.try_bounds(
-            column,
+            ColumnIndex(column),
             lower,
             below,
             Limits {
@@ -89,9 +92,9 @@ impl Solved {
             },
             control,
         );
-        simplex.set_column_bounds(column, lower, below);
+        simplex.set_column_bounds(ColumnIndex(column), lower, below);
         simplex.solve(Limits::NONE, control);
-        simplex.set_column_bounds(column, lower, upper);
+        simplex.set_column_bounds(ColumnIndex(column), lower, upper);
 
         self.cut.clear();
         self.cut.push_outer([(column, 1.0)]);

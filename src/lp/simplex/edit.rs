@@ -5,7 +5,7 @@
 use std::cmp::Ordering;
 
 use super::Simplex;
-use crate::model::{BasisStatus, Problem, SparseMatrix};
+use crate::model::{BasisStatus, ColumnIndex, Problem, RowIndex, SparseMatrix};
 
 impl Simplex {
     pub(super) fn with_scales(problem: &Problem, scale: Vec<f64>) -> Self {
@@ -89,19 +89,20 @@ impl Simplex {
         self.checkpoint.forget();
     }
 
-    pub fn column_bounds(&self, column: usize) -> (f64, f64) {
+    pub fn column_bounds(&self, ColumnIndex(column): ColumnIndex) -> (f64, f64) {
         let scale = self.lp.scale[column];
         (self.lp.lower[column] * scale, self.lp.upper[column] * scale)
     }
 
     #[inline]
-    pub fn set_column_bounds(&mut self, column: usize, lower: f64, upper: f64) {
+    pub fn set_column_bounds(&mut self, ColumnIndex(column): ColumnIndex, lower: f64, upper: f64) {
         self.set_bounds(column, lower, upper);
         self.checkpoint.forget();
     }
 
-    pub fn set_row_bounds(&mut self, row: usize, lower: f64, upper: f64) {
-        self.set_column_bounds(self.lp.column_count + row, lower, upper);
+    pub fn set_row_bounds(&mut self, RowIndex(row): RowIndex, lower: f64, upper: f64) {
+        self.set_bounds(self.lp.column_count + row, lower, upper);
+        self.checkpoint.forget();
     }
 
     #[inline]

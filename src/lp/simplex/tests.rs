@@ -6,7 +6,7 @@ use std::ops::ControlFlow;
 use fastrand::Rng;
 
 use super::{Limits, LpStatus, Simplex, SweepEnd};
-use crate::model::{BasisStatus, Control, Problem, SparseMatrix};
+use crate::model::{BasisStatus, ColumnIndex, Control, Problem, SparseMatrix};
 
 const INF: f64 = f64::INFINITY;
 
@@ -144,7 +144,11 @@ fn edit_at_random(rng: &mut Rng, simplex: &mut Simplex, problem: &mut Problem, p
         0 => {
             let j = rng.usize(..point.len());
             (problem.column_lower[j], problem.column_upper[j]) = random_bounds(rng, point[j]);
-            simplex.set_column_bounds(j, problem.column_lower[j], problem.column_upper[j]);
+            simplex.set_column_bounds(
+                ColumnIndex(j),
+                problem.column_lower[j],
+                problem.column_upper[j],
+            );
         }
         1 => {
             problem
@@ -224,7 +228,7 @@ fn columns_that_were_fixed_are_priced_again_once_freed() {
         for _ in 0..10 {
             for j in 0..columns {
                 problem.column_upper[j] = f64::from(rng.u8(..3) == 0);
-                simplex.set_column_bounds(j, 0.0, problem.column_upper[j]);
+                simplex.set_column_bounds(ColumnIndex(j), 0.0, problem.column_upper[j]);
             }
             solve_and_certify(&mut simplex, &problem);
             let priced = simplex.unfixed.rows(&simplex.lp).entry_count();
@@ -251,7 +255,7 @@ fn trials_and_cutoffs_agree_with_fresh_solves() {
             (changed.column_lower[j], changed.column_upper[j]) = (lower, upper);
             let mut fresh = Simplex::new(&changed);
             let status = solve_and_certify(&mut fresh, &changed);
-            let trial = simplex.try_bounds(j, lower, upper, Limits::NONE, &control);
+            let trial = simplex.try_bounds(ColumnIndex(j), lower, upper, Limits::NONE, &control);
             assert_eq!(trial.status, status);
             assert_eq!(
                 (simplex.objective(), simplex.basic_variables()),
@@ -264,7 +268,7 @@ fn trials_and_cutoffs_agree_with_fresh_solves() {
 
             let cutoff = objective + 0.25;
             let mut cut = simplex.clone();
-            cut.set_column_bounds(j, lower, upper);
+            cut.set_column_bounds(ColumnIndex(j), lower, upper);
             if cut.solve(
                 Limits {
                     cutoff,
@@ -361,4 +365,17 @@ fn a_sweep_holds_an_optimum_for_every_parameter() {
         }
     }
     assert!(compared > 1000, "{compared}");
+}
+
+#[test]
+fn a_first_solve_that_ends_at_the_cutoff_has_no_values() {
+    let mut problem = Problem::default();
+    let x = [0; 2].map(|_| problem.push_column(1.0, 0.0, 9.0, false));
+    problem.push_row(4.0, f64::INFINITY, [(x[0], 1.0), (x[1], 2.0)]);
+    problem.push_row(4.0, f64::INFINITY, [(x[0], 2.0), (x[1], 1.0)]);
+    problem.index_columns();
+    let (mut simplex, mut limits) = (Simplex::new(&problem), Limits::NONE);
+    limits.cutoff = 1.0;
+    assert_eq!(simplex.solve(limits, &Control::default()), LpStatus::Cutoff);
+    assert!(simplex.values().is_empty());
 }

@@ -6,7 +6,7 @@
 use super::budget::Run;
 use super::{Basics, Flags, Limits, LpStatus, Simplex, Variables};
 use crate::lp::lu::FactorMark;
-use crate::model::Control;
+use crate::model::{ColumnIndex, Control};
 
 /// The outcome of [`Simplex::try_bounds`].
 #[derive(Clone, Copy, Debug)]
@@ -61,7 +61,7 @@ impl Simplex {
     /// and the last answer. Call it after `Optimal`.
     pub fn try_bounds(
         &mut self,
-        column: usize,
+        ColumnIndex(column): ColumnIndex,
         lower: f64,
         upper: f64,
         limits: Limits,
@@ -71,7 +71,7 @@ impl Simplex {
         if !self.checkpoint.held {
             self.save(limits, &mut run);
         }
-        let (old_lower, old_upper) = self.column_bounds(column);
+        let (old_lower, old_upper) = self.column_bounds(ColumnIndex(column));
         let (objective, iterations) = (self.answer.objective, self.iterations);
         self.set_bounds(column, lower, upper);
         let position = self

@@ -7,6 +7,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::implications::{Implications, is_free_binary, literal};
 use super::{Cut, Probed};
+use crate::graph::{Adjacency, CliqueFinder, ConflictGraph, Literal};
 use crate::mip::domain::{Bound, Domain};
 use crate::model::Problem;
 
@@ -30,17 +31,13 @@ pub(super) fn separate(probed: &mut Probed) -> Vec<Cut> {
         .collect();
     literals.sort_by(|&a, &b| value(b).total_cmp(&value(a)));
     literals.truncate(MOST_LITERALS);
-    let neighbours = exclusions(&literals, implications, &mut domain.work);
+    let mut finder = CliqueFinder::new(conflicts(&literals, implications, &mut domain.work));
 
     let limit = domain.work + budget;
     let mut found = FxHashSet::default();
-    for first in 0..literals.len() {
-        let (mut clique, mut candidates) = (vec![first], neighbours[first].clone());
-        while let Some(&next) = candidates.first() {
-            clique.push(next);
-            domain.work += 4 * candidates.len() as u64;
-            candidates.retain(|other| neighbours[next].binary_search(other).is_ok());
-        }
+    for first in (0..literals.len() as u32).map(Literal) {
+        domain.work += 4 * finder.grow(first, |place| !place.0) as u64;
+        let mut clique: Vec<_> = finder.clique.iter().map(|it| it.index()).collect();
         clique.sort_unstable();
         let mut members: Vec<Bound> = clique.iter().map(|&place| literals[place]).collect();
         let weight: f64 = members.iter().map(|&member| value(member)).sum();
@@ -63,24 +60,22 @@ pub(super) fn separate(probed: &mut Probed) -> Vec<Cut> {
     cuts
 }
 
-/// For each literal, the places of those that it excludes, in order.
-fn exclusions(literals: &[Bound], implications: &Implications, work: &mut u64) -> Vec<Vec<usize>> {
-    let places: FxHashMap<usize, usize> = literals.iter().map(|l| l.side()).zip(0..).collect();
-    let mut neighbours = vec![Vec::new(); literals.len()];
-    for (place, &literal) in literals.iter().enumerate() {
+/// The graph's literals are places in `literals`.
+fn conflicts(literals: &[Bound], implications: &Implications, work: &mut u64) -> ConflictGraph {
+    let places: FxHashMap<usize, u32> = literals.iter().map(|l| l.side()).zip(0..).collect();
+    let mut listed = FxHashSet::default();
+    let mut pairs = Adjacency::default();
+    for (&literal, place) in literals.iter().zip(0..) {
         *work += 2 * implications.of(literal).len() as u64;
         for bound in implications.literals_of(literal) {
-            if let Some(&other) = places.get(&(bound.side() ^ 1)) {
-                neighbours[place].push(other);
-                neighbours[other].push(place);
+            if let Some(&other) = places.get(&(bound.side() ^ 1))
+                && listed.insert((other.min(place), other.max(place)))
+            {
+                pairs.push([Literal(place), Literal(other)]);
             }
         }
     }
-    for list in &mut neighbours {
-        list.sort_unstable();
-        list.dedup();
-    }
-    neighbours
+    ConflictGraph::new(literals.len(), pairs)
 }
 
 /// Adds literals that every member excludes, while the work stays under `limit`.

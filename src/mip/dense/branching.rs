@@ -6,18 +6,16 @@ use super::subtree::Subtree;
 use crate::mip::domain::Bound;
 use crate::mip::history::History;
 use crate::model::tolerance;
+use crate::search::Pseudocosts;
 
 /// A mean follows about this many of the latest observations.
-const MEMORY: f64 = 100.0;
+const MEMORY: f32 = 100.0;
 /// Adding this and taking it away rounds a double to a whole number, with no call.
 const ROUNDER: f64 = 1.5 * (1_u64 << 52) as f64;
 
 /// A copy of the pseudo-costs of a model's columns, scaled, which no other thread touches.
 #[derive(Debug)]
-pub(super) struct Costs {
-    /// The mean and its count, by [`Bound::side`].
-    means: Vec<(f64, f64)>,
-}
+pub(super) struct Costs(Pseudocosts);
 
 #[derive(Clone, Copy, Debug)]
 pub(super) struct Choice {
@@ -33,28 +31,28 @@ pub(super) struct Choice {
 
 impl Costs {
     pub fn new(model: &Model, history: Option<&History>) -> Self {
-        let mut means = vec![(0.0, 0.0); 2 * model.columns.len()];
+        let costs = Pseudocosts::new(2 * model.columns.len(), MEMORY);
         if let Some(history) = history {
-            for (mean, side) in means.iter_mut().zip(sides(model)) {
-                let (cost, count) = history.cost(side);
-                *mean = (cost / model.cost_scale, count.min(MEMORY));
+            for (own, side) in sides(model).enumerate() {
+                let (cost, count) = history.costs.get(side);
+                costs.set(own, cost / model.cost_scale, count.min(MEMORY.into()));
             }
         }
-        Self { means }
+        Self(costs)
     }
 
     pub fn write_back(&self, model: &Model, history: &History) {
-        for (&(cost, count), side) in self.means.iter().zip(sides(model)) {
-            history.set_cost(side, cost * model.cost_scale, count);
+        for (own, side) in sides(model).enumerate() {
+            let (cost, count) = self.0.get(own);
+            history.costs.set(side, cost * model.cost_scale, count);
         }
     }
 
     #[inline]
     pub fn record(&mut self, decision: Bound, shift: f64, gain: f64) {
-        if shift > 0.0 && gain < f64::INFINITY {
-            let (mean, count) = &mut self.means[decision.side()];
-            *count = (*count + 1.0).min(MEMORY);
-            *mean += (gain.max(0.0) / shift.max(1e-3) - *mean) / *count;
+        if shift > 0.0 {
+            self.0
+                .record(decision.side(), gain.max(0.0) / shift.max(1e-3));
         }
     }
 }
@@ -80,7 +78,7 @@ impl Subtree {
             let shifts = [x - split, split + 1.0 - x];
             let mut gains = [0.0; 2];
             for (side, sign) in [(0, 1.0), (1, -1.0)] {
-                let (mut cost, count) = self.costs.means[2 * column + 1 - side];
+                let (mut cost, count) = self.costs.0.get(2 * column + 1 - side);
                 if count == 0.0 {
                     cost = tableau.ratios(row, sign, model, &mut self.scratch).min(1e6);
                 }

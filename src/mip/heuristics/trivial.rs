@@ -8,7 +8,7 @@ use crate::model::Technique;
 pub(super) const TRIVIAL: Heuristic = Heuristic {
     technique: Technique::Trivial,
     applies: |_| true,
-    run: run,
+    run,
 };
 
 fn run(view: &mut View, _budget: u64) {

@@ -3,7 +3,7 @@
 use fastrand::Rng;
 
 use crate::lp::{Limits, LpStatus, Simplex};
-use crate::model::{Control, Problem};
+use crate::model::{ColumnIndex, Control, Problem};
 use crate::search::Checker;
 
 const NONE: f64 = f64::INFINITY;
@@ -218,7 +218,7 @@ pub fn enumerate(problem: &Problem) -> Option<(f64, Vec<f64>)> {
         if let Some(simplex) = &mut simplex {
             integers
                 .iter()
-                .for_each(|&j| simplex.set_column_bounds(j, point[j], point[j]));
+                .for_each(|&j| simplex.set_column_bounds(ColumnIndex(j), point[j], point[j]));
             is_candidate = simplex.solve(Limits::NONE, &control) == LpStatus::Optimal;
             for j in (0..point.len()).filter(|&j| is_candidate && !problem.integer[j]) {
                 point[j] = simplex.values()[j];

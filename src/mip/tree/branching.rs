@@ -4,7 +4,7 @@
 use super::Worker;
 use crate::lp::{Limits, LpStatus};
 use crate::mip::domain::Bound;
-use crate::model::{Control, Technique, Tuning};
+use crate::model::{ColumnIndex, Control, Technique, Tuning};
 
 /// Trials may take this many pivots, plus half as many as the nodes took.
 const FREE_TRIAL_ITERATIONS: u64 = 20_000;
@@ -121,13 +121,16 @@ impl Worker<'_> {
             iterations: (2 * self.node_iterations / self.nodes.max(1)).clamp(25, 200),
             cutoff: self.context.store.cutoff(),
         };
-        let (lower, upper) = self.lp.simplex.column_bounds(j);
+        let (lower, upper) = self.lp.simplex.column_bounds(ColumnIndex(j));
         let sides = [
             (1, Bound::at_least(j, x.ceil()), x.ceil(), upper),
             (0, Bound::at_most(j, x.floor()), lower, x.floor()),
         ];
         for (side, decision, lower, upper) in sides {
-            let trial = self.lp.simplex.try_bounds(j, lower, upper, limits, control);
+            let trial = self
+                .lp
+                .simplex
+                .try_bounds(ColumnIndex(j), lower, upper, limits, control);
             self.trial_iterations += trial.iterations + 2;
             let (shift, gain) = (
                 decision.violation(x),

@@ -10,7 +10,7 @@ use crate::mip::dichotomy::{Node, Turn};
 use crate::mip::heuristics::simple_rounding;
 use crate::mip::leaf;
 use crate::mip::relaxation::LpOutcome;
-use crate::model::{Control, Counter, Phase, Technique, tolerance};
+use crate::model::{ColumnIndex, Control, Counter, Phase, Technique, tolerance};
 use crate::search::{Checker, Verdict};
 use crate::search::{ENDLESS_BRANCHING, FAILED_RELAXATION, REFUSED_POINT};
 
@@ -195,7 +195,7 @@ impl Worker<'_> {
         let values = simplex.values();
         self.context.integers().any(|j| {
             (values[j] - domain.clamp(j, values[j])).abs() > tolerance::INTEGRALITY
-                && simplex.column_bounds(j) != (domain.lower(j), domain.upper(j))
+                && simplex.column_bounds(ColumnIndex(j)) != (domain.lower(j), domain.upper(j))
         })
     }
 

@@ -1,194 +1,82 @@
-//! Grows at-most-one rows into cliques of the conflict graph, and replaces all the
-//! rows inside a clique by one. A group that was written pair by pair comes out as
-//! the single row that it means, which is both smaller and tighter.
+//! Clique merging (Achterberg and others, 2020): grows at-most-one rows into cliques of the
+//! conflict graph, and replaces all the rows inside a clique by one. A set that was written pair
+//! by pair comes out as the single row that it means, which is both smaller and tighter.
 
 use std::cmp::Reverse;
 
-use super::conflicts::{Conflicts, Literal};
-use crate::presolve::effort::Effort;
+use crate::graph::{Adjacency, CliqueFinder, ConflictGraph, Literal};
 use crate::presolve::workspace::{Rule, Workspace};
 
 /// Ticks for each entry of the matrix, and more for each entry removed.
 const TICKS_PER_ENTRY: usize = 10;
 const TICKS_PER_REMOVED: usize = 50;
 
-/// A literal with more neighbours than this is too dear to grow a clique from.
-const MOST_NEIGHBOURS: usize = 20_000;
-
-struct Merger<'a> {
-    graph: Conflicts,
-    effort: Effort<'a>,
-    clique: Vec<Literal>,
-    /// The literals in conflict with all of `clique`, with how many of each other.
-    candidates: Vec<(Literal, u32)>,
-    /// For each literal, the last walk that met it.
-    met: Vec<u64>,
-    walks: u64,
-    /// For each group, how many of its literals are in `clique`.
-    overlap: Vec<u32>,
-    inside: Vec<usize>,
-}
-
 pub(in crate::presolve) fn run(workspace: &mut Workspace) {
-    let graph = Conflicts::new(workspace);
-    let is_inequality = |&group: &usize| {
-        workspace.rows[graph.rows[group] as usize]
-            .only_side()
-            .is_some()
-    };
-    let mut seeds: Vec<usize> = (0..graph.rows.len()).filter(is_inequality).collect();
+    let (rows, cliques) = at_most_one_rows(workspace);
+    let is_inequality = |&clique: &usize| workspace.rows[rows[clique]].only_side().is_some();
+    let mut seeds: Vec<usize> = (0..rows.len()).filter(is_inequality).collect();
     if seeds.is_empty() {
         return;
     }
-    seeds.sort_by_key(|&group| Reverse(graph.members(group).len()));
-    let mut merger = Merger {
-        effort: workspace.allowance(TICKS_PER_ENTRY),
-        clique: Vec::new(),
-        candidates: Vec::new(),
-        met: vec![0; graph.degree.len()],
-        walks: 0,
-        overlap: vec![0; graph.rows.len()],
-        inside: Vec::new(),
-        graph,
-    };
+    seeds.sort_by_key(|&clique| Reverse(cliques[clique].len()));
+    let mut effort = workspace.allowance(TICKS_PER_ENTRY);
+    let mut finder = CliqueFinder::new(ConflictGraph::new(2 * workspace.columns.len(), cliques));
     for seed in seeds {
-        if merger.effort.is_exhausted() {
+        if effort.is_exhausted() {
             return;
         }
-        if workspace.rows[merger.graph.rows[seed] as usize].alive && merger.grow(seed) {
-            merger.replace_rows(workspace);
+        if workspace.rows[rows[seed]].alive && finder.extend(seed, effort.left()) {
+            effort.grant(TICKS_PER_REMOVED * replace_rows(&mut finder, &rows, workspace));
         }
+        effort.spend(std::mem::take(&mut finder.work));
     }
 }
 
-impl Merger<'_> {
-    /// Marks the neighbours of `literal` with a new walk's number.
-    fn walk(&mut self, literal: Literal) {
-        self.walks += 1;
-        self.effort.spend(self.graph.degree[literal as usize]);
-        self.graph
-            .for_each_neighbour(literal, |other| self.met[other as usize] = self.walks);
+/// The rows that allow at most one of their literals, and those literals.
+fn at_most_one_rows(workspace: &Workspace) -> (Vec<usize>, Adjacency<Literal>) {
+    let (mut rows, mut cliques) = (Vec::new(), Adjacency::default());
+    for (row, state) in (workspace.rows.iter().enumerate()).filter(|it| it.1.alive && it.1.whole) {
+        let side = if state.room_above() == 1.0 {
+            1.0
+        } else if state.room_below() == 1.0 {
+            -1.0
+        } else {
+            continue;
+        };
+        let terms = workspace.matrix.rows.terms(row);
+        let is_unit = |(j, a): (usize, f64)| a.abs() == 1.0 && workspace.columns[j].is_binary();
+        if workspace.matrix.rows.len(row) > 0 && terms.clone().all(is_unit) {
+            cliques.push(terms.map(|(column, value)| Literal::new(column, side * value > 0.0)));
+            rows.push(row);
+        }
     }
+    (rows, cliques)
+}
 
-    fn keep_neighbours_of(&mut self, literal: Literal) {
-        self.walk(literal);
-        self.candidates
-            .retain(|&(other, _)| self.met[other as usize] == self.walks);
+/// Returns the entries that it removed.
+fn replace_rows(finder: &mut CliqueFinder, rows: &[usize], workspace: &mut Workspace) -> usize {
+    let (mut inside, mut is_stated) = (Vec::new(), false);
+    for clique in finder.within() {
+        let row = &workspace.rows[rows[clique]];
+        if row.alive && !is_stated && finder.graph.cliques[clique].len() == finder.clique.len() {
+            is_stated = true;
+        } else if row.alive && row.only_side().is_some() {
+            inside.push(rows[clique]);
+        }
     }
-
-    /// Extends a group greedily; returns whether `clique` is ready to use.
-    fn grow(&mut self, seed: usize) -> bool {
-        self.clique.clear();
-        self.clique.extend(self.graph.members(seed));
-        self.clique
-            .sort_unstable_by_key(|&literal| self.graph.degree[literal as usize]);
-        let (first, last) = (self.clique[0], self.clique[self.clique.len() - 1]);
-        if self.graph.degree[last as usize] > MOST_NEIGHBOURS {
-            return false;
+    let removed: usize = inside.iter().map(|&it| workspace.matrix.rows.len(it)).sum();
+    if !is_stated {
+        if inside.len() < 2 || finder.clique.len() > 2 * removed {
+            return 0;
         }
-        self.candidates.clear();
-        self.walks += 1;
-        self.effort.spend(self.graph.degree[first as usize]);
-        self.graph.for_each_neighbour(first, |other| {
-            let is_new = std::mem::replace(&mut self.met[other as usize], self.walks) != self.walks;
-            if is_new && self.graph.degree[other as usize] <= MOST_NEIGHBOURS {
-                self.candidates.push((other, 0));
-            }
-        });
-        let members = std::mem::take(&mut self.clique);
-        self.walks += 1;
-        members
-            .iter()
-            .for_each(|&literal| self.met[literal as usize] = self.walks);
-        self.candidates
-            .retain(|&(other, _)| self.met[other as usize] != self.walks);
-        for &literal in &members[1..] {
-            if !self.candidates.is_empty() {
-                self.keep_neighbours_of(literal);
-            }
-        }
-        self.clique = members;
-        // The best connected first: they are the rest of the group that was meant.
-        for k in 0..self.candidates.len() {
-            if self.effort.is_exhausted() {
-                return false;
-            }
-            self.walk(self.candidates[k].0);
-            let linked = self
-                .candidates
-                .iter()
-                .filter(|other| self.met[other.0 as usize] == self.walks);
-            self.candidates[k].1 = linked.count() as u32;
-            self.effort.spend(self.candidates.len() / 4);
-        }
-        self.candidates.sort_by_key(|candidate| candidate.1);
-        while let Some((literal, _)) = self.candidates.pop() {
-            // A literal and its negation never conflict directly, so no column repeats.
-            self.clique.push(literal);
-            self.keep_neighbours_of(literal);
-        }
-        self.clique.len() > 2
+        let negated = finder.clique.iter().filter(|it| !it.is_positive()).count();
+        let term = |it: &Literal| (it.variable(), if it.is_positive() { 1.0 } else { -1.0 });
+        let terms = finder.clique.iter().map(term);
+        workspace.add_row(f64::NEG_INFINITY, 1.0 - negated as f64, terms);
     }
-
-    fn replace_rows(&mut self, workspace: &mut Workspace) {
-        self.inside.clear();
-        let memberships = self
-            .clique
-            .iter()
-            .flat_map(|&literal| self.graph.memberships(literal));
-        let mut stated = None;
-        for group in memberships
-            .clone()
-            .map(|membership| membership.group as usize)
-        {
-            self.effort.spend(1);
-            self.overlap[group] += 1;
-            let overlap = self.overlap[group] as usize;
-            if overlap < 2 || overlap < self.graph.members(group).len() {
-                continue;
-            }
-            let row = self.graph.rows[group] as usize;
-            if !workspace.rows[row].alive {
-                continue;
-            }
-            if overlap == self.clique.len() && stated.is_none() {
-                stated = Some(row);
-            } else if workspace.rows[row].only_side().is_some() {
-                self.inside.push(row);
-            }
-        }
-        memberships.for_each(|membership| self.overlap[membership.group as usize] = 0);
-
-        let removed: usize = self
-            .inside
-            .iter()
-            .map(|&row| workspace.matrix.rows.len(row))
-            .sum();
-        if stated.is_none() {
-            if self.inside.len() < 2 || self.clique.len() > 2 * removed {
-                return;
-            }
-            let negated = self
-                .clique
-                .iter()
-                .filter(|&&literal| literal & 1 == 0)
-                .count();
-            let term = |&literal: &Literal| {
-                (
-                    literal as usize / 2,
-                    if literal & 1 == 1 { 1.0 } else { -1.0 },
-                )
-            };
-            workspace.add_row(
-                f64::NEG_INFINITY,
-                1.0 - negated as f64,
-                self.clique.iter().map(term),
-            );
-        }
-        for &row in &self.inside {
-            workspace.remove_row(row);
-            workspace.count(Rule::Clique);
-        }
-        self.effort.grant(TICKS_PER_REMOVED * removed);
+    for row in inside {
+        workspace.remove_row(row);
+        workspace.count(Rule::Clique);
     }
+    removed
 }

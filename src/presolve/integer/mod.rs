@@ -5,7 +5,6 @@
 pub(super) mod bounds;
 pub(super) mod cliques;
 pub(super) mod coefficients;
-mod conflicts;
 pub(super) mod divisor;
 pub(super) mod dominated_columns;
 pub(super) mod gates;

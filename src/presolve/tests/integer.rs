@@ -4,6 +4,7 @@
 use super::random::{Kind, generate, rescaled};
 use super::{Control, Goal, INFINITY, Problem, Rule, Tally, is_close, is_feasible, seeds};
 use crate::lp::{Limits, LpStatus, Simplex};
+use crate::model::ColumnIndex;
 use crate::presolve::Stop;
 
 /// Visits every whole point in the bounds of the integer columns.
@@ -33,11 +34,12 @@ fn least_by_enumeration(problem: &Problem, mut visit: impl FnMut(&[f64])) -> f64
 }
 
 fn check_pure(kind: Kind, count: u64) -> Tally {
-    let (control, mut tally) = (Control::default(), Tally::new());
+    let mut tally = Tally::new();
     for seed in seeds(count) {
         let problem = generate(seed, kind);
         let expected = least_by_enumeration(&problem, |_| {});
-        let Ok(reduction) = tally.reduce(&problem, Goal::Integer, &control) else {
+        let Ok(reduction) = tally.reduce(&problem, Goal::Integer, &super::with_switches(seed))
+        else {
             assert_eq!(expected, INFINITY, "seed {seed}");
             continue;
         };
@@ -121,10 +123,10 @@ fn least_by_branching(
         visit(values);
         return Some(simplex.objective());
     };
-    let (below, (lower, upper)) = (values[j].floor(), simplex.column_bounds(j));
+    let (below, (lower, upper)) = (values[j].floor(), simplex.column_bounds(ColumnIndex(j)));
     let mut best = best;
     for (lower, upper) in [(lower, below), (below + 1.0, upper)] {
-        simplex.set_column_bounds(j, lower, upper);
+        simplex.set_column_bounds(ColumnIndex(j), lower, upper);
         best = least_by_branching(
             problem,
             simplex,
@@ -134,7 +136,7 @@ fn least_by_branching(
             visit,
         )?;
     }
-    simplex.set_column_bounds(j, lower, upper);
+    simplex.set_column_bounds(ColumnIndex(j), lower, upper);
     Some(best)
 }
 
@@ -189,7 +191,7 @@ fn mixed_programs_keep_their_optimum() {
     for seed in seeds(20_000) {
         let problem = generate(seed, Kind::Mixed);
         let expected = least(&problem, &control, |_| {}).unwrap();
-        let found = match tally.reduce(&problem, Goal::Integer, &control) {
+        let found = match tally.reduce(&problem, Goal::Integer, &super::with_switches(seed)) {
             Err(Stop::Stopped) => unreachable!("nothing stops it"),
             Err(Stop::Infeasible) => Some(INFINITY),
             Err(Stop::InfeasibleOrUnbounded) => Some(-INFINITY),

@@ -97,7 +97,7 @@ fn optimal_bases_come_back_optimal() {
     for seed in seeds(20_000) {
         let problem = generate(seed, Kind::Linear);
         let status_as_written = || Simplex::new(&problem).solve(Limits::NONE, &control);
-        let reduction = match tally.reduce(&problem, Goal::Linear, &control) {
+        let reduction = match tally.reduce(&problem, Goal::Linear, &super::with_switches(seed)) {
             Ok(reduction) => reduction,
             Err(verdict) => {
                 let status = status_as_written();

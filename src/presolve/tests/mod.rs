@@ -10,7 +10,7 @@ mod shapes;
 use super::rule::Rule;
 use super::workspace::Workspace;
 use super::{Goal, Outcome, Presolved, Reduction, reduce, schedule};
-use crate::model::{Control, Problem};
+use crate::model::{Control, Options, Parameters, Problem};
 
 const INFINITY: f64 = f64::INFINITY;
 
@@ -46,6 +46,15 @@ impl Tally {
 fn seeds(count: u64) -> std::ops::Range<u64> {
     let rounds = std::env::var("PERRON_ROUNDS").map_or(1, |text| text.parse().unwrap());
     0..count * rounds
+}
+
+/// No reduction may count on another's having run.
+fn with_switches(seed: u64) -> Control {
+    let parameters = Parameters::varied(seed);
+    Control::new(&Options {
+        parameters,
+        ..Options::default()
+    })
 }
 
 /// A problem from `(cost, lower, upper, integer)` columns and dense rows.

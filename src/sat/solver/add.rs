@@ -1,31 +1,33 @@
 //! Adding clauses and rows: given or imported at the root, or learned after a jump back.
 
 use super::Solver;
-use super::arena::Label;
+use super::arena::{ClauseId, Label};
 use super::propagate::Watch;
 use super::trail::{FALSE, OPEN, Reason, TRUE};
-use crate::sat::literal::{Literal, Row};
+use crate::graph::Literal;
+use crate::sat::row::Row;
 
 /// Other solvers get the clauses of at most this glue.
 const SHARED_GLUE: u32 = 4;
 const LONGEST_SHARED: usize = 40;
 
 impl Solver<'_> {
-    /// At the root.
-    pub(super) fn add_clause(&mut self, literals: &[Literal], label: Label) {
+    /// At the root. Returns its id, if three or more of its literals are open and none is true.
+    pub(super) fn add_clause(&mut self, literals: &[Literal], label: Label) -> Option<ClauseId> {
         let value = |&literal: &Literal| self.trail.value(literal);
         if literals.iter().any(|literal| value(literal) != OPEN) {
-            if literals.iter().all(|literal| value(literal) != TRUE) {
-                let open = literals.iter().filter(|literal| value(literal) != FALSE);
-                self.add_clause(&open.copied().collect::<Vec<_>>(), label);
+            if literals.iter().any(|literal| value(literal) == TRUE) {
+                return None;
             }
-            return;
+            let open = literals.iter().filter(|literal| value(literal) != FALSE);
+            return self.add_clause(&open.copied().collect::<Vec<_>>(), label);
         }
         match *literals {
             [] => self.is_refuted = true,
             [unit] => self.trail.assign(unit, Reason::None),
-            _ => _ = self.watch(literals, label),
+            _ => return self.watch(literals, label).clause(),
         }
+        None
     }
 
     /// At the root.
@@ -54,7 +56,7 @@ impl Solver<'_> {
 
     /// Stores a learned clause whose first literal is open and whose others are false,
     /// and makes the first true.
-    pub(super) fn assert_clause(&mut self, clause: &mut [Literal], glue: u32) {
+    pub(super) fn assert_clause(&mut self, clause: &mut [Literal], glue: u32) -> Option<ClauseId> {
         debug_assert_eq!(self.trail.value(clause[0]), OPEN);
         let highest = (1..clause.len()).max_by_key(|&place| self.trail.level_of(clause[place]));
         let reason = highest.map_or(Reason::None, |place| {
@@ -65,10 +67,11 @@ impl Solver<'_> {
         if self.is_sharing && glue <= SHARED_GLUE && clause.len() <= LONGEST_SHARED {
             self.outbox.push((glue, clause.to_vec()));
         }
+        reason.clause()
     }
 
     /// Stores a clause of two or more, and returns it as a reason for the first.
-    fn watch(&mut self, literals: &[Literal], label: Label) -> Reason {
+    pub(super) fn watch(&mut self, literals: &[Literal], label: Label) -> Reason {
         let (first, second) = (literals[0], literals[1]);
         if literals.len() == 2 {
             self.pairs[first.index()].push(second);

@@ -1,11 +1,11 @@
 //! Learning by resolution: the clause at the first unique implication point, less
 //! the literals that the others imply.
 
-use super::Solver;
 use super::arena::{ClauseId, Label};
 use super::reduce::{CORE_GLUE, credit_for};
 use super::trail::{Conflict, Reason, Trail};
-use crate::sat::literal::Literal;
+use super::{ProofSink, Solver};
+use crate::graph::Literal;
 
 /// How far the proof that a literal is implied may reach.
 const DEEPEST: u32 = 200;
@@ -85,7 +85,7 @@ impl Analysis {
 impl Solver<'_> {
     /// Learns a clause from a conflict above the root, jumps back and asserts it.
     /// Returns its glue.
-    pub(super) fn learn_clause(&mut self, conflict: Conflict) -> u32 {
+    pub(super) fn learn_clause(&mut self, conflict: Conflict, proof: &mut impl ProofSink) -> u32 {
         self.analysis.clause.clear();
         self.analysis.clause.push(Literal::default());
         let mut pending = match conflict {
@@ -118,6 +118,10 @@ impl Solver<'_> {
             pending += match self.clausal_reason(literal) {
                 Reason::Pair(other) => self.analysis.meet(other, &self.trail),
                 Reason::Clause(id) => self.meet_clause(id),
+                Reason::Lemma(lemma) => {
+                    let causes = self.causes(lemma, Some(literal), proof).into_iter();
+                    causes.map(|it| self.analysis.meet(it, &self.trail)).sum()
+                }
                 Reason::None | Reason::Row(_) => unreachable!("a level starts with its decision"),
             };
         };
@@ -134,9 +138,28 @@ impl Solver<'_> {
         let glue = self.analysis.glue(&clause[1..], &self.trail);
         let highest = (1..clause.len()).max_by_key(|&place| self.trail.level_of(clause[place]));
         self.backtrack(highest.map_or(0, |place| self.trail.level_of(clause[place])));
-        self.assert_clause(&mut clause, glue);
+        let id = self.assert_clause(&mut clause, glue);
+        proof.learned(&clause, id);
         self.analysis.clause = clause;
         glue
+    }
+
+    pub(super) fn causes(
+        &self,
+        lemma: u32,
+        forced: Option<Literal>,
+        proof: &mut impl ProofSink,
+    ) -> Vec<Literal> {
+        let trail = &self.trail;
+        let end = forced.map_or(usize::MAX, |it| {
+            trail.assignments[it.variable()].position as usize
+        });
+        let is_free = |it: Literal| {
+            self.analysis.marks[it.variable()] == Mark::Seen || trail.level_of(it) == 0
+        };
+        proof.explain(lemma, forced, |it| {
+            trail.is_false_before(it, end).then(|| is_free(it))
+        })
     }
 
     fn meet_clause(&mut self, id: ClauseId) -> usize {
@@ -195,7 +218,7 @@ impl Solver<'_> {
                     || self.analysis.marks[other.variable()] == Mark::Seen
                     || self.is_implied(!other, depth + 1)
             }),
-            Reason::None | Reason::Row(_) => false,
+            Reason::None | Reason::Row(_) | Reason::Lemma(_) => false,
         };
         if depth > 0 {
             let mark = if is_implied {

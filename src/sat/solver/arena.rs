@@ -1,12 +1,12 @@
 //! Clauses of three or more literals, end to end in one array, each after its header.
 
-use crate::sat::literal::Literal;
+use crate::graph::Literal;
 
 /// The length, the [`Label`], and where the last search for a watch ended.
 pub(super) const HEADER: usize = 3;
 
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
-pub(super) struct ClauseId(u32);
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
+pub(crate) struct ClauseId(u32);
 
 /// What decides how long a clause is kept.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]

@@ -9,7 +9,8 @@ use super::Solver;
 use super::arena::Label;
 use super::reduce::credit_for;
 use super::trail::{Conflict, FALSE, OPEN, Reason, Trail};
-use crate::sat::literal::{LARGEST_TOTAL, Literal, Row, Term};
+use crate::graph::Literal;
+use crate::sat::row::{LARGEST_TOTAL, Row, Term};
 
 /// Weights may grow to this, or as far as the given rows need, before they are divided.
 const USUAL_TOTAL: i64 = 1 << 40;
@@ -186,7 +187,9 @@ impl Solver<'_> {
                 Reason::Pair(other) => Conflict::Pair(implied, other),
                 Reason::Clause(id) => Conflict::Clause(id),
                 Reason::Row(index) => Conflict::Row(index),
-                Reason::None => unreachable!("with only its decision left, a level asserts"),
+                Reason::None | Reason::Lemma(_) => {
+                    unreachable!("with only its decision left, a level asserts")
+                }
             };
             self.order.bump(implied.variable());
             self.load(reason, &mut sum.addend);

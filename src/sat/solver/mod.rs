@@ -7,6 +7,7 @@ mod analyse;
 mod arena;
 mod cutting_planes;
 mod phases;
+mod proof_sink;
 mod propagate;
 mod reduce;
 mod restarts;
@@ -18,13 +19,15 @@ use fastrand::Rng;
 
 use super::exchange::{Batch, Exchange};
 use super::formula::Formula;
-use super::literal::Literal;
 use super::walk::Walker;
+use crate::graph::Literal;
 use crate::model::Control;
 use analyse::Analysis;
+pub(crate) use arena::ClauseId;
 use arena::{Arena, Label};
 use cutting_planes::Sum;
 use phases::Phases;
+pub(crate) use proof_sink::ProofSink;
 use propagate::Watch;
 use restarts::{Mode, Restarts};
 use rows::Rows;
@@ -40,8 +43,9 @@ const ARENA_GROWTH: usize = 1 << 25;
 const CLOCK_WORK: u64 = 1 << 22;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(super) enum Learning {
+pub(crate) enum Learning {
     Resolution,
+    /// It logs no proof, and takes no lemmas.
     CuttingPlanes,
 }
 
@@ -51,8 +55,9 @@ pub(crate) enum Answer {
     Refuted,
 }
 
-pub(super) struct Solver<'a> {
-    formula: &'a Formula,
+pub(crate) struct Solver<'a> {
+    /// The formula, if local search is to choose phases.
+    walked: Option<&'a Formula>,
     /// Its number in the portfolio; each searches in its own way.
     seat: usize,
     trail: Trail,
@@ -86,7 +91,7 @@ pub(super) struct Solver<'a> {
 impl<'a> Solver<'a> {
     /// `None` if the solve is stopped first.
     pub fn new(
-        formula: &'a Formula,
+        formula: &Formula,
         learning: Learning,
         seat: usize,
         seed: u64,
@@ -104,7 +109,7 @@ impl<'a> Solver<'a> {
             }
         };
         let mut solver = Self {
-            formula,
+            walked: None,
             seat,
             trail: Trail::new(variables),
             propagated: 0,
@@ -145,6 +150,11 @@ impl<'a> Solver<'a> {
         Some(solver)
     }
 
+    pub fn with_local_search(mut self, formula: &'a Formula) -> Self {
+        self.walked = Some(formula);
+        self
+    }
+
     pub fn work(&self) -> u64 {
         self.work
     }
@@ -154,7 +164,7 @@ impl<'a> Solver<'a> {
     }
 
     /// Hands over its short clauses, and takes the others' for its next restart.
-    pub fn trade(&mut self, exchange: &Exchange) {
+    pub(super) fn trade(&mut self, exchange: &Exchange) {
         self.is_sharing = true;
         let outbox = std::mem::take(&mut self.outbox);
         let cursor = &mut self.exchange_cursor;
@@ -164,23 +174,45 @@ impl<'a> Solver<'a> {
     /// Searches for about `work` more ticks.
     pub fn run(&mut self, work: u64) -> Option<Answer> {
         let until = self.work.saturating_add(work);
-        while !self.is_refuted {
-            if let Err(conflict) = self.propagate() {
-                self.learn(conflict);
-            } else if self.trail.literals.len() == self.formula.variables {
-                let values = self.trail.values.iter().step_by(2);
-                return Some(Answer::Satisfied(values.map(|&v| v == TRUE).collect()));
+        loop {
+            while self.learn_from_propagation(&mut ()) {}
+            if let Some(answer) = self.answer() {
+                return Some(answer);
             } else if self.work >= until || self.is_overdue() {
                 return None;
-            } else if self.restarts.wants_restart(self.work)
-                || self.arena.words() > self.arena_limit
-            {
-                self.restart();
-            } else {
-                self.decide();
             }
+            self.restart_or_decide(&mut ());
         }
-        Some(Answer::Refuted)
+    }
+
+    /// Propagates, and returns whether that met a conflict to learn from.
+    #[inline]
+    pub fn learn_from_propagation(&mut self, proof: &mut impl ProofSink) -> bool {
+        !self.is_refuted
+            && self
+                .propagate()
+                .map_err(|it| self.learn(it, proof))
+                .is_err()
+    }
+
+    /// Ask when there is nothing to propagate.
+    #[inline]
+    pub fn answer(&self) -> Option<Answer> {
+        if self.is_refuted {
+            return Some(Answer::Refuted);
+        }
+        let values = self.trail.values.iter().step_by(2).map(|&it| it == TRUE);
+        (self.trail.literals.len() == self.trail.assignments.len())
+            .then(|| Answer::Satisfied(values.collect()))
+    }
+
+    #[inline]
+    pub fn restart_or_decide(&mut self, proof: &mut impl ProofSink) {
+        if self.restarts.wants_restart(self.work) || self.arena.words() > self.arena_limit {
+            self.restart(proof);
+        } else {
+            self.decide_by_activity();
+        }
     }
 
     /// Whether to give up learning from a conflict, which on long rows can take seconds.
@@ -192,7 +224,7 @@ impl<'a> Solver<'a> {
         self.work >= self.next_look
     }
 
-    fn decide(&mut self) {
+    pub fn decide_by_activity(&mut self) {
         while let Some(variable) = self.order.pop() {
             self.work += 6;
             if self.trail.is_open(variable) {
@@ -201,14 +233,14 @@ impl<'a> Solver<'a> {
         }
     }
 
-    fn learn(&mut self, conflict: Conflict) {
+    fn learn(&mut self, conflict: Conflict, proof: &mut impl ProofSink) {
         let Some(&consistent) = self.trail.decisions.last() else {
             self.is_refuted = true;
             return;
         };
         (self.phases).note_consistent(&self.trail.literals[..consistent]);
         let glue = match self.sum.take() {
-            None => Some(self.learn_clause(conflict)),
+            None => Some(self.learn_clause(conflict, proof)),
             Some(mut sum) => {
                 let glue = self.learn_row(conflict, &mut sum);
                 self.sum = Some(sum);
@@ -220,13 +252,10 @@ impl<'a> Solver<'a> {
         self.order.decay(self.restarts.decay());
     }
 
-    fn restart(&mut self) {
+    fn restart(&mut self, proof: &mut impl ProofSink) {
         self.backtrack(0);
         self.restarts.note_restart(self.work);
-        if self.restarts.take_reduction() || self.arena.words() > self.arena_limit {
-            self.reduce();
-            self.arena_limit = self.arena.words() + ARENA_GROWTH;
-        }
+        self.reduce_if_due(proof);
         if let Some(turn) = self.restarts.take_rephasing() {
             self.rephase(turn);
         }

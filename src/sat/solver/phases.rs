@@ -3,8 +3,8 @@
 use super::Solver;
 use super::restarts::Mode;
 use super::trail::TRUE;
+use crate::graph::Literal;
 use crate::model::Technique;
-use crate::sat::literal::Literal;
 use crate::sat::walk::Walker;
 
 /// Local search gets one part in this many of the work.
@@ -88,7 +88,9 @@ impl Solver<'_> {
 
     /// The walk knows only clauses, so it would mislead where rows matter.
     fn walk(&mut self) {
-        let formula = self.formula;
+        let Some(formula) = self.walked else {
+            return;
+        };
         let work = (self.work - self.phases.work_at_last_walk) / WALK_SHARE;
         if !formula.rows.is_empty() || work < formula.size() {
             return;

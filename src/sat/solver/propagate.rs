@@ -4,7 +4,7 @@
 use super::Solver;
 use super::arena::ClauseId;
 use super::trail::{Conflict, FALSE, OPEN, Reason, TRUE};
-use crate::sat::literal::Literal;
+use crate::graph::Literal;
 
 #[derive(Clone, Copy, Debug)]
 pub(super) struct Watch {

@@ -1,12 +1,15 @@
 //! Forgetting, in three tiers. Clauses of the lowest glue stay; those of middling glue
 //! stay while they are used; of the rest, the worse part goes each time.
 //!
-//! It runs at the root, where no clause is a reason, and stores all that stay anew.
+//! It stores all that stay anew, and at the root it also simplifies them.
 
 use std::cmp::Reverse;
 
-use super::Solver;
+use rustc_hash::FxHashMap;
+
 use super::arena::{ClauseId, Label};
+use super::trail::Reason;
+use super::{ARENA_GROWTH, ProofSink, Solver};
 
 /// Clauses of this glue or less are never forgotten.
 pub(super) const CORE_GLUE: u16 = 2;
@@ -19,13 +22,28 @@ pub(super) fn credit_for(glue: u16) -> u8 {
 }
 
 impl Solver<'_> {
-    pub(super) fn reduce(&mut self) {
-        self.forget_clauses();
-        self.forget_rows();
-        self.store_anew();
+    /// Call it when there is nothing to propagate.
+    pub fn reduce_if_due(&mut self, proof: &mut impl ProofSink) {
+        if !self.restarts.take_reduction() && self.arena.words() <= self.arena_limit {
+            return;
+        }
+        for literal in &self.trail.literals[self.trail.end_of(0)..] {
+            if let Reason::Clause(id) = self.trail.assignments[literal.variable()].reason {
+                self.arena
+                    .relabel(id, |label| label.credit = label.credit.max(1));
+            }
+        }
+        self.forget_clauses(proof);
+        if self.trail.level() == 0 {
+            self.forget_rows();
+            self.store_anew(proof);
+        } else {
+            self.compact(proof);
+        }
+        self.arena_limit = self.arena.words() + ARENA_GROWTH;
     }
 
-    fn forget_clauses(&mut self) {
+    fn forget_clauses(&mut self, proof: &mut impl ProofSink) {
         let is_mortal = |&id: &ClauseId| self.arena.label(id).glue > CORE_GLUE;
         let mut idle: Vec<ClauseId> = self.arena.living().filter(is_mortal).collect();
         idle.retain(|&id| {
@@ -37,6 +55,7 @@ impl Solver<'_> {
         idle.sort_by_cached_key(|&id| Reverse((arena.label(id).glue, arena.literals(id).len())));
         for &id in &idle[..idle.len() * 3 / 4] {
             self.arena.relabel(id, |label| label.is_dead = true);
+            proof.deleted(id);
         }
     }
 
@@ -52,12 +71,30 @@ impl Solver<'_> {
         }
     }
 
+    /// Drops what is dead, and leaves every clause its watches and every literal its reason.
+    fn compact(&mut self, proof: &mut impl ProofSink) {
+        let (old, mut moved) = (std::mem::take(&mut self.arena), FxHashMap::default());
+        self.watches.iter_mut().for_each(Vec::clear);
+        for id in old.living() {
+            let new = self.watch(old.literals(id), old.label(id)).clause();
+            moved.extend(new.map(|new| (id, new)));
+            proof.renumbered(id, new);
+        }
+        for literal in &self.trail.literals[self.trail.end_of(0)..] {
+            if let Reason::Clause(id) = &mut self.trail.assignments[literal.variable()].reason {
+                let copy = || self.arena.push(old.literals(*id), Label::PASSING);
+                *id = moved.get(id).copied().unwrap_or_else(copy);
+            }
+        }
+        self.work += (old.words() + self.watches.len()) as u64;
+    }
+
     /// Drops what is dead or satisfied, and false literals, and rebuilds the watches.
-    fn store_anew(&mut self) {
+    fn store_anew(&mut self, proof: &mut impl ProofSink) {
         let old = std::mem::take(&mut self.arena);
         self.watches.iter_mut().for_each(Vec::clear);
         for id in old.living() {
-            self.add_clause(old.literals(id), old.label(id));
+            proof.renumbered(id, self.add_clause(old.literals(id), old.label(id)));
         }
         for stored in self.rows.take_living() {
             self.work += 4 * stored.row.terms.len() as u64;

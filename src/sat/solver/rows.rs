@@ -5,7 +5,8 @@ use std::cmp::Reverse;
 
 use super::arena::Label;
 use super::trail::{Conflict, OPEN, Reason, Trail};
-use crate::sat::literal::{Literal, Row, Term};
+use crate::graph::Literal;
+use crate::sat::row::{Row, Term};
 
 pub(super) struct StoredRow {
     /// By falling weight.

@@ -1,7 +1,7 @@
 //! The assignment, in the order it was made, with the reason for each step.
 
 use super::arena::ClauseId;
-use crate::sat::literal::Literal;
+use crate::graph::Literal;
 
 pub(super) const TRUE: i8 = 1;
 pub(super) const FALSE: i8 = -1;
@@ -16,6 +16,17 @@ pub(super) enum Reason {
     Pair(Literal),
     Clause(ClauseId),
     Row(u32),
+    /// An inequality that the proof keeps.
+    Lemma(u32),
+}
+
+impl Reason {
+    pub fn clause(self) -> Option<ClauseId> {
+        match self {
+            Self::Clause(id) => Some(id),
+            _ => None,
+        }
+    }
 }
 
 /// A constraint that the assignment violates.

@@ -31,6 +31,10 @@ impl Vsids {
         }
     }
 
+    pub fn score(&self, variable: usize) -> f64 {
+        self.scores[variable]
+    }
+
     pub fn pop(&mut self) -> Option<usize> {
         let last = self.heap.pop()?;
         let Some(&top) = self.heap.first() else {

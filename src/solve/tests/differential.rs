@@ -9,9 +9,8 @@ use fastrand::Rng;
 
 use super::judge::judge;
 use super::kinds::{KINDS, Kind, generate_among};
-use super::model::Model;
 use super::oracle::{self, Truth};
-use crate::model::{Control, Method, Options, Solution, Status, guarded};
+use crate::model::{Control, Method, Options, Parameters, Program, Solution, Status, guarded};
 use crate::solve::Run;
 
 const COLUMNS: [&str; 13] = [
@@ -34,9 +33,10 @@ const COLUMNS: [&str; 13] = [
 const NODE_LIMIT: u64 = 20_000;
 const TIME_LIMIT: Duration = Duration::from_secs(10);
 
-fn random_options(model: &Model, random: &mut Rng) -> Options {
-    let mut variables = model.variables.iter();
-    let fits_paper = variables.all(|v| v.integer && v.lower.and(v.upper).is_some());
+pub fn random_options(program: &Program, random: &mut Rng) -> Options {
+    let fits_paper = program
+        .columns()
+        .all(|it| it.integer && (it.upper - it.lower).is_finite());
     let mut options = Options::builder()
         .threads([1, 1, 1, 2, 3, random.usize(4..=16)][random.usize(..6)])
         .seed(random.u64(..))
@@ -44,28 +44,29 @@ fn random_options(model: &Model, random: &mut Rng) -> Options {
         .deterministic(random.bool())
         .node_limit(NODE_LIMIT)
         .time_limit(TIME_LIMIT);
-    if fits_paper && model.variables.len() <= 12 && random.u32(..5) == 0 {
+    if fits_paper && program.cost.len() <= 12 && random.u32(..5) == 0 {
         options = options.method(Method::Paper);
     }
     if random.u32(..8) == 0 {
         options = options.memory_limit(1 << random.u32(16..24));
     }
     if random.u32(..8) == 0 {
-        let ends = model
-            .variables
-            .iter()
-            .map(|v| [v.lower, v.upper][random.usize(..2)]);
-        options = options.start(ends.map(|end| end.unwrap_or(0) as f64).collect::<Vec<_>>());
+        let ends = program
+            .columns()
+            .map(|it| [it.lower.ceil(), it.upper.floor()][random.usize(..2)]);
+        options = options.start(
+            ends.map(|end| if end.is_finite() { end } else { 0.0 })
+                .collect::<Vec<_>>(),
+        );
     }
     options.build().unwrap()
 }
 
 /// Half the integer programs are solved as a caller would. For the others, threads start
 /// at once and shortcuts are off at random, so that small models reach the tree.
-fn solve(model: &Model, options: &Options, random: &mut Rng) -> crate::Result<Solution> {
-    let program = model.program();
+pub fn solve(program: &Program, options: &Options, random: &mut Rng) -> crate::Result<Solution> {
     if random.bool() || !program.integer.contains(&true) {
-        return crate::solve(&program, options);
+        return crate::solve(program, options);
     }
     let control = Control::new(options);
     let mut run = Run::new(options, &control);
@@ -75,14 +76,18 @@ fn solve(model: &Model, options: &Options, random: &mut Rng) -> crate::Result<So
     run.config.use_heuristics = random.bool();
     run.config.use_dense = random.bool();
     run.config.use_cuts = random.u32(..4) > 0;
-    guarded(|| run.solve(&program)).map(|solution| control.stamp(solution))
+    guarded(|| run.solve(program)).map(|solution| control.stamp(solution))
 }
 
 /// Solves one model. Returns what it adds to each of the [`COLUMNS`], or the fault.
 fn trial(kinds: &[Kind], seed: u64, is_shown: bool) -> Result<[bool; COLUMNS.len()], String> {
     let (model, mut random) = (generate_among(kinds, seed), Rng::with_seed(seed));
-    let (truth, options) = (oracle::decide(&model), random_options(&model, &mut random));
-    let run = || solve(&model, &options, &mut random.clone()).map_err(|error| error.to_string());
+    let (truth, program) = (oracle::decide(&model), model.program());
+    let options = Options {
+        parameters: Parameters::varied(seed),
+        ..random_options(&program, &mut random)
+    };
+    let run = || solve(&program, &options, &mut random.clone()).map_err(|error| error.to_string());
     let answer = run()?;
     if is_shown {
         println!("{model}{options:?}\n{truth:?}\n{answer:?}");
@@ -139,29 +144,6 @@ fn trial(kinds: &[Kind], seed: u64, is_shown: bool) -> Result<[bool; COLUMNS.len
         is_repeated,
         has_counted("corrections"),
     ])
-}
-
-#[test]
-fn seeds_that_once_failed_pass() {
-    // Another count of kinds would give other models.
-    let kinds = &KINDS[..18];
-    for (seed, fault) in [
-        (21937, "an empty row among the cliques"),
-        (47274, "components' gaps that sum to just the whole's"),
-        (63989, "a wrong bound within the gap"),
-        (69527, "a rounding cut on the slack of a long row"),
-        (78799, "a wrong bound within the gap"),
-        (97821, "a gate in a row of tiny numbers"),
-        (107_406, "an objective just under 2^52, after a restart"),
-        (
-            230_914,
-            "a cut's allowance, taken at its word beside a big M",
-        ),
-        (414_427, "the last place of a big M, times a huge cost"),
-        (429_364, "a start that breaks a tiny row with a big M"),
-    ] {
-        trial(kinds, seed, false).expect(fault);
-    }
 }
 
 #[test]

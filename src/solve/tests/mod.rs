@@ -8,6 +8,7 @@ mod large_sums;
 mod model;
 mod oracle;
 mod planted;
+mod regressions;
 mod strained;
 mod tableau;
 mod written;

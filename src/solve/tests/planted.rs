@@ -300,8 +300,9 @@ fn planted_models_get_their_answers() {
         for seed in std::iter::repeat_with(|| next.fetch_add(1, Relaxed)).take_while(|&it| it < to)
         {
             let planted = plant(seed);
-            let answer = crate::solve(&planted.program, &options).unwrap();
-            let (count, note) = match judge(&planted, &answer) {
+            let outcome = crate::solve(&planted.program, &options).map_err(|it| it.to_string());
+            let answer = outcome.clone().unwrap_or_default();
+            let (count, note) = match outcome.and_then(|_| judge(&planted, &answer)) {
                 Ok(true) => continue,
                 Ok(false) => (
                     &unanswered,

@@ -16,6 +16,7 @@ __all__ = [
     "MilpResult",
     "Model",
     "Options",
+    "Parameter",
     "Progress",
     "Solution",
     "Status",
@@ -23,6 +24,7 @@ __all__ = [
     "ems",
     "lcp",
     "milp",
+    "parameters",
     "read",
 ]
 
@@ -30,14 +32,24 @@ if TYPE_CHECKING:
     from perron import ems
     from perron._milp import MilpResult, milp
     from perron._model import Model, lcp, read
-    from perron._solving import Controls, Limits, Options, Progress, Solution, Status, Summary
+    from perron._solving import (
+        Controls,
+        Limits,
+        Options,
+        Parameter,
+        Progress,
+        Solution,
+        Status,
+        Summary,
+        parameters,
+    )
 else:
     # Names load on first use, so that the command starts without NumPy.
     _HOMES = {
         "milp": "_milp",
         **dict.fromkeys(["Model", "lcp", "read"], "_model"),
         **dict.fromkeys(["Controls", "Limits", "Options", "Progress"], "_solving"),
-        **dict.fromkeys(["Solution", "Status", "Summary"], "_solving"),
+        **dict.fromkeys(["Solution", "Status", "Summary", "Parameter", "parameters"], "_solving"),
     }
 
     def __getattr__(name: str) -> object:

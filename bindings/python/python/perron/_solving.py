@@ -2,12 +2,12 @@
 
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass
-from typing import Any, Literal, Protocol, TypeAlias, TypedDict
+from typing import Any, Literal, NamedTuple, Protocol, TypeAlias, TypedDict
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from perron import _arrays
+from perron import _arrays, _native
 from perron._arrays import Numbers
 from perron._stored import Stored
 
@@ -34,6 +34,21 @@ class Progress(Stored):
     iterations: int
 
 
+class Parameter(NamedTuple):
+    """A switch or a number that the option `parameters` takes. A switch is on at 1 and off at 0."""
+
+    name: str
+    default: float
+    min: float
+    max: float
+    about: str
+
+
+def parameters() -> list[Parameter]:
+    """The table of parameters."""
+    return [Parameter(*fields) for fields in _native.parameters()]
+
+
 class Limits(TypedDict, total=False):
     """The options that can be sent to another process."""
 
@@ -50,6 +65,8 @@ class Limits(TypedDict, total=False):
     deterministic: bool | None
     """The same answer on every run with one thread count and seed."""
     method: Literal["auto", "paper"] | None
+    parameters: Mapping[str, float] | None
+    """Entries of `perron.parameters()`, such as `{"cuts.gomory": False}`."""
 
 
 class Controls(Limits, total=False):
@@ -125,6 +142,10 @@ def for_engine(options: Mapping[str, Any]) -> dict[str, Any]:
             raise TypeError(f"option `{name}`: it must be a function")
         if name == "cancel" and not (value is None or hasattr(value, "is_set")):
             raise TypeError("option `cancel`: it must be a `threading.Event`, or have `is_set`")
+        if name == "parameters" and value is not None:
+            if not isinstance(value, Mapping):
+                raise TypeError("option `parameters`: it must be a dict of names and values")
+            plain[name] = list(value.items())
         # As `1e9` is.
         if name in ("node_limit", "memory_limit") and isinstance(value, float) and value % 1 == 0:
             plain[name] = int(value)

@@ -15,7 +15,10 @@ use super::pace::Pace;
 use crate::ems::cover::Cover;
 use crate::ems::planner::job::Job;
 use crate::ems::scenario::Scenario;
-use crate::model::{Callback, Control, Error, Method, Options, Progress, Result, Solution, Status};
+use crate::model::{
+    Callback, Control, Error, Method, Options, Progress, Result, Solution, Status, Technique,
+};
+use crate::solve::solve_covering;
 
 /// How often the calling thread looks at the running jobs.
 const WATCH_INTERVAL: Duration = Duration::from_millis(100);
@@ -185,25 +188,19 @@ impl Run<'_> {
         if self.options.method == Method::Auto && incumbent.is_within(self.options.gap) {
             return Ok(());
         }
-        let Some(merged) = cover.program(&incumbent.vehicles, self.control)? else {
-            return Ok(());
-        };
-        drop(cover);
-
-        let (site_count, scale) = (incumbent.vehicles.len(), merged.scale);
+        let (site_count, scale) = (incumbent.vehicles.len(), cover.scale());
         let vehicles = move |values: &[f64]| -> Vec<u32> {
             (values[..site_count].iter().map(|it| it.round() as u32)).collect()
         };
         let (plans, figures) = (self.news[index].clone(), self.news[index].clone());
-        let options = Options {
+        let mut options = Options {
             threads: Some(threads),
-            time_limit: clock.remaining(),
             // Solves run side by side, so each gets the memory of its threads.
             memory_limit: (self.options.memory_limit)
                 .map(|bytes| bytes / self.control.threads() as u64 * threads as u64),
             node_limit: self.node_limit(),
             seed: self.options.seed.wrapping_add(round),
-            start: (self.options.method == Method::Auto).then_some(merged.start),
+            start: None,
             on_solution: Some(Callback(Arc::new(move |values: &[f64]| {
                 plans.lock().vehicles = Some(vehicles(values));
             }))),
@@ -213,7 +210,17 @@ impl Run<'_> {
             }))),
             ..self.options.clone()
         };
-        let answer = crate::solve(&merged.program, &options);
+        let is_direct =
+            options.method == Method::Auto && options.parameters.is_on(Technique::CoveringEngine);
+        let answer = if let Some(covering) = is_direct.then(|| cover.covering(scale)).flatten() {
+            options.time_limit = clock.remaining();
+            solve_covering(&covering, &incumbent.vehicles, &options)
+        } else if let Some(program) = cover.program(scale, self.control)? {
+            options.time_limit = clock.remaining();
+            crate::solve(&program, &options)
+        } else {
+            return Ok(());
+        };
         let last_seen = std::mem::take(&mut *self.news[index].lock()).vehicles;
 
         let verdict = match answer {
