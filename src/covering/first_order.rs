@@ -1,7 +1,8 @@
-//! Good prices without a basis: a primal-dual method on the relaxation in `N` [`disaggregation`].
+//! Good prices without a basis: a primal-dual method (Chambolle and Pock, 2011) on the relaxation
+//! in `N` [`disaggregation`].
 //!
-//! A step is two sparse products, a [`projection`](super::projection) onto the limits and a
-//! closed form for each zone. Steps are reflected and anchored (Halpern), and restart as they
+//! A step is two sparse products, a [`projection`](super::projection) onto the limits and a closed
+//! form for each zone. Steps are reflected and anchored (Lu and Yang, 2024), and restart as they
 //! shorten. Each zone's step size follows its own costs, which span many orders of magnitude.
 
 use std::array::from_fn;

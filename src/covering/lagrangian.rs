@@ -1,9 +1,9 @@
-//! The bound that any prices on the zones give, and the ranges that it narrows.
+//! The bound that any prices on the zones give (Geoffrion, 1974), and the ranges that it narrows.
 //!
-//! With a price `u` on a zone's coverage, the zone costs at least `Σ min(step, u)` less `u`
-//! for each vehicle in reach. A price on vehicles and one on facilities then leave each
-//! site a choice of its own. Every bound of this engine is computed here, from the model
-//! and the prices alone, so an error in finding prices can only make it weaker.
+//! With a price `u` on a zone's coverage, the zone costs at least `Σ min(step, u)` less `u` for
+//! each vehicle in reach. A price on vehicles and one on facilities then leave each site a choice
+//! of its own. Every bound of this engine is computed here, from the model and the prices alone, so
+//! an error in finding prices can only make it weaker.
 
 use std::array::from_fn;
 

@@ -1,9 +1,10 @@
-//! What moving any vehicle to any site would save, kept up to date.
+//! What moving any vehicle to any site would save, kept up to date (fast interchange: Resende and
+//! Werneck, 2007).
 //!
-//! Row 0 of the table is what one more vehicle saves at each site. Each vehicle has a row
-//! of what that rises by once the vehicle is gone from where it is. A move changes only
-//! the zones that one of its two sites reaches, and looking at all of a vehicle's moves is
-//! one pass over two rows. Costs are scaled to whole numbers, so the table never drifts.
+//! Row 0 of the table is what one more vehicle saves at each site. Each vehicle has a row of what
+//! that rises by once the vehicle is gone from where it is. A move changes only the zones that one
+//! of its two sites reaches, and looking at all of a vehicle's moves is one pass over two rows.
+//! Costs are scaled to whole numbers, so the table never drifts.
 
 use crate::graph::Adjacency;
 use perron_kernels::{Level, Patch, Spread, TILE, Tile};

@@ -7,10 +7,9 @@ use std::array::from_fn;
 
 use super::disaggregation::{pools, split};
 use super::model::Model;
+use crate::model::tolerance;
 
 const ROUNDS: usize = 30;
-const FLEET_ACCURACY: f64 = 1e-9;
-const FACILITY_ACCURACY: f64 = 1e-7;
 /// Newton's method assumes at least this share of the steepest slope, and less in each round.
 const LEAST_SLOPE: f64 = 1e-3;
 const SLOPE_DECAY: f64 = 0.25;
@@ -72,7 +71,7 @@ impl Projection {
         springs: &Springs<N>,
         plan: &mut [[f64; N]],
     ) {
-        let tolerance = FACILITY_ACCURACY * f64::from(model.facility_limit);
+        let tolerance = tolerance::FACILITY_ACCURACY * f64::from(model.facility_limit);
         let mut bracket = Bracket::OPEN;
         for _ in 0..ROUNDS {
             let (vehicles, mut facilities, cross) = self.fit_fleet(model, springs, plan);
@@ -98,7 +97,7 @@ impl Projection {
         springs: &Springs<N>,
         plan: &mut [[f64; N]],
     ) -> (Excess, Excess, f64) {
-        let tolerance = FLEET_ACCURACY * f64::from(model.fleet);
+        let tolerance = tolerance::FLEET_ACCURACY * f64::from(model.fleet);
         let (mut bracket, mut usage) = (Bracket::OPEN, self.place(model, springs, plan));
         for _ in 0..ROUNDS {
             let Some(price) = bracket.next(self.vehicle_price, &usage.0, tolerance) else {

@@ -22,8 +22,6 @@ const OFFER_PACE: u64 = 40;
 const BLOCKS_PER_CHOICE: usize = 64;
 /// Rounding may not eat the last of the allowed gap.
 const USABLE_ALLOWANCE: f64 = 0.98;
-/// Plans this close, as a share of their cost, are closer than a block's bounds can tell.
-const TIE: f64 = 1e-10;
 /// Whoever allows no more than this gap wants the best plan, and it is often close at hand.
 /// The search then aims at a share of the gap, and once the gap itself is closed, goes on for
 /// as long again, up to these ticks.
@@ -242,7 +240,9 @@ impl Run<'_> {
         let sharers = grid.step_near(value).map_or(blocks, |_| 1.0);
         let usable = ((by_gap - rounding) / blocks).max((by_grid - rounding) / sharers);
         // If no proof can come of it, ties must still be dropped, for the general search to go on.
-        let ties = f64::from(2.0 * rounding > least_gain) * TIE * (value - self.source.offset());
+        let ties = f64::from(2.0 * rounding > least_gain)
+            * tolerance::TIED_PLANS
+            * (value - self.source.offset());
         (USABLE_ALLOWANCE * usable).max(ties / blocks)
     }
 }

@@ -1,7 +1,7 @@
 //! A bounded primal simplex on a dense tableau of big integers.
 //!
-//! All entries stand over the last pivot, so no divisor need ever be looked for. While
-//! some basic variable is out of bounds, the sum of such violations is minimised. Bland's
+//! All entries stand over the last pivot, so no divisor need ever be looked for (Edmonds, 1967).
+//! While some basic variable is out of bounds, the sum of such violations is minimised. Bland's
 //! rule keeps it from cycling.
 
 use num_bigint::BigInt;

@@ -1,7 +1,8 @@
-//! Leaves members out for as long as the rest stay infeasible.
+//! The deletion filter (Chinneck and Dravnieks, 1991): leaves members out for as long as the rest
+//! stay infeasible.
 //!
-//! A group that can go doubles the next one, and one that cannot halves it. Rows are
-//! tried before bounds, so that the searches stay bounded while they are large.
+//! A group that can go doubles the next one, and one that cannot halves it. Rows are tried before
+//! bounds, so that the searches stay bounded while they are large.
 
 use super::subsystem::{Feasibility, Subsystem};
 use super::{Conflict, Member};

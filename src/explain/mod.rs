@@ -1,8 +1,8 @@
-//! Why a program is infeasible: rows and bounds that cannot all hold, of which none
-//! can be spared.
+//! Why a program is infeasible: an irreducible infeasible subsystem (IIS), which is some rows and
+//! bounds that cannot all hold, of which none can be spared.
 //!
-//! A simplex ray, where there is one, names nearly such a set at once. Members are
-//! then left out, in groups, for as long as the rest stay infeasible.
+//! A simplex ray, where there is one, names nearly such a set at once. Members are then left out,
+//! in groups, for as long as the rest stay infeasible.
 
 mod filter;
 mod subsystem;

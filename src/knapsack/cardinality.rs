@@ -1,8 +1,8 @@
-//! The cardinality bound, which settles strongly correlated items.
+//! The cardinality bound (Martello and Toth, 1997), which settles strongly correlated items.
 //!
-//! The relaxation takes a fractional number of units, between `k` and `k + 1`. A
-//! solution takes at most `k` or at least `k + 1`, and each case is bounded by
-//! putting a price on a unit. Any price gives a valid bound; bisection finds the best.
+//! The relaxation takes a fractional number of units, between `k` and `k + 1`. A solution takes at
+//! most `k` or at least `k + 1`, and each case is bounded by putting a price on a unit. Any price
+//! gives a valid bound; bisection finds the best.
 
 use super::effort::{Effort, Halt};
 use super::item::{Item, Knapsack, LARGEST_TOTAL, product};

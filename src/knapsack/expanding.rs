@@ -1,9 +1,9 @@
-//! Dynamic programming over an expanding core.
+//! Dynamic programming over an expanding core (Pisinger, 1997).
 //!
-//! Good solutions differ from the greedy one mostly in items of about the split
-//! item's efficiency. The core starts empty there and grows to both sides. Each
-//! state is a change within the core, and may be overweight; it goes once the best
-//! efficiency left outside cannot lift it past the best solution.
+//! Good solutions differ from the greedy one mostly in items of about the split item's efficiency.
+//! The core starts empty there and grows to both sides. Each state is a change within the core, and
+//! may be overweight; it goes once the best efficiency left outside cannot lift it past the best
+//! solution.
 
 use super::effort::{Effort, Halt};
 use super::item::{Incumbent, Knapsack, product};

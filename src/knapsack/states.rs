@@ -1,4 +1,5 @@
-//! Lists of undominated partial solutions, and the history that recovers them.
+//! Lists of undominated partial solutions (Nemhauser and Ullmann, 1969), and the history that
+//! recovers them.
 
 use std::hint::select_unpredictable;
 

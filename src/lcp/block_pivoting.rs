@@ -1,9 +1,9 @@
-//! Block principal pivoting: guess the support, solve for it, and move every pair
-//! of the wrong sign across at once.
+//! Block principal pivoting (Júdice and Pires, 1994): guess the support, solve for it, and move
+//! every pair of the wrong sign across at once.
 //!
-//! On a positive definite matrix or an M-matrix, a few factorisations replace the
-//! hundreds of single pivots of Lemke's method. On others it may wander, so it gives
-//! up when it stops making progress.
+//! On a positive definite matrix or an M-matrix, a few factorisations replace the hundreds of
+//! single pivots of Lemke's method. On others it may wander, so it gives up when it stops making
+//! progress.
 
 use std::cmp::Ordering;
 

@@ -11,13 +11,10 @@ pub(crate) use simplex::{Limits, LpStatus, Simplex, SweepEnd};
 
 use crate::exact::{self, Ending, Tableau};
 use crate::model::{
-    Basis, Control, Counter, Duals, Phase, Problem, Program, Solution, Status, Technique,
+    Basis, Control, Counter, Duals, Phase, Problem, Program, Solution, Status, Technique, tolerance,
 };
 use crate::presolve::{self, Goal, Presolved, Vertex};
 use crate::verify;
-
-/// A gain of less than this share of the objective is no correction.
-const NOTABLE_GAIN: f64 = 1e-6;
 
 /// Solves `program`, which has no integer variables.
 pub(crate) fn solve_linear(program: &Program, control: &Control) -> Solution {
@@ -132,7 +129,7 @@ fn better(
     };
     control.add(
         Counter::Corrections,
-        u64::from(gain > NOTABLE_GAIN * value.abs()),
+        u64::from(gain > tolerance::NOTABLE * value.abs()),
     );
     if gain > 0.0 { second } else { first }
 }

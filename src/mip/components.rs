@@ -1,8 +1,8 @@
-//! Independent components, solved apart: the sizes of their trees add, where in
-//! one tree they would multiply.
+//! Independent components, solved apart (Gamrath and others, 2015): the sizes of their trees add,
+//! where in one tree they would multiply.
 //!
-//! Each first gets a short search, so that the whole soon has a solution and a
-//! bound. Those left unsettled are then finished, smallest first.
+//! Each first gets a short search, so that the whole soon has a solution and a bound. Those left
+//! unsettled are then finished, smallest first.
 
 use parking_lot::Mutex;
 

@@ -1,5 +1,5 @@
-//! What branching on each variable has done so far: pseudo-costs, deductions and
-//! conflicts, shared by all workers and handed down to derived problems.
+//! What branching on each variable has done so far: pseudocosts, deductions and conflicts, shared
+//! by all workers and handed down to derived problems.
 
 use super::domain::Bound;
 use crate::model::ColumnIndex;

@@ -12,7 +12,7 @@ use super::history::WarmStart;
 use super::relaxation::LpOutcome;
 use super::symmetry::Symmetry;
 use super::tree::{self, Context, RootVertex, Worker};
-use crate::model::{Control, Counter, Phase, Technique, Tuning};
+use crate::model::{Control, Counter, Phase, Technique, Tuning, tolerance};
 use crate::search::{Config, Scope, SolutionStore};
 
 /// The rounds of cuts for a neighbourhood, or after a restart where cuts did little.
@@ -244,7 +244,7 @@ impl Worker<'_> {
                 .checked_sub(STALL_ROUNDS + 1)
                 .map(|at| bounds[at]);
             let gap = self.context.store.value() - bound;
-            let noise = 1e-6 * self.context.store.grid().unit()
+            let noise = tolerance::NOTABLE * self.context.store.grid().unit()
                 + if gap.is_finite() {
                     STALL_SHARE_OF_GAP * gap
                 } else {
@@ -275,7 +275,7 @@ impl Worker<'_> {
         let (context, store) = (self.context, self.context.store);
         let gain = self.relax_root(control)? - uncut;
         let closed = match store.value() - uncut {
-            _ if gain <= 1e-6 * store.grid().unit() => 0.0,
+            _ if gain <= tolerance::NOTABLE * store.grid().unit() => 0.0,
             f64::INFINITY => 1.0,
             gap => gain / gap,
         };

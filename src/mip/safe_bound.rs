@@ -1,13 +1,12 @@
-//! Bounds that do not rest on the simplex being right.
+//! Bounds that do not rest on the simplex being right (Neumaier and Shcherbina, 2004).
 //!
-//! Any multipliers on the rows give a valid inequality. It is summed here from the
-//! rows themselves. In an all-integer problem, only its word drops a node or fixes a variable.
+//! Any multipliers on the rows give a valid inequality. It is summed here from the rows themselves.
+//! In an all-integer problem, only its word drops a node or fixes a variable.
 //!
-//! Each operation on doubles errs by at most half of `ε` times its result. The sizes of
-//! all results are added up as they come, and a whole `ε` of that total is given up, so
-//! the bound is rigorous however long the rows are. The one exception is a coefficient within
-//! the simplex's tolerance, against a missing bound, or within rounding against a far one: it
-//! is taken as zero.
+//! Each operation on doubles errs by at most half of `ε` times its result. The sizes of all results
+//! are added up as they come, and a whole `ε` of that total is given up, so the bound is rigorous
+//! however long the rows are. The one exception is a coefficient within the simplex's tolerance,
+//! against a missing bound, or within rounding against a far one: it is taken as zero.
 
 use std::cell::LazyCell;
 

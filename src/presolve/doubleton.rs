@@ -1,5 +1,5 @@
-//! An equation in two columns eliminates one of them, once its bounds have been
-//! handed to the other.
+//! An equation in two columns (Andersen and Andersen, 1995) eliminates one of them, once its bounds
+//! have been handed to the other.
 
 use super::postsolve::{Record, Tightened, Vertex, status_toward};
 use super::workspace::{Rule, Workspace};

@@ -1,22 +1,20 @@
-//! Bounds the duals, and fixes the columns whose reduced cost then has one sign.
+//! Bounds the duals, and fixes the columns whose reduced cost then has one sign (Andersen and
+//! Andersen, 1995).
 //!
-//! A continuous column without an upper bound has a reduced cost of at least zero,
-//! which limits the duals of its rows just as a row limits its columns. Columns
-//! that supplied a limit stay, so that the limits still hold afterwards.
+//! A continuous column without an upper bound has a reduced cost of at least zero, which limits the
+//! duals of its rows just as a row limits its columns. Columns that supplied a limit stay, so that
+//! the limits still hold afterwards.
 
 use super::activity::{Activity, scaled};
 use super::fixed_column;
 use super::workspace::{Rule, Workspace};
-use crate::model::tolerance::NOISE;
+use crate::model::tolerance::{NOISE, NOTABLE};
 
 /// Sweeps over the columns that supply limits.
 const SWEEPS: usize = 2;
 
 /// A limit on a dual beyond this is too inexact to use.
 const LARGEST_DUAL: f64 = 1e9;
-
-/// A limit must improve by this share to be worth keeping its column for.
-const LEAST_GAIN: f64 = 1e-6;
 
 /// The limits on one row's dual.
 type Limits = (f64, f64);
@@ -55,12 +53,10 @@ fn supply(workspace: &mut Workspace, column: usize, limits: &mut [Limits]) -> bo
         let old = &mut limits[row];
         let left = activity.range_left_to(scaled(value, old.0, old.1), least, greatest);
         let (lower, upper) = scaled(value.recip(), left.0, left.1);
-        if lower.abs() < LARGEST_DUAL && lower - LEAST_GAIN * lower.abs() > old.0 && lower <= old.1
-        {
+        if lower.abs() < LARGEST_DUAL && lower - NOTABLE * lower.abs() > old.0 && lower <= old.1 {
             (old.0, moved) = (lower, true);
         }
-        if upper.abs() < LARGEST_DUAL && upper + LEAST_GAIN * upper.abs() < old.1 && upper >= old.0
-        {
+        if upper.abs() < LARGEST_DUAL && upper + NOTABLE * upper.abs() < old.1 && upper >= old.0 {
             (old.1, moved) = (upper, true);
         }
     }

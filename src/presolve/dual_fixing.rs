@@ -1,5 +1,5 @@
-//! A column that can move one way at no cost goes as far as it can: to its bound if
-//! no row blocks it, or until it meets the one row that does.
+//! Dual fixing (Achterberg and others, 2020): a column that can move one way at no cost goes as far
+//! as it can: to its bound if no row blocks it, or until it meets the one row that does.
 
 use super::workspace::{Rule, Workspace};
 use super::{Outcome, Stop, escaping_column, fixed_column, tight_row};

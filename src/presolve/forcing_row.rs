@@ -1,4 +1,5 @@
-//! A row whose side can only just be reached forces every column to a bound.
+//! A row whose side can only just be reached forces every column to a bound (Andersen and Andersen,
+//! 1995).
 
 use super::fixed_column;
 use super::postsolve::{Record, Saved, Trail, Vertex, status_toward};

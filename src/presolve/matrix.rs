@@ -1,8 +1,8 @@
 //! A sparse matrix that can be edited in both orientations at once.
 //!
-//! Each entry is stored in its row and in its column, and each copy knows the
-//! other's position, so an entry is changed or removed in constant time. OuterVectors
-//! are unordered, and one that outgrows its room moves to the end of the array.
+//! Each entry is stored in its row and in its column, and each copy knows the other's position, so
+//! an entry is changed or removed in constant time. Rows and columns are unordered, and one that
+//! outgrows its room moves to the end of the array.
 
 /// One coefficient, seen from its row or from its column.
 #[derive(Clone, Copy, Debug, Default)]

@@ -1,8 +1,9 @@
-//! Reductions that shrink a problem, each with its own postsolve.
+//! Reductions that shrink a problem, each with its own postsolve (Andersen and Andersen, 1995;
+//! Achterberg and others, 2020).
 //!
-//! The reductions edit a [`Workspace`], in the order that [`schedule`] gives, and
-//! leave a trail of steps. [`Postsolve`] walks that trail backwards to turn an answer
-//! to the small problem into one to the original.
+//! The reductions edit a [`Workspace`], in the order that [`schedule`] gives, and leave a trail of
+//! steps. [`Postsolve`] walks that trail backwards to turn an answer to the small problem into one
+//! to the original.
 
 mod activity;
 mod doubleton;

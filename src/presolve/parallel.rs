@@ -1,4 +1,5 @@
-//! Finds the rows, or the columns, that are multiples of one another, by hashing.
+//! Finds the rows, or the columns, that are multiples of one another, by hashing (Tomlin and Welch,
+//! 1986).
 
 use super::matrix::OuterVectors;
 use crate::model::tolerance::NOISE;

@@ -1,6 +1,6 @@
-//! A column with one entry is its row's slack: it goes, and its range widens the
-//! sides. In an equation its cost first moves onto the other columns. If the row
-//! implies the column's bounds, the wider row is redundant and goes next.
+//! A column with one entry is its row's slack (Andersen and Andersen, 1995): it goes, and its range
+//! widens the sides. In an equation its cost first moves onto the other columns. If the row implies
+//! the column's bounds, the wider row is redundant and goes next.
 
 use super::Goal;
 use super::activity::{EXACT, scaled};

@@ -3,12 +3,12 @@
 use super::Goal;
 use super::activity::{Activity, EXACT, Sum, is_whole, scaled};
 use super::side_error::SideError;
-use crate::model::tolerance::{EQUAL, FEASIBILITY, INTEGRALITY, NOISE, PRIMAL, WIDEST_ROUNDING};
+use crate::model::tolerance::{
+    BOUND_ERROR, EQUAL, FEASIBILITY, INTEGRALITY, NOISE, PRIMAL, WIDEST_ROUNDING,
+};
 
 /// Rounding never takes a limit past the nearest whole number.
 const MOST_NOISE: f64 = 0.5;
-/// The error that a continuous column's bound may have if it comes from a row.
-const BOUND_ERROR: f64 = 1e-8;
 /// Whoever uses a side allows for an error of this share of it.
 const OWN_ROUNDING: f64 = 16.0 * f64::EPSILON;
 

@@ -1,5 +1,5 @@
-//! Solves an equation for a column whose bounds follow from the rows, and puts the
-//! result into the column's other rows. As in a sparse factorisation, pivots are
+//! Solves an equation for a column whose bounds follow from the rows, and puts the result into the
+//! column's other rows (Achterberg and others, 2020). As in a sparse factorisation, pivots are
 //! taken in order of least fill, and only where they are large enough to be safe.
 
 use super::Goal;

@@ -1,5 +1,5 @@
-//! Local search: flips a variable of a false clause, preferring those that make few
-//! others false. It solves many satisfiable formulas outright, and otherwise leaves
+//! Local search (Balint and Schöning, 2012): flips a variable of a false clause, preferring those
+//! that make few others false. It solves many satisfiable formulas outright, and otherwise leaves
 //! the solver phases that are close to a solution.
 
 use crate::graph::{Adjacency, Literal};

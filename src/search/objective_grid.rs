@@ -106,7 +106,7 @@ impl ObjectiveGrid {
     /// How far a bound from the simplex must pass a point of the grid to exclude it.
     fn margin(&self, step: f64, value: f64) -> f64 {
         let cancelled = (4.0 * tolerance::SUM_ERROR * self.rounded_terms).min(0.5 * step);
-        (1e-4 * step)
+        (tolerance::GRID_MARGIN * step)
             .max(4.0 * self.noise(step, value))
             .max(cancelled)
     }

@@ -1,14 +1,12 @@
 //! The last touches to an answer: no noise in its values, and no claim beyond what was proven.
 
-use crate::model::{LARGEST_EXACT, Program, Solution, Status};
+use crate::model::{LARGEST_EXACT, Program, Solution, Status, tolerance};
 use crate::verify;
-
-const NOISE_IN_VALUES: f64 = 1e-11;
 
 /// Takes the last-place noise off continuous values that are all but whole, which a large cost
 /// would show in the objective. The point must still pass, and may not gain by it.
 pub(super) fn without_noise(program: &Program, solution: Solution, gap: f64) -> Solution {
-    let tidy = |&x: &f64| match (x - x.round()).abs() <= NOISE_IN_VALUES {
+    let tidy = |&x: &f64| match (x - x.round()).abs() <= tolerance::VALUE_NOISE {
         true => x.round() + 0.0,
         false => x,
     };

@@ -1,8 +1,9 @@
-//! Annealing by moves of one vehicle, and of whole [`stations`] where facilities are scarce.
+//! Annealing (Kirkpatrick, Gelatt and Vecchi, 1983) by moves of one vehicle, and of whole
+//! [`stations`] where facilities are scarce.
 //!
-//! Each vehicle in turn draws how much it may lose, and goes to any site within that loss.
-//! While it is warm the facility limit is only a price, steered so that the count hovers
-//! at the limit: held strictly, it would stop one facility from replacing a distant one.
+//! Each vehicle in turn draws how much it may lose, and goes to any site within that loss. While it
+//! is warm the facility limit is only a price, steered so that the count hovers at the limit: held
+//! strictly, it would stop one facility from replacing a distant one.
 
 mod stations;
 

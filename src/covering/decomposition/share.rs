@@ -1,11 +1,11 @@
 //! A subproblem as a model of its own, which pays its share of each site's price.
 //!
-//! With a price on vehicles and one on facilities in place of their limits, only shared
-//! sites link the subproblems. Each subproblem places vehicles at its own copy of such a site.
-//! The shares of a site sum to at most 1, so any plan costs at least what the subproblems
-//! pay for it, less the price of the whole fleet and of all facilities allowed. Shares follow
-//! the income that the relaxation draws from each subproblem, which makes the subproblems'
-//! relaxations add up to that of the whole.
+//! With a price on vehicles and one on facilities in place of their limits, only shared sites link
+//! the subproblems. Each subproblem places vehicles at its own copy of such a site (Lagrangian
+//! decomposition: Guignard and Kim, 1987). The shares of a site sum to at most 1, so any plan costs
+//! at least what the subproblems pay for it, less the price of the whole fleet and of all
+//! facilities allowed. Shares follow the income that the relaxation draws from each subproblem,
+//! which makes the subproblems' relaxations add up to that of the whole.
 
 use super::super::lagrangian::{Guide, Lagrangian};
 use super::super::model::{Model, SiteCost};

@@ -2,10 +2,7 @@
 
 use perron_kernels::{axpy, dot};
 
-/// A pivot this small beside 1, the size of the matrix's entries, is zero.
-const SINGULAR: f64 = 1e-9;
-/// Updates skip multipliers below this, which are what cancellation left of zeros.
-const NEGLIGIBLE: f64 = 1e-13;
+use crate::model::tolerance;
 
 /// One row for each basic site, one column for each tight row.
 #[derive(Debug, Default)]
@@ -51,7 +48,7 @@ impl Inverse {
         for row in 0..self.order {
             let cells = self.row_mut(row);
             let factor = factor(row, cells);
-            if factor.abs() > NEGLIGIBLE {
+            if factor.abs() > tolerance::INVERSE_NOISE {
                 axpy(cells, -factor, pivot_row);
             }
         }
@@ -121,7 +118,7 @@ impl Inverse {
                     (best, largest) = (column, cell.abs());
                 }
             }
-            if largest <= SINGULAR {
+            if largest <= tolerance::INVERSE_PIVOT {
                 return false;
             }
             swaps.push(best);

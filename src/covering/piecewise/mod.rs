@@ -1,10 +1,10 @@
-//! A dual simplex that keeps each zone's cost as one function with breakpoints.
+//! A dual simplex that keeps each zone's cost as one function with breakpoints (Fourer, 1985).
 //!
-//! Its variables are the sites and the sums of the rows: zones, fleet, facility limit. Each
-//! is *pinned* at a breakpoint, where its price may be anything between the slopes on either side,
-//! or *loose* on a segment, whose slope is its price. There are as many loose sites as pinned
-//! rows, some dozens where the written program has thousands of rows, and only that square
-//! is inverted. Every variable has a finite range, so any basis can be made dual feasible.
+//! Its variables are the sites and the sums of the rows: zones, fleet, facility limit. Each is
+//! *pinned* at a breakpoint, where its price may be anything between the slopes on either side, or
+//! *loose* on a segment, whose slope is its price. There are as many loose sites as pinned rows,
+//! some dozens where the written program has thousands of rows, and only that square is inverted.
+//! Every variable has a finite range, so any basis can be made dual feasible.
 //!
 //! It proves nothing by itself: its prices go to [`Lagrangian`].
 

@@ -4,8 +4,6 @@
 use super::{OUTSIDE, PiecewiseSimplex, for_each_entry};
 use crate::model::tolerance;
 
-/// A rate below this is noise.
-const LEAST_RATE: f64 = 1e-8;
 /// The pivot is at least this share of the largest rate that was passed.
 const STABLE_SHARE: f64 = 0.01;
 
@@ -130,13 +128,13 @@ impl PiecewiseSimplex<'_> {
         add(self.event(leaving, pin, -sign));
         for (&row, &rate) in state.pinned_rows.iter().zip(&self.by_slot) {
             let variable = first + row as usize;
-            if rate.abs() > LEAST_RATE {
+            if rate.abs() > tolerance::LEAST_RATE {
                 add(self.event(variable, state.at[variable], sign * rate));
             }
         }
         for (site, &rate) in self.by_site.iter().enumerate() {
             let is_free = breakpoints[2 * site].point < breakpoints[2 * site + 1].point;
-            if (rate.abs() > LEAST_RATE) & is_free & (state.slot[site] == OUTSIDE) {
+            if (rate.abs() > tolerance::LEAST_RATE) & is_free & (state.slot[site] == OUTSIDE) {
                 add(self.event(site, state.at[site], sign * rate));
             }
         }

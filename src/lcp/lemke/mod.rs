@@ -1,10 +1,10 @@
-//! Lemke's method: follow the almost complementary path of `w = M u + q + z d`
-//! from a large `z` down to `z = 0`.
+//! Lemke's method (Lemke, 1965): follow the almost complementary path of `w = M u + q + z d` from a
+//! large `z` down to `z = 0`.
 //!
-//! Against degeneracy, `q` is read as `q + ε r` for a random `r` and a vanishing
-//! `ε`. The coefficient of `ε` travels beside each value and breaks ties in the
-//! ratio test. That does the work of the lexicographic rule with one more vector
-//! in place of the whole inverse, so a sparse basis stays sparse.
+//! Against degeneracy, `q` is read as `q + ε r` for a random `r` and a vanishing `ε`. The
+//! coefficient of `ε` travels beside each value and breaks ties in the ratio test. That does the
+//! work of the lexicographic rule with one more vector in place of the whole inverse, so a sparse
+//! basis stays sparse.
 
 mod dense;
 mod sparse;

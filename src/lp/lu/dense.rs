@@ -5,8 +5,8 @@
 
 use super::active::{Arena, Entry};
 use super::singletons::Singletons;
-use super::{Eliminated, NONE, Pivots, SINGULAR};
-use crate::model::tolerance::DROP;
+use super::{Eliminated, NONE, Pivots};
+use crate::model::tolerance::{DROP, SINGULAR};
 
 /// From this order on, blocking repays its set-up.
 const LEAST_BLOCKED_ORDER: usize = 64;

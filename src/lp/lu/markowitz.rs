@@ -1,14 +1,14 @@
-//! Gaussian elimination of the kernel of a basis, by Markowitz's rule.
+//! Gaussian elimination of the kernel of a basis, by Markowitz's rule (Markowitz, 1957; Suhl and
+//! Suhl, 1990).
 //!
-//! Each pivot is the entry that promises least fill among a few short rows and
-//! columns, provided it is large enough in its column. Once what remains is
-//! dense, a dense factorisation finishes it.
+//! Each pivot is the entry that promises least fill among a few short rows and columns, provided it
+//! is large enough in its column. Once what remains is dense, a dense factorisation finishes it.
 
 use super::active::{Arena, Buckets, Entry};
 use super::dense::DenseCore;
 use super::singletons::Singletons;
-use super::{Eliminated, NONE, Pivots, SINGULAR};
-use crate::model::SparseMatrix;
+use super::{Eliminated, NONE, Pivots};
+use crate::model::{SparseMatrix, tolerance};
 
 /// A pivot must be this share of the largest entry of its column, by strictness.
 const THRESHOLDS: [f64; 3] = [0.1, 0.4, 0.9];
@@ -121,7 +121,7 @@ impl Kernel {
         // Fill counts first; a pivot that is larger in its column breaks ties.
         let merit = |fill: usize, value: f64, position: usize| {
             let share = value.abs() / self.column_largest[position];
-            let usable = share >= threshold && value.abs() > SINGULAR;
+            let usable = share >= threshold && value.abs() > tolerance::SINGULAR;
             if usable {
                 fill as f64 + 0.5 * (1.0 - share)
             } else {

@@ -35,9 +35,6 @@ use workspace::Workspace;
 /// Marks a row or a position that has no slot yet.
 const NONE: u32 = u32::MAX;
 
-/// A pivot below this is rounding noise: its column depends on the others.
-const SINGULAR: f64 = 1e-11;
-
 /// Which row and which basis position each slot pivots on.
 #[derive(Clone, Debug, Default)]
 struct Pivots {

@@ -3,8 +3,8 @@
 //! Column singletons take the first slots and go to `U`; row singletons take the
 //! next and go to `L`. What is left is the kernel.
 
-use super::{Eliminated, NONE, Pivots, SINGULAR};
-use crate::model::SparseMatrix;
+use super::{Eliminated, NONE, Pivots};
+use crate::model::{SparseMatrix, tolerance};
 
 /// How many active entries a row or column has, and the xor of their indices,
 /// which is the index itself once one is left.
@@ -55,7 +55,8 @@ impl Singletons {
         for (position, &variable) in basic.iter().enumerate() {
             match columns.outer(variable as usize) {
                 (&[row], &[value])
-                    if pivots.slot_of_row[row as usize] == NONE && value.abs() > SINGULAR =>
+                    if pivots.slot_of_row[row as usize] == NONE
+                        && value.abs() > tolerance::SINGULAR =>
                 {
                     pivots.push(row as usize, position, value);
                 }
@@ -185,5 +186,5 @@ impl Singletons {
 #[inline]
 fn usable_pivot((index, value): (&[u32], &[f64]), row: u32) -> Option<f64> {
     let pivot = value[index.iter().position(|&own| own == row)?];
-    (pivot.abs() > SINGULAR).then_some(pivot)
+    (pivot.abs() > tolerance::SINGULAR).then_some(pivot)
 }

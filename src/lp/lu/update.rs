@@ -1,4 +1,4 @@
-//! The Forrest-Tomlin update, its rollback, and when to factor afresh instead.
+//! The update of Forrest and Tomlin (1972), its rollback, and when to factor afresh instead.
 
 use super::Factor;
 use super::triangle::Span;

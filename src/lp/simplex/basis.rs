@@ -4,12 +4,6 @@ use super::budget::Run;
 use super::{Basics, Simplex, Variables};
 use crate::model::{BasisStatus, Counter, Phase, tolerance};
 
-/// A larger residual in the scaled equations calls for a fresh factorisation.
-const TRUSTED_RESIDUAL: f64 = 1e-9;
-
-/// A smaller residual is not worth a solve.
-const NEGLIGIBLE_RESIDUAL: f64 = 1e-13;
-
 impl Variables {
     /// Puts a nonbasic variable at its upper bound or its lower, or at the one it has.
     #[inline]
@@ -180,10 +174,14 @@ impl Simplex {
             self.work += entries.len() as u64;
             entries.for_each(|(row, entry)| residual[row] -= entry * value);
         }
-        let trusted = residual.iter().all(|miss| miss.abs() <= TRUSTED_RESIDUAL);
+        let trusted = residual
+            .iter()
+            .all(|miss| miss.abs() <= tolerance::TRUSTED_RESIDUAL);
         let misses = residual.iter().copied().enumerate();
-        self.factor
-            .load::<1>(0, misses.filter(|miss| miss.1.abs() > NEGLIGIBLE_RESIDUAL));
+        self.factor.load::<1>(
+            0,
+            misses.filter(|miss| miss.1.abs() > tolerance::NEGLIGIBLE_RESIDUAL),
+        );
         self.factor.ftran(&mut self.single);
         self.single
             .first()
@@ -216,7 +214,7 @@ impl Simplex {
         let mut trusted = true;
         for &variable in &self.basics.variable {
             let miss = std::mem::take(&mut costs[variable as usize]);
-            trusted &= miss.abs() <= TRUSTED_RESIDUAL * (1.0 + 1e-4 * largest);
+            trusted &= miss.abs() <= tolerance::TRUSTED_RESIDUAL * (1.0 + 1e-4 * largest);
         }
         trusted
     }

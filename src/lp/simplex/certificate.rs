@@ -7,9 +7,6 @@
 use super::{Scaled, Simplex};
 use crate::model::tolerance;
 
-/// Against a missing bound, a coefficient of a ray this small is taken as zero.
-const RAY_NOISE: f64 = 1e-9;
-
 impl Scaled {
     /// The least of `coefficients · z` over the box, and the sum of its terms' sizes.
     /// Coefficients up to `noise` are ignored where the bound they need is missing.
@@ -36,7 +33,9 @@ impl Simplex {
             .lp
             .add_rows_to(&mut self.by_variable, &self.inverse_row, -sign);
         self.work += (touched + 2 * self.variable_count()) as u64;
-        let (least, size) = self.lp.least_over_box(&self.by_variable, RAY_NOISE);
+        let (least, size) = self
+            .lp
+            .least_over_box(&self.by_variable, tolerance::RAY_NOISE);
         let proven = least > tolerance::DROP * size.max(1e4);
         if proven {
             self.export_farkas_ray(sign);

@@ -1,7 +1,7 @@
-//! The first basis of a cold solve.
+//! The first basis of a cold solve (a crash: Bixby, 1992).
 //!
-//! The sum of an equation must leave the basis, and a free column must enter it,
-//! so making those exchanges at once, triangularly, saves a pivot each.
+//! The sum of an equation must leave the basis, and a free column must enter it, so making those
+//! exchanges at once, triangularly, saves a pivot each.
 
 use super::Simplex;
 use super::budget::Run;

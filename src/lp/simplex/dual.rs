@@ -1,30 +1,18 @@
-//! The dual simplex, with steepest-edge pricing.
+//! The dual simplex, with steepest-edge pricing (Forrest and Goldfarb, 1992).
 //!
-//! It keeps the reduced costs feasible, shifting a cost where rounding spoils
-//! one, and pivots out infeasible basic variables until none is left. The
-//! entering column, the weights' update and the bound flips share one solve.
+//! It keeps the reduced costs feasible, shifting a cost where rounding spoils one, and pivots out
+//! infeasible basic variables until none is left. The entering column, the weights' update and the
+//! bound flips share one solve.
 
 use super::basis::merit;
 use super::budget::Run;
 use super::dual_ratio::Violation;
 use super::{LpStatus, Simplex};
 use crate::lp::lu::Packed;
-use crate::model::Phase;
-
-/// Smaller entries of the pivot row are taken as zero: after updates, then on fresh factors.
-const LEAST_PIVOT: [f64; 2] = [1e-8, 1e-9];
-
-/// The last resort when a row neither pivots nor proves infeasibility.
-const DESPERATE_PIVOT: f64 = 1e-12;
-
-/// A row whose best pivot is smaller waits until no other row is infeasible.
-const COMFORTABLE_PIVOT: f64 = 1e-6;
+use crate::model::{Phase, tolerance};
 
 /// The weight of a waiting row.
 const POSTPONED: f64 = 1e30;
-
-/// The pivot as computed by row and by column may differ by this share.
-pub(super) const PIVOT_AGREEMENT: f64 = 1e-7;
 
 /// Weights are at least this, whatever cancellation says.
 const LEAST_WEIGHT: f64 = 1e-4;
@@ -132,21 +120,21 @@ impl Simplex {
             simplex.work += 4 * simplex.ratio_test.candidate_count() as u64;
             chosen
         };
-        let mut entering = choose(self, LEAST_PIVOT[usize::from(fresh)]);
+        let mut entering = choose(self, tolerance::DUAL_PIVOT[usize::from(fresh)]);
         run.lap(Phase::RatioTest);
         if entering.is_none() {
             if self.proves_infeasible(sign) {
                 return Iteration::Infeasible;
             }
             entering = if fresh {
-                choose(self, DESPERATE_PIVOT)
+                choose(self, tolerance::DESPERATE_PIVOT)
             } else {
                 None
             };
         }
         let pivot = entering.map_or(0.0, |entering| self.pivot_row.value[entering]);
         let last_chance = assumed >= 0.5 * POSTPONED;
-        if pivot.abs() < COMFORTABLE_PIVOT && !last_chance {
+        if pivot.abs() < tolerance::COMFORTABLE_PIVOT && !last_chance {
             self.basics.weight[position] = POSTPONED;
             return Iteration::Again;
         }
@@ -208,9 +196,9 @@ impl Simplex {
         run.lap(Phase::Ftran);
         let (pivot, row_pivot) = (at_pivot[0], self.pivot_row.value[entering]);
         let agreement = if self.factor.update_count() == 0 {
-            1e-3
+            tolerance::FRESH_AGREEMENT
         } else {
-            PIVOT_AGREEMENT
+            tolerance::PIVOT_AGREEMENT
         };
         let agrees = (pivot - row_pivot).abs() <= agreement * row_pivot.abs();
         if !agrees {
@@ -280,6 +268,6 @@ impl Simplex {
         self.factor.replace(position, pivot);
         self.iterations += 1;
         run.lap(Phase::Update);
-        Some(dual_step.abs() < 1e-12)
+        Some(dual_step.abs() < tolerance::ROUNDING)
     }
 }

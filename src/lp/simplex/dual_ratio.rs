@@ -1,8 +1,8 @@
-//! The dual ratio test, with bound flipping and Harris's tolerance.
+//! The dual ratio test, with bound flipping (Koberstein, 2005) and the tolerance of Harris (1973).
 //!
-//! The dual step passes a breakpoint whenever flipping that variable to its other
-//! bound still leaves the row infeasible. Breakpoints within the dual tolerance of
-//! each other form a group, and the largest pivot of the last good group enters.
+//! The dual step passes a breakpoint whenever flipping that variable to its other bound still
+//! leaves the row infeasible. Breakpoints within the dual tolerance of each other form a group, and
+//! the largest pivot of the last good group enters.
 
 use super::Variables;
 use super::pivot_row::PivotRow;

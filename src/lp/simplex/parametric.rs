@@ -1,8 +1,8 @@
-//! The parametric-cost simplex: every optimal vertex of `min (base + t·direction)ᵀx`.
+//! The parametric-cost simplex (Gass and Saaty, 1955): every optimal vertex of `min (base +
+//! t·direction)ᵀx`.
 //!
-//! Reduced costs are linear in `t`. From one optimal basis, a ratio test on them
-//! gives the next breakpoint and the entering variable, and a primal pivot gives
-//! the next basis.
+//! Reduced costs are linear in `t`. From one optimal basis, a ratio test on them gives the next
+//! breakpoint and the entering variable, and a primal pivot gives the next basis.
 
 use std::ops::ControlFlow;
 
@@ -204,8 +204,8 @@ impl Simplex {
             } else {
                 return;
             };
-            let is_tie =
-                t == best_t || (t - best_t).abs() <= 1e-12 * t.abs().min(best_t.abs()).max(1.0);
+            let is_tie = t == best_t
+                || (t - best_t).abs() <= tolerance::ROUNDING * t.abs().min(best_t.abs()).max(1.0);
             if is_tie || t < best_t {
                 let score = if at_random {
                     self.random.0.f64()

@@ -1,7 +1,7 @@
 //! The pivot row of the tableau: a row of `B⁻¹` times the matrix.
 //!
-//! It is summed by rows where the row of `B⁻¹` is sparse, keeping a list of its
-//! nonzeros while that is short, and by columns where few of those can move.
+//! It is summed by rows where the row of `B⁻¹` is sparse, keeping a list of its nonzeros while that
+//! is short, and by columns where few of those can move (Hall and McKinnon, 2005).
 
 use super::{Scaled, Simplex};
 use crate::lp::lu::Packed;

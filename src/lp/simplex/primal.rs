@@ -1,19 +1,12 @@
-//! The primal simplex, with Devex pricing and Harris's ratio test.
+//! The primal simplex, with Devex pricing and the ratio test of Harris (1973).
 //!
-//! It only ever starts from a feasible basis, which the dual simplex provides,
-//! and keeps it feasible by shifting a bound where rounding spoils one. The
-//! parametric sweep makes its pivots through [`Simplex::primal_step`] too.
+//! It only ever starts from a feasible basis, which the dual simplex provides, and keeps it
+//! feasible by shifting a bound where rounding spoils one. The parametric sweep makes its pivots
+//! through [`Simplex::primal_step`] too.
 
 use super::budget::Run;
-use super::dual::PIVOT_AGREEMENT;
 use super::{LpStatus, Simplex};
 use crate::model::{Phase, tolerance};
-
-/// Smaller entries of the entering column do not block.
-const LEAST_PIVOT: f64 = 1e-9;
-
-/// A smaller pivot is taken only from fresh factors, and when nothing else improves.
-const COMFORTABLE_PIVOT: f64 = 1e-6;
 
 /// The weight of a column that waits for that.
 const POSTPONED: f64 = 1e30;
@@ -194,7 +187,7 @@ impl Simplex {
             self.export_primal_ray(entering, direction);
             return PrimalStep::Unbounded;
         };
-        if pivot.abs() < COMFORTABLE_PIVOT && !(step.accept_small_pivot && fresh) {
+        if pivot.abs() < tolerance::COMFORTABLE_PIVOT && !(step.accept_small_pivot && fresh) {
             self.flags.factored = !step.accept_small_pivot;
             return PrimalStep::Refused;
         }
@@ -202,7 +195,11 @@ impl Simplex {
         run.lap(Phase::Btran);
         self.price();
         run.lap(Phase::Price);
-        let agreement = if fresh { 1e-3 } else { PIVOT_AGREEMENT };
+        let agreement = if fresh {
+            tolerance::FRESH_AGREEMENT
+        } else {
+            tolerance::PIVOT_AGREEMENT
+        };
         let agrees = (pivot - self.pivot_row.value[entering]).abs() <= agreement * pivot.abs();
         if !agrees {
             run.set_back(self);
@@ -211,7 +208,7 @@ impl Simplex {
 
         let leaving = self.basics.variable[position] as usize;
         let to_upper = direction * pivot < 0.0;
-        if length < -1e-12 {
+        if length < -tolerance::ROUNDING {
             // It is already past its bound: the bound moves, so that nothing else need.
             let bounds = if to_upper {
                 &mut self.variables.upper
@@ -246,7 +243,7 @@ impl Simplex {
         PrimalStep::Pivoted {
             leaving,
             pivot,
-            stalled: length < 1e-11,
+            stalled: length < tolerance::STALLED,
         }
     }
 
@@ -272,7 +269,7 @@ impl Simplex {
             } else {
                 basics.ceiling[position] - value
             };
-            if pivot.abs() > LEAST_PIVOT && room < f64::INFINITY {
+            if pivot.abs() > tolerance::PRIMAL_PIVOT && room < f64::INFINITY {
                 work.blockers.push((position as u32, pivot));
                 work.room.push(room.max(0.0));
                 work.rate.push(pivot.abs());
@@ -300,7 +297,7 @@ impl Simplex {
             } else {
                 1.0
             };
-            if length <= bound * (1.0 + 1e-12) && pivot.abs() * luck > best_score {
+            if length <= bound * (1.0 + tolerance::ROUNDING) && pivot.abs() * luck > best_score {
                 (best, best_score) = (Some((position, pivot, length)), pivot.abs() * luck);
             }
         }

@@ -1,7 +1,8 @@
-//! Strong branching: a few pivots under changed bounds, then back to the optimum.
+//! Strong branching (Applegate and others, 1995): a few pivots under changed bounds, then back to
+//! the optimum.
 //!
-//! The state is saved once for all trials from one optimum, and the factors are
-//! rolled back rather than copied.
+//! The state is saved once for all trials from one optimum, and the factors are rolled back rather
+//! than copied.
 
 use super::budget::Run;
 use super::{Basics, Flags, Limits, LpStatus, Simplex, Variables};

@@ -1,5 +1,5 @@
-//! Cuts from single rows, and from paths of rows that cancel the continuous
-//! variables lying deep inside their bounds.
+//! Cuts from single rows, and from paths of rows that cancel the continuous variables lying deep
+//! inside their bounds (Marchand and Wolsey, 2001).
 
 use super::Combining;
 use super::rounder::Rounder;

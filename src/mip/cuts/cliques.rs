@@ -1,7 +1,7 @@
-//! Clique cuts: of literals that exclude one another in pairs, at most one holds.
+//! Clique cuts (Padberg, 1973): of literals that exclude one another in pairs, at most one holds.
 //!
-//! Heavy cliques are grown greedily among the fractional literals, and then
-//! extended by literals whose value at the vertex is zero.
+//! Heavy cliques are grown greedily among the fractional literals, and then extended by literals
+//! whose value at the vertex is zero.
 
 use rustc_hash::{FxHashMap, FxHashSet};
 

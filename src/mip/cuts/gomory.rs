@@ -1,9 +1,10 @@
-//! Gomory's mixed-integer cuts: round the tableau row of a fractional basic integer.
+//! Gomory's mixed-integer cuts (Gomory, 1960): round the tableau row of a fractional basic integer.
 //!
-//! Only the row's multipliers come from the simplex. The row is summed afresh from
-//! them, so an inaccurate basis can weaken a cut but not make it wrong.
+//! Only the row's multipliers come from the simplex. The row is summed afresh from them, so an
+//! inaccurate basis can weaken a cut but not make it wrong.
 
 use super::Combining;
+use crate::model::tolerance;
 
 const LEAST_FRACTION: f64 = 0.01;
 const MOST_ROWS: usize = 300;
@@ -37,7 +38,7 @@ pub(super) fn separate(
         let largest = multipliers
             .iter()
             .fold(0.0, |most, entry| entry.1.abs().max(most));
-        multipliers.retain(|entry| entry.1.abs() > 1e-11 * largest);
+        multipliers.retain(|entry| entry.1.abs() > tolerance::MULTIPLIER * largest);
         if multipliers
             .iter()
             .any(|entry| entry.1.abs() * WIDEST_RATIO < largest)

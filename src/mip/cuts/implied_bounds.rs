@@ -2,6 +2,7 @@
 
 use super::implications::{is_free_binary, literal};
 use super::{Cut, Probed};
+use crate::model::tolerance;
 
 /// Past this, the difference of two bounds is off by more than the tolerance.
 const LARGEST_BOUND: f64 = 1e9;
@@ -34,7 +35,7 @@ pub(super) fn separate(probed: &mut Probed) -> Vec<Cut> {
             let violation = sign * vertex[j] + slope * vertex[y] - side;
             if drop > 0.0
                 && usual.abs().max(drop) <= LARGEST_BOUND
-                && violation > 1e-4 * drop.max(1.0)
+                && violation > tolerance::EFFICACY * drop.max(1.0)
             {
                 cuts.push(Cut {
                     terms: vec![(j, sign), (y, slope)],

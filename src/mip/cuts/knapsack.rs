@@ -1,6 +1,8 @@
 //! The mixed knapsack that a combination of rows becomes, and a cut for it. Rounding and
 //! covering see only these, and know nothing of rows or columns.
 
+use crate::model::tolerance;
+
 /// The term `weight × z`, where `z` is the distance of a variable from one bound.
 #[derive(Clone, Copy, Debug)]
 pub(super) struct Item {
@@ -51,6 +53,6 @@ impl Knapsack {
             violation += weight * item.value;
             norm += weight * weight;
         }
-        violation / norm.sqrt().max(1e-12)
+        violation / norm.sqrt().max(tolerance::ROUNDING)
     }
 }

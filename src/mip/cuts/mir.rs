@@ -24,8 +24,8 @@ pub(super) fn round(knapsack: &mut Knapsack) -> Option<KnapsackCut> {
     {
         let is_new = divisors
             .iter()
-            .all(|divisor| (divisor - weight).abs() > 1e-6 * weight);
-        if weight > 1e-6 && is_new && divisors.len() < MOST_DIVISORS {
+            .all(|divisor| (divisor - weight).abs() > tolerance::NOTABLE * weight);
+        if weight > tolerance::NOTABLE && is_new && divisors.len() < MOST_DIVISORS {
             divisors.push(weight);
         }
     }
@@ -37,7 +37,7 @@ pub(super) fn round(knapsack: &mut Knapsack) -> Option<KnapsackCut> {
     let mut best = (0.0, 0.0);
     let consider = |best: &mut (f64, f64), knapsack: &Knapsack, divisor: f64| {
         let efficacy = efficacy(knapsack, &inside, divisor);
-        let is_better = efficacy > best.0 * (1.0 + 1e-6);
+        let is_better = efficacy > best.0 * (1.0 + tolerance::NOTABLE);
         if is_better {
             *best = (efficacy, divisor);
         }
@@ -99,8 +99,8 @@ fn efficacy(knapsack: &Knapsack, inside: &[usize], divisor: f64) -> f64 {
         violation += weight * item.value;
         norm += weight * weight;
     }
-    if violation > 1e-6 {
-        violation / norm.sqrt().max(1e-9)
+    if violation > tolerance::FEASIBILITY {
+        violation / norm.sqrt().max(tolerance::EQUAL)
     } else {
         0.0
     }

@@ -41,8 +41,6 @@ use crate::model::{Problem, SparseMatrix, Technique};
 /// The ticks that each family may spend in a round.
 const LEAST_BUDGET: u64 = 100_000;
 const BUDGET_AN_ENTRY: u64 = 15;
-/// A cut must lie at least this far from the vertex.
-const LEAST_EFFICACY: f64 = 1e-4;
 
 /// What a separator that reads the implications sees.
 struct Probed<'a> {

@@ -233,7 +233,9 @@ impl<'a> Point<'a> {
         }
         let largest = largest(&cut);
         let is_whole = |&(j, a): &(usize, f64)| {
-            self.variables[j].is_integer && (a - a.round()).abs() <= 1e-12 && a.abs() > 0.5
+            self.variables[j].is_integer
+                && (a - a.round()).abs() <= tolerance::ROUNDING
+                && a.abs() > 0.5
         };
         if largest <= 1e3 && cut.terms.iter().all(is_whole) {
             for (j, a) in &mut cut.terms {

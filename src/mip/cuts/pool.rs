@@ -1,8 +1,8 @@
 //! Cuts that wait outside the relaxation. Each round takes the deepest that are
 //! not nearly parallel; one that is not violated for some rounds is forgotten.
 
-use super::{Cut, LEAST_EFFICACY};
-use crate::model::{Parameters, Tuning};
+use super::Cut;
+use crate::model::{Parameters, Tuning, tolerance};
 
 const OLDEST: u32 = 4;
 /// Cuts that score less than this share of the round's best wait for a later one.
@@ -36,7 +36,7 @@ impl Pool {
             *work += terms.len() as u64;
             let efficacy = entry.cut.violation(vertex) / entry.norm;
             entry.age += 1;
-            if efficacy > LEAST_EFFICACY {
+            if efficacy > tolerance::EFFICACY {
                 // Every term slows every later pivot, so short cuts go first.
                 violated.push((efficacy / (10.0 + terms.len() as f64).powf(0.25), place));
             }

@@ -5,18 +5,15 @@
 
 use super::knapsack::{Item, Knapsack, KnapsackCut};
 use super::point::{Point, Variable, VariableBound};
-use super::{Accumulator, Cut, LEAST_EFFICACY, cover, flow_cover, mir};
+use super::{Accumulator, Cut, cover, flow_cover, mir};
 use crate::model::tolerance::{self, CUT_ROUNDING};
 use crate::model::{Control, Technique};
-
-/// Against the largest, a coefficient this small is what cancellation left over.
-const NOISE: f64 = 1e-13;
 
 /// Up to this size, a term with no bound is dropped unpaid. Beside a long row's `largest`
 /// coefficient a true one looks like noise, so it must be small beside the largest
 /// `multiplier` of a row too. The term of a row's own sum never is.
 fn leftover(largest: f64, multiplier: f64) -> f64 {
-    NOISE * largest.min(1e3 * multiplier)
+    tolerance::CUT_NOISE * largest.min(1e3 * multiplier)
 }
 
 /// One term of the overflow: `weight` times a variable's distance from a bound.
@@ -79,7 +76,8 @@ impl<'a> Rounder<'a> {
         let Some(mut knapsack) = self.knapsack(sign) else {
             return false;
         };
-        let is_fractional = |item: &Item| (item.value - item.value.round()).abs() > 1e-4;
+        let is_fractional =
+            |item: &Item| (item.value - item.value.round()).abs() > tolerance::FRACTIONAL;
         if !knapsack.items.iter().any(is_fractional) {
             return false;
         }
@@ -101,7 +99,7 @@ impl<'a> Rounder<'a> {
                 (best, knapsack, family) = (Some((efficacy, cut)), positive, name);
             }
         }
-        let Some((_, cut)) = best.filter(|best| best.0 > LEAST_EFFICACY) else {
+        let Some((_, cut)) = best.filter(|best| best.0 > tolerance::EFFICACY) else {
             return false;
         };
         let cut = self.in_columns(&knapsack, &cut, family);
@@ -151,7 +149,7 @@ impl<'a> Rounder<'a> {
             };
             let mut constant = 0.0;
             if variable.lower == variable.upper
-                || a.abs() <= 1e4 * NOISE * largest && end.is_finite()
+                || a.abs() <= 1e4 * tolerance::CUT_NOISE * largest && end.is_finite()
             {
                 constant = end;
             } else if a.abs() <= leftover && v < point.columns() {

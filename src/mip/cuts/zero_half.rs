@@ -1,11 +1,12 @@
-//! Zero-half cuts: add up whole rows so that the coefficients are even and the side
-//! is odd, halve the sum, and round it down.
+//! Zero-half cuts (Caprara and Fischetti, 1996): add up whole rows so that the coefficients are
+//! even and the side is odd, halve the sum, and round it down.
 //!
-//! The sums are found by Gaussian elimination modulo two, which clears first the
-//! variables that lie farthest from their bounds.
+//! The sums are found by Gaussian elimination modulo two (Koster, Zymolka and Kutschka, 2009),
+//! which clears first the variables that lie farthest from their bounds.
 
 use super::Combining;
 use super::point::Point;
+use crate::model::tolerance;
 
 /// The slacks and distances of a sum must stay under 1; this leaves some violation.
 const HEAVIEST: f64 = 0.95;
@@ -95,7 +96,8 @@ pub(super) fn separate(
 /// that hold any of them, tightest first.
 fn support(point: &Point) -> (Vec<usize>, Vec<usize>) {
     let n = point.columns();
-    let is_inside = |j: usize| point.variables[j].is_integer && point.depth(j) > 1e-6;
+    let is_inside =
+        |j: usize| point.variables[j].is_integer && point.depth(j) > tolerance::INTEGRALITY;
     let mut inside: Vec<usize> = (0..n).filter(|&j| is_inside(j)).collect();
     inside.sort_by(|&a, &b| point.depth(b).total_cmp(&point.depth(a)));
     let mut rows: Vec<usize> = (0..point.rows.row_count()).collect();

@@ -1,5 +1,5 @@
-//! The choice of a variable in a dense subtree, by pseudo-costs; where there is none yet,
-//! by what the first pivot on each side is sure to cost.
+//! The choice of a variable in a dense subtree, by pseudocosts; where there is none yet, by what
+//! the first pivot on each side is sure to cost.
 
 use super::model::Model;
 use super::subtree::Subtree;

@@ -9,9 +9,6 @@ use perron_kernels::{ROW_STEP, Ratios};
 use super::model::Model;
 use crate::model::tolerance;
 
-const LEAST_PIVOT: f64 = 1e-7;
-/// A scaled reduced cost may go this far wrong for the sake of a larger pivot.
-const HARRIS: f64 = 1e-10;
 /// A scaled value may lie this far outside its bounds.
 const OUTSIDE: f64 = 0.1 * tolerance::PRIMAL;
 
@@ -227,8 +224,8 @@ impl Tableau {
             row: self.row(row),
             costs: self.row(self.basic.len()),
             direction: &self.direction,
-            tolerance: HARRIS,
-            least_rate: LEAST_PIVOT,
+            tolerance: tolerance::TABLEAU_DUAL,
+            least_rate: tolerance::TABLEAU_PIVOT,
         };
         scratch.work += (10 + 3 * self.width / ROW_STEP) as u64;
         scratch.ratios.resize(self.width, 0.0);

@@ -1,8 +1,8 @@
-//! Conflict analysis: from a contradiction to a short no-good.
+//! Conflict analysis (Achterberg, 2007): from a contradiction to a short no-good.
 //!
-//! The bounds that violate a row, or a proof from the LP, are traced back through
-//! their reasons until one is left on the deepest level. Bounds on continuous
-//! variables are always traced further, as they have no opposite to deduce.
+//! The bounds that violate a row, or a proof from the LP, are traced back through their reasons
+//! until one is left on the deepest level. Bounds on continuous variables are always traced
+//! further, as they have no opposite to deduce.
 
 use std::collections::BTreeSet;
 

@@ -1,8 +1,8 @@
-//! Bound propagation: no term of `Σ a x ≤ b` can rise by more than the slack that
-//! the least values of the others leave.
+//! Bound propagation (Brearley, Mitra and Williams, 1975): no term of `Σ a x ≤ b` can rise by more
+//! than the slack that the least values of the others leave.
 //!
-//! Least sums are updated as bounds move, and so may drift. They only say where to
-//! look: unless its arithmetic is exact, a row is summed afresh before it is believed.
+//! Least sums are updated as bounds move, and so may drift. They only say where to look: unless its
+//! arithmetic is exact, a row is summed afresh before it is believed.
 
 use super::{Bound, Domain, Reason, least_side};
 use crate::model::tolerance;

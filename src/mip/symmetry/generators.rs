@@ -1,8 +1,9 @@
-//! Permutations of the columns that map a problem onto itself.
+//! Permutations of the columns that map a problem onto itself (by individualisation and refinement:
+//! McKay, 1981).
 //!
-//! One vertex after another is singled out until the partition has no open cell.
-//! Then, from the last choice back, another member of the same cell is tried in its
-//! place; if the same refinements follow, the two orders may differ by a symmetry.
+//! One vertex after another is singled out until the partition has no open cell. Then, from the
+//! last choice back, another member of the same cell is tried in its place; if the same refinements
+//! follow, the two orders may differ by a symmetry.
 
 use super::partition::{Partition, neighbours};
 use crate::model::Problem;

@@ -1,5 +1,5 @@
-//! Reliability branching: pseudo-costs choose the variable, and a few pivots on
-//! each side stand in for those that rest on too few observations.
+//! Reliability branching (Achterberg, Koch and Martin, 2005): pseudocosts choose the variable, and
+//! a few pivots on each side stand in for those that rest on too few observations.
 
 use super::Worker;
 use crate::lp::{Limits, LpStatus};

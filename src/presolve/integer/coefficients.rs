@@ -1,6 +1,6 @@
-//! If one step of an integer makes an inequality hold with room to spare, its
-//! coefficient shrinks until there is none. The solutions stay the same, and the
-//! relaxation gets tighter; this is what brings a big M down to size.
+//! Coefficient tightening (Savelsbergh, 1994): if one step of an integer makes an inequality hold
+//! with room to spare, its coefficient shrinks until there is none. The solutions stay the same,
+//! and the relaxation gets tighter; this is what brings a big M down to size.
 
 use crate::model::tolerance::FEASIBILITY;
 use crate::presolve::workspace::{Rule, Workspace};

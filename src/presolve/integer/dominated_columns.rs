@@ -1,6 +1,6 @@
-//! If a step of one column and the opposite step of another harm neither a row nor
-//! the cost, some optimum has one of the two at the end of its way. Where one being
-//! there lets the other follow, the other is fixed.
+//! Dominated columns (Gamrath and others, 2015): if a step of one column and the opposite step of
+//! another harm neither a row nor the cost, some optimum has one of the two at the end of its way.
+//! Where one being there lets the other follow, the other is fixed.
 
 use super::signature_bit;
 use crate::presolve::activity::EXACT;

@@ -1,8 +1,8 @@
-//! A continuous column is whole in some optimum if an equation makes it so, or if
-//! every limit that it could rest on is whole once the integers are.
+//! A continuous column is whole in some optimum if an equation makes it so, or if every limit that
+//! it could rest on is whole once the integers are (Achterberg and others, 2020).
 //!
-//! One with a cost that is so only in halves, thirds or the like is counted in those parts.
-//! The objective then has a step, to which bounds are rounded.
+//! One with a cost that is so only in halves, thirds or the like is counted in those parts. The
+//! objective then has a step, to which bounds are rounded.
 
 use super::divisor::is_nearly_whole;
 use crate::presolve::postsolve::Record;

@@ -1,5 +1,5 @@
-//! Tries both values of a 0-1 column and follows each through the rows. A value
-//! that fails is ruled out, what both imply is true, a column that both settle is a
+//! Probing (Savelsbergh, 1994): tries both values of a 0-1 column and follows each through the
+//! rows. A value that fails is ruled out, what both imply is true, a column that both settle is a
 //! function of this one, and a row that one makes slack gets a smaller coefficient.
 
 use std::cmp::Reverse;

@@ -1,6 +1,6 @@
-//! A column is not needed if, for each row that it helps, another column can
-//! satisfy that row alone, harms no row, and all of these together cost no more.
-//! In set covering this removes most columns in one pass.
+//! A column is not needed if, for each row that it helps, another column can satisfy that row
+//! alone, harms no row, and all of these together cost no more (Beasley, 1987). In set covering
+//! this removes most columns in one pass.
 
 use crate::presolve::fixed_column;
 use crate::presolve::workspace::{Rule, Workspace};

@@ -1,5 +1,5 @@
-//! Learning by resolution: the clause at the first unique implication point, less
-//! the literals that the others imply.
+//! Learning by resolution: the clause at the first unique implication point, less the literals that
+//! the others imply (Sörensson and Biere, 2009).
 
 use super::arena::{ClauseId, Label};
 use super::reduce::{CORE_GLUE, credit_for};

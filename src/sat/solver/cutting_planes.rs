@@ -1,9 +1,9 @@
-//! Learning by cutting planes: the violated row is added to the reasons of its
-//! literals, so what is learned is a row, and can count where a clause cannot.
+//! Learning by cutting planes (Elffers and Nordström, 2018): the violated row is added to the
+//! reasons of its literals, so what is learned is a row, and can count where a clause cannot.
 //!
-//! The sum must stay violated. Where a reason has too much slack for that, it is first
-//! divided by the weight of the literal that it implied, which leaves it none. Every
-//! step (adding, weakening, dividing and rounding up, saturating) is exact.
+//! The sum must stay violated. Where a reason has too much slack for that, it is first divided by
+//! the weight of the literal that it implied, which leaves it none. Every step (adding, weakening,
+//! dividing and rounding up, saturating) is exact.
 
 use super::Solver;
 use super::arena::Label;

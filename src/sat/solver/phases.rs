@@ -1,4 +1,5 @@
-//! The value that a decision gives its variable.
+//! The value that a decision gives its variable: saved phases (Pipatsrisawat and Darwiche, 2007),
+//! and targets (Biere and Fleury, 2020).
 
 use super::Solver;
 use super::restarts::Mode;

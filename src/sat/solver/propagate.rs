@@ -1,5 +1,5 @@
-//! Unit propagation: pairs from plain lists, longer clauses by two watched literals,
-//! and rows, which cost most, last.
+//! Unit propagation: pairs from plain lists, longer clauses by two watched literals (Moskewicz and
+//! others, 2001), and rows, which cost most, last.
 
 use super::Solver;
 use super::arena::ClauseId;

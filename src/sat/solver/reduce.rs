@@ -1,5 +1,6 @@
-//! Forgetting, in three tiers. Clauses of the lowest glue stay; those of middling glue
-//! stay while they are used; of the rest, the worse part goes each time.
+//! Forgetting, in three tiers (Audemard and Simon, 2009; Oh, 2015). Clauses of the lowest glue
+//! stay; those of middling glue stay while they are used; of the rest, the worse part goes each
+//! time.
 //!
 //! It stores all that stay anew, and at the root it also simplifies them.
 

@@ -1,9 +1,8 @@
 //! When to restart, to forget and to reset the phases.
 //!
-//! The search alternates between two modes, for equal work. The focused one restarts
-//! as soon as its clauses get worse than usual, which suits refutation. The stable one
-//! restarts seldom and steers toward its longest consistent assignment, which suits
-//! finding a solution.
+//! The search alternates between two modes (Oh, 2015), for equal work. The focused one restarts as
+//! soon as its clauses get worse than usual, which suits refutation. The stable one restarts seldom
+//! and steers toward its longest consistent assignment, which suits finding a solution.
 
 /// The first mode lasts this many ticks, and later ones a growing multiple of it.
 const FIRST_MODE_WORK: u64 = 1_000_000;

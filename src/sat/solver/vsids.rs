@@ -1,4 +1,5 @@
-//! The variables in a heap, by how much they took part in recent conflicts.
+//! VSIDS (Moskewicz and others, 2001): the variables in a heap, by how much they took part in
+//! recent conflicts.
 
 const ABSENT: u32 = u32::MAX;
 const RESCALE_AT: f64 = 1e150;

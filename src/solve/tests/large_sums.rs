@@ -305,7 +305,7 @@ fn integers_follow_a_shallow_slope_to_a_far_bound() {
     expect_when_larger(text, "x y z", -200.0);
 }
 
-/// The greedy config takes `c`, where `a` and `b` together are better.
+/// The greedy plan takes `c`, where `a` and `b` together are better.
 #[test]
 fn a_reward_out_of_reach_hides_no_small_one() {
     let own = |reward: &str| joined(200, |k| format!(" + {reward} u{k}"));
