@@ -38,10 +38,7 @@ use crate::search::{Config, SolutionStore};
 /// Solves the store's problem, if it is a covering model.
 pub(crate) fn solve(store: &SolutionStore, config: &Config, control: &Control) {
     if let Some((structure, models)) = recognise::recognise(store.problem(), control) {
-        tracing::info!(
-            "the model is a covering problem, with {} fleets",
-            models.len()
-        );
+        tracing::info!("the model is a covering problem; fleets: {}", models.len());
         control.timed(Phase::Covering, || {
             schedule::run(&structure, models, store, config, control);
         });

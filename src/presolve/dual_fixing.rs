@@ -2,7 +2,7 @@
 //! as it can: to its bound if no row blocks it, or until it meets the one row that does.
 
 use super::workspace::{Rule, Workspace};
-use super::{Outcome, Stop, escaping_column, fixed_column, tight_row};
+use super::{Outcome, Stop, fixed_column, tight_row};
 use crate::model::Technique;
 use crate::model::tolerance::DUAL;
 
@@ -66,10 +66,6 @@ fn release(workspace: &mut Workspace, column: usize, step: f64) -> Outcome {
     let state = workspace.columns[column];
     if state.bound_toward(step).is_finite() {
         fixed_column::apply(workspace, column, step, Rule::DualFixing);
-    } else if state.cost == 0.0 {
-        workspace.attempt(Technique::EscapingColumn, |it| {
-            escaping_column::apply(it, column, step)
-        });
     } else if state.cost.abs() > DUAL {
         // A smaller cost may be what rounding left of a zero.
         return Err(Stop::InfeasibleOrUnbounded);

@@ -7,14 +7,11 @@
 
 mod activity;
 mod doubleton;
-mod dual_bounds;
 mod dual_fixing;
 mod edits;
 mod effort;
-mod escaping_column;
 mod fixed_column;
 mod forcing_row;
-mod implied_rows;
 mod integer;
 mod load;
 mod matrix;

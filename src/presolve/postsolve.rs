@@ -7,7 +7,6 @@
 
 use super::Goal;
 use super::doubleton::BoundTransfer;
-use super::escaping_column::EscapingColumn;
 use super::fixed_column::FixedColumn;
 use super::forcing_row::ForcingRow;
 use super::integer::implied_integers::ScaledColumn;
@@ -78,7 +77,6 @@ pub(super) struct Saved {
 #[derive(Debug)]
 pub(super) enum Record {
     BoundTransfer(BoundTransfer),
-    EscapingColumn(EscapingColumn),
     FixedColumn(FixedColumn),
     ForcingRow(ForcingRow),
     MergedColumns(MergedColumns),
@@ -204,7 +202,6 @@ impl Postsolve {
         let trail = &self.trail;
         for step in trail.steps.iter().rev() {
             match step {
-                Record::EscapingColumn(step) => _ = step.restore_value(trail, &mut values),
                 Record::FixedColumn(step) => step.restore_value(&mut values),
                 Record::MergedColumns(step) => _ = step.restore_values(&mut values),
                 Record::ScaledColumn(step) => step.restore_value(&mut values),
@@ -285,7 +282,6 @@ impl Postsolve {
         for step in trail.steps.iter().rev() {
             match step {
                 Record::BoundTransfer(step) => step.restore(&mut vertex),
-                Record::EscapingColumn(step) => step.restore(trail, &mut vertex),
                 Record::FixedColumn(step) => step.restore(trail, &mut vertex),
                 Record::ForcingRow(step) => step.restore(trail, &mut vertex),
                 Record::MergedColumns(step) => step.restore(&mut vertex),

@@ -3,17 +3,14 @@
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(super) enum Rule {
     RedundantRow,
-    ImpliedRow,
     SingletonRow,
     ForcingRow,
     FixedColumn,
     DualFixing,
-    EscapingColumn,
     TightRow,
     SlackColumn,
     Doubleton,
     Substitution,
-    DualBounds,
     ParallelRows,
     MergedColumns,
     DearerColumn,

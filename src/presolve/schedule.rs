@@ -7,9 +7,7 @@ use super::integer::{
 };
 use super::queues::drain_queues;
 use super::workspace::{Stage, Workspace};
-use super::{
-    Goal, Outcome, dual_bounds, implied_rows, parallel_columns, parallel_rows, substitution,
-};
+use super::{Goal, Outcome, parallel_columns, parallel_rows, substitution};
 use crate::model::{Technique, Tuning};
 
 /// Another round follows one that changed more than this share of the problem.
@@ -83,10 +81,6 @@ fn sweep(workspace: &mut Workspace) -> Outcome {
     drain_queues(workspace)?;
     workspace.attempt(Technique::Substitution, substitution::run);
     drain_queues(workspace)?;
-    if workspace.goal == Goal::Linear {
-        workspace.attempt(Technique::ImpliedRows, implied_rows::run);
-    }
-    workspace.attempt(Technique::DualBounds, dual_bounds::run);
     // A change in a row's activity does not queue its columns.
     for column in 0..workspace.columns.len() {
         if workspace.columns[column].alive {

@@ -61,22 +61,6 @@ fn an_equation_without_a_whole_solution_is_infeasible() {
 }
 
 #[test]
-fn an_unbounded_integer_goes_just_far_enough() {
-    let columns = [(0.0, 0.0, INFINITY, true), BINARY];
-    let escaping = problem(
-        &columns,
-        &[
-            (2e10 + 1.0, &[1e10, -3.0], INFINITY),
-            (-INFINITY, &[-1.0, 1.0], 0.0),
-        ],
-    );
-    assert_eq!(
-        reduced(&escaping, Goal::Integer).postsolve.values(&[]),
-        [3.0, 0.0]
-    );
-}
-
-#[test]
 fn a_big_m_shrinks_to_the_bound_that_it_guards() {
     let columns = [
         (-1.0, 0.0, 3.5, false),

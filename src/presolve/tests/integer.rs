@@ -233,8 +233,6 @@ fn mixed_programs_keep_their_optimum() {
         Rule::ScaledColumn,
         Rule::Bound,
         Rule::Coefficient,
-        Rule::DualBounds,
-        Rule::EscapingColumn,
         Rule::Substitution,
     ]);
 }

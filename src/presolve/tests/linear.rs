@@ -139,17 +139,14 @@ fn optimal_bases_come_back_optimal() {
     );
     tally.assert_exercised(&[
         Rule::RedundantRow,
-        Rule::ImpliedRow,
         Rule::SingletonRow,
         Rule::ForcingRow,
         Rule::FixedColumn,
         Rule::DualFixing,
-        Rule::EscapingColumn,
         Rule::TightRow,
         Rule::SlackColumn,
         Rule::Doubleton,
         Rule::Substitution,
-        Rule::DualBounds,
         Rule::ParallelRows,
         Rule::MergedColumns,
         Rule::DearerColumn,
