@@ -4,9 +4,11 @@
 //! reported, so that the readers' loops count nothing.
 
 use std::fmt::Display;
+use std::io;
+use std::path::Path;
 
-use crate::model::Error;
 pub(super) use crate::model::quoted;
+use crate::model::{Error, Program};
 
 pub(super) type Parsed<T> = Result<T, Fault>;
 
@@ -61,6 +63,12 @@ impl Fault {
         }
     }
 
+    /// As [`Self::check_limits`], for the bounds of a column.
+    pub fn check_bounds(place: &str, program: &Program, column: usize) -> Parsed<()> {
+        let (lower, upper) = (program.column_lower[column], program.column_upper[column]);
+        Self::check_limits(place, lower, upper)
+    }
+
     /// Refuses a feature by name.
     #[cold]
     pub fn unsupported(place: &str, feature: impl Display) -> Self {
@@ -105,4 +113,16 @@ impl Findings {
         };
         self.warnings.into_iter().map(describe).collect()
     }
+}
+
+/// An error in what a file says.
+pub(crate) fn input_error(file: impl Display, line: Option<usize>, cause: String) -> Error {
+    let file = file.to_string();
+    Error::Input { file, line, cause }
+}
+
+/// An error in reading or writing a file.
+pub(crate) fn io_error(path: &Path, source: io::Error) -> Error {
+    let path = path.into();
+    Error::Io { path, source }
 }

@@ -9,7 +9,7 @@ use std::path::Path;
 
 use encoding_rs::{UTF_8, UTF_16BE, UTF_16LE, WINDOWS_1252};
 
-use super::fault::{Fault, Parsed};
+use super::fault::{Fault, Parsed, input_error, io_error};
 use super::intake::{self, Limits, Refusal};
 use crate::model::{Error, Result};
 
@@ -34,15 +34,8 @@ impl Source {
         let decoded = |bytes| tidy(bytes).map_err(|fault| Refusal::Content(None, fault.cause));
         match bytes.and_then(decoded) {
             Ok(text) => Ok(Self { name, text }),
-            Err(Refusal::Io(source)) => Err(Error::Io {
-                path: path.into(),
-                source,
-            }),
-            Err(Refusal::Content(line, cause)) => Err(Error::Input {
-                file: name,
-                line,
-                cause,
-            }),
+            Err(Refusal::Io(source)) => Err(io_error(path, source)),
+            Err(Refusal::Content(line, cause)) => Err(input_error(name, line, cause)),
         }
     }
 
@@ -63,11 +56,8 @@ impl Source {
             .and_then(|address| address.checked_sub(text.as_ptr().addr()));
         let line_of =
             |offset: usize| 1 + memchr::memchr_iter(b'\n', &text[..offset.min(last)]).count();
-        Error::Input {
-            file: self.name.clone(),
-            line: offset.filter(|&offset| offset <= text.len()).map(line_of),
-            cause: fault.cause,
-        }
+        let line = offset.filter(|&offset| offset <= text.len()).map(line_of);
+        input_error(&self.name, line, fault.cause)
     }
 }
 

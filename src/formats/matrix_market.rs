@@ -35,14 +35,12 @@ struct Matrix {
 /// [`Error::Io`](crate::Error::Io) when a file cannot be read, and
 /// [`Error::Input`](crate::Error::Input) when one is malformed or the sizes disagree.
 pub fn read_lcp(matrix: impl AsRef<Path>, q: impl AsRef<Path>) -> Result<Lcp> {
-    let matrix = matrix.as_ref();
-    let q = q.as_ref();
     let read = |path| {
         let source = Source::read(path)?;
         let matrix = parse(&source.text).map_err(|fault| source.error(fault))?;
         Ok((matrix, source.without_text()))
     };
-    let ((matrix, matrix_source), (q, q_source)) = (read(matrix)?, read(q)?);
+    let ((matrix, matrix_source), (q, q_source)) = (read(matrix.as_ref())?, read(q.as_ref())?);
     let order = matrix.rows.outer_count();
     if matrix.column_count != order {
         let cause = format!(
@@ -113,10 +111,8 @@ fn parse(text: &str) -> Parsed<Matrix> {
             ));
         }
         let place = scanner.word();
-        let (row, column) = (
-            index(place, row_count)?,
-            index(scanner.word_in_line(), column_count)?,
-        );
+        let row = index(place, row_count)?;
+        let column = index(scanner.word_in_line(), column_count)?;
         let value = if header.is_pattern {
             1.0
         } else {

@@ -29,6 +29,8 @@ use crate::model::{Error, Program, Result};
 use fault::{Fault, Findings};
 use input::Source;
 
+#[cfg(feature = "ems")]
+pub(crate) use fault::{input_error, io_error};
 pub use format::Format;
 #[cfg(feature = "ems")]
 pub(crate) use input::decode;
@@ -84,11 +86,10 @@ pub fn read_program_file(path: impl AsRef<Path>, format: Option<Format>) -> Resu
         let mut findings = Findings::default();
         let builder = read(text, &mut findings).map_err(|fault| format.with_hint(fault, text))?;
         let program = builder.build().map_err(Fault::whole)?;
-        let has_objective = !findings.no_objective;
         Ok(ProgramFile {
             program,
             format,
-            has_objective,
+            has_objective: !findings.no_objective,
             warnings: findings.warnings(|fault| source.error(fault)),
         })
     };

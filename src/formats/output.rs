@@ -7,8 +7,9 @@ use std::path::{Path, PathBuf};
 use flate2::{Compression, write::GzEncoder};
 use tempfile::NamedTempFile;
 
+use super::fault::io_error;
 use super::format::is_gzip_name;
-use crate::model::{Error, Result};
+use crate::model::Result;
 
 const BUFFER_BYTES: usize = 1 << 16;
 
@@ -24,17 +25,15 @@ enum Target {
 /// before a long solve.
 ///
 /// # Errors
-/// [`Error::Io`] when its folder is missing or closed, or it is a folder or read-only.
+/// [`Error::Io`](crate::Error::Io) when its folder is missing or closed, or it is a folder or
+/// read-only.
 #[doc(hidden)]
 pub fn check_writable(path: &Path) -> Result<()> {
     let attempt = || match target(path)? {
         Target::File(file) => temporary_beside(&file).map(drop),
         Target::Stream => Ok(()),
     };
-    attempt().map_err(|source| Error::Io {
-        path: path.into(),
-        source,
-    })
+    attempt().map_err(|source| io_error(path, source))
 }
 
 /// Whether `path` cannot be replaced: a device, a pipe, or one of the process's open files
@@ -79,16 +78,11 @@ pub(crate) fn write_atomically(
             if let Ok(old) = fs::metadata(&file) {
                 temporary.as_file().set_permissions(old.permissions())?;
             }
-            temporary
-                .persist(&file)
-                .map(drop)
-                .map_err(|failure| failure.error)
+            temporary.persist(&file)?;
+            Ok(())
         }
     };
-    attempt().map_err(|source| Error::Io {
-        path: path.into(),
-        source,
-    })
+    attempt().map_err(|source| io_error(path, source))
 }
 
 fn fill(

@@ -32,8 +32,7 @@ pub struct SolutionFile {
 /// [`Error::Io`] when the file cannot be read, and [`Error::Input`] when a line is
 /// malformed, or names a variable twice or one that the program lacks.
 pub fn read_solution(program: &Program, path: impl AsRef<Path>) -> Result<SolutionFile> {
-    let path = path.as_ref();
-    let source = Source::read(path)?;
+    let source = Source::read(path.as_ref())?;
     parse(program, &source.text).map_err(|fault| source.error(fault))
 }
 

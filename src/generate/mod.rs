@@ -9,7 +9,7 @@ pub use knapsack::{Distribution, knapsack};
 use crate::model::{Error, Result};
 
 /// Each limit keeps a program to some millions of entries.
-fn check_size(what: &str, size: usize, limit: usize) -> Result<()> {
+pub(crate) fn check_size(what: &str, size: usize, limit: usize) -> Result<()> {
     if (1..=limit).contains(&size) {
         return Ok(());
     }

@@ -36,9 +36,8 @@ pub fn write_page(
     title: &str,
     path: impl AsRef<Path>,
 ) -> Result<()> {
-    let path = path.as_ref();
     let page = page(&trace.log(), answer, title);
-    write_atomically(path, |out| out.write_all(page.as_bytes()))
+    write_atomically(path.as_ref(), |out| out.write_all(page.as_bytes()))
 }
 
 fn page(log: &Log, answer: &Solution, title: &str) -> String {

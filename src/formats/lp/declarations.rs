@@ -27,10 +27,8 @@ impl<'a> Declared<'a> {
     }
 
     pub fn complete(&self, column: usize, program: &mut Program, findings: &mut Findings) {
-        let (lower, upper) = (
-            &mut program.column_lower[column],
-            &mut program.column_upper[column],
-        );
+        let lower = &mut program.column_lower[column];
+        let upper = &mut program.column_upper[column];
         if !self.has_lower && *upper < 0.0 {
             let cause = "a variable with only a negative upper bound keeps its lower bound of 0, so it has no value";
             findings.warn(Some(self.place), cause);
@@ -67,21 +65,14 @@ impl<'a> Reader<'a, '_> {
         }
         if left.is_none() || matches!(self.lexer.kind, Kind::Compare(_)) {
             let (before, comparison) = (self.lexer, self.comparison()?);
-            if left.is_some_and(|(first, _)| {
-                comparison == Comparison::Equal || first != comparison.reversed()
-            }) {
+            if left.is_some_and(|(first, _)| !first.makes_range_with(comparison)) {
                 self.lexer = before;
                 return Err(self.expected("two comparisons that point the same way"));
             }
             let constant = self.constant().ok_or_else(|| self.expected("a number"))?;
             self.limit(column, comparison, constant);
         }
-        let program = &self.builder.program;
-        Fault::check_limits(
-            place,
-            program.column_lower[column],
-            program.column_upper[column],
-        )
+        Fault::check_bounds(place, &self.builder.program, column)
     }
 
     pub(super) fn integer(&mut self, is_binary: bool) -> Parsed<()> {
@@ -108,10 +99,8 @@ impl<'a> Reader<'a, '_> {
 
     fn limit(&mut self, column: usize, comparison: Comparison, (token, value): (&'a str, f64)) {
         let (program, declared) = (&mut self.builder.program, &mut self.declared[column]);
-        let (lower, upper) = (
-            &mut program.column_lower[column],
-            &mut program.column_upper[column],
-        );
+        let lower = &mut program.column_lower[column];
+        let upper = &mut program.column_upper[column];
         let before = (*lower, *upper);
         comparison.limit(value, lower, upper);
         if declared.has_lower && *lower < before.0 || declared.has_upper && *upper > before.1 {

@@ -66,6 +66,11 @@ impl Comparison {
         }
     }
 
+    /// Whether the two limit a value from opposite sides.
+    pub fn makes_range_with(self, other: Self) -> bool {
+        other != Self::Equal && self == other.reversed()
+    }
+
     /// Sets the limits that `quantity <comparison> value` gives.
     pub fn limit(self, value: f64, lower: &mut f64, upper: &mut f64) {
         if self != Self::AtMost {

@@ -48,9 +48,7 @@ impl<'a> Reader<'a, '_> {
         let constant = self.expression(|column| keep.then_some(Place::Entry(row, column)))?;
         let right = match self.lexer.kind {
             Kind::Compare(comparison) => {
-                if left.is_some_and(|(first, _)| {
-                    comparison == Comparison::Equal || first != comparison.reversed()
-                }) {
+                if left.is_some_and(|(first, _)| !first.makes_range_with(comparison)) {
                     return Err(Fault::at(
                         self.lexer.token(),
                         "the two comparisons of a range must point the same way",
@@ -64,11 +62,9 @@ impl<'a> Reader<'a, '_> {
                     self.findings.warn(Some(token), cause);
                 }
                 self.lexer.advance();
-                Some((
-                    comparison,
-                    self.constant()
-                        .ok_or_else(|| self.expected("a number as the right-hand side"))?,
-                ))
+                let missing = "a number as the right-hand side";
+                let side = self.constant().ok_or_else(|| self.expected(missing))?;
+                Some((comparison, side))
             }
             _ if left.is_some() => None,
             _ => return Err(self.expected("`+`, `-` or a comparison")),

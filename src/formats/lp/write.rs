@@ -31,15 +31,10 @@ pub(in crate::formats) fn write(program: &Program, out: &mut dyn Write) -> io::R
     if !program.name().is_empty() {
         writeln!(writer.out, "{TITLE} {}", labels::title(program.name()))?;
     }
-    writeln!(
-        writer.out,
-        "{}",
-        if program.sense() == Sense::Maximize {
-            "Maximize"
-        } else {
-            "Minimize"
-        }
-    )?;
+    match program.sense() {
+        Sense::Maximize => writeln!(writer.out, "Maximize")?,
+        Sense::Minimize => writeln!(writer.out, "Minimize")?,
+    }
     // Zero costs are written too: variables are numbered as they first appear.
     writer.sum(&rows.fresh("obj"), program.cost.iter().copied().enumerate())?;
     if program.offset() != 0.0 {
@@ -69,11 +64,7 @@ pub(in crate::formats) fn write(program: &Program, out: &mut dyn Write) -> io::R
     }
 
     writeln!(writer.out, "Bounds")?;
-    for (j, column) in program
-        .columns()
-        .enumerate()
-        .filter(|&(_, column)| !is_binary(column))
-    {
+    for (j, column) in program.columns().enumerate().filter(|it| !is_binary(it.1)) {
         writer.bounds(j, column)?;
     }
     writer.list("Generals", program, |column| {
@@ -164,11 +155,7 @@ impl Writer<'_> {
             return Ok(());
         }
         writeln!(self.out, "{header}")?;
-        for (j, _) in program
-            .columns()
-            .enumerate()
-            .filter(|&(_, column)| wanted(column))
-        {
+        for (j, _) in program.columns().enumerate().filter(|it| wanted(it.1)) {
             self.break_long_line()?;
             self.line.extend([" ", self.columns.get(j)]);
         }

@@ -306,10 +306,8 @@ impl<'a> Reader<'a> {
     fn without_comment<'w>(&self, words: &'w [&'a str]) -> &'w [&'a str] {
         let is_comment =
             |&at: &usize| words[at].starts_with('$') && !self.targets.contains_key(words[at]);
-        &words[..(1..words.len())
-            .step_by(2)
-            .find(is_comment)
-            .unwrap_or(words.len())]
+        let comment = (1..words.len()).step_by(2).find(is_comment);
+        &words[..comment.unwrap_or(words.len())]
     }
 
     #[inline]
@@ -411,12 +409,7 @@ impl<'a> Reader<'a> {
             self.columns[column]
                 .1
                 .apply(kind, value, column, &mut self.builder.program);
-            let program = &self.builder.program;
-            Fault::check_limits(
-                name,
-                program.column_lower[column],
-                program.column_upper[column],
-            )?;
+            Fault::check_bounds(name, &self.builder.program, column)?;
         }
         Ok(())
     }

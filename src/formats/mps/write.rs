@@ -29,11 +29,8 @@ pub(in crate::formats) fn write(program: &Program, out: &mut dyn Write) -> io::R
         .map(|i| statement(program, i, &mut rows))
         .collect();
 
-    writeln!(
-        out,
-        "{}",
-        format!("NAME          {}", labels::title(program.name())).trim_end()
-    )?;
+    let title = format!("NAME          {}", labels::title(program.name()));
+    writeln!(out, "{}", title.trim_end())?;
     if program.sense() == Sense::Maximize {
         writeln!(out, "OBJSENSE\n    MAX")?;
     }
@@ -68,17 +65,10 @@ pub(in crate::formats) fn write(program: &Program, out: &mut dyn Write) -> io::R
     }
 
     // Other readers tell a set from a row or a column by its name.
-    let (sets, bounds) = (
-        ["RHS", "RNG"].map(|it| rows.fresh(it)),
-        columns.fresh("BND"),
-    );
-    write_sides(
-        out,
-        &statements,
-        &rows,
-        &sets,
-        (&objective, program.offset()),
-    )?;
+    let sets = ["RHS", "RNG"].map(|it| rows.fresh(it));
+    let bounds = columns.fresh("BND");
+    let offset = (objective.as_str(), program.offset());
+    write_sides(out, &statements, &rows, &sets, offset)?;
     writeln!(out, "BOUNDS")?;
     for (j, column) in program.columns().enumerate() {
         write_bounds(out, &bounds, columns.get(j), column)?;

@@ -12,6 +12,8 @@ use crate::model::{Program, ProgramBuilder, Sense};
 /// Keeps sums of coefficients inside the range of a double.
 const MAX_DIGITS: usize = 290;
 const COMMENT: u8 = b'*';
+const SOFT: &str = "soft constraints (WBO)";
+const PRODUCTS: &str = "non-linear terms (products of variables)";
 
 struct Reader<'a> {
     text: &'a str,
@@ -79,7 +81,7 @@ impl<'a> Reader<'a> {
         self.builder.program.sense = match keyword.to_ascii_lowercase().as_str() {
             "min" => Sense::Minimize,
             "max" => Sense::Maximize,
-            "soft" => return Err(Fault::unsupported(keyword, "soft constraints (WBO)")),
+            "soft" => return Err(Fault::unsupported(keyword, SOFT)),
             _ => return Err(Fault::expected("`min:` or `max:`", keyword)),
         };
         ahead.take(1);
@@ -103,25 +105,15 @@ impl<'a> Reader<'a> {
             self.scanner.word();
         }
         let (constant, magnitude) = self.sum()?;
-        let relation = match self
-            .scanner
-            .take_while(|byte| matches!(byte, b'<' | b'=' | b'>'))
-        {
-            ">=" => Relation {
-                lower: true,
-                upper: false,
-            },
-            "<=" => Relation {
-                lower: false,
-                upper: true,
-            },
-            "=" => Relation {
-                lower: true,
-                upper: true,
-            },
+        let is_comparison = |byte| matches!(byte, b'<' | b'=' | b'>');
+        let (lower, upper) = match self.scanner.take_while(is_comparison) {
+            ">=" => (true, false),
+            "<=" => (false, true),
+            "=" => (true, true),
             "" => return Err(self.expected("a term, `>=`, `<=` or `=`")),
             other => return Err(Fault::expected("`>=`, `<=` or `=`", other)),
         };
+        let relation = Relation { lower, upper };
         let rhs = self.whole()?;
         self.semicolon()?;
         if magnitude + rhs.nearest.abs() >= EXACT_LIMIT {
@@ -142,16 +134,10 @@ impl<'a> Reader<'a> {
             match self.scanner.peek_past_comments(COMMENT) {
                 Some(b'+' | b'-' | b'0'..=b'9') => {}
                 Some(b'[') => {
-                    return Err(Fault::unsupported(
-                        self.scanner.rest(),
-                        "soft constraints (WBO)",
-                    ));
+                    return Err(Fault::unsupported(self.scanner.rest(), SOFT));
                 }
                 Some(byte) if opens_literal(byte) && !self.terms.is_empty() => {
-                    return Err(Fault::unsupported(
-                        self.scanner.rest(),
-                        "non-linear terms (products of variables)",
-                    ));
+                    return Err(Fault::unsupported(self.scanner.rest(), PRODUCTS));
                 }
                 _ => return Ok((constant, magnitude)),
             }
@@ -205,21 +191,14 @@ impl<'a> Reader<'a> {
         }
         let negated = self.scanner.peek() == Some(b'~');
         self.scanner.take(usize::from(negated));
-        if !self
-            .scanner
-            .peek()
-            .is_some_and(|byte| opens_literal(byte) && byte != b'~')
-        {
+        if !matches!(self.scanner.peek(), Some(byte) if opens_literal(byte) && byte != b'~') {
             return Err(self.expected("a variable"));
         }
         let name = self.scanner.take_while(|byte| {
             byte > b' ' && !matches!(byte, b';' | b'<' | b'=' | b'>' | b'+' | b'-' | b'*' | b'~')
         });
         if (self.scanner.rest().trim_start_matches([' ', '\t'])).starts_with('*') {
-            return Err(Fault::unsupported(
-                name,
-                "non-linear terms (products of variables)",
-            ));
+            return Err(Fault::unsupported(name, PRODUCTS));
         }
         let number = name
             .strip_prefix('x')

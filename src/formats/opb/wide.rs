@@ -58,15 +58,11 @@ pub(super) fn add_row(
         builder.program.rounded_input.get_or_insert_with(cause);
     }
     if builder.program.rounded_input.is_some() {
-        let (lower, upper) = (
-            relation.lower.then(|| rhs.clone()),
-            relation.upper.then_some(rhs),
-        );
         builder.program.exact_rows.push(ExactRow {
             row,
             terms,
-            lower,
-            upper,
+            lower: relation.lower.then(|| rhs.clone()),
+            upper: relation.upper.then_some(rhs),
         });
     }
 }
@@ -75,10 +71,8 @@ pub(super) fn add_row(
 fn collect(terms: &[Term<'_>]) -> (Vec<(usize, BigInt)>, BigInt) {
     let (mut sums, mut constant) = (BTreeMap::<usize, BigInt>::new(), BigInt::default());
     for term in terms {
-        let (value, sum) = (
-            exact(term.coefficient),
-            sums.entry(term.column).or_default(),
-        );
+        let value = exact(term.coefficient);
+        let sum = sums.entry(term.column).or_default();
         if term.negated {
             *sum -= &value;
             constant += value;

@@ -45,28 +45,16 @@ pub(in crate::formats) fn write(program: &Program, out: &mut dyn Write) -> io::R
     )?;
     if program.cost.iter().any(|&cost| cost != 0.0) {
         write!(out, "min: ")?;
-        write_sum(
-            out,
-            program
-                .cost
-                .iter()
-                .copied()
-                .enumerate()
-                .filter(|&(_, cost)| cost != 0.0),
-        )?;
+        let costs = program.cost.iter().copied().enumerate();
+        write_sum(out, costs.filter(|&(_, cost)| cost != 0.0))?;
         writeln!(out, ";")?;
     }
     for (row, sign, relation, side) in statements {
         if program.rows.range(row).is_empty() {
             write_sum(out, [(0, 0.0)].into_iter())?;
         }
-        write_sum(
-            out,
-            program
-                .rows
-                .entries(row)
-                .map(|(column, value)| (column, sign * value)),
-        )?;
+        let terms = program.rows.entries(row);
+        write_sum(out, terms.map(|(column, value)| (column, sign * value)))?;
         writeln!(out, "{relation} {side:.0} ;")?;
     }
     Ok(())
