@@ -53,6 +53,11 @@ impl Position {
         self.lat.abs() <= 90.0 && self.lon.abs() <= 180.0
     }
 
+    /// A key that two positions share only if they are the same.
+    pub fn bits(self) -> (u64, u64) {
+        (self.lat.to_bits(), self.lon.to_bits())
+    }
+
     /// Degrees east of `origin`, the short way round.
     pub fn east_of(self, origin: Self) -> f64 {
         (self.lon - origin.lon + 180.0).rem_euclid(360.0) - 180.0
@@ -77,4 +82,10 @@ pub(super) fn chord(km: f64) -> f64 {
 #[inline]
 pub(super) fn squared_distance(a: [f64; 3], b: [f64; 3]) -> f64 {
     (0..3).map(|axis| (a[axis] - b[axis]).powi(2)).sum()
+}
+
+/// The middle one of some distances, speeds or times.
+pub(super) fn median(mut values: Vec<f64>) -> Option<f64> {
+    values.sort_by(f64::total_cmp);
+    values.get(values.len() / 2).copied()
 }

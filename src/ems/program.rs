@@ -19,11 +19,9 @@ impl Scenario {
     /// # Errors
     /// [`crate::Error::Invalid`] when it is too large to index.
     pub fn program(&self) -> Result<Program> {
-        let periods = labels(self.periods.iter().map(|period| period.name.as_str()));
-        let (sites, zones) = (
-            labels(self.site_places.all_ids()),
-            labels(self.zones.all_ids()),
-        );
+        let periods = labels(self.periods());
+        let sites = labels(self.site_places.all_ids());
+        let zones = labels(self.zones.all_ids());
         let mut builder = Program::builder(Sense::Minimize);
         builder.set_name("ems");
         for (number, (period, label)) in self.periods.iter().zip(&periods).enumerate() {
@@ -81,12 +79,8 @@ impl Scenario {
         };
         let sites: Vec<_> = self.sites.iter().map(limits).collect();
         let zones = (0..self.reach.class_count()).map(|it| (self.reach.sites(it), steps(it)));
-        Covering::new(
-            &sites,
-            fleet,
-            self.facility_limit().unwrap_or(u32::MAX),
-            zones,
-        )
+        let facilities = self.facility_limit().unwrap_or(u32::MAX);
+        Covering::new(&sites, fleet, facilities, zones)
     }
 
     /// Adds one column a site and returns the first.

@@ -170,10 +170,8 @@ impl PeriodScore {
         let share = |has: fn(&Backup) -> bool| {
             weighted_mean(zones.iter().map(|it| (it.demand.calls, f64::from(has(it)))))
         };
-        let (in_reach, full_cover) = (
-            share(|it| it.in_reach > 0),
-            share(|it| it.in_reach >= it.level),
-        );
+        let in_reach = share(|it| it.in_reach > 0);
+        let full_cover = share(|it| it.in_reach >= it.level);
         Self {
             name: period.name.clone(),
             hours: period.hours,

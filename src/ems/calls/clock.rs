@@ -31,10 +31,8 @@ pub(super) fn local(
     log: &CallLog,
     times: &[Written],
 ) -> Result<std::result::Result<Vec<i64>, String>> {
-    let (local, own) = (
-        zone(log.timezone.as_deref())?,
-        zone(log.log_timezone.as_deref())?,
-    );
+    let local = zone(log.timezone.as_deref())?;
+    let own = zone(log.log_timezone.as_deref())?;
     // In `02:00-02:59`, what looks like an offset is the end of a range.
     let offsets: BTreeSet<_> = times.iter().filter_map(|it| it.1).collect();
     let plain = |it: &Written| (it.0, it.1.filter(|_| offsets.len() <= MOST_OFFSETS));
@@ -42,7 +40,7 @@ pub(super) fn local(
     let are_stated = times.iter().any(|it| it.1.is_some());
     let has_only_utc = are_stated && times.iter().all(|it| it.1.is_none_or(|offset| offset == 0));
     let name = log.timezone.as_deref().unwrap_or_default();
-    let converted = match local {
+    let converted: Vec<i64> = match local {
         Some(ref zone)
             if own.is_none()
                 && !are_stated
@@ -67,10 +65,8 @@ pub(super) fn local(
         }
         None => by_own_offsets(times),
     };
-    Ok(Ok(converted
-        .into_iter()
-        .map(|it: i64| it + (log.shift_hours * 3600.0) as i64)
-        .collect()))
+    let shift = (log.shift_hours * 3600.0) as i64;
+    Ok(Ok(converted.into_iter().map(|it| it + shift).collect()))
 }
 
 fn in_zone((time, offset): Written, own: Option<&TimeZone>, local: &TimeZone) -> Option<i64> {
@@ -82,14 +78,8 @@ fn in_zone((time, offset): Written, own: Option<&TimeZone>, local: &TimeZone) ->
         }
         (None, None) => return Some(time),
     };
-    Some(
-        instant
-            + i64::from(
-                local
-                    .to_offset(Timestamp::from_second(instant).ok()?)
-                    .seconds(),
-            ),
-    )
+    let offset = local.to_offset(Timestamp::from_second(instant).ok()?);
+    Some(instant + i64::from(offset.seconds()))
 }
 
 /// Offsets that change only with the seasons are the local clock's. Where they are mixed, each
@@ -120,11 +110,8 @@ fn by_own_offsets(times: &[Written]) -> Vec<i64> {
         .filter_map(|day| Some((day[0].0, commonest(day, &is_local)?)))
         .collect();
     let local = |instant| {
-        instant
-            + by_day
-                .range(..=instant)
-                .next_back()
-                .map_or(usual, |it| *it.1)
+        let day = by_day.range(..=instant).next_back();
+        instant + day.map_or(usual, |it| *it.1)
     };
     times
         .iter()

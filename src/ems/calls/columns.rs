@@ -4,6 +4,7 @@ use rustc_hash::FxHashSet;
 
 use super::CallLog;
 use super::when::When;
+use crate::ems::geo::Position;
 use crate::ems::table::{
     Crs, Field, LAT, LON, Locator, Table, count_fields, has_stem, header_key, parse_count,
 };
@@ -117,12 +118,8 @@ pub(super) fn header_score(cells: &[&str]) -> usize {
 impl Columns {
     pub fn find(log: &CallLog, table: &Table) -> Result<Self> {
         table.rows()?;
-        let crs = log
-            .crs
-            .as_deref()
-            .map(Crs::new)
-            .transpose()
-            .map_err(crate::Error::Invalid)?;
+        let crs = log.crs.as_deref().map(Crs::new).transpose();
+        let crs = crs.map_err(crate::Error::Invalid)?;
         Ok(Self {
             when: When::find(log, table)?,
             position: position(table, crs.as_ref())?,
@@ -141,11 +138,7 @@ impl Columns {
             [lat, lon] => roles.extend([("lat", title(lat)), ("lon", title(lon))]),
         }
         let others = [("id", id), ("count", self.count), ("place", self.place)];
-        roles.extend(
-            others
-                .into_iter()
-                .filter_map(|it| Some((it.0, title(it.1?)))),
-        );
+        roles.extend(others.iter().filter_map(|it| Some((it.0, title(it.1?)))));
         roles
     }
 }
@@ -157,13 +150,8 @@ fn position(table: &Table, crs: Option<&Crs>) -> Result<Locator> {
     }
     let mut found = Locator::candidates(table, crs);
     let places = |locator: &Locator| {
-        let positions = table
-            .sample()
-            .filter_map(|row| locator.position(table, row));
-        positions
-            .map(|it| (it.lat.to_bits(), it.lon.to_bits()))
-            .collect::<FxHashSet<_>>()
-            .len()
+        let positions = locator.sample(table).map(Position::bits);
+        positions.collect::<FxHashSet<_>>().len()
     };
     let most = found.iter().map(places).max().unwrap_or(0);
     found.retain(|it| 3 * places(it) > most);
@@ -218,14 +206,8 @@ fn count(table: &Table) -> Result<Option<usize>> {
 }
 
 pub(super) fn ask_count(table: &Table, columns: &[usize]) -> crate::Error {
-    let readings = columns
-        .iter()
-        .map(|&it| (table.shown(it), table.flag("count", Some(it))));
-    let each = ("each row is one call".into(), table.flag("count", None));
-    table.ask(
-        "a column may count the calls of each row",
-        readings.chain([each]),
-    )
+    let question = "a column may count the calls of each row";
+    table.ask_which(question, "count", columns, "each row is one call")
 }
 
 fn place(table: &Table) -> Option<usize> {

@@ -96,10 +96,8 @@ impl Exposure {
             .map(|it| it[0].end.max(window.start)..it[1].start.min(window.end));
         let holes: Vec<_> = holes.filter(|it| !it.is_empty()).collect();
         let days: i64 = holes.iter().map(|it| (it.end - it.start) / DAY).sum();
-        let (days, first) = (
-            counted(days as usize, "day"),
-            date_text(holes.first()?.start),
-        );
+        let days = counted(days as usize, "day");
+        let first = date_text(holes.first()?.start);
         Some(format!(
             "{days} without any call, the first on {first}, taken as missing from the log"
         ))

@@ -160,10 +160,8 @@ impl CallLog {
         sifter.remove("outside --from and --to", |call| {
             !window.contains(&call.time)
         })?;
-        let (calls, hours) = (
-            &sifter.calls,
-            exposure.hours(24 / self.period_hours as usize, &window),
-        );
+        let calls = &sifter.calls;
+        let hours = exposure.hours(24 / self.period_hours as usize, &window);
         if let Some(period) = hours.iter().position(|&hours| hours == 0.0) {
             let name = self.period_name(period);
             let cause = format!("the log is too short to cover the period {name}");

@@ -211,12 +211,8 @@ fn parse_clock(text: &str) -> Option<(i64, Option<i64>)> {
     };
     let is_valid =
         (hour < 24 && minute < 60 && second < 61.0) || (hour, minute, second) == (24, 0, 0.0);
-    is_valid.then(|| {
-        (
-            hour * 3600 + minute * 60 + second as i64,
-            parse_offset(zone),
-        )
-    })
+    let clock = || hour * 3600 + minute * 60 + second as i64;
+    is_valid.then(|| (clock(), parse_offset(zone)))
 }
 
 /// `z`, `utc`, `+01:00` or `gmt-0500`. Other names, such as `est`, are those of a local clock.
@@ -239,10 +235,11 @@ fn parse_offset(zone: &str) -> Option<i64> {
     } else {
         number / 100 * 60 + number % 100
     };
-    [("+", 60), ("-", -60)]
-        .iter()
-        .find(|it| it.0 == sign)
-        .map(|it| it.1 * minutes)
+    match sign {
+        "+" => Some(60 * minutes),
+        "-" => Some(-60 * minutes),
+        _ => None,
+    }
 }
 
 fn parse_date(text: &str) -> Option<Day> {

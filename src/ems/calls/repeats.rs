@@ -52,16 +52,13 @@ pub(super) fn id_column(table: &Table, calls: &[Call]) -> Result<Option<usize>> 
             own.time - earlier.time < SAME_CALL / 2 && !is_elsewhere(own, earlier)
         };
         // One value that stands for "none" must not spoil the rest.
-        let others = pairs
+        let id = |it: &(usize, usize)| table.text(calls[it.0].row, column);
+        let odd: FxHashSet<_> = pairs.iter().filter(|it| !is_same(it)).map(id).collect();
+        let sound: FxHashSet<_> = pairs
             .iter()
-            .filter(|it| !is_same(it))
-            .map(|it| table.text(calls[it.0].row, column));
-        let odd: FxHashSet<_> = others.collect();
-        let sound = pairs
-            .iter()
-            .map(|it| table.text(calls[it.0].row, column))
-            .filter(|it| !odd.contains(it));
-        let sound: FxHashSet<_> = sound.collect();
+            .map(id)
+            .filter(|it| !odd.contains(it))
+            .collect();
         (sound.len() >= 3.max(4 * odd.len())).then_some(sound.len())
     };
     let usual = table.column(&ID[1..]).unwrap_or_default();
@@ -74,14 +71,9 @@ pub(super) fn id_column(table: &Table, calls: &[Call]) -> Result<Option<usize>> 
     let best = tried
         .filter_map(|column| Some((repeats(column)?, column)))
         .max();
-    Ok(best
-        .filter(|it| {
-            usual
-                .and_then(repeats)
-                .is_none_or(|own| 10 * it.0 > 11 * own)
-        })
-        .map(|it| it.1)
-        .or(usual))
+    let own = usual.and_then(repeats);
+    let better = best.filter(|it| own.is_none_or(|own| 10 * it.0 > 11 * own));
+    Ok(better.map(|it| it.1).or(usual))
 }
 
 /// For each call that repeats an earlier one: its number, and that of the earlier.
@@ -110,9 +102,7 @@ pub(super) fn close_in_time(calls: &[Call]) -> Vec<(usize, usize)> {
         (FxHashMap::<_, Vec<usize>>::default(), Vec::new(), 0);
     for (own, call) in calls.iter().enumerate() {
         let Some(at) = call.at else { continue };
-        let earlier = places
-            .entry((at.lat.to_bits(), at.lon.to_bits()))
-            .or_default();
+        let earlier = places.entry(at.bits()).or_default();
         let soon_before = |time: i64| {
             let last = earlier[..earlier.partition_point(|&it| calls[it].time <= time)].last();
             last.copied().filter(|&it| time - calls[it].time < SOON)
@@ -154,7 +144,7 @@ impl Coincidence {
         let mut seen = FxHashMap::<_, (usize, usize)>::default();
         for (number, call) in calls.iter().enumerate() {
             // Rows without a position are alike too, where the clock is fine enough to tell.
-            let place = call.at.map(|at| (at.lat.to_bits(), at.lon.to_bits()));
+            let place = call.at.map(|at| at.bits());
             if place.is_none() && step > 60 {
                 continue;
             }

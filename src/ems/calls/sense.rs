@@ -15,7 +15,7 @@ const FOR_PLACES: usize = 100;
 const FEW_PLACES: usize = 12;
 
 /// How many calls have each key, the commonest first.
-fn tally<K: Hash + Eq + Ord + Copy>(keys: impl Iterator<Item = K>) -> Vec<(usize, K)> {
+fn tally<K: Hash + Ord>(keys: impl Iterator<Item = K>) -> Vec<(usize, K)> {
     let mut counts = FxHashMap::default();
     keys.for_each(|key| *counts.entry(key).or_insert(0) += 1);
     let mut counts: Vec<_> = counts.into_iter().map(|it| (it.1, it.0)).collect();
@@ -71,12 +71,7 @@ pub(super) fn of_times(log: &CallLog, calls: &[Call]) -> Option<String> {
 
 /// What is wrong with the positions, if anything.
 pub(super) fn of_places(calls: &[Call]) -> Option<String> {
-    let places = tally(
-        calls
-            .iter()
-            .filter_map(|it| it.at)
-            .map(|at| (at.lat.to_bits(), at.lon.to_bits())),
-    );
+    let places = tally(calls.iter().filter_map(|it| Some(it.at?.bits())));
     let all: usize = places.iter().map(|it| it.0).sum();
     let &(most, (lat, lon)) = places.first().filter(|_| all >= FOR_PLACES)?;
     if places.len() <= FEW_PLACES {
@@ -86,10 +81,8 @@ pub(super) fn of_places(calls: &[Call]) -> Option<String> {
         ));
     }
     (5 * most > all && most > 10 * places[2].0).then(|| {
-        let (share, [lat, lon]) = (
-            percent(most as f64 / all as f64),
-            [lat, lon].map(f64::from_bits),
-        );
+        let share = percent(most as f64 / all as f64);
+        let [lat, lon] = [lat, lon].map(f64::from_bits);
         format!(
             "{share} of the calls are at ({lat}, {lon}), as if that stood for an unknown address"
         )

@@ -14,7 +14,7 @@ use super::reasons::Reasons;
 use super::repeats::{self, Coincidence};
 use super::{CallLog, clock, date_order};
 use crate::ems::geo::Position;
-use crate::ems::table::Table;
+use crate::ems::table::{Table, is_blank};
 use crate::ems::words::percent;
 use crate::model::Result;
 
@@ -129,13 +129,10 @@ impl<'a> Sifter<'a> {
             )));
         }
         let written = |moment: Moment| {
-            let day = moment.day.and_then(|it| {
-                if is_day_first {
-                    it.day_first
-                } else {
-                    it.month_first
-                }
-            });
+            let day = match is_day_first {
+                true => moment.day?.day_first,
+                false => moment.day?.month_first,
+            };
             // Some spreadsheets write midnight as a bare date.
             Some((day? * DAY + moment.clock.unwrap_or(0), moment.offset))
         };
@@ -160,10 +157,8 @@ impl<'a> Sifter<'a> {
             }
         }
         if ODD_ROWS * unread.len() > self.calls.len() || self.untimed.len() > self.calls.len() {
-            return Err(when.fault(
-                table,
-                unread.first().copied().unwrap_or(self.untimed[0].row),
-            ));
+            let row = unread.first().copied().unwrap_or(self.untimed[0].row);
+            return Err(when.fault(table, row));
         }
         self.calls.sort_by_key(|call| call.time);
         self.remove("a count of 0", |call| call.count == 0)
@@ -225,15 +220,9 @@ impl<'a> Sifter<'a> {
         };
         if let Some(column) = self.id {
             self.merge(&repeats::by_id(table, column, &self.calls), REPEAT)?;
-            let mut known: FxHashSet<_> = self
-                .calls
-                .iter()
-                .map(|it| table.text(it.row, column))
-                .collect();
-            let is_repeat = |it: &mut Call| {
-                !crate::ems::table::is_blank(table.text(it.row, column))
-                    && !known.insert(table.text(it.row, column))
-            };
+            let id = |it: &Call| table.text(it.row, column);
+            let mut known: FxHashSet<_> = self.calls.iter().map(id).collect();
+            let is_repeat = |it: &mut Call| !is_blank(id(it)) && !known.insert(id(it));
             (self.untimed.extract_if(.., is_repeat))
                 .for_each(|it| self.set_aside.add(it.row, REPEAT));
         }
@@ -319,17 +308,12 @@ pub(super) fn middle(calls: &[Call]) -> Position {
 pub(super) fn mixed_kinds(table: &Table, column: usize, calls: &[Call]) -> Option<String> {
     let mut counts = BTreeMap::new();
     for call in calls {
-        let kind = table
-            .text(call.row, column)
-            .split(':')
-            .next()
-            .unwrap_or_default();
+        let cell = table.text(call.row, column);
+        let kind = cell.split_once(':').map_or(cell, |it| it.0);
         *counts.entry(kind).or_insert(0) += 1;
     }
-    let mut kinds: Vec<_> = counts
-        .into_iter()
-        .filter(|kind| !kind.0.is_empty())
-        .collect();
+    counts.remove("");
+    let mut kinds = Vec::from_iter(counts);
     kinds.sort_by_key(|kind| std::cmp::Reverse(kind.1));
     let share = |&(kind, count): &(&str, u32)| {
         format!("{kind} {}", percent(f64::from(count) / calls.len() as f64))

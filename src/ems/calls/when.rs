@@ -3,6 +3,8 @@
 //! Every way to put a date and a time of day together is a reading. Those whose values cannot be
 //! the times of calls drop out. The rest must agree, as the steps of one call do, or it stops.
 
+use std::ops::Range;
+
 use rustc_hash::FxHashSet;
 
 use super::CallLog;
@@ -109,10 +111,8 @@ impl When {
     }
 
     pub fn find(log: &CallLog, table: &Table) -> Result<Self> {
-        let (time, date) = (
-            table.named("time")?.flatten(),
-            table.named("date")?.flatten(),
-        );
+        let time = table.named("time")?.flatten();
+        let date = table.named("date")?.flatten();
         let mut readings = Self::readings(log, table, time, date);
         keep_if_any(&mut readings, |it| it.could_be_calls(table));
         keep_if_any(&mut readings, |it| {
@@ -146,9 +146,7 @@ impl When {
             ));
         }
         let columns = best.date.iter().chain(&best.minute).chain(&best.half);
-        columns
-            .chain([&best.time])
-            .try_for_each(|&it| table.take(it).map(drop))?;
+        table.take_all(columns.copied().chain([best.time]))?;
         Ok(best)
     }
 
@@ -215,12 +213,8 @@ impl When {
             .map(|it| vec![it])
             .collect();
         let titled = |title| all.clone().find(|&it| header_key(table.title(it)) == title);
-        dates.extend(
-            ["year", "month", "day"]
-                .map(titled)
-                .into_iter()
-                .collect::<Option<Vec<_>>>(),
-        );
+        let parts = ["year", "month", "day"].into_iter().map(titled);
+        dates.extend(parts.collect::<Option<Vec<_>>>());
         if log.time_format.is_some() && dates.is_empty() {
             dates.extend(
                 all.clone()
@@ -258,14 +252,8 @@ impl When {
         if self.date.is_empty() && self.half.is_none() && self.format.is_none() && !self.is_utc {
             return moment::parse(cell(self.time), true).filter(|it| it.day.is_some());
         }
-        let joined = |columns: &[usize]| {
-            columns
-                .iter()
-                .map(|&it| cell(it))
-                .collect::<Vec<_>>()
-                .join(" ")
-        };
-        let (date, half) = (joined(&self.date), self.half.map_or("", cell));
+        let date: Vec<_> = self.date.iter().map(|&it| cell(it)).collect();
+        let (date, half) = (date.join(" "), self.half.map_or("", cell));
         let with_half = |text: &str| format!("{text} {half}").trim().to_owned();
         let formatted = |text: &str| moment::parse_as(text, self.format.as_deref()?);
         let time = with_half(cell(self.time));
@@ -350,20 +338,14 @@ impl When {
         let ends = times
             .get(times.len() / 10)
             .zip(times.iter().nth_back(times.len() / 10));
-        let early = times
-            .iter()
-            .filter(|it| it.rem_euclid(DAY) < 2 * HOUR)
-            .count();
+        let count_in = |hours: Range<i64>| {
+            let is_in = |time: &&i64| hours.contains(&(time.rem_euclid(DAY) / HOUR));
+            times.iter().filter(is_in).count()
+        };
         let is_short = times.len() >= 20 && times.iter().all(|it| it.rem_euclid(DAY) <= 12 * HOUR);
         let is_duration = is_short
-            || 10 * early >= 8 * times.len()
-            || table.says(self.time, DURATION)
-                && 10
-                    * times
-                        .iter()
-                        .filter(|it| it.rem_euclid(DAY) >= 18 * HOUR)
-                        .count()
-                    <= times.len();
+            || 10 * count_in(0..2) >= 8 * times.len()
+            || table.says(self.time, DURATION) && 10 * count_in(18..24) <= times.len();
         ends.is_some_and(|(first, last)| (1..LONGEST_LOG).contains(&(last - first)))
             && (self.date.is_empty() || !is_duration)
     }
@@ -383,12 +365,8 @@ impl When {
         let times = |when: &Self, row| {
             let moment = when.moment(table, row)?;
             let day = moment.day?;
-            Some(
-                [day.day_first, day.month_first]
-                    .into_iter()
-                    .flatten()
-                    .map(move |it| it * DAY + moment.clock.unwrap_or(0)),
-            )
+            let days = day.day_first.into_iter().chain(day.month_first);
+            Some(days.map(move |it| it * DAY + moment.clock.unwrap_or(0)))
         };
         let delay = |row| {
             let others = times(other, row)?;
@@ -413,18 +391,10 @@ impl When {
     }
 
     pub fn describe(&self, table: &Table) -> Vec<(&'static str, String)> {
-        let titles = |columns: &[usize]| {
-            columns
-                .iter()
-                .map(|&it| table.title(it))
-                .collect::<Vec<_>>()
-                .join(" and ")
-        };
-        let time: Vec<_> = [self.time]
-            .into_iter()
-            .chain(self.minute)
-            .chain(self.half)
-            .collect();
+        let title = |&it: &usize| table.title(it);
+        let titles =
+            |columns: &[usize]| columns.iter().map(title).collect::<Vec<_>>().join(" and ");
+        let time = [&[self.time], self.minute.as_slice(), self.half.as_slice()].concat();
         let date = (!self.date.is_empty()).then(|| ("date", titles(&self.date)));
         date.into_iter().chain([("time", titles(&time))]).collect()
     }

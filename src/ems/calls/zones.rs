@@ -117,9 +117,7 @@ impl CallLog {
 
 /// A zone is named by its place, so that a longer log cannot give its id to another.
 fn zone_id(Position { lat, lon }: Position) -> String {
-    let (north, east) = (
-        ["N", "S"][usize::from(lat < 0.0)],
-        ["E", "W"][usize::from(lon < 0.0)],
-    );
+    let north = if lat < 0.0 { "S" } else { "N" };
+    let east = if lon < 0.0 { "W" } else { "E" };
     format!("{:.5}{north}_{:.5}{east}", lat.abs(), lon.abs())
 }

@@ -15,8 +15,9 @@ use super::calls::date_text;
 use super::geo::KM_PER_DEGREE;
 use super::scenario::MAX_FLEET;
 use super::words::significant;
-use crate::formats::write_atomically;
-use crate::model::{Error, Result};
+use crate::formats::{io_error, write_atomically};
+use crate::generate::check_size;
+use crate::model::Result;
 
 const MAX_ZONES: usize = 10_000_000;
 const MAX_SITES: usize = 100_000;
@@ -77,7 +78,8 @@ impl Shape {
     /// made if need be.
     ///
     /// # Errors
-    /// [`Error::Invalid`] for a size out of range, [`Error::Io`] when writing fails.
+    /// [`Error::Invalid`](crate::Error::Invalid) for a size out of range,
+    /// [`Error::Io`](crate::Error::Io) when writing fails.
     pub fn write(&self, folder: &Path) -> Result<()> {
         let area = 80.0 + 3.0 * self.sites as f64;
         let vehicles = self.vehicles.unwrap_or((area / 20.0).ceil() as u32);
@@ -88,19 +90,12 @@ impl Shape {
             ("vehicles", vehicles as usize, MAX_FLEET as usize),
             ("log days", self.log_days.max(1) as usize, MAX_LOG_DAYS),
         ] {
-            if !(1..=most).contains(&size) {
-                return Err(Error::Invalid(format!(
-                    "{name} must be from 1 to {most}, not {size}"
-                )));
-            }
+            check_size(name, size, most)?;
         }
         let tables =
             &["demand.csv", "sites.csv", "calls.csv"][..2 + usize::from(self.log_days > 0)];
         seal::check(folder, tables)?;
-        std::fs::create_dir_all(folder).map_err(|source| Error::Io {
-            path: folder.into(),
-            source,
-        })?;
+        std::fs::create_dir_all(folder).map_err(|source| io_error(folder, source))?;
         let mut random = Rng::with_seed(self.seed);
         let (cells, cell_km) = self.settle(area, &mut random);
         write_atomically(&folder.join("sites.csv"), |out| {

@@ -5,7 +5,7 @@ use std::path::Path;
 use super::Plan;
 use crate::ems::scenario::places::PERIOD;
 use crate::ems::scenario::{MAX_FLEET, Scenario, placed};
-use crate::ems::table::{Field, Index, Source, Table, has_stem, header_key, parse_count};
+use crate::ems::table::{Field, Index, Source, Table, has_stem, header_key};
 use crate::model::{Error, Result};
 
 const SITE: Field = &[
@@ -44,10 +44,8 @@ impl<'a> Plan<'a> {
     /// # Errors
     /// [`Error::Input`] names the row of an unknown or repeated site or period, or of a bad number.
     pub fn read(path: impl AsRef<Path>, scenario: &'a Scenario) -> Result<(Self, Vec<String>)> {
-        let (source, naming) = (
-            Source::File(path.as_ref().into()),
-            scenario.plan_naming.clone(),
-        );
+        let source = Source::File(path.as_ref().into());
+        let naming = scenario.plan_naming.clone();
         let table = Table::read(&source, &[PERIOD, SITE, VEHICLES], naming)?;
         let sites = Index::new(scenario.site_places.all_ids());
         let names = Index::new((0..scenario.sites.len()).map(|it| scenario.site_places.label(it)));
@@ -60,7 +58,7 @@ impl<'a> Plan<'a> {
             Some(column) if has_sites(column) || table.named(SITE[0])?.is_some() => Some(column),
             // An `id` may be the vehicle's.
             Some(column) => (0..table.width())
-                .find(|&it| has_sites(it) && !has_counts(&table, it))
+                .find(|&it| has_sites(it) && !table.has_counts(it))
                 .or(Some(column)),
             None => table.find(SITE, |it| has_sites(it) && !table.says(it, COUNTED))?,
         };
@@ -117,18 +115,10 @@ impl<'a> Plan<'a> {
         if let Some(cause) = scenario.why_not_enough(&fleets) {
             return Err(Error::Invalid(cause));
         }
-        let plan = Self::new(
-            scenario,
-            fleets,
-            vehicles,
-            scenario.objective.unwrap_or_default(),
-        );
+        let objective = scenario.objective.unwrap_or_default();
+        let plan = Self::new(scenario, fleets, vehicles, objective);
         Ok((plan, table.take_warnings()))
     }
-}
-
-fn has_counts(table: &Table, column: usize) -> bool {
-    table.holds(column, |cell| parse_count(cell).is_ok()) || table.has_unsaved(column)
 }
 
 /// The columns of vehicles, each with its period if it has one. Without any, a row is a vehicle.
@@ -140,25 +130,16 @@ fn count_columns(
     let of_period = |column| Some((Some(column), Some(periods.find(table.title(column))?)));
     let by_period: Vec<_> = (0..table.width()).filter_map(of_period).collect();
     if by_period.len() >= period_count && table.column(VEHICLES)?.is_none() {
-        by_period
-            .iter()
-            .filter_map(|it| it.0)
-            .try_for_each(|it| table.take(it).map(drop))?;
+        table.take_all(by_period.iter().filter_map(|it| it.0))?;
         return Ok(by_period);
     }
     let found = table.find(VEHICLES, |it| {
-        table.says(it, COUNTED) && has_counts(table, it)
+        table.says(it, COUNTED) && table.has_counts(it)
     })?;
-    let others: Vec<_> = table.free().filter(|&it| has_counts(table, it)).collect();
+    let others: Vec<_> = table.free().filter(|&it| table.has_counts(it)).collect();
     if found.is_none() && !others.is_empty() && table.named(VEHICLES[0])?.is_none() {
-        let readings = others
-            .iter()
-            .map(|&it| (table.shown(it), table.flag(VEHICLES[0], Some(it))));
-        let each = (
-            "each row is one vehicle".into(),
-            table.flag(VEHICLES[0], None),
-        );
-        return Err(table.ask("a column may count the vehicles", readings.chain([each])));
+        let question = "a column may count the vehicles";
+        return Err(table.ask_which(question, VEHICLES[0], &others, "each row is one vehicle"));
     }
     Ok(vec![(found, None)])
 }

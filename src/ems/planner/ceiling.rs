@@ -48,13 +48,8 @@ impl Ceiling {
         clock: &Control,
     ) -> Vec<Self> {
         let new = |period| {
-            Self::new(
-                task.scenario,
-                &task.calls[period],
-                fleets(period),
-                effort,
-                clock,
-            )
+            let calls = &task.calls[period];
+            Self::new(task.scenario, calls, fleets(period), effort, clock)
         };
         clock.timed(Phase::Ceiling, || clock.map(task.calls.len(), new))
     }
@@ -125,10 +120,8 @@ fn likely_free(
     most: u32,
 ) -> RangeInclusive<u32> {
     let quantile = |fleet: u32, share: f64| {
-        let (queue, mut sum) = (
-            scenario.queue(period, fleet.min(scenario.most_placed())),
-            0.0,
-        );
+        let queue = scenario.queue(period, fleet.min(scenario.most_placed()));
+        let mut sum = 0.0;
         let reached = queue.free.iter().position(|chance| {
             sum += chance;
             sum >= share

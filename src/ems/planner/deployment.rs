@@ -122,10 +122,8 @@ impl<'a> Deployment<'a> {
     /// one more is worth to a class with so many in reach, and must not rise with them.
     pub fn fill(&mut self, value: impl Fn(usize, u32) -> f64) {
         if self.placed < self.fleet {
-            let (zones, left) = (
-                self.scenario.reach.classes_by_site(),
-                self.fleet - self.placed,
-            );
+            let zones = self.scenario.reach.classes_by_site();
+            let left = self.fleet - self.placed;
             greedy::place(zones, self.in_reach.clone(), left, value, |site, worth| {
                 let is_taken = worth > 0.0 && self.can_add(site);
                 is_taken.then(|| self.add(site, |_, _| {})).is_some()

@@ -102,11 +102,8 @@ impl<'a> Task<'a> {
         attempt: u64,
         clock: &Control,
     ) -> Finding {
-        let (period, seed) = (
-            choice.job.period,
-            self.options.seed ^ attempt.reverse_bits(),
-        );
-        let (scenario, calls) = (self.scenario, &self.calls[period]);
+        let seed = self.options.seed ^ attempt.reverse_bits();
+        let (scenario, calls) = (self.scenario, &self.calls[choice.job.period]);
         let forecast = Forecast::new(scenario, calls, &choice.vehicles, precision, seed, clock);
         choice.with(Arc::new(forecast))
     }

@@ -75,10 +75,8 @@ pub(super) fn worst(plan: &Plan, average: f64, sheet: Option<&Sheet>) -> Vec<Are
     let (mut calls, mut causes) = (vec![0.0; count], vec![[0.0; 3]; count]);
     for (number, period) in scenario.periods.iter().enumerate() {
         for (backup, in_time) in plan.zones(number) {
-            let (zone, yearly) = (
-                backup.demand.zone,
-                backup.demand.calls * period.hours * 365.0,
-            );
+            let zone = backup.demand.zone;
+            let yearly = backup.demand.calls * period.hours * 365.0;
             let cause = usize::from(scenario.is_reachable(zone)) + usize::from(backup.in_reach > 0);
             calls[zone as usize] += yearly;
             causes[zone as usize][cause] += yearly * (1.0 - in_time);
@@ -158,12 +156,8 @@ pub(super) fn bearing(plan: &Plan, sheet: &Sheet, zone: usize) -> Option<String>
     let sites = &plan.scenario.site_places;
     let at = plan.scenario.zones.positions[zone];
     let is_used = |&site: &usize| {
-        2 * plan
-            .vehicles
-            .iter()
-            .filter(|period| period[site] > 0)
-            .count()
-            >= plan.vehicles.len()
+        let periods = plan.vehicles.iter().filter(|period| period[site] > 0);
+        2 * periods.count() >= plan.vehicles.len()
     };
     let used = (0..sites.positions.len()).filter(is_used);
     let distances = used.map(|site| (at.km_to(sites.positions[site]), site));

@@ -30,10 +30,7 @@ pub(super) fn frontier(frontier: &Frontier) -> Value {
     let points: Vec<_> = points
         .filter_map(|it| Some((it.fleet, it.shares?)))
         .collect();
-    let (first, last) = (
-        f64::from(points[0].0),
-        f64::from(points[points.len() - 1].0),
-    );
+    let [first, last] = [0, points.len() - 1].map(|it| f64::from(points[it].0));
     let shares = points
         .iter()
         .map(|point| point.1.in_time)
@@ -49,14 +46,11 @@ pub(super) fn frontier(frontier: &Frontier) -> Value {
 
     let mut previous: Option<(u32, f64)> = None;
     let rows = points.iter().map(|&(fleet, shares)| {
-        let gain = previous
-            .replace((fleet, shares.in_time))
-            .map(|(fewer, before)| {
-                format!(
-                    "{:+.2}",
-                    100.0 * (shares.in_time - before) / f64::from(fleet - fewer)
-                )
-            });
+        let prior = previous.replace((fleet, shares.in_time));
+        let gain = prior.map(|(fewer, before)| {
+            let gain = 100.0 * (shares.in_time - before) / f64::from(fleet - fewer);
+            format!("{gain:+.2}")
+        });
         json!({
             "x": x(fleet.into()),
             "y": y(100.0 * shares.in_time),

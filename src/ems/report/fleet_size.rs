@@ -84,12 +84,7 @@ impl Report<'_> {
     }
 
     fn by_period(&self, frontier: &Frontier) -> Option<String> {
-        let periods = self
-            .best
-            .score
-            .periods
-            .iter()
-            .zip(&frontier.least_by_period);
+        let periods = (self.best.score.periods.iter()).zip(&frontier.least_by_period);
         let needs =
             (periods.zip(&frontier.not_ruled_out_by_period)).map(|((period, least), open)| {
                 let need = match least {

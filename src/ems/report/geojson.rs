@@ -38,7 +38,7 @@ impl Plan<'_> {
         scenario.check_positions()?;
         write_atomically(path, |out| {
             out.write_all(br#"{"type":"FeatureCollection","features":["#)?;
-            let mut features = Features { out, any: false };
+            let mut features = Features { out, separator: "" };
             for (number, period) in scenario.periods.iter().enumerate() {
                 for (zone, in_time) in self.zones(number) {
                     let properties = json!({
@@ -71,7 +71,7 @@ impl Plan<'_> {
 
 struct Features<'a> {
     out: &'a mut dyn Write,
-    any: bool,
+    separator: &'static str,
 }
 
 impl Features<'_> {
@@ -81,11 +81,7 @@ impl Features<'_> {
         };
         properties["id"] = places.ids[place].as_ref().into();
         properties["name"] = places.name(place).into();
-        let separator = if std::mem::replace(&mut self.any, true) {
-            ","
-        } else {
-            ""
-        };
+        let separator = std::mem::replace(&mut self.separator, ",");
         let point = format_args!(
             r#"{{"type":"Point","coordinates":[{},{}]}}"#,
             at.lon, at.lat

@@ -121,11 +121,8 @@ pub(super) fn data(plans: &[&Plan], sheet: &Sheet, areas: &[Area]) -> String {
 }
 
 fn floats(values: impl Iterator<Item = f64>) -> String {
-    base64(
-        values
-            .flat_map(|value| (value as f32).to_le_bytes())
-            .collect(),
-    )
+    let bytes = values.flat_map(|value| (value as f32).to_le_bytes());
+    base64(bytes.collect())
 }
 
 /// Without padding, which browsers do not need.

@@ -23,7 +23,6 @@ impl Report<'_> {
     /// # Errors
     /// [`Error::Io`] when the file cannot be written.
     pub fn write_html(&self, path: impl AsRef<Path>) -> Result<()> {
-        let path = path.as_ref();
         let mut templates = Environment::new();
         templates.set_auto_escape_callback(|_| AutoEscape::Html);
         templates.set_undefined_behavior(UndefinedBehavior::Strict);
@@ -33,7 +32,7 @@ impl Report<'_> {
                 template_value(self.content()),
             )
             .map_err(|error| Error::Internal(format!("the report's template failed: {error}")))?;
-        write_atomically(path, |out| out.write_all(page.as_bytes()))
+        write_atomically(path.as_ref(), |out| out.write_all(page.as_bytes()))
     }
 
     fn content(&self) -> Value {
@@ -57,11 +56,8 @@ impl Report<'_> {
                 "cause": area.cause(),
             })
         };
-        let plans: Vec<_> = [plan]
-            .into_iter()
-            .chain(self.given.as_ref().map(|it| it.plan))
-            .collect();
         let given = self.given.as_ref();
+        let plans: Vec<_> = [plan].into_iter().chain(given.map(|it| it.plan)).collect();
         json!({
             "style": include_str!("assets/page.css"),
             "script": concat!(include_str!("assets/draw.js"), include_str!("assets/controls.js")),
@@ -109,21 +105,14 @@ impl Report<'_> {
         let (scenario, solution) = (self.best.plan.scenario, &self.best.solution);
         let yearly = grouped((scenario.calls_a_day() * 365.0).round() as usize);
         let zones = counted(scenario.zones.count(), "zone");
+        let hours = || scenario.periods.iter().map(|it| it.hours);
         let periods = match scenario.periods.len() {
             1 => "and equally often all day".into(),
-            count
-                if scenario
-                    .periods
-                    .iter()
-                    .all(|it| it.hours == scenario.periods[0].hours) =>
-            {
+            count if hours().all(|it| it == scenario.periods[0].hours) => {
                 format!("in {count} equally long periods")
             }
             count => {
-                let hours = scenario
-                    .periods
-                    .iter()
-                    .map(|it| (it.hours * 100.0).round() / 100.0);
+                let hours = hours().map(|it| (it * 100.0).round() / 100.0);
                 let hours: Vec<_> = hours.map(|it| it.to_string()).collect();
                 format!("in {count} periods of {} hours", hours.join(", "))
             }
@@ -150,11 +139,7 @@ impl Report<'_> {
         if (scenario.periods.iter().flat_map(|it| &it.demand)).any(|it| it.required.is_some()) {
             backup += " Some zones have a required level of their own.";
         }
-        let facilities = scenario
-            .sites
-            .iter()
-            .filter(|site| site.is_facility)
-            .count();
+        let facilities = scenario.sites.iter().filter(|it| it.is_facility).count();
         let posts = counted(scenario.sites.len() - facilities, "post");
         let mut sites = format!(
             "{} and {posts} were open to choice.",
@@ -166,11 +151,7 @@ impl Report<'_> {
                 counted(limit as usize, "facility")
             );
         }
-        let kept = scenario
-            .sites
-            .iter()
-            .filter(|site| site.minimum > 0)
-            .count();
+        let kept = scenario.sites.iter().filter(|it| it.minimum > 0).count();
         if kept > 0 {
             sites += &format!(
                 " A minimum of vehicles is kept at {}.",

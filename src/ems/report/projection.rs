@@ -2,7 +2,7 @@
 //!
 //! The projection is sinusoidal, so one scale bar holds at every latitude.
 
-use crate::ems::geo::{self, KM_PER_DEGREE, Position};
+use crate::ems::geo::{self, KM_PER_DEGREE, Position, median};
 
 /// Zones measured to find how far apart zones usually are.
 const SAMPLED_ZONES: usize = 500;
@@ -72,11 +72,6 @@ impl Sheet {
     }
 }
 
-fn median(mut values: Vec<f64>) -> Option<f64> {
-    values.sort_by(f64::total_cmp);
-    values.get(values.len() / 2).copied()
-}
-
 /// For a sample of zones, the steps east and north to their nearest others, nearest first.
 fn neighbourhoods(zones: &[Position]) -> Vec<Vec<[f64; 2]>> {
     let index = geo::spatial_index(zones.iter().copied().enumerate());
@@ -100,13 +95,7 @@ fn neighbourhoods(zones: &[Position]) -> Vec<Vec<[f64; 2]>> {
 
 /// The median distance to the third-nearest zone.
 fn spacing(neighbourhoods: &[Vec<[f64; 2]>]) -> f64 {
-    let third = |steps: &Vec<[f64; 2]>| {
-        steps
-            .iter()
-            .take(3)
-            .next_back()
-            .map(|it| it[0].hypot(it[1]))
-    };
+    let third = |steps: &Vec<[f64; 2]>| steps.get(2).or(steps.last()).map(|it| it[0].hypot(it[1]));
     let spacing = median(neighbourhoods.iter().filter_map(third).collect());
     spacing.filter(|&km| km > 0.0).unwrap_or(LONE_ZONE_KM)
 }

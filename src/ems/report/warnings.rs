@@ -34,10 +34,7 @@ impl Report<'_> {
     }
 
     fn lack_of_room(&self) -> Option<String> {
-        let largest = self
-            .frontier
-            .and_then(|it| it.points.last())
-            .map(|it| it.fleet);
+        let largest = self.frontier.and_then(|it| Some(it.points.last()?.fleet));
         let fleet = largest.or(self.best.plan.fleets.iter().copied().max())?;
         let room = self.best.plan.scenario.most_placed();
         (room < fleet).then(|| {
@@ -63,11 +60,7 @@ impl Report<'_> {
 /// Names the first period in which a deployment has another size than the scenario's fleet.
 fn other_fleet(plan: &Plan) -> Option<String> {
     let scenario = plan.scenario;
-    let periods = scenario
-        .periods
-        .iter()
-        .zip(&scenario.fleets)
-        .zip(&plan.vehicles);
+    let periods = (scenario.periods.iter().zip(&scenario.fleets)).zip(&plan.vehicles);
     let mut sizes = periods.map(|((period, &fleet), vehicles)| (period, fleet, placed(vehicles)));
     let (period, fleet, placed) = sizes.find(|it| it.1 != it.2)?;
     let outcome = match placed < fleet {

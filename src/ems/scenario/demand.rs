@@ -9,8 +9,8 @@ use super::places::{NAME, PERIOD, PlaceColumns, Places, Reading};
 use super::settings::Settings;
 use super::sites::OF_VEHICLES;
 use crate::ems::table::{
-    AMBIGUOUS, Field, LAT, LON, Source, Table, loose_key, may_be_grouped, parse_count,
-    parse_number, units, words,
+    AMBIGUOUS, Field, LAT, LON, Source, Table, loose_key, may_be_grouped, parse_number, units,
+    words,
 };
 use crate::model::Result;
 
@@ -79,24 +79,21 @@ pub(super) fn read(
     warnings: &mut Vec<String>,
 ) -> Result<(Places, Vec<Period>)> {
     let (naming, calls_per) = (settings.columns.of("demand"), settings.calls_per);
-    let table = Table::read(
-        source,
-        &[ID, NAME, LAT, LON, CALLS, PERIOD, REQUIRED],
-        naming,
-    )?;
+    let fields = [ID, NAME, LAT, LON, CALLS, PERIOD, REQUIRED];
+    let table = Table::read(source, &fields, naming)?;
     let (calls, hours) = calls_column(&table, calls_per)?;
-    let has_counts =
-        |it| table.holds(it, |cell| parse_count(cell).is_ok()) || table.has_unsaved(it);
     let is_required = |it| {
         table.says(it, &["requir", "need", "backup"])
             || table.says(it, &["min"]) && table.says(it, OF_VEHICLES)
     };
     let required = table.find(REQUIRED, |it| {
-        is_required(it) && table.says(it, OF_VEHICLES) && has_counts(it)
+        is_required(it) && table.says(it, OF_VEHICLES) && table.has_counts(it)
     })?;
     if required.is_none()
         && table.named(REQUIRED[0])?.is_none()
-        && let Some(column) = table.free().find(|&it| is_required(it) && has_counts(it))
+        && let Some(column) = table
+            .free()
+            .find(|&it| is_required(it) && table.has_counts(it))
     {
         return Err(table.ask_between(REQUIRED[0], &[column]));
     }
@@ -104,13 +101,7 @@ pub(super) fn read(
     let is_used = |&column: &usize| (rows.clone()).any(|row| !table.text(row, column).is_empty());
     let period_column = table.column(PERIOD)?.filter(is_used);
     let columns = PlaceColumns::find(&table, ID, period_column.is_some(), reading)?;
-    let absent = [(period_column, PERIOD), (required, REQUIRED)];
-    let absent: Vec<_> = absent
-        .iter()
-        .filter(|it| it.0.is_none())
-        .map(|it| it.1[0])
-        .collect();
-    table.warn_of_misspelt_columns(&absent);
+    table.warn_of_misspelt_columns(&[(period_column, PERIOD), (required, REQUIRED)]);
 
     let (mut zones, mut periods) = (Places::default(), Periods::default());
     let mut known = FxHashMap::default();

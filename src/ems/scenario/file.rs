@@ -6,15 +6,15 @@ use toml::de::{DeTable, DeValue};
 
 use super::settings::{ByPeriod, Fleet, KEYS, Refusal, Settings, fleet_size, hours, known_key};
 use crate::ems::table;
-use crate::formats::decode;
-use crate::model::{Error, Result};
+use crate::formats::{decode, input_error};
+use crate::model::Result;
 
 impl Settings {
     /// Reads a scenario file, or the `scenario.toml` of a folder. Keys may still be
     /// missing.
     ///
     /// # Errors
-    /// [`Error::Input`] names the line of an unknown key or a bad value.
+    /// [`Error::Input`](crate::Error::Input) names the line of an unknown key or a bad value.
     pub fn read(path: impl AsRef<Path>) -> Result<Self> {
         let path = path.as_ref();
         let path = match path.is_dir() {
@@ -24,11 +24,7 @@ impl Settings {
         let file = path.display().to_string();
         let text = tidy(&decode(&table::read_bytes(path)?));
         let line = |offset: usize| text.bytes().take(offset).filter(|&it| it == b'\n').count() + 1;
-        let fault = |offset: usize, cause| Error::Input {
-            file: file.clone(),
-            line: Some(line(offset)),
-            cause,
-        };
+        let fault = |offset: usize, cause| input_error(&file, Some(line(offset)), cause);
         let document = DeTable::parse(&text).map_err(|error| {
             let offset = error.span().map_or(0, |span| span.start);
             let written = text.lines().nth(line(offset) - 1).unwrap_or_default();
@@ -136,11 +132,7 @@ fn by_period<T>(
             )),
             false => scalar(period, value.get_ref()).and_then(|text| parse(&text)),
         };
-        let value = value.map_err(|cause| Error::Input {
-            file: file.clone(),
-            line: Some(line),
-            cause,
-        })?;
+        let value = value.map_err(|cause| input_error(&file, Some(line), cause))?;
         entries.push((period.to_string(), value, Some((file, line))));
     }
     Ok(entries)

@@ -17,6 +17,7 @@ use std::path::Path;
 use super::queue::{self, Queue};
 use super::table::{Index, Naming, listing};
 use super::words::counted;
+use crate::formats::input_error;
 use crate::model::{Error, Result};
 pub(super) use demand::{Demand, Period};
 use places::Places;
@@ -408,12 +409,8 @@ fn of_periods<T: Copy>(
                 listing(names())
             ),
         };
-        return Err(match origin.clone() {
-            Some((file, line)) => Error::Input {
-                file,
-                line: Some(line),
-                cause,
-            },
+        return Err(match origin {
+            Some((file, line)) => input_error(file, Some(*line), cause),
             None => Error::Invalid(cause),
         });
     }

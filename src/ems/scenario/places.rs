@@ -51,10 +51,8 @@ impl PlaceColumns {
     pub fn find(table: &Table, id: Field, are_repeats: bool, reading: &Reading) -> Result<Self> {
         let locator = locator(table, reading)?;
         let is_key = |&column: &usize| {
-            let (mut seen, mut cells) = (
-                FxHashSet::default(),
-                table.sample().map(|row| table.text(row, column)),
-            );
+            let mut seen = FxHashSet::default();
+            let mut cells = table.sample().map(|row| table.text(row, column));
             cells.all(|cell| !is_blank(cell) && (seen.insert(cell) || are_repeats))
         };
         let first_with = |stems| table.free().find(|it| table.says(*it, stems) && is_key(it));
@@ -114,13 +112,8 @@ pub(super) struct Reading<'a> {
     pub crs: Option<&'a Crs>,
 }
 
-fn locator(
-    table: &Table,
-    &Reading {
-        needs_positions,
-        crs,
-    }: &Reading,
-) -> Result<Option<Locator>> {
+fn locator(table: &Table, reading: &Reading) -> Result<Option<Locator>> {
+    let crs = reading.crs;
     if let Some(named) = Locator::named(table, crs)? {
         return Ok(Some(named));
     }
@@ -132,7 +125,7 @@ fn locator(
         return Ok(usual);
     }
     let mut found = Locator::candidates(table, crs);
-    if !needs_positions && usual.is_none() {
+    if !reading.needs_positions && usual.is_none() {
         // Only the map would use them, so they must not stand in the way of a plan.
         let is_whole = |it: &Locator| {
             rows.clone()

@@ -4,6 +4,7 @@ use std::path::{Path, PathBuf};
 
 use super::naming::Columns;
 use crate::ems::table::{self, Crs, Source, header_key, listing, parse_count, parse_number, units};
+use crate::formats::input_error;
 use crate::model::{Error, Result};
 
 /// No service has more vehicles than this.
@@ -133,6 +134,7 @@ impl Settings {
             Fleet::ByPeriod(periods) => listed(periods, u32::to_string),
         });
         let hours = (self.period_hours.as_ref()).map(|it| listed(it, |it| format!("{it:e}")));
+        let unit = |hours: Option<f64>| hours.map(|it| units::name(it).into());
         let values = [
             ("name", self.title()),
             ("vehicles", fleet),
@@ -148,11 +150,8 @@ impl Settings {
             ("period_hours", hours),
             ("objective", self.objective.map(|it| it.name().into())),
             ("columns", self.columns.listed()),
-            ("calls_per", self.calls_per.map(|it| units::name(it).into())),
-            (
-                "travel_unit",
-                self.travel_unit.map(|it| units::name(it).into()),
-            ),
+            ("calls_per", unit(self.calls_per)),
+            ("travel_unit", unit(self.travel_unit)),
             ("crs", self.crs.as_ref().map(|it| it.0.clone())),
         ];
         let given = |(key, value): (_, Option<_>)| Some((key, value?));
@@ -247,11 +246,7 @@ impl Settings {
     /// A fault of the settings as a whole.
     pub(super) fn fault(&self, cause: String) -> Error {
         match &self.file {
-            Some(file) => Error::Input {
-                file: file.display().to_string(),
-                line: None,
-                cause,
-            },
+            Some(file) => input_error(file.display(), None, cause),
             None => Error::Invalid(cause),
         }
     }
@@ -270,13 +265,8 @@ fn name_from_path(file: &Path) -> Option<String> {
         let first = letters.next().into_iter().flat_map(char::to_uppercase);
         first.chain(letters).collect()
     };
-    Some(
-        words
-            .split(' ')
-            .map(capitalised)
-            .collect::<Vec<_>>()
-            .join(" "),
-    )
+    let words: Vec<_> = words.split(' ').map(capitalised).collect();
+    Some(words.join(" "))
 }
 
 pub(super) fn known_key(written: &str) -> Refusal<&'static str> {

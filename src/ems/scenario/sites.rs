@@ -83,24 +83,13 @@ pub(super) fn read(
     reading: &Reading,
     warnings: &mut Vec<String>,
 ) -> Result<(Places, Vec<Site>)> {
-    let table = Table::read(
-        source,
-        &[ID, NAME, LAT, LON, KIND, CAPACITY, MINIMUM],
-        naming,
-    )?;
-    let (capacity, minimum) = (
-        limit_column(&table, CAPACITY, MOST)?,
-        limit_column(&table, MINIMUM, LEAST)?,
-    );
+    let fields = [ID, NAME, LAT, LON, KIND, CAPACITY, MINIMUM];
+    let table = Table::read(source, &fields, naming)?;
+    let capacity = limit_column(&table, CAPACITY, MOST)?;
+    let minimum = limit_column(&table, MINIMUM, LEAST)?;
     let columns = PlaceColumns::find(&table, ID, false, reading)?;
     let kind = kind_column(&table)?;
-    let absent = [(kind, KIND), (capacity, CAPACITY), (minimum, MINIMUM)];
-    let absent: Vec<_> = absent
-        .iter()
-        .filter(|it| it.0.is_none())
-        .map(|it| it.1[0])
-        .collect();
-    table.warn_of_misspelt_columns(&absent);
+    table.warn_of_misspelt_columns(&[(kind, KIND), (capacity, CAPACITY), (minimum, MINIMUM)]);
     if capacity.is_none() && table.named(CAPACITY[0])?.is_none() {
         for column in table.free().filter(|&it| {
             has_limits(&table, it) && table.holds(it, |cell| parse_count(cell).is_ok())
@@ -168,10 +157,7 @@ fn has_limits(table: &Table, column: usize) -> bool {
 fn limit_column(table: &Table, field: Field, stems: &[&str]) -> Result<Option<usize>> {
     // As in `Turnout (min)`.
     let is_time = |column| {
-        table
-            .words(column)
-            .split_last()
-            .is_some_and(|(last, rest)| last == "min" && !rest.is_empty())
+        matches!(&table.words(column)[..], [_, .., last] if last == "min")
             && !table.says(column, OF_VEHICLES)
     };
     let is_limit = |column| {

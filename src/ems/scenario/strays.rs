@@ -6,6 +6,7 @@ use super::sites::Site;
 use crate::ems::geo::Position;
 use crate::ems::table::Source;
 use crate::ems::words::counted;
+use crate::formats::input_error;
 use crate::model::Error;
 
 /// Kilometres outside the other table's extent: too far for any place, and too far for one that
@@ -29,11 +30,7 @@ pub(super) fn find(
         Some(cause) => (files[0], cause + "; correct it, or give it a capacity of 0"),
         None => (files[1], stray(zones, &all, &open, ["zone", "sites"])?),
     };
-    Some(Error::Input {
-        file: file.name(),
-        line: None,
-        cause,
-    })
+    Some(input_error(file.name(), None, cause))
 }
 
 fn stray(

@@ -1,6 +1,7 @@
 //! A planner's own travel times: a list of pairs, or a matrix either way up.
 
 use super::places::Places;
+use crate::ems::geo::median;
 use crate::ems::table::{
     Field, Index, LAT, LON, Naming, Source, Table, count_fields, header_key, listing, parse_number,
     units,
@@ -126,10 +127,6 @@ fn check_unit(routes: &Routes, sites: &Places, zones: &Places) -> std::result::R
     /// Straight-line speeds in km/h, and minutes from the nearest site, that no service has.
     const SPEEDS: std::ops::Range<f64> = 2.0..400.0;
     const NEAREST: f64 = 90.0;
-    let median = |values: &mut Vec<f64>| {
-        values.sort_by(f64::total_cmp);
-        values.get(values.len() / 2).copied()
-    };
     let (mut speeds, mut nearest) = (Vec::new(), Vec::new());
     for (zone, routes) in routes
         .iter()
@@ -150,7 +147,7 @@ fn check_unit(routes: &Routes, sites: &Places, zones: &Places) -> std::result::R
             .filter(|&km| km > 0.5 && minutes > 0.0);
         speeds.extend(km.map(|km| km / minutes * 60.0));
     }
-    let sign = match (median(&mut speeds), median(&mut nearest)) {
+    let sign = match (median(speeds), median(nearest)) {
         (Some(speed), _) if !SPEEDS.contains(&speed) => format!("mean a speed of {speed:.1} km/h"),
         (None, Some(minutes)) if minutes > NEAREST => {
             format!("put most zones {minutes:.0} minutes or more from any site")
@@ -217,14 +214,10 @@ impl Reader<'_> {
         let (site, zone) = (table.column(SITE)?, table.column(ZONE)?);
         let ids = |found: Option<usize>, field, index: &Index| {
             let has_ids = |it| table.holds(it, |cell| index.find(cell).is_some());
-            found.map_or_else(
-                || {
-                    table
-                        .find(field, has_ids)?
-                        .ok_or_else(|| table.missing(field))
-                },
-                Ok,
-            )
+            match found {
+                Some(column) => Ok(column),
+                None => (table.find(field, has_ids)?).ok_or_else(|| table.missing(field)),
+            }
         };
         let (site, zone) = (ids(site, SITE, &self.sites)?, ids(zone, ZONE, &self.zones)?);
         let mut pair = (0, 0);
@@ -297,9 +290,7 @@ impl Reader<'_> {
                 None => return Err(table.header_fault(across.0.unknown(across.1, id))),
             }
         }
-        columns
-            .iter()
-            .try_for_each(|it| table.take(it.0).map(drop))?;
+        table.take_all(columns.iter().map(|it| it.0))?;
         table.pool_columns(columns.iter().map(|it| it.0).collect());
         let find = |(row, id): (usize, &str)| match down.0.find(id) {
             Some(place) => Ok((row, place)),

@@ -105,14 +105,7 @@ impl Forecast {
         } else {
             hypercube::availability(scenario, calls, vehicles, &queue, control)?
         };
-        Some(Self::with(
-            scenario,
-            calls,
-            vehicles,
-            queue,
-            &availability,
-            Self::EXACT_MARGIN,
-        ))
+        Some(Self::with(scenario, calls, vehicles, queue, &availability))
     }
 
     pub(super) fn sampled(
@@ -159,14 +152,10 @@ impl Forecast {
         };
         let chance = |class| sampler.availability(&seen, class);
         let availability: Vec<_> = (0..scenario.reach.class_count()).map(chance).collect();
-        Self::with(
-            scenario,
-            calls,
-            vehicles,
-            queue,
-            &availability,
-            STUDENT_T * error,
-        )
+        Self {
+            margin: STUDENT_T * error,
+            ..Self::with(scenario, calls, vehicles, queue, &availability)
+        }
     }
 
     fn with(
@@ -175,7 +164,6 @@ impl Forecast {
         vehicles: &[u32],
         queue: Queue,
         availability: &[f64],
-        margin: f64,
     ) -> Self {
         let in_time = calls.iter().map(|(zone, rate)| {
             let available = availability[scenario.reach.class_of(zone)];
@@ -188,7 +176,7 @@ impl Forecast {
                 true => 1.0,
                 false => (in_time.sum::<f64>() / calls.total()).clamp(0.0, 1.0),
             },
-            margin,
+            margin: Self::EXACT_MARGIN,
             availability: availability.iter().map(|&it| it as f32).collect(),
             queue,
         }

@@ -55,12 +55,8 @@ pub(super) fn availability(
     for (number, &site) in sites.iter().enumerate() {
         (scenario.reach.classes(site as usize)).for_each(|class| sets[class] |= 1 << number);
     }
-    Some(
-        (sets
-            .iter()
-            .map(|&set: &usize| 1.0 - all_out[set] / all_out[0]))
-        .collect(),
-    )
+    let available = |&set: &usize| 1.0 - all_out[set] / all_out[0];
+    Some(sets.iter().map(available).collect())
 }
 
 /// By set of exhausted sites, then by site outside that set: the share of calls that it gets.

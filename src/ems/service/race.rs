@@ -66,10 +66,8 @@ impl Race<'_> {
     ) -> Option<(f64, Vec<Gain>)> {
         let calls = self.calls.thinned(count.div_ceil(CALLS_A_ZONE), random);
         let track = self.track(&calls, changes, control);
-        let (each, seeds) = (
-            count.div_ceil(BATCHES),
-            [(); BATCHES].map(|_| random.u64(..)),
-        );
+        let each = count.div_ceil(BATCHES);
+        let seeds = [(); BATCHES].map(|_| random.u64(..));
         let warm_up = (WARM_UP * self.load) as usize;
         let late = control.map(BATCHES, |it| track.late(warm_up, each, seeds[it], control));
         let gain = |lane: usize| {

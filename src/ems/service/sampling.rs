@@ -142,10 +142,8 @@ impl<'a> Sampler<'a> {
             ahead: Vec::with_capacity(AHEAD),
         };
         run.advance(self.steps(WARM_UP));
-        let (mut bits, mut free) = (
-            vec![0_u64; self.sites.len() * words],
-            vec![0; run.free.len()],
-        );
+        let mut bits = vec![0_u64; self.sites.len() * words];
+        let mut free = vec![0; run.free.len()];
         let mut count = 0;
         while count < 64 * words {
             run.advance(self.steps(SPACING));

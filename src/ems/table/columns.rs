@@ -2,7 +2,7 @@
 //! header together with values that fit. Where two fit, it stops and shows both.
 
 use super::names::{has_stem, header_key, nearest, words};
-use super::{Field, Table, count_fields, listing};
+use super::{Field, Table, count_fields, listing, parse_count};
 use crate::model::{Error, Result};
 
 /// Rows looked at, spread over the table, to tell what a column holds.
@@ -77,6 +77,11 @@ impl Table {
         self.unsaved.iter().any(|it| it.1 == column)
     }
 
+    /// Whether a column holds counts, or formulas that may give them.
+    pub fn has_counts(&self, column: usize) -> bool {
+        self.holds(column, |cell| parse_count(cell).is_ok()) || self.has_unsaved(column)
+    }
+
     /// What the user said of `field`: nothing, that it has no column, or its column.
     pub fn named(&self, field: &str) -> Result<Option<Option<usize>>> {
         let Some(title) = self.naming.title(field) else {
@@ -147,6 +152,10 @@ impl Table {
         Ok(column)
     }
 
+    pub fn take_all(&self, columns: impl IntoIterator<Item = usize>) -> Result<()> {
+        (columns.into_iter()).try_for_each(|it| self.take(it).map(drop))
+    }
+
     /// The columns that are not in use, and have no header that is known or was named.
     pub fn free(&self) -> impl Iterator<Item = usize> {
         (0..self.width()).filter(|column| {
@@ -157,10 +166,12 @@ impl Table {
         })
     }
 
-    pub fn warn_of_misspelt_columns(&self, absent: &[&str]) {
+    /// Warns of free columns named like an optional field that has no column.
+    pub fn warn_of_misspelt_columns(&self, optional: &[(Option<usize>, Field)]) {
+        let absent = optional.iter().filter(|it| it.0.is_none());
         for column in self.free() {
             let title = self.title(column);
-            if let Some(meant) = nearest(title, absent.iter().copied()) {
+            if let Some(meant) = nearest(title, absent.clone().map(|it| it.1[0])) {
                 let cause = format!("the column `{title}` is not used; did you mean `{meant}`?");
                 self.warn(self.header, cause);
             }
@@ -203,14 +214,15 @@ impl Table {
     }
 
     pub fn ask_between(&self, field: &str, columns: &[usize]) -> Error {
-        let readings = columns
-            .iter()
-            .map(|&it| (self.shown(it), self.flag(field, Some(it))));
-        let none = ("no such column".into(), self.flag(field, None));
-        self.ask(
-            &format!("it is not clear which column, if any, is `{field}`"),
-            readings.chain([none]),
-        )
+        let question = format!("it is not clear which column, if any, is `{field}`");
+        self.ask_which(&question, field, columns, "no such column")
+    }
+
+    /// Asks which of `columns` is `field`; `none` says what it means if none is.
+    pub fn ask_which(&self, question: &str, field: &str, columns: &[usize], none: &str) -> Error {
+        let reading = |&it: &usize| (self.shown(it), self.flag(field, Some(it)));
+        let none = (none.into(), self.flag(field, None));
+        self.ask(question, columns.iter().map(reading).chain([none]))
     }
 
     /// Says that `field` has no column, and how to name one.

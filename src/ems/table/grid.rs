@@ -60,10 +60,8 @@ impl Grid {
 
     #[inline]
     fn end_row(&mut self, line: usize) {
-        let (first, end) = (
-            self.row_starts[self.row_count()],
-            self.cell_starts.len() - 1,
-        );
+        let first = self.row_starts[self.row_count()];
+        let end = self.cell_starts.len() - 1;
         let row = &self.text[self.cell_starts[first]..];
         let (is_blank, is_lone) = (row.len() == end - first, end == first + 1);
         if is_blank || is_lone && row.starts_with("```") {

@@ -21,7 +21,7 @@ use std::cell::{OnceCell, RefCell};
 use std::fmt::Display;
 use std::ops::Range;
 
-use crate::formats::{decode, unpacked};
+use crate::formats::{decode, input_error, unpacked};
 use crate::model::{Error, Result};
 pub(super) use columns::{Naming, is_blank};
 use grid::Grid;
@@ -97,11 +97,7 @@ impl Table {
     /// user has named add to it.
     pub fn read_scored(source: &Source, naming: Naming, score: HeaderScore) -> Result<Self> {
         let file = source.name();
-        let fault = |line, cause| Error::Input {
-            file: file.clone(),
-            line,
-            cause,
-        };
+        let fault = |line, cause| input_error(&file, line, cause);
         let score = &|cells: &[&str]| {
             let named = cells.iter().filter(|cell| naming.has_title(cell)).count();
             score(cells).saturating_add(2 * named)
@@ -239,16 +235,11 @@ impl Table {
     }
 
     pub fn fault(&self, row: usize, cause: impl Into<String>) -> Error {
-        let sheet = self
-            .sheets
-            .iter()
-            .rfind(|it| it.0 <= row)
-            .filter(|_| self.sheets.len() > 1);
-        Error::Input {
-            file: sheet.map_or_else(|| self.file.clone(), |it| format!("{}#{}", self.file, it.1)),
-            line: Some(self.line(row)),
-            cause: cause.into(),
-        }
+        let file = match self.sheets.iter().rfind(|it| it.0 <= row) {
+            Some((_, sheet)) if self.sheets.len() > 1 => &format!("{}#{sheet}", self.file),
+            _ => &self.file,
+        };
+        input_error(file, Some(self.line(row)), cause.into())
     }
 
     pub fn header_fault(&self, cause: impl Into<String>) -> Error {
@@ -257,11 +248,7 @@ impl Table {
 
     /// A fault of the table as a whole.
     pub fn file_fault(&self, cause: impl Into<String>) -> Error {
-        Error::Input {
-            file: self.file.clone(),
-            line: None,
-            cause: cause.into(),
-        }
+        input_error(&self.file, None, cause.into())
     }
 
     /// Quotes a cell, then `why` it is refused.

@@ -90,10 +90,8 @@ pub(in crate::ems) fn loose_key(text: &str) -> String {
     if key.is_empty() || !(whole.bytes().chain(fraction.bytes())).all(|it| it.is_ascii_digit()) {
         return key.into();
     }
-    let (whole, fraction) = (
-        whole.trim_start_matches('0'),
-        fraction.trim_end_matches('0'),
-    );
+    let whole = whole.trim_start_matches('0');
+    let fraction = fraction.trim_end_matches('0');
     format!("{whole}.{fraction}")
 }
 

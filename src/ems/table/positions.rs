@@ -91,20 +91,13 @@ impl Locator {
         let [lat, lon, both, lat_first, lon_first] = POSITION_FIELDS.map(|it| table.named(it));
         let (lat, lon) = (lat?.flatten(), lon?.flatten());
         if lat.or(lon).is_some() {
-            let found = Self::candidates(table, crs).into_iter();
-            let mut found = found.filter(|it| {
-                [lat, lon]
-                    .iter()
-                    .zip(it.columns)
-                    .all(|it| it.0.is_none_or(|own| own == it.1))
-            });
-            return match (lat, lon) {
-                (Some(lat), Some(lon)) => Ok(Some(Self::apart(lat, lon, crs))),
-                _ => found
-                    .next()
-                    .map(Some)
-                    .ok_or_else(|| table.missing(if lat.is_some() { LON } else { LAT })),
-            };
+            if let (Some(lat), Some(lon)) = (lat, lon) {
+                return Ok(Some(Self::apart(lat, lon, crs)));
+            }
+            let fits = |it: &Self| lat == Some(it.columns[0]) || lon == Some(it.columns[1]);
+            let found = Self::candidates(table, crs).into_iter().find(fits);
+            let missing = || table.missing(if lat.is_some() { LON } else { LAT });
+            return found.map(Some).ok_or_else(missing);
         }
         Ok(
             match (both?.flatten(), lat_first?.flatten(), lon_first?.flatten()) {
@@ -126,18 +119,13 @@ impl Locator {
                 (table.says(it, own) || ends_so) && !table.says(it, other)
             };
             let has_numbers = |&it: &usize| {
-                5 * table
-                    .values(it)
-                    .filter(|cell| parse_degrees(cell, compass).is_some())
-                    .count()
-                    > table.values(it).count()
+                let is_number = |cell: &&str| parse_degrees(cell, compass).is_some();
+                5 * table.values(it).filter(is_number).count() > table.values(it).count()
             };
             columns().filter(is_named).filter(has_numbers).collect()
         };
-        let (north, east) = (
-            axis(LAT, [NORTH, EAST], COMPASS[0]),
-            axis(LON, [EAST, NORTH], COMPASS[1]),
-        );
+        let north = axis(LAT, [NORTH, EAST], COMPASS[0]);
+        let east = axis(LON, [EAST, NORTH], COMPASS[1]);
         let nearest = |others: &[usize], own: usize, stems: [&[&str]; 2]| {
             let rest = |column, stems: &[&str]| {
                 let mut words = table.words(column);
@@ -221,10 +209,7 @@ impl Locator {
             let readings = readings.iter().map(|it| it.choice(table));
             return Err(table.ask("the positions can be read in more than one way", readings));
         }
-        first
-            .columns
-            .iter()
-            .try_for_each(|&it| table.take(it).map(drop))?;
+        table.take_all(first.columns)?;
         Ok(readings.swap_remove(0))
     }
 
@@ -241,23 +226,15 @@ impl Locator {
     /// What it reads, and the flags that choose it.
     pub fn choice(&self, table: &Table) -> (String, String) {
         let [lat, lon] = self.columns;
+        let shown = table.shown(lat);
+        let flag = |field| table.flag(field, Some(lat));
         match (lat == lon, self.is_lon_first) {
             (false, _) => (
-                format!("{} and {}", table.shown(lat), table.shown(lon)),
-                format!(
-                    "{} {}",
-                    table.flag("lat", Some(lat)),
-                    table.flag("lon", Some(lon))
-                ),
+                format!("{shown} and {}", table.shown(lon)),
+                format!("{} {}", flag("lat"), table.flag("lon", Some(lon))),
             ),
-            (true, false) => (
-                format!("{}, latitude first", table.shown(lat)),
-                table.flag("lat_lon", Some(lat)),
-            ),
-            (true, true) => (
-                format!("{}, longitude first", table.shown(lat)),
-                table.flag("lon_lat", Some(lat)),
-            ),
+            (true, false) => (format!("{shown}, latitude first"), flag("lat_lon")),
+            (true, true) => (format!("{shown}, longitude first"), flag("lon_lat")),
         }
     }
 
@@ -275,11 +252,13 @@ impl Locator {
 
     /// Whether most of its positions are.
     pub fn is_on_earth(&self, table: &Table) -> bool {
-        let positions: Vec<_> = table
-            .sample()
-            .filter_map(|row| self.position(table, row))
-            .collect();
+        let positions: Vec<_> = self.sample(table).collect();
         2 * positions.iter().filter(|it| it.is_on_earth()).count() > positions.len()
+    }
+
+    /// The positions that can be read in the table's sample of rows.
+    pub fn sample(&self, table: &Table) -> impl Iterator<Item = Position> {
+        table.sample().filter_map(|row| self.position(table, row))
     }
 
     /// The position of a row, which may not be on earth. Numbers that fit degrees are degrees,
@@ -361,11 +340,9 @@ fn split_pair(text: &str) -> Option<Pair<'_>> {
 }
 
 fn read_pair(text: &str, is_lon_first: bool) -> Option<Position> {
-    let Pair {
-        parts: [a, b],
-        is_marked,
-    } = split_pair(text)?;
-    if is_lon_first || is_marked {
+    let pair = split_pair(text)?;
+    let [a, b] = pair.parts;
+    if is_lon_first || pair.is_marked {
         read(b, a)
     } else {
         read(a, b)

@@ -3,7 +3,8 @@
 use super::grid::Grid;
 use super::workbook::Sheet;
 use super::{HeaderScore, Table, listing};
-use crate::model::{Error, Result};
+use crate::formats::input_error;
+use crate::model::Result;
 
 impl Table {
     /// With `only`, no other sheet is read; without, no hidden one. The sheets of a log, which
@@ -19,11 +20,8 @@ impl Table {
             let all = listing(sheets.iter().map(|it| it.name.as_str()));
             sheets.retain(|it| it.name.to_lowercase() == only.to_lowercase());
             if sheets.is_empty() {
-                return Err(Error::Input {
-                    file: file.into(),
-                    line: None,
-                    cause: format!("no sheet is called `{only}`; they are {all}"),
-                });
+                let cause = format!("no sheet is called `{only}`; they are {all}");
+                return Err(input_error(file, None, cause));
             }
         }
         sheets.retain(|it| only.is_some() || !it.is_hidden);
@@ -91,11 +89,8 @@ impl Table {
 
     fn joined(mut tables: Vec<Self>, is_log: bool) -> Result<Self> {
         let first = &tables[0];
-        let Some(orders) = tables
-            .iter()
-            .map(|it| first.columns_in(it, is_log))
-            .collect::<Option<Vec<_>>>()
-        else {
+        let orders = tables.iter().map(|it| first.columns_in(it, is_log));
+        let Some(orders) = orders.collect::<Option<Vec<_>>>() else {
             let reading = |it: &Self| {
                 let (name, titles) = (
                     &it.sheets[0].1,

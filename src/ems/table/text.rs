@@ -3,13 +3,11 @@
 use std::io::{self, Write};
 use std::path::Path;
 
-use crate::model::{Error, Result};
+use crate::formats::io_error;
+use crate::model::Result;
 
 pub(in crate::ems) fn read_bytes(path: &Path) -> Result<Vec<u8>> {
-    std::fs::read(path).map_err(|source| Error::Io {
-        path: path.into(),
-        source,
-    })
+    std::fs::read(path).map_err(|source| io_error(path, source))
 }
 
 /// Apostrophes are looked past, so that guarding can always be undone.

@@ -143,11 +143,8 @@ impl<'a> Cells<'a> {
 
 fn letters(column: usize) -> String {
     let before = (column / 26).checked_sub(1).map(letters);
-    format!(
-        "{}{}",
-        before.unwrap_or_default(),
-        char::from(b'A' + (column % 26) as u8)
-    )
+    let last = char::from(b'A' + (column % 26) as u8);
+    format!("{}{last}", before.unwrap_or_default())
 }
 
 fn cell_text(cell: &Data) -> String {
@@ -187,10 +184,8 @@ fn check_ods(content: impl Read, mut allowance: Allowance) -> Refusal<()> {
             .and_then(|it| it.value.parse::<u32>().ok())
             .map_or(1, u64::from)
     };
-    let (mut reader, mut buffer) = (
-        quick_xml::Reader::from_reader(BufReader::new(content)),
-        Vec::new(),
-    );
+    let mut reader = quick_xml::Reader::from_reader(BufReader::new(content));
+    let mut buffer = Vec::new();
     // The ends of the row and the cell at hand, their repeats, and the rectangle in use.
     let (mut end, mut copies, mut used) = ([0_u64; 2], [1_u64; 2], [0_u64; 2]);
     loop {

@@ -98,11 +98,8 @@ impl Incumbents<'_> {
         let larger = same_period().filter(|other| other.0 > fleet).min();
         for (_, other) in smaller.into_iter().chain(larger) {
             let vehicles = self.by_job[other].lock().vehicles.clone();
-            self.offer(
-                index,
-                Placement::adapted(cover, vehicles).into_vehicles(),
-                false,
-            )?;
+            let adapted = Placement::adapted(cover, vehicles);
+            self.offer(index, adapted.into_vehicles(), false)?;
         }
         Ok(())
     }

@@ -111,23 +111,12 @@ pub fn frontier<'a>(
     let shown = work.least(day.clone()).unwrap_or(to);
     work.reduce_moves(shown);
 
-    let findings = day.clone().filter_map(|period| {
-        work.table.get(Job {
-            period,
-            fleet: shown,
-        })
-    });
+    let findings = work.table.of_fleet(shown);
     let mut outcome = Outcome::new(&task, findings.cloned().collect(), work.effort.clone())?;
     let points: Vec<_> = work.table.sizes().map(|fleet| work.point(fleet)).collect();
     let is_proven = |point: &FrontierPoint| {
-        let mut periods = (0..).zip(&point.periods);
-        periods.all(|(period, score)| {
-            let finding = work.table.get(Job {
-                period,
-                fleet: point.fleet,
-            });
-            (finding.zip(score.as_ref())).is_none_or(|(it, score)| it.is_proven(&task, score))
-        })
+        let scores = point.periods.iter().flatten();
+        (work.table.of_fleet(point.fleet).zip(scores)).all(|(it, score)| it.is_proven(&task, score))
     };
     if !points.iter().all(is_proven) {
         outcome.solution.status = Status::Feasible;
@@ -242,9 +231,8 @@ impl Work<'_, '_> {
 
     /// Takes needless moves out of one size's plan, unless that changes what the table says.
     fn reduce_moves(&mut self, fleet: u32) {
-        let (task, periods) = (self.task, 0..self.task.calls.len());
-        let before = periods.filter_map(|period| self.table.get(Job { period, fleet }).cloned());
-        let before: Vec<Finding> = before.collect();
+        let task = self.task;
+        let before: Vec<Finding> = self.table.of_fleet(fleet).cloned().collect();
         let mut choices: Vec<Choice> = before.iter().map(|it| it.choice.clone()).collect();
         if task.is_for_cover() {
             cover::reduce_moves(task.scenario, &mut choices);
@@ -306,18 +294,17 @@ impl Work<'_, '_> {
         };
         let short: Vec<_> = (from..self.least(span.clone()).unwrap_or(to + 1)).collect();
         // Ceilings rise with the fleet, so a wide range needs few of them.
-        let sampled = short.len() > ALL_SIZES as usize;
-        let edge = sampled.then(|| short.partition_point(is_ruled_out));
-        match edge {
-            Some(edge) => (short[..edge].to_vec(), short[edge..].to_vec()),
-            None => short.into_iter().partition(is_ruled_out),
+        if short.len() > ALL_SIZES as usize {
+            let (ruled_out, open) = short.split_at(short.partition_point(is_ruled_out));
+            return (ruled_out.to_vec(), open.to_vec());
         }
+        short.into_iter().partition(is_ruled_out)
     }
 
     fn point(&self, fleet: u32) -> FrontierPoint {
         let jobs = (0..self.task.calls.len()).map(|period| Job { period, fleet });
-        let periods: Vec<_> = jobs.clone().map(|job| self.table.score(job)).collect();
-        let findings = jobs.filter_map(|job| self.table.get(job));
+        let periods: Vec<_> = jobs.map(|job| self.table.score(job)).collect();
+        let findings = self.table.of_fleet(fleet);
         let gains = findings.map(|it| (it.choice.job.period, it.ceiling() - it.forecast.share));
         let is_whole = periods.iter().all(Option::is_some);
         let has_calls = periods.iter().flatten().any(|it| it.calls_per_hour > 0.0);

@@ -71,6 +71,11 @@ impl<'t, 'a> Table<'t, 'a> {
         self.sizes.get(&job.fleet)?[job.period].as_ref()
     }
 
+    /// The findings for one size, in the order of the periods that have one.
+    pub fn of_fleet(&self, fleet: u32) -> impl Iterator<Item = &Finding> {
+        self.sizes.get(&fleet).into_iter().flatten().flatten()
+    }
+
     /// The plan of the next smaller size that has one for this period.
     pub fn smaller(&self, job: Job) -> Option<&Finding> {
         let mut smaller = self.sizes.range(..job.fleet).rev();
@@ -168,10 +173,8 @@ impl<'t, 'a> Table<'t, 'a> {
     /// A size's share over the span, and its margin.
     pub fn share(&self, fleet: u32, span: Span) -> Option<(f64, f64)> {
         let forecasts = span.map(|period| Some(&*self.get(Job { period, fleet })?.forecast));
-        Some(Shares::in_time_of(
-            self.task.scenario,
-            &forecasts.collect::<Option<Vec<_>>>()?,
-        ))
+        let forecasts: Vec<_> = forecasts.collect::<Option<_>>()?;
+        Some(Shares::in_time_of(self.task.scenario, &forecasts))
     }
 
     /// The least size that surely reaches the target over the span.
