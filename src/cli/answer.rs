@@ -2,7 +2,8 @@
 
 use std::fmt::Write;
 
-use crate::{BasisStatus, Program, Solution, Status, TechniqueStats};
+use crate::{BasisStatus, Program, Solution, Status};
+use serde_json::json;
 
 use crate::cli::console::{figure, percent, printable};
 use crate::cli::json::{Number, Object, Pairs, nonzeros};
@@ -35,20 +36,15 @@ pub fn json(solution: &Solution, session: &Session) -> Object {
             techniques: Pairs<(&'static str, serde_json::Value)>,
         }
         let techniques = solution.stats.techniques.iter().map(|it| {
-            (
-                it.name,
-                serde_json::json!({"calls": it.calls, "seconds": it.seconds, "yield": it.found}),
-            )
+            let figures = json!({"calls": it.calls, "seconds": it.seconds, "yield": it.found});
+            (it.name, figures)
         });
-        let seconds = Pairs(phases(solution, session, seconds));
-        object.field(
-            "stats",
-            Stats {
-                seconds,
-                counts: Pairs(solution.stats.counts.clone()),
-                techniques: Pairs(techniques.collect()),
-            },
-        );
+        let stats = Stats {
+            seconds: Pairs(phases(solution, session, seconds)),
+            counts: Pairs(solution.stats.counts.clone()),
+            techniques: Pairs(techniques.collect()),
+        };
+        object.field("stats", stats);
     }
     object
 }
@@ -58,21 +54,14 @@ pub fn program_json(program: &Program, solution: &Solution, session: &Session) -
     let columns = || program.columns().map(|column| column.name);
     let rows = || program.rows().map(|row| row.name);
     let mut object = json(solution, session);
-    object.field(
-        "values",
-        solution
-            .values
-            .as_ref()
-            .map(|values| nonzeros(columns(), values)),
-    );
+    let values = solution.values.as_ref();
+    object.field("values", values.map(|it| nonzeros(columns(), it)));
     if let Some(duals) = &solution.duals {
         object.field("duals", nonzeros(rows(), &duals.rows));
         object.field("reduced_costs", nonzeros(columns(), &duals.reduced_costs));
         let columns = ("columns", statuses(columns(), &duals.basis.columns));
-        object.field(
-            "basis",
-            Pairs(vec![columns, ("rows", statuses(rows(), &duals.basis.rows))]),
-        );
+        let rows = ("rows", statuses(rows(), &duals.basis.rows));
+        object.field("basis", Pairs(vec![columns, rows]));
     }
     match &solution.ray {
         Some(ray) if solution.status == Status::Infeasible => {
@@ -108,14 +97,9 @@ pub fn text(solution: &Solution, session: &Session) -> String {
     line("status", Some(solution.status.to_string()));
     line("reason", solution.reason.clone());
     line("objective", solution.objective.map(figure));
-    line(
-        "bound",
-        solution.bound.filter(|bound| bound.is_finite()).map(figure),
-    );
-    line(
-        "gap",
-        solution.gap().filter(|gap| gap.is_finite()).map(percent),
-    );
+    let finite = |value: Option<f64>| value.filter(|it| it.is_finite());
+    line("bound", finite(solution.bound).map(figure));
+    line("gap", finite(solution.gap()).map(percent));
     let seconds = session.seconds();
     line("seconds", Some(format!("{seconds:.3}")));
     line("nodes", Some(solution.nodes.to_string()));
@@ -135,13 +119,8 @@ pub fn text(solution: &Solution, session: &Session) -> String {
             "{:<34}{:>10}{:>12}{:>10}",
             "techniques", "calls", "seconds", "yield"
         );
-        for TechniqueStats {
-            name,
-            calls,
-            seconds,
-            found,
-        } in &solution.stats.techniques
-        {
+        for it in &solution.stats.techniques {
+            let (name, calls, seconds, found) = (it.name, it.calls, it.seconds, it.found);
             let _ = writeln!(text, "  {name:<32}{calls:>10}{seconds:>12.6}{found:>10}");
         }
     }

@@ -1,14 +1,15 @@
 //! `perron check`: tests a solution file against a model.
 
-use std::path::{Path, PathBuf};
+use std::path::PathBuf;
 use std::process::ExitCode;
 
-use crate::{Error, Result, formats, verify};
+use crate::{Result, formats, verify};
 use clap::Args;
 
 use crate::cli::console::{self, figure};
 use crate::cli::json::{Number, Object};
 use crate::cli::model_file::ModelFile;
+use crate::cli::{EXIT_REJECTED, saving};
 
 #[derive(Debug, Args)]
 pub struct CheckArgs {
@@ -26,11 +27,7 @@ pub struct CheckArgs {
 
 impl CheckArgs {
     pub fn run(self) -> Result<ExitCode> {
-        if self.model.file == Path::new("-") && self.solution == Path::new("-") {
-            return Err(Error::Invalid(
-                "only one of the two files can be standard input".into(),
-            ));
-        }
+        saving::check_inputs(&self.model.file, &self.solution)?;
         let program = self.model.read(self.quiet)?.program;
         let claimed = formats::read_solution(&program, &self.solution)?;
         let checked = verify::check(&program, &claimed.values);
@@ -40,10 +37,7 @@ impl CheckArgs {
                 .objective
                 .map_or(Ok(()), |stated| verify::check_objective(found, stated))
         };
-        let violation = checked
-            .and_then(stated)
-            .err()
-            .map(|violation| violation.to_string());
+        let violation = checked.and_then(stated).err().map(|it| it.to_string());
         if self.json {
             let mut object = Object::new();
             object.field("valid", violation.is_none());
@@ -55,8 +49,6 @@ impl CheckArgs {
         } else if let Some(objective) = objective {
             console::print(&format!("valid, with objective {}\n", figure(objective)))?;
         }
-        Ok(violation.map_or(ExitCode::SUCCESS, |_| {
-            ExitCode::from(crate::cli::EXIT_REJECTED)
-        }))
+        Ok(violation.map_or(ExitCode::SUCCESS, |_| ExitCode::from(EXIT_REJECTED)))
     }
 }

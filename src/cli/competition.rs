@@ -54,11 +54,9 @@ pub fn print(
     };
     let mut text = String::new();
     if session.flags.stats || solution.reason.is_some() {
-        text.extend(
-            answer::text(solution, session)
-                .lines()
-                .map(|line| format!("c {line}\n")),
-        );
+        for line in answer::text(solution, session).lines() {
+            text += &format!("c {line}\n");
+        }
     }
     text += &format!("s {verdict}\n");
     if let (Some(file), Some(values)) = (file, &solution.values) {
@@ -77,15 +75,9 @@ fn append_values(text: &mut String, file: &ProgramFile, values: &[f64]) {
             line_start = text.len();
             text.push_str("\nv");
         }
-        let name = column
-            .name
-            .strip_prefix('x')
-            .filter(|_| is_formula)
-            .unwrap_or(column.name);
-        text.extend([
-            if value > 0.5 { " " } else { " -" },
-            &console::printable(name),
-        ]);
+        let number = column.name.strip_prefix('x').filter(|_| is_formula);
+        text.push_str(if value > 0.5 { " " } else { " -" });
+        text.push_str(&console::printable(number.unwrap_or(column.name)));
     }
     text.push_str(if is_formula { " 0\n" } else { "\n" });
 }

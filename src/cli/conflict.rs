@@ -36,23 +36,19 @@ impl<'a> Named<'a> {
             has_integers: columns.iter().any(|column| column.integer),
         };
         for &member in &conflict.members {
-            let (list, name, side, value) = match member {
-                Member::RowLower(i) => (&mut named.rows, rows[i].name, "lower", rows[i].lower),
-                Member::RowUpper(i) => (&mut named.rows, rows[i].name, "upper", rows[i].upper),
-                Member::ColumnLower(j) => (
-                    &mut named.bounds,
-                    columns[j].name,
-                    "lower",
-                    columns[j].lower,
-                ),
-                Member::ColumnUpper(j) => (
-                    &mut named.bounds,
-                    columns[j].name,
-                    "upper",
-                    columns[j].upper,
-                ),
+            let (list, name, lower, upper) = match member {
+                Member::RowLower(i) | Member::RowUpper(i) => {
+                    (&mut named.rows, rows[i].name, rows[i].lower, rows[i].upper)
+                }
+                Member::ColumnLower(j) | Member::ColumnUpper(j) => {
+                    let column = columns[j];
+                    (&mut named.bounds, column.name, column.lower, column.upper)
+                }
             };
-            let value = Number(value);
+            let (side, value) = match member {
+                Member::RowLower(_) | Member::ColumnLower(_) => ("lower", Number(lower)),
+                Member::RowUpper(_) | Member::ColumnUpper(_) => ("upper", Number(upper)),
+            };
             list.push(Limit { name, side, value });
         }
         named

@@ -1,14 +1,14 @@
 //! `perron lcp`: solves a linear complementarity problem.
 
-use std::path::{Path, PathBuf};
+use std::path::PathBuf;
 use std::process::ExitCode;
 
-use crate::{Error, Result, Solution, formats};
+use crate::{Result, Solution, formats};
 use clap::Args;
 
 use crate::cli::json::Number;
 use crate::cli::solving::SolveFlags;
-use crate::cli::{answer, console};
+use crate::cli::{answer, console, saving};
 
 #[derive(Debug, Args)]
 pub struct LcpArgs {
@@ -27,13 +27,9 @@ pub struct LcpArgs {
 
 impl LcpArgs {
     pub fn run(self) -> Result<ExitCode> {
-        if self.matrix == Path::new("-") && self.q == Path::new("-") {
-            return Err(Error::Invalid(
-                "only one of the two files can be standard input".into(),
-            ));
-        }
+        saving::check_inputs(&self.matrix, &self.q)?;
         let session = self.flags.start()?;
-        crate::cli::saving::check_outputs(&self.solution, [&*self.matrix, &*self.q])?;
+        saving::check_outputs(&self.solution, [&*self.matrix, &*self.q])?;
         let (matrix, q) = (self.matrix.clone(), self.q.clone());
         let solution = match session.read(&[&self.matrix, &self.q], move || {
             formats::read_lcp(&matrix, &q)
@@ -43,25 +39,17 @@ impl LcpArgs {
         };
         session.finish();
         let u = solution.values.as_deref();
-        let saved = crate::cli::saving::save_final(
-            self.solution.as_deref(),
-            u,
-            &session,
-            formats::write_lcp_solution,
-        );
+        let path = self.solution.as_deref();
+        let saved = saving::save_final(path, u, &session, formats::write_lcp_solution);
         if session.flags.json {
             let mut object = answer::json(&solution, &session);
-            object.field(
-                "values",
-                u.map(|u| u.iter().copied().map(Number).collect::<Vec<_>>()),
-            );
+            let values = u.map(|u| u.iter().copied().map(Number).collect::<Vec<_>>());
+            object.field("values", values);
             object.print()?;
         } else {
             let names = (1..).map(|number| format!("u{number}"));
-            console::print(
-                &(answer::text(&solution, &session)
-                    + &answer::first_values(names, u.unwrap_or_default())),
-            )?;
+            let values = answer::first_values(names, u.unwrap_or_default());
+            console::print(&(answer::text(&solution, &session) + &values))?;
         }
         saved.map(|()| ExitCode::SUCCESS)
     }

@@ -25,25 +25,13 @@ impl ParametersArgs {
                 let [default, min, max] = [it.default, it.min, it.max].map(Number);
                 json!({"name": it.name, "default": default, "min": min, "max": max, "about": it.about})
             };
-            text = format!(
-                "{}\n",
-                parameters()
-                    .iter()
-                    .map(object)
-                    .collect::<serde_json::Value>()
-            );
+            let all: serde_json::Value = parameters().iter().map(object).collect();
+            text = format!("{all}\n");
         } else {
             let _ = writeln!(text, "{:<33}{:<9}{:<13}about", "name", "default", "range");
-            for Parameter {
-                name,
-                default,
-                min,
-                max,
-                about,
-                ..
-            } in parameters()
-            {
-                let range = format!("{min} to {max}");
+            for it in parameters() {
+                let (name, default, about) = (it.name, it.default, it.about);
+                let range = format!("{} to {}", it.min, it.max);
                 let _ = writeln!(text, "{name:<33}{default:<9}{range:<13}{about}");
             }
         }

@@ -81,3 +81,12 @@ pub fn save_final(
         (None, _) => Ok(()),
     }
 }
+
+/// Refuses to read standard input twice.
+pub fn check_inputs(first: &Path, second: &Path) -> Result<()> {
+    if first == Path::new("-") && second == first {
+        let cause = "only one of the two files can be standard input";
+        return Err(Error::Invalid(cause.into()));
+    }
+    Ok(())
+}

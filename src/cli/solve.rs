@@ -1,6 +1,6 @@
 //! `perron solve`: reads a program, solves it and prints the answer.
 
-use std::path::{Path, PathBuf};
+use std::path::PathBuf;
 use std::process::ExitCode;
 use std::sync::Arc;
 
@@ -89,14 +89,11 @@ impl SolveArgs {
     }
 
     fn check_files(&self) -> Result<()> {
-        let refuse = |cause: &str| Err(Error::Invalid(cause.into()));
         let model = self.model.file.as_path();
         if self.start.is_some() && self.flags.is_paper() {
-            return refuse("--method paper takes no --start");
+            return Err(Error::Invalid("--method paper takes no --start".into()));
         }
-        if model == Path::new("-") && self.start.as_deref() == Some(model) {
-            return refuse("only one of the two files can be standard input");
-        }
+        (self.start.iter()).try_for_each(|start| saving::check_inputs(model, start))?;
         let proofs = (self.proof.iter()).flat_map(|it| [it.clone(), proof::formula_path(it)]);
         let others: Vec<_> = proofs.chain(self.study.page.clone()).collect();
         // Only the solution may replace the start.
@@ -192,11 +189,8 @@ impl SolveArgs {
         let is_due = self.explain && outcome.solution.status == Status::Infeasible;
         if let Some(file) = outcome.file.as_ref().filter(|_| is_due) {
             let options = session.options().build()?;
-            outcome.conflict = Some(explain::conflict(
-                &file.program,
-                &outcome.solution,
-                &options,
-            )?);
+            let conflict = explain::conflict(&file.program, &outcome.solution, &options)?;
+            outcome.conflict = Some(conflict);
         }
         Ok(())
     }

@@ -144,11 +144,8 @@ impl DemandArgs {
             ("count", self.columns.count_column),
             ("place", self.columns.place_column),
         ];
-        (log.columns).extend(
-            named
-                .into_iter()
-                .filter_map(|it| Some((it.0.into(), it.1?))),
-        );
+        let given = |(role, title): (&str, Option<_>)| Some((role.into(), title?));
+        log.columns.extend(named.into_iter().filter_map(given));
 
         let summary = log.write_demand(&self.calls, &self.out, ask_day_first)?;
         flags::warn(&summary.warnings);
@@ -204,13 +201,8 @@ fn as_text(summary: &CallSummary) -> String {
         if let count @ 1.. = entries.iter().map(|it| it.rows).sum::<usize>() {
             counts += &format!("{heading} {count} of {rows} rows:\n");
         }
-        for SetAside {
-            rows,
-            reason,
-            first_line,
-            ..
-        } in entries
-        {
+        for it in entries {
+            let (rows, reason, first_line) = (it.rows, &it.reason, it.first_line);
             counts += &format!("{rows:>8}  {reason} (first on row {first_line})\n");
         }
     }

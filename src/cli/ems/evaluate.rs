@@ -65,13 +65,13 @@ impl EvaluateArgs {
         let best = plan::solve(&scenario, &session, &self.outputs, Some(&given))?;
         let simulate = |days| given.simulate_beside(&best.plan, days, &afresh);
         let simulations = self.simulate.map(simulate).transpose()?;
-        let (simulation, best_simulation) = simulations.map(<(_, _)>::from).unzip();
-        let report =
-            Report::new(&best, best_simulation.as_ref()).beside(&given, simulation.as_ref())?;
+        let [simulation, best_simulation] =
+            [0, 1].map(|side| simulations.as_ref().map(|it| &it[side]));
+        let report = Report::new(&best, best_simulation).beside(&given, simulation)?;
         self.outputs.explain(&report, &best.plan)?;
 
         if session.flags.json {
-            let mut beside = json::outcome(&best, best_simulation.as_ref());
+            let mut beside = json::outcome(&best, best_simulation);
             beside["status"] = best.solution.status.to_string().into();
             beside["objective"] = best.solution.objective.into();
             beside["bound"] = best.solution.bound.into();
@@ -79,22 +79,14 @@ impl EvaluateArgs {
             let mut object = Object::new();
             object.field("valid", true);
             object.field("objective", score.objective);
-            json::extend(
-                &mut object,
-                &json::plan(&given, &score, simulation.as_ref()),
-            );
+            json::extend(&mut object, &json::plan(&given, &score, simulation));
             object.field("best", beside);
             object.field("seconds", session.seconds());
-            object.field(
-                "warnings",
-                [scenario.warnings(), &warnings, &report.warnings()].concat(),
-            );
+            let warnings = [scenario.warnings(), &warnings, &report.warnings()].concat();
+            object.field("warnings", warnings);
             object.print()?;
         } else {
-            let simulations = simulation
-                .as_ref()
-                .zip(best_simulation.as_ref())
-                .map(Into::into);
+            let simulations = simulations.as_ref().map(<[_; 2]>::each_ref);
             console::print(&text::paragraphs([
                 text::changes(&given, &best),
                 text::comparison(&score, &best.score, simulations),

@@ -51,10 +51,8 @@ impl FrontierArgs {
             let mut object = answer::json(&best.solution, &session);
             json::extend(&mut object, &json::frontier(&frontier));
             json::extend(&mut object, &json::outcome(best, None));
-            object.field(
-                "warnings",
-                [scenario.warnings(), &report.warnings()].concat(),
-            );
+            let warnings = [scenario.warnings(), &report.warnings()].concat();
+            object.field("warnings", warnings);
             object.print()?;
         } else {
             console::print(&text::paragraphs([

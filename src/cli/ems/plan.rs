@@ -38,10 +38,8 @@ impl PlanArgs {
         let session = flags::start(self.solving)?;
         let settings =
             (self.keys).settings(self.scenario.as_deref(), self.vehicles.as_deref(), &session)?;
-        flags::check_outputs(
-            self.outputs.paths().chain(&self.write_model),
-            settings.files(),
-        )?;
+        let outputs = self.outputs.paths().chain(&self.write_model);
+        flags::check_outputs(outputs, settings.files())?;
         let scenario = Scenario::load(&settings)?;
         self.outputs.check(&scenario, self.simulate)?;
         if let Some(path) = &self.write_model {
@@ -58,10 +56,8 @@ impl PlanArgs {
         if session.flags.json {
             let mut object = answer::json(&best.solution, &session);
             json::extend(&mut object, &json::outcome(&best, simulation.as_ref()));
-            object.field(
-                "warnings",
-                [scenario.warnings(), &report.warnings()].concat(),
-            );
+            let warnings = [scenario.warnings(), &report.warnings()].concat();
+            object.field("warnings", warnings);
             object.print()?;
         } else {
             console::print(&text::paragraphs([

@@ -1,7 +1,7 @@
 //! Plans and their figures as tables for a terminal.
 
 use std::collections::BTreeMap;
-use std::iter::once;
+use std::iter::{once, repeat_n};
 
 use crate::ems::{self, Frontier, Outcome, Plan, Score, Shares, Simulated, Simulation, percent};
 
@@ -63,12 +63,10 @@ pub fn row<T: ToString>(label: &str, cells: impl IntoIterator<Item = T>) -> Vec<
 }
 
 fn percents(shares: Shares) -> [String; 4] {
-    let [in_reach, full_cover, in_time] =
-        [shares.in_reach, shares.full_cover, shares.in_time].map(percent);
     [
-        in_reach,
-        full_cover,
-        in_time,
+        percent(shares.in_reach),
+        percent(shares.full_cover),
+        percent(shares.in_time),
         ems::interval(shares.in_time_low, shares.in_time_high),
     ]
 }
@@ -140,13 +138,9 @@ pub fn shares(score: &Score, simulation: Option<&Simulation>) -> String {
         rows.push(row(&period.name, cells.chain(simulated)));
     }
     if score.periods.len() > 1 {
-        let cells = <[String; 3]>::default()
-            .into_iter()
-            .chain(percents(score.shares));
-        rows.push(row(
-            WHOLE_DAY,
-            cells.chain(simulation.map(|it| interval(it.overall))),
-        ));
+        let cells = repeat_n(String::new(), 3).chain(percents(score.shares));
+        let simulated = simulation.map(|it| interval(it.overall));
+        rows.push(row(WHOLE_DAY, cells.chain(simulated)));
     }
     table(&rows)
 }
@@ -177,13 +171,8 @@ pub fn frontier(frontier: &Frontier) -> String {
     let periods = &frontier.outcome.score.periods;
     let shown = if periods.len() > 1 { periods.len() } else { 0 };
     let names = periods[..shown].iter().map(|period| period.name.as_str());
-    let mut rows = vec![row(
-        "vehicles",
-        SHARE_TITLES
-            .into_iter()
-            .chain(names)
-            .chain(["gain at most"]),
-    )];
+    let titles = SHARE_TITLES.into_iter().chain(names);
+    let mut rows = vec![row("vehicles", titles.chain(["gain at most"]))];
     for point in &frontier.points {
         let too_few = || String::from("too few");
         let day = (point.shares).map_or_else(|| std::array::from_fn(|_| too_few()), percents);
@@ -192,12 +181,8 @@ pub fn frontier(frontier: &Frontier) -> String {
                 .map_or_else(too_few, |it| percent(it.shares.in_time))
         });
         let cells = day.into_iter().chain(parts);
-        let gain = point.shares.map(|_| {
-            format!(
-                "{:.2}",
-                (1e4 * point.possible_gain - 1e-6).ceil().max(0.0) / 100.0
-            )
-        });
+        let gain = (1e4 * point.possible_gain - 1e-6).ceil().max(0.0) / 100.0;
+        let gain = point.shares.map(|_| format!("{gain:.2}"));
         rows.push(row(&point.fleet.to_string(), cells.chain(gain)));
     }
     table(&rows)
