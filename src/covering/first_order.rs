@@ -1,5 +1,5 @@
 //! Good prices without a basis: a primal-dual method (Chambolle and Pock, 2011) on the relaxation
-//! in `N` [`disaggregation`].
+//! in `N` [pieces](disaggregation).
 //!
 //! A step is two sparse products, a [`projection`](super::projection) onto the limits and a closed
 //! form for each zone. Steps are reflected and anchored (Lu and Yang, 2024), and restart as they

@@ -102,7 +102,7 @@ impl Lagrangian {
         this.settled(model, ranges, zones, size)
     }
 
-    /// The bound of any prices on the zones' rows in `N` [`disaggregation`], for all plans.
+    /// The bound of any prices on the zones' rows in `N` [pieces](disaggregation), for all plans.
     pub fn disaggregated<const N: usize>(model: &Model, prices: &[[f64; N]]) -> Self {
         const { assert!(N <= PIECES) };
         let (mut valid, mut zones) = (prices.to_vec(), 0.0);

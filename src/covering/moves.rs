@@ -40,6 +40,18 @@ pub(super) struct Moves<'a> {
     savings: Vec<i64>,
 }
 
+/// Makes the change of a row of the table by an amount, at all the sites of a zone.
+#[inline(always)]
+fn spread_over(patches: &Adjacency<Patch>, zone: usize) -> impl Fn(u32, i32) -> Spread + use<> {
+    let (from, to) = (patches.start[zone], patches.start[zone + 1]);
+    move |row, amount| Spread {
+        from,
+        to,
+        row,
+        amount,
+    }
+}
+
 impl<'a> Moves<'a> {
     /// The cells of the table that this model needs.
     pub fn cells(model: &Model) -> usize {
@@ -111,13 +123,7 @@ impl<'a> Moves<'a> {
             let step = |number: usize| steps.get(number).copied().unwrap_or(0);
             let taken = steps.iter().take(rows.len());
             self.saved += taken.map(|&step| i64::from(step)).sum::<i64>();
-            let (from, to) = (self.patches.start[zone], self.patches.start[zone + 1]);
-            let spread = |row, amount| Spread {
-                from,
-                to,
-                row,
-                amount,
-            };
+            let spread = spread_over(&self.patches, zone);
             let (next, last) = (step(rows.len()), step(rows.len().wrapping_sub(1)));
             self.spreads.clear();
             self.spreads.push(spread(0, next));
@@ -228,13 +234,7 @@ impl<'a> Moves<'a> {
             let step = |number: usize| sign * steps.get(number).copied().unwrap_or(0);
             let (before, taken, after) =
                 (step(others.wrapping_sub(1)), step(others), step(others + 1));
-            let (from, to) = (self.patches.start[zone], self.patches.start[zone + 1]);
-            let spread = |row, amount| Spread {
-                from,
-                to,
-                row,
-                amount,
-            };
+            let spread = spread_over(&self.patches, zone);
             self.saved += i64::from(taken);
             (self.spreads).extend([spread(0, after - taken), spread(own, taken - after)]);
             let change = (taken - after) - (before - taken);

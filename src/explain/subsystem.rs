@@ -6,7 +6,8 @@ use std::time::Duration;
 use super::Member;
 use crate::lp::{Limits, LpStatus, Simplex};
 use crate::model::{
-    ColumnIndex, Control, Options, Problem, Program, Result, RowIndex, Sense, Status, tolerance,
+    ColumnIndex, Control, Options, Problem, Program, Result, RowIndex, Sense, Status, largest_size,
+    tolerance,
 };
 use crate::verify;
 
@@ -208,7 +209,7 @@ impl Subsystem {
 
     /// Switches off the members that `ray` has no use for, if it is a proof without them.
     pub fn narrow_to(&mut self, ray: &[f64]) {
-        let largest = ray.iter().fold(0.0, |largest, y| y.abs().max(largest));
+        let largest = largest_size(ray.iter().copied());
         // The first try takes small numbers for noise.
         for noise in [tolerance::EQUAL, tolerance::DROP, 0.0] {
             let cleaned = |&y: &f64| if y.abs() > noise * largest { y } else { 0.0 };

@@ -1,6 +1,6 @@
 //! A 0-1 variable or its negation.
 
-use std::ops::Not;
+use std::ops::{Neg, Not};
 
 /// Twice the variable, plus one if negated.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord, Hash)]
@@ -26,6 +26,12 @@ impl Literal {
     #[inline]
     pub fn index(self) -> usize {
         self.0 as usize
+    }
+
+    /// Turns a weight on the literal into a coefficient on its variable, or back.
+    #[inline]
+    pub fn signed<T: Neg<Output = T>>(self, weight: T) -> T {
+        if self.is_positive() { weight } else { -weight }
     }
 
     /// Its value at a fractional point, given by variable.

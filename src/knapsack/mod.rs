@@ -19,8 +19,6 @@ mod states;
 mod tests;
 mod two_pass;
 
-use std::ops::ControlFlow;
-
 use crate::model::Control;
 use crate::search::{Config, SolutionStore, Verdict};
 use effort::Effort;
@@ -61,13 +59,10 @@ fn solve_shape(shape: &Shape, store: &SolutionStore, effort: &mut Effort) {
             true => store.close(),
             false => store.raise_bound(shape.bound(best.bound())),
         }
-        match store.is_settled() {
-            true => ControlFlow::Break(()),
-            false => ControlFlow::Continue(()),
-        }
+        store.is_settled()
     };
     let mut best = Incumbent::new(&shape.knapsack);
     // However the search ends, its solution and its bound hold.
     let _ = schedule::solve(&shape.knapsack, &mut best, effort, publish);
-    let _ = publish(&best);
+    publish(&best);
 }

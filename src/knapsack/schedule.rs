@@ -1,7 +1,5 @@
 //! Shares the work between the two dynamic programs, in rounds that grow.
 
-use std::ops::ControlFlow;
-
 use super::cardinality;
 use super::effort::{Effort, Halt};
 use super::expanding::Core;
@@ -17,14 +15,14 @@ const FIRST_WIDTH: usize = 512;
 const GROWTH: usize = 4;
 
 /// Improves `best` until it is proven, or the effort or the memory runs out.
-/// `publish` hears of it between turns, and may end the search.
+/// `publish` hears of it between turns, and returns whether to end the search.
 pub(super) fn solve(
     knapsack: &Knapsack,
     best: &mut Incumbent,
     effort: &mut Effort,
-    mut publish: impl FnMut(&Incumbent) -> ControlFlow<()>,
+    mut publish: impl FnMut(&Incumbent) -> bool,
 ) -> Result<(), Halt> {
-    let mut is_over = |best: &Incumbent| best.is_proven() || publish(best).is_break();
+    let mut is_over = |best: &Incumbent| best.is_proven() || publish(best);
     if best.is_proven() {
         return Ok(());
     }

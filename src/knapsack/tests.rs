@@ -1,7 +1,5 @@
 //! Each dynamic program and bound on its own, against the plain table.
 
-use std::ops::ControlFlow;
-
 use fastrand::Rng;
 
 use super::effort::{Effort, Halt};
@@ -118,9 +116,7 @@ fn limits_end_the_search_with_a_solution_and_a_bound() {
             Incumbent::new(&knapsack),
             Effort::new(control, work, memory),
         );
-        let end = schedule::solve(&knapsack, &mut best, &mut effort, |_| {
-            ControlFlow::Continue(())
-        });
+        let end = schedule::solve(&knapsack, &mut best, &mut effort, |_| false);
         assert_eq!(end, Err(halt));
         assert!(best.profit > knapsack.greedy_profit && !best.is_proven());
         assert_brackets(&knapsack, &best, knapsack.capacity - 1);

@@ -3,10 +3,7 @@
 use std::ops::Range;
 
 use crate::model::tolerance::INTEGRALITY;
-use crate::model::{Error, Problem, Result};
-
-/// Doubles hold every whole number below this.
-const WIDEST_RANGE: f64 = (1_u64 << 53) as f64;
+use crate::model::{Error, LARGEST_EXACT, Problem, Result};
 
 /// A pure 0-1 problem with the same solutions and objective values as its original.
 #[derive(Clone, Debug)]
@@ -99,7 +96,7 @@ fn digits(problem: &Problem, column: usize, first: usize) -> Result<Digits> {
     if !range.is_finite() {
         return refuse("is unbounded");
     }
-    if range >= WIDEST_RANGE {
+    if range >= LARGEST_EXACT {
         return refuse("has more than 2^53 values");
     }
     let count = (u64::BITS - (range as u64).leading_zeros()) as usize;

@@ -3,7 +3,7 @@
 use perron_kernels::SparseView;
 use rayon::ThreadPool;
 
-use crate::model::{Control, Lcp, LcpMatrix, SparseMatrix};
+use crate::model::{Control, Lcp, LcpMatrix};
 
 impl Lcp {
     /// The stored values of a row; a sparse row leaves its zeros out.
@@ -32,21 +32,13 @@ impl Lcp {
     pub(super) fn product(&self, x: &[f64], out: &mut [f64], pool: Option<&ThreadPool>) {
         match &self.matrix {
             LcpMatrix::Dense(entries) => perron_kernels::dense_product(entries, x, out, pool),
-            LcpMatrix::Sparse(SparseMatrix {
-                start,
-                index,
-                value,
-            }) => {
-                perron_kernels::sparse_product(
-                    SparseView {
-                        start,
-                        index,
-                        value,
-                    },
-                    x,
-                    out,
-                    pool,
-                );
+            LcpMatrix::Sparse(rows) => {
+                let view = SparseView {
+                    start: &rows.start,
+                    index: &rows.index,
+                    value: &rows.value,
+                };
+                perron_kernels::sparse_product(view, x, out, pool);
             }
         }
     }

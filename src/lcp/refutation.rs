@@ -5,8 +5,8 @@
 //! negative and not. The simplex's own tolerances prove nothing here, because `u`
 //! has no upper bound.
 
-use crate::model::Lcp;
 use crate::model::tolerance::{EQUAL, ROUNDING};
+use crate::model::{Lcp, largest_size};
 
 /// The member of a complementary pair that a branch fixes at zero.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -30,9 +30,7 @@ pub(super) fn refuted_pairs(
     fixed: &[Option<Zero>],
     multipliers: &[f64],
 ) -> Option<Vec<u32>> {
-    let largest = multipliers
-        .iter()
-        .fold(0.0, |largest: f64, y| largest.max(y.abs()));
+    let largest = largest_size(multipliers.iter().copied());
     // Noise in place of a zero can spoil a proof, and so can dropping a small
     // multiplier that is real. Any choice that passes is a proof.
     [ROUNDING, EQUAL, 0.0]

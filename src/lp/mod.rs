@@ -85,10 +85,7 @@ fn reconsider(
         })
     {
         let mut simplex = simplex_at(problem, &duals.basis);
-        let limits = Limits {
-            iterations: simplex.magnify_costs(),
-            ..Limits::NONE
-        };
+        let limits = simplex.magnify_costs();
         let finer = solve_and_check(program, &mut simplex, limits, control);
         let finer = finer.filter(|it| it.status != Status::Unknown);
         (is_blunt, is_uncertain) = (true, finer.is_none());

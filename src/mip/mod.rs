@@ -91,7 +91,7 @@ fn resume(
     config: &Config,
     control: &Control,
 ) -> Outcome {
-    specialists::after_presolve(store, config, control);
+    specialists::consult(specialists::AFTER_PRESOLVE, store, config, control);
     if store.is_settled() || control.should_stop() {
         return Outcome::default();
     }

@@ -123,10 +123,7 @@ impl Relaxation {
     /// Pivots on with a far finer tolerance. Returns whether that finds a ray, with a slope
     /// that is more than rounding.
     fn follow_shallow_slopes(&mut self, control: &Control) -> bool {
-        let limits = Limits {
-            iterations: self.simplex.magnify_costs(),
-            ..Limits::NONE
-        };
+        let limits = self.simplex.magnify_costs();
         let is_unbounded = self.simplex.solve(limits, control) == LpStatus::Unbounded && {
             let ray = self.simplex.primal_ray().iter();
             let terms = ray.zip(&self.rows.cost).map(|(rate, cost)| rate * cost);

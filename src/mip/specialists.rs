@@ -19,15 +19,11 @@ pub(crate) type Specialist = (Technique, fn(&SolutionStore, &Config, &Control));
 
 /// These see each presolved problem: the whole, each independent component, each
 /// restart (`config.restarts > 0`) and each neighbourhood (`config.nesting > 0`).
-const AFTER_PRESOLVE: &[Specialist] = &[
+pub(super) const AFTER_PRESOLVE: &[Specialist] = &[
     (Technique::KnapsackEngine, knapsack::solve),
     (Technique::DenseEngine, dense::try_briefly),
     (Technique::SatEngine, sat_first::decide),
 ];
-
-pub(super) fn after_presolve(store: &SolutionStore, config: &Config, control: &Control) {
-    consult(AFTER_PRESOLVE, store, config, control);
-}
 
 pub(crate) fn consult(
     specialists: &[Specialist],

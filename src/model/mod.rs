@@ -43,7 +43,7 @@ pub(crate) use options::Callback;
 pub(crate) use parameters::{Parameters, Technique, Tuning};
 pub(crate) use problem::{Problem, size_in_words};
 pub(crate) use program::{ExactObjective, ExactRow};
-pub(crate) use rounding::{LARGEST_EXACT, common_divisor, side_less, two_sum};
+pub(crate) use rounding::{LARGEST_EXACT, common_divisor, largest_size, side_less, two_sum};
 pub(crate) use solution::relative_gap;
 pub(crate) use sparse::SparseMatrix;
 pub(crate) use stats::{Counter, Phase};

@@ -14,6 +14,12 @@ pub(crate) fn two_sum(a: f64, b: f64) -> (f64, f64) {
     (sum, (a - (sum - added)) + (b - added))
 }
 
+/// The largest magnitude among some numbers; zero if there are none.
+#[inline]
+pub(crate) fn largest_size(numbers: impl Iterator<Item = f64>) -> f64 {
+    numbers.fold(0.0, |most, x| x.abs().max(most))
+}
+
 /// The greatest common divisor of two numbers that are not negative; at once if `a` is 1.
 #[inline]
 pub(crate) fn common_divisor<T: PrimInt>(mut a: T, mut b: T) -> T {

@@ -5,7 +5,7 @@
 
 use sprs::{CsMatViewI, SpIndex};
 
-use super::{Error, Result};
+use super::{Error, Result, largest_size};
 
 /// A list of sparse outer vectors, stored end to end.
 #[derive(Clone, Debug, PartialEq)]
@@ -91,6 +91,11 @@ impl SparseMatrix {
     #[inline]
     pub fn dot(&self, outer: usize, dense: &[f64]) -> f64 {
         self.entries(outer).map(|(i, v)| v * dense[i]).sum()
+    }
+
+    /// The largest magnitude in an outer vector.
+    pub fn largest(&self, outer: usize) -> f64 {
+        largest_size(self.entries(outer).map(|entry| entry.1))
     }
 
     /// Adds an entry to the outer vector that the next [`Self::end_outer`] closes.

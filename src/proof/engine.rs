@@ -99,13 +99,8 @@ impl Engine {
         inequalities: impl IntoIterator<Item = &'a Inequality>,
         control: &Control,
     ) -> Result<Self, End> {
-        let (mut formula, mut wide) = (
-            Formula {
-                variables,
-                ..Formula::default()
-            },
-            Vec::new(),
-        );
+        let mut formula = Formula::new(variables);
+        let mut wide = Vec::new();
         for row in inequalities {
             let narrow = |&Term { weight, literal }: &Term| sat::Term {
                 weight: weight as i64,

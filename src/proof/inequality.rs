@@ -10,11 +10,7 @@ pub(super) type Id = u64;
 /// Sums are planned to stay below this, which leaves room in 128 bits.
 pub(super) const LARGEST_SUM: f64 = 1e34;
 
-#[derive(Clone, Copy, Debug)]
-pub(super) struct Term {
-    pub weight: i128,
-    pub literal: Literal,
-}
+pub(super) type Term = crate::sat::Term<i128>;
 
 /// `Σ weight × literal ≥ degree`, with positive weights in falling order.
 #[derive(Clone, Debug, Default)]
@@ -60,14 +56,7 @@ impl Inequality {
 
     /// Its coefficients on variables rather than literals.
     pub fn coefficients(&self) -> impl Iterator<Item = (usize, i128)> {
-        self.terms.iter().map(|&Term { weight, literal }| {
-            let signed = if literal.is_positive() {
-                weight
-            } else {
-                -weight
-            };
-            (literal.variable(), signed)
-        })
+        (self.terms.iter()).map(|it| (it.literal.variable(), it.literal.signed(it.weight)))
     }
 
     /// The right-hand side that goes with [`Self::coefficients`].

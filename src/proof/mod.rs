@@ -42,8 +42,7 @@ pub struct ProvenSolution {
 /// Where [`solve`] writes the program that the proof at `path` is about: `path`
 /// with `.opb` added.
 pub fn formula_path(path: impl AsRef<Path>) -> PathBuf {
-    let path = path.as_ref();
-    path.with_added_extension("opb")
+    path.as_ref().with_added_extension("opb")
 }
 
 /// Solves a 0-1 program to a gap of zero, and writes a proof of the answer to `path`.
@@ -100,7 +99,7 @@ fn write(
 ) -> Result<Option<Best>> {
     let (mut proven, mut is_stopped) = (None, false);
     let written = write_atomically(path, |out| {
-        let mut log = Log::new(out, statement.names(), statement.inequalities.len());
+        let mut log = Log::new(out, &statement.names, statement.inequalities.len());
         proven = refute::prove(statement, start, &mut log, control);
         log.finish()?;
         is_stopped = proven.is_none();

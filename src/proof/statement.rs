@@ -25,7 +25,7 @@ pub(super) struct Statement {
     pub objective: Option<Inequality>,
     /// The objective is the program's times this.
     objective_factor: i128,
-    names: Vec<String>,
+    pub names: Vec<String>,
     /// The program's names, if the checker cannot take them.
     replaced_names: Vec<String>,
 }
@@ -96,10 +96,6 @@ impl Statement {
             names,
             replaced_names,
         })
-    }
-
-    pub fn names(&self) -> &[String] {
-        &self.names
     }
 
     /// Writes it as an OPB file.

@@ -17,13 +17,9 @@ pub(crate) fn with_groups(formula: &Formula, control: &Control) -> Option<Formul
         terms: (group.iter().map(|&literal| Term { weight: 1, literal })).collect(),
         degree: group.len() as i64 - 1,
     };
-    let mut grouped = Formula {
-        variables: formula.variables,
-        rows: (formula.rows.iter().cloned())
-            .chain(groups.iter().map(row))
-            .collect(),
-        ..Formula::default()
-    };
+    let mut grouped = Formula::new(formula.variables);
+    grouped.rows.clone_from(&formula.rows);
+    grouped.rows.extend(groups.iter().map(row));
     let mut is_covered = is_covered.into_iter();
     for clause in formula.clauses.iter() {
         if clause.len() != 2 || is_covered.next() == Some(false) {

@@ -18,6 +18,14 @@ pub(crate) struct Formula {
 }
 
 impl Formula {
+    /// The formula without constraints.
+    pub fn new(variables: usize) -> Self {
+        Self {
+            variables,
+            ..Self::default()
+        }
+    }
+
     /// `None` unless every variable is 0-1 and every row scales to whole numbers, or
     /// if the solve is stopped.
     pub fn read(problem: &Problem, control: &Control) -> Option<Self> {
@@ -28,10 +36,7 @@ impl Formula {
         if problem.integer.contains(&false) || !bounds.all(is_bit) || size > LARGEST_SIZE {
             return None;
         }
-        let mut formula = Self {
-            variables,
-            ..Self::default()
-        };
+        let mut formula = Self::new(variables);
         for j in 0..variables {
             if problem.column_lower[j] == 1.0 {
                 formula.clauses.push([Literal::new(j, true)]);

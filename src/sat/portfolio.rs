@@ -4,13 +4,12 @@
 //! cutting planes shares the last thread, by counted work.
 
 use std::sync::OnceLock;
-use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 use std::thread;
 
 use super::exchange::Exchange;
 use super::formula::Formula;
 use super::solver::{Answer, Learning, Solver};
-use crate::model::{Control, Counter, Phase, Technique};
+use crate::model::{CancelToken, Control, Counter, Phase, Technique};
 use crate::search::furthest_behind;
 
 /// Solvers trade, and look at the clock, once in this many ticks.
@@ -49,15 +48,6 @@ struct Common<'a> {
     seed: u64,
     members: usize,
     exchange: Exchange,
-}
-
-/// Raises a flag when it is dropped, so also in a panic.
-struct Signal<'a>(&'a AtomicBool);
-
-impl Drop for Signal<'_> {
-    fn drop(&mut self) {
-        self.0.store(true, Relaxed);
-    }
 }
 
 impl<'a> Portfolio<'a> {
@@ -112,10 +102,10 @@ impl<'a> Portfolio<'a> {
 
     /// Searches until one solver has an answer, or one thread has done `work`.
     pub fn run(&mut self, work: u64) -> Option<Answer> {
-        let (answer, is_over, common) = (OnceLock::new(), AtomicBool::new(false), &self.common);
+        let (answer, over, common) = (OnceLock::new(), CancelToken::new(), &self.common);
         let run_worker = |worker: &mut Vec<Member<'a>>| {
-            let _signal = Signal(&is_over);
-            if let Some(found) = common.run_worker(worker, work, &is_over) {
+            let _stops_the_others = over.cancel_on_drop();
+            if let Some(found) = common.run_worker(worker, work, &over) {
                 answer.get_or_init(|| found);
             }
         };
@@ -136,9 +126,9 @@ impl<'a> Portfolio<'a> {
 }
 
 impl Common<'_> {
-    fn run_worker(&self, worker: &mut [Member], work: u64, is_over: &AtomicBool) -> Option<Answer> {
+    fn run_worker(&self, worker: &mut [Member], work: u64, over: &CancelToken) -> Option<Answer> {
         let mut spent = 0;
-        while spent < work && !is_over.load(Relaxed) && !self.control.should_stop() {
+        while spent < work && !over.is_cancelled() && !self.control.should_stop() {
             let member = furthest_behind(worker.iter_mut().map(|it| {
                 let (work, share) = (it.charge(), 1.0 / it.tick_price as f64);
                 (it, work, share)

@@ -7,9 +7,9 @@ use crate::model::common_divisor;
 pub(crate) const LARGEST_TOTAL: i64 = 1 << 61;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) struct Term {
+pub(crate) struct Term<Weight = i64> {
     /// Positive.
-    pub weight: i64,
+    pub weight: Weight,
     pub literal: Literal,
 }
 

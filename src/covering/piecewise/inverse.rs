@@ -1,6 +1,6 @@
 //! The dense inverse of the small square that a basis leaves: tight rows by basic sites.
 
-use perron_kernels::{axpy, dot};
+use perron_kernels::axpy;
 
 use crate::model::tolerance;
 
@@ -37,10 +37,6 @@ impl Inverse {
         let product = |row: &[f64]| entries.iter().map(|&(at, a)| a * row[at]).sum::<f64>();
         result.clear();
         result.extend((0..self.order).map(|row| product(self.row(row))));
-    }
-
-    pub fn row_times(&self, row: usize, vector: &[f64]) -> f64 {
-        dot(self.row(row), vector)
     }
 
     /// Takes `factor(row, its cells)` times `pivot_row` from every row.

@@ -146,7 +146,7 @@ impl PiecewiseSimplex<'_> {
         }));
         let state = &mut self.state;
         for (slot, &site) in state.loose_sites.iter().enumerate() {
-            state.plan[site as usize] += state.inverse.row_times(slot, &misses);
+            state.plan[site as usize] += perron_kernels::dot(state.inverse.row(slot), &misses);
         }
         self.scratch = misses;
     }

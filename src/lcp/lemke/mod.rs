@@ -12,7 +12,7 @@ mod sparse;
 use fastrand::Rng;
 
 use crate::model::tolerance::{PIVOT, ROUNDING};
-use crate::model::{Control, Counter, Lcp, LcpMatrix, Phase};
+use crate::model::{Control, Counter, Lcp, LcpMatrix, Phase, largest_size};
 
 /// Paths are seldom longer than a few times the order, but can be exponential.
 const PIVOTS_PER_PAIR: usize = 50;
@@ -120,9 +120,7 @@ impl Point {
     /// The `(position, rate)` that blocks first. Among ties `preferred` wins, and
     /// otherwise the one that blocks first in `ε`.
     fn ratio_test(&self, rates: &[(usize, f64)], preferred: Option<usize>) -> Option<(usize, f64)> {
-        let largest = rates
-            .iter()
-            .fold(0.0, |largest: f64, (_, rate)| largest.max(rate.abs()));
+        let largest = largest_size(rates.iter().map(|entry| entry.1));
         let falling = rates
             .iter()
             .copied()

@@ -86,18 +86,9 @@ pub(super) fn search(scaled: &Scaled<'_>, options: &Options, control: &Control) 
     search.answer.into_inner().unwrap_or(undecided)
 }
 
-/// Stops the other threads when one leaves, even by a panic.
-struct Leaving<'a>(&'a CancelToken);
-
-impl Drop for Leaving<'_> {
-    fn drop(&mut self) {
-        self.0.cancel();
-    }
-}
-
 impl Search {
     fn work(&self, stack: &Worker<Arc<Node>>, relaxation: &mut Relaxation<'_>) {
-        let _leaving = Leaving(&self.finished);
+        let _stops_the_others = self.finished.cancel_on_drop();
         let mut fixed = vec![None; self.order];
         while self.open.load(SeqCst) > 0 && !self.control.should_stop() {
             let Some(node) = stack.pop().or_else(|| self.steal()) else {

@@ -83,7 +83,7 @@ struct Eliminated {
 
 /// The factors of a square matrix whose columns are outer vectors of a sparse matrix.
 ///
-/// Columns are known by their *position* in the basis. [`Self::solve`] takes a
+/// Columns are known by their *position* in the basis. [`Self::ftran`] takes a
 /// vector by row and gives one by position; the transposed solves go the other way.
 #[derive(Clone, Debug, Default)]
 pub(crate) struct Factor {

@@ -8,17 +8,17 @@ impl Factor {
         self.order + self.updates.len()
     }
 
-    /// Adds `(row, value)` entries to right-hand side `outer` of the next solve,
+    /// Adds `(row, value)` entries to right-hand side `side` of the next solve,
     /// which must carry the same `N`.
     #[inline]
     pub fn load<const N: usize>(
         &mut self,
-        outer: usize,
+        side: usize,
         entries: impl Iterator<Item = (usize, f64)>,
     ) {
         for (row, value) in entries {
             let slot = self.pivots.slot_of_row[row] as usize;
-            self.workspace.values::<N>()[slot][outer] += value;
+            self.workspace.values::<N>()[slot][side] += value;
             self.workspace.mark(slot);
         }
     }

@@ -2,7 +2,7 @@
 
 use super::budget::Run;
 use super::{Basics, Simplex, Variables};
-use crate::model::{BasisStatus, Counter, Phase, tolerance};
+use crate::model::{BasisStatus, Counter, Phase, largest_size, tolerance};
 
 impl Variables {
     /// Puts a nonbasic variable at its upper bound or its lower, or at the one it has.
@@ -231,9 +231,7 @@ impl Simplex {
             &mut self.single,
         );
         self.work += (self.lp.add_rows_to(costs, &self.single, -1.0) + costs.len()) as u64;
-        self.single
-            .first()
-            .fold(0.0, |largest, (_, dual)| dual.abs().max(largest))
+        largest_size(self.single.first().map(|entry| entry.1))
     }
 
     /// Whether no reduced cost could improve the objective.

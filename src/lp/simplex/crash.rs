@@ -32,9 +32,7 @@ impl Simplex {
             if entries.clone().any(|(row, _)| taken[row]) {
                 continue;
             }
-            let largest = entries
-                .clone()
-                .fold(0.0, |largest, (_, value)| value.abs().max(largest));
+            let largest = lp.columns.largest(column);
             let usable = entries.filter(|&(row, value)| {
                 value.abs() >= PIVOT_SHARE * largest
                     && lp.lower[columns + row] == lp.upper[columns + row]

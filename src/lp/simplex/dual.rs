@@ -82,11 +82,7 @@ impl Simplex {
 
     fn dual_step(&mut self, position: usize, run: &mut Run) -> Iteration {
         self.factor.btran_leaving(position, &mut self.inverse_row);
-        let weight = self
-            .inverse_row
-            .first()
-            .map(|(_, value)| value * value)
-            .sum::<f64>();
+        let weight = self.leaving_weight();
         let assumed =
             std::mem::replace(&mut self.basics.weight[position], weight.max(LEAST_WEIGHT));
         run.lap(Phase::Btran);
@@ -150,6 +146,21 @@ impl Simplex {
         }
     }
 
+    /// The squared norm of the leaving row of `B⁻¹`.
+    #[inline]
+    pub(super) fn leaving_weight(&self) -> f64 {
+        self.inverse_row.first().map(|(_, x)| x * x).sum()
+    }
+
+    /// The share by which the pivot as computed by row and by column may differ.
+    #[inline]
+    pub(super) fn pivot_agreement(&self) -> f64 {
+        match self.factor.update_count() {
+            0 => tolerance::FRESH_AGREEMENT,
+            _ => tolerance::PIVOT_AGREEMENT,
+        }
+    }
+
     /// Returns whether the step was degenerate, or `None` if the pivot is not to be trusted.
     fn dual_pivot(
         &mut self,
@@ -195,12 +206,7 @@ impl Simplex {
         let at_pivot = column.get(position);
         run.lap(Phase::Ftran);
         let (pivot, row_pivot) = (at_pivot[0], self.pivot_row.value[entering]);
-        let agreement = if self.factor.update_count() == 0 {
-            tolerance::FRESH_AGREEMENT
-        } else {
-            tolerance::PIVOT_AGREEMENT
-        };
-        let agrees = (pivot - row_pivot).abs() <= agreement * row_pivot.abs();
+        let agrees = (pivot - row_pivot).abs() <= self.pivot_agreement() * row_pivot.abs();
         if !agrees {
             return None;
         }

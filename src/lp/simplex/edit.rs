@@ -4,7 +4,7 @@
 
 use std::cmp::Ordering;
 
-use super::Simplex;
+use super::{Limits, Simplex};
 use crate::model::{BasisStatus, ColumnIndex, Problem, RowIndex, SparseMatrix};
 
 impl Simplex {
@@ -120,13 +120,16 @@ impl Simplex {
     }
 
     /// Makes the dual tolerance a million times finer, as far as rounding allows. Returns
-    /// the pivots that a solve should then get: enough to start all over.
-    pub fn magnify_costs(&mut self) -> u64 {
+    /// the limits for the next solve: pivots enough to start all over.
+    pub fn magnify_costs(&mut self) -> Limits {
         const FACTOR: f64 = (1 << 20) as f64;
         self.lp.cost.iter_mut().for_each(|cost| *cost *= FACTOR);
         self.lp.cost_scale *= FACTOR;
         self.adopt_costs();
-        100 + 5 * self.variable_count() as u64
+        Limits {
+            iterations: 100 + 5 * self.variable_count() as u64,
+            ..Limits::NONE
+        }
     }
 
     pub(super) fn adopt_costs(&mut self) {

@@ -8,7 +8,7 @@ use super::budget::Run;
 use super::{LpStatus, Simplex};
 use crate::model::{Phase, tolerance};
 
-/// The weight of a column that waits for that.
+/// The weight of a column whose pivot was refused, so that the others go first.
 const POSTPONED: f64 = 1e30;
 
 /// Devex weights start again from 1 when one passes this.
@@ -195,11 +195,7 @@ impl Simplex {
         run.lap(Phase::Btran);
         self.price();
         run.lap(Phase::Price);
-        let agreement = if fresh {
-            tolerance::FRESH_AGREEMENT
-        } else {
-            tolerance::PIVOT_AGREEMENT
-        };
+        let agreement = self.pivot_agreement();
         let agrees = (pivot - self.pivot_row.value[entering]).abs() <= agreement * pivot.abs();
         if !agrees {
             run.set_back(self);
@@ -225,11 +221,7 @@ impl Simplex {
         self.pivot_row.add_to(reduced, -dual_step);
         (reduced[entering], reduced[leaving]) = (0.0, -dual_step);
         self.flags.reduced_costs_hold = false;
-        let weight = self
-            .inverse_row
-            .first()
-            .map(|(_, value)| value * value)
-            .sum::<f64>();
+        let weight = self.leaving_weight();
         self.basics.weight[position] = (weight / (pivot * pivot)).clamp(1e-4, 1e12);
         self.exchange(
             position,

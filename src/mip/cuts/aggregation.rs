@@ -1,32 +1,19 @@
 //! Cuts from single rows, and from paths of rows that cancel the continuous variables lying deep
 //! inside their bounds (Marchand and Wolsey, 2001).
 
-use super::Combining;
 use super::rounder::Rounder;
+use crate::lp::Simplex;
 use crate::model::{Problem, tolerance};
 
 const LONGEST_PATH: usize = 6;
 /// Larger multipliers, or smaller ones, make cuts that are hard on the simplex.
 const LARGEST_MULTIPLIER: f64 = 1e4;
 
-pub(super) fn separate(
-    Combining {
-        problem,
-        rounder,
-        budget,
-        ..
-    }: Combining,
-) {
+pub(super) fn separate(problem: &Problem, _: &mut Simplex, rounder: &mut Rounder, budget: u64) {
     let (point, limit) = (rounder.point, rounder.work + 2 * budget);
     let slack = |i: usize| point.depth(point.columns() + i);
     let mut starts: Vec<usize> = (0..problem.row_count()).collect();
-    starts.retain(|&i| {
-        let largest = problem
-            .rows
-            .entries(i)
-            .fold(0.0, |most, (_, a)| a.abs().max(most));
-        slack(i) <= 0.1 * largest
-    });
+    starts.retain(|&i| slack(i) <= 0.1 * problem.rows.largest(i));
     rounder.random.shuffle(&mut starts);
     let mut path = Vec::new();
     for start in starts {

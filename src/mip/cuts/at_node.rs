@@ -105,16 +105,9 @@ fn separate(view: &mut View, vertex: &[f64]) -> Vec<Cut> {
     let implications = Implications::default();
     let point = Point::new(&rows, vertex, view.domain, &implications, &elsewhere);
     let mut rounder = Rounder::new(&point, view.random.fork(), view.control);
-    let budget = family_budget(&rows) / 2;
-    for &(technique, separate, _) in FROM_ROWS.iter().filter(|it| it.2) {
-        combine(
-            technique,
-            separate,
-            problem,
-            &mut view.lp.simplex,
-            &mut rounder,
-            budget,
-        );
+    let (simplex, budget) = (&mut view.lp.simplex, family_budget(&rows) / 2);
+    for &separator in FROM_ROWS.iter().filter(|it| it.2) {
+        combine(separator, problem, simplex, &mut rounder, budget);
     }
     *view.other_work += rounder.work + 5 * rows.rows.entry_count() as u64;
     rounder.cuts

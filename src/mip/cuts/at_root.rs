@@ -35,6 +35,7 @@ impl Backoff {
 }
 
 /// What separation keeps from round to round.
+#[derive(Default)]
 pub(in crate::mip) struct RootCuts {
     pool: Pool,
     implications: Implications,
@@ -47,11 +48,8 @@ pub(in crate::mip) struct RootCuts {
 impl RootCuts {
     pub fn new(problem: &Problem) -> Self {
         Self {
-            pool: Pool::default(),
-            implications: Implications::default(),
             model_rows: problem.row_count(),
-            ages: Vec::new(),
-            backoffs: Default::default(),
+            ..Self::default()
         }
     }
 
@@ -87,17 +85,10 @@ impl RootCuts {
         let point = Point::new(&rows, &vertex, view.domain, &self.implications, &[]);
         let mut cuts: Vec<Cut> = cuts.into_iter().filter_map(|cut| point.tidy(cut)).collect();
         let mut rounder = Rounder::new(&point, view.random.fork(), control);
-        for (&(technique, separate, _), backoff) in FROM_ROWS.iter().zip(&mut self.backoffs) {
+        for (&separator, backoff) in FROM_ROWS.iter().zip(&mut self.backoffs) {
             if backoff.is_due() && !control.should_stop() {
                 let simplex = &mut view.lp.simplex;
-                backoff.record(combine(
-                    technique,
-                    separate,
-                    problem,
-                    simplex,
-                    &mut rounder,
-                    budget,
-                ));
+                backoff.record(combine(separator, problem, simplex, &mut rounder, budget));
                 cuts.append(&mut rounder.cuts);
             }
         }

@@ -8,10 +8,9 @@
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::Combining;
 use super::balances::Balances;
-
-use super::{Accumulator, Cut};
+use super::{Accumulator, Cut, Rounder};
+use crate::lp::Simplex;
 use crate::model::{Problem, tolerance};
 
 const LONGEST_PATH: usize = 150;
@@ -46,14 +45,7 @@ struct Search<'a> {
     work: u64,
 }
 
-pub(super) fn separate(
-    Combining {
-        problem,
-        rounder,
-        budget,
-        ..
-    }: Combining,
-) {
+pub(super) fn separate(problem: &Problem, _: &mut Simplex, rounder: &mut Rounder, budget: u64) {
     let budget = 2 * budget;
     let point = rounder.point;
     let Some(balances) = Balances::new(problem, point, &mut rounder.work) else {

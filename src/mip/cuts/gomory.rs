@@ -3,22 +3,16 @@
 //! Only the row's multipliers come from the simplex. The row is summed afresh from them, so an
 //! inaccurate basis can weaken a cut but not make it wrong.
 
-use super::Combining;
-use crate::model::tolerance;
+use super::rounder::Rounder;
+use crate::lp::Simplex;
+use crate::model::{Problem, largest_size, tolerance};
 
 const LEAST_FRACTION: f64 = 0.01;
 const MOST_ROWS: usize = 300;
 /// Multipliers that span more than this ratio give unreliable cuts.
 const WIDEST_RATIO: f64 = 1e7;
 
-pub(super) fn separate(
-    Combining {
-        simplex,
-        rounder,
-        budget,
-        ..
-    }: Combining,
-) {
+pub(super) fn separate(_: &Problem, simplex: &mut Simplex, rounder: &mut Rounder, budget: u64) {
     let (point, limit) = (rounder.point, rounder.work + 2 * budget);
     let mut positions = Vec::new();
     for (position, &v) in simplex.basic_variables().iter().enumerate() {
@@ -35,9 +29,7 @@ pub(super) fn separate(
             break;
         }
         simplex.inverse_row(position, &mut multipliers);
-        let largest = multipliers
-            .iter()
-            .fold(0.0, |most, entry| entry.1.abs().max(most));
+        let largest = largest_size(multipliers.iter().map(|entry| entry.1));
         multipliers.retain(|entry| entry.1.abs() > tolerance::MULTIPLIER * largest);
         if multipliers
             .iter()

@@ -8,24 +8,14 @@ use crate::model::tolerance;
 const LARGEST_BOUND: f64 = 1e9;
 
 pub(super) fn separate(probed: &mut Probed) -> Vec<Cut> {
-    let Probed {
-        implications,
-        domain,
-        vertex,
-        fractional,
-        ..
-    } = probed;
+    let (domain, vertex, fractional) = (&*probed.domain, probed.vertex, probed.fractional);
     let mut cuts = Vec::new();
     let binaries = fractional.iter().filter(|&&y| is_free_binary(y, domain));
     for (y, is_one) in binaries.flat_map(|&y| [(y, true), (y, false)]) {
-        for bound in implications.of(literal(y, is_one)) {
+        for bound in probed.implications.of(literal(y, is_one)) {
             // With sign × x ≤ usual, and `drop` less while the literal holds.
             let (j, sign) = (bound.column(), if bound.is_upper { 1.0 } else { -1.0 });
-            let usual = if bound.is_upper {
-                domain.upper(j)
-            } else {
-                -domain.lower(j)
-            };
+            let usual = sign * domain.bound(j, bound.is_upper);
             let drop = usual - sign * bound.value;
             let (slope, side) = if is_one {
                 (drop, usual)

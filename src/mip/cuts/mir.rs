@@ -2,7 +2,7 @@
 //! knapsack by the weight that gives the deepest cut, and round it.
 
 use super::knapsack::{Knapsack, KnapsackCut};
-use crate::model::tolerance;
+use crate::model::{largest_size, tolerance};
 
 /// Nearer to a whole number than this, the capacity gives huge or useless coefficients.
 const LEAST_FRACTION: f64 = 0.01;
@@ -29,9 +29,7 @@ pub(super) fn round(knapsack: &mut Knapsack) -> Option<KnapsackCut> {
             divisors.push(weight);
         }
     }
-    let largest = inside
-        .iter()
-        .fold(0.0, |most, &at| knapsack.items[at].weight.abs().max(most));
+    let largest = largest_size(inside.iter().map(|&at| knapsack.items[at].weight));
     divisors.push(largest + 1.0);
 
     let mut best = (0.0, 0.0);

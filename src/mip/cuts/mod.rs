@@ -52,17 +52,10 @@ struct Probed<'a> {
     budget: u64,
 }
 
-/// What a separator that combines rows sees. Its cuts collect in the rounder.
-struct Combining<'a, 'b> {
-    /// It has the first rows of the relaxation, and its columns.
-    problem: &'a Problem,
-    simplex: &'a mut Simplex,
-    rounder: &'a mut Rounder<'b>,
-    budget: u64,
-}
-
 type FromImplications = fn(&mut Probed) -> Vec<Cut>;
-type FromRows = fn(Combining);
+/// A separator that combines rows. The problem has the first rows of the relaxation, and its
+/// columns; the number is the budget. Its cuts collect in the rounder.
+type FromRows = fn(&Problem, &mut Simplex, &mut Rounder, u64);
 
 /// The separators, in the order in which they run. These run at the root alone...
 const FROM_IMPLICATIONS: &[(Technique, FromImplications)] = &[
@@ -105,8 +98,7 @@ impl Cut {
 
 /// Runs one separator unless it is switched off, and returns how many cuts it found.
 fn combine(
-    technique: Technique,
-    separate: FromRows,
+    (technique, separate, _): (Technique, FromRows, bool),
     problem: &Problem,
     simplex: &mut Simplex,
     rounder: &mut Rounder,
@@ -115,12 +107,7 @@ fn combine(
     let (Some(call), before) = (rounder.control.call(technique), rounder.cuts.len()) else {
         return 0;
     };
-    separate(Combining {
-        problem,
-        simplex,
-        rounder,
-        budget,
-    });
+    separate(problem, simplex, rounder, budget);
     call.found(rounder.cuts.len() - before);
     rounder.cuts.len() - before
 }

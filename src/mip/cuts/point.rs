@@ -35,6 +35,19 @@ pub(super) struct Variable {
     pub is_integer: bool,
 }
 
+impl Variable {
+    #[inline]
+    pub fn bound(&self, is_upper: bool) -> f64 {
+        if is_upper { self.upper } else { self.lower }
+    }
+
+    /// The bound at which the term `a × variable` is least.
+    #[inline]
+    pub fn least_end(&self, a: f64) -> f64 {
+        if a > 0.0 { self.lower } else { self.upper }
+    }
+}
+
 pub(super) struct Point<'a> {
     pub rows: &'a Problem,
     pub variables: Vec<Variable>,
@@ -93,11 +106,7 @@ impl<'a> Point<'a> {
         (0..rows.row_count()).for_each(|i| point.read_variable_bounds(i));
         for (literal, implied) in implications.all() {
             let (j, binary) = (implied.column(), literal.column());
-            let usual = if implied.is_upper {
-                point.variables[j].upper
-            } else {
-                point.variables[j].lower
-            };
+            let usual = point.variables[j].bound(implied.is_upper);
             let is_tighter = implied.violation(usual) > 0.0 && usual.is_finite();
             if !rows.integer[j] && is_tighter && point.is_binary(binary) {
                 let ends = if literal.is_upper {
@@ -200,13 +209,7 @@ impl<'a> Point<'a> {
             let free = cut.terms.iter().filter(|term| is_free(term.0));
             free.fold(0.0, |largest, term| term.1.abs().max(largest))
         };
-        let end = |j: usize, a: f64| {
-            if a > 0.0 {
-                self.variables[j].lower
-            } else {
-                self.variables[j].upper
-            }
-        };
+        let end = |j: usize, a: f64| self.variables[j].least_end(a);
         let smallest = largest(&cut) / WIDEST_RATIO;
         cut.terms.retain(|&(j, a)| {
             let stays = a.abs() >= smallest && is_free(j);

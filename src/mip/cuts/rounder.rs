@@ -4,10 +4,10 @@
 //! be a multiple of a binary. Continuous terms that only use up capacity are dropped.
 
 use super::knapsack::{Item, Knapsack, KnapsackCut};
-use super::point::{Point, Variable, VariableBound};
+use super::point::{Point, VariableBound};
 use super::{Accumulator, Cut, cover, flow_cover, mir};
 use crate::model::tolerance::{self, CUT_ROUNDING};
-use crate::model::{Control, Technique};
+use crate::model::{Control, Technique, largest_size};
 
 /// Up to this size, a term with no bound is dropped unpaid. Beside a long row's `largest`
 /// coefficient a true one looks like noise, so it must be small beside the largest
@@ -142,11 +142,7 @@ impl<'a> Rounder<'a> {
         let leftover = leftover(largest, multiplier);
         for (v, a) in self.equation.entries() {
             let (variable, a) = (&point.variables[v], sign * a);
-            let end = if a > 0.0 {
-                variable.lower
-            } else {
-                variable.upper
-            };
+            let end = variable.least_end(a);
             let mut constant = 0.0;
             if variable.lower == variable.upper
                 || a.abs() <= 1e4 * tolerance::CUT_NOISE * largest && end.is_finite()
@@ -165,11 +161,7 @@ impl<'a> Rounder<'a> {
                     false => above.0 < below.0,
                 };
                 let (distance, bound) = if is_from_upper { above } else { below };
-                constant = if is_from_upper {
-                    variable.upper
-                } else {
-                    variable.lower
-                };
+                constant = variable.bound(is_from_upper);
                 if let Some(bound) = bound {
                     constant = bound.constant;
                     self.scratch.add(bound.binary, a * bound.slope);
@@ -196,11 +188,7 @@ impl<'a> Rounder<'a> {
                 variable.upper - variable.value,
             );
             let is_from_upper = above < below;
-            let constant = if is_from_upper {
-                variable.upper
-            } else {
-                variable.lower
-            };
+            let constant = variable.bound(is_from_upper);
             knapsack.capacity -= a * constant;
             self.size += (a * constant).abs();
             knapsack.items.push(Item {
@@ -233,11 +221,8 @@ impl<'a> Rounder<'a> {
             )
         });
         for (v, is_from_upper, bound, weight) in items.chain(flows).filter(|term| term.3 != 0.0) {
-            let variable = &point.variables[v];
-            let (a, mut constant) = match is_from_upper {
-                true => (-weight, variable.upper),
-                false => (weight, variable.lower),
-            };
+            let a = if is_from_upper { -weight } else { weight };
+            let mut constant = point.variables[v].bound(is_from_upper);
             if let Some(bound) = bound {
                 constant = bound.constant;
                 self.scratch.add(bound.binary, -a * bound.slope);
@@ -254,15 +239,10 @@ impl<'a> Rounder<'a> {
                 }
             }
         }
-        let largest = self
-            .scratch
-            .entries()
-            .fold(0.0, |most, (_, a)| a.abs().max(most));
+        let largest = largest_size(self.scratch.entries().map(|term| term.1));
         // Tidying pays for the small terms that it drops, which it cannot without a bound.
         let stays = |&(j, a): &(usize, f64)| {
-            let Variable { lower, upper, .. } = point.variables[j];
-            a.abs() > leftover(largest, multiplier)
-                || (if a > 0.0 { lower } else { upper }).is_finite()
+            a.abs() > leftover(largest, multiplier) || point.variables[j].least_end(a).is_finite()
         };
         let noise = CUT_ROUNDING * spread + cut.overflow_weight * knapsack.noise;
         Cut {

@@ -4,9 +4,10 @@
 //! The sums are found by Gaussian elimination modulo two (Koster, Zymolka and Kutschka, 2009),
 //! which clears first the variables that lie farthest from their bounds.
 
-use super::Combining;
 use super::point::Point;
-use crate::model::tolerance;
+use super::rounder::Rounder;
+use crate::lp::Simplex;
+use crate::model::{Problem, tolerance};
 
 /// The slacks and distances of a sum must stay under 1; this leaves some violation.
 const HEAVIEST: f64 = 0.95;
@@ -40,11 +41,7 @@ impl Parity {
     }
 }
 
-pub(super) fn separate(
-    Combining {
-        rounder, budget, ..
-    }: Combining,
-) {
+pub(super) fn separate(_: &Problem, _: &mut Simplex, rounder: &mut Rounder, budget: u64) {
     let (point, limit) = (rounder.point, rounder.work + budget);
     let (inside, rows) = support(point);
     let mut sums = parities(point, &inside, &rows);
@@ -144,12 +141,5 @@ fn parities(point: &Point, inside: &[usize], rows: &[usize]) -> Vec<Parity> {
 fn nearest_bound(point: &Point, v: usize) -> (f64, bool) {
     let variable = &point.variables[v];
     let is_upper = variable.upper - variable.value < variable.value - variable.lower;
-    (
-        if is_upper {
-            variable.upper
-        } else {
-            variable.lower
-        },
-        is_upper,
-    )
+    (variable.bound(is_upper), is_upper)
 }

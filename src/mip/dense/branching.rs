@@ -41,13 +41,6 @@ impl Costs {
         Self(costs)
     }
 
-    pub fn write_back(&self, model: &Model, history: &History) {
-        for (own, side) in sides(model).enumerate() {
-            let (cost, count) = self.0.get(own);
-            history.costs.set(side, cost * model.cost_scale, count);
-        }
-    }
-
     #[inline]
     pub fn record(&mut self, decision: Bound, shift: f64, gain: f64) {
         if shift > 0.0 {
@@ -63,6 +56,14 @@ fn sides(model: &Model) -> impl Iterator<Item = usize> {
 }
 
 impl Subtree {
+    /// Tells `history` the pseudo-costs as they now stand.
+    pub fn teach(&self, history: &History) {
+        for (own, side) in sides(&self.model).enumerate() {
+            let (cost, count) = self.costs.0.get(own);
+            history.costs.set(side, cost * self.model.cost_scale, count);
+        }
+    }
+
     /// `None` when the vertex is whole.
     #[inline]
     pub(super) fn choose_branching(&mut self) -> Option<Choice> {

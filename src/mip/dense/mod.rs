@@ -10,41 +10,16 @@ mod model;
 mod subtree;
 mod tableau;
 
-use branching::Costs;
-use model::Model;
 pub(super) use subtree::{Leftover, Subtree};
 
 use super::domain::Domain;
-use super::history::History;
-use crate::model::{Control, Problem};
+use crate::model::Control;
 use crate::search::{Config, SolutionStore};
 
 /// A whole problem gets a turn before anything else if its tableau has this few entries...
 const TINY: usize = 2000;
 /// ...for this many ticks, about what presolve and the root would take.
 const BRIEF_WORK: u64 = 300_000;
-
-impl Subtree {
-    /// The subtree in `domain`, over the rows of `problem` that `is_wanted`; `None` if a
-    /// variable has no bounds, or the tableau would have over `most` entries.
-    pub fn within(
-        problem: &Problem,
-        domain: &Domain,
-        is_wanted: impl Fn(usize) -> bool,
-        history: Option<&History>,
-        most: usize,
-    ) -> Option<Self> {
-        let model = Model::new(problem, domain, is_wanted, most)?;
-        let costs = Costs::new(&model, history);
-        let point = (0..problem.column_count()).map(|j| domain.lower(j));
-        Some(Self::new(model, costs, point.collect()))
-    }
-
-    /// Tells `history` the pseudo-costs as they now stand.
-    pub fn teach(&self, history: &History) {
-        self.costs.write_back(&self.model, history);
-    }
-}
 
 /// The specialist for tiny problems, which it often settles before presolve could start.
 pub(crate) fn try_briefly(store: &SolutionStore, config: &Config, control: &Control) {

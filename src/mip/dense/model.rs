@@ -7,7 +7,7 @@
 use perron_kernels::{Combination, Level, ROW_STEP};
 
 use crate::mip::domain::Domain;
-use crate::model::Problem;
+use crate::model::{Problem, largest_size};
 
 /// A bound past this leaves a tableau's values too few correct digits.
 const LARGEST_BOUND: f64 = 1e9;
@@ -166,7 +166,7 @@ impl Model {
             let k = place[j] as usize;
             if !problem.integer[j] {
                 let entries = self.matrix.iter().skip(k).step_by(self.stride);
-                let scale = power_near(entries.fold(0.0, |most, a| a.abs().max(most))).recip();
+                let scale = power_near(largest_size(entries.copied())).recip();
                 let entries = self.matrix.iter_mut().skip(k).step_by(self.stride);
                 entries.for_each(|a| *a *= scale);
                 self.scale[k] = scale;
@@ -174,7 +174,7 @@ impl Model {
             (self.lower[k], self.upper[k]) = (lower / self.scale[k], upper / self.scale[k]);
             (self.cost[k], self.is_integer[k]) = (cost * self.scale[k], problem.integer[j]);
         }
-        self.cost_scale = power_near(self.cost.iter().fold(0.0, |most, c| c.abs().max(most)));
+        self.cost_scale = power_near(largest_size(self.cost.iter().copied()));
         self.cost
             .iter_mut()
             .for_each(|cost| *cost /= self.cost_scale);

@@ -4,8 +4,9 @@
 use super::branching::{Choice, Costs};
 use super::model::Model;
 use super::tableau::{End, Scratch, Tableau};
-use crate::mip::domain::Bound;
-use crate::model::{Control, Counter, tolerance};
+use crate::mip::domain::{Bound, Domain};
+use crate::mip::history::History;
+use crate::model::{Control, Counter, Problem, tolerance};
 use crate::search::SolutionStore;
 
 /// The store and the clock are read after this many vector operations.
@@ -75,22 +76,32 @@ enum Fate {
 }
 
 impl Subtree {
-    pub(super) fn new(model: Model, costs: Costs, point: Vec<f64>) -> Self {
-        Self {
+    /// The subtree in `domain`, over the rows of `problem` that `is_wanted`; `None` if a
+    /// variable has no bounds, or the tableau would have over `most` entries.
+    pub fn within(
+        problem: &Problem,
+        domain: &Domain,
+        is_wanted: impl Fn(usize) -> bool,
+        history: Option<&History>,
+        most: usize,
+    ) -> Option<Self> {
+        let model = Model::new(problem, domain, is_wanted, most)?;
+        let point = (0..problem.column_count()).map(|j| domain.lower(j));
+        Some(Self {
             tableau: Tableau::new(&model),
             scratch: Scratch::default(),
+            costs: Costs::new(&model, history),
             model,
-            costs,
             frames: Vec::new(),
             bottom: 0,
             top: 0,
             decisions: Vec::new(),
             trail: Vec::new(),
             leftovers: Vec::new(),
-            point,
+            point: point.collect(),
             cutoff: f64::INFINITY,
             nodes: 0,
-        }
+        })
     }
 
     /// The ticks spent.
@@ -175,19 +186,15 @@ impl Subtree {
         self.scratch.work += NODE_WORK;
         let before = self.tableau.objective();
         let end = (self.tableau).solve(&mut self.model, self.cutoff, &mut self.scratch);
-        let bound = match end {
+        let objective = match end {
             End::Trouble => return Fate::Left,
-            End::Refuted(objective) => {
-                (self.costs).record(child.decision, child.shift, objective - before);
-                return Fate::Dropped;
-            }
-            End::Optimal(bound) => bound,
+            End::Refuted(objective) => objective,
+            End::Optimal(_) => self.tableau.objective(),
         };
-        (self.costs).record(
-            child.decision,
-            child.shift,
-            self.tableau.objective() - before,
-        );
+        (self.costs).record(child.decision, child.shift, objective - before);
+        let End::Optimal(bound) = end else {
+            return Fate::Dropped;
+        };
         self.fix_by_reduced_cost(self.cutoff - bound);
         let stacked = self.top * self.model.matrix.len();
         let is_deep = self.decisions.len() > DEEPEST + self.model.columns.len();

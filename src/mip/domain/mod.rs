@@ -125,6 +125,11 @@ impl Domain {
     }
 
     #[inline]
+    pub fn bound(&self, column: usize, is_upper: bool) -> f64 {
+        self.bounds[2 * column + usize::from(is_upper)]
+    }
+
+    #[inline]
     pub fn is_fixed(&self, column: usize) -> bool {
         self.lower(column) >= self.upper(column)
     }

@@ -55,7 +55,7 @@ struct Span {
     last_use: u64,
 }
 
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, Default)]
 pub(super) struct NoGoods {
     bounds: Vec<Bound>,
     spans: Vec<Span>,
@@ -70,13 +70,8 @@ pub(super) struct NoGoods {
 impl NoGoods {
     pub fn new(columns: usize) -> Self {
         Self {
-            bounds: Vec::new(),
-            spans: Vec::new(),
-            watches: Vec::new(),
             sides: 2 * columns,
-            loose: Vec::new(),
-            recheck_loose: false,
-            usage: Usage::default(),
+            ..Self::default()
         }
     }
 

@@ -1,6 +1,7 @@
 //! The root is one thread's work, so a second looks for solutions meanwhile.
 
 use super::schedule::WHILE_CUTTING;
+use crate::mip::dichotomy::Explorer;
 use crate::mip::tree::Worker;
 use crate::model::{CancelToken, Control, Technique};
 
@@ -46,7 +47,7 @@ impl Worker<'_> {
         {
             return own(self, false);
         }
-        let mut copy = self.copy_for_worker();
+        let mut copy = self.fork();
         std::thread::scope(|scope| {
             let helper = std::thread::Builder::new().spawn_scoped(scope, move || other(&mut copy));
             let result = own(self, helper.is_ok());

@@ -58,23 +58,14 @@ impl<'a> Walk<'a> {
     /// Starts from `point` rounded or, if that is empty, from the cheapest bounds.
     fn new(problem: &'a Problem, domain: &'a Domain, point: &[f64]) -> Self {
         let start = |j: usize| {
-            let cheapest = if problem.cost[j] < 0.0 {
-                domain.upper(j)
-            } else {
-                domain.lower(j)
-            };
+            let cheapest = domain.bound(j, problem.cost[j] < 0.0);
             let x = point.get(j).copied().unwrap_or(cheapest);
             let x = if x.is_finite() { x } else { 0.0 };
             domain.clamp(j, if problem.integer[j] { x.round() } else { x })
         };
         let values: Vec<f64> = (0..problem.column_count()).map(start).collect();
         let rows = 0..problem.row_count();
-        let largest = |i| {
-            problem
-                .rows
-                .entries(i)
-                .fold(1e-9, |most, (_, a)| a.abs().max(most))
-        };
+        let largest = |i| problem.rows.largest(i).max(1e-9);
         let scales: Vec<f64> = rows.clone().map(|i| 1.0 / largest(i)).collect();
         let mut walk = Self {
             problem,

@@ -107,14 +107,6 @@ impl<'a> Worker<'a> {
         }
     }
 
-    pub fn copy_for_worker(&mut self) -> Self {
-        self.forks += 1;
-        let random = self.random.fork();
-        let mut copy = self.clone();
-        (copy.sharing.worker, copy.random) = (self.forks, random);
-        copy
-    }
-
     pub fn view<'v>(&'v mut self, control: &'v Control) -> View<'v> {
         self.view_and_cuts(control).0
     }
@@ -280,6 +272,10 @@ impl Explorer for Worker<'_> {
     }
 
     fn fork(&mut self) -> Self {
-        self.copy_for_worker()
+        self.forks += 1;
+        let random = self.random.fork();
+        let mut copy = self.clone();
+        (copy.sharing.worker, copy.random) = (self.forks, random);
+        copy
     }
 }

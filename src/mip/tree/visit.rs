@@ -167,11 +167,8 @@ impl Worker<'_> {
 
     /// Returns whether the vertex now lies outside the domain, or `None` if that is empty.
     fn fix_by_reduced_cost(&mut self, cutoff: f64, control: &Control) -> Option<bool> {
-        let has_cutoff = cutoff < f64::INFINITY;
-        let Some(call) = has_cutoff
-            .then(|| control.call(Technique::ReducedCostFixing))
-            .flatten()
-        else {
+        let call = (cutoff < f64::INFINITY).then(|| control.call(Technique::ReducedCostFixing));
+        let Some(call) = call.flatten() else {
             return Some(false);
         };
         let room = cutoff - self.lp.proof.least(&self.domain);
@@ -229,7 +226,7 @@ impl Worker<'_> {
         self.troubles = self.troubles.saturating_add(1);
         let branching = self.blind_branching(None);
         let comes_to_an_end = |branching: &Branching| {
-            let j = branching.decisions()[0].column();
+            let j = branching.column;
             context.is_all_integer() && self.domain.upper(j) - self.domain.lower(j) < WIDE_RANGE
         };
         let most = if context.config.stops_at_trouble {
@@ -279,7 +276,7 @@ impl Worker<'_> {
         let deepest = DEEPEST + 10 * self.context.integers.len();
         let is_too_deep = node.depth as usize > deepest || branching.split.abs() > LARGEST_SPLIT;
         let is_unbounded = || {
-            let (lower, upper) = self.domain.root_range(branching.decisions()[0].column());
+            let (lower, upper) = self.domain.root_range(branching.column);
             (upper - lower).is_infinite()
         };
         let is_unresolved = || self.context.store.unresolved_reason().is_some();

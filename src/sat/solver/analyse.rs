@@ -19,6 +19,7 @@ enum Mark {
     NotImplied,
 }
 
+#[derive(Default)]
 pub(super) struct Analysis {
     marks: Vec<Mark>,
     marked: Vec<u32>,
@@ -34,11 +35,8 @@ impl Analysis {
     pub fn new(variables: usize) -> Self {
         Self {
             marks: vec![Mark::None; variables],
-            marked: Vec::new(),
-            clause: Vec::new(),
-            explanation: Vec::new(),
             level_stamps: vec![0; variables + 1],
-            stamp: 0,
+            ..Self::default()
         }
     }
 

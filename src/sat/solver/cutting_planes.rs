@@ -57,13 +57,7 @@ impl Sum {
     }
 
     fn weight_of(&self, literal: Literal) -> i128 {
-        let weight = self.weights[literal.variable()];
-        (if literal.is_positive() {
-            weight
-        } else {
-            -weight
-        })
-        .max(0)
+        literal.signed(self.weights[literal.variable()]).max(0)
     }
 
     /// Adds `factor` times the addend. A literal and its negation sum to one.
@@ -72,11 +66,7 @@ impl Sum {
         for &Term { weight, literal } in &self.addend.terms {
             let (variable, weight) = (literal.variable(), factor * i128::from(weight));
             self.degree -= weight.min(self.weight_of(!literal));
-            self.weights[variable] += if literal.is_positive() {
-                weight
-            } else {
-                -weight
-            };
+            self.weights[variable] += literal.signed(weight);
             if !std::mem::replace(&mut self.is_listed[variable], true) {
                 self.variables.push(variable as u32);
             }

@@ -13,28 +13,13 @@ const WALK_SHARE: u64 = 8;
 /// One walk cannot be interrupted, so it is no longer than this.
 const LONGEST_WALK: u64 = 20_000_000;
 
-/// The longest assignment without a conflict since it was last reset.
-struct Record {
-    values: Vec<bool>,
-    length: usize,
-}
-
-impl Record {
-    fn offer(&mut self, literals: &[Literal]) {
-        if literals.len() > self.length {
-            self.length = literals.len();
-            for literal in literals {
-                self.values[literal.variable()] = literal.is_positive();
-            }
-        }
-    }
-}
-
 pub(super) struct Phases {
     /// The value that each variable had last.
     pub saved: Vec<bool>,
     first: Vec<bool>,
-    target: Record,
+    /// The longest assignment without a conflict since it was last reset, and its length.
+    target: Vec<bool>,
+    target_length: usize,
     work_at_last_walk: u64,
 }
 
@@ -42,10 +27,8 @@ impl Phases {
     pub fn new(first: Vec<bool>) -> Self {
         Self {
             saved: first.clone(),
-            target: Record {
-                values: first.clone(),
-                length: 0,
-            },
+            target: first.clone(),
+            target_length: 0,
             first,
             work_at_last_walk: 0,
         }
@@ -54,13 +37,18 @@ impl Phases {
     pub fn choose(&self, variable: usize, mode: Mode) -> Literal {
         let phases = match mode {
             Mode::Focused => &self.saved,
-            Mode::Stable => &self.target.values,
+            Mode::Stable => &self.target,
         };
         Literal::new(variable, phases[variable])
     }
 
     pub fn note_consistent(&mut self, literals: &[Literal]) {
-        self.target.offer(literals);
+        if literals.len() > self.target_length {
+            self.target_length = literals.len();
+            for literal in literals {
+                self.target[literal.variable()] = literal.is_positive();
+            }
+        }
     }
 }
 
@@ -68,23 +56,17 @@ impl Solver<'_> {
     /// Starts over from other phases, at the root: by turns the best so far, a walk
     /// from those, and the first ones or their opposite.
     pub(super) fn rephase(&mut self, turn: u64) {
-        let Phases {
-            saved,
-            first,
-            target,
-            ..
-        } = &mut self.phases;
+        let (saved, first) = (&mut self.phases.saved, &self.phases.first);
         match turn % 6 {
             3 => saved.iter_mut().zip(first).for_each(|(a, b)| *a = !*b),
             0 => saved.copy_from_slice(first),
-            _ => saved.copy_from_slice(&target.values),
+            _ => saved.copy_from_slice(&self.phases.target),
         }
         if turn % 3 == 1 {
             self.walk();
         }
-        let Phases { saved, target, .. } = &mut self.phases;
-        target.values.copy_from_slice(saved);
-        target.length = 0;
+        self.phases.target.copy_from_slice(&self.phases.saved);
+        self.phases.target_length = 0;
     }
 
     /// The walk knows only clauses, so it would mislead where rows matter.
