@@ -32,7 +32,7 @@ pub(super) struct Sum {
     low: f64,
     /// The sum of the finite terms' sizes.
     size: f64,
-    infinite_terms: u32,
+    pub infinite_terms: u32,
 }
 
 impl Sum {
@@ -75,10 +75,6 @@ impl Sum {
         2.0 * f64::EPSILON * self.size
     }
 
-    pub fn infinite_terms(self) -> u32 {
-        self.infinite_terms
-    }
-
     /// `side` less the sum, where both are finite.
     #[inline]
     pub fn distance_to(self, side: f64) -> Option<f64> {
@@ -104,17 +100,5 @@ impl Activity {
     pub fn remove(&mut self, (least, greatest): (f64, f64)) {
         self.least.remove(least);
         self.greatest.remove(greatest);
-    }
-
-    /// The range left to one term of this sum when the whole must lie in
-    /// `[lower, upper]`.
-    #[inline]
-    pub fn range_left_to(&self, term: (f64, f64), lower: f64, upper: f64) -> (f64, f64) {
-        let from = self.greatest.without(term.1).distance_to(lower);
-        let to = self.least.without(term.0).distance_to(upper);
-        (
-            from.unwrap_or(f64::NEG_INFINITY),
-            to.unwrap_or(f64::INFINITY),
-        )
     }
 }

@@ -87,6 +87,16 @@ impl OuterVectors {
             .fold(0.0, |most, (_, value)| value.abs().max(most))
     }
 
+    /// Writes an outer vector into `dense`, by index.
+    pub fn scatter(&self, outer: usize, dense: &mut [f64]) {
+        self.terms(outer).for_each(|(at, value)| dense[at] = value);
+    }
+
+    /// Puts zeros where an outer vector was scattered.
+    pub fn unscatter(&self, outer: usize, dense: &mut [f64]) {
+        self.terms(outer).for_each(|(at, _)| dense[at] = 0.0);
+    }
+
     #[inline]
     fn entry_mut(&mut self, outer: usize, position: usize) -> &mut Entry {
         &mut self.entries[self.spans[outer].start + position]

@@ -96,9 +96,7 @@ pub(super) fn classes(
             0 | 1 => classes.members.truncate(start),
             size => classes.sizes.push(size),
         }
-        vectors
-            .terms(leader)
-            .for_each(|(index, _)| pattern[index] = 0.0);
+        vectors.unscatter(leader, &mut pattern);
     }
     classes
 }

@@ -34,26 +34,18 @@ fn visit_row(workspace: &mut Workspace, row: usize) -> Outcome {
     }
     let len = workspace.matrix.rows.len(row);
     if len == 1 {
-        let outcome =
-            workspace.attempt(Technique::SingletonRow, |it| singleton_row::apply(it, row));
-        return outcome.unwrap_or(Ok(()));
+        return workspace.try_to(Technique::SingletonRow, |it| singleton_row::apply(it, row));
     }
     if workspace.attempt(Technique::ForcingRow, |it| forcing_row::apply(it, row)) == Some(true) {
         return Ok(());
     }
-    if len == 2 && workspace.rows[row].is_equation() {
-        let outcome = workspace.attempt(Technique::Doubleton, |it| doubleton::apply(it, row));
-        if outcome.transpose()? == Some(true) {
-            return Ok(());
-        }
+    let is_doubleton = len == 2 && workspace.rows[row].is_equation();
+    if is_doubleton && workspace.try_to(Technique::Doubleton, |it| doubleton::apply(it, row))? {
+        return Ok(());
     }
     if workspace.goal == Goal::Integer {
-        workspace
-            .attempt(Technique::Divisor, |it| divisor::apply(it, row))
-            .transpose()?;
-        workspace
-            .attempt(Technique::BoundTightening, |it| bounds::apply(it, row))
-            .transpose()?;
+        workspace.try_to(Technique::Divisor, |it| divisor::apply(it, row))?;
+        workspace.try_to(Technique::BoundTightening, |it| bounds::apply(it, row))?;
         workspace.attempt(Technique::CoefficientTightening, |it| {
             coefficients::apply(it, row)
         });
@@ -73,9 +65,7 @@ fn visit_column(workspace: &mut Workspace, column: usize) -> Outcome {
         });
         return Ok(());
     }
-    workspace
-        .attempt(Technique::DualFixing, |it| dual_fixing::apply(it, column))
-        .transpose()?;
+    workspace.try_to(Technique::DualFixing, |it| dual_fixing::apply(it, column))?;
     if workspace.matrix.columns.len(column) == 1 {
         workspace.attempt(Technique::SlackColumn, |it| slack_column::apply(it, column));
     }

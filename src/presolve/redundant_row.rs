@@ -27,8 +27,7 @@ pub(super) fn apply(workspace: &mut Workspace, row: usize) -> Outcome<bool> {
 /// Returns whether a side is left.
 fn drop_sides(workspace: &mut Workspace, row: usize) -> bool {
     let state = &workspace.rows[row];
-    let needs_lower = state.lower.is_finite() && state.excess_below() > state.resolution();
-    let needs_upper = state.upper.is_finite() && state.excess_above() > state.resolution();
+    let (needs_lower, needs_upper) = (state.needs_side(-1.0), state.needs_side(1.0));
     if !needs_lower && !needs_upper || workspace.matrix.rows.len(row) == 0 {
         workspace.remove_row(row);
         workspace.count(Rule::RedundantRow);

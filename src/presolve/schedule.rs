@@ -63,17 +63,13 @@ fn repeat(workspace: &mut Workspace, most: usize, round: fn(&mut Workspace) -> O
 fn sweep(workspace: &mut Workspace) -> Outcome {
     workspace.effort.spend(4 * workspace.size());
     if workspace.goal == Goal::Integer {
-        workspace
-            .attempt(Technique::Divisor, divisor::run)
-            .transpose()?;
+        workspace.try_to(Technique::Divisor, divisor::run)?;
         workspace.attempt(Technique::SufficientBounds, sufficient_bounds::run);
         workspace.attempt(Technique::Gates, gates::run);
         drain_queues(workspace)?;
         workspace.attempt(Technique::ReplaceableColumns, replaceable_columns::run);
     }
-    workspace
-        .attempt(Technique::ParallelRows, parallel_rows::run)
-        .transpose()?;
+    workspace.try_to(Technique::ParallelRows, parallel_rows::run)?;
     if workspace.effort.is_exhausted() {
         return Ok(());
     }
@@ -113,9 +109,7 @@ fn deep_round(workspace: &mut Workspace) -> Outcome {
                 return Ok(());
             }
         }
-        workspace
-            .attempt(Technique::Probing, probing::run)
-            .unwrap_or(Ok(()))
+        workspace.try_to(Technique::Probing, probing::run)
     };
     let before = workspace.changes();
     search_deeply(workspace)?;

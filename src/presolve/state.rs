@@ -111,44 +111,28 @@ impl Row {
             .map_or(f64::INFINITY, |gap| -gap)
     }
 
-    /// How far the greatest sum is above the upper side, which must be finite.
-    #[inline]
-    pub fn excess_above(&self) -> f64 {
-        self.activity
-            .greatest
-            .distance_to(self.upper)
-            .map_or(f64::INFINITY, |gap| -gap)
-    }
-
-    /// How far the least sum is below the lower side, which must be finite.
-    #[inline]
-    pub fn excess_below(&self) -> f64 {
-        self.activity
-            .least
-            .distance_to(self.lower)
-            .unwrap_or(f64::INFINITY)
-    }
-
+    /// How far the sum can pass the side toward `step`, which must be finite.
     #[inline]
     pub fn excess_toward(&self, step: f64) -> f64 {
-        if step > 0.0 {
-            self.excess_above()
+        let excess = if step > 0.0 {
+            (self.activity.greatest.distance_to(self.upper)).map(|gap| -gap)
         } else {
-            self.excess_below()
-        }
+            self.activity.least.distance_to(self.lower)
+        };
+        excess.unwrap_or(f64::INFINITY)
     }
 
-    /// Whether the sum can pass neither side.
-    pub fn always_holds(&self) -> bool {
-        let holds = |step: f64| !self.blocks(step) || self.excess_toward(step) <= self.resolution();
-        holds(-1.0) && holds(1.0)
+    /// Whether there is a side toward `step`, and the sum can pass it.
+    #[inline]
+    pub fn needs_side(&self, step: f64) -> bool {
+        self.blocks(step) && self.excess_toward(step) > self.resolution()
     }
 
     /// False if no column can get a tighter bound from this row.
     #[inline]
     pub fn may_limit_columns(&self) -> bool {
         let presses = |side: f64, room: f64, sum: Sum| {
-            side.is_finite() && (sum.infinite_terms() == 1 || room < self.reach)
+            side.is_finite() && (sum.infinite_terms == 1 || room < self.reach)
         };
         presses(self.upper, self.room_above(), self.activity.least)
             || presses(self.lower, self.room_below(), self.activity.greatest)
@@ -260,8 +244,13 @@ impl Row {
     /// The range that the sides and the other columns leave to one term.
     #[inline]
     pub fn range_left_to(&self, column: &Column, coefficient: f64) -> (f64, f64) {
-        self.activity
-            .range_left_to(column.range(coefficient), self.lower, self.upper)
+        let (least, greatest) = column.range(coefficient);
+        let from = (self.activity.greatest.without(greatest)).distance_to(self.lower);
+        let to = self.activity.least.without(least).distance_to(self.upper);
+        (
+            from.unwrap_or(f64::NEG_INFINITY),
+            to.unwrap_or(f64::INFINITY),
+        )
     }
 
     /// Whether a side stops the sum from moving in the direction of `step`.

@@ -181,13 +181,10 @@ pub(super) fn stays_exact(workspace: &Workspace, row: usize, column: usize, pivo
 
 /// Removes the equation `row` and `column`, whose bounds must be implied.
 pub(super) fn eliminate(workspace: &mut Workspace, row: usize, column: usize, pivot: f64) {
-    let (side, matrix) = (workspace.rows[row].lower, &workspace.matrix);
-    let rest_of_row = workspace
-        .trail
-        .save(matrix.rows.terms(row).filter(|term| term.0 != column));
-    let rest_of_column = workspace
-        .trail
-        .save(matrix.columns.terms(column).filter(|term| term.0 != row));
+    let side = workspace.rows[row].lower;
+    let rest_of_row = workspace.save_rest(row, column);
+    let terms = workspace.matrix.columns.terms(column);
+    let rest_of_column = workspace.trail.save(terms.filter(|term| term.0 != row));
     workspace.trail.push(Record::Substitution(Substitution {
         row,
         column,

@@ -48,19 +48,13 @@ pub(super) fn apply(
         // Without this bound, the column's reduced cost gives the row's dual its sign.
         workspace.drop_bound(column, step);
     }
-    make_equation(workspace, row, coefficient * step);
-    workspace.count(Rule::TightRow);
-    true
-}
-
-/// Holds `row` at its side toward `step`.
-pub(super) fn make_equation(workspace: &mut Workspace, row: usize, step: f64) {
-    let side = workspace.rows[row].side_toward(step);
     workspace.set_sides(row, side, side);
-    let status = status_toward(step);
+    let status = status_toward(coefficient * step);
     workspace
         .trail
         .push_for_duals(Record::TightRow(TightRow { row, status }));
+    workspace.count(Rule::TightRow);
+    true
 }
 
 impl TightRow {

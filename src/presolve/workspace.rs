@@ -67,6 +67,16 @@ impl<'a> Workspace<'a> {
         Some(result)
     }
 
+    /// The same for a reduction that may end presolve. Switched off, it gives the default.
+    #[inline]
+    pub fn try_to<T: Default>(
+        &mut self,
+        technique: Technique,
+        reduce: impl FnOnce(&mut Self) -> Outcome<T>,
+    ) -> Outcome<T> {
+        self.attempt(technique, reduce).unwrap_or(Ok(T::default()))
+    }
+
     pub fn changes(&self) -> usize {
         self.applied.iter().sum()
     }

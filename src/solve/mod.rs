@@ -67,7 +67,7 @@ pub fn solve(program: &Program, options: &Options) -> Result<Solution> {
             }
             return Ok(solution);
         }
-        Run::new(options, &control).solve(program)
+        Run::new(options, Config::new(options, &control), &control).solve(program)
     })?;
     Ok(control.stamp(solution))
 }
@@ -116,10 +116,10 @@ struct Run<'a> {
 }
 
 impl<'a> Run<'a> {
-    fn new(options: &'a Options, control: &'a Control) -> Self {
+    fn new(options: &'a Options, config: Config, control: &'a Control) -> Self {
         Self {
             options,
-            config: Config::new(options, control),
+            config,
             control,
         }
     }
@@ -128,10 +128,7 @@ impl<'a> Run<'a> {
         if self.options.method == Method::Paper {
             mip::paper::check_fits(program)?;
         }
-        let mut first = Self {
-            config: self.config.after(0),
-            ..*self
-        };
+        let mut first = Self::new(self.options, self.config.after(0), self.control);
         first.config.stops_at_trouble = program.integer.contains(&false);
         let solution = first.search(program, f64::INFINITY)?;
         let solution = near_miss::of_mixed(self, program, solution)?;
@@ -157,7 +154,7 @@ impl<'a> Run<'a> {
         ceiling: f64,
     ) -> Result<Solution> {
         let problem = problem_of(searched);
-        // The verifier verifies each solution against `program` before the store takes it.
+        // The verifier checks each solution against `program` before the store takes it.
         let verifier = Verifier::new(program, self.options, self.control);
         let store = SolutionStore::new(&problem, self.options.gap, &verifier).with_ceiling(ceiling);
         if let Some(start) = &self.options.start {

@@ -13,7 +13,7 @@ use crate::model::{
 use crate::search::ENDLESS_BRANCHING;
 use crate::verify;
 
-fn without_costs(mut program: Program) -> Program {
+pub(super) fn without_costs(mut program: Program) -> Program {
     program.cost.fill(0.0);
     program.exact_objective = None;
     program
@@ -88,11 +88,7 @@ pub(super) fn of_mixed(run: &Run, program: &Program, mut answer: Solution) -> Re
             start: answer.values.clone(),
             ..run.options.clone()
         };
-        let mut plain = Run {
-            options: &options,
-            config: review::plain(&run.config),
-            control,
-        };
+        let mut plain = Run::new(&options, review::plain(&run.config), control);
         plain.config.stops_at_trouble = number + 1 < shares.len();
         let found = plain.search_within(
             program,
@@ -117,11 +113,8 @@ fn is_refuted_again(run: &Run, program: &Program) -> Result<Option<bool>> {
         Options::default(),
         without_costs(program.loosened(Loosening::Whole)),
     );
-    let mut second = Run {
-        options: &quiet,
-        config: review::brief(&review::plain(&run.config), loose.rows.entry_count()),
-        control: run.control,
-    };
+    let config = review::brief(&review::plain(&run.config), loose.rows.entry_count());
+    let mut second = Run::new(&quiet, config, run.control);
     let mut status = second.search_once(&loose, &loose)?.status;
     if status == Status::Unknown {
         if !review::is_strained(&Problem::from_program(program)) {

@@ -123,12 +123,7 @@ pub(super) fn of_mixed(run: &Run, program: &Program, mut answer: Solution) -> Re
             trace: None,
             ..run.options.clone()
         };
-        let second = Run {
-            options: &options,
-            config,
-            control: run.control,
-        };
-        second.search_once(program, searched)
+        Run::new(&options, config, run.control).search_once(program, searched)
     };
     let first = answer.objective;
     if !run.control.should_stop()

@@ -1,8 +1,8 @@
 //! Rows of tiny coefficients are scaled up, as the check scales them. Otherwise the
 //! search's tolerances would let through points that the check then refuses.
 
-use crate::model::Problem;
 use crate::model::tolerance::{NOISE, SMALL_ROW};
+use crate::model::{Problem, largest_size};
 
 /// The powers of ten that are tried after the first, to make a row whole.
 const MOST_DIGITS: i32 = 8;
@@ -15,7 +15,7 @@ pub(super) fn scale_up(problem: &mut Problem) {
         if values.iter().any(|a| a.abs() >= SMALL_ROW) {
             continue;
         }
-        let largest = values.iter().fold(0.0, |most, a| a.abs().max(most));
+        let largest = largest_size(values.iter().copied());
         let first = -largest.log10().floor().max(-300.0) as i32;
         let is_nearly_whole = |x: f64| (x - x.round()).abs() <= NOISE * x.abs();
         let mut factors = (first..=first + MOST_DIGITS).map(|power| 10f64.powi(power));

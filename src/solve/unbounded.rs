@@ -2,7 +2,7 @@
 //! exactly when the relaxation is, and it has any solution.
 
 use super::verifier::Verifier;
-use super::{Run, review};
+use super::{Run, near_miss, review};
 use crate::lp::solve_linear;
 use crate::model::{Options, Program, Result, Solution, Status, tolerance};
 use crate::search::SolutionStore;
@@ -22,20 +22,13 @@ pub(super) fn decide(
         store.raise_bound(
             searched.sense.sign() * bound - tolerance::FEASIBILITY * bound.abs().max(1.0),
         );
-        let plain = Run {
-            config: review::plain(&run.config),
-            ..*run
-        };
-        plain.settle(store, searched)?;
+        Run::new(run.options, review::plain(&run.config), control).settle(store, searched)?;
     } else if store.value() == f64::INFINITY && searched.cost.iter().any(|&cost| cost != 0.0) {
-        let (mut feasibility, quiet) = (searched.clone(), Options::default());
-        feasibility.cost.fill(0.0);
-        feasibility.exact_objective = None;
-        let second = Run {
-            options: &quiet,
-            config: run.config.after(0),
-            control,
-        };
+        let (feasibility, quiet) = (
+            near_miss::without_costs(searched.clone()),
+            Options::default(),
+        );
+        let second = Run::new(&quiet, run.config.after(0), control);
         let found = second.search(&feasibility, f64::INFINITY)?;
         match &found.values {
             Some(values) => _ = store.offer(values),

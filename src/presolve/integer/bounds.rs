@@ -32,16 +32,8 @@ pub(in crate::presolve) fn apply(workspace: &mut Workspace, row: usize) -> Outco
         let is_due = old.integer || workspace.stage == Stage::Bounds;
         if may_gain && is_due && state.can_bound(&old, value, 0.0) {
             let (lower, upper) = state.bounds_for(&old, value, state.range_left_to(&old, value));
-            let lower = if is_worthwhile(&old, lower, -1.0) {
-                lower
-            } else {
-                old.lower
-            };
-            let upper = if is_worthwhile(&old, upper, 1.0) {
-                upper
-            } else {
-                old.upper
-            };
+            let lower = worthwhile(&old, lower, -1.0).unwrap_or(old.lower);
+            let upper = worthwhile(&old, upper, 1.0).unwrap_or(old.upper);
             if (lower, upper) != (old.lower, old.upper)
                 && (old.integer || upper - lower >= LEAST_WIDTH)
             {
@@ -56,18 +48,18 @@ pub(in crate::presolve) fn apply(workspace: &mut Workspace, row: usize) -> Outco
     Ok(())
 }
 
-fn is_worthwhile(column: &Column, bound: f64, step: f64) -> bool {
+/// The new `bound` toward `step`, if it gains enough.
+fn worthwhile(column: &Column, bound: f64, step: f64) -> Option<f64> {
     let gain = step * (column.bound_toward(step) - bound);
     let width = column.upper - column.lower;
     if column.integer && width <= NARROW_DOMAIN {
-        return gain > 0.0;
+        return (gain > 0.0).then_some(bound);
     }
     let size = if width.is_finite() {
         width
     } else {
         bound.abs().max(1.0)
     };
-    bound.abs() <= LARGEST_BOUND
-        && gain > LEAST_GAIN * size
-        && column.tightenings < MOST_TIGHTENINGS
+    let gains_enough = gain > LEAST_GAIN * size && column.tightenings < MOST_TIGHTENINGS;
+    (gains_enough && bound.abs() <= LARGEST_BOUND).then_some(bound)
 }

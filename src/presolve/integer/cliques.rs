@@ -70,7 +70,7 @@ fn replace_rows(finder: &mut CliqueFinder, rows: &[usize], workspace: &mut Works
             return 0;
         }
         let negated = finder.clique.iter().filter(|it| !it.is_positive()).count();
-        let term = |it: &Literal| (it.variable(), if it.is_positive() { 1.0 } else { -1.0 });
+        let term = |it: &Literal| (it.variable(), it.signed(1.0));
         let terms = finder.clique.iter().map(term);
         workspace.add_row(f64::NEG_INFINITY, 1.0 - negated as f64, terms);
     }

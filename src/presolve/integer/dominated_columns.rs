@@ -122,19 +122,11 @@ impl Search<'_> {
             }
         }
         if !candidates.is_empty() {
-            workspace
-                .matrix
-                .columns
-                .terms(mover)
-                .for_each(|(row, value)| self.own[row] = value);
+            workspace.matrix.columns.scatter(mover, &mut self.own);
             let gives_way = candidates
                 .iter()
                 .any(|&partner| self.settle(workspace, trade, partner));
-            workspace
-                .matrix
-                .columns
-                .terms(mover)
-                .for_each(|(row, _)| self.own[row] = 0.0);
+            workspace.matrix.columns.unscatter(mover, &mut self.own);
             if gives_way && fixed_column::apply(workspace, mover, step, Rule::DominatedColumn) {
                 self.effort.grant(TICKS_PER_SUCCESS);
             }
@@ -154,15 +146,9 @@ impl Search<'_> {
         let columns = &workspace.matrix.columns;
         self.effort
             .spend(2 * (columns.len(trade.mover) + columns.len(partner)));
-        columns
-            .terms(partner)
-            .for_each(|(row, value)| self.other[row] = value);
+        columns.scatter(partner, &mut self.other);
         let mover_follows = follows(workspace, trade, partner, &self.other);
-        workspace
-            .matrix
-            .columns
-            .terms(partner)
-            .for_each(|(row, _)| self.other[row] = 0.0);
+        workspace.matrix.columns.unscatter(partner, &mut self.other);
         if !mover_follows
             && follows(workspace, back, trade.mover, &self.own)
             && fixed_column::apply(workspace, partner, back.step, Rule::DominatedColumn)

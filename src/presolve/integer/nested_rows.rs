@@ -44,8 +44,7 @@ pub(in crate::presolve) fn run(workspace: &mut Workspace) {
         if candidates.is_empty() {
             continue;
         }
-        rows.terms(inner)
-            .for_each(|(column, value)| inner_values[column] = value);
+        rows.scatter(inner, &mut inner_values);
         for &(outer, other) in &candidates {
             let sign = other / value;
             if contains(workspace, outer, inner, sign, &inner_values, &mut effort)
@@ -56,11 +55,7 @@ pub(in crate::presolve) fn run(workspace: &mut Workspace) {
                 effort.grant(TICKS_PER_SUCCESS);
             }
         }
-        workspace
-            .matrix
-            .rows
-            .terms(inner)
-            .for_each(|(column, _)| inner_values[column] = 0.0);
+        workspace.matrix.rows.unscatter(inner, &mut inner_values);
     }
 }
 
@@ -111,7 +106,7 @@ fn simplify(
             .remove(workspace.columns[column].range(sign * value));
     }
     implied.activity.add(sides);
-    let is_redundant = implied.always_holds();
+    let is_redundant = !implied.needs_side(-1.0) && !implied.needs_side(1.0);
     if is_redundant {
         workspace.remove_row(outer);
     }

@@ -11,6 +11,7 @@ use super::judge::judge;
 use super::kinds::{KINDS, Kind, generate_among};
 use super::oracle::{self, Truth};
 use crate::model::{Control, Method, Options, Parameters, Program, Solution, Status, guarded};
+use crate::search::Config;
 use crate::solve::Run;
 
 const COLUMNS: [&str; 13] = [
@@ -69,7 +70,7 @@ pub fn solve(program: &Program, options: &Options, random: &mut Rng) -> crate::R
         return crate::solve(program, options);
     }
     let control = Control::new(options);
-    let mut run = Run::new(options, &control);
+    let mut run = Run::new(options, Config::new(options, &control), &control);
     run.config.solo_work = 0;
     run.config.fewest_to_divide = 8;
     run.config.use_specialists = random.u32(..4) == 0;
