@@ -114,11 +114,9 @@ pub fn text(solution: &Solution, session: &Session) -> String {
         for (event, count) in &solution.stats.counts {
             let _ = writeln!(text, "  {event:<24}{count:>12}");
         }
-        let _ = writeln!(
-            text,
-            "{:<34}{:>10}{:>12}{:>10}",
-            "techniques", "calls", "seconds", "yield"
-        );
+        if !solution.stats.techniques.is_empty() {
+            text.push_str("techniques                             calls     seconds     yield\n");
+        }
         for it in &solution.stats.techniques {
             let (name, calls, seconds, found) = (it.name, it.calls, it.seconds, it.found);
             let _ = writeln!(text, "  {name:<32}{calls:>10}{seconds:>12.6}{found:>10}");
@@ -148,10 +146,10 @@ pub fn first_values(names: impl Iterator<Item = impl AsRef<str>>, values: &[f64]
     text
 }
 
-/// What follows the solve, such as a proof or a conflict, counts as `other`.
 fn phases(solution: &Solution, session: &Session, seconds: f64) -> Vec<(&'static str, f64)> {
     let mut stats = solution.stats.clone();
     stats.seconds.insert(0, ("read", session.reading_seconds()));
+    stats.seconds.extend(session.afterwards.get());
     stats.account_for(seconds);
     stats.seconds
 }

@@ -23,15 +23,18 @@ impl ParametersArgs {
         if self.json {
             let object = |it: &Parameter| {
                 let [default, min, max] = [it.default, it.min, it.max].map(Number);
-                json!({"name": it.name, "default": default, "min": min, "max": max, "about": it.about})
+                json!({"name": it.name, "default": default, "min": min, "max": max, "is_whole": it.is_whole, "about": it.about})
             };
             let all: serde_json::Value = parameters().iter().map(object).collect();
             text = format!("{all}\n");
         } else {
             let _ = writeln!(text, "{:<33}{:<9}{:<13}about", "name", "default", "range");
             for it in parameters() {
-                let (name, default, about) = (it.name, it.default, it.about);
-                let range = format!("{} to {}", it.min, it.max);
+                let (name, about) = (it.name, it.about);
+                let (default, range) = match it.is_whole && it.max == 1.0 {
+                    true => ("on".into(), "on or off".into()),
+                    false => (it.default.to_string(), format!("{} to {}", it.min, it.max)),
+                };
                 let _ = writeln!(text, "{name:<33}{default:<9}{range:<13}{about}");
             }
         }

@@ -189,7 +189,9 @@ impl SolveArgs {
         let is_due = self.explain && outcome.solution.status == Status::Infeasible;
         if let Some(file) = outcome.file.as_ref().filter(|_| is_due) {
             let options = session.options().build()?;
-            let conflict = explain::conflict(&file.program, &outcome.solution, &options)?;
+            let conflict = session.timed("conflict", || {
+                explain::conflict(&file.program, &outcome.solution, &options)
+            })?;
             outcome.conflict = Some(conflict);
         }
         Ok(())

@@ -69,6 +69,8 @@ pub struct Session {
     start: Instant,
     /// The time at which the options were first asked for.
     reading: OnceLock<Duration>,
+    /// The phase that followed the solve, and its seconds.
+    pub afterwards: OnceLock<(&'static str, f64)>,
     cancel: CancelToken,
     progress: Arc<ProgressLine>,
 }
@@ -92,6 +94,7 @@ impl SolveFlags {
             flags: self,
             start,
             reading: OnceLock::new(),
+            afterwards: OnceLock::new(),
             cancel,
             progress,
         })
@@ -207,6 +210,15 @@ impl Session {
             log.log_internal_errors(false).with_writer(stderr).finish(),
             solve,
         )
+    }
+
+    /// Runs work that follows the solve, under a phase of its own in the statistics.
+    pub fn timed<T>(&self, phase: &'static str, work: impl FnOnce() -> T) -> T {
+        let start = Instant::now();
+        let result = work();
+        self.afterwards
+            .get_or_init(|| (phase, start.elapsed().as_secs_f64()));
+        result
     }
 
     /// Takes the live progress line off the screen. Call it before printing.

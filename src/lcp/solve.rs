@@ -6,7 +6,7 @@ use super::lemke::{self, End};
 use super::refutation::refuted_pairs;
 use super::scaling::Scaled;
 use super::{Answer, block_pivoting, tree};
-use crate::model::{Control, Counter, Lcp, Method, Options, Result, Solution, Status};
+use crate::model::{Control, Counter, Lcp, Method, Options, Phase, Result, Solution, Status};
 
 /// Lemke paths tried before the tree. Where one ends on a ray, another covering
 /// vector may reach a solution, and a path costs about as much as one linear program.
@@ -20,8 +20,12 @@ pub(crate) fn solve(lcp: &Lcp, options: &Options, control: &Control) -> Result<S
         // The origin, which is also the first vertex of the sweep.
         scaled.checked(&vec![0.0; lcp.order()]).map(Answer::Solved)
     } else if options.method == Method::Auto {
-        let solved = block_pivoting::solve(&scaled, control).map(Answer::Solved);
-        solved.or_else(|| follow_paths(&scaled, options.seed, control))
+        let solved = control.timed(Phase::BlockPivoting, || {
+            block_pivoting::solve(&scaled, control)
+        });
+        solved
+            .map(Answer::Solved)
+            .or_else(|| follow_paths(&scaled, options.seed, control))
     } else {
         None
     };

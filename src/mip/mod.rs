@@ -74,6 +74,9 @@ fn presolve_and_resume(
         Presolved::Stopped => {}
         Presolved::InfeasibleOrUnbounded => outcome.is_unbounded = true,
         Presolved::Reduced(reduction) => {
+            if config.is_logged && config.restarts > 0 {
+                tracing::info!("presolve leaves {}", reduction.problem.size());
+            }
             let postsolve = |values: &[f64]| reduction.postsolve.values(values);
             let reduced = store.nested(&reduction.problem, &postsolve, Scope::Whole);
             let warm_start = warm_start.select(reduction.postsolve.origins());

@@ -7,7 +7,7 @@ use std::sync::atomic::Ordering::Relaxed;
 use super::Outcome;
 use super::cuts::{self, RootCuts, TreeCuts};
 use super::dichotomy::{self, Layout};
-use super::heuristics::{CORE_STAGE, ROOT_STAGES};
+use super::heuristics::{ROOT_STAGES, is_core_stage};
 use super::history::WarmStart;
 use super::relaxation::LpOutcome;
 use super::symmetry::Symmetry;
@@ -75,7 +75,9 @@ pub(super) fn run(
         let problem = context.remaining_problem(&worker.domain);
         drop(worker);
         if config.is_logged {
-            tracing::info!("many integers are fixed, so the search starts over");
+            tracing::info!(
+                "many integers are fixed, so the search starts over, with a new relaxation"
+            );
         }
         let mut rest = config.after(outcome.work);
         rest.restarts += 1;
@@ -125,7 +127,7 @@ impl Worker<'_> {
             .raise_bound(self.lp.proof.least(&self.domain));
         self.search_before_relaxation(control);
         let bound = self.relax_root(control)?;
-        self.log_root(format_args!("the root is solved"), bound);
+        self.log_root(format_args!("the relaxation is solved"), bound);
         let uncut = self.with_concurrent_heuristics(control, |worker| {
             worker.search_from_first_vertex(control);
             let uncut = worker.relax_root(control)?;
@@ -136,9 +138,13 @@ impl Worker<'_> {
             Ok(uncut)
         })?;
         self.consider_restart(control)?;
-        let probe = |helper: &mut Self| helper.search_from_root(CORE_STAGE, control);
+        let probe = |helper: &mut Self| {
+            for stage in (0..ROOT_STAGES).filter(|&stage| is_core_stage(stage)) {
+                helper.search_from_root(stage, control);
+            }
+        };
         self.side_by_side(control, probe, |worker, is_shared| {
-            for stage in (0..ROOT_STAGES).filter(|&stage| !is_shared || stage != CORE_STAGE) {
+            for stage in (0..ROOT_STAGES).filter(|&stage| !is_shared || !is_core_stage(stage)) {
                 worker.consider_restart(control)?;
                 worker.search_from_root(stage, control);
                 worker.relax_root(control)?;
@@ -161,7 +167,7 @@ impl Worker<'_> {
             // Eight digits tell the rounds apart, and leave out the simplex's noise.
             let shown = |value: f64| format!("{value:.7e}").parse().unwrap_or(value);
             tracing::info!(
-                "{event}: bound {}",
+                "{event}: its value is {}",
                 shown(self.context.store.in_own_sense(bound))
             );
         }
@@ -235,7 +241,7 @@ impl Worker<'_> {
             let bound = self.relax_root(control)?;
             bounds.push(bound);
             self.log_root(
-                format_args!("round {} of cuts adds {added}", round + 1),
+                format_args!("round {} of cuts adds {added} to the relaxation", round + 1),
                 bound,
             );
             root_cuts.retire_slack_cuts(&mut self.lp, false);

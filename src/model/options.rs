@@ -235,6 +235,10 @@ impl OptionsBuilder {
         if let Some(cause) = self.refusal {
             return Err(Error::Invalid(cause));
         }
+        if options.method == Method::Paper && options.parameters != Parameters::default() {
+            let cause = "the parameters belong to the method `auto`; `paper` takes none";
+            return Err(Error::Invalid(cause.into()));
+        }
         if let Some(threads) = options.threads.filter(|n| !(1..=MAX_THREADS).contains(n)) {
             return Err(Error::Invalid(format!(
                 "threads must be from 1 to {MAX_THREADS}, not {threads}"

@@ -50,7 +50,7 @@ macro_rules! table {
 
 table! {
     switches {
-        Presolve "presolve" "Shrink the model before solving it",
+        Presolve "presolve" "Shrink the model before solving it; off overrides presolve.*",
         RedundantRow "presolve.redundant_row" "Drop the sides that a row's sum cannot pass",
         SingletonRow "presolve.singleton_row" "Turn a row with one entry into bounds",
         ForcingRow "presolve.forcing_row" "Fix the columns of a row that can only just be met",
@@ -73,19 +73,19 @@ table! {
         DominatedColumns "presolve.dominated_columns" "Fix a column that another dominates",
         CliqueMerging "presolve.clique_merging" "Merge at-most-one rows into cliques",
         Probing "presolve.probing" "Try both values of each binary, and keep what follows",
-        Cuts "cuts" "Add cutting planes",
+        Cuts "cuts" "Add cutting planes; off overrides cuts.*",
         ImpliedBoundCuts "cuts.implied_bound" "Implied bound cuts",
         CliqueCuts "cuts.clique" "Clique cuts",
         AggregationCuts "cuts.aggregation" "Cuts from single rows and from paths of rows",
         GomoryCuts "cuts.gomory" "Gomory's mixed-integer cuts",
         Dicuts "cuts.dicut" "Dicuts, for fixed-charge flows and lot sizing",
         ZeroHalfCuts "cuts.zero_half" "Zero-half cuts",
-        Mir "cuts.mir" "Mixed-integer rounding of each combination of rows",
+        Mir "cuts.mir" "Mixed-integer rounding, which Gomory's and zero-half cuts need too",
         CoverCuts "cuts.cover" "A lifted cover of each combination of rows",
         FlowCoverCuts "cuts.flow_cover" "A lifted flow cover of each combination of rows",
         CardinalityCuts "cuts.cardinality" "Bound the sum of the integers by the two ends of the sweep",
         NodeCuts "cuts.at_nodes" "Separate in the tree too",
-        Heuristics "heuristics" "Look for solutions apart from the tree",
+        Heuristics "heuristics" "Look for solutions apart from the tree; off overrides heuristics.*",
         Trivial "heuristics.trivial" "Put each variable at the bound that no row objects to",
         SimpleRounding "heuristics.simple_rounding" "Round each node's vertex where no row objects",
         FixAndPropagate "heuristics.fix_and_propagate" "Round one variable at a time, and propagate",
@@ -143,7 +143,7 @@ pub fn parameters() -> &'static [Parameter] {
 }
 
 /// The values of one solve.
-#[derive(Clone, Copy, Debug)]
+#[derive(Clone, Copy, Debug, PartialEq)]
 pub(crate) struct Parameters {
     is_on: [bool; TECHNIQUES],
     numbers: [f64; DEFAULTS.len()],
@@ -172,9 +172,16 @@ impl Parameters {
     /// The error says what is wrong with the name or the value.
     pub fn set(&mut self, name: &str, value: f64) -> Result<(), String> {
         let Some(place) = TABLE.iter().position(|it| it.name == name) else {
-            let name = super::quoted(name);
+            let meant = TABLE
+                .iter()
+                .find(|it| it.name.split('.').any(|part| part == name));
+            let hint = match meant {
+                Some(it) => format!("did you mean `{}`?", it.name),
+                None => "`perron parameters` lists them".into(),
+            };
             return Err(format!(
-                "there is no parameter {name}; `perron parameters` lists them"
+                "there is no parameter {}; {hint}",
+                super::quoted(name)
             ));
         };
         let Parameter {

@@ -103,7 +103,7 @@ pub(crate) const EFFICACY: f64 = 1e-4;
 pub(crate) const CUT_NOISE: f64 = 1e-13;
 /// A value nearer than this to a whole number gives too weak a cut.
 pub(crate) const FRACTIONAL: f64 = 1e-4;
-/// A smaller share of the largest multiplier is noise from the solve.
+/// A smaller share of the largest multiplier is noise from the solve, in a cut or in a bound.
 pub(crate) const MULTIPLIER: f64 = 1e-11;
 
 // Presolve, the answer and the covering engine.

@@ -99,7 +99,7 @@ impl Workspace<'_> {
         self.effort.spend(self.matrix.rows.len(row));
     }
 
-    /// Adds a row that the others imply. No undo could give it a dual.
+    /// Adds a row that the others imply. No postsolve could give it a dual.
     pub fn add_row(&mut self, lower: f64, upper: f64, terms: impl Iterator<Item = (usize, f64)>) {
         let row = self.matrix.push_row(terms);
         self.rows.push(Row::new(

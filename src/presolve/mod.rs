@@ -110,9 +110,8 @@ pub(crate) fn reduce(problem: &Problem, goal: Goal, control: &Control) -> Presol
             control.add(Counter::RemovedColumns, columns as u64);
             control.add(Counter::Presolves, 1);
             // Later ones are of restarts, neighbourhoods and second opinions.
-            match control.count(Counter::Presolves) {
-                1 => tracing::info!("presolve leaves {}", reduction.problem.size()),
-                _ => tracing::debug!("presolve leaves {}", reduction.problem.size()),
+            if control.count(Counter::Presolves) == 1 {
+                tracing::info!("presolve leaves {}", reduction.problem.size());
             }
             Presolved::Reduced(Box::new(reduction))
         }

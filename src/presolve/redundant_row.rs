@@ -1,6 +1,6 @@
 //! Compares a row's sides with the range of its sum: a side out of reach proves
 //! infeasibility, and a side that cannot be passed is dropped. Empty and free rows
-//! are the plainest cases. There is nothing to undo.
+//! are the plainest cases. There is no postsolve.
 
 use super::workspace::{Rule, Workspace};
 use super::{Outcome, Stop};

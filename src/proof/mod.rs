@@ -80,7 +80,12 @@ pub fn solve(
     if let Some(best) = proven {
         adopt(best, program, &mut solution)?;
     }
-    solution.seconds = control.elapsed().as_secs_f64();
+    let seconds = control.elapsed().as_secs_f64();
+    solution
+        .stats
+        .seconds
+        .push(("proof", seconds - solution.seconds));
+    solution.seconds = seconds;
     Ok(ProvenSolution {
         solution,
         is_proven,

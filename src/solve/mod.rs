@@ -96,7 +96,10 @@ pub(crate) fn solve_covering(
     );
     let store = SolutionStore::new(&problem, options.gap, &verifier);
     guarded(|| {
-        covering.solve(start, &store, &Config::new(options, &control), &control);
+        if let Some(call) = control.call(Technique::CoveringEngine) {
+            covering.solve(start, &store, &Config::new(options, &control), &control);
+            call.found(store.is_settled().into());
+        }
         Ok(control.stamp(verifier.answer(&store)))
     })
 }

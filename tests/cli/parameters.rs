@@ -57,6 +57,8 @@ fn a_wrong_setting_is_refused_by_name() {
     let folder = Folder::with(&[]);
     for (setting, cause) in [
         ("cuts.gomery=off", "there is no parameter `cuts.gomery`"),
+        ("gomory=off", "did you mean `cuts.gomory`?"),
+        ("cuts=off --method paper", "`paper` takes none"),
         ("cuts=2", "`cuts` must be a whole number from 0 to 1, not 2"),
         ("cuts.rounds=1.5", "must be a whole number"),
         ("mip.restart_share=nan", "must be a number from 0.01 to 1"),
@@ -91,4 +93,18 @@ fn the_log_tells_the_story_and_the_phases_add_up() {
         (sum - answer["seconds"].as_f64().unwrap()).abs() < 1e-9,
         "{answer}"
     );
+}
+
+#[test]
+fn what_follows_the_solve_has_a_phase() {
+    let folder = Folder::with(&[("p.opb", "+1 x1 +1 x2 >= 2;\n-1 x1 >= 0;\n")]);
+    for (flag, phase) in [("--explain", "conflict"), ("--proof p.pbp", "proof")] {
+        let answer = folder
+            .run(&format!("solve p.opb --json --stats {flag}"))
+            .json();
+        assert!(
+            answer["stats"]["seconds"][phase].as_f64() > Some(0.0),
+            "{answer}"
+        );
+    }
 }

@@ -63,7 +63,11 @@ impl EvaluateArgs {
         // Taken before the search, so that the simulation has the time limit anew.
         let afresh = session.options().build()?;
         let best = plan::solve(&scenario, &session, &self.outputs, Some(&given))?;
-        let simulate = |days| given.simulate_beside(&best.plan, days, &afresh);
+        let simulate = |days| {
+            session.timed("simulation", || {
+                given.simulate_beside(&best.plan, days, &afresh)
+            })
+        };
         let simulations = self.simulate.map(simulate).transpose()?;
         let [simulation, best_simulation] =
             [0, 1].map(|side| simulations.as_ref().map(|it| &it[side]));

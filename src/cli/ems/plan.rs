@@ -48,7 +48,7 @@ impl PlanArgs {
         // Taken before the search, so that the simulation has the time limit anew.
         let afresh = session.options().build()?;
         let best = solve(&scenario, &session, &self.outputs, None)?;
-        let simulate = |days| best.plan.simulate(days, &afresh);
+        let simulate = |days| session.timed("simulation", || best.plan.simulate(days, &afresh));
         let simulation = self.simulate.map(simulate).transpose()?;
         let report = Report::new(&best, simulation.as_ref());
         self.outputs.explain(&report, &best.plan)?;

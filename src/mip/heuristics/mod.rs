@@ -18,7 +18,7 @@ mod sub_mip;
 mod sweep;
 mod trivial;
 
-pub(super) use schedule::{CORE_STAGE, ROOT_STAGES, Schedule};
+pub(super) use schedule::{ROOT_STAGES, Schedule, is_core_stage};
 
 use super::tree::Context;
 use super::view::View;

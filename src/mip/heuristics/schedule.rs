@@ -33,7 +33,11 @@ const AT_THE_ROOT: &[(Heuristic, f64)] = &[
     (sweep::SWEEP, 0.2),
 ];
 pub(in crate::mip) const ROOT_STAGES: usize = AT_THE_ROOT.len();
-pub(in crate::mip) const CORE_STAGE: usize = 4;
+
+/// The stage that a second thread takes over, if there is one.
+pub(in crate::mip) fn is_core_stage(stage: usize) -> bool {
+    AT_THE_ROOT[stage].0.technique == Technique::Core
+}
 
 /// What a second thread tries, from the first vertex, while the root is being cut.
 pub(super) const WHILE_CUTTING: &[Heuristic] = &[

@@ -239,7 +239,8 @@ fn a_core_with_no_solution_refutes_its_k() {
     problem.index_columns();
     let store = SolutionStore::new(&problem, 0.0, &problem);
     at_first_vertex(&store, |worker, control| {
-        worker.search_from_root(super::heuristics::CORE_STAGE, control);
+        let core = (0..).find(|&stage| super::heuristics::is_core_stage(stage));
+        worker.search_from_root(core.unwrap(), control);
     });
     assert!((15.0..=100.0).contains(&store.bound()), "{}", store.bound());
 }

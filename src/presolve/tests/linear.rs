@@ -1,4 +1,4 @@
-//! The undo of an optimal basis must be an optimal basis.
+//! The postsolve of an optimal basis must be an optimal basis.
 
 use super::random::{Kind, generate};
 use super::{Control, Goal, Problem, Rule, Tally, is_close, is_feasible, seeds};

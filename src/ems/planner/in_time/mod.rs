@@ -23,7 +23,7 @@ use parking_lot::Mutex;
 use super::ceiling::{Ceiling, Effort};
 use super::job::{Choice, Job, Task};
 use crate::ems::service::Precision;
-use crate::model::{Control, Result, Solution, relative_gap};
+use crate::model::{Control, Phase, Result, Solution, relative_gap};
 pub(super) use moves::reduce as reduce_moves;
 pub(super) use required::Required;
 pub(super) use search::Search;
@@ -95,7 +95,10 @@ pub(super) fn plan(
 
 /// A search with a first plan for each job.
 pub(super) fn begin<'a>(task: &'a Task, jobs: &[Job]) -> Result<Vec<Search<'a>>> {
-    let searches = (task.control).map(jobs.len(), |it| Search::new(task, jobs[it], jobs.len()));
+    let new = |it: usize| Search::new(task, jobs[it], jobs.len());
+    let searches = (task.control).map(jobs.len(), |it| {
+        task.control.timed(Phase::Search, || new(it))
+    });
     searches.into_iter().collect()
 }
 
@@ -122,7 +125,7 @@ pub(super) fn run<'a>(
         let open: Vec<_> = open.map(Mutex::new).collect();
         clock.map(open.len(), |it| {
             if !clock.should_stop() {
-                open[it].lock().step(clock);
+                clock.timed(Phase::Search, || open[it].lock().step(clock));
             }
         });
         drop(open);
