@@ -64,6 +64,13 @@ pub(crate) fn resume_linear(program: &Program, basis: &Basis, control: &Control)
     reconsider(program, &problem, solution, control)
 }
 
+/// As [`solve_linear`], by one run of the simplex with no presolve.
+pub(crate) fn solve_as_written(program: &Program, control: &Control) -> Option<Solution> {
+    let problem = Problem::from_program(program);
+    let solution = solve_and_check(program, &mut Simplex::new(&problem), Limits::NONE, control)?;
+    Some(reconsider(program, &problem, solution, control))
+}
+
 fn simplex_at(problem: &Problem, basis: &Basis) -> Simplex {
     let mut simplex = Simplex::new(problem);
     simplex.load_statuses(&[&basis.columns[..], &basis.rows].concat());

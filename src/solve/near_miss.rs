@@ -6,7 +6,7 @@
 //! meet exactly in decimals may miss one another once they are rounded to doubles.
 
 use super::{Run, review};
-use crate::lp::solve_linear;
+use crate::lp::{solve_as_written, solve_linear};
 use crate::model::{
     Control, Counter, Loosening, Options, Problem, Program, Result, SHARES, Solution, Status,
 };
@@ -42,6 +42,12 @@ pub(super) fn of_linear(program: &Program, answer: Solution, control: &Control) 
         if second.status == Status::Infeasible {
             return second;
         }
+    }
+    // Large duals turn even a little room into gain, so another path comes before any room.
+    if let Some(found) =
+        solve_as_written(program, control).filter(|it| it.status == Status::Optimal)
+    {
+        return found;
     }
     for share in SHARES {
         let found = solve_linear(&program.loosened(Loosening::Share(share)), control);

@@ -1,8 +1,8 @@
 //! An optimum that the rounding of the model's own numbers may have decided.
 //!
 //! Decimals are rounded when they are read. Where a large side meets a small coefficient, that
-//! rounding is magnified and can cut off the true optimum. And at a bound such as 10¹², which
-//! stands for none, an objective keeps few of its digits.
+//! rounding is magnified and can cut off the true optimum, as can a penalty of 10⁹ that is paid on
+//! it. And at a bound such as 10¹², which stands for none, an objective keeps few of its digits.
 
 use super::{Run, review};
 use crate::lp::solve_linear;
@@ -27,6 +27,29 @@ fn is_fragile(program: &Program) -> bool {
         (side.fract() != 0.0 || entries.clone().any(|(_, a)| a.fract() != 0.0))
             && entries.any(|(j, a)| !program.integer[j] && MAGNIFICATION * a.abs() <= side)
     })
+}
+
+/// Whether a continuous variable costs so much that rounding shows in the objective: that of one
+/// of its rows, or what lifts it just off its cheaper bound.
+fn pays_for_rounding(program: &Program, answer: &Solution, values: &[f64]) -> bool {
+    let cost = |j: usize| f64::from(!program.integer[j]) * program.sense.sign() * program.cost[j];
+    let is_lifted = |j: usize| {
+        let ends = [program.column_lower[j], program.column_upper[j]];
+        let lift = values[j] - ends[usize::from(cost(j) < 0.0)];
+        lift.abs() <= tolerance::FEASIBILITY && cost(j) * lift > notable(answer)
+    };
+    let is_dear = |row: usize| {
+        let terms = program.rows.entries(row);
+        let noise = tolerance::NOISE
+            * terms
+                .clone()
+                .map(|(j, a)| (a * values[j]).abs())
+                .sum::<f64>();
+        terms
+            .clone()
+            .any(|(j, a)| (cost(j) / a).abs() * noise > notable(answer))
+    };
+    (0..values.len()).any(is_lifted) || (0..program.row_lower.len()).any(is_dear)
 }
 
 /// How far the rounding of a row's numbers may have moved it, near the point `values`.
@@ -100,8 +123,8 @@ pub(super) fn of_linear(program: &Program, mut answer: Solution, control: &Contr
         return answer;
     };
     let worth = |(row, dual): (usize, &f64)| dual.abs() * room(program, row, values);
-    if is_fragile(program)
-        && duals.rows.iter().enumerate().map(worth).sum::<f64>() > notable(&answer)
+    if duals.rows.iter().enumerate().map(worth).sum::<f64>() > notable(&answer)
+        && (is_fragile(program) || pays_for_rounding(program, &answer, values))
     {
         let loose = solve_linear(&with_room(program, values), control);
         if loose.status == Status::Optimal
@@ -135,7 +158,7 @@ pub(super) fn of_mixed(run: &Run, program: &Program, mut answer: Solution) -> Re
         }
     }
     if let (Status::Optimal, Some(values)) = (answer.status, &answer.values)
-        && is_fragile(program)
+        && (is_fragile(program) || pays_for_rounding(program, &answer, values))
     {
         let (loose, mut config) = (with_room(program, values), review::plain(&run.config));
         (config.work_limit, config.stops_at_trouble) = (SECOND_WORK, true);
