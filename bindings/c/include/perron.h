@@ -80,6 +80,20 @@ typedef struct PerronProgress {
   uint64_t iterations;
 } PerronProgress;
 
+// A switch or a number that `perron_options_set` takes. Its strings last as long as the process.
+typedef struct PerronParameter {
+  // Such as "cuts.gomory".
+  const char *name;
+  // A line of help.
+  const char *about;
+  // A switch is on at 1 and off at 0.
+  double default_value;
+  // The least value that it takes.
+  double min;
+  // The greatest.
+  double max;
+} PerronParameter;
+
 #ifdef __cplusplus
 extern "C" {
 #endif // __cplusplus
@@ -187,7 +201,8 @@ enum PerronCode perron_options_new(struct PerronOptions **out);
 void perron_options_free(struct PerronOptions *options);
 
 // Sets "time_limit" (seconds), "gap", "threads", "node_limit", "memory_limit" (bytes),
-// "seed", "deterministic" (0 or 1) or "method" (0 for auto, 1 for the paper's).
+// "seed", "deterministic" (0 or 1) or "method" (0 for auto, 1 for the paper's), or any of the
+// parameters that `perron_parameter` lists.
 // A double holds whole numbers exactly only up to 2^53.
 enum PerronCode perron_options_set(struct PerronOptions *options, const char *name, double value);
 
@@ -223,6 +238,12 @@ enum PerronCode perron_cancel_token_cancel(const struct PerronCancelToken *token
 
 // Frees a token. NULL is allowed.
 void perron_cancel_token_free(struct PerronCancelToken *token);
+
+// How many parameters there are.
+size_t perron_parameter_count(void);
+
+// Describes one parameter, counted from 0.
+enum PerronCode perron_parameter(size_t index, struct PerronParameter *out);
 
 // Finds `u >= 0` with `w = M u + q >= 0` and `u'w = 0`. `matrix` is the rows of M end to
 // end, so `entry_count` is `order * order`. `options` may be NULL. The "values" are `u`.
