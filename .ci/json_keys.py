@@ -14,7 +14,7 @@ from pathlib import Path
 BY_NAME = (
     *(".values", ".duals", ".reduced_costs", ".ray", ".basis.columns", ".basis.rows"),
     *(".plan", ".plan.NAME", ".least_by_period", ".not_ruled_out_by_period"),
-    *(".calls_per_hour", ".seconds", ".counts"),
+    *(".calls_per_hour", ".seconds", ".counts", ".techniques"),
 )
 MARKET = "%%MatrixMarket matrix array real general\n1 1\n"
 FILES = {

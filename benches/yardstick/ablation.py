@@ -67,8 +67,8 @@ class Runner:
         command += [f"--threads={self.threads}", f"--time-limit={self.limit}", "--gap=0"]
         fields = json.loads(subprocess.check_output(command))
         run = {key: fields[key] for key in ("status", "seconds", "objective", "bound", "nodes")}
-        numbers = map(tools.number, (run["objective"], run["bound"]))
-        answer = Answer(run["status"], run["seconds"], *numbers)
+        objective, bound = map(tools.number, (run["objective"], run["bound"]))
+        answer = Answer(run["status"], run["seconds"], objective, bound)
         run["wrong"] = contradiction(answer, case.record, maximise=case.maximise, gap=0, exact=True)
         run |= {"name": case.name, "flag": flag, "beside": beside, "stats": fields.get("stats")}
         with self.log.open("a") as log:

@@ -108,6 +108,7 @@ impl Stats {
         self.seconds.extend((rest > 0.0).then_some((OTHER, rest)));
     }
 
+    #[cfg(feature = "ems")]
     pub(super) fn add(&mut self, part: &Self) {
         merge(
             &mut self.seconds,
@@ -134,6 +135,7 @@ impl Stats {
     }
 }
 
+#[cfg(feature = "ems")]
 fn merge<T: Copy>(sums: &mut Vec<T>, parts: &[T], label: fn(&T) -> &str, add: fn(&mut T, &T)) {
     for part in parts {
         match sums.iter_mut().find(|sum| label(sum) == label(part)) {
