@@ -5,7 +5,7 @@
 //! it. And at a bound such as 10¹², which stands for none, an objective keeps few of its digits.
 
 use super::{Run, review};
-use crate::lp::solve_linear;
+use crate::lp::{solve_as_written, solve_linear};
 use crate::model::{Control, Counter, Options, Program, Result, Solution, Status, tolerance};
 use crate::verify;
 
@@ -123,17 +123,19 @@ pub(super) fn of_linear(program: &Program, mut answer: Solution, control: &Contr
         return answer;
     };
     let worth = |(row, dual): (usize, &f64)| dual.abs() * room(program, row, values);
-    if duals.rows.iter().enumerate().map(worth).sum::<f64>() > notable(&answer)
-        && (is_fragile(program) || pays_for_rounding(program, &answer, values))
+    let second = if is_fragile(program)
+        && duals.rows.iter().enumerate().map(worth).sum::<f64>() > notable(&answer)
     {
-        let loose = solve_linear(&with_room(program, values), control);
-        if loose.status == Status::Optimal
-            && gain(program, &answer, &loose) > Some(notable(&answer))
-        {
-            return loose;
-        }
-    }
-    answer
+        Some(solve_linear(&with_room(program, values), control))
+    } else if pays_for_rounding(program, &answer, values) {
+        solve_as_written(program, control)
+    } else {
+        None
+    };
+    let least = Some(notable(&answer));
+    let is_better =
+        |it: &Solution| it.status == Status::Optimal && gain(program, &answer, it) > least;
+    second.filter(is_better).unwrap_or(answer)
 }
 
 /// The same for a program with integers.
@@ -160,7 +162,12 @@ pub(super) fn of_mixed(run: &Run, program: &Program, mut answer: Solution) -> Re
     if let (Status::Optimal, Some(values)) = (answer.status, &answer.values)
         && (is_fragile(program) || pays_for_rounding(program, &answer, values))
     {
-        let (loose, mut config) = (with_room(program, values), review::plain(&run.config));
+        // A large cost alone gets no room, which it would turn into gain.
+        let loose = match is_fragile(program) {
+            true => with_room(program, values),
+            false => program.clone(),
+        };
+        let mut config = review::plain(&run.config);
         (config.work_limit, config.stops_at_trouble) = (SECOND_WORK, true);
         let allowed = notable(&answer) + run.options.gap * answer.objective.unwrap_or(0.0).abs();
         let second = search(&loose, answer.values.clone(), config)?;
