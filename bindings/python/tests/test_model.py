@@ -106,8 +106,14 @@ def test_the_command(tmp_path):
 def test_parameters_switch_techniques_off():
     off = {it.name: False for it in perron.parameters() if it.name.startswith("engines.")}
     assert len(off) == 5
-    usual, plain = sample().solve(), sample().solve(parameters=off | {"presolve": 0})
-    assert plain.objective == usual.objective
-    assert (plain.nodes, plain.iterations) != (usual.nodes, usual.iterations)
+
+    def knapsack():
+        row = ([[12, 7, 11, 8, 9, 6]], 0, 26)
+        costs = [-24, -13, -23, -15, -16, -7]
+        return perron.Model(costs, integrality=1, bounds=(0, 1), constraints=row)
+
+    usual, plain = knapsack().solve(), knapsack().solve(parameters=off | {"presolve": 0})
+    assert plain.objective == usual.objective == -51
+    assert plain.iterations > usual.iterations == 0
     with pytest.raises(ValueError, match="there is no parameter `cut`"):
         sample().solve(parameters={"cut": 0})
