@@ -2,6 +2,7 @@
 //! by all workers and handed down to derived problems.
 
 use super::domain::Bound;
+use super::lp_free::Shares;
 use crate::model::ColumnIndex;
 use crate::search::{Mean, Pseudocosts, SharedFloat};
 
@@ -36,6 +37,7 @@ pub(crate) struct WarmStart {
     pub(super) guide: Option<Vec<f64>>,
     /// Whether cuts were tried and hardly moved the bound.
     pub(super) cuts_failed: bool,
+    pub(super) shares: Shares,
 }
 
 impl WarmStart {
@@ -43,12 +45,12 @@ impl WarmStart {
     pub fn select(&self, columns: impl Iterator<Item = ColumnIndex> + Clone) -> Self {
         let columns = columns.map(|it| it.0);
         Self {
-            cuts_failed: self.cuts_failed,
             costs: columns
                 .clone()
                 .filter_map(|j| self.costs.get(j).copied())
                 .collect(),
             guide: (self.guide.as_ref()).map(|guide| columns.map(|j| guide[j]).collect()),
+            ..*self
         }
     }
 }
@@ -80,12 +82,11 @@ impl History {
         }
     }
 
-    pub fn warm_start(&self, guide: Option<Vec<f64>>, cuts_failed: bool) -> WarmStart {
+    pub fn warm_start(&self) -> WarmStart {
         let both = |j: usize| [self.costs.get(2 * j), self.costs.get(2 * j + 1)];
         WarmStart {
             costs: (0..self.records.len() / 2).map(both).collect(),
-            guide,
-            cuts_failed,
+            ..WarmStart::default()
         }
     }
 

@@ -13,17 +13,20 @@ mod domain;
 mod heuristics;
 mod history;
 mod leaf;
+mod lp_free;
 pub(crate) mod paper;
 mod relaxation;
 mod root;
 mod safe_bound;
 pub(crate) mod sat_first;
 pub(crate) mod specialists;
+mod submit;
 mod symmetry;
 #[cfg(test)]
 mod tests;
 mod tree;
 mod view;
+mod walk;
 
 use crate::model::{Control, Phase, Technique};
 use crate::presolve::{self, Goal, Presolved};

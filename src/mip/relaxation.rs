@@ -74,22 +74,40 @@ impl Relaxation {
 
     /// Solves the node in `domain`, where only values up to `cutoff` matter.
     pub fn solve(&mut self, domain: &mut Domain, cutoff: f64, control: &Control) -> LpOutcome {
+        self.solve_with_pauses(domain, cutoff, &mut |_, _| true, control)
+    }
+
+    /// The same, but tells `pause` now and then of the ticks since its last call. It says
+    /// whether to go on.
+    pub fn solve_with_pauses(
+        &mut self,
+        domain: &mut Domain,
+        cutoff: f64,
+        pause: &mut dyn FnMut(&Domain, u64) -> bool,
+        control: &Control,
+    ) -> LpOutcome {
         self.follow(domain);
-        let margin = 10.0 * tolerance::EQUAL * cutoff.abs();
-        let mut verdict = self.attempt(domain, cutoff, cutoff + margin, control);
+        let limits = Limits {
+            cutoff: cutoff + 10.0 * tolerance::EQUAL * cutoff.abs(),
+            ..Limits::NONE
+        };
+        let mut told = self.simplex.work();
+        let pause = &mut |work: u64| pause(domain, work - std::mem::replace(&mut told, work));
+        let status = self.simplex.solve_with_pauses(limits, Some(pause), control);
+        let mut verdict = self.confirm(status, domain, cutoff);
         if verdict == LpOutcome::Trouble {
-            verdict = self.attempt(domain, cutoff, f64::INFINITY, control);
+            verdict = self.attempt(domain, cutoff, control);
         }
         if verdict == LpOutcome::Trouble {
             self.start_afresh();
-            verdict = self.attempt(domain, cutoff, f64::INFINITY, control);
+            verdict = self.attempt(domain, cutoff, control);
         }
         let can_afford = self.sharpening_work <= SHARPENING_WORK + self.work() / SHARPENING_PARTS;
         if can_afford && self.may_hide_a_slope(verdict, domain, cutoff) {
             let before = self.work();
             verdict = match self.follow_shallow_slopes(control) {
                 true => LpOutcome::Unbounded,
-                false => self.attempt(domain, cutoff, f64::INFINITY, control),
+                false => self.attempt(domain, cutoff, control),
             };
             self.sharpening_work += self.work() - before;
         }
@@ -159,12 +177,12 @@ impl Relaxation {
         self.simplex.set_costs(costs);
     }
 
-    fn attempt(&mut self, domain: &Domain, cutoff: f64, stop: f64, control: &Control) -> LpOutcome {
-        let limits = Limits {
-            cutoff: stop,
-            ..Limits::NONE
-        };
-        let status = self.simplex.solve(limits, control);
+    fn attempt(&mut self, domain: &Domain, cutoff: f64, control: &Control) -> LpOutcome {
+        let status = self.simplex.solve(Limits::NONE, control);
+        self.confirm(status, domain, cutoff)
+    }
+
+    fn confirm(&mut self, status: LpStatus, domain: &Domain, cutoff: f64) -> LpOutcome {
         match status {
             LpStatus::Optimal | LpStatus::Cutoff => {
                 let duals = self.simplex.duals();

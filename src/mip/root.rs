@@ -7,8 +7,10 @@ use std::sync::atomic::Ordering::Relaxed;
 use super::Outcome;
 use super::cuts::{self, RootCuts, TreeCuts};
 use super::dichotomy::{self, Layout};
+use super::domain::Domain;
 use super::heuristics::{ROOT_STAGES, is_core_stage};
 use super::history::WarmStart;
+use super::lp_free::Host;
 use super::relaxation::LpOutcome;
 use super::symmetry::Symmetry;
 use super::tree::{self, Context, RootVertex, Worker};
@@ -53,24 +55,23 @@ pub(super) fn run(
     let mut worker = Worker::new(&context);
     let exit = worker.work_at_root(control).err();
     let mut outcome = Outcome {
-        work: worker.work(),
+        work: worker.work() + worker.lp_free_work,
         is_unbounded: matches!(exit, Some(Exit::Unbounded)),
     };
-    match exit {
-        Some(Exit::Done | Exit::Unbounded) => return outcome,
-        Some(Exit::Restart) => {}
+    let restarts = match exit {
+        Some(Exit::Done | Exit::Unbounded) => false,
+        Some(Exit::Restart) => true,
         Some(Exit::Trouble) if config.stops_at_trouble && worker.root.values.is_empty() => {
             store.leave_unresolved(store.bound(), crate::search::FAILED_RELAXATION);
-            return outcome;
+            false
         }
         Some(Exit::Trouble) | None => {
             outcome.work += worker.search_tree(config.after(outcome.work), control);
-            if !context.wants_restart.load(Relaxed) || !worker.tighten_root() {
-                return outcome;
-            }
+            context.wants_restart.load(Relaxed) && worker.tighten_root()
         }
-    }
-    if !store.is_settled() && !control.should_stop() {
+    };
+    context.lp_free.close(&context);
+    if restarts && !store.is_settled() && !control.should_stop() {
         control.add(Counter::Restarts, u64::from(config.nesting == 0));
         let problem = context.remaining_problem(&worker.domain);
         drop(worker);
@@ -126,7 +127,7 @@ impl Worker<'_> {
             .store
             .raise_bound(self.lp.proof.least(&self.domain));
         self.search_before_relaxation(control);
-        let bound = self.relax_root(control)?;
+        let bound = self.with_concurrent_searches(control, |worker| worker.relax_root(control))?;
         self.log_root(format_args!("the relaxation is solved"), bound);
         let uncut = self.with_concurrent_heuristics(control, |worker| {
             worker.search_from_first_vertex(control);
@@ -184,11 +185,12 @@ impl Worker<'_> {
     /// Solves the root's relaxation, and fixes what it can, until both agree.
     fn relax_root(&mut self, control: &Control) -> Result<f64, Exit> {
         let (store, config) = (self.context.store, self.context.config);
+        self.share_work(control);
         if store.is_settled() || !self.tighten_root() {
             return Err(Exit::Done);
         }
         loop {
-            let bound = match self.lp.solve(&mut self.domain, store.cutoff(), control) {
+            let bound = match self.solve_root(control) {
                 LpOutcome::Vertex { bound } => bound,
                 LpOutcome::Refuted { .. } => f64::INFINITY,
                 LpOutcome::Unbounded if store.bound() == f64::NEG_INFINITY => {
@@ -224,6 +226,23 @@ impl Worker<'_> {
                 return Ok(bound);
             }
         }
+    }
+
+    /// However long it takes, the searches without a relaxation get their turns.
+    fn solve_root(&mut self, control: &Control) -> LpOutcome {
+        let (context, vertex) = (self.context, &self.root.values);
+        let pause = &mut |domain: &Domain, work: u64| {
+            self.shared_work += work;
+            self.lp_free_work += Host {
+                context,
+                domain,
+                vertex,
+                control,
+            }
+            .take_turns(work);
+            !context.store.is_settled()
+        };
+        (self.lp).solve_with_pauses(&mut self.domain, context.store.cutoff(), pause, control)
     }
 
     fn cut_root(&mut self, control: &Control) -> Result<(), Exit> {

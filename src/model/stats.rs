@@ -34,6 +34,7 @@ table!(Phase {
     Heuristics => "heuristics",
     Branching => "branching",
     DenseSubtrees => "dense_subtrees",
+    Learning => "learning",
     Covering => "covering",
     #[cfg(feature = "ems")]
     Race => "comparing_plans",

@@ -9,21 +9,28 @@ use parking_lot::Mutex;
 const KEPT_BATCHES: usize = 512;
 
 /// Clauses with their glue.
-pub(super) type Batch = Vec<(u32, Vec<Literal>)>;
+pub(super) type Batch<T = Literal> = Vec<(u32, Vec<T>)>;
 
-#[derive(Default)]
-pub(super) struct Exchange(Mutex<Log>);
+pub(crate) struct Exchange<T = Literal>(Mutex<Log<T>>);
 
-#[derive(Default)]
-struct Log {
+struct Log<T> {
     forgotten: usize,
     /// Each with its author.
-    batches: VecDeque<(usize, Batch)>,
+    batches: VecDeque<(usize, Batch<T>)>,
 }
 
-impl Exchange {
+impl<T> Default for Exchange<T> {
+    fn default() -> Self {
+        Self(Mutex::new(Log {
+            forgotten: 0,
+            batches: VecDeque::new(),
+        }))
+    }
+}
+
+impl<T: Clone> Exchange<T> {
     /// Posts `outbox`, and adds to `inbox` what others have posted past `cursor`.
-    pub fn trade(&self, author: usize, cursor: &mut usize, outbox: Batch, inbox: &mut Batch) {
+    pub fn trade(&self, author: usize, cursor: &mut usize, outbox: Batch<T>, inbox: &mut Batch<T>) {
         let mut log = self.0.lock();
         let unread = (log.batches.iter()).skip(cursor.saturating_sub(log.forgotten));
         for (_, batch) in unread.filter(|(other, _)| *other != author) {

@@ -14,7 +14,8 @@ mod solver;
 mod tests;
 mod walk;
 
+pub(crate) use exchange::Exchange;
 pub(crate) use formula::Formula;
 pub(crate) use portfolio::Portfolio;
 pub(crate) use row::{LARGEST_TOTAL, Row, Term};
-pub(crate) use solver::{Answer, ClauseId, Learning, ProofSink, Solver};
+pub(crate) use solver::{Answer, ClauseId, Learning, Mode, ProofSink, Restarts, Solver, Vsids};

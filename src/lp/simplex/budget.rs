@@ -41,6 +41,9 @@ impl CycleFinder {
     }
 }
 
+/// Is told the simplex's work now and then, and says whether to go on.
+pub(crate) type Pause<'a> = &'a mut dyn FnMut(u64) -> bool;
+
 /// One call's limits and accounts.
 pub(super) struct Run<'a> {
     pub control: &'a Control,
@@ -53,6 +56,7 @@ pub(super) struct Run<'a> {
     next_poll: u64,
     setbacks: u32,
     cycles: CycleFinder,
+    pub pause: Option<Pause<'a>>,
     /// Set when steps are timed.
     lap_start: Option<Instant>,
 }
@@ -68,6 +72,7 @@ impl<'a> Run<'a> {
             next_poll: simplex.work() + TICKS_BETWEEN_POLLS,
             setbacks: 0,
             cycles: CycleFinder::default(),
+            pause: None,
             lap_start: control.wants_detailed_timers().then(Instant::now),
         }
     }
@@ -89,7 +94,11 @@ impl<'a> Run<'a> {
             self.next_poll = simplex.work() + TICKS_BETWEEN_POLLS;
             self.settle(simplex);
             self.control.tick();
-            if self.control.should_stop() {
+            let is_unwanted = self
+                .pause
+                .as_mut()
+                .is_some_and(|pause| !pause(simplex.work()));
+            if is_unwanted || self.control.should_stop() {
                 return Some(LpStatus::Interrupted);
             }
         }

@@ -1,7 +1,7 @@
 //! One solve: choose the dual or the primal simplex, and alternate until both are
 //! content under the true costs and bounds.
 
-use super::budget::Run;
+use super::budget::{Pause, Run};
 use super::{Limits, LpStatus, Simplex};
 use crate::model::{Control, Phase, tolerance};
 
@@ -14,8 +14,19 @@ const FREE_WEIGHT: f64 = 1000.0;
 impl Simplex {
     /// Solves from the current basis.
     pub fn solve(&mut self, limits: Limits, control: &Control) -> LpStatus {
+        self.solve_with_pauses(limits, None, control)
+    }
+
+    /// The same, but lets the caller do other work between pivots.
+    pub fn solve_with_pauses<'a>(
+        &mut self,
+        limits: Limits,
+        pause: Option<Pause<'a>>,
+        control: &'a Control,
+    ) -> LpStatus {
         let _timer = control.detailed_timer(Phase::Simplex);
         let mut run = Run::new(self, limits, control);
+        run.pause = pause;
         let status = self.optimize(&mut run);
         match status {
             LpStatus::Optimal => {

@@ -60,7 +60,6 @@ const IN_THE_TREE: &[(Heuristic, f64)] = &[
     (diving::COEFFICIENT, 0.5),
     (diving::VECTOR_LENGTH, 0.5),
     (FIX_AND_PROPAGATE, 0.2),
-    (FEASIBILITY_JUMP, 0.5),
 ];
 
 /// The root counts as this many ticks more, so that a tiny one does not starve the heuristics.

@@ -7,6 +7,7 @@ use parking_lot::Mutex;
 use crate::mip::domain::{Bound, Domain};
 use crate::mip::heuristics::Schedule;
 use crate::mip::history::{History, WarmStart};
+use crate::mip::lp_free::LpFree;
 use crate::model::{Problem, tolerance};
 use crate::search::{Config, SolutionStore};
 
@@ -22,6 +23,9 @@ pub(in crate::mip) struct Context<'a> {
     /// The values of an incumbent from before a restart; they may not be feasible here.
     pub guide: Option<Vec<f64>>,
     pub schedule: Mutex<Schedule>,
+    pub lp_free: LpFree,
+    /// Whether the objective is one variable, as when it is the greatest of several terms.
+    pub is_min_max: bool,
     /// The work of all workers in the tree, as of their last turns.
     pub tree_work: AtomicU64,
     pub wants_restart: AtomicBool,
@@ -52,6 +56,8 @@ impl<'a> Context<'a> {
             history: History::new(n, &warm_start),
             guide: warm_start.guide,
             schedule: Mutex::default(),
+            lp_free: LpFree::new(warm_start.shares),
+            is_min_max: problem.cost.iter().filter(|&&cost| cost != 0.0).count() == 1,
             tree_work: AtomicU64::new(0),
             cuts_failed: AtomicBool::new(warm_start.cuts_failed),
             wants_restart: AtomicBool::new(false),
@@ -104,7 +110,10 @@ impl<'a> Context<'a> {
 
     /// What a search of a derived problem can start from.
     pub fn warm_start(&self) -> WarmStart {
-        self.history
-            .warm_start(self.incumbent(), self.cuts_failed.load(Relaxed))
+        let mut warm_start = self.history.warm_start();
+        warm_start.guide = self.incumbent();
+        warm_start.cuts_failed = self.cuts_failed.load(Relaxed);
+        warm_start.shares = self.lp_free.shares.lock().inherited();
+        warm_start
     }
 }

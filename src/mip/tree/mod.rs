@@ -22,6 +22,7 @@ pub(super) use learning::Sharing;
 use super::cuts::TreeCuts;
 use super::dichotomy::{Explorer, Link, Node, Turn};
 use super::domain::{Bound, Domain, Reason};
+use super::lp_free::Host;
 use super::relaxation::Relaxation;
 use super::safe_bound::Proof;
 use super::symmetry::Symmetry;
@@ -59,6 +60,10 @@ pub(super) struct Worker<'a> {
     pub other_work: u64,
     /// The part of all work that went to heuristics.
     pub heuristic_work: u64,
+    /// The work that the searches without a relaxation have been given their share of.
+    pub shared_work: u64,
+    /// Their own work on this thread, which is no part of [`Self::work`].
+    pub lp_free_work: u64,
     /// The decision behind each level of `domain`.
     path: Vec<Arc<Link>>,
     /// The cutoff that the root's bounds were last tightened for.
@@ -91,6 +96,8 @@ impl<'a> Worker<'a> {
             random: fastrand::Rng::with_seed(context.config.seed),
             other_work: 0,
             heuristic_work: 0,
+            shared_work: 0,
+            lp_free_work: 0,
             path: Vec::new(),
             root_cutoff: f64::INFINITY,
             sharing: Sharing::default(),
@@ -127,6 +134,22 @@ impl<'a> Worker<'a> {
 
     pub fn work(&self) -> u64 {
         self.lp.work() + self.domain.work + self.other_work
+    }
+
+    pub fn host<'h>(&'h self, control: &'h Control) -> Host<'h> {
+        Host {
+            context: self.context,
+            domain: &self.domain,
+            vertex: &self.root.values,
+            control,
+        }
+    }
+
+    /// Gives the searches without a relaxation their share of the work so far.
+    pub fn share_work(&mut self, control: &Control) {
+        let work = self.work().saturating_sub(self.shared_work);
+        self.shared_work += work;
+        self.lp_free_work += self.host(control).take_turns(work);
     }
 
     /// Goes back to the root and tightens its bounds for the present cutoff.
@@ -268,7 +291,9 @@ impl Explorer for Worker<'_> {
         self.plunge(turn);
         let work = self.work() - start;
         context.tree_work.fetch_add(work, Relaxed);
-        work
+        let before = self.lp_free_work;
+        self.share_work(&turn.control);
+        work + self.lp_free_work - before
     }
 
     fn fork(&mut self) -> Self {

@@ -29,10 +29,10 @@ use cutting_planes::Sum;
 use phases::Phases;
 pub(crate) use proof_sink::ProofSink;
 use propagate::Watch;
-use restarts::{Mode, Restarts};
+pub(crate) use restarts::{Mode, Restarts};
 use rows::Rows;
 use trail::{Conflict, OPEN, TRUE, Trail};
-use vsids::Vsids;
+pub(crate) use vsids::Vsids;
 
 /// The conflicts before the first reduction, for clauses and for the dearer rows.
 const CLAUSE_REDUCE_INTERVAL: u64 = 500;

@@ -13,7 +13,7 @@ const RESTART_MARGIN: f64 = 1.1;
 const REPHASE_INTERVAL: u64 = 500;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(super) enum Mode {
+pub(crate) enum Mode {
     Focused,
     Stable,
 }
@@ -50,7 +50,7 @@ impl Timer {
     }
 }
 
-pub(super) struct Restarts {
+pub(crate) struct Restarts {
     pub mode: Mode,
     pub conflicts: u64,
     recent_glue: Average,

@@ -4,7 +4,7 @@
 const ABSENT: u32 = u32::MAX;
 const RESCALE_AT: f64 = 1e150;
 
-pub(super) struct Vsids {
+pub(crate) struct Vsids {
     scores: Vec<f64>,
     increment: f64,
     heap: Vec<u32>,

@@ -1,0 +1,234 @@
+//! The searches that need no relaxation: the [walk](super::walk) and the probes that
+//! [learn](crate::lcg). They take turns with branch and cut, on whichever thread has just worked,
+//! and go on where they left off. How much they get is a matter of their [`shares`].
+
+mod shares;
+
+use std::sync::Arc;
+
+use parking_lot::Mutex;
+
+use super::domain::Domain;
+use super::leaf;
+use super::tree::Context;
+use super::walk::Walk;
+use crate::lcg::{Prober, Shared};
+use crate::model::{Control, Phase, Technique};
+use shares::Search;
+pub(super) use shares::Shares;
+
+/// A turn takes this many ticks, and this many for each entry.
+const TURN_WORK: u64 = 1_000_000;
+const TURN_WORK_AN_ENTRY: u64 = 50;
+/// What a linear program in the continuous variables is charged for each entry.
+const COMPLETION_TICKS: u64 = 300;
+
+/// The searches of one problem that no thread is running.
+#[derive(Default)]
+pub(super) struct LpFree {
+    pub shares: Mutex<Shares>,
+    walks: Mutex<Vec<Walk>>,
+    probers: Mutex<Probers>,
+}
+
+#[derive(Default)]
+struct Probers {
+    idle: Vec<Prober>,
+    shared: Option<Arc<Shared>>,
+    /// Whether there was a cutoff when `shared` was made.
+    had_cutoff: bool,
+}
+
+/// What a turn sees of the worker that takes it.
+pub(super) struct Host<'a> {
+    pub context: &'a Context<'a>,
+    pub domain: &'a Domain,
+    /// The root's vertex; empty until there is one.
+    pub vertex: &'a [f64],
+    pub control: &'a Control,
+}
+
+impl LpFree {
+    pub fn new(shares: Shares) -> Self {
+        Self {
+            shares: Mutex::new(shares),
+            ..Self::default()
+        }
+    }
+
+    /// Ends the probes that are under way.
+    pub fn close(&self, context: &Context) {
+        for mut prober in self.probers.lock().idle.drain(..) {
+            prober.close(context.store);
+        }
+    }
+}
+
+impl Host<'_> {
+    /// Takes the turns that `lp_work` ticks of branch and cut have earned. Returns their work.
+    pub fn take_turns(&self, lp_work: u64) -> u64 {
+        let (shares, mut work) = (&self.context.lp_free.shares, 0);
+        shares.lock().earn(lp_work, self);
+        while !self.is_over() {
+            let Some(search) = shares.lock().take_due(self.turn_work()) else {
+                break;
+            };
+            work += self.take_turn(search);
+        }
+        work
+    }
+
+    /// Takes a turn on a thread that has nothing else to do. Returns whether there was one.
+    pub fn take_spare_turn(&self) -> bool {
+        let search = self.context.lp_free.shares.lock().most_deserving(self);
+        !self.is_over() && search.map(|search| self.take_turn(search)).is_some()
+    }
+
+    fn is_over(&self) -> bool {
+        self.context.store.is_settled() || self.control.should_stop()
+    }
+
+    fn turn_work(&self) -> u64 {
+        TURN_WORK + TURN_WORK_AN_ENTRY * self.context.problem.rows.entry_count() as u64
+    }
+
+    fn take_turn(&self, search: Search) -> u64 {
+        let (context, store) = (self.context, self.context.store);
+        let call = self.control.call(search.technique());
+        let (mut work, mut found, mut completion) = (0, 0, 0);
+        let mut offer = |values: &[f64]| {
+            let verdict = context.submit(values, &mut work, self.control);
+            found += usize::from(verdict == crate::search::Verdict::Improved);
+            verdict
+        };
+        let (before, is_complete);
+        before = store.value();
+        let own_work = match search {
+            Search::Walk => {
+                is_complete = false;
+                self.control
+                    .timed(Phase::Heuristics, || self.walk(&mut offer))
+            }
+            Search::Probes => {
+                let work = self
+                    .control
+                    .timed(Phase::Learning, || self.probe(&mut offer));
+                is_complete = context.lp_free.shares.lock().probes_are_exact;
+                work
+            }
+        };
+        if found > 0
+            && !is_complete
+            && !context.is_all_integer()
+            && let Some(point) = store.incumbent()
+        {
+            leaf::settle(store, &point, self.control);
+            completion = COMPLETION_TICKS * context.problem.rows.entry_count() as u64;
+        }
+        call.inspect(|call| call.found(found));
+        let work = work + own_work + completion;
+        let gain = if found > 0 {
+            shares::part_of_gap(before, store)
+        } else {
+            0.0
+        };
+        context
+            .lp_free
+            .shares
+            .lock()
+            .record(search, (work, self.turn_work()), gain);
+        work
+    }
+
+    fn walk(&self, offer: &mut dyn FnMut(&[f64]) -> crate::search::Verdict) -> u64 {
+        let (context, store) = (self.context, self.context.store);
+        // A walk that another search has overtaken starts again from the incumbent.
+        let kept = context.lp_free.walks.lock().pop();
+        let kept = kept.filter(|walk| {
+            walk.value <= store.value() + store.grid().unit() * crate::model::tolerance::NOTABLE
+        });
+        let start = kept.as_ref().map_or(0, Walk::work);
+        let mut walk = kept.unwrap_or_else(|| {
+            let seed = context.config.seed ^ context.lp_free.shares.lock().total_work();
+            let point = context.incumbent();
+            Walk::new(
+                store,
+                self.domain,
+                point.as_deref().unwrap_or(self.vertex),
+                seed,
+            )
+        });
+        let is_sound = (walk.run(store, self.turn_work(), self.control))
+            .is_none_or(|values| offer(values) != crate::search::Verdict::Rejected);
+        let work = walk.work() - start;
+        context
+            .lp_free
+            .walks
+            .lock()
+            .extend(is_sound.then_some(walk));
+        work
+    }
+
+    fn probe(&self, offer: &mut dyn FnMut(&[f64]) -> crate::search::Verdict) -> u64 {
+        let (context, store) = (self.context, self.context.store);
+        let Some((mut prober, start)) = self.idle_prober() else {
+            context.lp_free.shares.lock().probes_are_spent = true;
+            return self.turn_work();
+        };
+        prober.narrow((0..context.problem.column_count()).map(|j| self.domain.root_range(j)));
+        if !self.vertex.is_empty() {
+            prober.start_from(self.vertex);
+        }
+        let bound = store.bound();
+        prober.run(store, offer, self.turn_work(), context.config, self.control);
+        let work = prober.work() - start;
+        let mut shares = context.lp_free.shares.lock();
+        shares.note_probes(&prober, bound);
+        // Made-up bounds may be all that it has run into.
+        shares.probes_are_spent = prober.is_spent()
+            && (!prober.shared.is_clamped()
+                || context.lp_free.probers.lock().had_cutoff
+                || !context.has_solution());
+        drop(shares);
+        context.lp_free.probers.lock().idle.push(prober);
+        work
+    }
+
+    /// A prober, and the work that it has been charged for.
+    fn idle_prober(&self) -> Option<(Prober, u64)> {
+        let (context, cutoff) = (self.context, self.context.store.cutoff());
+        let mut probers = context.lp_free.probers.lock();
+        let can_improve = cutoff.is_finite() && !probers.had_cutoff;
+        if probers
+            .shared
+            .as_ref()
+            .is_none_or(|it| it.is_clamped() && can_improve)
+        {
+            let mut domain = self.domain.clone();
+            domain.backtrack(0);
+            domain.set_cutoff(cutoff);
+            domain.propagate().ok()?;
+            probers.shared = Shared::new(context.problem, |j| domain.root_range(j));
+            probers.had_cutoff = cutoff.is_finite();
+        }
+        let shared = probers.shared.clone()?;
+        while let Some(mut prober) = probers.idle.pop() {
+            if Arc::ptr_eq(&prober.shared, &shared) {
+                let work = prober.work();
+                return Some((prober, work));
+            }
+            prober.close(context.store);
+        }
+        drop(probers);
+        Some((Prober::new(shared, context.config), 0))
+    }
+}
+
+impl Search {
+    fn technique(self) -> Technique {
+        match self {
+            Self::Walk => Technique::FeasibilityJump,
+            Self::Probes => Technique::LearningProbes,
+        }
+    }
+}

@@ -1,0 +1,173 @@
+//! How many ticks each search without a relaxation gets for one of branch and cut.
+//!
+//! A search gets much while it finds solutions, and less the longer it does not. The probes also
+//! get much where their bound comes near the relaxation's, which is then not worth its price. All
+//! start slowly, since most problems are over before they could help.
+
+use super::Host;
+use crate::lcg::Prober;
+use crate::search::SolutionStore;
+
+/// The shares are halved at this much work of branch and cut: as a rule, and where the objective
+/// is one variable. That is the greatest of several terms, and fixing it makes propagation bite.
+const SLOW_START: [f64; 2] = [150e6, 5e6];
+/// A search's share is halved after this much work in vain: so many ticks, so many for each
+/// entry, and this part of what it had needed for its last solution.
+const PATIENCE: f64 = 3e6;
+const PATIENCE_AN_ENTRY: f64 = 200.0;
+const PATIENCE_OF_PAST: f64 = 0.5;
+/// No search gets less.
+const LEAST: f64 = 0.01;
+/// Before its first solution a search gets this, at most; less if the gap is under `WIDE_GAP`.
+const UNTRIED: f64 = 0.3;
+const WIDE_GAP: f64 = 0.2;
+/// A turn that closes this part of the gap is a full success.
+const FULL_GAIN: f64 = 0.01;
+/// The probes get this where their bound is as good as the tree's, and this where it is better.
+const LEVEL: f64 = 1.0;
+const AHEAD: f64 = 6.0;
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(super) enum Search {
+    Walk,
+    Probes,
+}
+
+const SEARCHES: [Search; 2] = [Search::Walk, Search::Probes];
+
+#[derive(Clone, Copy, Debug, Default)]
+struct Record {
+    /// The ticks that it has earned and not spent.
+    allowance: f64,
+    work: f64,
+    /// The part of `work` that solutions have paid for.
+    paid: f64,
+}
+
+/// It outlives a restart, and a neighbourhood starts from a copy.
+#[derive(Clone, Copy, Debug, Default)]
+pub(in crate::mip) struct Shares {
+    lp_work: f64,
+    records: [Record; 2],
+    pub(super) probes_are_exact: bool,
+    pub(super) probes_are_spent: bool,
+    /// What the probes have proven by themselves.
+    probed_bound: Option<f64>,
+    /// Whether it was they who last raised the bound.
+    probes_lead: bool,
+}
+
+impl Shares {
+    /// What a derived problem starts from.
+    pub fn inherited(&self) -> Self {
+        let records = self.records.map(|record| Record {
+            allowance: 0.0,
+            ..record
+        });
+        Self { records, ..*self }
+    }
+
+    pub(super) fn total_work(&self) -> u64 {
+        self.records.iter().map(|record| record.work as u64).sum()
+    }
+
+    pub(super) fn earn(&mut self, lp_work: u64, host: &Host) {
+        self.lp_work += lp_work as f64;
+        let start = SLOW_START[usize::from(host.context.is_min_max)];
+        let earned = lp_work as f64 * self.lp_work / (self.lp_work + start);
+        for search in SEARCHES {
+            self.records[search as usize].allowance += earned * self.share(search, host);
+        }
+    }
+
+    /// A search that can pay for a turn, which it then has.
+    pub(super) fn take_due(&mut self, turn: u64) -> Option<Search> {
+        let is_ready = |&it: &Search| it == Search::Walk || !self.probes_are_spent;
+        let is_due = |&it: &Search| self.records[it as usize].allowance >= turn as f64;
+        let search = SEARCHES.into_iter().filter(is_ready).find(is_due)?;
+        self.records[search as usize].allowance -= turn as f64;
+        Some(search)
+    }
+
+    pub(super) fn most_deserving(&self, host: &Host) -> Option<Search> {
+        let entries = SEARCHES.map(|it| {
+            (
+                it,
+                self.records[it as usize].work as u64,
+                self.share(it, host),
+            )
+        });
+        crate::search::furthest_behind(entries.into_iter().filter(|entry| entry.2 > 0.0))
+    }
+
+    /// Records a turn that took `work` in place of the usual, and closed a part of the gap.
+    pub(super) fn record(&mut self, search: Search, (work, usual): (u64, u64), gain: f64) {
+        let record = &mut self.records[search as usize];
+        record.allowance -= work as f64 - usual as f64;
+        record.work += work as f64;
+        record.paid += (record.work - record.paid) * (gain / FULL_GAIN).min(1.0);
+    }
+
+    /// Records a prober's turn, before which the store had this `bound`.
+    pub(super) fn note_probes(&mut self, prober: &Prober, bound: f64) {
+        self.probes_are_exact = prober.shared.is_exact();
+        if self.probes_are_exact {
+            let own = prober.bound();
+            self.probes_lead = own > bound || (self.probes_lead && own == bound);
+            self.probed_bound = Some(own);
+        }
+    }
+
+    fn share(&self, search: Search, host: &Host) -> f64 {
+        let (context, store) = (host.context, host.context.store);
+        let is_ready = match search {
+            Search::Walk => context.is_outermost() && context.config.use_heuristics,
+            Search::Probes => !self.probes_are_spent,
+        };
+        if !is_ready || !host.control.parameters().is_on(search.technique()) {
+            return 0.0;
+        }
+        let Record { work, paid, .. } = self.records[search as usize];
+        let entries = context.problem.rows.entry_count() as f64;
+        let patience = PATIENCE + PATIENCE_AN_ENTRY * entries + PATIENCE_OF_PAST * paid;
+        let hope = patience / (patience + work - paid);
+        let (value, bound) = (store.value(), store.bound());
+        let gap = if value.is_finite() {
+            (value - bound) / value.abs().max(bound.abs())
+        } else {
+            1.0
+        };
+        let for_solutions = match paid > 0.0 {
+            true => hope,
+            false => hope * UNTRIED * (gap / WIDE_GAP).min(1.0),
+        };
+        let for_bound = match self
+            .probed_bound
+            .filter(|_| search == Search::Probes && self.probes_are_exact)
+        {
+            None => 0.0,
+            // Until the relaxation is solved, any bound leads.
+            Some(_) if host.vertex.is_empty() => UNTRIED,
+            Some(own) if own >= bound && self.probes_lead => AHEAD,
+            Some(_) if value.is_infinite() => LEVEL,
+            Some(own) => LEVEL * ((value - bound) / (value - own)).min(1.0).powi(4),
+        };
+        if search == Search::Probes && crate::knob("FORCE", 0.0) > 0.0 {
+            return crate::knob("FORCE", 0.0);
+        }
+        if search == Search::Walk && crate::knob("WALK", 0.0) > 0.0 {
+            return crate::knob("WALK", 0.0);
+        }
+        LEAST.max(for_solutions).max(for_bound)
+    }
+}
+
+/// The part of the gap that has closed since the incumbent had the value `before`.
+pub(super) fn part_of_gap(before: f64, store: &SolutionStore) -> f64 {
+    let gap = (before - store.bound()).min(before.abs().max(store.value().abs()));
+    if before.is_finite() {
+        (before - store.value()) / gap
+    } else {
+        1.0
+    }
+}
