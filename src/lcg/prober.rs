@@ -241,7 +241,7 @@ impl Prober {
         store.record(Event::Started {
             k: model.value_of(k),
         });
-        let share = (PROBE_SHARE * self.solver.work as f64) as u64;
+        let share = (crate::knob("PS", PROBE_SHARE) * self.solver.work as f64) as u64;
         let work_left = PROBE_WORK + PROBE_WORK_AN_ENTRY * self.size() + share;
         Probe {
             k,

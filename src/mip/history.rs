@@ -37,6 +37,8 @@ pub(crate) struct WarmStart {
     pub(super) guide: Option<Vec<f64>>,
     /// Whether cuts were tried and hardly moved the bound.
     pub(super) cuts_failed: bool,
+    /// Whether the root is to be cut with patience.
+    pub(super) is_patient: bool,
     pub(super) shares: Shares,
 }
 

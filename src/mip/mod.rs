@@ -5,6 +5,7 @@
 //! with [`cuts`] and [`heuristics`], and then searches the [`tree`].
 
 mod components;
+mod cut_loop;
 mod cuts;
 mod debug_solution;
 pub(crate) mod dense;
@@ -108,6 +109,43 @@ fn resume(
         };
         components::solve_apart(store, &config, control).inspect(|_| call.found(1))
     });
-    let run = || root::run(store, warm_start, config, control);
-    apart.unwrap_or_else(|| control.timed(Phase::Search, run))
+    apart.unwrap_or_else(|| {
+        control.timed(Phase::Search, || {
+            search_whole(store, warm_start, config, control)
+        })
+    })
+}
+
+fn search_whole(
+    store: &SolutionStore,
+    warm_start: WarmStart,
+    config: &Config,
+    control: &Control,
+) -> Outcome {
+    let mut work = 0;
+    // The debug solution is one optimum of several, and may be the one that is cut off.
+    let is_first = config.nesting == 0 && config.restarts == 0 && config.debug_solution.is_none();
+    let call = is_first
+        .then(|| control.call(Technique::SymmetricChoices))
+        .flatten();
+    let chosen = call.and_then(|call| {
+        symmetry::make_choices(store.problem(), &mut work).inspect(|_| call.found(1))
+    });
+    let mut outcome = match chosen {
+        None => root::run(store, warm_start, config, control),
+        Some(problem) => {
+            let config = Config {
+                restarts: 1,
+                ..config.after(work)
+            };
+            let lift = |values: &[f64]| values[..store.problem().column_count()].to_vec();
+            presolve_and_run(
+                &store.nested(&problem, &lift, Scope::Whole),
+                &config,
+                control,
+            )
+        }
+    };
+    outcome.work += work;
+    outcome
 }

@@ -5,7 +5,7 @@ use std::sync::Arc;
 use std::sync::atomic::Ordering::Relaxed;
 
 use super::Outcome;
-use super::cuts::{self, RootCuts, TreeCuts};
+use super::cuts::{self, TreeCuts};
 use super::dichotomy::{self, Layout};
 use super::domain::Domain;
 use super::heuristics::{ROOT_STAGES, is_core_stage};
@@ -14,29 +14,16 @@ use super::lp_free::Host;
 use super::relaxation::LpOutcome;
 use super::symmetry::Symmetry;
 use super::tree::{self, Context, RootVertex, Worker};
-use crate::model::{Control, Counter, Phase, Technique, Tuning, tolerance};
+use crate::model::{Control, Counter, Phase, Technique};
 use crate::search::{Config, Scope, SolutionStore};
 
-/// The rounds of cuts for a neighbourhood, or after a restart where cuts did little.
-const FEW_ROUNDS: usize = 3;
-/// Cutting stops once this many rounds together have added less than...
-const STALL_ROUNDS: usize = 3;
-/// ...this share of what all rounds have added, plus this share of the gap.
-const STALL_SHARE: f64 = 0.02;
-const STALL_SHARE_OF_GAP: f64 = 0.002;
-/// Cuts that close less than this share of the gap have failed.
-const USEFUL_SHARE: f64 = 0.1;
-/// The entries that the tree's cuts may have, as a multiple of the model's: when
-/// they close none of the gap, and when they close it all.
-const FREE_FILL: f64 = 0.05;
-const FULL_FILL: f64 = 20.0;
 /// The search for symmetries gets this many ticks, and half of the root's. It does not
 /// read the clock, so it gets no more than a blink.
 const SYMMETRY_WORK: u64 = 3_000_000;
 const MOST_SYMMETRY_WORK: u64 = 30_000_000;
 
 /// Why the root's work ends before the tree.
-enum Exit {
+pub(super) enum Exit {
     /// The store is settled, or a limit is reached.
     Done,
     Unbounded,
@@ -53,32 +40,37 @@ pub(super) fn run(
 ) -> Outcome {
     let context = Context::new(store, warm_start, config);
     let mut worker = Worker::new(&context);
-    let exit = worker.work_at_root(control).err();
-    let mut outcome = Outcome {
-        work: worker.work() + worker.lp_free_work,
-        is_unbounded: matches!(exit, Some(Exit::Unbounded)),
-    };
-    let restarts = match exit {
-        Some(Exit::Done | Exit::Unbounded) => false,
-        Some(Exit::Restart) => true,
-        Some(Exit::Trouble) if config.stops_at_trouble && worker.root.values.is_empty() => {
-            store.leave_unresolved(store.bound(), crate::search::FAILED_RELAXATION);
-            false
+    let mut outcome = Outcome::default();
+    let mut exit = worker.work_at_root(control).err();
+    let mut work_told = 0;
+    let restarts = loop {
+        outcome.work += worker.work() + worker.lp_free_work - work_told;
+        match exit {
+            Some(Exit::Done | Exit::Unbounded) => break false,
+            Some(Exit::Restart) => break true,
+            Some(Exit::Trouble) if config.stops_at_trouble && worker.root.values.is_empty() => {
+                store.leave_unresolved(store.bound(), crate::search::FAILED_RELAXATION);
+                break false;
+            }
+            Some(Exit::Trouble) | None => {}
         }
-        Some(Exit::Trouble) | None => {
-            outcome.work += worker.search_tree(config.after(outcome.work), control);
-            context.wants_restart.load(Relaxed) && worker.tighten_root()
+        outcome.work += worker.search_tree(config.after(outcome.work), control);
+        work_told = worker.work() + worker.lp_free_work;
+        if context.wants_restart.load(Relaxed) {
+            break worker.tighten_root();
+        } else if !context.wants_cuts.swap(false, Relaxed) || control.should_stop() {
+            break false;
         }
+        exit = worker.return_to_root(control).err();
     };
+    outcome.is_unbounded = matches!(exit, Some(Exit::Unbounded));
     context.lp_free.close(&context);
     if restarts && !store.is_settled() && !control.should_stop() {
         control.add(Counter::Restarts, u64::from(config.nesting == 0));
         let problem = context.remaining_problem(&worker.domain);
         drop(worker);
         if config.is_logged {
-            tracing::info!(
-                "many integers are fixed, so the search starts over, with a new relaxation"
-            );
+            tracing::info!("much is fixed, so the search starts over, with a new relaxation");
         }
         let mut rest = config.after(outcome.work);
         rest.restarts += 1;
@@ -102,6 +94,7 @@ impl Worker<'_> {
         // The debug solution is one optimum of several, and may be the one that is cut off.
         if config.nesting == 0
             && context.config.debug_solution.is_none()
+            && self.abandoned_work == 0
             && let Some(call) = control.call(Technique::Symmetry)
         {
             let budget = (SYMMETRY_WORK + self.root.work / 2).min(MOST_SYMMETRY_WORK);
@@ -127,17 +120,39 @@ impl Worker<'_> {
             .store
             .raise_bound(self.lp.proof.least(&self.domain));
         self.search_before_relaxation(control);
+        self.host(control).grant_head_start();
         let bound = self.with_concurrent_searches(control, |worker| worker.relax_root(control))?;
         self.log_root(format_args!("the relaxation is solved"), bound);
-        let uncut = self.with_concurrent_heuristics(control, |worker| {
+        self.with_concurrent_heuristics(control, |worker| {
             worker.search_from_first_vertex(control);
-            let uncut = worker.relax_root(control)?;
+            worker.uncut_bound = worker.relax_root(control)?;
             worker.consider_restart(control)?;
             if config.use_cuts {
                 worker.cut_root(control)?;
             }
-            Ok(uncut)
+            Ok(())
         })?;
+        self.finish_root(control)
+    }
+
+    /// Gives up the tree, but not what it has taught, and cuts with more patience.
+    fn return_to_root(&mut self, control: &Control) -> Result<(), Exit> {
+        let context = self.context;
+        if context.config.is_logged {
+            tracing::info!("the tree is slow to close the gap, so the root gets more cuts");
+        }
+        context.is_patient.store(true, Relaxed);
+        context.has_more_cuts.store(false, Relaxed);
+        context.cuts_failed.store(false, Relaxed);
+        self.abandoned_work = self.work() - self.heuristic_work - self.root.work;
+        self.relax_root(control)?;
+        self.with_concurrent_heuristics(control, |worker| worker.cut_root(control))?;
+        self.finish_root(control)
+    }
+
+    /// What follows the cuts: heuristics from the last vertex, and the choice of the cuts to keep.
+    fn finish_root(&mut self, control: &Control) -> Result<(), Exit> {
+        let config = self.context.config;
         self.consider_restart(control)?;
         let probe = |helper: &mut Self| {
             for stage in (0..ROOT_STAGES).filter(|&stage| is_core_stage(stage)) {
@@ -152,7 +167,7 @@ impl Worker<'_> {
             }
             Ok(())
         })?;
-        self.weigh_cuts(uncut, control)?;
+        self.weigh_cuts(control)?;
         if config.use_cuts
             && control.timed(Phase::Cuts, || {
                 cuts::cardinality::add(&mut self.view(control))
@@ -163,7 +178,7 @@ impl Worker<'_> {
         self.consider_restart(control)
     }
 
-    fn log_root(&self, event: std::fmt::Arguments, bound: f64) {
+    pub fn log_root(&self, event: std::fmt::Arguments, bound: f64) {
         if self.context.config.is_logged {
             // Eight digits tell the rounds apart, and leave out the simplex's noise.
             let shown = |value: f64| format!("{value:.7e}").parse().unwrap_or(value);
@@ -183,7 +198,7 @@ impl Worker<'_> {
     }
 
     /// Solves the root's relaxation, and fixes what it can, until both agree.
-    fn relax_root(&mut self, control: &Control) -> Result<f64, Exit> {
+    pub fn relax_root(&mut self, control: &Control) -> Result<f64, Exit> {
         let (store, config) = (self.context.store, self.context.config);
         self.share_work(control);
         if store.is_settled() || !self.tighten_root() {
@@ -209,7 +224,8 @@ impl Worker<'_> {
             self.root = Arc::new(RootVertex {
                 values: self.lp.simplex.values().to_vec(),
                 proof: self.lp.proof.clone(),
-                work: self.work() - self.heuristic_work,
+                bound,
+                work: self.work() - self.heuristic_work - self.abandoned_work,
             });
             let root = Arc::clone(&self.root);
             if self
@@ -243,71 +259,5 @@ impl Worker<'_> {
             !context.store.is_settled()
         };
         (self.lp).solve_with_pauses(&mut self.domain, context.store.cutoff(), pause, control)
-    }
-
-    fn cut_root(&mut self, control: &Control) -> Result<(), Exit> {
-        let config = self.context.config;
-        let most = control.parameters().get(Tuning::CutRounds) as usize;
-        let rounds = match (config.nesting, self.context.cuts_failed.load(Relaxed)) {
-            (0, false) => most,
-            (0, true) | (_, false) => FEW_ROUNDS.min(most),
-            (_, true) => return Ok(()),
-        };
-        let mut root_cuts = RootCuts::new(self.context.problem);
-        let mut bounds = vec![self.relax_root(control)?];
-        for round in 0..rounds {
-            let added = control.timed(Phase::Cuts, || root_cuts.add_round(&mut self.view(control)));
-            let bound = self.relax_root(control)?;
-            bounds.push(bound);
-            self.log_root(
-                format_args!("round {} of cuts adds {added} to the relaxation", round + 1),
-                bound,
-            );
-            root_cuts.retire_slack_cuts(&mut self.lp, false);
-            let earlier = bounds
-                .len()
-                .checked_sub(STALL_ROUNDS + 1)
-                .map(|at| bounds[at]);
-            let gap = self.context.store.value() - bound;
-            let noise = tolerance::NOTABLE * self.context.store.grid().unit()
-                + if gap.is_finite() {
-                    STALL_SHARE_OF_GAP * gap
-                } else {
-                    0.0
-                };
-            let has_stalled = earlier.is_some_and(|earlier| {
-                bound - earlier <= STALL_SHARE * (bound - bounds[0]) + noise
-            });
-            if added == 0
-                || has_stalled
-                || self.work() > config.work_limit / 2
-                || self.should_restart(control)
-            {
-                break;
-            }
-            if round % 5 == 4 {
-                self.search_between_cuts(control);
-            }
-            self.relax_root(control)?;
-        }
-        self.relax_root(control)?;
-        root_cuts.retire_slack_cuts(&mut self.lp, true);
-        self.relax_root(control).map(drop)
-    }
-
-    /// Keeps as many cuts as their share in closing the gap above `uncut` pays for.
-    fn weigh_cuts(&mut self, uncut: f64, control: &Control) -> Result<(), Exit> {
-        let (context, store) = (self.context, self.context.store);
-        let gain = self.relax_root(control)? - uncut;
-        let closed = match store.value() - uncut {
-            _ if gain <= tolerance::NOTABLE * store.grid().unit() => 0.0,
-            f64::INFINITY => 1.0,
-            gap => gain / gap,
-        };
-        context.cuts_failed.store(closed < USEFUL_SHARE, Relaxed);
-        let size = context.problem.rows.entry_count() + context.problem.column_count();
-        let entries = (FREE_FILL + FULL_FILL * closed * closed) * size as f64;
-        cuts::keep_shortest(&mut self.lp, context.problem.row_count(), entries as usize);
-        self.relax_root(control).map(drop)
     }
 }

@@ -84,6 +84,7 @@ table! {
         CoverCuts "cuts.cover" "A lifted cover of each combination of rows",
         FlowCoverCuts "cuts.flow_cover" "A lifted flow cover of each combination of rows",
         CardinalityCuts "cuts.cardinality" "Bound the sum of the integers by the two ends of the sweep",
+        PatientCuts "cuts.patient" "Return to the root for many more rounds, if the tree is slow",
         NodeCuts "cuts.at_nodes" "Separate in the tree too",
         Heuristics "heuristics" "Look for solutions apart from the tree; off overrides heuristics.*",
         Trivial "heuristics.trivial" "Put each variable at the bound that no row objects to",
@@ -91,6 +92,7 @@ table! {
         FixAndPropagate "heuristics.fix_and_propagate" "Round one variable at a time, and propagate",
         OneOpt "heuristics.one_opt" "Improve each solution by moving single integers",
         FeasibilityJump "heuristics.feasibility_jump" "Local search for a first solution and for better ones, with no LP",
+        FeasibilityPump "heuristics.feasibility_pump" "Round and project in turn, for a first solution",
         SweepRounding "heuristics.sweep" "Round vertices of the sweep that the Perron vector steers",
         GuidedDiving "heuristics.guided_diving" "Dive towards the incumbent",
         PseudocostDiving "heuristics.pseudocost_diving" "Dive by pseudocosts",
@@ -99,12 +101,15 @@ table! {
         Rins "heuristics.rins" "Search where the vertex and the incumbent differ",
         Rens "heuristics.rens" "Search where the vertex is fractional",
         Gins "heuristics.gins" "Search the variables that few rows part from a random one",
+        Mutation "heuristics.mutation" "Search what is left beside a random part of the incumbent",
         Core "heuristics.core" "Search the variables of small reduced cost, as a probe",
         ConcurrentRoot "heuristics.concurrent" "Run heuristics on a second thread during the root",
         StrongBranching "mip.strong_branching" "Try both children until pseudocosts are reliable",
         ConflictAnalysis "mip.conflict_analysis" "Learn a no-good from each infeasible node",
         ReducedCostFixing "mip.reduced_cost_fixing" "Tighten bounds at nodes by reduced costs",
         Symmetry "mip.symmetry" "Find symmetries, for orbital fixing",
+        SymmetricChoices "mip.symmetric_choices" "Make the choices that symmetry leaves open, before the search",
+        BigMUnderCutoff "mip.big_m_restarts" "Start over when the cutoff shrinks the big Ms of a min-max model",
         Components "mip.components" "Solve independent components apart",
         DenseSubtrees "mip.dense_subtrees" "Search small nodes on a dense tableau",
         LearningProbes "mip.learning_probes" "Probe values of the objective by propagation and clause learning, with no LP",
@@ -122,8 +127,10 @@ table! {
         CutRounds "cuts.rounds": u32 = 60 in 0..=1000 "The most rounds of cuts at the root",
         CutsPerRound "cuts.per_round": u32 = 400 in 1..=100_000 "The most cuts that one round adds",
         CutParallelism "cuts.parallelism": f64 = 0.7 in 0..=0.99 "Of two cuts with a greater cosine, only one is added",
+        RecutAfter "cuts.patient_after": f64 = 150 in 0..=1_000_000 "The tree's least work before the root gets more cuts, in millions of ticks",
         RootEffort "heuristics.root_effort": f64 = 0.6 in 0..=100 "A heuristic's usual work, as a share of the root's",
         TreeEffort "heuristics.tree_effort": f64 = 0.04 in 0..=1 "The least share of the tree's work that heuristics get",
+        HeadStart "mip.head_start": f64 = 0 in 0..=1_000_000 "The work of the learning probes and the local search before any LP, in millions of ticks",
         Reliability "mip.reliability": u32 = 4 in 1..=100 "The observations after which a pseudocost is believed",
         Lookahead "mip.lookahead": u32 = 6 in 1..=1000 "Strong branching stops after this many trials without a gain",
         Restarts "mip.restarts": u32 = 12 in 0..=50 "The most times that the search starts over with presolve",
@@ -212,9 +219,16 @@ impl Parameters {
     pub fn varied(seed: u64) -> Self {
         let mut random = fastrand::Rng::with_seed(!seed);
         let is_varied = random.u32(..4) == 0;
-        Self {
+        let mut varied = Self {
             is_on: [(); TECHNIQUES].map(|()| !is_varied || random.u32(..3) > 0),
             ..Self::default()
+        };
+        // Small models are over before these would begin.
+        if is_varied && random.bool() || crate::knob("EAGER", 0.0) > 0.0 {
+            varied.numbers[Tuning::HeadStart as usize] = 2.0;
+            varied.numbers[Tuning::RecutAfter as usize] = 0.0;
+            varied.is_on[Technique::DenseEngine as usize] = false;
         }
+        varied
     }
 }

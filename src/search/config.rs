@@ -1,7 +1,7 @@
 //! The resources and the techniques that one search may use.
 
 use super::DebugSolution;
-use crate::model::{Control, Options, Probes, Problem, Technique, Weights};
+use crate::model::{Control, Options, Probes, Problem, Technique, Tuning, Weights};
 
 /// A tree stays on one thread for this much work, a millisecond or two.
 const SOLO_WORK: u64 = 500_000;
@@ -24,6 +24,10 @@ pub(crate) struct Config {
     pub work_limit: u64,
     /// The work that a tree does before it starts other threads.
     pub solo_work: u64,
+    /// The ticks that each search without a relaxation gets before the first relaxation.
+    pub head_start: u64,
+    /// The work that a tree does, at least, before it is given up for more cuts.
+    pub work_before_recut: u64,
     /// The open nodes that a shared tree needs before a probe takes some of them.
     pub fewest_to_divide: usize,
     /// How many searches have made this one as a step of their own.
@@ -49,6 +53,7 @@ pub(crate) struct Config {
 impl Config {
     pub fn new(options: &Options, control: &Control) -> Self {
         let is_on = |technique| control.parameters().is_on(technique);
+        let ticks = |millions| (1e6 * control.parameters().get(millions)) as u64;
         Self {
             threads: control.threads(),
             seed: options.seed,
@@ -56,6 +61,8 @@ impl Config {
             memory_limit: options.memory_limit.unwrap_or(u64::MAX),
             work_limit: u64::MAX,
             solo_work: SOLO_WORK,
+            head_start: ticks(Tuning::HeadStart),
+            work_before_recut: ticks(Tuning::RecutAfter),
             fewest_to_divide: FEWEST_TO_DIVIDE,
             nesting: 0,
             is_logged: true,
@@ -96,6 +103,7 @@ impl Config {
         Self {
             threads: 1,
             work_limit,
+            head_start: 0,
             nesting: self.nesting + 1,
             is_logged: false,
             restarts: 0,

@@ -23,6 +23,9 @@ pub(super) struct Decider {
     next_wide: usize,
     saved: Vec<i32>,
     target: Vec<i32>,
+    /// The points that a search without a solution returns to in turn.
+    starts: Vec<Vec<i32>>,
+    random: fastrand::Rng,
     /// The length of the trail that `target` came from; `None` if that is a solution.
     longest: Option<usize>,
 }
@@ -41,7 +44,9 @@ impl Decider {
             }
         };
         let is_narrow = |j: usize| {
-            j != model.objective() && -model.bounds[2 * j + 1] - model.bounds[2 * j] <= NARROW
+            j != model.objective()
+                && -model.bounds[2 * j + 1] - model.bounds[2 * j]
+                    <= crate::knob("NARROW", NARROW as f64) as i32
         };
         let mut wide: Vec<usize> = (0..count).filter(|&j| !is_narrow(j)).collect();
         wide.sort_by_key(|&j| -costs[j].abs());
@@ -54,7 +59,9 @@ impl Decider {
             next_wide: 0,
             saved: (0..count).map(cheapest).collect(),
             target: (0..count).map(cheapest).collect(),
+            starts: vec![(0..count).map(cheapest).collect()],
             longest: Some(0),
+            random,
         }
     }
 
@@ -76,8 +83,20 @@ impl Decider {
         }
     }
 
-    pub fn forget_longest(&mut self) {
-        self.longest = self.longest.map(|_| 0);
+    /// Without a solution, every other rephasing starts afresh, against a run of bad luck.
+    pub fn rephase(&mut self, count: u64) {
+        if self.longest.is_none() {
+            return;
+        }
+        self.longest = Some(0);
+        if count.is_multiple_of(2) && crate::knob("REPH", 1.0) > 0.0 {
+            let start = &self.starts[count as usize / 2 % self.starts.len()];
+            self.saved.copy_from_slice(start);
+            self.target.copy_from_slice(start);
+            if crate::knob("REPH", 1.0) > 1.0 {
+                self.order = Vsids::new(start.iter().map(|_| 1e-3 * self.random.f64()).collect());
+            }
+        }
     }
 
     /// Saves the values from `start` on, which are about to go. Returns its work.
@@ -111,6 +130,9 @@ impl Solver {
         self.decider.saved.copy_from_slice(point);
         self.decider.target.copy_from_slice(point);
         self.decider.longest = (!is_solution).then_some(0);
+        self.decider
+            .starts
+            .extend((!is_solution).then(|| point.to_vec()));
     }
 
     pub(super) fn next_decision(&mut self) -> Option<Atom> {

@@ -186,8 +186,9 @@ impl Solver {
 
     fn restart(&mut self) {
         self.restarts.note_restart(self.work);
-        if self.restarts.take_rephasing().is_some() {
-            self.decider.forget_longest();
+        if let Some(count) = self.restarts.take_rephasing() {
+            self.backtrack(0);
+            self.decider.rephase(count);
         }
         if self.restarts.take_reduction() {
             self.backtrack(0);

@@ -40,14 +40,18 @@ pub(in crate::mip) struct RootCuts {
     pool: Pool,
     implications: Implications,
     model_rows: usize,
+    /// The multiple of the usual work that a separator gets. Above 1, none sits out for long.
+    effort: u64,
     /// For each cut in the relaxation, the rounds since it was last tight.
     ages: Vec<u32>,
     backoffs: [Backoff; FROM_ROWS.len()],
 }
 
 impl RootCuts {
-    pub fn new(problem: &Problem) -> Self {
+    pub fn new(problem: &Problem, lp: &Relaxation, effort: u64) -> Self {
         Self {
+            effort,
+            ages: vec![0; lp.rows.row_count() - problem.row_count()],
             model_rows: problem.row_count(),
             ..Self::default()
         }
@@ -59,7 +63,8 @@ impl RootCuts {
         let (context, control, problem) = (view.context, view.control, view.context.problem);
         let vertex = view.lp.simplex.values().to_vec();
         let fractional = context.fractional(view.domain, &vertex);
-        let budget = family_budget(&view.lp.rows).min(context.config.work_limit / 100);
+        let budget =
+            (self.effort * family_budget(&view.lp.rows)).min(context.config.work_limit / 100);
         let fixings = self.implications.probe(&fractional, view.domain, budget);
         if view.domain.is_empty() {
             return fixings;
@@ -89,6 +94,9 @@ impl RootCuts {
             if backoff.is_due() && !control.should_stop() {
                 let simplex = &mut view.lp.simplex;
                 backoff.record(combine(separator, problem, simplex, &mut rounder, budget));
+                if self.effort > 1 {
+                    backoff.rounds_left = backoff.rounds_left.min(1);
+                }
                 cuts.append(&mut rounder.cuts);
             }
         }

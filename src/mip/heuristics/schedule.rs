@@ -10,6 +10,8 @@ use rustc_hash::FxHashMap;
 use super::core_probe::CORE;
 use super::feasibility_jump::FEASIBILITY_JUMP;
 use super::fix_and_propagate::FIX_AND_PROPAGATE;
+use super::mutation::MUTATION;
+use super::pump::PUMP;
 use super::rins::{RENS, RINS};
 use super::{Heuristic, diving, gins, sweep, trivial};
 use crate::mip::tree::{Context, Worker};
@@ -28,6 +30,7 @@ const AT_THE_ROOT: &[(Heuristic, f64)] = &[
         1.0,
     ),
     (FEASIBILITY_JUMP, 0.2),
+    (PUMP, 1.0),
     (CORE, 1.0),
     (RENS, 1.0),
     (sweep::SWEEP, 0.2),
@@ -53,6 +56,8 @@ pub(super) const WHILE_CUTTING: &[Heuristic] = &[
 const IN_THE_TREE: &[(Heuristic, f64)] = &[
     (RINS, 4.0),
     (gins::GINS, 2.0),
+    (MUTATION, 2.0),
+    (PUMP, 1.0),
     (RENS, 2.0),
     (CORE, 2.0),
     (diving::GUIDED, 0.5),
@@ -86,7 +91,8 @@ impl Schedule {
         let total: Account = self.accounts.iter().sum();
         let (runs, successes) = ((total.turns - total.running) as f64, total.successes as f64);
         let least = control.parameters().get(Tuning::TreeEffort);
-        let share = least + SHARE_FOR_SUCCESS * (successes + 1.0) / (runs + 3.0);
+        let share =
+            least + crate::knob("SFS", SHARE_FOR_SUCCESS) * (successes + 1.0) / (runs + 3.0);
         if total.work as f64 >= share * tree_work as f64 {
             return None;
         }
@@ -143,14 +149,29 @@ impl Worker<'_> {
     }
 
     /// Runs one heuristic from the present vertex, if they have work to spare.
-    pub fn run_due_heuristic(&mut self, control: &Control) {
+    pub fn run_due_heuristics(&mut self, control: &Control) {
+        let (start, tree_work) = (self.work(), self.context.tree_work.load(Relaxed));
+        for _ in 0..crate::knob("RUNS", 1.0) as u32 {
+            if control.should_stop() || self.context.store.is_settled() {
+                break;
+            }
+            self.run_due_heuristic(tree_work + self.work() - start, control);
+        }
+    }
+
+    fn run_due_heuristic(&mut self, tree_work: u64, control: &Control) {
         let context = self.context;
-        let tree_work = context.tree_work.load(Relaxed);
         let mut schedule = context.schedule.lock();
         let Some(index) = schedule.due(tree_work, context, control) else {
             return;
         };
-        let budget = self.budget(1.0, control).max(tree_work / 20);
+        let budget = self
+            .budget(1.0, control)
+            .min(
+                (crate::knob("BE", 1e9) * (context.problem.rows.entry_count() as f64 + 2000.0))
+                    as u64,
+            )
+            .max(tree_work / crate::knob("BD", 20.0) as u64);
         schedule.accounts[index].begin(budget);
         drop(schedule);
         let (start, value) = (self.work(), context.store.value());

@@ -13,7 +13,8 @@ use super::leaf;
 use super::tree::Context;
 use super::walk::Walk;
 use crate::lcg::{Prober, Shared};
-use crate::model::{Control, Phase, Technique};
+use crate::model::{Control, Phase, Technique, tolerance};
+use crate::search::Verdict;
 use shares::Search;
 pub(super) use shares::Shares;
 
@@ -65,6 +66,10 @@ impl LpFree {
 }
 
 impl Host<'_> {
+    pub fn grant_head_start(&self) {
+        (self.context.lp_free.shares.lock()).advance(self.context.config.head_start, self);
+    }
+
     /// Takes the turns that `lp_work` ticks of branch and cut have earned. Returns their work.
     pub fn take_turns(&self, lp_work: u64) -> u64 {
         let (shares, mut work) = (&self.context.lp_free.shares, 0);
@@ -98,7 +103,7 @@ impl Host<'_> {
         let (mut work, mut found, mut completion) = (0, 0, 0);
         let mut offer = |values: &[f64]| {
             let verdict = context.submit(values, &mut work, self.control);
-            found += usize::from(verdict == crate::search::Verdict::Improved);
+            found += usize::from(verdict == Verdict::Improved);
             verdict
         };
         let (before, is_complete);
@@ -140,13 +145,12 @@ impl Host<'_> {
         work
     }
 
-    fn walk(&self, offer: &mut dyn FnMut(&[f64]) -> crate::search::Verdict) -> u64 {
+    fn walk(&self, offer: &mut dyn FnMut(&[f64]) -> Verdict) -> u64 {
         let (context, store) = (self.context, self.context.store);
         // A walk that another search has overtaken starts again from the incumbent.
         let kept = context.lp_free.walks.lock().pop();
-        let kept = kept.filter(|walk| {
-            walk.value <= store.value() + store.grid().unit() * crate::model::tolerance::NOTABLE
-        });
+        let kept = kept
+            .filter(|walk| walk.value <= store.value() + store.grid().unit() * tolerance::NOTABLE);
         let start = kept.as_ref().map_or(0, Walk::work);
         let mut walk = kept.unwrap_or_else(|| {
             let seed = context.config.seed ^ context.lp_free.shares.lock().total_work();
@@ -158,18 +162,15 @@ impl Host<'_> {
                 seed,
             )
         });
-        let is_sound = (walk.run(store, self.turn_work(), self.control))
-            .is_none_or(|values| offer(values) != crate::search::Verdict::Rejected);
+        let verdict = walk.run(store, self.turn_work(), self.control).map(offer);
+        // Under a min-max objective the new cutoff fixes variables, which a new walk leaves alone.
+        let goes_on = verdict.is_none_or(|it| it != Verdict::Rejected && context.min_max.is_none());
         let work = walk.work() - start;
-        context
-            .lp_free
-            .walks
-            .lock()
-            .extend(is_sound.then_some(walk));
+        context.lp_free.walks.lock().extend(goes_on.then_some(walk));
         work
     }
 
-    fn probe(&self, offer: &mut dyn FnMut(&[f64]) -> crate::search::Verdict) -> u64 {
+    fn probe(&self, offer: &mut dyn FnMut(&[f64]) -> Verdict) -> u64 {
         let (context, store) = (self.context, self.context.store);
         let Some((mut prober, start)) = self.idle_prober() else {
             context.lp_free.shares.lock().probes_are_spent = true;
@@ -194,6 +195,17 @@ impl Host<'_> {
         work
     }
 
+    /// The root's bounds under the present cutoff.
+    fn root_domain(&self) -> Domain {
+        let mut domain = self.domain.clone();
+        domain.backtrack(0);
+        domain.set_cutoff(self.context.store.cutoff());
+        if domain.propagate().is_err() {
+            self.context.store.close();
+        }
+        domain
+    }
+
     /// A prober, and the work that it has been charged for.
     fn idle_prober(&self) -> Option<(Prober, u64)> {
         let (context, cutoff) = (self.context, self.context.store.cutoff());
@@ -204,10 +216,7 @@ impl Host<'_> {
             .as_ref()
             .is_none_or(|it| it.is_clamped() && can_improve)
         {
-            let mut domain = self.domain.clone();
-            domain.backtrack(0);
-            domain.set_cutoff(cutoff);
-            domain.propagate().ok()?;
+            let domain = self.root_domain();
             probers.shared = Shared::new(context.problem, |j| domain.root_range(j));
             probers.had_cutoff = cutoff.is_finite();
         }

@@ -16,16 +16,19 @@ const SLOW_START: [f64; 2] = [150e6, 5e6];
 const PATIENCE: f64 = 3e6;
 const PATIENCE_AN_ENTRY: f64 = 200.0;
 const PATIENCE_OF_PAST: f64 = 0.5;
-/// No search gets less.
-const LEAST: f64 = 0.01;
+/// One of their ticks takes as long as this many of the simplex's, which runs along its arrays.
+const TICK_PRICE: f64 = 1.8;
+/// No search gets less than the first, and the probes of one variable no less than the second.
+const LEAST: [f64; 2] = [0.01, 0.25];
 /// Before its first solution a search gets this, at most; less if the gap is under `WIDE_GAP`.
 const UNTRIED: f64 = 0.3;
 const WIDE_GAP: f64 = 0.2;
 /// A turn that closes this part of the gap is a full success.
-const FULL_GAIN: f64 = 0.01;
-/// The probes get this where their bound is as good as the tree's, and this where it is better.
-const LEVEL: f64 = 1.0;
-const AHEAD: f64 = 6.0;
+const FULL_GAIN: f64 = 0.03;
+/// The probes get this where their bound is as good as the tree's, and this where it is better;
+/// the second of each where the objective is one variable.
+const LEVEL: [f64; 2] = [0.6, 1.0];
+const AHEAD: [f64; 2] = [1.5, 10.0];
 
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub(super) enum Search {
@@ -67,13 +70,22 @@ impl Shares {
         Self { records, ..*self }
     }
 
+    /// Lets the searches that are switched on have so many ticks at once.
+    pub(super) fn advance(&mut self, work: u64, host: &Host) {
+        for search in SEARCHES {
+            if self.share(search, host) > 0.0 {
+                self.records[search as usize].allowance += TICK_PRICE * work as f64;
+            }
+        }
+    }
+
     pub(super) fn total_work(&self) -> u64 {
         self.records.iter().map(|record| record.work as u64).sum()
     }
 
     pub(super) fn earn(&mut self, lp_work: u64, host: &Host) {
         self.lp_work += lp_work as f64;
-        let start = SLOW_START[usize::from(host.context.is_min_max)];
+        let start = SLOW_START[usize::from(host.context.min_max.is_some())];
         let earned = lp_work as f64 * self.lp_work / (self.lp_work + start);
         for search in SEARCHES {
             self.records[search as usize].allowance += earned * self.share(search, host);
@@ -83,9 +95,9 @@ impl Shares {
     /// A search that can pay for a turn, which it then has.
     pub(super) fn take_due(&mut self, turn: u64) -> Option<Search> {
         let is_ready = |&it: &Search| it == Search::Walk || !self.probes_are_spent;
-        let is_due = |&it: &Search| self.records[it as usize].allowance >= turn as f64;
+        let is_due = |&it: &Search| self.records[it as usize].allowance >= TICK_PRICE * turn as f64;
         let search = SEARCHES.into_iter().filter(is_ready).find(is_due)?;
-        self.records[search as usize].allowance -= turn as f64;
+        self.records[search as usize].allowance -= TICK_PRICE * turn as f64;
         Some(search)
     }
 
@@ -103,9 +115,9 @@ impl Shares {
     /// Records a turn that took `work` in place of the usual, and closed a part of the gap.
     pub(super) fn record(&mut self, search: Search, (work, usual): (u64, u64), gain: f64) {
         let record = &mut self.records[search as usize];
-        record.allowance -= work as f64 - usual as f64;
+        record.allowance -= TICK_PRICE * (work as f64 - usual as f64);
         record.work += work as f64;
-        record.paid += (record.work - record.paid) * (gain / FULL_GAIN).min(1.0);
+        record.paid += (record.work - record.paid) * (gain / crate::knob("FG", FULL_GAIN)).min(1.0);
     }
 
     /// Records a prober's turn, before which the store had this `bound`.
@@ -141,6 +153,7 @@ impl Shares {
             true => hope,
             false => hope * UNTRIED * (gap / WIDE_GAP).min(1.0),
         };
+        let kind = usize::from(context.min_max.is_some());
         let for_bound = match self
             .probed_bound
             .filter(|_| search == Search::Probes && self.probes_are_exact)
@@ -148,9 +161,9 @@ impl Shares {
             None => 0.0,
             // Until the relaxation is solved, any bound leads.
             Some(_) if host.vertex.is_empty() => UNTRIED,
-            Some(own) if own >= bound && self.probes_lead => AHEAD,
-            Some(_) if value.is_infinite() => LEVEL,
-            Some(own) => LEVEL * ((value - bound) / (value - own)).min(1.0).powi(4),
+            Some(own) if own >= bound && self.probes_lead => AHEAD[kind],
+            Some(_) if value.is_infinite() => LEVEL[kind],
+            Some(own) => LEVEL[kind] * ((value - bound) / (value - own)).min(1.0).powi(4),
         };
         if search == Search::Probes && crate::knob("FORCE", 0.0) > 0.0 {
             return crate::knob("FORCE", 0.0);
@@ -158,7 +171,12 @@ impl Shares {
         if search == Search::Walk && crate::knob("WALK", 0.0) > 0.0 {
             return crate::knob("WALK", 0.0);
         }
-        LEAST.max(for_solutions).max(for_bound)
+        let least = if search == Search::Probes && self.probes_are_exact {
+            LEAST[kind]
+        } else {
+            LEAST[0]
+        };
+        least.max(for_solutions).max(for_bound)
     }
 }
 

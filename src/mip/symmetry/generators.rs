@@ -65,7 +65,7 @@ pub(super) fn find(problem: &Problem, budget: u64, most: usize) -> (Vec<Vec<u32>
 
 impl Search<'_> {
     fn collect(&mut self, integers: usize, most: usize) -> Vec<Vec<u32>> {
-        let mut orbits = Orbits((0..self.leaf.len() as u32).collect());
+        let mut orbits = Orbits::new(self.leaf.len());
         let mut generators = Vec::new();
         for level in (0..self.path.len()).rev() {
             let Individualisation {
@@ -89,7 +89,7 @@ impl Search<'_> {
                 self.failures = 0;
                 match self.descend(level, other) {
                     Some(mut image) => {
-                        (0..image.len()).for_each(|v| orbits.join(v, image[v] as usize));
+                        orbits.join_all(&image);
                         image.truncate(self.problem.column_count());
                         generators.push(image);
                     }
@@ -185,10 +185,14 @@ impl Search<'_> {
 }
 
 /// The vertices that the symmetries found so far can exchange.
-struct Orbits(Vec<u32>);
+pub(super) struct Orbits(Vec<u32>);
 
 impl Orbits {
-    fn find(&mut self, mut vertex: usize) -> usize {
+    pub fn new(vertices: usize) -> Self {
+        Self((0..vertices as u32).collect())
+    }
+
+    pub fn find(&mut self, mut vertex: usize) -> usize {
         while self.0[vertex] as usize != vertex {
             self.0[vertex] = self.0[self.0[vertex] as usize];
             vertex = self.0[vertex] as usize;
@@ -196,8 +200,15 @@ impl Orbits {
         vertex
     }
 
-    fn join(&mut self, a: usize, b: usize) {
-        let root = self.find(a);
-        self.0[root] = self.find(b) as u32;
+    /// Joins each vertex with its image.
+    pub fn join_all(&mut self, image: &[u32]) {
+        for (from, &to) in image
+            .iter()
+            .enumerate()
+            .filter(|&(from, &to)| from != to as usize)
+        {
+            let root = self.find(from);
+            self.0[root] = self.find(to as usize) as u32;
+        }
     }
 }

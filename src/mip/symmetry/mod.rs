@@ -5,12 +5,15 @@
 //! good, under the 1-branch of an earlier decision. So that binary can be 0 too.
 //! No other step of the tree may discard a solution that beats the cutoff.
 
+mod choices;
 mod generators;
 mod partition;
 #[cfg(test)]
 mod tests;
 
 use rustc_hash::FxHashSet;
+
+pub(super) use choices::make_choices;
 
 use super::domain::{Bound, Domain};
 use crate::model::Problem;

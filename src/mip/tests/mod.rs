@@ -3,6 +3,7 @@
 //! `PERRON_SEEDS` multiplies the number of problems, for a longer run.
 
 mod limits;
+mod lp_free;
 mod models;
 
 use std::collections::BTreeSet;
@@ -210,6 +211,27 @@ fn orbital_fixing_keeps_an_optimum() {
     assert!(fixings > 100, "{fixings}");
 }
 
+#[test]
+fn symmetric_choices_keep_an_optimum() {
+    let mut choices = 0;
+    for seed in seeds(60) {
+        let problem = models::min_max(seed);
+        if let Some(chosen) = super::symmetry::make_choices(&problem, &mut 0) {
+            let lower_sum = |it: &Problem| it.column_lower.iter().sum::<f64>();
+            choices += (lower_sum(&chosen) - lower_sum(&problem)) as u32;
+            // A search that has restarted makes no choices.
+            let config = without_restarts(plain(seed));
+            assert_same(
+                &problem,
+                &auto(&chosen, &config),
+                &auto(&problem, &config),
+                seed,
+            );
+        }
+    }
+    assert!(choices > 60, "{choices}");
+}
+
 /// Runs `step` on a worker that has only solved the root's relaxation.
 fn at_first_vertex(store: &SolutionStore, step: impl FnOnce(&mut Worker, &Control)) {
     let (config, control) = (config(0), Control::default());
@@ -219,7 +241,7 @@ fn at_first_vertex(store: &SolutionStore, step: impl FnOnce(&mut Worker, &Contro
     worker.root = Arc::new(RootVertex {
         values: worker.lp.simplex.values().to_vec(),
         proof: worker.lp.proof.clone(),
-        work: 0,
+        ..RootVertex::default()
     });
     step(&mut worker, &control);
 }

@@ -57,6 +57,134 @@ pub fn symmetric(seed: u64) -> Problem {
     problem
 }
 
+/// A job shop, a colouring, a bin packing or a project, each small enough for the plain tree.
+pub fn min_max(seed: u64) -> Problem {
+    let (mut random, mut problem) = (Rng::with_seed(seed), Problem::default());
+    [job_shop, colouring, bin_packing, project][seed as usize % 4](&mut random, &mut problem);
+    problem.index_columns();
+    problem
+}
+
+/// Continuous starts, and lengths in units, halves or tenths.
+fn job_shop(random: &mut Rng, problem: &mut Problem) {
+    let (makespan, unit) = (
+        problem.push_column(1.0, 0.0, 200.0, false),
+        [1.0, 0.5, 0.1][random.usize(..3)],
+    );
+    let mut tasks: [Vec<(usize, f64)>; 3] = Default::default();
+    for _ in 0..4 {
+        let (mut machines, mut next) = ([0, 1, 2], makespan);
+        random.shuffle(&mut machines);
+        for machine in machines {
+            let (start, length) = (
+                problem.push_column(0.0, 0.0, 200.0, false),
+                unit * whole(random, 1, 15),
+            );
+            problem.push_row(length, NONE, [(next, 1.0), (start, -1.0)]);
+            for &(other, other_length) in &tasks[machine] {
+                let is_first = problem.push_column(0.0, 0.0, 1.0, true);
+                problem.push_row(
+                    length - 300.0,
+                    NONE,
+                    [(other, 1.0), (start, -1.0), (is_first, -300.0)],
+                );
+                problem.push_row(
+                    other_length,
+                    NONE,
+                    [(other, -1.0), (start, 1.0), (is_first, 300.0)],
+                );
+            }
+            tasks[machine].push((start, length));
+            next = start;
+        }
+    }
+}
+
+/// For each of some things, binaries of which exactly one is 1.
+fn choices(things: usize, options: usize, problem: &mut Problem) -> Vec<Vec<usize>> {
+    let choice = |_| {
+        let own: Vec<_> = (0..options)
+            .map(|_| problem.push_column(0.0, 0.0, 1.0, true))
+            .collect();
+        problem.push_row(1.0, 1.0, own.iter().map(|&j| (j, 1.0)));
+        own
+    };
+    (0..things).map(choice).collect()
+}
+
+fn colouring(random: &mut Rng, problem: &mut Problem) {
+    let (used, has) = (binaries(random, 4, [1, 1], problem), choices(9, 4, problem));
+    for (a, b) in (0..9)
+        .flat_map(|a| (0..a).map(move |b| (a, b)))
+        .filter(|_| random.bool())
+    {
+        for (colour, &is_used) in used.iter().enumerate() {
+            problem.push_row(
+                -NONE,
+                0.0,
+                [
+                    (is_used, -1.0),
+                    (has[a][colour], 1.0),
+                    (has[b][colour], 1.0),
+                ],
+            );
+        }
+    }
+}
+
+fn bin_packing(random: &mut Rng, problem: &mut Problem) {
+    let (used, holds) = (binaries(random, 5, [1, 1], problem), choices(7, 5, problem));
+    let weights: Vec<f64> = holds.iter().map(|_| whole(random, 3, 9)).collect();
+    for (bin, &is_used) in used.iter().enumerate() {
+        let load = holds
+            .iter()
+            .zip(&weights)
+            .map(|(own, &weight)| (own[bin], weight));
+        problem.push_row(-NONE, 0.0, load.chain([(is_used, -12.0)]));
+    }
+}
+
+/// A binary for each task and start, some precedences, and one resource.
+fn project(random: &mut Rng, problem: &mut Problem) {
+    let (makespan, starts) = (
+        problem.push_column(1.0, 0.0, 30.0, false),
+        choices(5, 10, problem),
+    );
+    let timed = |task: usize, sign: f64| {
+        (1..10).map({
+            let own = starts[task].clone();
+            move |time| (own[time], sign * time as f64)
+        })
+    };
+    let tasks: Vec<_> = (0..5)
+        .map(|_| (random.usize(1..=3), whole(random, 1, 4)))
+        .collect();
+    for (task, &(length, _)) in tasks.iter().enumerate() {
+        problem.push_row(
+            length as f64,
+            NONE,
+            timed(task, -1.0).chain([(makespan, 1.0)]),
+        );
+        for later in (task + 1..5).filter(|_| random.u8(..5) == 0) {
+            problem.push_row(
+                length as f64,
+                NONE,
+                timed(task, -1.0).chain(timed(later, 1.0)),
+            );
+        }
+    }
+    for time in 0..10_usize {
+        let running = |(own, &(length, need)): (&Vec<usize>, &(usize, f64))| {
+            let first = (time + 1).saturating_sub(length);
+            own[first..=time]
+                .iter()
+                .map(|&j| (j, need))
+                .collect::<Vec<_>>()
+        };
+        problem.push_row(-NONE, 5.0, starts.iter().zip(&tasks).flat_map(running));
+    }
+}
+
 /// Knapsack rows that no cut or heuristic makes short work of.
 pub fn deep_tree(size: usize) -> Problem {
     let (mut random, mut problem) = (Rng::with_seed(1), Problem::default());

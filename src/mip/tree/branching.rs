@@ -97,7 +97,8 @@ impl Worker<'_> {
             _ => (1.0, FREE_TRIAL_ITERATIONS / 20),
         };
         let observations = self.context.history.observations(column);
-        let budget = allowance + self.node_iterations / 2;
+        let budget = (allowance as f64 * crate::knob("SBA", 1.0)
+            + self.node_iterations as f64 * crate::knob("SBN", 0.5)) as u64;
         // As the budget runs low, it is kept for variables never seen.
         let needed = if 2 * self.trial_iterations < budget {
             reliable

@@ -24,11 +24,16 @@ pub(in crate::mip) struct Context<'a> {
     pub guide: Option<Vec<f64>>,
     pub schedule: Mutex<Schedule>,
     pub lp_free: LpFree,
-    /// Whether the objective is one variable, as when it is the greatest of several terms.
-    pub is_min_max: bool,
+    /// The objective's variable, if it has only one, as when it is the greatest of several terms.
+    pub min_max: Option<usize>,
     /// The work of all workers in the tree, as of their last turns.
     pub tree_work: AtomicU64,
     pub wants_restart: AtomicBool,
+    /// Whether the tree is being given up for more cuts, whether there may be any, and whether
+    /// that has happened, here or before a restart.
+    pub wants_cuts: AtomicBool,
+    pub has_more_cuts: AtomicBool,
+    pub is_patient: AtomicBool,
     /// Whether cuts, here or in the problem that this came from, hardly moved the bound.
     pub cuts_failed: AtomicBool,
     pub(super) shared_nogoods: Mutex<Vec<(usize, Vec<Bound>)>>,
@@ -45,6 +50,7 @@ impl<'a> Context<'a> {
                 locks[j][usize::from(a > 0.0)] += u32::from(problem.row_upper[i].is_finite());
             }
         }
+        let mut costly = (0..n).filter(|&j| problem.cost[j] != 0.0);
         Self {
             problem,
             store,
@@ -57,10 +63,13 @@ impl<'a> Context<'a> {
             guide: warm_start.guide,
             schedule: Mutex::default(),
             lp_free: LpFree::new(warm_start.shares),
-            is_min_max: problem.cost.iter().filter(|&&cost| cost != 0.0).count() == 1,
+            min_max: costly.next().filter(|_| costly.next().is_none()),
             tree_work: AtomicU64::new(0),
             cuts_failed: AtomicBool::new(warm_start.cuts_failed),
             wants_restart: AtomicBool::new(false),
+            wants_cuts: AtomicBool::new(false),
+            has_more_cuts: AtomicBool::new(false),
+            is_patient: AtomicBool::new(warm_start.is_patient),
             shared_nogoods: Mutex::default(),
         }
     }
@@ -86,6 +95,19 @@ impl<'a> Context<'a> {
         let mut problem = self.problem.clone();
         for j in self.integers() {
             (problem.column_lower[j], problem.column_upper[j]) = (domain.lower(j), domain.upper(j));
+        }
+        // Presolve passes the objective's bound on to the terms under it, and shrinks their big Ms.
+        if let Some(j) = self.min_max.filter(|&j| !problem.integer[j]) {
+            match problem.cost[j] > 0.0 {
+                true => {
+                    problem.column_upper[j] =
+                        problem.column_upper[j].min(loose_bound(domain.upper(j)))
+                }
+                false => {
+                    problem.column_lower[j] =
+                        problem.column_lower[j].max(-loose_bound(-domain.lower(j)))
+                }
+            }
         }
         problem
     }
@@ -113,7 +135,13 @@ impl<'a> Context<'a> {
         let mut warm_start = self.history.warm_start();
         warm_start.guide = self.incumbent();
         warm_start.cuts_failed = self.cuts_failed.load(Relaxed);
+        warm_start.is_patient = self.is_patient.load(Relaxed);
         warm_start.shares = self.lp_free.shares.lock().inherited();
         warm_start
     }
+}
+
+/// An upper bound with room to spare, so that it neither cuts off a point nor spoils whole data.
+fn loose_bound(upper: f64) -> f64 {
+    (upper + 1e-3 * upper.abs()).ceil()
 }

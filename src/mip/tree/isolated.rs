@@ -35,6 +35,7 @@ pub(in crate::mip) fn search_in_order(
     let stores: Vec<SolutionStore> = (0..config.threads).map(own_store).collect();
     let own_context = |store| Context::new(store, shared.warm_start(), shared.config);
     let contexts: Vec<Context> = stores.iter().map(own_context).collect();
+    (contexts[0].has_more_cuts).store(shared.has_more_cuts.load(Relaxed), Relaxed);
     let mut first = Isolated {
         worker: Worker {
             context: &contexts[0],
@@ -105,6 +106,7 @@ impl Explorer for Isolated<'_> {
         self.trade_solutions();
         let (own, shared) = (self.worker.context, self.shared);
         (shared.wants_restart).fetch_or(own.wants_restart.load(Relaxed), Relaxed);
+        (shared.wants_cuts).fetch_or(own.wants_cuts.load(Relaxed), Relaxed);
         let mut nogoods = shared.shared_nogoods.lock();
         nogoods.append(&mut own.shared_nogoods.lock());
         self.worker.adopt_nogoods(&nogoods[self.nogoods_read..]);

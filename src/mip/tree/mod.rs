@@ -27,7 +27,7 @@ use super::relaxation::Relaxation;
 use super::safe_bound::Proof;
 use super::symmetry::Symmetry;
 use super::view::View;
-use crate::model::{Control, Counter, Phase, Tuning};
+use crate::model::{Control, Counter, Phase, Technique, Tuning};
 
 /// A turn ends after this many nodes, so that the bound and the probes keep up.
 const TURN_NODES: u32 = 100;
@@ -37,11 +37,15 @@ const DIVE_BACKTRACKS: u32 = 4;
 /// With half the integers fixed, a restart may throw away this many roots' worth of tree.
 const RESTART_COST: f64 = 40.0;
 
+/// The range of a min-max objective counts as shrunk once it is this many times smaller.
+const SHRINKING: f64 = 3.0;
+
 /// The relaxation of the root, once its cuts are in.
 #[derive(Debug, Default)]
 pub(super) struct RootVertex {
     pub values: Vec<f64>,
     pub proof: Proof,
+    pub bound: f64,
     /// The work that the root took, heuristics aside.
     pub work: u64,
 }
@@ -60,6 +64,10 @@ pub(super) struct Worker<'a> {
     pub other_work: u64,
     /// The part of all work that went to heuristics.
     pub heuristic_work: u64,
+    /// The part that went to a tree that was given up.
+    pub abandoned_work: u64,
+    /// The root's bound before its cuts.
+    pub uncut_bound: f64,
     /// The work that the searches without a relaxation have been given their share of.
     pub shared_work: u64,
     /// Their own work on this thread, which is no part of [`Self::work`].
@@ -96,6 +104,8 @@ impl<'a> Worker<'a> {
             random: fastrand::Rng::with_seed(context.config.seed),
             other_work: 0,
             heuristic_work: 0,
+            abandoned_work: 0,
+            uncut_bound: f64::NEG_INFINITY,
             shared_work: 0,
             lp_free_work: 0,
             path: Vec::new(),
@@ -186,6 +196,14 @@ impl<'a> Worker<'a> {
         };
         let share = context.integers().filter(is_fixed).count() as f64;
         let share = share / context.integers.len().max(1) as f64;
+        // A cutoff on the greatest of several terms shrinks their big Ms, which is worth as much.
+        let has_shrunk = context.min_max.is_some_and(|j| {
+            let ((lower, upper), problem) = (self.domain.root_range(j), context.problem);
+            let was = problem.column_upper[j] - problem.column_lower[j];
+            SHRINKING * (upper - lower).max(1.0) < was
+                && parameters.is_on(Technique::BigMUnderCutoff)
+        });
+        let share = if has_shrunk { share.max(0.5) } else { share };
         // The tree so far is lost, so the larger it is, the more must be gained.
         let affordable = RESTART_COST * share / (1.01 - share) * self.root.work as f64;
         f64::from(context.config.restarts) < parameters.get(Tuning::Restarts)
@@ -287,6 +305,11 @@ impl Explorer for Worker<'_> {
                 turn.halt();
                 return 0;
             }
+        }
+        if self.should_cut_again(&turn.control) {
+            context.wants_cuts.store(true, Relaxed);
+            turn.halt();
+            return 0;
         }
         self.plunge(turn);
         let work = self.work() - start;

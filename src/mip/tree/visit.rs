@@ -144,7 +144,7 @@ impl Worker<'_> {
             }
             simple_rounding::round(&mut view, &fractional);
             if std::mem::take(&mut may_use_heuristics) {
-                self.run_due_heuristic(control);
+                self.run_due_heuristics(control);
             }
             if store.cutoff() < cutoff {
                 continue;

@@ -17,6 +17,8 @@ use basis::LatticeVector;
 
 /// An integer with a range of this or more is wide.
 const WIDE_RANGE: f64 = 1000.0;
+/// With coefficients this large, the whole points near even a single side lie far apart.
+const LARGE_COEFFICIENT: f64 = 100.0;
 /// The change of basis is dense, so it takes at most this many rows and wide variables...
 const MOST_WIDE: usize = 300;
 /// ...and this many variables in all.
@@ -68,16 +70,21 @@ pub(super) fn try_briefly(
     is_over(&trial, &outcome).then_some(outcome)
 }
 
-/// The whole rows with two sides and a wide variable, narrowest first, and those variables.
+/// The whole rows with a wide variable and with two sides or a large coefficient on it, narrowest
+/// first, and those variables.
 fn system(problem: &Problem) -> Option<(Vec<usize>, Vec<usize>)> {
     let is_wide = |j: usize| {
         problem.integer[j] && problem.column_upper[j] - problem.column_lower[j] >= WIDE_RANGE
     };
     let width = |i: usize| problem.row_upper[i] - problem.row_lower[i];
+    let is_hard = |i: usize, a: f64| width(i) < EXACT || a.abs() >= LARGE_COEFFICIENT;
     let (mut rows, mut wide) = (Vec::new(), Vec::new());
     for j in (0..problem.column_count()).filter(|&j| is_wide(j)) {
-        let (before, own) = (rows.len(), problem.columns.entries(j).map(|term| term.0));
-        rows.extend(own.filter(|&i| width(i) < EXACT && problem.is_whole_row(i)));
+        let (before, own) = (rows.len(), problem.columns.entries(j));
+        rows.extend(
+            own.filter(|&(i, a)| is_hard(i, a) && problem.is_whole_row(i))
+                .map(|term| term.0),
+        );
         wide.extend((rows.len() > before).then_some(j));
         if wide.len() > MOST_WIDE || problem.column_count() > MOST_COLUMNS {
             return None;
@@ -104,7 +111,8 @@ impl Change {
         };
         let mut steps: Vec<Option<LatticeVector>> = vec![None; n + 1];
         for (k, &i) in rows.iter().enumerate() {
-            let constant = (n, -problem.row_lower[i].round());
+            let sides = [problem.row_lower[i], problem.row_upper[i]];
+            let constant = (n, -sides.into_iter().find(|side| side.is_finite())?.round());
             for (j, a) in problem.rows.entries(i).chain([constant]) {
                 let step = steps[j].get_or_insert_with(|| blank.clone());
                 step.rows[k] = (a.abs() < EXACT).then_some(a as i128)?;
