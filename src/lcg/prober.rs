@@ -186,6 +186,7 @@ impl Prober {
             }
             self.publish(store, config);
         }
+        self.publish(store, config);
         control.add(Counter::Conflicts, self.solver.conflicts() - conflicts);
     }
 

@@ -109,43 +109,26 @@ fn resume(
         };
         components::solve_apart(store, &config, control).inspect(|_| call.found(1))
     });
-    apart.unwrap_or_else(|| {
-        control.timed(Phase::Search, || {
-            search_whole(store, warm_start, config, control)
-        })
-    })
+    let run = || root::run(store, warm_start, config, control);
+    apart.unwrap_or_else(|| control.timed(Phase::Search, run))
 }
 
-fn search_whole(
+/// Runs `search` on the store's problem, once the choices that symmetry leaves open are made. That
+/// must come before presolve, whose greedy steps break symmetries.
+pub(crate) fn without_mirror_images<T>(
     store: &SolutionStore,
-    warm_start: WarmStart,
-    config: &Config,
     control: &Control,
-) -> Outcome {
-    let mut work = 0;
-    // The debug solution is one optimum of several, and may be the one that is cut off.
-    let is_first = config.nesting == 0 && config.restarts == 0 && config.debug_solution.is_none();
-    let call = is_first
-        .then(|| control.call(Technique::SymmetricChoices))
-        .flatten();
-    let chosen = call.and_then(|call| {
-        symmetry::make_choices(store.problem(), &mut work).inspect(|_| call.found(1))
+    search: impl FnOnce(&SolutionStore) -> T,
+) -> T {
+    let problem = store.problem();
+    let chosen = control.call(Technique::SymmetricChoices).and_then(|call| {
+        control
+            .timed(Phase::Presolve, || symmetry::make_choices(problem))
+            .inspect(|_| call.found(1))
     });
-    let mut outcome = match chosen {
-        None => root::run(store, warm_start, config, control),
-        Some(problem) => {
-            let config = Config {
-                restarts: 1,
-                ..config.after(work)
-            };
-            let lift = |values: &[f64]| values[..store.problem().column_count()].to_vec();
-            presolve_and_run(
-                &store.nested(&problem, &lift, Scope::Whole),
-                &config,
-                control,
-            )
-        }
-    };
-    outcome.work += work;
-    outcome
+    let lift = |values: &[f64]| values[..problem.column_count()].to_vec();
+    match &chosen {
+        None => search(store),
+        Some(chosen) => search(&store.nested(chosen, &lift, Scope::Whole)),
+    }
 }

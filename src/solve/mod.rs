@@ -222,13 +222,20 @@ impl<'a> Run<'a> {
                 .timed(Phase::Search, || mip::run(store, config, control))
                 .is_unbounded);
         }
+        Ok(mip::without_mirror_images(store, control, |store| {
+            self.presolve_and_settle(store, config)
+        }))
+    }
+
+    fn presolve_and_settle(&self, store: &SolutionStore, config: &Config) -> bool {
+        let control = self.control;
         let reduction = match presolve::reduce(store.problem(), Goal::Integer, control) {
             Presolved::Reduced(reduction) => reduction,
-            Presolved::InfeasibleOrUnbounded => return Ok(true),
-            Presolved::Stopped => return Ok(false),
+            Presolved::InfeasibleOrUnbounded => return true,
+            Presolved::Stopped => return false,
             Presolved::Infeasible(_) => {
                 store.close();
-                return Ok(false);
+                return false;
             }
         };
         let postsolve =
@@ -238,6 +245,6 @@ impl<'a> Run<'a> {
             lattice::try_briefly(&reduced, config, control)
                 .unwrap_or_else(|| mip::run(&reduced, config, control))
         });
-        Ok(outcome.is_unbounded)
+        outcome.is_unbounded
     }
 }

@@ -157,7 +157,7 @@ impl Host<'_> {
             let point = context.incumbent();
             Walk::new(
                 store,
-                self.domain,
+                &self.root_domain(),
                 point.as_deref().unwrap_or(self.vertex),
                 seed,
             )

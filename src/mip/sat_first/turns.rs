@@ -4,7 +4,7 @@
 //! the portfolio. With other rows it may say much, so the two take turns of growing work,
 //! and neither holds the other up for long.
 
-use crate::mip::presolve_and_run;
+use crate::mip::{presolve_and_run, without_mirror_images};
 use crate::model::{Control, Technique};
 use crate::sat::{Answer, Formula, Portfolio, cliques};
 use crate::search::{Config, Scope, SolutionStore};
@@ -119,7 +119,7 @@ fn general_turn(store: &SolutionStore, config: &Config, work: u64, control: &Con
     let own = store.nested(store.problem(), &<[f64]>::to_vec, Scope::Part);
     let mut config = config.after(0);
     (config.work_limit, config.use_specialists) = (work, false);
-    presolve_and_run(&own, &config, control);
+    without_mirror_images(&own, control, |own| presolve_and_run(own, &config, control));
     match own.is_settled() {
         true => store.close(),
         false => store.raise_bound(own.bound()),

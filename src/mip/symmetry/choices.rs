@@ -8,102 +8,80 @@
 //! they are used in one order. The count is then the place of the last one used: a min-max
 //! objective, whose cutoff takes colours away.
 
-use super::generators::{self, Orbits};
+use super::generators::Search;
 use crate::mip::domain::Domain;
 use crate::model::Problem;
 
 /// The search for symmetries gets this many ticks, and this many for each entry, up to the last.
 const WORK: u64 = 1_000_000;
-const WORK_AN_ENTRY: u64 = 2000;
+const WORK_AN_ENTRY: u64 = 4000;
 const MOST_WORK: u64 = 200_000_000;
-/// The symmetries may hold this many images in all.
-const MOST_IMAGES: usize = 20_000_000;
 
-/// The problem with such choices made, if there are any, and perhaps one more column. Its ticks are added to `work`.
-pub(in crate::mip) fn make_choices(problem: &Problem, work: &mut u64) -> Option<Problem> {
+/// The problem with such choices made, if there are any, and perhaps one more column.
+pub(in crate::mip) fn make_choices(problem: &Problem) -> Option<Problem> {
     let mut rows: Vec<usize> = (0..problem.row_count())
         .filter(|&i| is_even_choice(problem, i))
         .collect();
-    if rows.is_empty() {
-        return None;
-    }
+    rows.first()?;
     let budget = (WORK + WORK_AN_ENTRY * problem.rows.entry_count() as u64).min(MOST_WORK);
-    let (mut symmetries, spent) =
-        generators::find(problem, budget, MOST_IMAGES / problem.column_count());
-    *work += spent;
-    if symmetries.is_empty() {
-        return None;
-    }
-    let (mut domain, mut result) = (Domain::new(problem), None);
-    domain.propagate().ok()?;
-    while domain.work < budget {
-        let mut orbits = orbits_of(&symmetries, &mut domain, problem);
+    let mut search = Search::new(problem, budget);
+    // Columns of one cell only look alike, so the choices are made first and confirmed after.
+    let are_alike = |columns: &[usize], search: &Search| {
+        let cell_of = |j: usize| search.partition.cell_of(j);
+        columns.len() > 1 && columns.iter().all(|&j| cell_of(j) == cell_of(columns[0]))
+    };
+    rows.retain(|&i| {
+        are_alike(
+            &problem
+                .rows
+                .entries(i)
+                .map(|term| term.0)
+                .collect::<Vec<_>>(),
+            &search,
+        )
+    });
+    rows.first()?;
+    let (mut domain, mut steps) = (Domain::new(problem), Vec::new());
+    let mut is_alive = domain.propagate().is_ok();
+    while is_alive && domain.work + search.partition.work < budget / 4 {
         rows.retain(|&i| {
-            let mut own = open_members(problem, i, &domain).map(|j| orbits.find(j));
-            own.next()
-                .is_some_and(|first| own.all(|orbit| orbit == first))
+            domain.work += 3 * problem.rows.range(i).len() as u64;
+            are_alike(&open_members(problem, i, &domain), &search)
                 && problem.rows.entries(i).all(|(j, _)| domain.lower(j) == 0.0)
         });
-        let Some(row) = most_telling(problem, &rows, &mut domain, budget) else {
+        let Some(row) = most_telling(problem, &rows, &mut domain, budget / 50) else {
             break;
         };
-        let chosen = single_out(open_members(problem, row, &domain), &mut symmetries)?;
-        result.get_or_insert_with(|| problem.clone()).column_lower[chosen] = 1.0;
-        if !domain.try_fix(chosen, 1.0) {
-            return result;
+        let members = open_members(problem, row, &domain);
+        search.single_out(members[0]);
+        is_alive = domain.try_fix(members[0], 1.0);
+        steps.push(members);
+    }
+    let choices = steps.len();
+    let is_open = |&j: &usize| problem.cost[j] != 0.0 && !domain.is_fixed(j);
+    let counted: Vec<usize> = (0..problem.column_count()).filter(is_open).collect();
+    if counted.len() > 2
+        && counted
+            .iter()
+            .all(|&j| is_binary(problem, j) && problem.cost[j] > 0.0)
+    {
+        for rest in (0..counted.len()).map(|place| &counted[place..]) {
+            if !are_alike(rest, &search) {
+                break;
+            }
+            search.single_out(rest[0]);
+            steps.push(rest.to_vec());
         }
     }
-    if let Some(order) = counted_order(problem, symmetries, &mut domain) {
-        count_by_place(result.get_or_insert_with(|| problem.clone()), &order);
+    let confirmed = search.confirm(&steps);
+    let mut result = (confirmed > 0).then(|| problem.clone())?;
+    for members in &steps[..confirmed.min(choices)] {
+        result.column_lower[members[0]] = 1.0;
     }
-    *work += domain.work;
-    result
-}
-
-fn orbits_of(symmetries: &[Vec<u32>], domain: &mut Domain, problem: &Problem) -> Orbits {
-    let mut orbits = Orbits::new(problem.column_count());
-    symmetries.iter().for_each(|image| orbits.join_all(image));
-    domain.work += (symmetries.len() * problem.column_count()) as u64;
-    orbits
-}
-
-/// Takes the column that the fewest symmetries move, and keeps those that do not.
-fn single_out(
-    columns: impl Iterator<Item = usize>,
-    symmetries: &mut Vec<Vec<u32>>,
-) -> Option<usize> {
-    let moves = |&j: &usize| {
-        symmetries
-            .iter()
-            .filter(|image| image[j] as usize != j)
-            .count()
-    };
-    let chosen = columns.min_by_key(moves)?;
-    symmetries.retain(|image| image[chosen] as usize == chosen);
-    Some(chosen)
-}
-
-/// The open variables with a cost, if they are binaries that symmetries can put in any order.
-fn counted_order(
-    problem: &Problem,
-    mut symmetries: Vec<Vec<u32>>,
-    domain: &mut Domain,
-) -> Option<Vec<usize>> {
-    let is_open = |&j: &usize| problem.cost[j] != 0.0 && !domain.is_fixed(j);
-    let mut left: Vec<usize> = (0..problem.column_count()).filter(is_open).collect();
-    let is_counted = |&j: &usize| is_binary(problem, j) && problem.cost[j] > 0.0;
-    (left.len() > 2 && left.iter().all(is_counted)).then_some(())?;
-    let mut order = Vec::new();
-    while let Some(&first) = left.first() {
-        let mut orbits = orbits_of(&symmetries, domain, problem);
-        left.iter()
-            .all(|&j| orbits.find(j) == orbits.find(first))
-            .then_some(())?;
-        let next = single_out(left.iter().copied(), &mut symmetries)?;
-        left.retain(|&j| j != next);
-        order.push(next);
+    if confirmed > choices && confirmed + 1 == choices + counted.len() {
+        count_by_place(&mut result, &counted);
     }
-    Some(order)
+    Some(result)
 }
 
 /// Moves the cost of these binaries to a new integer, which is at least the place of each used one.
@@ -145,12 +123,9 @@ fn is_even_choice(problem: &Problem, i: usize) -> bool {
         && members.all(|it| it == first)
 }
 
-fn open_members<'a>(
-    problem: &'a Problem,
-    i: usize,
-    domain: &'a Domain,
-) -> impl Iterator<Item = usize> + 'a {
-    (problem.rows.entries(i).map(|term| term.0)).filter(|&j| domain.upper(j) > 0.0)
+fn open_members(problem: &Problem, i: usize, domain: &Domain) -> Vec<usize> {
+    let members = problem.rows.entries(i).map(|term| term.0);
+    members.filter(|&j| domain.upper(j) > 0.0).collect()
 }
 
 /// The row whose choice narrows the most of the others, and after that tightens the most.
@@ -162,9 +137,9 @@ fn most_telling(
 ) -> Option<usize> {
     let mut is_listed = vec![false; problem.row_count()];
     rows.iter().for_each(|&i| is_listed[i] = true);
-    let (limit, mut best) = (domain.work + budget / 20, None);
+    let (limit, mut best) = (domain.work + budget, None);
     for &row in rows {
-        let first = open_members(problem, row, domain).next()?;
+        let first = open_members(problem, row, domain)[0];
         let mut narrowed = usize::MAX;
         if domain.try_fix(first, 1.0) {
             let touched = domain

@@ -19,9 +19,9 @@ struct Individualisation {
     trace: u64,
 }
 
-struct Search<'a> {
+pub(super) struct Search<'a> {
     problem: &'a Problem,
-    partition: Partition<'a>,
+    pub partition: Partition<'a>,
     path: Vec<Individualisation>,
     /// The order at the end of the first path.
     leaf: Vec<u32>,
@@ -32,38 +32,71 @@ struct Search<'a> {
 /// Symmetries as the image of each column, and the work done. They generate the whole
 /// group unless `budget` or `most` cuts the search short.
 pub(super) fn find(problem: &Problem, budget: u64, most: usize) -> (Vec<Vec<u32>>, u64) {
-    let mut partition = Partition::new(problem);
+    let mut search = Search::new(problem, budget);
     let integers = problem.integer.iter().filter(|&&integer| integer).count();
-    if partition
-        .next_open_cell(0)
-        .is_none_or(|cell| cell >= integers)
-    {
-        return (Vec::new(), partition.work);
+    if (search.partition.next_open_cell(0)).is_none_or(|cell| cell >= integers) {
+        return (Vec::new(), search.partition.work);
     }
-    let mut path: Vec<Individualisation> = Vec::new();
-    while let Some(cell) = partition.next_open_cell(path.last().map_or(0, |step| step.cell)) {
-        let (mark, vertex) = (partition.mark(), partition.order[cell] as usize);
-        let trace = partition.single_out(vertex);
-        path.push(Individualisation {
+    search.finish_path();
+    let generators = search.collect(integers, most);
+    (generators, search.partition.work)
+}
+
+impl<'a> Search<'a> {
+    pub fn new(problem: &'a Problem, budget: u64) -> Self {
+        Self {
+            problem,
+            partition: Partition::new(problem),
+            path: Vec::new(),
+            leaf: Vec::new(),
+            failures: 0,
+            budget,
+        }
+    }
+
+    /// Makes a member of an open cell the next choice on the first path.
+    pub fn single_out(&mut self, vertex: usize) {
+        let (mark, cell) = (self.partition.mark(), self.partition.cell_of(vertex));
+        let trace = self.partition.single_out(vertex);
+        self.path.push(Individualisation {
             mark,
             cell,
             vertex,
             trace,
         });
     }
-    let mut search = Search {
-        problem,
-        leaf: partition.order.clone(),
-        partition,
-        path,
-        failures: 0,
-        budget,
-    };
-    let generators = search.collect(integers, most);
-    (generators, search.partition.work)
-}
 
-impl Search<'_> {
+    fn finish_path(&mut self) {
+        let mut first = 0;
+        while let Some(cell) = self.partition.next_open_cell(first) {
+            self.single_out(self.partition.order[cell] as usize);
+            first = cell;
+        }
+        self.leaf = self.partition.order.clone();
+    }
+
+    /// How many of the choices so far, from the first on, have all their `alternatives` as images
+    /// under symmetries that leave the earlier choices in place.
+    pub fn confirm(&mut self, alternatives: &[Vec<usize>]) -> usize {
+        self.finish_path();
+        let (mut orbits, mut confirmed) = (Orbits::new(self.leaf.len()), alternatives.len());
+        for (level, others) in alternatives.iter().enumerate().rev() {
+            let Individualisation { mark, vertex, .. } = self.path[level];
+            for &other in others {
+                if orbits.find(other) != orbits.find(vertex) {
+                    self.partition.undo(mark);
+                    self.failures = 0;
+                    let Some(image) = self.descend(level, other) else {
+                        confirmed = level;
+                        break;
+                    };
+                    orbits.join_all(&image);
+                }
+            }
+        }
+        confirmed
+    }
+
     fn collect(&mut self, integers: usize, most: usize) -> Vec<Vec<u32>> {
         let mut orbits = Orbits::new(self.leaf.len());
         let mut generators = Vec::new();
@@ -185,14 +218,14 @@ impl Search<'_> {
 }
 
 /// The vertices that the symmetries found so far can exchange.
-pub(super) struct Orbits(Vec<u32>);
+struct Orbits(Vec<u32>);
 
 impl Orbits {
-    pub fn new(vertices: usize) -> Self {
+    fn new(vertices: usize) -> Self {
         Self((0..vertices as u32).collect())
     }
 
-    pub fn find(&mut self, mut vertex: usize) -> usize {
+    fn find(&mut self, mut vertex: usize) -> usize {
         while self.0[vertex] as usize != vertex {
             self.0[vertex] = self.0[self.0[vertex] as usize];
             vertex = self.0[vertex] as usize;
@@ -201,7 +234,7 @@ impl Orbits {
     }
 
     /// Joins each vertex with its image.
-    pub fn join_all(&mut self, image: &[u32]) {
+    fn join_all(&mut self, image: &[u32]) {
         for (from, &to) in image
             .iter()
             .enumerate()

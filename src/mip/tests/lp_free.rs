@@ -2,9 +2,7 @@
 
 use std::collections::BTreeSet;
 
-use super::{
-    Best, assert_same, auto, config, models, plain, seeds, settle, watched, without_restarts,
-};
+use super::{Best, assert_same, auto, config, models, plain, seeds, settle, watched};
 use crate::lcg::{Prober, Shared};
 use crate::mip::domain::Domain;
 use crate::mip::walk::Walk;
@@ -18,7 +16,7 @@ fn known_optima(count: u64) -> impl Iterator<Item = (u64, Problem, Best)> {
             0 => models::generate(seed / 3, 24),
             _ => models::min_max(seed),
         };
-        let expected = auto(&problem, &without_restarts(plain(seed)));
+        let expected = auto(&problem, &plain(seed));
         (seed, problem, expected)
     })
 }

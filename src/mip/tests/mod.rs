@@ -216,11 +216,10 @@ fn symmetric_choices_keep_an_optimum() {
     let mut choices = 0;
     for seed in seeds(60) {
         let problem = models::min_max(seed);
-        if let Some(chosen) = super::symmetry::make_choices(&problem, &mut 0) {
+        if let Some(chosen) = super::symmetry::make_choices(&problem) {
             let lower_sum = |it: &Problem| it.column_lower.iter().sum::<f64>();
             choices += (lower_sum(&chosen) - lower_sum(&problem)) as u32;
-            // A search that has restarted makes no choices.
-            let config = without_restarts(plain(seed));
+            let config = plain(seed);
             assert_same(
                 &problem,
                 &auto(&chosen, &config),
