@@ -65,7 +65,10 @@ class Runner:
     def run(self, case: Case, flag: str, beside: str) -> Run:
         command = [str(self.perron), "solve", str(case.file), "--json", "--quiet", flag]
         command += [f"--threads={self.threads}", f"--time-limit={self.limit}", "--gap=0"]
-        fields = json.loads(subprocess.check_output(command))
+        output = tools.output_of(command, self.limit)
+        if isinstance(output, Answer):
+            raise RuntimeError(f"{case.name} with {flag}: {output.note}")
+        fields = json.loads(output)
         run = {key: fields[key] for key in ("status", "seconds", "objective", "bound", "nodes")}
         objective, bound = map(tools.number, (run["objective"], run["bound"]))
         answer = Answer(run["status"], run["seconds"], objective, bound)

@@ -21,7 +21,7 @@ class Answer:
 
 @dataclass(frozen=True)
 class Record:
-    """A line of optima.csv: a proven status, or `best_known`."""
+    """A line of optima.csv: a proven status, `best_known`, or `unknown`."""
 
     status: str
     objective: float | None
@@ -38,6 +38,8 @@ def contradiction(
 ) -> str | None:
     """Why `answer` cannot be right if `record` is, or None."""
     if answer.status in ("unknown", "error") and answer.bound is None:
+        return None
+    if record.status == "unknown":
         return None
     if record.status == "borderline":
         return "unbounded, not nearly feasible" if answer.status == "unbounded" else None
@@ -71,6 +73,23 @@ def record_from_peers(answers: list[Answer]) -> Record | None:
         if answer.status in PROVEN:
             return Record(answer.status, answer.objective)
     return None
+
+
+def best_found(answers: list[Answer], *, maximise: bool) -> Record:
+    """The best solution of any solver, for an instance with nothing on record."""
+    values = [answer.objective for answer in answers if answer.objective is not None]
+    if not values:
+        return Record("unknown", None)
+    return Record("best_known", max(values) if maximise else min(values))
+
+
+def relative_distance(value: float | None, other: float | None) -> float:
+    """From 0 to 1, which is also for a missing value or opposite signs (Berthold, 2013)."""
+    if value is None or other is None:
+        return 1.0
+    if abs(value - other) <= TOLERANCE * max(1.0, abs(other)):
+        return 0.0
+    return min(1.0, abs(value - other) / max(abs(value), abs(other)))
 
 
 def relaxation_contradiction(answer: Answer, whole: Record, *, maximise: bool) -> str | None:

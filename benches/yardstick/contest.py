@@ -6,7 +6,7 @@ from dataclasses import dataclass, replace
 from pathlib import Path
 
 import tools
-from answers import Answer, Record, contradiction, record_from_peers, relaxation_contradiction
+from answers import (Answer, Record, best_found, contradiction, record_from_peers, relaxation_contradiction)
 from instances import ConversionError, Files, Instance
 from peers import PEERS, Settings
 from report import PERRON, Result, median_run
@@ -67,11 +67,13 @@ class Contest:
                 [self.answer(solver, files) for solver in self.solvers] for _ in range(self.repeats)
             ]
         name, limit = instance.plain_name.stem, self.settings.time_limit
-        results = []
+        record, results = instance.record, []
+        if record.status == "unknown" and not self.settings.relax:
+            record = best_found([it for answers in rounds for it in answers], maximise=files.maximise)
         for solver, answers in zip(self.solvers, zip(*rounds, strict=True), strict=True):
             runs = []
             for answer in answers:
-                fault = self.fault(solver, answer, instance.record, rounds[0][1:], files.maximise)
-                runs.append(Result(name, solver, answer, limit, fault))
+                fault = self.fault(solver, answer, record, rounds[0][1:], files.maximise)
+                runs.append(Result(name, solver, answer, limit, fault, record))
             results.append(median_run(runs))
         return results

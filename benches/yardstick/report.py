@@ -6,8 +6,9 @@ import os
 from collections.abc import Sequence
 from dataclasses import dataclass
 from pathlib import Path
+from statistics import fmean
 
-from answers import PROVEN, Answer
+from answers import PROVEN, Answer, Record, relative_distance
 from peers import PEERS
 
 PERRON = "perron"
@@ -23,6 +24,7 @@ class Result:
     answer: Answer
     time_limit: float
     wrong: str | None = None
+    record: Record | None = None
 
     @property
     def solved(self) -> bool:
@@ -33,6 +35,24 @@ class Result:
     def score(self) -> float:
         """The time that counts: an unsolved instance counts as the limit."""
         return self.answer.seconds if self.solved else self.time_limit
+
+    @property
+    def lacks_solution(self) -> bool:
+        """Whether it ended with neither a solution nor a proof."""
+        return self.answer.status not in PROVEN and self.answer.objective is None
+
+    @property
+    def primal_gap(self) -> float:
+        """How far its solution is from the best on record."""
+        best = self.record.objective if self.record else None
+        is_proven = self.answer.status in PROVEN and self.wrong is None
+        return 0.0 if is_proven else relative_distance(self.answer.objective, best)
+
+    @property
+    def final_gap(self) -> float:
+        """How far its solution is from its own bound."""
+        is_proven = self.answer.status in PROVEN and self.wrong is None
+        return 0.0 if is_proven else relative_distance(self.answer.objective, self.answer.bound)
 
 
 def shifted_geometric_mean(times: Sequence[float], shift: float) -> float:
@@ -59,6 +79,8 @@ def cell(result: Result) -> str:
         return "WRONG"
     if result.solved:
         return f"{result.score:.4f}"
+    if result.answer.status == "feasible":
+        return f"gap {result.final_gap:.2%}"
     return "late" if result.answer.status in PROVEN else result.answer.status
 
 
@@ -86,6 +108,12 @@ def summary(table: Sequence[Sequence[Result]], shift: float) -> str:
         solved = f"{sum(run.solved for run in runs)}/{len(runs)}"
         wrong = sum(run.wrong is not None for run in runs)
         lines.append(f"{runs[0].solver:15}{solved:>10}{wrong:>7}{total:>12.3f}   {mean:.5f}")
+    if not all(run.solved for row in table for run in row):
+        lines.append(f"{'solver':15}{'no solution':>12}{'primal gap':>12}{'final gap':>12}")
+        for runs in columns:
+            lacking = sum(run.lacks_solution for run in runs)
+            primal, final = fmean(it.primal_gap for it in runs), fmean(it.final_gap for it in runs)
+            lines.append(f"{runs[0].solver:15}{lacking:>12}{primal:>12.4f}{final:>12.4f}")
     for k in range(1, len(columns)):
         worst, name = max((ratio(row[0].score, row[k].score), row[0].instance) for row in table)
         lines.append(

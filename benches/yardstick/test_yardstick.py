@@ -5,7 +5,7 @@ import unittest
 
 import report
 import shuffle
-from answers import Answer, Record, contradiction, relaxation_contradiction
+from answers import Answer, Record, best_found, contradiction, relaxation_contradiction
 from report import Result
 
 MPS = """NAME
@@ -69,8 +69,20 @@ class Judging(unittest.TestCase):
         self.assertIsNotNone(relaxation_contradiction(answer, whole, maximise=False))
         self.assertIsNone(relaxation_contradiction(answer, whole, maximise=True))
 
+    def test_with_nothing_on_record_the_solvers_check_each_other(self) -> None:
+        answers = [Answer("optimal", 1, 9.0), Answer("feasible", 1, 8.0), Answer("infeasible", 1)]
+        record = best_found(answers, maximise=False)
+        self.assertEqual([is_wrong(it, record) for it in answers], [True, False, True])
+        self.assertFalse(is_wrong(answers[2], best_found(answers[2:], maximise=False)))
+
 
 class Scoring(unittest.TestCase):
+    def test_gaps_are_shares_of_the_larger_value(self) -> None:
+        answers = [Answer("feasible", 1, 10.0, 5.0), Answer("unknown", 1), Answer("optimal", 1, 8.0)]
+        runs = [Result("tiny", "a", it, 10.0, None, Record("optimal", 8.0)) for it in answers]
+        figures = [(run.lacks_solution, run.primal_gap, run.final_gap) for run in runs]
+        self.assertEqual(figures, [(False, 0.2, 0.5), (True, 1.0, 1.0), (False, 0.0, 0.0)])
+
     def test_shifted_geometric_mean(self) -> None:
         self.assertAlmostEqual(report.shifted_geometric_mean([1.0, 7.0], 1.0), 3.0)
 

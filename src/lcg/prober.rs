@@ -113,6 +113,11 @@ impl Prober {
         self.solver.work
     }
 
+    /// The share of a conflict's decisions that its clause does without. Near zero, learning is in vain.
+    pub fn focus(&self) -> f64 {
+        self.solver.focus
+    }
+
     /// Whether it can do no more.
     pub fn is_spent(&self) -> bool {
         self.solver.is_refuted || self.solver.is_stuck || self.refusals > MOST_REFUSALS
@@ -242,7 +247,7 @@ impl Prober {
         store.record(Event::Started {
             k: model.value_of(k),
         });
-        let share = (crate::knob("PS", PROBE_SHARE) * self.solver.work as f64) as u64;
+        let share = (PROBE_SHARE * self.solver.work as f64) as u64;
         let work_left = PROBE_WORK + PROBE_WORK_AN_ENTRY * self.size() + share;
         Probe {
             k,

@@ -246,17 +246,23 @@ impl Worker<'_> {
 
     /// However long it takes, the searches without a relaxation get their turns.
     fn solve_root(&mut self, control: &Control) -> LpOutcome {
-        let (context, vertex) = (self.context, &self.root.values);
+        let (context, root) = (self.context, &*self.root);
+        // A neighbourhood whose relaxation outlasts its budget is given up.
+        let limit = if context.is_outermost() {
+            u64::MAX
+        } else {
+            context.config.work_limit
+        };
         let pause = &mut |domain: &Domain, work: u64| {
             self.shared_work += work;
             self.lp_free_work += Host {
                 context,
                 domain,
-                vertex,
+                root,
                 control,
             }
             .take_turns(work);
-            !context.store.is_settled()
+            !context.store.is_settled() && self.shared_work <= limit
         };
         (self.lp).solve_with_pauses(&mut self.domain, context.store.cutoff(), pause, control)
     }

@@ -116,7 +116,7 @@ impl Proof {
             // Here, and only here, a coefficient within the simplex's tolerance is
             // taken as zero: no bound could otherwise be given for a free variable.
             let end = if *coefficient > 0.0 { lower } else { upper };
-            let noise = tolerance::DUAL * size + tolerance::MULTIPLIER * largest;
+            let noise = tolerance::DUAL * size + tolerance::PROOF_NOISE * largest;
             // A bound from branching may hold an integer, whose coefficient is then real.
             let own_end = match (rows.integer[j], *coefficient > 0.0) {
                 (false, _) => end,

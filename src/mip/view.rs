@@ -6,6 +6,7 @@
 use fastrand::Rng;
 
 use super::domain::{Bound, Domain};
+use super::lp_free::Host;
 use super::relaxation::Relaxation;
 use super::tree::{Context, RootVertex, Sharing};
 use crate::model::{ColumnIndex, Control, Counter, Technique};
@@ -26,6 +27,15 @@ pub(super) struct View<'a> {
 impl View<'_> {
     pub fn work(&self) -> u64 {
         self.lp.work() + self.domain.work + *self.other_work
+    }
+
+    pub fn host(&self) -> Host<'_> {
+        Host {
+            context: self.context,
+            domain: self.domain,
+            root: self.root,
+            control: self.control,
+        }
     }
 
     pub fn submit(&mut self, values: &[f64]) -> Verdict {

@@ -65,6 +65,11 @@ pub(crate) const SUM_ERROR: f64 = 5e-14;
 /// A cut's side gives way by this share of all the terms that it was derived from,
 /// however they cancel: the few roundings that each of them goes through.
 pub(crate) const CUT_ROUNDING: f64 = 8.0 * f64::EPSILON;
+/// The least or greatest number of ones that a relaxation allows gives way by this before it is
+/// rounded, which covers the simplex's error in it.
+pub(crate) const COUNT_MARGIN: f64 = 1e-4;
+/// Against a missing bound, a safe bound takes this share of the largest multiplier as zero.
+pub(crate) const PROOF_NOISE: f64 = 1e-11;
 
 // The simplex and its factors. These hold for the scaled program, whose entries are near 1.
 
@@ -95,7 +100,7 @@ pub(crate) const TABLEAU_PIVOT: f64 = 1e-7;
 /// There, a reduced cost may go this far wrong for the sake of a larger pivot.
 pub(crate) const TABLEAU_DUAL: f64 = 1e-10;
 
-// Cuts. These choose which cut is tried; `CUT_ROUNDING` alone keeps it valid.
+// Cuts. These only choose which cut is tried.
 
 /// A cut must lie at least this far from the vertex.
 pub(crate) const EFFICACY: f64 = 1e-4;
@@ -103,7 +108,7 @@ pub(crate) const EFFICACY: f64 = 1e-4;
 pub(crate) const CUT_NOISE: f64 = 1e-13;
 /// A value nearer than this to a whole number gives too weak a cut.
 pub(crate) const FRACTIONAL: f64 = 1e-4;
-/// A smaller share of the largest multiplier is noise from the solve, in a cut or in a bound.
+/// A smaller share of the largest multiplier is noise from the solve.
 pub(crate) const MULTIPLIER: f64 = 1e-11;
 
 // Presolve, the answer and the covering engine.

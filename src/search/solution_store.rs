@@ -318,6 +318,16 @@ impl<'a> SolutionStore<'a> {
         }
     }
 
+    /// The part of the gap that solutions have closed since the incumbent had the value `before`.
+    pub fn part_of_gap_closed(&self, before: f64) -> f64 {
+        let value = self.value();
+        match value < before {
+            false => 0.0,
+            true if before.is_infinite() => 1.0,
+            true => (before - value) / (before - self.bound()).min(before.abs().max(value.abs())),
+        }
+    }
+
     /// Whether nothing is left to find.
     pub fn is_settled(&self) -> bool {
         let bound = self.bound.get();

@@ -25,7 +25,6 @@ pub(super) struct Decider {
     target: Vec<i32>,
     /// The points that a search without a solution returns to in turn.
     starts: Vec<Vec<i32>>,
-    random: fastrand::Rng,
     /// The length of the trail that `target` came from; `None` if that is a solution.
     longest: Option<usize>,
 }
@@ -44,9 +43,7 @@ impl Decider {
             }
         };
         let is_narrow = |j: usize| {
-            j != model.objective()
-                && -model.bounds[2 * j + 1] - model.bounds[2 * j]
-                    <= crate::knob("NARROW", NARROW as f64) as i32
+            j != model.objective() && -model.bounds[2 * j + 1] - model.bounds[2 * j] <= NARROW
         };
         let mut wide: Vec<usize> = (0..count).filter(|&j| !is_narrow(j)).collect();
         wide.sort_by_key(|&j| -costs[j].abs());
@@ -61,7 +58,6 @@ impl Decider {
             target: (0..count).map(cheapest).collect(),
             starts: vec![(0..count).map(cheapest).collect()],
             longest: Some(0),
-            random,
         }
     }
 
@@ -89,13 +85,10 @@ impl Decider {
             return;
         }
         self.longest = Some(0);
-        if count.is_multiple_of(2) && crate::knob("REPH", 1.0) > 0.0 {
+        if count.is_multiple_of(2) {
             let start = &self.starts[count as usize / 2 % self.starts.len()];
             self.saved.copy_from_slice(start);
             self.target.copy_from_slice(start);
-            if crate::knob("REPH", 1.0) > 1.0 {
-                self.order = Vsids::new(start.iter().map(|_| 1e-3 * self.random.f64()).collect());
-            }
         }
     }
 

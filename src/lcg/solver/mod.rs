@@ -26,6 +26,8 @@ const REDUCE_INTERVAL: u64 = 1000;
 /// A learnt clause is offered to other solvers up to this glue and this length.
 const SHARED_GLUE: u32 = 4;
 const SHARED_LENGTH: usize = 20;
+/// The focus is a mean over about this many conflicts.
+const FOCUS_MEMORY: u64 = 5000;
 /// Ticks between two looks at the clock.
 const TICKS_BETWEEN_POLLS: u64 = 200_000;
 
@@ -69,6 +71,8 @@ pub(super) struct Solver {
     pub is_stuck: bool,
     /// Where good clauses collect, if anybody wants them.
     pub outbox: Option<Batch>,
+    /// The mean share of a conflict's decisions that its clause does without.
+    pub focus: f64,
     pub work: u64,
 }
 
@@ -90,6 +94,7 @@ impl Solver {
             is_refuted: false,
             is_stuck: false,
             outbox: None,
+            focus: 1.0,
             work: 10 * model.size(),
         };
         (model.clauses.iter()).for_each(|atoms| solver.add_clause(atoms, 0));
@@ -168,6 +173,8 @@ impl Solver {
             return;
         };
         self.restarts.note_conflict(glue);
+        let focus = 1.0 - f64::from(glue + 1) / self.trail.levels.len() as f64;
+        self.focus += (focus - self.focus) / self.conflicts().min(FOCUS_MEMORY) as f64;
         self.decider.note_conflict(&self.trail, &self.restarts);
         self.backtrack(level);
         let learnt = &self.analysis.learnt;

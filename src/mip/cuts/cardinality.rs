@@ -32,7 +32,7 @@ pub(in crate::mip) fn add(view: &mut View) -> bool {
         let mut lp = bounded.clone();
         lp.set_costs(&costs);
         if let LpOutcome::Vertex { bound } = lp.solve(view.domain, f64::INFINITY, view.control) {
-            let room = tolerance::FRACTIONAL + tolerance::EQUAL * bound.abs();
+            let room = tolerance::COUNT_MARGIN + tolerance::EQUAL * bound.abs();
             let least = (bound - context.problem.offset - room).ceil();
             if least > sign * sum {
                 cuts.push(Cut {

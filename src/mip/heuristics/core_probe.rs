@@ -26,7 +26,7 @@ fn probe_cores(view: &mut View, budget: u64) {
 /// Returns whether the core was searched to the end.
 fn probe(view: &mut View, budget: u64) -> Option<bool> {
     let (context, store) = (view.context, view.context.store);
-    let mut core = SubMip::new(view, Technique::Core, budget)?;
+    let mut core = SubMip::new(&view.host(), Technique::Core, budget)?;
     let k = core_cutoff(view, &core.free, &core.domain, core.width)?;
     view.control.add(Counter::Probes, 1);
     store.record(Event::Started { k });
@@ -34,7 +34,9 @@ fn probe(view: &mut View, budget: u64) -> Option<bool> {
     let room = k - proof.least(&core.domain);
     proof.fixings(room, &context.integers, &core.domain, &mut bounds);
     let is_empty = core.domain.decide(&bounds).is_err();
-    let is_searched = core.search(view, is_empty);
+    let seed = view.random.u64(..);
+    let (is_searched, work) = core.search(&view.host(), seed, is_empty);
+    *view.other_work += work;
     let end = match is_searched {
         _ if store.value() <= k => ProbeEnd::Answered,
         true => ProbeEnd::Refuted,

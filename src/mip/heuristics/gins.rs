@@ -6,7 +6,7 @@ use std::collections::BinaryHeap;
 
 use super::Heuristic;
 use super::sub_mip::SubMip;
-use crate::mip::view::View;
+use crate::mip::lp_free::Host;
 use crate::model::Technique;
 
 /// The share of the free integers that count as nearby at first.
@@ -15,17 +15,21 @@ const NEARBY_SHARE: f64 = 0.15;
 pub(super) const GINS: Heuristic = Heuristic {
     technique: Technique::Gins,
     applies: |context| context.is_outermost() && context.has_solution(),
-    run: search,
+    run: |view, budget| {
+        let mut random = view.random.fork();
+        *view.other_work += search(&view.host(), &mut random, budget);
+    },
 };
 
-fn search(view: &mut View, budget: u64) {
+/// Returns its work.
+pub(super) fn search(host: &Host, random: &mut fastrand::Rng, budget: u64) -> u64 {
     let (Some(mut part), Some(incumbent)) = (
-        SubMip::new(view, Technique::Gins, budget),
-        view.context.incumbent(),
+        SubMip::new(host, Technique::Gins, budget),
+        host.context.incumbent(),
     ) else {
-        return;
+        return 0;
     };
-    let (problem, random, domain) = (view.context.problem, &mut *view.random, &part.domain);
+    let (problem, domain) = (host.context.problem, &part.domain);
     let mut starts = part.free.clone();
     random.shuffle(&mut starts);
     starts.sort_by_key(|&j| incumbent[j] <= domain.lower(j));
@@ -56,9 +60,8 @@ fn search(view: &mut View, budget: u64) {
             random.shuffle(&mut reached);
         }
     }
-    *view.other_work += 6 * problem.rows.entry_count() as u64;
     order.reverse();
     let wanted = part.width * (NEARBY_SHARE * part.free.len() as f64).max(20.0);
-    part.fix_until(view, order, wanted);
-    part.search(view, false);
+    part.fix_until(host, order, wanted);
+    part.search(host, random.u64(..), false).1 + 6 * problem.rows.entry_count() as u64
 }

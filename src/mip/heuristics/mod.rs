@@ -22,9 +22,10 @@ mod trivial;
 
 pub(super) use schedule::{ROOT_STAGES, Schedule, is_core_stage};
 
+use super::lp_free::Host;
 use super::tree::Context;
 use super::view::View;
-use crate::model::Technique;
+use crate::model::{Phase, Technique};
 
 #[derive(Clone, Copy)]
 struct Heuristic {
@@ -33,4 +34,23 @@ struct Heuristic {
     applies: fn(&Context) -> bool,
     /// Works for about so many ticks. It may leave decisions on the domain.
     run: fn(&mut View, u64),
+}
+
+/// Searches one of the neighbourhoods that need no vertex, and returns its work.
+pub(super) fn search_near_incumbent(host: &Host, seed: u64, budget: u64) -> u64 {
+    let (mut random, store) = (fastrand::Rng::with_seed(seed), host.context.store);
+    let searches = [gins::search, mutation::search];
+    let place = random.usize(..searches.len());
+    let Some(call) = host
+        .control
+        .call([Technique::Gins, Technique::Mutation][place])
+    else {
+        return 0;
+    };
+    let value = store.value();
+    let work = host.control.timed(Phase::Heuristics, || {
+        searches[place](host, &mut random, budget)
+    });
+    call.found((store.value() < value).into());
+    work
 }

@@ -20,7 +20,7 @@ pub(super) const RENS: Heuristic = Heuristic {
 
 /// Fixes the integers that are surest of their value, until few enough are free.
 fn search(view: &mut View, technique: Technique, budget: u64) {
-    let Some(mut part) = SubMip::new(view, technique, budget) else {
+    let Some(mut part) = SubMip::new(&view.host(), technique, budget) else {
         return;
     };
     let vertex = view.lp.simplex.values();
@@ -43,9 +43,10 @@ fn search(view: &mut View, technique: Technique, budget: u64) {
     order.sort_unstable_by(|a, b| b.0.total_cmp(&a.0));
     let fixings = order.into_iter().map(|(_, j)| (j, target(j))).collect();
     part.fix_until(
-        view,
+        &view.host(),
         fixings,
         part.width * WIDENING * f64::from(unsure + 10),
     );
-    part.search(view, false);
+    let seed = view.random.u64(..);
+    *view.other_work += part.search(&view.host(), seed, false).1;
 }

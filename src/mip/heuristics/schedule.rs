@@ -16,7 +16,6 @@ use super::rins::{RENS, RINS};
 use super::{Heuristic, diving, gins, sweep, trivial};
 use crate::mip::tree::{Context, Worker};
 use crate::model::{Control, Phase, Technique, Tuning};
-use crate::search::{Account, furthest_behind};
 
 /// What the root tries after its cuts, each with its multiple of the usual budget.
 const AT_THE_ROOT: &[(Heuristic, f64)] = &[
@@ -72,13 +71,53 @@ const LEAST_ROOT_WORK: u64 = 1_200_000;
 /// A problem is wide with this many integers for each row.
 const WIDE: usize = 5;
 /// Heuristics get this much more of the tree's work while every run succeeds.
-const SHARE_FOR_SUCCESS: f64 = 0.4;
+const SHARE_FOR_SUCCESS: f64 = 0.5;
+const FIRST_SUCCESS: f64 = 0.3;
+/// And this much more while the incumbent is new, in a tree that has had well over so many ticks.
+const SHARE_FOR_NEWS: f64 = 0.35;
+const YOUNG_TREE: f64 = 100e6;
+/// A run that closes this part of the gap is a full success.
+const FULL_GAIN: f64 = 0.01;
+/// Each run makes earlier successes count this much: of all heuristics, and of its own.
+const FADING: [f64; 2] = [0.93, 0.7];
+/// A heuristic that always succeeds gets this many times more of the work.
+const FAVOUR: f64 = 8.0;
+/// However dear the root, a run for a better solution gets no more than this, and this for each
+/// entry; in the tree a quarter of that, or this part of the tree's work if that is more.
+const MOST_WORK: u64 = 10_000_000;
+const MOST_WORK_AN_ENTRY: u64 = 4000;
+const TREE_PARTS: u64 = 100;
+/// So many may run at one node.
+const MOST_RUNS: usize = 4;
 
-/// What the heuristics of one tree have cost and found.
+/// What the heuristics of one tree have cost and found. They are the arms of a bandit, whose
+/// reward is the part of the gap that a run closes (Hendel, 2022).
 #[derive(Debug, Default)]
 pub(in crate::mip) struct Schedule {
-    accounts: [Account; IN_THE_TREE.len()],
+    arms: [Arm; IN_THE_TREE.len()],
+    all: Arm,
+    /// The incumbent's value, and the tree's work when it was first seen.
+    news: Option<(f64, u64)>,
+    /// From 0 to 1: how late in the tree's work that was.
+    freshness: f64,
     widenings: FxHashMap<Technique, i32>,
+}
+
+#[derive(Clone, Copy, Debug)]
+struct Arm {
+    /// Its work, each tick divided by the share that it had at the time.
+    pass: f64,
+    /// The fading mean of the reward.
+    success: f64,
+}
+
+impl Default for Arm {
+    fn default() -> Self {
+        Self {
+            pass: 0.0,
+            success: FIRST_SUCCESS,
+        }
+    }
 }
 
 impl Schedule {
@@ -87,24 +126,46 @@ impl Schedule {
         self.widenings.entry(technique).or_default()
     }
 
-    fn due(&self, tree_work: u64, context: &Context, control: &Control) -> Option<usize> {
-        let total: Account = self.accounts.iter().sum();
-        let (runs, successes) = ((total.turns - total.running) as f64, total.successes as f64);
-        let least = control.parameters().get(Tuning::TreeEffort);
-        let share =
-            least + crate::knob("SFS", SHARE_FOR_SUCCESS) * (successes + 1.0) / (runs + 3.0);
-        if total.work as f64 >= share * tree_work as f64 {
+    fn due(&mut self, tree_work: u64, context: &Context, control: &Control) -> Option<usize> {
+        let value = context.store.value();
+        let news = self
+            .news
+            .filter(|news| news.0 == value)
+            .unwrap_or((value, tree_work));
+        (self.news, self.freshness) = (Some(news), news.1 as f64 / (tree_work as f64 + YOUNG_TREE));
+        if self.all.pass >= tree_work as f64 {
             return None;
         }
-        let all = IN_THE_TREE.iter().zip(&self.accounts).enumerate();
-        let ready = all.filter(|(_, (entry, _))| entry.0.is_ready(context, control));
-        furthest_behind(ready.map(|(index, (entry, account))| {
-            (
-                index,
-                account.work,
-                entry.1 * (1 + 2 * account.successes) as f64,
-            )
-        }))
+        let is_ready = |index: usize| IN_THE_TREE[index].0.is_ready(context, control);
+        let ready = (0..IN_THE_TREE.len()).filter(|&index| is_ready(index));
+        let next = ready.min_by(|&a, &b| self.arms[a].pass.total_cmp(&self.arms[b].pass))?;
+        // One that cannot run saves nothing up.
+        let pass = self.arms[next].pass;
+        self.arms
+            .iter_mut()
+            .for_each(|arm| arm.pass = arm.pass.max(pass));
+        Some(next)
+    }
+
+    /// Charges an arm for `work`.
+    fn charge(&mut self, index: usize, work: f64, has_solution: bool, control: &Control) {
+        let success = self.all.success.max(if has_solution { 0.0 } else { 0.5 });
+        let share = control.parameters().get(Tuning::TreeEffort)
+            + SHARE_FOR_SUCCESS * success
+            + SHARE_FOR_NEWS * self.freshness;
+        self.all.pass += work / share.clamp(1e-6, 1.0);
+        let arm = &mut self.arms[index];
+        arm.pass += work / (IN_THE_TREE[index].1 * (1.0 + FAVOUR * arm.success));
+    }
+
+    fn reward(&mut self, index: usize, gain: f64) {
+        let reward = (gain / FULL_GAIN).min(1.0);
+        for (arm, fading) in [&mut self.all, &mut self.arms[index]]
+            .into_iter()
+            .zip(FADING)
+        {
+            arm.success = fading * arm.success + (1.0 - fading) * reward;
+        }
     }
 }
 
@@ -145,39 +206,42 @@ impl Worker<'_> {
     /// Runs the root's heuristic number `stage`.
     pub fn search_from_root(&mut self, stage: usize, control: &Control) {
         let (heuristic, share) = AT_THE_ROOT[stage];
-        self.attempt(heuristic, self.budget(share, control), control);
-    }
-
-    /// Runs one heuristic from the present vertex, if they have work to spare.
-    pub fn run_due_heuristics(&mut self, control: &Control) {
-        let (start, tree_work) = (self.work(), self.context.tree_work.load(Relaxed));
-        for _ in 0..crate::knob("RUNS", 1.0) as u32 {
-            if control.should_stop() || self.context.store.is_settled() {
-                break;
-            }
-            self.run_due_heuristic(tree_work + self.work() - start, control);
-        }
-    }
-
-    fn run_due_heuristic(&mut self, tree_work: u64, control: &Control) {
-        let context = self.context;
-        let mut schedule = context.schedule.lock();
-        let Some(index) = schedule.due(tree_work, context, control) else {
-            return;
+        let most = if self.context.has_solution() {
+            self.most_work()
+        } else {
+            u64::MAX
         };
-        let budget = self
-            .budget(1.0, control)
-            .min(
-                (crate::knob("BE", 1e9) * (context.problem.rows.entry_count() as f64 + 2000.0))
-                    as u64,
-            )
-            .max(tree_work / crate::knob("BD", 20.0) as u64);
-        schedule.accounts[index].begin(budget);
-        drop(schedule);
-        let (start, value) = (self.work(), context.store.value());
-        self.attempt(IN_THE_TREE[index].0, budget, control);
-        let work = (self.work() - start).max(budget / 50);
-        context.schedule.lock().accounts[index].end(budget, work, context.store.value() < value);
+        self.attempt(heuristic, self.budget(share, control).min(most), control);
+    }
+
+    fn most_work(&self) -> u64 {
+        MOST_WORK + MOST_WORK_AN_ENTRY * self.context.problem.rows.entry_count() as u64
+    }
+
+    /// Runs heuristics from the present vertex, if they have work to spare.
+    pub fn run_due_heuristics(&mut self, control: &Control) {
+        let (context, store, first) = (self.context, self.context.store, self.work());
+        for _ in (0..MOST_RUNS).take_while(|_| !store.is_settled()) {
+            let tree_work = context.tree_work.load(Relaxed) + self.work() - first;
+            let mut schedule = context.schedule.lock();
+            let Some(index) = schedule.due(tree_work, context, control) else {
+                return;
+            };
+            let budget = self
+                .budget(1.0, control)
+                .min(self.most_work() / 4)
+                .max(tree_work / TREE_PARTS);
+            // The least charge comes first, so that other threads do not start on the same allowance.
+            let advance = budget / 20;
+            schedule.charge(index, advance as f64, context.has_solution(), control);
+            drop(schedule);
+            let (start, value) = (self.work(), store.value());
+            self.attempt(IN_THE_TREE[index].0, budget, control);
+            let mut schedule = context.schedule.lock();
+            schedule.reward(index, store.part_of_gap_closed(value));
+            let rest = (self.work() - start).saturating_sub(advance);
+            schedule.charge(index, rest as f64, context.has_solution(), control);
+        }
     }
 
     pub(super) fn budget(&self, scale: f64, control: &Control) -> u64 {

@@ -5,8 +5,8 @@
 //! narrowed.
 
 use crate::mip::domain::Domain;
+use crate::mip::lp_free::Host;
 use crate::mip::presolve_and_resume;
-use crate::mip::view::View;
 use crate::model::Technique;
 use crate::search::Scope;
 
@@ -28,10 +28,10 @@ pub(super) struct SubMip {
 
 impl SubMip {
     /// Starts from the root; `None` if no wanted solution is left there.
-    pub fn new(view: &View, technique: Technique, budget: u64) -> Option<Self> {
-        let context = view.context;
+    pub fn new(host: &Host, technique: Technique, budget: u64) -> Option<Self> {
+        let context = host.context;
         let width = WIDENING.powi(*context.schedule.lock().widenings(technique));
-        let mut domain = view.domain.clone();
+        let mut domain = host.domain.clone();
         domain.backtrack(0);
         domain.set_cutoff(context.store.cutoff());
         domain.propagate().ok()?;
@@ -49,8 +49,8 @@ impl SubMip {
     }
 
     /// Tries these values, one for each free integer, until about `wanted` are left free.
-    pub fn fix_until(&mut self, view: &View, fixings: Vec<(usize, f64)>, wanted: f64) {
-        let (domain, is_integer) = (&mut self.domain, &view.context.problem.integer);
+    pub fn fix_until(&mut self, host: &Host, fixings: Vec<(usize, f64)>, wanted: f64) {
+        let (domain, is_integer) = (&mut self.domain, &host.context.problem.integer);
         let wanted = wanted.min(LARGEST_SHARE * fixings.len() as f64);
         let (mut left, limit) = (fixings.len(), domain.work + 5 * self.budget);
         for (j, value) in fixings {
@@ -68,10 +68,10 @@ impl SubMip {
     }
 
     /// Searches it, unless its fixings have shown that it `is_empty`. Returns whether it was
-    /// searched to the end.
-    pub fn search(self, view: &mut View, is_empty: bool) -> bool {
-        let (context, domain, free) = (view.context, &self.domain, &self.free);
-        *view.other_work += domain.work - view.domain.work + 30 * free.len() as u64;
+    /// searched to the end, and the work.
+    pub fn search(self, host: &Host, seed: u64, is_empty: bool) -> (bool, u64) {
+        let (context, domain, free) = (host.context, &self.domain, &self.free);
+        let mut work = domain.work - host.domain.work + 30 * free.len() as u64;
         let left = free.iter().filter(|&&j| !domain.is_fixed(j)).count();
         let mut is_searched = is_empty;
         if !is_empty && left as f64 <= (LARGEST_SHARE + 0.1) * free.len() as f64 {
@@ -80,16 +80,15 @@ impl SubMip {
                 .store
                 .nested(&problem, &<[f64]>::to_vec, Scope::Part);
             let mut config = context.config.for_part(self.budget);
-            config.seed = view.random.u64(..);
-            *view.other_work +=
-                presolve_and_resume(&part, &context.warm_start(), &config, view.control).work;
+            config.seed = seed;
+            work += presolve_and_resume(&part, &context.warm_start(), &config, host.control).work;
             is_searched = part.is_settled();
         }
-        if !view.control.should_stop() {
+        if !host.control.should_stop() {
             let mut schedule = context.schedule.lock();
             let widenings = schedule.widenings(self.technique);
             *widenings = (*widenings + if is_searched { 1 } else { -1 }).clamp(-6, 12);
         }
-        is_searched
+        (is_searched, work)
     }
 }

@@ -1,5 +1,5 @@
-//! The searches that need no relaxation: the [walk](super::walk) and the probes that
-//! [learn](crate::lcg). They take turns with branch and cut, on whichever thread has just worked,
+//! The searches that need no relaxation: the [walk](super::walk), the probes that
+//! [learn](crate::lcg), and neighbourhoods of the incumbent. They take turns with branch and cut, on whichever thread has just worked,
 //! and go on where they left off. How much they get is a matter of their [`shares`].
 
 mod shares;
@@ -9,9 +9,9 @@ use std::sync::Arc;
 use parking_lot::Mutex;
 
 use super::domain::Domain;
-use super::leaf;
-use super::tree::Context;
+use super::tree::{Context, RootVertex};
 use super::walk::Walk;
+use super::{heuristics, leaf};
 use crate::lcg::{Prober, Shared};
 use crate::model::{Control, Phase, Technique, tolerance};
 use crate::search::Verdict;
@@ -21,8 +21,12 @@ pub(super) use shares::Shares;
 /// A turn takes this many ticks, and this many for each entry.
 const TURN_WORK: u64 = 1_000_000;
 const TURN_WORK_AN_ENTRY: u64 = 50;
+/// A neighbourhood may take this many turns.
+const NEIGHBOURHOOD_TURNS: u64 = 4;
 /// What a linear program in the continuous variables is charged for each entry.
 const COMPLETION_TICKS: u64 = 300;
+
+type Offer<'a> = &'a mut dyn FnMut(&[f64]) -> Verdict;
 
 /// The searches of one problem that no thread is running.
 #[derive(Default)]
@@ -44,8 +48,8 @@ struct Probers {
 pub(super) struct Host<'a> {
     pub context: &'a Context<'a>,
     pub domain: &'a Domain,
-    /// The root's vertex; empty until there is one.
-    pub vertex: &'a [f64],
+    /// Empty until the relaxation is solved.
+    pub root: &'a RootVertex,
     pub control: &'a Control,
 }
 
@@ -98,54 +102,54 @@ impl Host<'_> {
     }
 
     fn take_turn(&self, search: Search) -> u64 {
-        let (context, store) = (self.context, self.context.store);
-        let call = self.control.call(search.technique());
-        let (mut work, mut found, mut completion) = (0, 0, 0);
-        let mut offer = |values: &[f64]| {
+        let (context, before) = (self.context, self.context.store.value());
+        let work = match search {
+            Search::Walk => {
+                self.offering(Technique::FeasibilityJump, Phase::Heuristics, Self::walk)
+            }
+            Search::Probes => {
+                self.offering(Technique::LearningProbes, Phase::Learning, Self::probe)
+            }
+            Search::Neighbourhoods => {
+                let seed = context.config.seed ^ context.lp_free.shares.lock().total_work();
+                heuristics::search_near_incumbent(
+                    self,
+                    seed,
+                    NEIGHBOURHOOD_TURNS * self.turn_work(),
+                )
+                .max(self.turn_work() / 4)
+            }
+        };
+        let gain = context.store.part_of_gap_closed(before);
+        (context.lp_free.shares.lock()).record(search, (work, self.turn_work()), gain);
+        work
+    }
+
+    /// Runs a search that offers points, and then gives the best its best continuous values.
+    fn offering(&self, technique: Technique, phase: Phase, search: fn(&Self, Offer) -> u64) -> u64 {
+        let (context, call) = (self.context, self.control.call(technique));
+        let (mut work, mut found) = (0, 0);
+        let offer = &mut |values: &[f64]| {
             let verdict = context.submit(values, &mut work, self.control);
             found += usize::from(verdict == Verdict::Improved);
             verdict
         };
-        let (before, is_complete);
-        before = store.value();
-        let own_work = match search {
-            Search::Walk => {
-                is_complete = false;
-                self.control
-                    .timed(Phase::Heuristics, || self.walk(&mut offer))
-            }
-            Search::Probes => {
-                let work = self
-                    .control
-                    .timed(Phase::Learning, || self.probe(&mut offer));
-                is_complete = context.lp_free.shares.lock().probes_are_exact;
-                work
-            }
-        };
+        let own_work = self.control.timed(phase, || search(self, offer));
+        let is_exact = technique == Technique::LearningProbes
+            && context.lp_free.shares.lock().probes_are_exact;
         if found > 0
-            && !is_complete
+            && !is_exact
             && !context.is_all_integer()
-            && let Some(point) = store.incumbent()
+            && let Some(point) = context.store.incumbent()
         {
-            leaf::settle(store, &point, self.control);
-            completion = COMPLETION_TICKS * context.problem.rows.entry_count() as u64;
+            leaf::settle(context.store, &point, self.control);
+            work += COMPLETION_TICKS * context.problem.rows.entry_count() as u64;
         }
         call.inspect(|call| call.found(found));
-        let work = work + own_work + completion;
-        let gain = if found > 0 {
-            shares::part_of_gap(before, store)
-        } else {
-            0.0
-        };
-        context
-            .lp_free
-            .shares
-            .lock()
-            .record(search, (work, self.turn_work()), gain);
-        work
+        work + own_work
     }
 
-    fn walk(&self, offer: &mut dyn FnMut(&[f64]) -> Verdict) -> u64 {
+    fn walk(&self, offer: Offer) -> u64 {
         let (context, store) = (self.context, self.context.store);
         // A walk that another search has overtaken starts again from the incumbent.
         let kept = context.lp_free.walks.lock().pop();
@@ -158,7 +162,7 @@ impl Host<'_> {
             Walk::new(
                 store,
                 &self.root_domain(),
-                point.as_deref().unwrap_or(self.vertex),
+                point.as_deref().unwrap_or(&self.root.values),
                 seed,
             )
         });
@@ -170,26 +174,25 @@ impl Host<'_> {
         work
     }
 
-    fn probe(&self, offer: &mut dyn FnMut(&[f64]) -> Verdict) -> u64 {
+    fn probe(&self, offer: Offer) -> u64 {
         let (context, store) = (self.context, self.context.store);
         let Some((mut prober, start)) = self.idle_prober() else {
             context.lp_free.shares.lock().probes_are_spent = true;
             return self.turn_work();
         };
         prober.narrow((0..context.problem.column_count()).map(|j| self.domain.root_range(j)));
-        if !self.vertex.is_empty() {
-            prober.start_from(self.vertex);
+        if !self.root.values.is_empty() {
+            prober.start_from(&self.root.values);
         }
         let bound = store.bound();
         prober.run(store, offer, self.turn_work(), context.config, self.control);
         let work = prober.work() - start;
+        let had_cutoff = context.lp_free.probers.lock().had_cutoff;
         let mut shares = context.lp_free.shares.lock();
         shares.note_probes(&prober, bound);
-        // Made-up bounds may be all that it has run into.
+        // Made-up bounds may be all that it has run into, and a first cutoff renews them.
         shares.probes_are_spent = prober.is_spent()
-            && (!prober.shared.is_clamped()
-                || context.lp_free.probers.lock().had_cutoff
-                || !context.has_solution());
+            && !(prober.shared.is_clamped() && !had_cutoff && context.has_solution());
         drop(shares);
         context.lp_free.probers.lock().idle.push(prober);
         work
@@ -230,14 +233,5 @@ impl Host<'_> {
         }
         drop(probers);
         Some((Prober::new(shared, context.config), 0))
-    }
-}
-
-impl Search {
-    fn technique(self) -> Technique {
-        match self {
-            Self::Walk => Technique::FeasibilityJump,
-            Self::Probes => Technique::LearningProbes,
-        }
     }
 }

@@ -4,9 +4,11 @@
 //! get much where their bound comes near the relaxation's, which is then not worth its price. All
 //! start slowly, since most problems are over before they could help.
 
+use std::sync::atomic::Ordering::Relaxed;
+
 use super::Host;
 use crate::lcg::Prober;
-use crate::search::SolutionStore;
+use crate::model::Technique;
 
 /// The shares are halved at this much work of branch and cut: as a rule, and where the objective
 /// is one variable. That is the greatest of several terms, and fixing it makes propagation bite.
@@ -25,6 +27,8 @@ const UNTRIED: f64 = 0.3;
 const WIDE_GAP: f64 = 0.2;
 /// A turn that closes this part of the gap is a full success.
 const FULL_GAIN: f64 = 0.03;
+/// With less focus than this the probes learn too little to prove anything.
+const GOOD_FOCUS: f64 = 0.2;
 /// The probes get this where their bound is as good as the tree's, and this where it is better;
 /// the second of each where the objective is one variable.
 const LEVEL: [f64; 2] = [0.6, 1.0];
@@ -34,9 +38,10 @@ const AHEAD: [f64; 2] = [1.5, 10.0];
 pub(super) enum Search {
     Walk,
     Probes,
+    Neighbourhoods,
 }
 
-const SEARCHES: [Search; 2] = [Search::Walk, Search::Probes];
+const SEARCHES: [Search; 3] = [Search::Walk, Search::Probes, Search::Neighbourhoods];
 
 #[derive(Clone, Copy, Debug, Default)]
 struct Record {
@@ -51,11 +56,13 @@ struct Record {
 #[derive(Clone, Copy, Debug, Default)]
 pub(in crate::mip) struct Shares {
     lp_work: f64,
-    records: [Record; 2],
+    records: [Record; SEARCHES.len()],
     pub(super) probes_are_exact: bool,
     pub(super) probes_are_spent: bool,
     /// What the probes have proven by themselves.
     probed_bound: Option<f64>,
+    /// See [`Prober::focus`].
+    focus: Option<f64>,
     /// Whether it was they who last raised the bound.
     probes_lead: bool,
 }
@@ -94,9 +101,13 @@ impl Shares {
 
     /// A search that can pay for a turn, which it then has.
     pub(super) fn take_due(&mut self, turn: u64) -> Option<Search> {
-        let is_ready = |&it: &Search| it == Search::Walk || !self.probes_are_spent;
-        let is_due = |&it: &Search| self.records[it as usize].allowance >= TICK_PRICE * turn as f64;
-        let search = SEARCHES.into_iter().filter(is_ready).find(is_due)?;
+        let is_ready = |&it: &Search| it != Search::Probes || !self.probes_are_spent;
+        let allowance = |it: &Search| self.records[*it as usize].allowance;
+        let richest = SEARCHES
+            .into_iter()
+            .filter(is_ready)
+            .max_by(|a, b| allowance(a).total_cmp(&allowance(b)));
+        let search = richest.filter(|it| allowance(it) >= TICK_PRICE * turn as f64)?;
         self.records[search as usize].allowance -= TICK_PRICE * turn as f64;
         Some(search)
     }
@@ -117,12 +128,12 @@ impl Shares {
         let record = &mut self.records[search as usize];
         record.allowance -= TICK_PRICE * (work as f64 - usual as f64);
         record.work += work as f64;
-        record.paid += (record.work - record.paid) * (gain / crate::knob("FG", FULL_GAIN)).min(1.0);
+        record.paid += (record.work - record.paid) * (gain / FULL_GAIN).min(1.0);
     }
 
     /// Records a prober's turn, before which the store had this `bound`.
     pub(super) fn note_probes(&mut self, prober: &Prober, bound: f64) {
-        self.probes_are_exact = prober.shared.is_exact();
+        (self.probes_are_exact, self.focus) = (prober.shared.is_exact(), Some(prober.focus()));
         if self.probes_are_exact {
             let own = prober.bound();
             self.probes_lead = own > bound || (self.probes_lead && own == bound);
@@ -132,11 +143,18 @@ impl Shares {
 
     fn share(&self, search: Search, host: &Host) -> f64 {
         let (context, store) = (host.context, host.context.store);
+        let is_on = |technique| host.control.parameters().is_on(technique);
+        let may_guess = context.is_outermost() && context.config.use_heuristics;
         let is_ready = match search {
-            Search::Walk => context.is_outermost() && context.config.use_heuristics,
-            Search::Probes => !self.probes_are_spent,
+            Search::Walk => may_guess && is_on(Technique::FeasibilityJump),
+            Search::Probes => !self.probes_are_spent && is_on(Technique::LearningProbes),
+            // A tree that gets its turns searches neighbourhoods of its own.
+            Search::Neighbourhoods => {
+                let is_starved = self.probes_lead || context.tree_work.load(Relaxed) == 0;
+                may_guess && is_starved && context.has_solution()
+            }
         };
-        if !is_ready || !host.control.parameters().is_on(search.technique()) {
+        if !is_ready {
             return 0.0;
         }
         let Record { work, paid, .. } = self.records[search as usize];
@@ -160,32 +178,27 @@ impl Shares {
         {
             None => 0.0,
             // Until the relaxation is solved, any bound leads.
-            Some(_) if host.vertex.is_empty() => UNTRIED,
+            Some(_) if host.root.values.is_empty() => UNTRIED,
             Some(own) if own >= bound && self.probes_lead => AHEAD[kind],
             Some(_) if value.is_infinite() => LEVEL[kind],
             Some(own) => LEVEL[kind] * ((value - bound) / (value - own)).min(1.0).powi(4),
         };
-        if search == Search::Probes && crate::knob("FORCE", 0.0) > 0.0 {
-            return crate::knob("FORCE", 0.0);
-        }
-        if search == Search::Walk && crate::knob("WALK", 0.0) > 0.0 {
-            return crate::knob("WALK", 0.0);
-        }
         let least = if search == Search::Probes && self.probes_are_exact {
             LEAST[kind]
         } else {
             LEAST[0]
         };
-        least.max(for_solutions).max(for_bound)
-    }
-}
-
-/// The part of the gap that has closed since the incumbent had the value `before`.
-pub(super) fn part_of_gap(before: f64, store: &SolutionStore) -> f64 {
-    let gap = (before - store.bound()).min(before.abs().max(store.value().abs()));
-    if before.is_finite() {
-        (before - store.value()) / gap
-    } else {
-        1.0
+        // Neighbourhoods keep pace with probes that have taken over.
+        let pace = if search == Search::Neighbourhoods && self.probes_lead {
+            AHEAD[kind]
+        } else {
+            1.0
+        };
+        let promise = self
+            .focus
+            .map_or(1.0, |focus| (focus / GOOD_FOCUS).min(1.0).powi(2));
+        (promise * least.max(for_bound))
+            .max(pace * for_solutions)
+            .max(LEAST[0])
     }
 }

@@ -13,8 +13,8 @@ use crate::mip::domain::Domain;
 use crate::model::Problem;
 
 /// The search for symmetries gets this many ticks, and this many for each entry, up to the last.
-const WORK: u64 = 1_000_000;
-const WORK_AN_ENTRY: u64 = 4000;
+const WORK: u64 = 30_000_000;
+const WORK_AN_ENTRY: u64 = 300;
 const MOST_WORK: u64 = 200_000_000;
 
 /// The problem with such choices made, if there are any, and perhaps one more column.

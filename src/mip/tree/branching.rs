@@ -6,8 +6,9 @@ use crate::lp::{Limits, LpStatus};
 use crate::mip::domain::Bound;
 use crate::model::{ColumnIndex, Control, Technique, Tuning};
 
-/// Trials may take this many pivots, plus half as many as the nodes took.
-const FREE_TRIAL_ITERATIONS: u64 = 20_000;
+/// Trials may take this many pivots, plus one for every so many that the nodes took.
+const FREE_TRIAL_ITERATIONS: u64 = 4000;
+const NODE_PIVOTS_A_TRIAL_PIVOT: u64 = 5;
 
 /// How to divide a node.
 #[derive(Clone, Copy, Debug)]
@@ -97,8 +98,7 @@ impl Worker<'_> {
             _ => (1.0, FREE_TRIAL_ITERATIONS / 20),
         };
         let observations = self.context.history.observations(column);
-        let budget = (allowance as f64 * crate::knob("SBA", 1.0)
-            + self.node_iterations as f64 * crate::knob("SBN", 0.5)) as u64;
+        let budget = allowance + self.node_iterations / NODE_PIVOTS_A_TRIAL_PIVOT;
         // As the budget runs low, it is kept for variables never seen.
         let needed = if 2 * self.trial_iterations < budget {
             reliable

@@ -150,7 +150,7 @@ impl<'a> Worker<'a> {
         Host {
             context: self.context,
             domain: &self.domain,
-            vertex: &self.root.values,
+            root: &self.root,
             control,
         }
     }

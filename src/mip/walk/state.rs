@@ -248,7 +248,7 @@ impl State {
         if self.objective > self.goal {
             self.objective_weight += self.rise * self.objective_scale;
         }
-        self.rise *= crate::knob("GROWTH", GROWTH);
+        self.rise *= GROWTH;
         if self.rise > LARGEST_RISE {
             self.refresh(problem);
         }
