@@ -52,6 +52,8 @@ fn each_model_gets_its_optimum() {
         ("point_dropped.lp", 859_065.608_355),
         ("tiny_prices.lp", -533_793.838_057),
         ("one_line.lp", 5.0),
+        ("gcd.lp", 1.0),
+        ("bins_14_items.mps", 9.0),
         ("marker_with_fields.mps", -1.0),
     ] {
         let answer = solve(&formats::read_program(file(name), None).unwrap());

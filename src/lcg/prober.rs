@@ -29,7 +29,7 @@ pub(crate) struct Shared {
     model: Model,
     exchange: Exchange<Atom>,
     probers: AtomicUsize,
-    /// Whether a refutation is a proof. It ends before a point is excluded unproven.
+    /// Whether a refutation is a proof. It is cleared before a refused point is excluded.
     is_exact: AtomicBool,
 }
 
@@ -185,8 +185,8 @@ impl Prober {
                 Answer::Unknown => self.end(probe, ProbeEnd::Unfinished, store),
                 Answer::Refuted => self.end(probe, ProbeEnd::Refuted, store),
                 Answer::Found(point) => {
-                    self.take(&point, offer);
-                    self.end(probe, ProbeEnd::Answered, store);
+                    let end = self.take(&point, offer);
+                    self.end(probe, end, store);
                 }
             }
             self.publish(store, config);
@@ -278,7 +278,7 @@ impl Prober {
         store.record(Event::Ended { k, end });
     }
 
-    fn take(&mut self, point: &[i32], offer: &mut dyn FnMut(&[f64]) -> Verdict) {
+    fn take(&mut self, point: &[i32], offer: &mut dyn FnMut(&[f64]) -> Verdict) -> ProbeEnd {
         let (model, solver) = (&self.shared.model, &mut self.solver);
         let values = model.values_at(point);
         solver.work += 4 * model.size();
@@ -286,9 +286,11 @@ impl Prober {
             self.shared.is_exact.store(false, SeqCst);
             self.refusals += 1;
             solver.exclude_point();
+            ProbeEnd::Unfinished
         } else {
             let value = model.point_near(&values)[model.objective()];
             solver.add_clause(&[Atom::at_most(model.objective(), value - 1)], 0);
+            ProbeEnd::Answered
         }
     }
 

@@ -129,6 +129,9 @@ fn a_grid_is_exact_only_for_differences_with_limits_on_it() {
     let is_exact = |gap, weight| model_of(&two_starts(gap, weight)).is_exact;
     assert!(is_exact(3.0, 1.0) && is_exact(2.37, 1.0));
     assert!(!is_exact(std::f64::consts::PI, 1.0) && !is_exact(3.0, 2.0) && !is_exact(3.0, -1.0));
+    let mut off_the_grid = two_starts(2.371, 1.0);
+    off_the_grid.column_lower[0] = 5e-9;
+    assert!(!model_of(&off_the_grid).is_exact);
     let mut unbounded = two_starts(3.0, 1.0);
     unbounded.column_upper[0] = NONE;
     assert!(!model_of(&unbounded).is_exact);
@@ -147,4 +150,16 @@ fn bounds_that_creep_up_a_wide_range_end_the_search_unproven() {
         Answer::Unknown
     );
     assert!(solver.is_stuck);
+}
+
+#[test]
+fn a_conflict_at_the_end_of_a_long_creep_is_analysed() {
+    let mut problem = Problem::default();
+    let [x, y] = [0; 2].map(|_| problem.push_column(0.0, 0.0, 2e5, true));
+    let switch = problem.push_column(1.0, 0.0, 1.0, true);
+    problem.push_row(1.0, NONE, [(x, 1.0), (y, -1.0), (switch, 1e6)]);
+    problem.push_row(1.0, NONE, [(x, -1.0), (y, 1.0), (switch, 1e6)]);
+    problem.index_columns();
+    let answer = Solver::new(&model_of(&problem), 0).search(None, u64::MAX, &Control::default());
+    assert!(matches!(answer, Answer::Found(point) if point[switch] == 1));
 }

@@ -19,8 +19,9 @@ const USEFUL_SHARE: f64 = 0.1;
 /// they close none of the gap, and when they close it all.
 const FREE_FILL: f64 = 0.05;
 const FULL_FILL: f64 = 20.0;
-/// The tree is given up for more cuts once it has had this multiple of the root's work, and not
-/// twice that, if it has closed less than this share of the gap.
+/// The tree is given up for more cuts once it has had this multiple of the root's work on top of
+/// `work_before_recut`, if it has closed less than this share of the gap. At twice that work it
+/// is too large to give up.
 const ROOTS_BEFORE_RECUT: u64 = 3;
 const CLOSED_BY_TREE: f64 = 0.35;
 

@@ -70,7 +70,9 @@ pub(super) fn run(
         let problem = context.remaining_problem(&worker.domain);
         drop(worker);
         if config.is_logged {
-            tracing::info!("much is fixed, so the search starts over, with a new relaxation");
+            tracing::info!(
+                "the bounds have narrowed, so the search starts over, with a new relaxation"
+            );
         }
         let mut rest = config.after(outcome.work);
         rest.restarts += 1;
@@ -235,7 +237,10 @@ impl Worker<'_> {
             {
                 self.view(control).submit(&root.values);
             }
-            if store.is_settled() || self.work() > config.work_limit || !self.tighten_root() {
+            if store.is_settled()
+                || self.work() + self.lp_free_work > config.work_limit
+                || !self.tighten_root()
+            {
                 return Err(Exit::Done);
             }
             if !self.has_left_domain() {

@@ -6,10 +6,11 @@
 
 use crate::model::{Problem, tolerance};
 
-/// The parts to the unit that are tried, and those taken where none loses nothing.
+/// The parts to the unit that are tried.
 const PARTS: [f64; 10] = [
     1.0, 2.0, 4.0, 10.0, 12.0, 20.0, 60.0, 100.0, 1000.0, 10_000.0,
 ];
+/// Those taken if the limits lie on none of these grids.
 const LOSSY_PARTS: f64 = 100.0;
 
 /// How many parts make a unit, and whether that grid holds an optimum.
@@ -41,11 +42,17 @@ pub(super) fn choose(problem: &Problem) -> (f64, bool) {
         );
     }
     limits.retain(|limit| limit.0.is_finite());
+    // Bounds are rounded inward past `NOTABLE`, so no greater distance can be forgiven.
     let holds = |parts: &f64| {
         let mut scaled = limits
             .iter()
             .map(|(limit, error)| (parts * limit, parts * error));
-        scaled.all(|(x, error)| (x - x.round()).abs() <= error + tolerance::NOISE * x.abs())
+        scaled.all(|(x, error)| {
+            (x - x.round()).abs()
+                <= error
+                    .max(tolerance::NOISE * x.abs())
+                    .min(0.5 * tolerance::NOTABLE)
+        })
     };
     let parts = PARTS.into_iter().find(holds);
     (parts.unwrap_or(LOSSY_PARTS), is_network && parts.is_some())

@@ -12,7 +12,7 @@ use crate::lcg::atom::Atom;
 use crate::lcg::model::Model;
 
 /// Propagation gives up at this many changes, beyond [`CHANGES_A_VIEW`] for each view.
-const MOST_CHANGES: usize = 2_000_000;
+const MOST_CHANGES: usize = 500_000;
 const CHANGES_A_VIEW: usize = 10;
 
 #[derive(Clone, Copy, Debug, Default)]

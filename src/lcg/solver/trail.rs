@@ -21,6 +21,10 @@ pub(super) struct Change {
     pub old: i32,
     /// The change of the same view before this one.
     pub previous: u32,
+    /// One that is `span` changes of the view before, so that a search back along a long chain
+    /// takes few steps (Myers, 1983).
+    jump: u32,
+    span: u32,
     pub level: u32,
     pub reason: Reason,
 }
@@ -71,6 +75,12 @@ impl Trail {
         let (view, level) = (atom.view(), self.levels.len() as u32);
         let (old, previous) = (self.bounds[view], self.latest[view]);
         self.bounds[view] = atom.value;
+        let last = self.changes.get(previous as usize);
+        let both = last.and_then(|last| Some((last, self.changes.get(last.jump as usize)?)));
+        let (jump, span) = match both {
+            Some((last, far)) if last.span == far.span => (far.jump, 2 * far.span + 1),
+            _ => (previous, 1),
+        };
         match level {
             0 => self.root[view] = atom.value,
             _ => self.latest[view] = self.changes.len() as u32,
@@ -79,6 +89,8 @@ impl Trail {
             atom,
             old,
             previous,
+            jump,
+            span,
             level,
             reason,
         });
@@ -99,19 +111,30 @@ impl Trail {
         if self.holds_at_root(atom) {
             return AT_ROOT;
         }
-        let mut position = self.latest[atom.view()];
-        while self.changes[position as usize].old >= atom.value {
-            position = self.changes[position as usize].previous;
-        }
-        position
+        self.search_back(atom.view(), |_, change| change.old >= atom.value)
     }
 
     /// The last change of a view before `end`.
     #[inline]
     pub fn change_before(&self, view: usize, end: u32) -> u32 {
+        self.search_back(view, |position, _| position >= end)
+    }
+
+    /// The last change of a view that is not too late.
+    #[inline]
+    fn search_back(&self, view: usize, is_late: impl Fn(u32, &Change) -> bool) -> u32 {
+        let late = |position: u32| {
+            self.changes
+                .get(position as usize)
+                .filter(|it| is_late(position, it))
+        };
         let mut position = self.latest[view];
-        while position != AT_ROOT && position >= end {
-            position = self.changes[position as usize].previous;
+        while let Some(change) = late(position) {
+            position = if change.span > 1 && late(change.jump).is_some() {
+                change.jump
+            } else {
+                change.previous
+            };
         }
         position
     }

@@ -1,6 +1,8 @@
 //! The searches that need no relaxation: the [walk](super::walk), the probes that
-//! [learn](crate::lcg), and neighbourhoods of the incumbent. They take turns with branch and cut, on whichever thread has just worked,
-//! and go on where they left off. How much they get is a matter of their [`shares`].
+//! [learn](crate::lcg), and neighbourhoods of the incumbent.
+//!
+//! They take turns with branch and cut, on whichever thread has just worked, and go on where they
+//! left off. How much they get is a matter of their [`shares`].
 
 mod shares;
 
@@ -15,8 +17,8 @@ use super::{heuristics, leaf};
 use crate::lcg::{Prober, Shared};
 use crate::model::{Control, Phase, Technique, tolerance};
 use crate::search::Verdict;
-use shares::Search;
 pub(super) use shares::Shares;
+use shares::{End, Search};
 
 /// A turn takes this many ticks, and this many for each entry.
 const TURN_WORK: u64 = 1_000_000;
@@ -78,8 +80,8 @@ impl Host<'_> {
     pub fn take_turns(&self, lp_work: u64) -> u64 {
         let (shares, mut work) = (&self.context.lp_free.shares, 0);
         shares.lock().earn(lp_work, self);
-        while !self.is_over() {
-            let Some(search) = shares.lock().take_due(self.turn_work()) else {
+        while !self.is_over() && work <= self.context.config.work_limit / 2 {
+            let Some(search) = shares.lock().take_due(self) else {
                 break;
             };
             work += self.take_turn(search);
@@ -117,9 +119,10 @@ impl Host<'_> {
                     seed,
                     NEIGHBOURHOOD_TURNS * self.turn_work(),
                 )
-                .max(self.turn_work() / 4)
             }
         };
+        // Even a turn that comes to nothing is charged for, so that allowances run out.
+        let work = work.max(self.turn_work() / 4);
         let gain = context.store.part_of_gap_closed(before);
         (context.lp_free.shares.lock()).record(search, (work, self.turn_work()), gain);
         work
@@ -177,7 +180,7 @@ impl Host<'_> {
     fn probe(&self, offer: Offer) -> u64 {
         let (context, store) = (self.context, self.context.store);
         let Some((mut prober, start)) = self.idle_prober() else {
-            context.lp_free.shares.lock().probes_are_spent = true;
+            context.lp_free.shares.lock().probes_end = Some(End::ForGood);
             return self.turn_work();
         };
         prober.narrow((0..context.problem.column_count()).map(|j| self.domain.root_range(j)));
@@ -187,12 +190,15 @@ impl Host<'_> {
         let bound = store.bound();
         prober.run(store, offer, self.turn_work(), context.config, self.control);
         let work = prober.work() - start;
-        let had_cutoff = context.lp_free.probers.lock().had_cutoff;
+        let may_renew = prober.shared.is_clamped() && !context.lp_free.probers.lock().had_cutoff;
+        let end = if may_renew {
+            End::UntilCutoff
+        } else {
+            End::ForGood
+        };
         let mut shares = context.lp_free.shares.lock();
         shares.note_probes(&prober, bound);
-        // Made-up bounds may be all that it has run into, and a first cutoff renews them.
-        shares.probes_are_spent = prober.is_spent()
-            && !(prober.shared.is_clamped() && !had_cutoff && context.has_solution());
+        shares.probes_end = prober.is_spent().then_some(end);
         drop(shares);
         context.lp_free.probers.lock().idle.push(prober);
         work

@@ -34,11 +34,23 @@ const GOOD_FOCUS: f64 = 0.2;
 const LEVEL: [f64; 2] = [0.6, 1.0];
 const AHEAD: [f64; 2] = [1.5, 10.0];
 
+/// The probes keep no account of their memory, so under a limit they run only if this is ample.
+const BYTES_A_PROBER: u64 = 200_000_000;
+const BYTES_AN_ENTRY: u64 = 1000;
+
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub(super) enum Search {
     Walk,
     Probes,
     Neighbourhoods,
+}
+
+/// For how long the probes can do no more.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(super) enum End {
+    /// They have run into bounds that were made up, and that a cutoff may supply.
+    UntilCutoff,
+    ForGood,
 }
 
 const SEARCHES: [Search; 3] = [Search::Walk, Search::Probes, Search::Neighbourhoods];
@@ -58,7 +70,7 @@ pub(in crate::mip) struct Shares {
     lp_work: f64,
     records: [Record; SEARCHES.len()],
     pub(super) probes_are_exact: bool,
-    pub(super) probes_are_spent: bool,
+    pub(super) probes_end: Option<End>,
     /// What the probes have proven by themselves.
     probed_bound: Option<f64>,
     /// See [`Prober::focus`].
@@ -80,7 +92,7 @@ impl Shares {
     /// Lets the searches that are switched on have so many ticks at once.
     pub(super) fn advance(&mut self, work: u64, host: &Host) {
         for search in SEARCHES {
-            if self.share(search, host) > 0.0 {
+            if self.is_ready(search, host) {
                 self.records[search as usize].allowance += TICK_PRICE * work as f64;
             }
         }
@@ -100,8 +112,8 @@ impl Shares {
     }
 
     /// A search that can pay for a turn, which it then has.
-    pub(super) fn take_due(&mut self, turn: u64) -> Option<Search> {
-        let is_ready = |&it: &Search| it != Search::Probes || !self.probes_are_spent;
+    pub(super) fn take_due(&mut self, host: &Host) -> Option<Search> {
+        let (turn, is_ready) = (host.turn_work(), |&it: &Search| self.is_ready(it, host));
         let allowance = |it: &Search| self.records[*it as usize].allowance;
         let richest = SEARCHES
             .into_iter()
@@ -141,20 +153,32 @@ impl Shares {
         }
     }
 
-    fn share(&self, search: Search, host: &Host) -> f64 {
-        let (context, store) = (host.context, host.context.store);
+    fn is_ready(&self, search: Search, host: &Host) -> bool {
+        let (context, config) = (host.context, host.context.config);
         let is_on = |technique| host.control.parameters().is_on(technique);
-        let may_guess = context.is_outermost() && context.config.use_heuristics;
-        let is_ready = match search {
+        let may_guess = context.is_outermost() && config.use_heuristics;
+        match search {
             Search::Walk => may_guess && is_on(Technique::FeasibilityJump),
-            Search::Probes => !self.probes_are_spent && is_on(Technique::LearningProbes),
+            Search::Probes => {
+                let has_cutoff = context.store.cutoff().is_finite();
+                let bytes =
+                    BYTES_A_PROBER + BYTES_AN_ENTRY * context.problem.rows.entry_count() as u64;
+                self.probes_end
+                    .is_none_or(|end| end == End::UntilCutoff && has_cutoff)
+                    && is_on(Technique::LearningProbes)
+                    && bytes <= config.memory_limit / config.threads as u64
+            }
             // A tree that gets its turns searches neighbourhoods of its own.
             Search::Neighbourhoods => {
                 let is_starved = self.probes_lead || context.tree_work.load(Relaxed) == 0;
                 may_guess && is_starved && context.has_solution()
             }
-        };
-        if !is_ready {
+        }
+    }
+
+    fn share(&self, search: Search, host: &Host) -> f64 {
+        let (context, store) = (host.context, host.context.store);
+        if !self.is_ready(search, host) {
             return 0.0;
         }
         let Record { work, paid, .. } = self.records[search as usize];

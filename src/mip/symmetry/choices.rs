@@ -12,10 +12,14 @@ use super::generators::Search;
 use crate::mip::domain::Domain;
 use crate::model::Problem;
 
-/// The search for symmetries gets this many ticks, and this many for each entry, up to the last.
+/// The search for symmetries gets this many ticks, and this many for each entry, up to
+/// [`MOST_WORK`]. One refinement of the whole partition is not cut short.
 const WORK: u64 = 30_000_000;
 const WORK_AN_ENTRY: u64 = 300;
 const MOST_WORK: u64 = 200_000_000;
+
+/// Ordering more binaries than this would take too long, and its square in memory.
+const MOST_COUNTED: usize = 1000;
 
 /// The problem with such choices made, if there are any, and perhaps one more column.
 pub(in crate::mip) fn make_choices(problem: &Problem) -> Option<Problem> {
@@ -55,12 +59,13 @@ pub(in crate::mip) fn make_choices(problem: &Problem) -> Option<Problem> {
         let members = open_members(problem, row, &domain);
         search.single_out(members[0]);
         is_alive = domain.try_fix(members[0], 1.0);
+        domain.work += 10 * members.len() as u64;
         steps.push(members);
     }
     let choices = steps.len();
     let is_open = |&j: &usize| problem.cost[j] != 0.0 && !domain.is_fixed(j);
     let counted: Vec<usize> = (0..problem.column_count()).filter(is_open).collect();
-    if counted.len() > 2
+    if (3..=MOST_COUNTED).contains(&counted.len())
         && counted
             .iter()
             .all(|&j| is_binary(problem, j) && problem.cost[j] > 0.0)

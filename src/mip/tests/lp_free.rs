@@ -36,7 +36,7 @@ fn probers_that_share_their_clauses_prove_the_optimum() {
         };
         let mut probers = [0; 2].map(|_| Prober::new(shared.clone(), &config));
         let found = settle(&problem, seed, |store, _| {
-            while !store.is_settled() && !probers[0].is_spent() {
+            for _ in (0..100_000).take_while(|_| !store.is_settled()) {
                 for prober in &mut probers {
                     prober.run(
                         store,

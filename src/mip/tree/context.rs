@@ -11,6 +11,9 @@ use crate::mip::lp_free::LpFree;
 use crate::model::{Problem, tolerance};
 use crate::search::{Config, SolutionStore};
 
+/// The range of a min-max objective counts as shrunk once it is this many times smaller.
+const SHRINKING: f64 = 3.0;
+
 pub(in crate::mip) struct Context<'a> {
     pub problem: &'a Problem,
     pub store: &'a SolutionStore<'a>,
@@ -89,27 +92,37 @@ impl<'a> Context<'a> {
         self.integers().filter(is_fractional).collect()
     }
 
-    /// The problem within the integer bounds of `domain`. The cuts are left out: as
-    /// rows they would hinder presolve, and could never be dropped again.
+    /// The problem within the bounds that `domain` has on integers and on a min-max objective. The
+    /// cuts are left out: as rows they would hinder presolve, and could never be dropped again.
     pub fn remaining_problem(&self, domain: &Domain) -> Problem {
         let mut problem = self.problem.clone();
         for j in self.integers() {
             (problem.column_lower[j], problem.column_upper[j]) = (domain.lower(j), domain.upper(j));
         }
         // Presolve passes the objective's bound on to the terms under it, and shrinks their big Ms.
-        if let Some(j) = self.min_max.filter(|&j| !problem.integer[j]) {
-            match problem.cost[j] > 0.0 {
-                true => {
-                    problem.column_upper[j] =
-                        problem.column_upper[j].min(loose_bound(domain.upper(j)))
-                }
-                false => {
-                    problem.column_lower[j] =
-                        problem.column_lower[j].max(-loose_bound(-domain.lower(j)))
-                }
-            }
+        if let Some(j) = self.min_max {
+            (problem.column_lower[j], problem.column_upper[j]) = self.remaining_range(j, domain);
         }
         problem
+    }
+
+    /// The bounds that a derived problem gets for the objective's variable.
+    fn remaining_range(&self, j: usize, domain: &Domain) -> (f64, f64) {
+        let (lower, upper) = (self.problem.column_lower[j], self.problem.column_upper[j]);
+        match self.problem.cost[j] > 0.0 {
+            _ if self.problem.integer[j] => (domain.lower(j), domain.upper(j)),
+            true => (lower, upper.min(loose_bound(domain.upper(j)))),
+            false => (lower.max(-loose_bound(-domain.lower(j))), upper),
+        }
+    }
+
+    /// Whether the root's cutoff leaves a min-max objective a small part of its range.
+    pub fn has_shrunk(&self, root: &Domain) -> bool {
+        self.min_max.is_some_and(|j| {
+            let (lower, upper) = self.remaining_range(j, root);
+            let was = self.problem.column_upper[j] - self.problem.column_lower[j];
+            root.level() == 0 && SHRINKING * (upper - lower).max(1.0) < was
+        })
     }
 
     /// Whether this is a search of the whole, and not a step of another.

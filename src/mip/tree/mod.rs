@@ -37,9 +37,6 @@ const DIVE_BACKTRACKS: u32 = 4;
 /// With half the integers fixed, a restart may throw away this many roots' worth of tree.
 const RESTART_COST: f64 = 40.0;
 
-/// The range of a min-max objective counts as shrunk once it is this many times smaller.
-const SHRINKING: f64 = 3.0;
-
 /// The relaxation of the root, once its cuts are in.
 #[derive(Debug, Default)]
 pub(super) struct RootVertex {
@@ -187,7 +184,7 @@ impl<'a> Worker<'a> {
         is_alive
     }
 
-    /// Whether so much is fixed at the root that presolve should see the problem again.
+    /// Whether the root has narrowed so much that presolve should see the problem again.
     pub fn should_restart(&self, control: &Control) -> bool {
         let (context, parameters) = (self.context, control.parameters());
         let is_fixed = |&j: &usize| {
@@ -197,12 +194,8 @@ impl<'a> Worker<'a> {
         let share = context.integers().filter(is_fixed).count() as f64;
         let share = share / context.integers.len().max(1) as f64;
         // A cutoff on the greatest of several terms shrinks their big Ms, which is worth as much.
-        let has_shrunk = context.min_max.is_some_and(|j| {
-            let ((lower, upper), problem) = (self.domain.root_range(j), context.problem);
-            let was = problem.column_upper[j] - problem.column_lower[j];
-            SHRINKING * (upper - lower).max(1.0) < was
-                && parameters.is_on(Technique::BigMUnderCutoff)
-        });
+        let has_shrunk =
+            parameters.is_on(Technique::BigMUnderCutoff) && context.has_shrunk(&self.domain);
         let share = if has_shrunk { share.max(0.5) } else { share };
         // The tree so far is lost, so the larger it is, the more must be gained.
         let affordable = RESTART_COST * share / (1.01 - share) * self.root.work as f64;

@@ -1,4 +1,5 @@
-//! Equations over integers of wide range, on which branching may never end.
+//! Equations, and rows with large coefficients, over integers of wide range, on which
+//! branching may never end.
 //!
 //! `2x − 2y + z = 1` with `z = 0` has a fractional solution in every node. A change of
 //! [`basis`] that keeps whole points whole gives each such row a variable of its own,
@@ -32,7 +33,7 @@ const EXACT: f64 = (1u64 << 52) as f64;
 /// A fraction times more than this has too few digits left.
 const LARGEST_FACTOR: f64 = 1e6;
 
-/// Where there are such equations, gives a short search to the problem as it stands and
+/// Where there are such rows, gives a short search to the problem as it stands and
 /// one to the problem in the new basis. `None` if the full search is still needed.
 pub(super) fn try_briefly(
     store: &SolutionStore,
