@@ -96,16 +96,3 @@ pub mod internals {
     pub use crate::lcp::bench as lcp;
     pub use crate::lp::simplex::bench as simplex;
 }
-
-#[allow(missing_docs)]
-pub fn knob(name: &str, default: f64) -> f64 {
-    // KNOB
-    static ALL: std::sync::LazyLock<Vec<(String, f64)>> = std::sync::LazyLock::new(|| {
-        std::env::vars()
-            .filter_map(|(k, v)| Some((k.strip_prefix("K_")?.to_string(), v.parse().ok()?)))
-            .collect()
-    });
-    ALL.iter()
-        .find(|it| it.0 == name)
-        .map_or(default, |it| it.1)
-}

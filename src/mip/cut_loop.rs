@@ -1,8 +1,9 @@
 //! The rounds of cuts at the root, and how long they go on.
 //!
 //! The first loop is brief, since most trees are small. If the tree then grows and leaves most of
-//! the gap open, it is given up once for a patient loop: some bounds rise only over a hundred
-//! rounds, or not at all until every one of many like rows has its cuts.
+//! the gap open, a copy of the root gets a patient loop: some bounds rise only over a hundred
+//! rounds, or not at all until every one of many like rows has its cuts. If that root alone
+//! proves more than the whole tree, the tree is given up for it.
 
 use std::sync::atomic::Ordering::Relaxed;
 
@@ -19,9 +20,8 @@ const USEFUL_SHARE: f64 = 0.1;
 /// they close none of the gap, and when they close it all.
 const FREE_FILL: f64 = 0.05;
 const FULL_FILL: f64 = 20.0;
-/// The tree is given up for more cuts once it has had this multiple of the root's work on top of
-/// `work_before_recut`, if it has closed less than this share of the gap. At twice that work it
-/// is too large to give up.
+/// The patient loop runs once the tree has had this multiple of the root's work on top of
+/// `work_before_recut`, if it has closed less than this share of the gap.
 const ROOTS_BEFORE_RECUT: u64 = 3;
 const CLOSED_BY_TREE: f64 = 0.35;
 
@@ -49,29 +49,41 @@ const PATIENT: Patience = Patience {
 };
 
 impl Worker<'_> {
-    /// Whether the tree should give way to the patient loop.
-    pub fn should_cut_again(&self, control: &Control) -> bool {
+    /// Runs the patient loop on a copy, if it is due. Returns whether the tree should give way.
+    pub fn try_more_cuts(&mut self, control: &Control) -> bool {
         let (context, store) = (self.context, self.context.store);
-        let root = self.root.bound;
-        context.is_outermost()
-            && context.config.use_cuts
-            && control.parameters().is_on(Technique::PatientCuts)
-            && context.has_more_cuts.load(Relaxed)
-            && (context.tree_work.load(Relaxed)
-                / (ROOTS_BEFORE_RECUT * self.root.work + context.config.work_before_recut + 1))
-                == 1
-            && store.bound() - root < CLOSED_BY_TREE * (store.value() - root)
+        let (bound, root) = (store.bound(), self.root.bound);
+        let is_due = context.tree_work.load(Relaxed)
+            >= ROOTS_BEFORE_RECUT * self.root.work + context.config.work_before_recut
+            && bound - root < CLOSED_BY_TREE * (store.value() - root)
+            && context.is_outermost()
+            && control.parameters().is_on(Technique::PatientCuts);
+        if !is_due || !context.has_more_cuts.swap(false, Relaxed) {
+            return false;
+        }
+        let mut copy = self.clone();
+        copy.abandoned_work = self.work() - self.heuristic_work - self.root.work;
+        let is_cut = copy.cut_root(true, control).is_ok();
+        self.other_work += copy.work() - self.work();
+        (self.shared_work, self.lp_free_work) = (copy.shared_work, copy.lp_free_work);
+        let pays = is_cut && copy.root.bound > bound + tolerance::NOTABLE * store.grid().unit();
+        if pays {
+            *context.better_root.lock() = Some((copy.lp, copy.root.work));
+        }
+        pays
     }
 
-    pub fn cut_root(&mut self, control: &Control) -> Result<(), Exit> {
+    pub fn cut_root(&mut self, is_patient: bool, control: &Control) -> Result<(), Exit> {
         let (context, config) = (self.context, self.context.config);
-        let is_patient = context.is_outermost() && context.is_patient.load(Relaxed);
         let patience = if is_patient { PATIENT } else { BRIEF };
         let call = is_patient
             .then(|| control.call(Technique::PatientCuts))
             .flatten();
         let most = control.parameters().get(Tuning::CutRounds) as usize;
-        let rounds = match (config.nesting, context.cuts_failed.load(Relaxed)) {
+        let rounds = match (
+            config.nesting,
+            !is_patient && context.cuts_failed.load(Relaxed),
+        ) {
             (0, false) => most * patience.effort as usize,
             (0, true) | (_, false) => FEW_ROUNDS.min(most),
             (_, true) => return Ok(()),

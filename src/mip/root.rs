@@ -11,7 +11,7 @@ use super::domain::Domain;
 use super::heuristics::{ROOT_STAGES, is_core_stage};
 use super::history::WarmStart;
 use super::lp_free::Host;
-use super::relaxation::LpOutcome;
+use super::relaxation::{LpOutcome, Relaxation};
 use super::symmetry::Symmetry;
 use super::tree::{self, Context, RootVertex, Worker};
 use crate::model::{Control, Counter, Phase, Technique};
@@ -58,10 +58,16 @@ pub(super) fn run(
         work_told = worker.work() + worker.lp_free_work;
         if context.wants_restart.load(Relaxed) {
             break worker.tighten_root();
-        } else if !context.wants_cuts.swap(false, Relaxed) || control.should_stop() {
-            break false;
         }
-        exit = worker.return_to_root(control).err();
+        let Some(root) = context
+            .better_root
+            .lock()
+            .take()
+            .filter(|_| !control.should_stop())
+        else {
+            break false;
+        };
+        exit = worker.return_to_root(root, control).err();
     };
     outcome.is_unbounded = matches!(exit, Some(Exit::Unbounded));
     context.lp_free.close(&context);
@@ -96,7 +102,7 @@ impl Worker<'_> {
         // The debug solution is one optimum of several, and may be the one that is cut off.
         if config.nesting == 0
             && context.config.debug_solution.is_none()
-            && self.abandoned_work == 0
+            && self.symmetry.is_none()
             && let Some(call) = control.call(Technique::Symmetry)
         {
             let budget = (SYMMETRY_WORK + self.root.work / 2).min(MOST_SYMMETRY_WORK);
@@ -130,25 +136,33 @@ impl Worker<'_> {
             worker.uncut_bound = worker.relax_root(control)?;
             worker.consider_restart(control)?;
             if config.use_cuts {
-                worker.cut_root(control)?;
+                let is_patient = worker.context.is_patient.load(Relaxed) && config.nesting == 0;
+                worker.cut_root(is_patient, control)?;
             }
             Ok(())
         })?;
         self.finish_root(control)
     }
 
-    /// Gives up the tree, but not what it has taught, and cuts with more patience.
-    fn return_to_root(&mut self, control: &Control) -> Result<(), Exit> {
+    /// Gives up the tree, but not what it has taught, for a relaxation with more cuts.
+    fn return_to_root(
+        &mut self,
+        (lp, root_work): (Relaxation, u64),
+        control: &Control,
+    ) -> Result<(), Exit> {
         let context = self.context;
         if context.config.is_logged {
-            tracing::info!("the tree is slow to close the gap, so the root gets more cuts");
+            tracing::info!("the new cuts prove more than the tree, which starts again");
         }
         context.is_patient.store(true, Relaxed);
-        context.has_more_cuts.store(false, Relaxed);
-        context.cuts_failed.store(false, Relaxed);
-        self.abandoned_work = self.work() - self.heuristic_work - self.root.work;
+        let work = self
+            .work()
+            .max(lp.work() + self.domain.work + self.heuristic_work + root_work);
+        self.other_work = work - lp.work() - self.domain.work;
+        (self.lp, self.shared_work) = (lp, work);
+        self.abandoned_work = work - self.heuristic_work - root_work;
+        self.domain.mark_all_changed();
         self.relax_root(control)?;
-        self.with_concurrent_heuristics(control, |worker| worker.cut_root(control))?;
         self.finish_root(control)
     }
 

@@ -224,7 +224,7 @@ impl Parameters {
             ..Self::default()
         };
         // Small models are over before these would begin.
-        if is_varied && random.bool() || crate::knob("EAGER", 0.0) > 0.0 {
+        if is_varied && random.bool() {
             varied.numbers[Tuning::HeadStart as usize] = 2.0;
             varied.numbers[Tuning::RecutAfter as usize] = 0.0;
             varied.is_on[Technique::DenseEngine as usize] = false;

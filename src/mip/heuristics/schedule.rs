@@ -72,10 +72,10 @@ const LEAST_ROOT_WORK: u64 = 1_200_000;
 const WIDE: usize = 5;
 /// Heuristics get this much more of the tree's work while every run succeeds.
 const SHARE_FOR_SUCCESS: f64 = 0.5;
-const FIRST_SUCCESS: f64 = 0.3;
+const FIRST_SUCCESS: f64 = 0.15;
 /// And this much more while the incumbent is new, in a tree that has had well over so many ticks.
 const SHARE_FOR_NEWS: f64 = 0.35;
-const YOUNG_TREE: f64 = 100e6;
+const YOUNG_TREE: f64 = 500e6;
 /// A run that closes this part of the gap is a full success.
 const FULL_GAIN: f64 = 0.01;
 /// Each run makes earlier successes count this much: of all heuristics, and of its own.
@@ -86,7 +86,8 @@ const FAVOUR: f64 = 8.0;
 /// entry; in the tree a quarter of that, or this part of the tree's work if that is more.
 const MOST_WORK: u64 = 10_000_000;
 const MOST_WORK_AN_ENTRY: u64 = 4000;
-const TREE_PARTS: u64 = 100;
+/// The first holds once runs fail, so that they grow; success adds up to the second.
+const TREE_PARTS: [f64; 2] = [20.0, 300.0];
 /// So many may run at one node.
 const MOST_RUNS: usize = 4;
 
@@ -227,10 +228,9 @@ impl Worker<'_> {
             let Some(index) = schedule.due(tree_work, context, control) else {
                 return;
             };
-            let budget = self
-                .budget(1.0, control)
-                .min(self.most_work() / 4)
-                .max(tree_work / TREE_PARTS);
+            let budget = self.budget(1.0, control).min(self.most_work() / 4).max(
+                (tree_work as f64 / (TREE_PARTS[0] + TREE_PARTS[1] * schedule.all.success)) as u64,
+            );
             // The least charge comes first, so that other threads do not start on the same allowance.
             let advance = budget / 20;
             schedule.charge(index, advance as f64, context.has_solution(), control);

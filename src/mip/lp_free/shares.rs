@@ -12,7 +12,7 @@ use crate::model::Technique;
 
 /// The shares are halved at this much work of branch and cut: as a rule, and where the objective
 /// is one variable. That is the greatest of several terms, and fixing it makes propagation bite.
-const SLOW_START: [f64; 2] = [150e6, 5e6];
+const SLOW_START: [f64; 2] = [300e6, 5e6];
 /// A search's share is halved after this much work in vain: so many ticks, so many for each
 /// entry, and this part of what it had needed for its last solution.
 const PATIENCE: f64 = 3e6;

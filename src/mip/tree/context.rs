@@ -8,6 +8,7 @@ use crate::mip::domain::{Bound, Domain};
 use crate::mip::heuristics::Schedule;
 use crate::mip::history::{History, WarmStart};
 use crate::mip::lp_free::LpFree;
+use crate::mip::relaxation::Relaxation;
 use crate::model::{Problem, tolerance};
 use crate::search::{Config, SolutionStore};
 
@@ -32,10 +33,11 @@ pub(in crate::mip) struct Context<'a> {
     /// The work of all workers in the tree, as of their last turns.
     pub tree_work: AtomicU64,
     pub wants_restart: AtomicBool,
-    /// Whether the tree is being given up for more cuts, whether there may be any, and whether
-    /// that has happened, here or before a restart.
-    pub wants_cuts: AtomicBool,
+    /// Whether the root's brief loop of cuts was still finding some.
     pub has_more_cuts: AtomicBool,
+    /// A relaxation with more cuts that the tree is being given up for, and what its root cost.
+    pub better_root: Mutex<Option<(Relaxation, u64)>>,
+    /// Whether that has happened, here or before a restart.
     pub is_patient: AtomicBool,
     /// Whether cuts, here or in the problem that this came from, hardly moved the bound.
     pub cuts_failed: AtomicBool,
@@ -70,7 +72,7 @@ impl<'a> Context<'a> {
             tree_work: AtomicU64::new(0),
             cuts_failed: AtomicBool::new(warm_start.cuts_failed),
             wants_restart: AtomicBool::new(false),
-            wants_cuts: AtomicBool::new(false),
+            better_root: Mutex::default(),
             has_more_cuts: AtomicBool::new(false),
             is_patient: AtomicBool::new(warm_start.is_patient),
             shared_nogoods: Mutex::default(),

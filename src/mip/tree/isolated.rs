@@ -106,7 +106,9 @@ impl Explorer for Isolated<'_> {
         self.trade_solutions();
         let (own, shared) = (self.worker.context, self.shared);
         (shared.wants_restart).fetch_or(own.wants_restart.load(Relaxed), Relaxed);
-        (shared.wants_cuts).fetch_or(own.wants_cuts.load(Relaxed), Relaxed);
+        if let Some(root) = own.better_root.lock().take() {
+            *shared.better_root.lock() = Some(root);
+        }
         let mut nogoods = shared.shared_nogoods.lock();
         nogoods.append(&mut own.shared_nogoods.lock());
         self.worker.adopt_nogoods(&nogoods[self.nogoods_read..]);

@@ -299,12 +299,10 @@ impl Explorer for Worker<'_> {
                 return 0;
             }
         }
-        if self.should_cut_again(&turn.control) {
-            context.wants_cuts.store(true, Relaxed);
-            turn.halt();
-            return 0;
+        match self.try_more_cuts(&turn.control) {
+            true => turn.halt(),
+            false => self.plunge(turn),
         }
-        self.plunge(turn);
         let work = self.work() - start;
         context.tree_work.fetch_add(work, Relaxed);
         let before = self.lp_free_work;
