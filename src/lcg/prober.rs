@@ -83,7 +83,7 @@ pub(crate) struct Prober {
     /// The value of the incumbent that the solver aims at.
     aim: f64,
     refusals: u32,
-    has_vertex: bool,
+    has_start: bool,
 }
 
 impl Prober {
@@ -105,7 +105,7 @@ impl Prober {
             lower_share: LOWER_SHARES[0],
             aim: f64::INFINITY,
             refusals: 0,
-            has_vertex: false,
+            has_start: false,
         }
     }
 
@@ -146,11 +146,12 @@ impl Prober {
         }
     }
 
-    /// Without a solution to aim at, starts once from a vertex of the relaxation.
-    pub fn start_from(&mut self, vertex: &[f64]) {
-        if self.aim.is_infinite() && !std::mem::replace(&mut self.has_vertex, true) {
+    /// Until the store has a solution of its own, aims once at a vertex of the relaxation, or for
+    /// good at a point that `is_solution` of the problem that this one came from.
+    pub fn start_from(&mut self, values: &[f64], is_solution: bool) {
+        if self.aim.is_infinite() && !std::mem::replace(&mut self.has_start, true) {
             self.solver
-                .aim_at(&self.shared.model.point_near(vertex), false);
+                .aim_at(&self.shared.model.point_near(values), is_solution);
         }
     }
 

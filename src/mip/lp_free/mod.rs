@@ -184,8 +184,10 @@ impl Host<'_> {
             return self.turn_work();
         };
         prober.narrow((0..context.problem.column_count()).map(|j| self.domain.root_range(j)));
-        if !self.root.values.is_empty() {
-            prober.start_from(&self.root.values);
+        if let Some(guide) = &context.guide {
+            prober.start_from(guide, true);
+        } else if !self.root.values.is_empty() {
+            prober.start_from(&self.root.values, false);
         }
         let bound = store.bound();
         prober.run(store, offer, self.turn_work(), context.config, self.control);
