@@ -68,6 +68,9 @@ impl Worker<'_> {
         (self.shared_work, self.lp_free_work) = (copy.shared_work, copy.lp_free_work);
         let pays = is_cut && copy.root.bound > bound + tolerance::NOTABLE * store.grid().unit();
         if pays {
+            if let Some(debug_solution) = &context.config.debug_solution {
+                debug_solution.check_bound(copy.root.bound, store, "a patient root");
+            }
             *context.better_root.lock() = Some((copy.lp, copy.root.work));
         }
         pays

@@ -1,5 +1,6 @@
 //! The root of an `auto` search: relax, cut, look for solutions, and start over on
-//! a smaller problem for as long as many variables get fixed. Then the tree.
+//! a smaller problem for as long as the bounds narrow much. Then the tree, which the
+//! [`cut_loop`](super::cut_loop) may send back to the root once.
 
 use std::sync::Arc;
 use std::sync::atomic::Ordering::Relaxed;
@@ -59,12 +60,8 @@ pub(super) fn run(
         if context.wants_restart.load(Relaxed) {
             break worker.tighten_root();
         }
-        let Some(root) = context
-            .better_root
-            .lock()
-            .take()
-            .filter(|_| !control.should_stop())
-        else {
+        let root = context.better_root.lock().take();
+        let Some(root) = root.filter(|_| !control.should_stop()) else {
             break false;
         };
         exit = worker.return_to_root(root, control).err();
@@ -73,6 +70,9 @@ pub(super) fn run(
     context.lp_free.close(&context);
     if restarts && !store.is_settled() && !control.should_stop() {
         control.add(Counter::Restarts, u64::from(config.nesting == 0));
+        if let Some(call) = control.call(Technique::BigMUnderCutoff) {
+            call.found(context.has_shrunk(&worker.domain).into());
+        }
         let problem = context.remaining_problem(&worker.domain);
         drop(worker);
         if config.is_logged {
@@ -155,6 +155,7 @@ impl Worker<'_> {
             tracing::info!("the new cuts prove more than the tree, which starts again");
         }
         context.is_patient.store(true, Relaxed);
+        // The relaxation brings its own count of work, and the total must not fall.
         let work = self
             .work()
             .max(lp.work() + self.domain.work + self.heuristic_work + root_work);
@@ -274,13 +275,13 @@ impl Worker<'_> {
         };
         let pause = &mut |domain: &Domain, work: u64| {
             self.shared_work += work;
-            self.lp_free_work += Host {
+            let host = Host {
                 context,
                 domain,
                 root,
                 control,
-            }
-            .take_turns(work);
+            };
+            self.lp_free_work += host.take_turns(work);
             !context.store.is_settled() && self.shared_work <= limit
         };
         (self.lp).solve_with_pauses(&mut self.domain, context.store.cutoff(), pause, control)

@@ -4,6 +4,7 @@
 //! so cheap that they need no schedule: [`simple_rounding`] runs at every node, and [`one_opt`]
 //! on every better solution.
 
+mod bandit;
 mod concurrent;
 mod core_probe;
 mod diving;
@@ -20,7 +21,8 @@ mod sub_mip;
 mod sweep;
 mod trivial;
 
-pub(super) use schedule::{ROOT_STAGES, Schedule, is_core_stage};
+pub(super) use bandit::Bandit;
+pub(super) use schedule::{ROOT_STAGES, is_core_stage};
 
 use super::lp_free::Host;
 use super::tree::Context;

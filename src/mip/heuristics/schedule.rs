@@ -1,11 +1,9 @@
 //! When each heuristic runs, and for how long.
 //!
 //! The root runs a fixed sequence, with budgets in proportion to what its relaxation cost. In the
-//! tree they share a part of the work, which grows with their success.
+//! tree the [`bandit`](super::bandit) chooses.
 
 use std::sync::atomic::Ordering::Relaxed;
-
-use rustc_hash::FxHashMap;
 
 use super::core_probe::CORE;
 use super::feasibility_jump::FEASIBILITY_JUMP;
@@ -52,7 +50,7 @@ pub(super) const WHILE_CUTTING: &[Heuristic] = &[
 ];
 
 /// What takes turns in the tree, each with its share of the work.
-const IN_THE_TREE: &[(Heuristic, f64)] = &[
+pub(super) const IN_THE_TREE: &[(Heuristic, f64)] = &[
     (RINS, 4.0),
     (gins::GINS, 2.0),
     (MUTATION, 2.0),
@@ -70,108 +68,15 @@ const IN_THE_TREE: &[(Heuristic, f64)] = &[
 const LEAST_ROOT_WORK: u64 = 1_200_000;
 /// A problem is wide with this many integers for each row.
 const WIDE: usize = 5;
-/// Heuristics get this much more of the tree's work while every run succeeds.
-const SHARE_FOR_SUCCESS: f64 = 0.5;
-const FIRST_SUCCESS: f64 = 0.15;
-/// And this much more while the incumbent is new, in a tree that has had well over so many ticks.
-const SHARE_FOR_NEWS: f64 = 0.35;
-const YOUNG_TREE: f64 = 500e6;
-/// A run that closes this part of the gap is a full success.
-const FULL_GAIN: f64 = 0.01;
-/// Each run makes earlier successes count this much: of all heuristics, and of its own.
-const FADING: [f64; 2] = [0.93, 0.7];
-/// A heuristic that always succeeds gets this many times more of the work.
-const FAVOUR: f64 = 8.0;
 /// However dear the root, a run for a better solution gets no more than this, and this for each
-/// entry; in the tree a quarter of that, or this part of the tree's work if that is more.
+/// entry. In the tree it gets a quarter of that, until the tree is large.
 const MOST_WORK: u64 = 10_000_000;
 const MOST_WORK_AN_ENTRY: u64 = 4000;
-/// The first holds once runs fail, so that they grow; success adds up to the second.
-const TREE_PARTS: [f64; 2] = [20.0, 300.0];
 /// So many may run at one node.
 const MOST_RUNS: usize = 4;
 
-/// What the heuristics of one tree have cost and found. They are the arms of a bandit, whose
-/// reward is the part of the gap that a run closes (Hendel, 2022).
-#[derive(Debug, Default)]
-pub(in crate::mip) struct Schedule {
-    arms: [Arm; IN_THE_TREE.len()],
-    all: Arm,
-    /// The incumbent's value, and the tree's work when it was first seen.
-    news: Option<(f64, u64)>,
-    /// From 0 to 1: how late in the tree's work that was.
-    freshness: f64,
-    widenings: FxHashMap<Technique, i32>,
-}
-
-#[derive(Clone, Copy, Debug)]
-struct Arm {
-    /// Its work, each tick divided by the share that it had at the time.
-    pass: f64,
-    /// The fading mean of the reward.
-    success: f64,
-}
-
-impl Default for Arm {
-    fn default() -> Self {
-        Self {
-            pass: 0.0,
-            success: FIRST_SUCCESS,
-        }
-    }
-}
-
-impl Schedule {
-    /// How often a neighbourhood has been widened, less how often narrowed.
-    pub(super) fn widenings(&mut self, technique: Technique) -> &mut i32 {
-        self.widenings.entry(technique).or_default()
-    }
-
-    fn due(&mut self, tree_work: u64, context: &Context, control: &Control) -> Option<usize> {
-        let value = context.store.value();
-        let news = self
-            .news
-            .filter(|news| news.0 == value)
-            .unwrap_or((value, tree_work));
-        (self.news, self.freshness) = (Some(news), news.1 as f64 / (tree_work as f64 + YOUNG_TREE));
-        if self.all.pass >= tree_work as f64 {
-            return None;
-        }
-        let is_ready = |index: usize| IN_THE_TREE[index].0.is_ready(context, control);
-        let ready = (0..IN_THE_TREE.len()).filter(|&index| is_ready(index));
-        let next = ready.min_by(|&a, &b| self.arms[a].pass.total_cmp(&self.arms[b].pass))?;
-        // One that cannot run saves nothing up.
-        let pass = self.arms[next].pass;
-        self.arms
-            .iter_mut()
-            .for_each(|arm| arm.pass = arm.pass.max(pass));
-        Some(next)
-    }
-
-    /// Charges an arm for `work`.
-    fn charge(&mut self, index: usize, work: f64, has_solution: bool, control: &Control) {
-        let success = self.all.success.max(if has_solution { 0.0 } else { 0.5 });
-        let share = control.parameters().get(Tuning::TreeEffort)
-            + SHARE_FOR_SUCCESS * success
-            + SHARE_FOR_NEWS * self.freshness;
-        self.all.pass += work / share.clamp(1e-6, 1.0);
-        let arm = &mut self.arms[index];
-        arm.pass += work / (IN_THE_TREE[index].1 * (1.0 + FAVOUR * arm.success));
-    }
-
-    fn reward(&mut self, index: usize, gain: f64) {
-        let reward = (gain / FULL_GAIN).min(1.0);
-        for (arm, fading) in [&mut self.all, &mut self.arms[index]]
-            .into_iter()
-            .zip(FADING)
-        {
-            arm.success = fading * arm.success + (1.0 - fading) * reward;
-        }
-    }
-}
-
 impl Heuristic {
-    fn is_ready(&self, context: &Context, control: &Control) -> bool {
+    pub(super) fn is_ready(&self, context: &Context, control: &Control) -> bool {
         context.config.use_heuristics
             && control.parameters().is_on(self.technique)
             && (self.applies)(context)
@@ -224,23 +129,24 @@ impl Worker<'_> {
         let (context, store, first) = (self.context, self.context.store, self.work());
         for _ in (0..MOST_RUNS).take_while(|_| !store.is_settled()) {
             let tree_work = context.tree_work.load(Relaxed) + self.work() - first;
-            let mut schedule = context.schedule.lock();
-            let Some(index) = schedule.due(tree_work, context, control) else {
+            let mut bandit = context.bandit.lock();
+            let Some(index) = bandit.due(tree_work, context, control) else {
                 return;
             };
-            let budget = self.budget(1.0, control).min(self.most_work() / 4).max(
-                (tree_work as f64 / (TREE_PARTS[0] + TREE_PARTS[1] * schedule.all.success)) as u64,
-            );
+            let budget = self
+                .budget(1.0, control)
+                .min(self.most_work() / 4)
+                .max(bandit.budget(tree_work));
             // The least charge comes first, so that other threads do not start on the same allowance.
             let advance = budget / 20;
-            schedule.charge(index, advance as f64, context.has_solution(), control);
-            drop(schedule);
+            bandit.charge(index, advance as f64, context.has_solution(), control);
+            drop(bandit);
             let (start, value) = (self.work(), store.value());
             self.attempt(IN_THE_TREE[index].0, budget, control);
-            let mut schedule = context.schedule.lock();
-            schedule.reward(index, store.part_of_gap_closed(value));
+            let mut bandit = context.bandit.lock();
+            bandit.reward(index, store.part_of_gap_closed(value));
             let rest = (self.work() - start).saturating_sub(advance);
-            schedule.charge(index, rest as f64, context.has_solution(), control);
+            bandit.charge(index, rest as f64, context.has_solution(), control);
         }
     }
 

@@ -30,7 +30,7 @@ impl SubMip {
     /// Starts from the root; `None` if no wanted solution is left there.
     pub fn new(host: &Host, technique: Technique, budget: u64) -> Option<Self> {
         let context = host.context;
-        let width = WIDENING.powi(*context.schedule.lock().widenings(technique));
+        let width = WIDENING.powi(*context.bandit.lock().widenings(technique));
         let mut domain = host.domain.clone();
         domain.backtrack(0);
         domain.set_cutoff(context.store.cutoff());
@@ -85,8 +85,8 @@ impl SubMip {
             is_searched = part.is_settled();
         }
         if !host.control.should_stop() {
-            let mut schedule = context.schedule.lock();
-            let widenings = schedule.widenings(self.technique);
+            let mut bandit = context.bandit.lock();
+            let widenings = bandit.widenings(self.technique);
             *widenings = (*widenings + if is_searched { 1 } else { -1 }).clamp(-6, 12);
         }
         (is_searched, work)

@@ -79,7 +79,7 @@ fn the_walk_finds_only_solutions_and_most_optima() {
 }
 
 #[test]
-fn a_head_start_and_a_return_to_the_root_keep_the_optimum() {
+fn a_head_start_keeps_the_optimum() {
     let mut steps = BTreeSet::new();
     for (seed, problem, expected) in known_optima(90) {
         let head_start = [0, 3_000_000][seed as usize / 3 % 2];

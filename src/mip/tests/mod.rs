@@ -354,3 +354,107 @@ fn debug_a_model() {
         assert_same(problem, &auto(problem, &config), &expected, seed);
     }
 }
+
+/// Runs the search with these parameters set, and returns the yield of the technique called `name`.
+fn yield_of(
+    name: &str,
+    settings: &[(&str, f64)],
+    problem: &Problem,
+    config: &Config,
+    expected: &Best,
+) -> u64 {
+    let options = settings
+        .iter()
+        .fold(Options::builder().stats(true), |options, it| {
+            options.set(it.0, it.1)
+        });
+    let control = Control::new(&options.build().unwrap());
+    let found = settle(problem, config.seed, |store, _| {
+        super::run(store, config, &control);
+    });
+    assert_same(problem, &found, expected, config.seed);
+    let techniques = control
+        .stamp(crate::model::Solution::default())
+        .stats
+        .techniques;
+    techniques
+        .iter()
+        .filter(|it| it.name == name)
+        .map(|it| it.found)
+        .sum()
+}
+
+#[test]
+fn a_return_to_the_root_keeps_the_optimum() {
+    let mut returns = 0;
+    for seed in seeds(48) {
+        let problem = models::generate(seed, 40);
+        let expected = auto(&problem, &with_dense(config(seed)));
+        let eager = Config {
+            work_before_recut: 0,
+            use_heuristics: false,
+            ..config(seed)
+        };
+        let eager = watched(without_restarts(eager), &expected);
+        // One round leaves much for the patient loop.
+        yield_of(
+            "cuts.patient",
+            &[("cuts.rounds", 1.0)],
+            &problem,
+            &eager,
+            &expected,
+        );
+        returns += u32::from(
+            eager
+                .debug_solution
+                .is_some_and(|it| it.steps.lock().contains("a patient root")),
+        );
+    }
+    assert!(returns > 0);
+}
+
+#[test]
+fn the_pump_and_mutation_find_solutions_and_a_cutoff_shrinks_big_ms() {
+    let others = [
+        "trivial",
+        "simple_rounding",
+        "fix_and_propagate",
+        "feasibility_jump",
+        "coefficient_diving",
+        "vector_length_diving",
+        "core",
+        "rens",
+        "rins",
+        "gins",
+    ];
+    let others = others.map(|name| format!("heuristics.{name}"));
+    let mut settings: Vec<_> = others.iter().map(|name| (name.as_str(), 0.0)).collect();
+    settings.extend([
+        ("mip.learning_probes", 0.0),
+        ("heuristics.tree_effort", 1.0),
+    ]);
+    for name in [
+        "heuristics.feasibility_pump",
+        "heuristics.mutation",
+        "mip.big_m_restarts",
+    ] {
+        let found = |seed: u64| {
+            let problem = [models::generate(seed / 2, 30), models::min_max(seed / 2)];
+            let (problem, config) = (
+                &problem[seed as usize % 2],
+                Config {
+                    threads: 1,
+                    ..config(seed)
+                },
+            );
+            yield_of(
+                name,
+                &settings,
+                problem,
+                &config,
+                &auto(problem, &plain(seed)),
+            )
+        };
+        assert!(seeds(32).map(found).sum::<u64>() > 0, "{name}");
+    }
+}

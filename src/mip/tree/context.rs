@@ -5,7 +5,7 @@ use std::sync::atomic::{AtomicBool, AtomicU64, Ordering::Relaxed};
 use parking_lot::Mutex;
 
 use crate::mip::domain::{Bound, Domain};
-use crate::mip::heuristics::Schedule;
+use crate::mip::heuristics::Bandit;
 use crate::mip::history::{History, WarmStart};
 use crate::mip::lp_free::LpFree;
 use crate::mip::relaxation::Relaxation;
@@ -26,7 +26,7 @@ pub(in crate::mip) struct Context<'a> {
     pub history: History,
     /// The values of an incumbent from before a restart; they may not be feasible here.
     pub guide: Option<Vec<f64>>,
-    pub schedule: Mutex<Schedule>,
+    pub bandit: Mutex<Bandit>,
     pub lp_free: LpFree,
     /// The objective's variable, if it has only one, as when it is the greatest of several terms.
     pub min_max: Option<usize>,
@@ -66,7 +66,7 @@ impl<'a> Context<'a> {
             locks,
             history: History::new(n, &warm_start),
             guide: warm_start.guide,
-            schedule: Mutex::default(),
+            bandit: Mutex::default(),
             lp_free: LpFree::new(warm_start.shares),
             min_max: costly.next().filter(|_| costly.next().is_none()),
             tree_work: AtomicU64::new(0),
