@@ -16,8 +16,8 @@ const SHARE_FOR_SUCCESS: f64 = 0.5;
 const FIRST_SUCCESS: f64 = 0.15;
 const SUCCESS_WITHOUT_SOLUTION: f64 = 0.5;
 /// They get this much more while the incumbent is new, in a tree of well over so many ticks.
-const SHARE_FOR_NEWS: f64 = 0.35;
-const YOUNG_TREE: f64 = 500e6;
+const SHARE_FOR_NEWS: f64 = 0.5;
+const YOUNG_TREE: f64 = 1e9;
 /// A run that closes this part of the gap is a full success.
 const FULL_GAIN: f64 = 0.01;
 /// Each run makes earlier successes count this much: of all heuristics, and of its own.
@@ -76,7 +76,10 @@ impl Bandit {
             .news
             .filter(|news| news.0 == value)
             .unwrap_or((value, tree_work));
-        (self.news, self.freshness) = (Some(news), news.1 as f64 / (tree_work as f64 + YOUNG_TREE));
+        (self.news, self.freshness) = (
+            Some(news),
+            (news.1 as f64 * tree_work as f64).sqrt() / (tree_work as f64 + YOUNG_TREE),
+        );
         if self.all.pass >= tree_work as f64 {
             return None;
         }

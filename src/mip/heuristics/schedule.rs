@@ -57,10 +57,10 @@ pub(super) const IN_THE_TREE: &[(Heuristic, f64)] = &[
     (PUMP, 1.0),
     (RENS, 2.0),
     (CORE, 2.0),
-    (diving::GUIDED, 0.5),
-    (diving::PSEUDOCOST, 0.5),
-    (diving::COEFFICIENT, 0.5),
-    (diving::VECTOR_LENGTH, 0.5),
+    (diving::GUIDED, 0.3),
+    (diving::PSEUDOCOST, 0.3),
+    (diving::COEFFICIENT, 0.3),
+    (diving::VECTOR_LENGTH, 0.4),
     (FIX_AND_PROPAGATE, 0.2),
 ];
 

@@ -25,6 +25,8 @@ const TURN_WORK: u64 = 1_000_000;
 const TURN_WORK_AN_ENTRY: u64 = 50;
 /// A neighbourhood may take this many turns.
 const NEIGHBOURHOOD_TURNS: u64 = 4;
+/// A walk gets at least this many turns to find a first solution.
+const FIRST_WALK_TURNS: u64 = 30;
 /// What a linear program in the continuous variables is charged for each entry.
 const COMPLETION_TICKS: u64 = 300;
 
@@ -158,6 +160,10 @@ impl Host<'_> {
         let kept = context.lp_free.walks.lock().pop();
         let kept = kept
             .filter(|walk| walk.value <= store.value() + store.grid().unit() * tolerance::NOTABLE);
+        // One that finds no first solution is replaced, after longer and longer tries.
+        let longest = (FIRST_WALK_TURNS * self.turn_work())
+            .max(context.lp_free.shares.lock().total_work() / 4);
+        let kept = kept.filter(|walk| context.has_solution() || walk.work() < longest);
         let start = kept.as_ref().map_or(0, Walk::work);
         let mut walk = kept.unwrap_or_else(|| {
             let seed = context.config.seed ^ context.lp_free.shares.lock().total_work();

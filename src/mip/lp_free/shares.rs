@@ -25,6 +25,8 @@ const LEAST: [f64; 2] = [0.01, 0.25];
 /// Before its first solution a search gets this, at most; less if the gap is under `WIDE_GAP`.
 const UNTRIED: f64 = 0.3;
 const WIDE_GAP: f64 = 0.2;
+/// While there is no solution at all it gets this, and loses it more slowly.
+const WITHOUT_SOLUTION: f64 = 0.35;
 /// A turn that closes this part of the gap is a full success.
 const FULL_GAIN: f64 = 0.03;
 /// With less focus than this the probes learn too little to prove anything.
@@ -186,13 +188,10 @@ impl Shares {
         let patience = PATIENCE + PATIENCE_AN_ENTRY * entries + PATIENCE_OF_PAST * paid;
         let hope = patience / (patience + work - paid);
         let (value, bound) = (store.value(), store.bound());
-        let gap = if value.is_finite() {
-            (value - bound) / value.abs().max(bound.abs())
-        } else {
-            1.0
-        };
+        let gap = (value - bound) / value.abs().max(bound.abs());
         let for_solutions = match paid > 0.0 {
             true => hope,
+            false if value.is_infinite() => hope.sqrt() * WITHOUT_SOLUTION,
             false => hope * UNTRIED * (gap / WIDE_GAP).min(1.0),
         };
         let kind = usize::from(context.min_max.is_some());

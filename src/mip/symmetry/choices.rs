@@ -14,8 +14,8 @@ use crate::model::Problem;
 
 /// The search for symmetries gets this many ticks, and this many for each entry, up to
 /// [`MOST_WORK`]. One refinement of the whole partition is not cut short.
-const WORK: u64 = 30_000_000;
-const WORK_AN_ENTRY: u64 = 300;
+const WORK: u64 = 40_000_000;
+const WORK_AN_ENTRY: u64 = 50;
 const MOST_WORK: u64 = 200_000_000;
 
 /// Ordering more binaries than this would take too long, and its square in memory.
