@@ -6,7 +6,14 @@ from dataclasses import dataclass, replace
 from pathlib import Path
 
 import tools
-from answers import (Answer, Record, best_found, contradiction, record_from_peers, relaxation_contradiction)
+from answers import (
+    Answer,
+    Record,
+    best_found,
+    contradiction,
+    record_from_peers,
+    relaxation_contradiction,
+)
 from instances import ConversionError, Files, Instance
 from peers import PEERS, Settings
 from report import PERRON, Result, median_run
@@ -69,7 +76,9 @@ class Contest:
         name, limit = instance.plain_name.stem, self.settings.time_limit
         record, results = instance.record, []
         if record.status == "unknown" and not self.settings.relax:
-            record = best_found([it for answers in rounds for it in answers], maximise=files.maximise)
+            record = best_found(
+                [it for answers in rounds for it in answers], maximise=files.maximise
+            )
         for solver, answers in zip(self.solvers, zip(*rounds, strict=True), strict=True):
             runs = []
             for answer in answers:

@@ -78,7 +78,11 @@ class Judging(unittest.TestCase):
 
 class Scoring(unittest.TestCase):
     def test_gaps_are_shares_of_the_larger_value(self) -> None:
-        answers = [Answer("feasible", 1, 10.0, 5.0), Answer("unknown", 1), Answer("optimal", 1, 8.0)]
+        answers = [
+            Answer("feasible", 1, 10.0, 5.0),
+            Answer("unknown", 1),
+            Answer("optimal", 1, 8.0),
+        ]
         runs = [Result("tiny", "a", it, 10.0, None, Record("optimal", 8.0)) for it in answers]
         figures = [(run.lacks_solution, run.primal_gap, run.final_gap) for run in runs]
         self.assertEqual(figures, [(False, 0.2, 0.5), (True, 1.0, 1.0), (False, 0.0, 0.0)])
