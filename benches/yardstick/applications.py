@@ -273,4 +273,4 @@ if __name__ == "__main__":
     if len(sys.argv) not in (2, 3):
         sys.exit(__doc__)
     for title, listed in SETS.items():
-        write(Path(sys.argv[1]) / title, listed, int([*sys.argv, 0][2]))
+        write(Path(sys.argv[1]) / title, listed, int([*sys.argv, "0"][2]))
