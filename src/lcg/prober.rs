@@ -249,16 +249,12 @@ impl Prober {
             k: model.value_of(k),
         });
         let share = (PROBE_SHARE * self.solver.work as f64) as u64;
-        let work_left = PROBE_WORK + PROBE_WORK_AN_ENTRY * self.size() + share;
+        let work_left = PROBE_WORK + PROBE_WORK_AN_ENTRY * model.size() + share;
         Probe {
             k,
             is_upper,
             work_left,
         }
-    }
-
-    fn size(&self) -> u64 {
-        self.shared.model.size()
     }
 
     fn end(&mut self, probe: Probe, mut end: ProbeEnd, store: &SolutionStore) {

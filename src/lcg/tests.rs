@@ -114,7 +114,7 @@ fn every_point_is_found_whatever_was_learnt_under_other_values_of_k() {
     );
 }
 
-/// Two starts with `later − earlier ≥ gap` and `weight × later ≤ 9`.
+/// Two starts with `later − earlier ≥ gap` and `weight × later − earlier ≤ 9`.
 fn two_starts(gap: f64, weight: f64) -> Problem {
     let mut problem = Problem::default();
     let [earlier, later] = [0.0, 1.0].map(|cost| problem.push_column(cost, 0.0, 20.0, false));

@@ -9,7 +9,7 @@ use parking_lot::Mutex;
 const KEPT_BATCHES: usize = 512;
 
 /// Clauses with their glue.
-pub(super) type Batch<T = Literal> = Vec<(u32, Vec<T>)>;
+pub(crate) type Batch<T = Literal> = Vec<(u32, Vec<T>)>;
 
 pub(crate) struct Exchange<T = Literal>(Mutex<Log<T>>);
 

@@ -14,7 +14,7 @@ mod solver;
 mod tests;
 mod walk;
 
-pub(crate) use exchange::Exchange;
+pub(crate) use exchange::{Batch, Exchange};
 pub(crate) use formula::Formula;
 pub(crate) use portfolio::Portfolio;
 pub(crate) use row::{LARGEST_TOTAL, Row, Term};

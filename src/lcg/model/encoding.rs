@@ -67,7 +67,10 @@ impl Encodings {
         let (mut short, mut constant) = (Vec::new(), 0);
         for run in runs {
             match self.encode(model, run) {
-                Some((term, shift)) => (constant, ()) = (constant + shift, short.push(term)),
+                Some((term, shift)) => {
+                    short.push(term);
+                    constant += shift;
+                }
                 None => short.extend(run),
             }
         }

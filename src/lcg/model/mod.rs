@@ -95,7 +95,7 @@ impl Model {
         let far = 100.0 * largest_size(limits.copied().filter(|it| it.is_finite())).max(100.0);
         for j in 0..problem.column_count() {
             let ((lower, upper), parts) = (range(j), self.parts[j]);
-            let ends = [lower, -upper].map(|end| (parts * end - tolerance::NOTABLE).ceil());
+            let ends = [lower, -upper].map(|end| self.least_on_grid(j, end));
             for (end, other) in [(ends[0], ends[1]), (ends[1], ends[0])] {
                 let is_missing = end < -LARGEST_BOUND;
                 let made_up = ((-other).min(0.0) - parts * far).max(-LARGEST_BOUND);
@@ -106,6 +106,11 @@ impl Model {
         }
         self.is_exact &= !self.is_clamped;
         Some(())
+    }
+
+    /// A lower bound on a column or on its negative, rounded inward to its variable's units.
+    fn least_on_grid(&self, column: usize, bound: f64) -> f64 {
+        (self.parts[column] * bound - tolerance::NOTABLE).ceil()
     }
 
     /// The terms as whole multiples of a step, the step, and how many steps rounding can be worth.
@@ -225,7 +230,7 @@ impl Model {
         self.variable_count() - 1
     }
 
-    /// The columns with a cost, and its sign.
+    /// The columns with a cost, and that cost in steps.
     pub fn costs(&self) -> impl Iterator<Item = (usize, i64)> {
         self.definitions
             .last()
@@ -255,7 +260,7 @@ impl Model {
     /// The atoms that keep a column within these bounds.
     pub fn atoms_within(&self, column: usize, (lower, upper): (f64, f64)) -> [Atom; 2] {
         [(0, lower), (1, -upper)].map(|(side, end)| {
-            let end = (self.parts[column] * end - tolerance::NOTABLE).ceil();
+            let end = self.least_on_grid(column, end);
             Atom::new(
                 2 * column + side,
                 end.clamp(-LARGEST_BOUND, LARGEST_BOUND + 1.0) as i32,

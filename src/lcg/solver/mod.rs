@@ -14,7 +14,7 @@ use super::atom::Atom;
 use super::model::Model;
 use crate::graph::Adjacency;
 use crate::model::Control;
-use crate::sat::{Mode, Restarts};
+use crate::sat::{Batch, Mode, Restarts};
 use analyse::Analysis;
 use clauses::Clauses;
 use decide::Decider;
@@ -30,9 +30,6 @@ const SHARED_LENGTH: usize = 20;
 const FOCUS_MEMORY: u64 = 5000;
 /// Ticks between two looks at the clock.
 const TICKS_BETWEEN_POLLS: u64 = 200_000;
-
-/// Clauses with their glue.
-pub(super) type Batch = Vec<(u32, Vec<Atom>)>;
 
 #[derive(Clone, Debug, PartialEq)]
 pub(super) enum Answer {
@@ -70,7 +67,7 @@ pub(super) struct Solver {
     /// Whether it has given up for good.
     pub is_stuck: bool,
     /// Where good clauses collect, if anybody wants them.
-    pub outbox: Option<Batch>,
+    pub outbox: Option<Batch<Atom>>,
     /// The mean share of a conflict's decisions that its clause does without.
     pub focus: f64,
     pub work: u64,

@@ -238,6 +238,16 @@ impl Domain {
         }
     }
 
+    /// A copy at the root, propagated under `cutoff`. It is empty if no wanted solution is left.
+    pub fn root_under(&self, cutoff: f64) -> Self {
+        let mut root = self.clone();
+        root.backtrack(0);
+        root.set_cutoff(cutoff);
+        // A contradiction here empties the copy.
+        let _ = root.propagate();
+        root
+    }
+
     /// Visits each variable whose bounds may have moved since the last call.
     pub fn drain_changed(&mut self, mut visit: impl FnMut(usize, f64, f64)) {
         for column in self.changed.drain(..) {

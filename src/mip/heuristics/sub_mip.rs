@@ -31,10 +31,10 @@ impl SubMip {
     pub fn new(host: &Host, technique: Technique, budget: u64) -> Option<Self> {
         let context = host.context;
         let width = WIDENING.powi(*context.bandit.lock().widenings(technique));
-        let mut domain = host.domain.clone();
-        domain.backtrack(0);
-        domain.set_cutoff(context.store.cutoff());
-        domain.propagate().ok()?;
+        let domain = host.domain.root_under(context.store.cutoff());
+        if domain.is_empty() {
+            return None;
+        }
         let free = context
             .integers()
             .filter(|&j| !domain.is_fixed(j))

@@ -214,10 +214,8 @@ impl Host<'_> {
 
     /// The root's bounds under the present cutoff.
     fn root_domain(&self) -> Domain {
-        let mut domain = self.domain.clone();
-        domain.backtrack(0);
-        domain.set_cutoff(self.context.store.cutoff());
-        if domain.propagate().is_err() {
+        let domain = self.domain.root_under(self.context.store.cutoff());
+        if domain.is_empty() {
             self.context.store.close();
         }
         domain

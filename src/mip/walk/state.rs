@@ -20,7 +20,7 @@ pub(super) struct Row {
     pub weight: f64,
     /// One over a typical coefficient, so that rows weigh alike.
     scale: f64,
-    /// The largest coefficient of a binary.
+    /// The largest coefficient, and so at least the most that a flip moves the sum.
     reach: f64,
     place_in_violated: u32,
 }
