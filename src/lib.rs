@@ -81,9 +81,9 @@ pub mod ems;
 pub mod cli;
 
 pub use model::{
-    Basis, BasisStatus, CancelToken, Column, Duals, Error, Lcp, Method, Options, OptionsBuilder,
-    Parameter, Program, ProgramBuilder, Progress, Result, Row, Sense, Solution, Stats, Status,
-    TechniqueStats, parameters,
+    Basis, BasisStatus, CancelToken, Column, Duals, Error, Lcp, LpMethod, Method, Options,
+    OptionsBuilder, Parameter, Program, ProgramBuilder, Progress, Result, Row, Sense, Solution,
+    Stats, Status, TechniqueStats, parameters,
 };
 pub use modelling::{Constraint, Expression, Model, PerronVector, Variable, perron_vector};
 pub use solve::{solve, solve_lcp};

@@ -20,11 +20,13 @@ class Model:
         self.costs: list[tuple[float, str]] = []
         self.rows: list[str] = []
         self.binaries: list[str] = []
+        self.bounds: list[str] = []
 
-    def variable(self, cost: float = 0, binary: bool = False) -> str:
+    def variable(self, cost: float = 0, binary: bool = False, most: float = math.inf) -> str:
         name = f"x{len(self.costs)}"
         self.costs.append((cost, name))
         self.binaries += [name] * binary
+        self.bounds += [f" {name} <= {most}"] * math.isfinite(most)
         return name
 
     def binary(self, cost: float = 0) -> str:
@@ -38,7 +40,8 @@ class Model:
 
     def text(self) -> str:
         head = ["Minimize", f" cost: {sum_of(self.costs)}", "Subject To"]
-        return "\n".join([*head, *self.rows, "Binaries", *self.binaries, "End", ""])
+        tail = ["Bounds", *self.bounds, "Binaries", *self.binaries, "End", ""]
+        return "\n".join([*head, *self.rows, *tail])
 
 
 def sum_of(terms: Terms) -> str:

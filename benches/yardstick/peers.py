@@ -12,7 +12,7 @@ from collections.abc import Callable
 from dataclasses import asdict, dataclass, replace
 from pathlib import Path
 
-from answers import Answer
+from answers import PROVEN, Answer
 from shuffle import clauses_of
 
 
@@ -28,11 +28,12 @@ def finite(value: float) -> float | None:
     return float(value) if math.isfinite(value) and abs(value) < 1e20 else None
 
 
-def run_highs(path: str, settings: Settings) -> Answer:
+def run_highs(path: str, settings: Settings, method: str = "choose") -> Answer:
     import highspy
 
     solver = highspy.Highs()
     solver.setOptionValue("output_flag", False)
+    solver.setOptionValue("solver", method)
     solver.setOptionValue("threads", settings.threads)
     solver.setOptionValue("time_limit", settings.time_limit)
     solver.setOptionValue("mip_rel_gap", settings.gap)
@@ -63,6 +64,15 @@ def run_highs(path: str, settings: Settings) -> Answer:
         nodes=info.mip_node_count if searched else None,
         iterations=info.simplex_iteration_count,
     )
+
+
+def run_highs_best(path: str, settings: Settings) -> Answer:
+    """The better of its interior point and its simplex, which gets only the time it must beat."""
+    interior = run_highs(path, settings, "ipm")
+    if interior.status not in PROVEN:
+        return run_highs(path, settings, "simplex")
+    simplex = run_highs(path, replace(settings, time_limit=interior.seconds), "simplex")
+    return simplex if simplex.status in PROVEN and simplex.seconds < interior.seconds else interior
 
 
 def run_scip(path: str, settings: Settings) -> Answer:
@@ -135,10 +145,13 @@ class Peer:
     reads: tuple[str, ...]
     relaxes: bool
     run: Callable[[str, Settings], Answer]
+    # How many times it may take the time limit.
+    tries: int = 1
 
 
 PEERS = {
     "highs": Peer("highspy", "highspy", (".mps", ".lp"), True, run_highs),
+    "highs-best": Peer("highspy", "highspy", (".mps", ".lp"), True, run_highs_best, tries=2),
     "scip": Peer("PySCIPOpt", "pyscipopt", (".mps", ".lp", ".opb", ".cnf"), True, run_scip),
     "cpsat": Peer("ortools", "ortools", (".mps",), False, run_cpsat),
     "cadical": Peer("python-sat", "pysat", (".cnf",), False, run_cadical),

@@ -97,7 +97,7 @@ def run_perron(
 
 def run_peer(python: Path, peer: str, file: Path, settings: Settings) -> Answer:
     command = [str(python), str(HERE / "peers.py"), peer, str(file), json.dumps(asdict(settings))]
-    output = output_of(command, settings.time_limit)
+    output = output_of(command, PEERS[peer].tries * settings.time_limit)
     if isinstance(output, Answer):
         return output
     return Answer(**json.loads(output.strip().rpartition("\n")[2]))

@@ -40,17 +40,34 @@ pub fn dense_lu_on(
     row_order: &mut Vec<usize>,
     pool: Option<&ThreadPool>,
 ) {
+    eliminate(matrix, [order, order], row_order, pool);
+}
+
+/// The rows that partial pivoting picks in a tall matrix of `width ≥ 1` columns, which it overwrites.
+pub fn pivot_rows(matrix: &mut [f64], width: usize) -> Vec<usize> {
+    let mut row_order = Vec::new();
+    eliminate(matrix, [matrix.len() / width, width], &mut row_order, None);
+    row_order.truncate(width);
+    row_order
+}
+
+fn eliminate(
+    matrix: &mut [f64],
+    [rows, columns]: [usize; 2],
+    row_order: &mut Vec<usize>,
+    pool: Option<&ThreadPool>,
+) {
     // The second half takes the inverse permutation.
-    row_order.resize(2 * order, 0);
-    let (forward, inverse) = row_order.split_at_mut(order);
-    let matrix = MatMut::from_column_major_slice_mut(matrix, order, order);
-    run(pool, order.saturating_pow(3) / 3, |par| {
-        let scratch = lu_in_place_scratch::<usize, f64>(order, order, par, Default::default());
+    row_order.resize(2 * rows, 0);
+    let (forward, inverse) = row_order.split_at_mut(rows);
+    let matrix = MatMut::from_column_major_slice_mut(matrix, rows, columns);
+    run(pool, columns.saturating_pow(3) / 3, |par| {
+        let scratch = lu_in_place_scratch::<usize, f64>(rows, columns, par, Default::default());
         let mut memory = MemBuffer::new(scratch);
         let stack = MemStack::new(&mut memory);
         lu_in_place(matrix, forward, inverse, par, stack, Default::default());
     });
-    row_order.truncate(order);
+    row_order.truncate(rows);
 }
 
 /// Solves `matrix x = right`, given what [`dense_lu`] made of the matrix.

@@ -9,6 +9,7 @@
 //!
 //! Slices that belong together must have matching lengths: a kernel panics otherwise.
 
+mod cholesky;
 mod covering;
 mod dense;
 mod factor;
@@ -19,9 +20,12 @@ mod sparse;
 mod tableau;
 mod vector;
 
+pub use cholesky::{Cholesky, Crew, Ordering, Pattern};
 pub use covering::{Patch, Spread, TILE, Tile};
 pub use dense::{dense_product, dense_transposed_product};
-pub use factor::{dense_lu, dense_lu_on, dense_lu_solve, faer_product, subtract_product};
+pub use factor::{
+    dense_lu, dense_lu_on, dense_lu_solve, faer_product, pivot_rows, subtract_product,
+};
 pub use lanes::Level;
 pub use select::{best_weighted, harris_bound, select_above};
 pub use sparse::{SparseView, sparse_product};

@@ -54,13 +54,14 @@ impl ProgressLine {
             State::Waiting => {}
             State::Live(bar) => bar.set_message(describe(progress, now)),
             State::Log { seconds, objective } => {
-                let wait = if *objective == progress.objective {
+                let shown = progress.objective.or(progress.estimate);
+                let wait = if *objective == shown {
                     IDLE_LOG_SECONDS
                 } else {
                     LOG_SECONDS
                 };
                 if now >= *seconds + wait {
-                    (*seconds, *objective) = (now, progress.objective);
+                    (*seconds, *objective) = (now, shown);
                     console::note(describe(progress, now));
                 }
             }
@@ -101,6 +102,10 @@ fn describe(progress: &Progress, seconds: f64) -> String {
             .filter(|value| value.is_finite())
             .map_or_else(|| "-".into(), show)
     };
+    if let Some(estimate) = progress.estimate {
+        let (estimate, iterations) = (figure(estimate), progress.iterations);
+        return format!("{seconds:.1}s  objective about {estimate}  iterations {iterations}");
+    }
     format!(
         "{seconds:.1}s  best {}  bound {}  gap {}  nodes {}  iterations {}",
         shown(progress.objective, figure),

@@ -5,7 +5,7 @@ use std::sync::mpsc::{self, RecvTimeoutError};
 use std::sync::{Arc, OnceLock};
 use std::time::{Duration, Instant};
 
-use crate::{CancelToken, Error, Method, Options, OptionsBuilder, Result};
+use crate::{CancelToken, Error, LpMethod, Method, Options, OptionsBuilder, Result};
 use clap::{Args, ValueEnum};
 
 use crate::cli::console;
@@ -24,6 +24,13 @@ enum MethodName {
     Paper,
 }
 
+#[derive(Clone, Copy, Debug, ValueEnum)]
+enum LpMethodName {
+    Auto,
+    Simplex,
+    Interior,
+}
+
 /// The flags of every command that solves.
 #[derive(Clone, Debug, Args)]
 #[command(next_help_heading = "Solving")]
@@ -31,6 +38,9 @@ pub struct SolveFlags {
     /// paper is the published method with nothing added
     #[arg(long, value_enum, default_value = "auto")]
     method: MethodName,
+    /// How to solve a linear program, and the root of a tree
+    #[arg(long, value_enum, default_value = "auto")]
+    lp_method: LpMethodName,
     /// Use at most N threads [default: all cores]
     #[arg(long, value_name = "N")]
     threads: Option<usize>,
@@ -114,8 +124,14 @@ impl SolveFlags {
             MethodName::Auto => Method::Auto,
             MethodName::Paper => Method::Paper,
         };
+        let lp_method = match self.lp_method {
+            LpMethodName::Auto => LpMethod::Auto,
+            LpMethodName::Simplex => LpMethod::Simplex,
+            LpMethodName::Interior => LpMethod::Interior,
+        };
         let builder = Options::builder()
             .method(method)
+            .lp_method(lp_method)
             .seed(self.seed)
             .deterministic(self.deterministic)
             .stats(self.stats);

@@ -1,12 +1,17 @@
-//! The pipeline for a linear program: presolve, simplex, postsolve, verify.
+//! The pipeline for a linear program: presolve, the simplex or the interior-point method,
+//! postsolve, verify.
 //!
 //! `verify` must accept the point or the ray against the program as written, and
 //! a status that cannot be confirmed is `Unknown`. An optimum that rests on the simplex's
 //! tolerance is reconsidered.
 
+mod interior;
 pub(crate) mod lu;
+mod methods;
 pub(crate) mod simplex;
+mod stopped;
 
+pub(crate) use methods::solve_cold;
 pub(crate) use simplex::{Limits, LpStatus, Simplex, SweepEnd};
 
 use crate::exact::{self, Ending, Tableau};
@@ -32,13 +37,14 @@ fn solve_in_doubles(program: &Program, problem: &Problem, control: &Control) -> 
     if let Some(vertex) = vertex {
         simplex.load_statuses(&vertex.statuses);
     }
-    if let Some(solution) = solve_and_check(program, &mut simplex, Limits::NONE, control) {
+    if let Some(solution) = solve_and_check(program, problem, &mut simplex, Limits::NONE, control) {
         return solution;
     }
     // Scaling can hide a violation that the check sees.
     let mut unscaled = Simplex::unscaled(problem);
     unscaled.load_statuses(simplex.statuses());
-    if let Some(solution) = solve_and_check(program, &mut unscaled, Limits::NONE, control) {
+    if let Some(solution) = solve_and_check(program, problem, &mut unscaled, Limits::NONE, control)
+    {
         return solution;
     }
     // Without costs the duals stay small, which gives the cleanest ray.
@@ -59,15 +65,21 @@ fn solve_in_doubles(program: &Program, problem: &Problem, control: &Control) -> 
 pub(crate) fn resume_linear(program: &Program, basis: &Basis, control: &Control) -> Solution {
     let problem = Problem::from_program(program);
     let mut simplex = simplex_at(&problem, basis);
-    let solution = solve_and_check(program, &mut simplex, Limits::NONE, control)
+    let solution = solve_and_check(program, &problem, &mut simplex, Limits::NONE, control)
         .unwrap_or_else(|| solve_in_doubles(program, &problem, control));
     reconsider(program, &problem, solution, control)
 }
 
-/// As [`solve_linear`], by one run of the simplex with no presolve.
+/// As [`solve_linear`], by one run with no presolve.
 pub(crate) fn solve_as_written(program: &Program, control: &Control) -> Option<Solution> {
     let problem = Problem::from_program(program);
-    let solution = solve_and_check(program, &mut Simplex::new(&problem), Limits::NONE, control)?;
+    let solution = solve_and_check(
+        program,
+        &problem,
+        &mut Simplex::new(&problem),
+        Limits::NONE,
+        control,
+    )?;
     Some(reconsider(program, &problem, solution, control))
 }
 
@@ -93,8 +105,8 @@ fn reconsider(
     {
         let mut simplex = simplex_at(problem, &duals.basis);
         let limits = simplex.magnify_costs();
-        let finer = solve_and_check(program, &mut simplex, limits, control);
-        let finer = finer.filter(|it| it.status != Status::Unknown);
+        let finer = solve_and_check(program, problem, &mut simplex, limits, control);
+        let finer = finer.filter(|it| !matches!(it.status, Status::Unknown | Status::Feasible));
         (is_blunt, is_uncertain) = (true, finer.is_none());
         solution = better(program, solution, finer, control);
     }
@@ -172,7 +184,8 @@ fn solve_reduced(
         _ => return (None, None),
     };
     let (postsolve, mut simplex) = (&reduction.postsolve, Simplex::new(&reduction.problem));
-    match simplex.solve(Limits::NONE, control) {
+    let (status, leads) = solve_cold(&mut simplex, Limits::NONE, &mut |_| true, control);
+    match status {
         LpStatus::Optimal => {
             let vertex = control.timed(Phase::Postsolve, || postsolve.vertex(&vertex_of(&simplex)));
             let solution = control.timed(Phase::Verify, || optimal(program, &vertex));
@@ -181,6 +194,18 @@ fn solve_reduced(
         LpStatus::Infeasible => {
             let ray = postsolve.ray(&reduction.problem, simplex.farkas_ray());
             (infeasible(program, &ray), None)
+        }
+        LpStatus::Interrupted => {
+            let restore = |values: &[f64]| postsolve.values(values);
+            (
+                Some(stopped::best_of(
+                    program,
+                    &reduction.problem,
+                    &leads,
+                    restore,
+                )),
+                None,
+            )
         }
         _ => (None, None),
     }
@@ -198,11 +223,15 @@ fn vertex_of(simplex: &Simplex) -> Vertex {
 /// `None` when the simplex failed or `verify` disagrees with it.
 fn solve_and_check(
     program: &Program,
+    problem: &Problem,
     simplex: &mut Simplex,
     limits: Limits,
     control: &Control,
 ) -> Option<Solution> {
-    let status = simplex.solve(limits, control);
+    let (status, leads) = match simplex.is_cold() {
+        true => solve_cold(simplex, limits, &mut |_| true, control),
+        false => (simplex.solve(limits, control), Vec::new()),
+    };
     control.timed(Phase::Verify, || match status {
         LpStatus::Optimal => {
             simplex.refine();
@@ -210,7 +239,14 @@ fn solve_and_check(
         }
         LpStatus::Infeasible => infeasible(program, simplex.farkas_ray()),
         LpStatus::Unbounded => unbounded(program, simplex.values(), simplex.primal_ray()),
-        LpStatus::Interrupted => Some(Solution::default()),
+        LpStatus::Interrupted => {
+            let leads = if leads.is_empty() {
+                vec![simplex.lead()]
+            } else {
+                leads
+            };
+            Some(stopped::best_of(program, problem, &leads, <[f64]>::to_vec))
+        }
         LpStatus::Cutoff | LpStatus::IterationLimit | LpStatus::Failed => None,
     })
 }

@@ -15,7 +15,7 @@ pub(super) fn settle(store: &SolutionStore, point: &[f64], control: &Control) ->
     let Ok(program) = continuous_part(problem, point) else {
         return false;
     };
-    let solution = solve_linear(&program, control);
+    let solution = solve_linear(&program, &control.with_threads(1));
     let Some(mut values) = solution.values else {
         return solution.status == Status::Infeasible;
     };

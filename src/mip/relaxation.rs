@@ -6,7 +6,7 @@ use std::sync::Arc;
 
 use super::domain::Domain;
 use super::safe_bound::Proof;
-use crate::lp::{Limits, LpStatus, Simplex};
+use crate::lp::{Limits, LpStatus, Simplex, solve_cold};
 use crate::model::{ColumnIndex, Control, Problem, RowIndex, SparseMatrix, tolerance};
 
 /// Following shallow slopes may take this many ticks, and one part in this many of all work.
@@ -74,15 +74,16 @@ impl Relaxation {
 
     /// Solves the node in `domain`, where only values up to `cutoff` matter.
     pub fn solve(&mut self, domain: &mut Domain, cutoff: f64, control: &Control) -> LpOutcome {
-        self.solve_with_pauses(domain, cutoff, &mut |_, _| true, control)
+        self.solve_with_pauses(domain, cutoff, false, &mut |_, _| true, control)
     }
 
     /// The same, but tells `pause` now and then of the ticks since its last call. It says
-    /// whether to go on.
+    /// whether to go on. Only the first solve of a `root` may use the interior-point method.
     pub fn solve_with_pauses(
         &mut self,
         domain: &mut Domain,
         cutoff: f64,
+        root: bool,
         pause: &mut dyn FnMut(&Domain, u64) -> bool,
         control: &Control,
     ) -> LpOutcome {
@@ -91,9 +92,11 @@ impl Relaxation {
             cutoff: cutoff + 10.0 * tolerance::EQUAL * cutoff.abs(),
             ..Limits::NONE
         };
-        let mut told = self.simplex.work();
-        let pause = &mut |work: u64| pause(domain, work - std::mem::replace(&mut told, work));
-        let status = self.simplex.solve_with_pauses(limits, Some(pause), control);
+        let turn = &mut |ticks: u64| pause(domain, ticks);
+        let status = match root && self.simplex.is_cold() {
+            true => solve_cold(&mut self.simplex, limits, turn, control).0,
+            false => self.simplex.solve_in_turns(limits, turn, control),
+        };
         let mut verdict = self.confirm(status, domain, cutoff);
         if verdict == LpOutcome::Trouble {
             verdict = self.attempt(domain, cutoff, control);

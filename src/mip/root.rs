@@ -284,6 +284,14 @@ impl Worker<'_> {
             self.lp_free_work += host.take_turns(work);
             !context.store.is_settled() && self.shared_work <= limit
         };
-        (self.lp).solve_with_pauses(&mut self.domain, context.store.cutoff(), pause, control)
+        // Another thread may be looking for solutions.
+        let control = &control.with_threads(context.config.threads - 1);
+        (self.lp).solve_with_pauses(
+            &mut self.domain,
+            context.store.cutoff(),
+            context.is_outermost(),
+            pause,
+            control,
+        )
     }
 }

@@ -11,8 +11,8 @@ use parking_lot::Mutex;
 use super::options::Callback;
 use super::timers::{Call, Timer, Timers};
 use super::{
-    CancelToken, Counter, Options, Parameters, Phase, Progress, Solution, Stats, Technique,
-    relative_gap,
+    CancelToken, Counter, LpMethod, Options, Parameters, Phase, Progress, Solution, Stats,
+    Technique, relative_gap,
 };
 
 const PROGRESS_INTERVAL: Duration = Duration::from_millis(100);
@@ -20,13 +20,16 @@ const PROGRESS_INTERVAL: Duration = Duration::from_millis(100);
 const STEPS_BETWEEN_LOOKS: usize = 1024;
 
 /// How often a thread that waits for another asks whether to stop.
-const WAITING_INTERVAL: Duration = Duration::from_millis(20);
+const WAITING_INTERVAL: Duration = Duration::from_millis(2);
 
 #[derive(Debug)]
 struct Shared {
     start: Instant,
     threads: Option<usize>,
     parameters: Parameters,
+    lp_method: LpMethod,
+    is_deterministic: bool,
+    memory_limit: Option<u64>,
     node_limit: Option<u64>,
     pool: OnceLock<Option<rayon::ThreadPool>>,
     timers: Timers,
@@ -35,6 +38,7 @@ struct Shared {
     next_report_nanoseconds: AtomicU64,
     /// The objective and the bound last given to `report`.
     last_report: Mutex<(Option<f64>, Option<f64>)>,
+    last_estimate: Mutex<Option<f64>>,
 }
 
 /// A handle on a running solve. A part of the solve may narrow its copy with an
@@ -44,6 +48,9 @@ pub(crate) struct Control {
     shared: Arc<Shared>,
     deadline: Option<Instant>,
     tokens: Vec<CancelToken>,
+    most_threads: usize,
+    /// The sign that takes an estimate to the program's own sense, where those are reported.
+    estimate_sign: Option<f64>,
 }
 
 impl Default for Control {
@@ -62,6 +69,9 @@ impl Control {
                 start,
                 threads: options.threads,
                 parameters: options.parameters,
+                lp_method: options.lp_method,
+                is_deterministic: options.deterministic,
+                memory_limit: options.memory_limit,
                 node_limit: options.node_limit,
                 pool: OnceLock::new(),
                 timers: Timers::new(options.stats),
@@ -69,11 +79,14 @@ impl Control {
                 on_progress: options.on_progress.clone(),
                 next_report_nanoseconds: AtomicU64::new(0),
                 last_report: Mutex::default(),
+                last_estimate: Mutex::default(),
             }),
             deadline: options
                 .time_limit
                 .and_then(|limit| start.checked_add(limit)),
             tokens: options.cancel.iter().cloned().collect(),
+            most_threads: usize::MAX,
+            estimate_sign: None,
         }
     }
 
@@ -82,6 +95,22 @@ impl Control {
         let mut narrowed = self.clone();
         narrowed.tokens.push(token);
         narrowed
+    }
+
+    /// A copy for a part that may keep at most this many threads busy, and at least one.
+    pub fn with_threads(&self, threads: usize) -> Self {
+        Self {
+            most_threads: threads.max(1),
+            ..self.clone()
+        }
+    }
+
+    /// A copy that reports estimates, of an objective that is `sign` times the caller's.
+    pub fn with_estimates(&self, sign: f64) -> Self {
+        Self {
+            estimate_sign: Some(sign),
+            ..self.clone()
+        }
     }
 
     /// A copy that stops after `limit` from now, at the latest.
@@ -119,15 +148,32 @@ impl Control {
     }
 
     pub fn threads(&self) -> usize {
+        self.all_threads().min(self.most_threads)
+    }
+
+    fn all_threads(&self) -> usize {
         // Asking the system reads files, which takes as long as a small solve.
         static CORES: LazyLock<usize> =
             LazyLock::new(|| std::thread::available_parallelism().map_or(1, usize::from));
         self.shared.threads.unwrap_or_else(|| *CORES)
     }
 
+    pub fn lp_method(&self) -> LpMethod {
+        self.shared.lp_method
+    }
+
+    pub fn is_deterministic(&self) -> bool {
+        self.shared.is_deterministic
+    }
+
+    /// In bytes.
+    pub fn memory_limit(&self) -> Option<u64> {
+        self.shared.memory_limit
+    }
+
     /// The solve's own pool, started on first use; `None` on one thread.
     pub fn pool(&self) -> Option<&rayon::ThreadPool> {
-        let threads = self.threads();
+        let threads = self.all_threads();
         let start = || {
             rayon::ThreadPoolBuilder::new()
                 .num_threads(threads)
@@ -197,6 +243,11 @@ impl Control {
         work()
     }
 
+    /// Times a phase until the result is dropped.
+    pub fn timer(&self, phase: Phase) -> Timer<'_> {
+        self.shared.timers.enter(phase)
+    }
+
     /// Times a phase that comes at every node, if detail is wanted, until the result is dropped.
     #[inline]
     pub fn detailed_timer(&self, phase: Phase) -> Option<Timer<'_>> {
@@ -225,6 +276,14 @@ impl Control {
         }
     }
 
+    /// As [`Self::tick`], with the objective at a linear program's current point.
+    pub fn estimate(&self, value: f64) {
+        if let Some(sign) = self.estimate_sign.filter(|_| value.is_finite()) {
+            *self.shared.last_estimate.lock() = Some(sign * value + 0.0);
+        }
+        self.tick();
+    }
+
     /// Repeats the last report with the current counts, so that a long step shows life.
     pub fn tick(&self) {
         let Some(callback) = &self.shared.on_progress else {
@@ -239,7 +298,9 @@ impl Control {
             .is_ok()
         {
             let (objective, bound) = *self.shared.last_report.lock();
+            let estimate = *self.shared.last_estimate.lock();
             callback.0(&Progress {
+                estimate,
                 objective,
                 bound,
                 gap: objective

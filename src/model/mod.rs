@@ -24,7 +24,7 @@ pub use builder::ProgramBuilder;
 pub use cancel::CancelToken;
 pub use error::{Error, Result};
 pub use lcp::Lcp;
-pub use options::{Method, Options, OptionsBuilder, Progress};
+pub use options::{LpMethod, Method, Options, OptionsBuilder, Progress};
 pub use parameters::{Parameter, parameters};
 pub use program::{Column, Program, Row, Sense};
 pub use solution::{Basis, BasisStatus, Duals, Solution, Status};

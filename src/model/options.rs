@@ -20,6 +20,20 @@ pub enum Method {
     Paper,
 }
 
+/// How a linear program, or the relaxation at the root of a tree, is solved. Each ends at an
+/// optimal basis.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum LpMethod {
+    /// The simplex, which gives way to the interior-point method or races it if it takes long.
+    #[default]
+    Auto,
+    /// The simplex alone.
+    Simplex,
+    /// The interior-point method and crossover; the simplex only if they fail.
+    Interior,
+}
+
 /// The state of a running solve, in the program's own sense.
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
 #[non_exhaustive]
@@ -30,6 +44,8 @@ pub struct Progress {
     pub bound: Option<f64>,
     /// The relative distance between the two.
     pub gap: Option<f64>,
+    /// The objective at a linear program's current point, which is neither checked nor proven.
+    pub estimate: Option<f64>,
     /// Wall time since the solve began.
     pub seconds: f64,
     /// Nodes searched.
@@ -77,6 +93,7 @@ impl<T: ?Sized> fmt::Debug for Callback<T> {
 #[derive(Clone, Debug, Default)]
 pub struct Options {
     pub(crate) method: Method,
+    pub(crate) lp_method: LpMethod,
     /// `None` means all cores.
     pub(crate) threads: Option<usize>,
     pub(crate) time_limit: Option<Duration>,
@@ -123,6 +140,12 @@ impl OptionsBuilder {
     /// Chooses the method.
     pub fn method(mut self, method: Method) -> Self {
         self.options.method = method;
+        self
+    }
+
+    /// Chooses how a linear program, or the root of a tree, is solved.
+    pub fn lp_method(mut self, method: LpMethod) -> Self {
+        self.options.lp_method = method;
         self
     }
 
@@ -237,6 +260,11 @@ impl OptionsBuilder {
         }
         if options.method == Method::Paper && options.parameters != Parameters::default() {
             let cause = "the parameters belong to the method `auto`; `paper` takes none";
+            return Err(Error::Invalid(cause.into()));
+        }
+        if options.method == Method::Paper && options.lp_method == LpMethod::Interior {
+            let cause =
+                "the method `paper` sweeps with the simplex, so it takes no LP method `interior`";
             return Err(Error::Invalid(cause.into()));
         }
         if let Some(threads) = options.threads.filter(|n| !(1..=MAX_THREADS).contains(n)) {

@@ -73,6 +73,7 @@ table! {
         DominatedColumns "presolve.dominated_columns" "Fix a column that another dominates",
         CliqueMerging "presolve.clique_merging" "Merge at-most-one rows into cliques",
         Probing "presolve.probing" "Try both values of each binary, and keep what follows",
+        InteriorPoint "lp.interior_point" "Let the LP method `auto` use the interior-point method",
         Cuts "cuts" "Add cutting planes; off overrides cuts.*",
         ImpliedBoundCuts "cuts.implied_bound" "Implied bound cuts",
         CliqueCuts "cuts.clique" "Clique cuts",
@@ -124,6 +125,7 @@ table! {
     }
     numbers {
         PresolveRounds "presolve.rounds": u32 = 6 in 0..=100 "The most rounds of probing and the other dear reductions",
+        SimplexShare "lp.simplex_share": f64 = 0.2 in 0..=100 "On one thread, the simplex's work as a share of the interior-point method's likely cost",
         CutRounds "cuts.rounds": u32 = 60 in 0..=1000 "The most rounds of cuts at the root",
         CutsPerRound "cuts.per_round": u32 = 400 in 1..=100_000 "The most cuts that one round adds",
         CutParallelism "cuts.parallelism": f64 = 0.7 in 0..=0.99 "Of two cuts with a greater cosine, only one is added",

@@ -100,6 +100,25 @@ pub(crate) const TABLEAU_PIVOT: f64 = 1e-7;
 /// There, a reduced cost may go this far wrong for the sake of a larger pivot.
 pub(crate) const TABLEAU_DUAL: f64 = 1e-10;
 
+// The interior-point method and crossover. They only choose the basis that the simplex starts from.
+
+/// The method ends at this relative error: by then nearly every variable shows its side.
+pub(crate) const INTERIOR: f64 = 1e-9;
+/// Within this error, a point that gets no better is still worth a crossover.
+pub(crate) const NEARLY_INTERIOR: f64 = 1e-5;
+/// Is added to `Θ⁻¹`, so that a variable that nothing holds does not run away.
+pub(crate) const PROXIMAL: f64 = 1e-16;
+/// The diagonal of the normal equations grows by this share, which outweighs its rounding.
+pub(crate) const DIAGONAL_REGULARISATION: f64 = 2e-15;
+/// It also gets this share of what each long column would have added, as a row may have no other.
+pub(crate) const LONG_COLUMN_REGULARISATION: f64 = 1e-12;
+/// A column with no larger pivot stays out of crossover's first basis.
+pub(crate) const INDEPENDENT: f64 = 1e-4;
+/// A smaller rate does not block a push, as it would make a poor pivot.
+pub(crate) const PUSH_PIVOT: f64 = 1e-6;
+/// A push may take a value or a price this far past its limit, for the sake of a larger pivot.
+pub(crate) const PUSH_SLACK: f64 = 1e-8;
+
 // Cuts. These only choose which cut is tried.
 
 /// A cut must lie at least this far from the vertex.

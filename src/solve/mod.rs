@@ -18,8 +18,8 @@ use crate::lp::{resume_linear, solve_linear};
 use crate::mip;
 use crate::mip::specialists::{self, Specialist};
 use crate::model::{
-    Control, Error, Lcp, Method, Options, Phase, Problem, Program, Result, Solution, Technique,
-    guarded, size_in_words,
+    Control, Error, Lcp, LpMethod, Method, Options, Phase, Problem, Program, Result, Solution,
+    Technique, guarded, size_in_words,
 };
 use crate::presolve::{self, Goal, Presolved};
 use crate::search::{Config, Scope, SolutionStore};
@@ -55,9 +55,12 @@ pub fn solve(program: &Program, options: &Options) -> Result<Solution> {
     );
     let solution = guarded(|| {
         if options.method == Method::Auto && !program.integer.contains(&true) {
+            let watched = &control.with_estimates(program.sense.sign());
             let solution = match &options.basis {
-                Some(basis) => resume_linear(program, basis, &control),
-                None => solve_linear(program, &control),
+                Some(basis) if options.lp_method != LpMethod::Interior => {
+                    resume_linear(program, basis, watched)
+                }
+                _ => solve_linear(program, watched),
             };
             let solution = rounding::of_linear(program, solution, &control);
             let solution = near_miss::of_linear(program, solution, &control);

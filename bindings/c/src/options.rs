@@ -4,7 +4,7 @@ use std::ffi::{c_char, c_void};
 use std::mem::MaybeUninit;
 use std::time::Duration;
 
-use perron::{CancelToken, Method, Options, OptionsBuilder, Progress};
+use perron::{CancelToken, LpMethod, Method, Options, OptionsBuilder, Progress};
 
 use crate::boundary::{Outcome, PerronCode, array, call, create, given, invalid, text};
 
@@ -81,8 +81,9 @@ pub extern "C" fn perron_options_free(options: Option<Box<PerronOptions>>) {
 }
 
 /// Sets "time_limit" (seconds), "gap", "threads", "node_limit", "memory_limit" (bytes),
-/// "seed", "deterministic" (0 or 1) or "method" (0 for auto, 1 for the paper's), or any of the
-/// parameters that `perron_parameter` lists.
+/// "seed", "deterministic" (0 or 1), "method" (0 for auto, 1 for the paper's) or "lp_method"
+/// (0 for auto, 1 for the simplex, 2 for the interior point), or any of the parameters
+/// that `perron_parameter` lists.
 /// A double holds whole numbers exactly only up to 2^53.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn perron_options_set(
@@ -114,6 +115,12 @@ pub unsafe extern "C" fn perron_options_set(
             "seed" => options.seed(whole()?),
             "deterministic" => options.deterministic(flag()?),
             "method" => options.method([Method::Auto, Method::Paper][usize::from(flag()?)]),
+            "lp_method" => options.lp_method(match value {
+                0.0 => LpMethod::Auto,
+                1.0 => LpMethod::Simplex,
+                2.0 => LpMethod::Interior,
+                _ => return Err(refuse("0, 1 or 2")),
+            }),
             _ if perron::parameters().iter().any(|it| it.name == name) => options.set(name, value),
             _ => return Err(invalid(format!("there is no option `{name}`"))),
         })

@@ -9,7 +9,7 @@ use std::sync::{Arc, mpsc};
 use std::time::Duration;
 
 use parking_lot::Mutex;
-use perron::{CancelToken, Method, Options, OptionsBuilder, Progress, Solution, Status};
+use perron::{CancelToken, LpMethod, Method, Options, OptionsBuilder, Progress, Solution, Status};
 use pyo3::exceptions::{PyRuntimeError, PyTypeError, PyValueError};
 use pyo3::prelude::*;
 use pyo3::types::PyDict;
@@ -80,6 +80,16 @@ impl Run {
                 "auto" => Method::Auto,
                 "paper" => Method::Paper,
                 _ => return Err(PyValueError::new_err("it must be 'auto' or 'paper'")),
+            }),
+            "lp_method" => options.lp_method(match value.extract::<String>()?.as_str() {
+                "auto" => LpMethod::Auto,
+                "simplex" => LpMethod::Simplex,
+                "interior" => LpMethod::Interior,
+                _ => {
+                    return Err(PyValueError::new_err(
+                        "it must be 'auto', 'simplex' or 'interior'",
+                    ));
+                }
             }),
             "threads" => options.threads(value.extract()?),
             "node_limit" => options.node_limit(value.extract()?),
@@ -186,6 +196,7 @@ fn fields<'py>(py: Python<'py>, progress: &Progress) -> PyResult<Bound<'py, PyDi
         "objective": progress.objective,
         "bound": progress.bound,
         "gap": progress.gap,
+        "estimate": progress.estimate,
         "seconds": progress.seconds,
         "nodes": progress.nodes,
         "iterations": progress.iterations,

@@ -18,7 +18,7 @@ impl Factor {
         self.order = order;
         self.generation += 1;
         // Rounding errors grow with the updates, however cheap they are.
-        self.update_limit = (100 + order / 8).min(1000);
+        self.update_limit = (100 + order / 8).min(2500);
         self.workspace.resize(order, self.idle_slot() + 1);
         self.updates.clear();
         self.etas.clear();

@@ -3,6 +3,7 @@
 //!
 //! Each pivot is the entry that promises least fill among a few short rows and columns, provided it
 //! is large enough in its column. Once what remains is dense, a dense factorisation finishes it.
+//! A very long column would be searched at nearly every pivot, so it waits until the others are done.
 
 use super::active::{Arena, Buckets, Entry};
 use super::dense::DenseCore;
@@ -18,6 +19,9 @@ const SEARCHED_VECTORS: usize = 4;
 
 /// The remainder goes dense when this share of it is filled.
 const DENSE_SHARE: f64 = 0.5;
+
+/// No shorter column waits.
+const SHORTEST_WAITING: usize = 200;
 
 /// Below this order the dense code saves nothing.
 const LEAST_DENSE_ORDER: usize = 6;
@@ -39,6 +43,8 @@ pub(super) struct Kernel {
     stamp: u32,
     pivot_row: Vec<u32>,
     entry_count: usize,
+    /// The positions of the long columns that are not yet loaded.
+    waiting: Vec<u32>,
     dense: DenseCore,
     work: usize,
 }
@@ -61,18 +67,23 @@ impl Kernel {
             return 0;
         }
         self.load(columns, basic, left, pivots);
-        for order in (1..=left.positions.len()).rev() {
+        let first = (pivots.count, self.eliminated.lower.outer_count());
+        while pivots.count < basic.len() {
+            let order = basic.len() - pivots.count;
             let share = self.entry_count as f64 / (order * order) as f64;
-            if order >= LEAST_DENSE_ORDER && share >= DENSE_SHARE {
-                self.work +=
-                    self.dense
-                        .eliminate(&self.columns, left, pivots, &mut self.eliminated);
-                break;
+            let is_dense = order >= LEAST_DENSE_ORDER && share >= DENSE_SHARE;
+            match (!is_dense).then(|| self.choose_pivot(order)).flatten() {
+                Some((row, position)) => self.pivot(row, position, pivots),
+                None if !self.waiting.is_empty() => {
+                    self.admit_waiting(columns, basic, left, pivots, first)
+                }
+                None if is_dense => {
+                    self.work +=
+                        (self.dense).eliminate(&self.columns, left, pivots, &mut self.eliminated);
+                    break;
+                }
+                None => break,
             }
-            let Some((row, position)) = self.choose_pivot(order) else {
-                break;
-            };
-            self.pivot(row, position, pivots);
         }
         self.work
     }
@@ -92,8 +103,17 @@ impl Kernel {
         for &row in &left.rows {
             self.rows.open(row as usize, 2 * left.row_length(row) + 2);
         }
+        let lengths = left
+            .positions
+            .iter()
+            .map(|&it| left.column_length(it as usize));
+        let longest = (4 * lengths.sum::<usize>()).isqrt().max(SHORTEST_WAITING);
         for &position in &left.positions {
             let position = position as usize;
+            if left.column_length(position) > longest {
+                self.waiting.push(position as u32);
+                continue;
+            }
             self.columns
                 .open(position, 2 * left.column_length(position) + 2);
             let mut largest = 0.0;
@@ -114,6 +134,68 @@ impl Kernel {
                 .insert(row as usize, self.rows.len(row as usize));
         }
         self.work += 4 * self.entry_count;
+    }
+
+    /// Applies the kernel's pivots so far to the waiting columns, and loads what is left of them.
+    /// `first` is the slot and the outer vector of the kernel's first pivot.
+    #[cold]
+    fn admit_waiting(
+        &mut self,
+        columns: &SparseMatrix,
+        basic: &[u32],
+        left: &Singletons,
+        pivots: &Pivots,
+        first: (usize, usize),
+    ) {
+        let Eliminated { lower, upper } = &mut self.eliminated;
+        let open_rows = left
+            .rows
+            .iter()
+            .map(|&it| it as usize)
+            .filter(|&it| pivots.slot_of_row[it] == NONE);
+        open_rows
+            .clone()
+            .for_each(|row| self.row_buckets.remove(row));
+        let (values, mut above) = (&mut self.multiplier, SparseMatrix::default());
+        for position in self.waiting.iter().map(|&it| it as usize) {
+            let entries = columns.entries(basic[position] as usize);
+            let in_kernel = entries.filter(|it| pivots.slot_of_row[it.0] as usize >= first.0);
+            in_kernel.for_each(|(row, value)| values[row] = value);
+            for (slot, outer) in (first.0..pivots.count).zip(first.1..) {
+                let value = std::mem::take(&mut values[pivots.row_of_slot[slot] as usize]);
+                if value != 0.0 {
+                    above.push_entry(outer, value);
+                    lower
+                        .entries(outer)
+                        .for_each(|(row, multiplier)| values[row] -= value * multiplier);
+                }
+            }
+            above.end_outer();
+            self.columns.open(position, basic.len() - pivots.count);
+            self.column_largest[position] = 0.0;
+            for row in open_rows.clone() {
+                let value = std::mem::take(&mut values[row]);
+                if value != 0.0 {
+                    self.columns.push(position, Entry::new(row, value));
+                    self.rows.push(row, position as u32);
+                    self.column_largest[position] =
+                        larger(self.column_largest[position], value.abs());
+                }
+            }
+            self.entry_count += self.columns.len(position);
+            self.column_buckets
+                .insert(position, self.columns.len(position));
+            self.work += 3 * left.rows.len() + lower.entry_count();
+        }
+        open_rows.for_each(|row| self.row_buckets.insert(row, self.rows.len(row)));
+        let (above, short) = (above.transposed(upper.outer_count()), std::mem::take(upper));
+        for outer in 0..short.outer_count() {
+            let long = above
+                .entries(outer)
+                .map(|(k, value)| (self.waiting[k] as usize, value));
+            upper.push_outer(short.entries(outer).chain(long));
+        }
+        self.waiting.clear();
     }
 
     fn choose_pivot(&self, order: usize) -> Option<(usize, usize)> {

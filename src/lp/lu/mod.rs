@@ -12,6 +12,7 @@
 mod active;
 mod build;
 mod dense;
+mod independent;
 mod markowitz;
 mod packed;
 mod singletons;
@@ -22,6 +23,7 @@ mod triangle;
 mod update;
 mod workspace;
 
+pub(crate) use independent::independent_columns;
 pub(crate) use packed::Packed;
 pub(crate) use update::FactorMark;
 

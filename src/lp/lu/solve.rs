@@ -83,6 +83,25 @@ impl Factor {
     /// The row of `B⁻¹` at `position`, whose column may then leave through
     /// [`Self::replace`].
     pub fn btran_leaving(&mut self, position: usize, result: &mut Packed<1>) {
+        self.find_leaving_row(position);
+        self.solve_lower_transposed(result);
+    }
+
+    /// Only as much of [`Self::btran_leaving`] as [`Self::replace`] needs. It must follow
+    /// [`Self::ftran_entering`], and returns that solution's entry at `position`, found anew.
+    pub fn prepare_leaving(&mut self, position: usize) -> f64 {
+        self.find_leaving_row(position);
+        let values = self.workspace.values::<1>();
+        let pivot = self
+            .spike
+            .first()
+            .map(|(slot, value)| value * values[slot][0])
+            .sum();
+        self.workspace.clear(self.slot_count());
+        pivot
+    }
+
+    fn find_leaving_row(&mut self, position: usize) {
         self.solve_upper_transposed(std::iter::once((position, 1.0)));
         let pivot = self.pivots.inverse[self.pivots.slot_of_position[position] as usize].recip();
         let slots = self.slot_count();
@@ -90,7 +109,6 @@ impl Factor {
             .gather::<1, 1, false>(slots, &mut self.leaving_row, |slot, [value]| {
                 (slot as u32, [value * pivot], value.abs() > DROP)
             });
-        self.solve_lower_transposed(result);
     }
 
     fn solve_upper_transposed(&mut self, entries: impl Iterator<Item = (usize, f64)>) {

@@ -3,6 +3,9 @@
 use super::Factor;
 use super::triangle::Span;
 
+/// Up to this order, a factorisation works within the cache.
+const CACHED_ORDER: f64 = 8000.0;
+
 /// What an update overwrote when it retired a slot.
 #[derive(Clone, Copy, Debug)]
 pub(super) struct Update {
@@ -86,7 +89,9 @@ impl Factor {
     /// Whether a new factorisation, with `other_work` ticks on top, would lower the
     /// mean cost of a pivot: that mean is least when the latest pivot costs the mean.
     pub fn is_stale(&self, other_work: usize) -> bool {
-        let total = self.build_work + other_work as f64 + self.update_work;
+        // A large factorisation misses the cache, and the few entries of the updates do not.
+        let slowness = (self.order as f64 / CACHED_ORDER).clamp(1.0, 4.0);
+        let total = slowness * (self.build_work + other_work as f64) + self.update_work;
         self.is_full() || self.work_added_to_a_pivot() * self.updates.len() as f64 > total
     }
 

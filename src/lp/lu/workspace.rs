@@ -265,6 +265,20 @@ impl Workspace {
         }
     }
 
+    /// Ends a solve with one side, and keeps nothing.
+    pub fn clear(&mut self, slots: usize) {
+        if self.budget < 0 {
+            self.values[..slots].fill(0.0);
+        }
+        for (word, bits) in self.marks.iter_mut().enumerate() {
+            while *bits != 0 {
+                self.values[word * 64 + bits.trailing_zeros() as usize] = 0.0;
+                *bits &= *bits - 1;
+            }
+        }
+        self.budget = self.full_budget;
+    }
+
     /// Clears a slot whose mark [`Self::gather`] would not reach, and returns its value.
     #[inline]
     pub fn take(&mut self, slot: usize) -> f64 {

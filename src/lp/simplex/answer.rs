@@ -1,6 +1,7 @@
 //! What a solve hands back, unscaled.
 
 use super::{Scaled, Simplex};
+use crate::lp::stopped::Lead;
 
 #[derive(Clone, Debug, Default)]
 pub(super) struct Answer {
@@ -33,7 +34,39 @@ impl Answer {
     }
 }
 
+impl Scaled {
+    /// Unscales the values of the variables and the duals of the rows.
+    pub fn lead(&self, values: &[f64], duals: &[f64]) -> Lead {
+        let (of_columns, of_rows) = self.scale.split_at(self.column_count);
+        Lead {
+            values: values
+                .iter()
+                .zip(of_columns)
+                .map(|(value, scale)| value * scale)
+                .collect(),
+            duals: (duals.iter().zip(of_rows))
+                .map(|(dual, scale)| dual / (scale * self.cost_scale))
+                .collect(),
+        }
+    }
+}
+
 impl Simplex {
+    /// Where a solve that was stopped stands.
+    pub(in crate::lp) fn lead(&self) -> Lead {
+        let (variables, mut values) = (&self.variables, self.variables.value.clone());
+        for (&variable, &value) in self.basics.variable.iter().zip(&self.basics.value) {
+            values[variable as usize] = value;
+        }
+        let sums = variables
+            .reduced_cost
+            .iter()
+            .zip(&variables.cost)
+            .skip(self.lp.column_count);
+        let duals: Vec<f64> = sums.map(|(reduced, cost)| reduced - cost).collect();
+        self.lp.lead(&values, &duals)
+    }
+
     /// After `Optimal`, the value; after `Cutoff`, a bound at or above the cutoff;
     /// after a limit, an estimate that proves nothing.
     pub fn objective(&self) -> f64 {

@@ -41,14 +41,27 @@ impl CycleFinder {
     }
 }
 
-/// Is told the simplex's work now and then, and says whether to go on.
-pub(crate) type Pause<'a> = &'a mut dyn FnMut(u64) -> bool;
+/// Is shown the simplex now and then, and says whether to go on.
+pub(crate) type Pause<'a> = &'a mut dyn FnMut(&Simplex) -> bool;
+
+/// Is told of the ticks since its last call, and says whether to go on.
+pub(crate) type Turn<'a> = &'a mut dyn FnMut(u64) -> bool;
+
+/// A pause that passes the growth of a simplex's work on to `turn`.
+pub(crate) fn in_turns<'a>(
+    simplex: &Simplex,
+    turn: Turn<'a>,
+) -> impl FnMut(&Simplex) -> bool + use<'a> {
+    let mut told = simplex.work();
+    move |simplex| turn(simplex.work() - std::mem::replace(&mut told, simplex.work()))
+}
 
 /// One call's limits and accounts.
 pub(super) struct Run<'a> {
     pub control: &'a Control,
     /// In true units.
     pub cutoff: f64,
+    pub has_true_objective: bool,
     last_iteration: u64,
     /// No sound run comes near this; it ends one that cycles.
     hopeless_iteration: u64,
@@ -66,6 +79,7 @@ impl<'a> Run<'a> {
         Self {
             control,
             cutoff: limits.cutoff,
+            has_true_objective: true,
             last_iteration: simplex.iterations.saturating_add(limits.iterations),
             hopeless_iteration: simplex.iterations + 50_000 + 200 * simplex.variable_count() as u64,
             counted_iterations: simplex.iterations,
@@ -93,11 +107,16 @@ impl<'a> Run<'a> {
         if simplex.work() >= self.next_poll {
             self.next_poll = simplex.work() + TICKS_BETWEEN_POLLS;
             self.settle(simplex);
-            self.control.tick();
-            let is_unwanted = self
-                .pause
-                .as_mut()
-                .is_some_and(|pause| !pause(simplex.work()));
+            // A first phase has an objective of its own.
+            let value = simplex.lp.true_objective(simplex.running_objective);
+            self.control.estimate(if self.has_true_objective {
+                value
+            } else {
+                f64::NAN
+            });
+            let is_unwanted = self.pause.as_mut().is_some_and(|pause| !pause(simplex));
+            // What the pause did is no step of the simplex.
+            self.lap_start = self.lap_start.map(|_| Instant::now());
             if is_unwanted || self.control.should_stop() {
                 return Some(LpStatus::Interrupted);
             }
@@ -121,6 +140,15 @@ impl<'a> Run<'a> {
             simplex.factor.tighten();
         }
         simplex.flags.factored = false;
+    }
+
+    /// Does work that is no step of the simplex, and keeps no objective.
+    pub fn aside<T>(&mut self, work: impl FnOnce(&mut Self) -> T) -> T {
+        let was_timed = self.lap_start.take().is_some();
+        self.has_true_objective = false;
+        let result = work(self);
+        (self.lap_start, self.has_true_objective) = (was_timed.then(Instant::now), true);
+        result
     }
 
     /// Charges the time since the last lap to `phase`.

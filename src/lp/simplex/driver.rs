@@ -1,7 +1,7 @@
 //! One solve: choose the dual or the primal simplex, and alternate until both are
 //! content under the true costs and bounds.
 
-use super::budget::{Pause, Run};
+use super::budget::{Pause, Run, Turn, in_turns};
 use super::{Limits, LpStatus, Simplex};
 use crate::model::{Control, Phase, tolerance};
 
@@ -11,6 +11,9 @@ const MOST_ROUNDS: usize = 30;
 /// In the first dual phase a free variable weighs this much more than a bounded one.
 const FREE_WEIGHT: f64 = 1000.0;
 
+/// With more rows, the primal simplex's long pivot rows cost more than a first dual phase.
+const MOST_ROWS_FOR_PRIMAL: usize = 10_000;
+
 impl Simplex {
     /// Solves from the current basis.
     pub fn solve(&mut self, limits: Limits, control: &Control) -> LpStatus {
@@ -18,7 +21,12 @@ impl Simplex {
     }
 
     /// The same, but lets the caller do other work between pivots.
-    pub fn solve_with_pauses<'a>(
+    pub fn solve_in_turns(&mut self, limits: Limits, turn: Turn, control: &Control) -> LpStatus {
+        let pause = &mut in_turns(self, turn);
+        self.solve_with_pauses(limits, Some(pause), control)
+    }
+
+    pub(in crate::lp) fn solve_with_pauses<'a>(
         &mut self,
         limits: Limits,
         pause: Option<Pause<'a>>,
@@ -28,6 +36,11 @@ impl Simplex {
         let mut run = Run::new(self, limits, control);
         run.pause = pause;
         let status = self.optimize(&mut run);
+        self.finish(status, run)
+    }
+
+    /// Makes the answer of a run that ended with `status`.
+    pub(super) fn finish(&mut self, status: LpStatus, mut run: Run) -> LpStatus {
         match status {
             LpStatus::Optimal => {
                 self.orient_fixed_variables();
@@ -61,7 +74,7 @@ impl Simplex {
         // likely after a change of costs, and worth a look if the dual would need one.
         let new_costs = std::mem::take(&mut self.flags.new_costs);
         let try_primal = if cold {
-            self.needs_first_phase()
+            self.row_count() <= MOST_ROWS_FOR_PRIMAL && self.needs_first_phase()
         } else {
             new_costs
         };
@@ -170,8 +183,9 @@ impl Simplex {
         self.force_dual_feasibility(true);
         self.compute_values();
         let cutoff = std::mem::replace(&mut run.cutoff, f64::INFINITY);
+        run.has_true_objective = false;
         let status = self.run_dual(run);
-        run.cutoff = cutoff;
+        (run.cutoff, run.has_true_objective) = (cutoff, true);
         self.restore_bounds();
         self.place_nonbasics();
         if status != LpStatus::Optimal {

@@ -38,6 +38,7 @@ impl Simplex {
         let mut checked_at = self.iterations;
         let mut stalls = 0;
         self.review_pricing();
+        self.leaders.forget();
         loop {
             if !self.flags.factored || self.factor.is_stale(self.rebuild_work()) {
                 self.refactor(run);
@@ -45,6 +46,7 @@ impl Simplex {
                 self.force_dual_feasibility(true);
                 self.compute_values();
                 self.review_pricing();
+                self.leaders.forget();
                 checked_at = self.iterations;
             }
             if self.running_objective >= cutoff && self.iterations >= next_cutoff_test {
@@ -54,8 +56,7 @@ impl Simplex {
                 }
             }
             run.lap(Phase::Rebuild);
-            let leaving = perron_kernels::best_weighted(&self.basics.merit, &self.basics.weight);
-            self.work += 20 + self.row_count() as u64 / 4;
+            let leaving = self.choose_row();
             run.lap(Phase::Choose);
             let Some(position) = leaving else {
                 if checked_at == self.iterations {
@@ -63,12 +64,15 @@ impl Simplex {
                 }
                 checked_at = self.iterations;
                 self.flags.factored = self.correct_values();
+                self.leaders.forget();
                 continue;
             };
             if let Some(status) = run.exhausted(self) {
                 return status;
             }
-            match self.dual_step(position, run) {
+            let iteration = self.dual_step(position, run);
+            self.leaders.touch(position);
+            match iteration {
                 Iteration::Pivoted { stalled } => stalls += u32::from(stalled),
                 Iteration::Again => {}
                 Iteration::Infeasible => return LpStatus::Infeasible,
@@ -80,16 +84,18 @@ impl Simplex {
         }
     }
 
+    fn choose_row(&mut self) -> Option<usize> {
+        (self.leaders).choose(&self.basics.merit, &self.basics.weight, &mut self.work)
+    }
+
     fn dual_step(&mut self, position: usize, run: &mut Run) -> Iteration {
         self.factor.btran_leaving(position, &mut self.inverse_row);
         let weight = self.leaving_weight();
         let assumed =
             std::mem::replace(&mut self.basics.weight[position], weight.max(LEAST_WEIGHT));
         run.lap(Phase::Btran);
-        if assumed < 0.25 * weight
-            && perron_kernels::best_weighted(&self.basics.merit, &self.basics.weight)
-                != Some(position)
-        {
+        self.leaders.touch(position);
+        if assumed < 0.25 * weight && self.choose_row() != Some(position) {
             return Iteration::Again;
         }
         self.price_within_bounds();
@@ -264,6 +270,7 @@ impl Simplex {
         }
         weight[position] = pivot_weight.max(LEAST_WEIGHT);
         self.work += 3 * column.len() as u64;
+        (self.leaders).touch_all(column.first().map(|it| it.0), column.len(), rows);
 
         self.exchange(
             position,

@@ -13,10 +13,12 @@ pub mod bench;
 mod budget;
 mod certificate;
 mod crash;
+mod crossover;
 mod driver;
 mod dual;
 mod dual_ratio;
 mod edit;
+mod leaders;
 mod parametric;
 mod perturb;
 mod pivot_row;
@@ -28,12 +30,15 @@ mod tests;
 mod trial;
 mod unfixed;
 
+pub(super) use budget::{Turn, in_turns};
+pub(super) use crossover::Guess;
 pub(crate) use parametric::SweepEnd;
 
 use super::lu::{Factor, Packed};
 use crate::model::{BasisStatus, Problem, SparseMatrix};
 use answer::Answer;
 use dual_ratio::DualRatioTest;
+use leaders::Leaders;
 use parametric::SweepWork;
 use pivot_row::PivotRow;
 use primal::PrimalWork;
@@ -70,15 +75,15 @@ impl Limits {
 
 /// The scaled program. Vectors have one entry a variable: columns, then rows.
 #[derive(Clone, Debug, Default)]
-struct Scaled {
+pub(super) struct Scaled {
     column_count: usize,
     /// `A`, by row.
-    rows: SparseMatrix,
+    pub rows: SparseMatrix,
     /// `[A  −I]`, by column.
-    columns: SparseMatrix,
-    cost: Vec<f64>,
-    lower: Vec<f64>,
-    upper: Vec<f64>,
+    pub columns: SparseMatrix,
+    pub cost: Vec<f64>,
+    pub lower: Vec<f64>,
+    pub upper: Vec<f64>,
     /// A true value is its scaled value times this.
     scale: Vec<f64>,
     /// A scaled objective is the true one, less its offset, times this.
@@ -153,6 +158,8 @@ pub(crate) struct Simplex {
     /// Scratch by row and by variable.
     by_row: Vec<f64>,
     by_variable: Vec<f64>,
+    /// Of the rows in the dual simplex, and of the variables in the primal.
+    leaders: Leaders,
     ratio_test: DualRatioTest,
     primal: PrimalWork,
     sweep_work: SweepWork,
@@ -185,6 +192,29 @@ impl Simplex {
 
     fn variable_count(&self) -> usize {
         self.lp.scale.len()
+    }
+
+    pub(super) fn scaled(&self) -> &Scaled {
+        &self.lp
+    }
+
+    /// Whether it has neither been solved nor been given a basis.
+    pub fn is_cold(&self) -> bool {
+        !self.flags.warm
+    }
+
+    /// How many basic variables are outside their bounds.
+    pub(super) fn infeasibilities(&self) -> usize {
+        self.basics
+            .merit
+            .iter()
+            .filter(|&&merit| merit > 0.0)
+            .count()
+    }
+
+    /// Counts ticks that were spent elsewhere on its basis.
+    pub(super) fn charge(&mut self, ticks: u64) {
+        self.work += ticks;
     }
 
     /// Pivots made by this object.

@@ -3,7 +3,7 @@
 //! They touch only the working copies. No status is reported until they are
 //! undone, or has been proven without them.
 
-use super::Simplex;
+use super::{Simplex, Variables};
 use crate::model::{BasisStatus, tolerance};
 
 /// The size of a cost perturbation, relative to the cost.
@@ -19,6 +19,15 @@ pub(super) struct Random(pub fastrand::Rng);
 impl Default for Random {
     fn default() -> Self {
         Self(fastrand::Rng::with_seed(0x5eed))
+    }
+}
+
+impl Variables {
+    /// Takes a reduced cost just onto its feasible side.
+    fn shift_cost(&mut self, variable: usize, random: &mut Random) {
+        let target = self.direction[variable] * tolerance::DUAL * (1.0 + random.0.f64());
+        self.cost[variable] += target - self.reduced_cost[variable];
+        self.reduced_cost[variable] = target;
     }
 }
 
@@ -65,9 +74,7 @@ impl Simplex {
             if variables.range(variable) < f64::INFINITY {
                 variables.place(variable, direction > 0.0);
             } else if shift {
-                let target = direction * tolerance::DUAL * (1.0 + self.random.0.f64());
-                variables.cost[variable] += target - variables.reduced_cost[variable];
-                variables.reduced_cost[variable] = target;
+                variables.shift_cost(variable, &mut self.random);
                 self.flags.costs_shifted = true;
             } else {
                 wrong += 1;
@@ -75,6 +82,16 @@ impl Simplex {
         }
         self.work += variables.cost.len() as u64;
         wrong
+    }
+
+    /// Shifts the cost of every variable whose reduced cost is wrong, and so moves no value.
+    pub(super) fn shift_wrong_costs(&mut self) {
+        for variable in 0..self.variable_count() {
+            if self.variables.dual_violation(variable) > tolerance::DUAL {
+                self.variables.shift_cost(variable, &mut self.random);
+                self.flags.costs_shifted = true;
+            }
+        }
     }
 
     pub(super) fn restore_costs(&mut self) {

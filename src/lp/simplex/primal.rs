@@ -64,8 +64,8 @@ impl Simplex {
                 checked_at = self.iterations;
             }
             run.lap(Phase::Rebuild);
-            let entering = perron_kernels::best_weighted(&self.primal.merit, &self.primal.weight);
-            self.work += 20 + self.variable_count() as u64 / 4;
+            let entering =
+                (self.leaders).choose(&self.primal.merit, &self.primal.weight, &mut self.work);
             run.lap(Phase::Choose);
             let Some(variable) = entering else {
                 if checked_at == self.iterations {
@@ -86,6 +86,7 @@ impl Simplex {
                 at_random: false,
                 accept_small_pivot: self.primal.weight[variable] >= POSTPONED,
             };
+            self.leaders.touch(variable);
             match self.primal_step(step, run) {
                 PrimalStep::Flipped => self.primal.merit[variable] = 0.0,
                 PrimalStep::Pivoted {
@@ -133,6 +134,7 @@ impl Simplex {
         merit.clear();
         merit.extend((0..self.variable_count()).map(|variable| self.primal_merit(variable)));
         self.primal.merit = merit;
+        self.leaders.forget();
         self.count_column_work();
     }
 
@@ -155,7 +157,15 @@ impl Simplex {
         weight[leaving] = reference.max(1.0);
         if reference > LARGEST_WEIGHT {
             weight.fill(1.0);
+            self.leaders.forget();
         }
+        let (list, total) = (self.pivot_row.list(), merit.len());
+        let changed = list
+            .into_iter()
+            .flatten()
+            .map(|&it| it as usize)
+            .chain([leaving]);
+        (self.leaders).touch_all(changed, list.map_or(total, <[u32]>::len), total);
         (self.primal.merit, self.primal.weight) = (merit, weight);
     }
 

@@ -127,7 +127,14 @@ impl Scaled {
         (tolerance::DUAL * (2.0 * self.scale[variable]).clamp(0.01, 1.0)).max(self.dual_noise)
     }
 
-    pub(super) fn true_objective(&self, scaled: f64) -> f64 {
+    pub fn has_crossed_bounds(&self) -> bool {
+        self.lower
+            .iter()
+            .zip(&self.upper)
+            .any(|(lower, upper)| lower > upper)
+    }
+
+    pub fn true_objective(&self, scaled: f64) -> f64 {
         scaled / self.cost_scale + self.offset
     }
 }

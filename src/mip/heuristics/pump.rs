@@ -70,9 +70,12 @@ fn pump(view: &mut View, budget: u64) {
                 };
         }
         simplex.set_costs(&costs);
-        let limit = simplex.work() + left;
-        let pause = &mut |work: u64| work < limit;
-        if simplex.solve_with_pauses(Limits::NONE, Some(pause), view.control) != LpStatus::Optimal
+        let mut spent = 0;
+        let turn = &mut |ticks: u64| {
+            spent += ticks;
+            spent < left
+        };
+        if simplex.solve_in_turns(Limits::NONE, turn, view.control) != LpStatus::Optimal
             || view.control.should_stop()
         {
             break;

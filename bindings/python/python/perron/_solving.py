@@ -32,6 +32,8 @@ class Progress(Stored):
     seconds: float
     nodes: int
     iterations: int
+    estimate: float | None = None
+    """The objective at a linear program's current point, which is neither checked nor proven."""
 
 
 class Parameter(NamedTuple):
@@ -65,6 +67,8 @@ class Limits(TypedDict, total=False):
     deterministic: bool | None
     """The same answer on every run with one thread count and seed."""
     method: Literal["auto", "paper"] | None
+    lp_method: Literal["auto", "simplex", "interior"] | None
+    """How a linear program, or the root of a tree, is solved."""
     parameters: Mapping[str, float] | None
     """Entries of `perron.parameters()`, such as `{"cuts.gomory": False}`."""
 

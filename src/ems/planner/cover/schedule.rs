@@ -318,6 +318,7 @@ impl Run<'_> {
         if let Some(callback) = &self.options.on_progress {
             let [nodes, iterations, probes] = total;
             callback.0(&Progress {
+                estimate: None,
                 objective: Some(objective),
                 bound: Some(bound),
                 gap: Some(crate::model::relative_gap(objective, bound)),

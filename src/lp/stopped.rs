@@ -1,0 +1,139 @@
+//! What a linear program that was stopped can still give: a checked point, and a proven bound.
+//!
+//! Any duals bound the objective from below (weak duality), provided that each reduced cost meets a
+//! finite bound. Where a column has none, the rows often imply one (Neumaier and Shcherbina, 2004).
+
+use crate::model::{Problem, Program, Solution, Status, tolerance};
+use crate::verify;
+
+/// Passes over the rows in search of missing bounds.
+const PASSES: usize = 4;
+
+/// Duals are tried at these shares of their size. Shrinking them moves each reduced cost towards
+/// its cost, which undoes a slight perturbation.
+const SHARES: [f64; 5] = [1.0, 1.0 - 1e-5, 0.999, 0.9, 0.0];
+
+/// Where a method stood. It need not be feasible in any way.
+pub(crate) struct Lead {
+    pub values: Vec<f64>,
+    pub duals: Vec<f64>,
+}
+
+/// The best that `leads` for `problem` give. It has the optimal value of `program`, and `restore`
+/// makes its points into that one's.
+pub(super) fn best_of(
+    program: &Program,
+    problem: &Problem,
+    leads: &[Lead],
+    restore: impl Fn(&[f64]) -> Vec<f64>,
+) -> Solution {
+    let sign = program.sense.sign();
+    let checked = leads.iter().filter_map(|lead| {
+        let bounds = problem.column_lower.iter().zip(&problem.column_upper);
+        let within = lead
+            .values
+            .iter()
+            .zip(bounds)
+            .map(|(x, (lower, upper))| x.max(*lower).min(*upper));
+        let values = restore(&within.collect::<Vec<_>>());
+        Some((sign * verify::check(program, &values).ok()?, values))
+    });
+    let (value, values) = checked.min_by(|a, b| a.0.total_cmp(&b.0)).unzip();
+    let bounds = implied_bounds(problem);
+    let each = leads
+        .iter()
+        .flat_map(|it| dual_bounds(problem, &bounds, &it.duals));
+    let bound = each.filter(|it| it.is_finite()).reduce(f64::max);
+    Solution {
+        status: if values.is_some() {
+            Status::Feasible
+        } else {
+            Status::Unknown
+        },
+        objective: value.map(|it| sign * it + 0.0),
+        // A point may pass the check just outside the rows.
+        bound: bound.map(|it| sign * it.min(value.unwrap_or(it)) + 0.0),
+        values,
+        ..Solution::default()
+    }
+}
+
+/// The lower and upper bound of each column, with what the rows imply for the missing ones.
+fn implied_bounds(problem: &Problem) -> Vec<[f64; 2]> {
+    let ends = problem.column_lower.iter().zip(&problem.column_upper);
+    let mut bounds: Vec<[f64; 2]> = ends.map(|(&lower, &upper)| [lower, upper]).collect();
+    for row in (0..PASSES).flat_map(|_| 0..problem.row_count()) {
+        // Each side is read as `sign × row ≤ side`.
+        for (sign, side) in [
+            (1.0, problem.row_upper[row]),
+            (-1.0, -problem.row_lower[row]),
+        ] {
+            let terms = problem.rows.entries(row).map(|(j, a)| (j, sign * a));
+            let least =
+                |(j, a): (usize, f64), bounds: &[[f64; 2]]| a * bounds[j][usize::from(a < 0.0)];
+            let (mut room, mut size, mut open) = (side, side.abs(), 0);
+            for term in terms
+                .clone()
+                .take_while(|_| side.is_finite())
+                .map(|it| least(it, &bounds))
+            {
+                match term.is_finite() {
+                    true => (room, size) = (room - term, size + term.abs()),
+                    false => open += 1,
+                }
+            }
+            for (j, a) in terms.take_while(|_| side.is_finite() && open <= 1) {
+                let own = least((j, a), &bounds);
+                let end = &mut bounds[j][usize::from(a > 0.0)];
+                if end.is_infinite() && (open == 0 || own.is_infinite()) {
+                    *end = (room + tolerance::EQUAL * size + if open == 0 { own } else { 0.0 }) / a;
+                }
+            }
+        }
+    }
+    bounds
+}
+
+/// A bound on the objective for each of [`SHARES`].
+fn dual_bounds(problem: &Problem, bounds: &[[f64; 2]], duals: &[f64]) -> [f64; SHARES.len()] {
+    let side = |row: usize, dual: f64| {
+        if dual > 0.0 {
+            problem.row_lower[row]
+        } else {
+            problem.row_upper[row]
+        }
+    };
+    let usable = |(row, &dual): (usize, &f64)| {
+        if (dual * side(row, dual)).is_finite() {
+            dual
+        } else {
+            0.0
+        }
+    };
+    let duals: Vec<f64> = duals.iter().enumerate().map(usable).collect();
+    let with_size = |sums: (f64, f64), term: f64| (sums.0 + term, sums.1 + term.abs());
+    let paid = duals
+        .iter()
+        .enumerate()
+        .filter(|it| *it.1 != 0.0)
+        .map(|(row, &dual)| dual * side(row, dual));
+    let paid = paid.fold((0.0, 0.0), with_size);
+    let mut totals = SHARES.map(|share| (share * paid.0 + problem.offset, share * paid.1));
+    for (column, ends) in bounds.iter().enumerate() {
+        let terms = problem
+            .columns
+            .entries(column)
+            .map(|(row, a)| a * duals[row]);
+        let (priced, size) = terms.fold((0.0, problem.cost[column].abs()), with_size);
+        for (total, share) in totals.iter_mut().zip(SHARES) {
+            let reduced = problem.cost[column] - share * priced;
+            let end = ends[usize::from(reduced < 0.0)];
+            if end.is_finite() {
+                *total = (total.0 + reduced * end, total.1 + size * end.abs());
+            } else if reduced.abs() > tolerance::PRICE_ROUNDING * share * size {
+                total.0 = f64::NEG_INFINITY;
+            }
+        }
+    }
+    totals.map(|(bound, size)| bound - tolerance::EQUAL * size)
+}
