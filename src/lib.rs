@@ -94,5 +94,6 @@ pub use sprs;
 #[doc(hidden)]
 pub mod internals {
     pub use crate::lcp::bench as lcp;
+    pub use crate::lp::interior::bench as interior;
     pub use crate::lp::simplex::bench as simplex;
 }

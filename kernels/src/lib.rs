@@ -20,7 +20,7 @@ mod sparse;
 mod tableau;
 mod vector;
 
-pub use cholesky::{Cholesky, Crew, Ordering, Pattern};
+pub use cholesky::{Cholesky, Crew, Ordering, Pattern, faer_cholesky};
 pub use covering::{Patch, Spread, TILE, Tile};
 pub use dense::{dense_product, dense_transposed_product};
 pub use factor::{

@@ -5,7 +5,7 @@
 //! a status that cannot be confirmed is `Unknown`. An optimum that rests on the simplex's
 //! tolerance is reconsidered.
 
-mod interior;
+pub(crate) mod interior;
 pub(crate) mod lu;
 mod methods;
 pub(crate) mod simplex;

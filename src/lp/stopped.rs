@@ -137,3 +137,71 @@ fn dual_bounds(problem: &Problem, bounds: &[[f64; 2]], duals: &[f64]) -> [f64; S
     }
     totals.map(|(bound, size)| bound - tolerance::EQUAL * size)
 }
+
+#[cfg(test)]
+mod tests {
+    use fastrand::Rng;
+
+    use super::*;
+    use crate::lp::simplex::tests::random_problem;
+    use crate::lp::{Limits, LpStatus, Simplex, solve_cold};
+    use crate::model::{Control, LpMethod, Options, Sense};
+
+    #[test]
+    fn any_duals_give_a_true_bound_and_the_best_give_the_optimum() {
+        let (mut optima, mut bounded) = (0, 0);
+        for seed in 0..3000 {
+            let rng = &mut Rng::with_seed(seed);
+            let (problem, _) = random_problem(rng);
+            let (mut simplex, bounds) = (Simplex::new(&problem), implied_bounds(&problem));
+            let best = |duals: &[f64]| {
+                dual_bounds(&problem, &bounds, duals)
+                    .into_iter()
+                    .fold(f64::NEG_INFINITY, f64::max)
+            };
+            let mut duals: Vec<f64> = (0..problem.row_count()).map(|_| rng.f64() - 0.5).collect();
+            match simplex.solve(Limits::NONE, &Control::default()) {
+                LpStatus::Unbounded => assert_eq!(best(&duals), f64::NEG_INFINITY, "seed {seed}"),
+                LpStatus::Optimal => {
+                    (duals.iter_mut().zip(simplex.duals()))
+                        .for_each(|(it, dual)| *it = dual * (1.0 + 0.1 * *it));
+                    let (exact, optimum) = (best(simplex.duals()), simplex.objective());
+                    assert!(best(&duals).max(exact) <= optimum + 1e-9, "seed {seed}");
+                    (optima, bounded) = (optima + 1, bounded + usize::from(exact > optimum - 1e-4));
+                }
+                _ => {}
+            }
+        }
+        assert!(
+            optima > 500 && 10 * bounded > 9 * optima,
+            "{bounded} of {optima}"
+        );
+    }
+
+    #[test]
+    fn a_stopped_interior_point_brackets_a_maximum_ever_closer() {
+        let mut builder = Program::builder(Sense::Maximize);
+        let [x, y] = [("x", 3.0), ("y", 2.0)]
+            .map(|it| builder.add_continuous(it.0, it.1, 0.0, f64::INFINITY));
+        builder.add_row("a", f64::NEG_INFINITY, 4.0, [(x, 1.0), (y, 1.0)]);
+        builder.add_row("b", f64::NEG_INFINITY, 6.0, [(x, 2.0), (y, 1.0)]);
+        let program = builder.build().unwrap();
+        let problem = Problem::from_program(&program);
+        let control = Control::new(
+            &Options::builder()
+                .lp_method(LpMethod::Interior)
+                .build()
+                .unwrap(),
+        );
+        let gaps = [2, 3].map(|steps| {
+            let mut taken = 1..;
+            let turn = &mut |_| taken.next() < Some(steps);
+            let (_, leads) = solve_cold(&mut Simplex::new(&problem), Limits::NONE, turn, &control);
+            let stopped = best_of(&program, &problem, &leads, <[f64]>::to_vec);
+            assert_eq!(stopped.status, Status::Feasible);
+            assert!((stopped.objective.unwrap()..stopped.bound.unwrap()).contains(&10.0));
+            stopped.gap().unwrap()
+        });
+        assert!(gaps[1] < gaps[0] && gaps[1] < 0.05, "{gaps:?}");
+    }
+}

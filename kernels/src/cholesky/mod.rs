@@ -1,7 +1,7 @@
 //! A supernodal Cholesky factorisation `L S Lᵀ` of a sparse symmetric matrix, where `S` holds the
 //! known signs of the pivots. A quasi-definite matrix has one in any order (Vanderbei, 1995).
 //!
-//! faer gives the minimum degree order, the elimination tree and the dense products. The loop
+//! faer gives the minimum degree order, the elimination tree and the dense triangular solves. The loop
 //! over the supernodes is ours: faer's cannot be stopped, and shares no subtrees among threads.
 
 mod numeric;
@@ -9,9 +9,15 @@ mod ordering;
 mod solve;
 mod structure;
 mod update;
+mod yardstick;
 
 pub use numeric::Crew;
 pub use ordering::Ordering;
+pub use yardstick::faer_cholesky;
+
+use faer::sparse::SymbolicSparseColMatRef;
+
+use crate::Level;
 use structure::Structure;
 
 /// The places of a symmetric matrix's entries. Row `i` lists its columns up to `i`, in any order
@@ -30,6 +36,17 @@ impl Pattern {
         self.start.len() - 1
     }
 
+    /// By column, it is the upper triangle.
+    fn view(&self) -> SymbolicSparseColMatRef<'_, u32> {
+        SymbolicSparseColMatRef::new_unsorted_checked(
+            self.order(),
+            self.order(),
+            &self.start,
+            None,
+            &self.index,
+        )
+    }
+
     /// The row and the column of each entry.
     fn entries(&self) -> impl Iterator<Item = (u32, u32)> + Clone {
         let rows = self.start.windows(2).zip(0..);
@@ -43,6 +60,8 @@ impl Pattern {
 /// The factor of any matrix with one pattern.
 #[derive(Debug)]
 pub struct Cholesky {
+    /// The instructions that it uses; at first the best.
+    pub level: Level,
     structure: Structure,
     /// The panels end to end, each by row.
     values: Vec<f64>,
@@ -56,6 +75,7 @@ impl Cholesky {
         Self {
             values: vec![0.0; structure.value_count() + solve::PADDING],
             permuted: vec![0.0; pattern.order()],
+            level: Level::best(),
             structure,
         }
     }

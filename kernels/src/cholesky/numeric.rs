@@ -12,7 +12,7 @@ use rayon::ThreadPool;
 use super::structure::Structure;
 use super::update::{Packed, Rows, Target};
 use super::{Cholesky, list};
-use crate::lanes::{Lanes, Level, dispatch};
+use crate::lanes::{Lanes, dispatch};
 use crate::vector::dot_in;
 
 /// A pivot below this share of its entry in the matrix is what rounding left of a zero.
@@ -69,7 +69,7 @@ impl Cholesky {
     /// has lost takes its row out. Returns false if it was stopped.
     pub fn factor(&mut self, matrix: &[f64], crew: Crew) -> bool {
         let (structure, mut rest) = (&self.structure, &mut self.values[..]);
-        let mut jobs = Vec::new();
+        let (level, mut jobs) = (self.level, Vec::new());
         for (number, task) in structure.tasks.iter().enumerate() {
             let (own, later) = rest.split_at_mut(task.values.len());
             jobs.push((number, own));
@@ -96,7 +96,7 @@ impl Cholesky {
                     &mut *values,
                     &mut *scratch,
                 );
-                if dispatch!(Level::best(), make_task(shared, number, own, scratch)).is_none() {
+                if dispatch!(level, make_task(shared, number, own, scratch)).is_none() {
                     return;
                 }
                 ending.0.get_or_init(|| Some(values));

@@ -2,7 +2,6 @@
 //! Duff, 1996) and nested dissection (Karypis and Kumar, 1998).
 
 use faer::dyn_stack::{MemBuffer, MemStack};
-use faer::sparse::SymbolicSparseColMatRef;
 use faer::sparse::linalg::amd;
 use faer::sparse::linalg::cholesky::simplicial::{
     prefactorize_symbolic_cholesky, prefactorize_symbolic_cholesky_scratch,
@@ -24,11 +23,6 @@ pub struct Ordering {
     pub(super) counts: Vec<u32>,
 }
 
-fn view<'a>(start: &'a [u32], index: &'a [u32]) -> SymbolicSparseColMatRef<'a, u32> {
-    let order = start.len() - 1;
-    SymbolicSparseColMatRef::new_unsorted_checked(order, order, start, None, index)
-}
-
 impl Ordering {
     /// By minimum degree. `None` if the factor would have more than `most_entries`.
     pub fn by_degree(pattern: &Pattern, most_entries: f64) -> Option<Self> {
@@ -38,7 +32,7 @@ impl Ordering {
         let cost = amd::order_maybe_unsorted(
             &mut rows,
             &mut places,
-            view(&pattern.start, &pattern.index),
+            pattern.view(),
             amd::Control {
                 dense: DENSE_ROW,
                 ..Default::default()
@@ -71,7 +65,12 @@ impl Ordering {
         let scratch = prefactorize_symbolic_cholesky_scratch::<u32>(order, index.len());
         let mut memory = MemBuffer::new(scratch);
         let stack = MemStack::new(&mut memory);
-        prefactorize_symbolic_cholesky(&mut parent, &mut counts, view(&start, &index), stack);
+        prefactorize_symbolic_cholesky(
+            &mut parent,
+            &mut counts,
+            Pattern { start, index }.view(),
+            stack,
+        );
         let parent: Vec<u32> = (parent.iter().map(|&it| (it as u32).min(order as u32))).collect();
         let visits = postorder(&parent, &counts);
         let mut places = inverse(&visits);

@@ -2,7 +2,7 @@
 
 use super::Cholesky;
 use super::structure::{Panel, Structure};
-use crate::lanes::{Lanes, Level, dispatch};
+use crate::lanes::{Lanes, dispatch};
 use crate::vector::{axpy_in, dot_in};
 
 /// Four of the widest vectors: a solve may read this far past the last row.
@@ -15,7 +15,7 @@ impl Cholesky {
             (&self.structure, &self.values[..], &mut self.permuted[..]);
         (permuted.iter_mut().zip(&structure.order)).for_each(|(it, &row)| *it = x[row as usize]);
         let work = &mut *permuted;
-        dispatch!(Level::best(), solve_in(structure, values, work));
+        dispatch!(self.level, solve_in(structure, values, work));
         (permuted.iter().zip(&structure.order)).for_each(|(&it, &row)| x[row as usize] = it);
     }
 }

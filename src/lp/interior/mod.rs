@@ -4,6 +4,7 @@
 //! factorisation. Nothing here is an answer: crossover makes a basis of the last point, and the
 //! simplex gives the verdict.
 
+pub mod bench;
 mod iterate;
 mod normal;
 mod plan;

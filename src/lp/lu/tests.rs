@@ -92,7 +92,10 @@ fn pivot_at_random(factor: &mut Factor, columns: &SparseMatrix, basic: &mut [u32
         .first()
         .max_by(|a, b| a.1.abs().total_cmp(&b.1.abs()))
         .unwrap();
-    factor.btran_leaving(position, &mut Packed::default());
+    match rng.bool() {
+        true => factor.btran_leaving(position, &mut Packed::default()),
+        false => assert!((factor.prepare_leaving(position) / pivot - 1.0).abs() < 1e-6),
+    }
     factor.replace(position, pivot);
     basic[position] = entering as u32;
 }
@@ -136,6 +139,73 @@ fn dependent_columns_are_replaced_by_unit_columns() {
         let mut factor = Factor::default();
         assert!(factor_and_repair(&mut factor, &columns, &mut basic) >= 2);
         assert_solves(&mut factor, &columns, &basic, &mut rng);
+    }
+}
+
+#[test]
+fn long_columns_that_wait_are_factored_too() {
+    const ORDER: usize = 600;
+    for seed in 0..12 {
+        let mut rng = Rng::with_seed(seed);
+        let mut columns = random_columns(&mut rng, ORDER, 1.5 / ORDER as f64);
+        let units = (0..ORDER).map(|row| [(row, -1.0)]);
+        columns.retain_outer(|column| column < ORDER);
+        (0..4).for_each(|_| columns.push_outer((0..ORDER).map(|row| (row, 0.5 + rng.f64()))));
+        units.for_each(|unit| columns.push_outer(unit));
+        // One long column may come twice.
+        let mut basic: Vec<u32> = (4..ORDER as u32 + 4).collect();
+        basic[0] = if seed % 2 == 0 {
+            basic[0]
+        } else {
+            ORDER as u32
+        };
+        let mut factor = Factor::default();
+        assert!(factor_and_repair(&mut factor, &columns, &mut basic) >= seed as usize % 2);
+        for _ in 0..4 {
+            assert_solves(&mut factor, &columns, &basic, &mut rng);
+            pivot_at_random(&mut factor, &columns, &mut basic, &mut rng);
+        }
+    }
+}
+
+/// The rank is known, as the extra columns are sums of the others.
+#[test]
+fn the_columns_picked_are_independent_and_span_the_rest() {
+    for seed in 0..60 {
+        let mut rng = Rng::with_seed(seed);
+        let (order, mut columns) = (rng.usize(4..150), SparseMatrix::default());
+        let (rank, density) = (
+            rng.usize(1..order),
+            [2.0 / order as f64, 0.3][seed as usize % 2],
+        );
+        let column = |own: usize| -> Vec<f64> {
+            let other =
+                |row: usize| f64::from(row >= rank && rng.f64() < density) + f64::from(row == own);
+            (0..order).map(other).collect()
+        };
+        let mut dense: Vec<Vec<f64>> = (0..rank).map(column).collect();
+        for _ in 0..order {
+            let [a, b] = [(); 2].map(|()| &dense[rng.usize(..rank)]);
+            dense.push(a.iter().zip(b).map(|(a, b)| a - 0.5 * b).collect());
+        }
+        rng.shuffle(&mut dense);
+        dense.iter().for_each(|it| {
+            columns.push_outer(it.iter().copied().enumerate().filter(|it| it.1 != 0.0))
+        });
+        (0..order).for_each(|row| columns.push_outer([(row, -1.0)]));
+        let all: Vec<u32> = (0..dense.len() as u32).collect();
+        let (mut basic, open) =
+            super::independent_columns(&columns, &all, vec![false; order], &Default::default());
+        assert_eq!(
+            (basic.len(), open.len()),
+            (rank, order - rank),
+            "seed {seed}"
+        );
+        basic.extend(open.iter().map(|row| row + dense.len() as u32));
+        assert!(
+            Factor::default().factor(&columns, &basic).is_empty(),
+            "seed {seed}"
+        );
     }
 }
 

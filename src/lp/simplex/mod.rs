@@ -26,7 +26,7 @@ mod primal;
 mod refine;
 mod scaling;
 #[cfg(test)]
-mod tests;
+pub(super) mod tests;
 mod trial;
 mod unfixed;
 

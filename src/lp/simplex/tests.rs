@@ -48,7 +48,7 @@ fn push_random_row(rng: &mut Rng, problem: &mut Problem, point: &[f64]) {
     problem.index_columns();
 }
 
-fn random_problem(rng: &mut Rng) -> (Problem, Vec<f64>) {
+pub fn random_problem(rng: &mut Rng) -> (Problem, Vec<f64>) {
     let size = if rng.u8(..10) == 0 { 60 } else { 9 };
     let point: Vec<f64> = (0..rng.usize(1..size))
         .map(|_| whole(rng, -2..=2))
@@ -115,7 +115,14 @@ fn assert_inside(problem: &Problem, x: &[f64], is_ray: bool) {
 }
 
 fn solve_and_certify(simplex: &mut Simplex, problem: &Problem) -> LpStatus {
-    let status = simplex.solve(Limits::NONE, &Control::default());
+    certify(
+        simplex.solve(Limits::NONE, &Control::default()),
+        simplex,
+        problem,
+    )
+}
+
+pub fn certify(status: LpStatus, simplex: &Simplex, problem: &Problem) -> LpStatus {
     match status {
         LpStatus::Optimal => {
             assert_inside(problem, simplex.values(), false);

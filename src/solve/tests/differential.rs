@@ -84,10 +84,13 @@ pub fn solve(program: &Program, options: &Options, random: &mut Rng) -> crate::R
 fn trial(kinds: &[Kind], seed: u64, is_shown: bool) -> Result<[bool; COLUMNS.len()], String> {
     let (model, mut random) = (generate_among(kinds, seed), Rng::with_seed(seed));
     let (truth, program) = (oracle::decide(&model), model.program());
-    let options = Options {
+    let mut options = Options {
         parameters: Parameters::varied(seed),
         ..random_options(&program, &mut random)
     };
+    if options.method == Method::Auto && seed.is_multiple_of(3) {
+        options.lp_method = crate::LpMethod::Interior;
+    }
     let run = || solve(&program, &options, &mut random.clone()).map_err(|error| error.to_string());
     let answer = run()?;
     if is_shown {

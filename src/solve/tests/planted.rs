@@ -300,6 +300,10 @@ fn planted_models_get_their_answers() {
         for seed in std::iter::repeat_with(|| next.fetch_add(1, Relaxed)).take_while(|&it| it < to)
         {
             let planted = plant(seed);
+            let mut options = options.clone();
+            if seed.is_multiple_of(3) {
+                options.lp_method = crate::LpMethod::Interior;
+            }
             let outcome = crate::solve(&planted.program, &options).map_err(|it| it.to_string());
             let answer = outcome.clone().unwrap_or_default();
             let (count, note) = match outcome.and_then(|_| judge(&planted, &answer)) {
