@@ -19,9 +19,8 @@ fn by(method: LpMethod, threads: usize) -> OptionsBuilder {
     Options::builder().lp_method(method).threads(threads)
 }
 
-/// The simplex takes several times as long over it as the interior-point method.
 fn covering() -> Program {
-    set_cover::set_cover(1500, 700, 14).into_relaxation()
+    set_cover::set_cover(500, 1500, 40).into_relaxation()
 }
 
 #[test]
@@ -36,7 +35,7 @@ fn every_method_gives_one_optimum_with_its_duals() {
     assert_eq!(off.iterations, simplex.iterations);
     for method in [LpMethod::Interior, LpMethod::Auto] {
         for threads in [1, 2, 4] {
-            let other = solve(&program, by(method, threads));
+            let other = solve(&program, by(method, threads).set("lp.simplex_share", 0.02));
             assert_eq!(other.status, Status::Optimal);
             assert!(common::close(
                 other.objective.unwrap(),
@@ -52,8 +51,12 @@ fn every_method_gives_one_optimum_with_its_duals() {
 #[test]
 fn a_deterministic_solve_is_that_of_one_thread() {
     let program = covering();
-    let alone = solve(&program, by(LpMethod::Auto, 1));
-    let together = solve(&program, by(LpMethod::Auto, 3).deterministic(true));
+    let early = |threads| by(LpMethod::Auto, threads).set("lp.simplex_share", 0.02);
+    let (alone, together) = (
+        solve(&program, early(1)),
+        solve(&program, early(3).deterministic(true)),
+    );
+    assert!(count(&together, "interior_steps") > 0);
     assert_eq!(
         (alone.values, alone.iterations),
         (together.values, together.iterations)

@@ -5,8 +5,9 @@
 //! then gives way. On several they race. If the interior-point method fails, the simplex goes on.
 
 use std::sync::OnceLock;
-use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
+use std::sync::atomic::{AtomicU64, AtomicUsize, Ordering::Relaxed};
 use std::thread::{Builder, ScopedJoinHandle};
+use std::time::Duration;
 
 use super::interior::{Ending, Outcome, Plan};
 use super::simplex::{Limits, LpStatus, Simplex, Turn, in_turns};
@@ -23,6 +24,9 @@ const LEAST_COST: [f64; 2] = [3e7, 1500.0];
 /// their last count. Its share is then this many times as long.
 const CLOSING_IN: [f64; 2] = [0.85, 0.9];
 const LONGER_SHARE: f64 = 5.0;
+
+/// How long one side of a race sleeps when it waits for the other.
+const NAP: Duration = Duration::from_micros(500);
 
 /// How the interior-point method and its crossover ended.
 #[derive(Default)]
@@ -236,10 +240,14 @@ fn race(
 ) -> (LpStatus, Attempt) {
     let (is_won, is_lost) = (CancelToken::new(), CancelToken::new());
     let (threads, rival_work) = (AtomicUsize::new(control.threads() - 1), OnceLock::new());
+    let simplex_work = AtomicU64::new(0);
     let rival = |simplex: Simplex| {
         let control = &control.with_token(is_lost.clone());
         let call = control.call(Technique::InteriorPoint);
         let mut plan = Plan::new(simplex.scaled(), control)?;
+        while (simplex_work.load(Relaxed) as f64) < plan.stake() {
+            (!control.should_stop()).then(|| std::thread::sleep(NAP))?;
+        }
         plan.dissect(control);
         if plan.gains_from_threads() {
             rival_work.get_or_init(|| plan.work());
@@ -251,34 +259,42 @@ fn race(
         }
         Some(outcome)
     };
-    let join = |thread: ScopedJoinHandle<Option<Attempt>>| {
-        thread
-            .join()
-            .unwrap_or_else(|panic| std::panic::resume_unwind(panic))
-    };
     std::thread::scope(|scope| {
         let (mut start, mut thread, mut outcome) = (for_size(simplex, BEFORE_RACING), None, None);
         let mut patience = Patience::new(simplex, control.parameters().get(Tuning::SimplexShare));
         let (guard, mut go_on) = (is_lost.cancel_on_drop(), in_turns(simplex, turn));
         let pause = &mut |simplex: &Simplex| {
             let spent = patience.spent(simplex);
+            simplex_work.store(spent as u64, Relaxed);
+            if thread.as_ref().is_none_or(ScopedJoinHandle::is_finished) {
+                control.estimate(simplex.estimate());
+            }
             if spent >= start {
                 let copy = simplex.clone();
                 thread = Builder::new().spawn_scoped(scope, || rival(copy)).ok();
                 start = f64::INFINITY;
             }
-            if rival_work
-                .get()
-                .is_some_and(|&work| spent >= patience.allowance(work))
-                && thread.is_some()
-            {
+            let is_due = |_: &mut _| {
+                rival_work
+                    .get()
+                    .is_some_and(|&work| spent >= patience.allowance(work))
+            };
+            if let Some(thread) = thread.take_if(is_due) {
+                let _timer = control.timer(Phase::Interior);
                 threads.fetch_add(1, Relaxed);
-                outcome = control.timed(Phase::Interior, || thread.take().and_then(join));
+                while !thread.is_finished() && go_on(simplex) {
+                    std::thread::sleep(NAP);
+                }
+                is_lost.cancel();
+                outcome = join(thread);
             }
             !is_won.is_cancelled() && go_on(simplex)
         };
-        let status = simplex.solve_with_pauses(limits, Some(pause), control);
+        // Two objectives in turn would confuse, so the progress shows the other method's.
+        let quiet = control.with_estimates(None);
+        let status = simplex.solve_with_pauses(limits, Some(pause), &quiet);
         // After numerical trouble in the simplex, the other method may still finish.
+        simplex_work.store(u64::MAX, Relaxed);
         let _guard = (status == LpStatus::Failed).then_some(guard);
         (
             status,
@@ -287,4 +303,10 @@ fn race(
                 .unwrap_or_default(),
         )
     })
+}
+
+fn join<T>(thread: ScopedJoinHandle<T>) -> T {
+    thread
+        .join()
+        .unwrap_or_else(|panic| std::panic::resume_unwind(panic))
 }

@@ -47,10 +47,19 @@ fn solve_in_doubles(program: &Program, problem: &Problem, control: &Control) -> 
     {
         return solution;
     }
+    // The basis so far may have come from a poor interior point.
+    if control.count(Counter::InteriorSteps) > 0 {
+        let mut fresh = Simplex::new(problem);
+        fresh.solve(Limits::NONE, control);
+        if let Some(solution) = solve_and_check(program, problem, &mut fresh, Limits::NONE, control)
+        {
+            return solution;
+        }
+    }
     // Without costs the duals stay small, which gives the cleanest ray.
     let mut costless = Simplex::new(problem);
     costless.set_costs(&vec![0.0; problem.column_count()]);
-    let status = costless.solve(Limits::NONE, control);
+    let status = costless.solve(Limits::NONE, &control.with_estimates(None));
     let ray = (status == LpStatus::Infeasible).then(|| costless.farkas_ray());
     ray.and_then(|ray| infeasible(program, ray))
         .unwrap_or_else(|| Solution {

@@ -43,7 +43,11 @@ pub(super) fn best_of(
     let each = leads
         .iter()
         .flat_map(|it| dual_bounds(problem, &bounds, &it.duals));
-    let bound = each.filter(|it| it.is_finite()).reduce(f64::max);
+    // A point may pass the check just outside the rows, and so lie just below a true bound.
+    let ceiling = value.map_or(f64::MAX, |it| it + tolerance::FEASIBILITY * it.abs());
+    let bound = each
+        .filter(|it| (f64::MIN..=ceiling).contains(it))
+        .reduce(f64::max);
     Solution {
         status: if values.is_some() {
             Status::Feasible
@@ -51,7 +55,6 @@ pub(super) fn best_of(
             Status::Unknown
         },
         objective: value.map(|it| sign * it + 0.0),
-        // A point may pass the check just outside the rows.
         bound: bound.map(|it| sign * it.min(value.unwrap_or(it)) + 0.0),
         values,
         ..Solution::default()
@@ -118,6 +121,13 @@ fn dual_bounds(problem: &Problem, bounds: &[[f64; 2]], duals: &[f64]) -> [f64; S
         .filter(|it| *it.1 != 0.0)
         .map(|(row, &dual)| dual * side(row, dual));
     let paid = paid.fold((0.0, 0.0), with_size);
+    // However large the duals, their rounding may not stand for a real cost.
+    let costs = problem
+        .cost
+        .iter()
+        .map(|it| it.abs())
+        .filter(|&it| it > 0.0);
+    let most_forgiven = tolerance::SHARP * costs.fold(1.0, f64::min);
     let mut totals = SHARES.map(|share| (share * paid.0 + problem.offset, share * paid.1));
     for (column, ends) in bounds.iter().enumerate() {
         let terms = problem
@@ -130,8 +140,14 @@ fn dual_bounds(problem: &Problem, bounds: &[[f64; 2]], duals: &[f64]) -> [f64; S
             let end = ends[usize::from(reduced < 0.0)];
             if end.is_finite() {
                 *total = (total.0 + reduced * end, total.1 + size * end.abs());
-            } else if reduced.abs() > tolerance::PRICE_ROUNDING * share * size {
-                total.0 = f64::NEG_INFINITY;
+            } else {
+                let is_rounding =
+                    reduced.abs() <= (tolerance::PRICE_ROUNDING * share * size).min(most_forgiven);
+                total.0 = if is_rounding {
+                    total.0
+                } else {
+                    f64::NEG_INFINITY
+                };
             }
         }
     }
@@ -176,6 +192,17 @@ mod tests {
             optima > 500 && 10 * bounded > 9 * optima,
             "{bounded} of {optima}"
         );
+    }
+
+    #[test]
+    fn huge_duals_do_not_hide_a_cost() {
+        let mut problem = Problem::default();
+        let [x, y] = [-1.0, 0.0].map(|cost| problem.push_column(cost, 0.0, f64::INFINITY, false));
+        problem.push_row(0.0, f64::INFINITY, [(x, 1.0), (y, -1.0)]);
+        problem.push_row(f64::NEG_INFINITY, 0.0, [(x, 1.0), (y, -1.0)]);
+        problem.index_columns();
+        let bounds = dual_bounds(&problem, &implied_bounds(&problem), &[1e14, -1e14]);
+        assert_eq!(bounds, [f64::NEG_INFINITY; SHARES.len()]);
     }
 
     #[test]

@@ -100,15 +100,15 @@ impl Control {
     /// A copy for a part that may keep at most this many threads busy, and at least one.
     pub fn with_threads(&self, threads: usize) -> Self {
         Self {
-            most_threads: threads.max(1),
+            most_threads: threads.clamp(1, self.most_threads),
             ..self.clone()
         }
     }
 
-    /// A copy that reports estimates, of an objective that is `sign` times the caller's.
-    pub fn with_estimates(&self, sign: f64) -> Self {
+    /// A copy that reports estimates, of an objective that is `sign` times the caller's; or none.
+    pub fn with_estimates(&self, sign: Option<f64>) -> Self {
         Self {
-            estimate_sign: Some(sign),
+            estimate_sign: sign,
             ..self.clone()
         }
     }

@@ -60,6 +60,7 @@ pub(super) fn no_worse_than(
     Solution {
         status: Status::Feasible,
         objective: Some(value),
+        bound: (solution.bound).filter(|bound| program.sense.sign() * (value - bound) >= 0.0),
         values: start.map(<[f64]>::to_vec),
         reason: solution
             .reason

@@ -55,7 +55,7 @@ pub fn solve(program: &Program, options: &Options) -> Result<Solution> {
     );
     let solution = guarded(|| {
         if options.method == Method::Auto && !program.integer.contains(&true) {
-            let watched = &control.with_estimates(program.sense.sign());
+            let watched = &control.with_estimates(Some(program.sense.sign()));
             let solution = match &options.basis {
                 Some(basis) if options.lp_method != LpMethod::Interior => {
                     resume_linear(program, basis, watched)

@@ -17,6 +17,6 @@ pub fn normal_equations(program: &Program) -> Option<(Pattern, Ordering)> {
     };
     let mut plan = Plan::new(Simplex::new(&reduction.problem).scaled(), control)?;
     plan.dissect(control);
-    let (_, layout, ordering) = plan.in_order_of_elimination()?;
+    let (_, layout, ordering) = plan.in_order_of_elimination(control)?;
     Some((layout.pattern, ordering))
 }

@@ -62,7 +62,10 @@ pub(super) fn norm(vector: &[f64]) -> f64 {
 }
 
 fn longest_step(values: &[f64], steps: &[f64]) -> f64 {
-    (-quotient_range(steps, values).0).max(0.0).recip()
+    match quotient_range(steps, values).0 {
+        fall if fall < 0.0 => -fall.recip(),
+        _ => f64::INFINITY,
+    }
 }
 
 impl Iterate {

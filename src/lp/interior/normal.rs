@@ -8,10 +8,13 @@
 use perron_kernels::{Cholesky, Crew, Ordering, Pattern};
 
 use super::standard::StandardForm;
-use crate::model::{SparseMatrix, tolerance};
+use crate::model::{Control, SparseMatrix, tolerance};
 
 /// A longer column keeps its own equation.
 pub(super) const LONGEST_ELIMINATED: usize = 30;
+
+/// The most that a product of two entries takes in the layout and in the search for an ordering.
+const BYTES_A_PRODUCT: f64 = 24.0;
 
 /// The pattern of the matrix, and where each product of two entries of a column goes in it.
 pub(super) struct Layout {
@@ -23,8 +26,8 @@ pub(super) struct Layout {
 }
 
 impl Layout {
-    /// `None` if the pattern is too large for its indices.
-    pub fn new(form: &StandardForm) -> Option<Self> {
+    /// `None` if the pattern is too large for its indices or for `most_bytes`, or the solve is stopped.
+    pub fn new(form: &StandardForm, most_bytes: f64, control: &Control) -> Option<Self> {
         let (columns, row_count) = (&form.columns, form.side.len());
         let (mut long, mut first_place, mut count) = (Vec::new(), Vec::new(), 0);
         for column in 0..columns.outer_count() {
@@ -35,12 +38,14 @@ impl Layout {
             }
         }
         SparseMatrix::check_size(2 * (count + columns.entry_count() + row_count)).ok()?;
+        (BYTES_A_PRODUCT * count as f64 <= most_bytes).then_some(())?;
         let rows = columns.transposed(row_count);
         let (mut start, mut index, mut places) = (vec![0], Vec::new(), vec![0; count]);
         // One more than the place at which each row was last met.
         let mut met = vec![0; row_count];
         let mut diagonal = Vec::new();
         for row in 0..row_count {
+            (!control.should_stop_at(row)).then_some(())?;
             let row_start = index.len() as u32;
             diagonal.clear();
             for &column in rows.outer(row).0 {

@@ -9,11 +9,14 @@ use super::standard::StandardForm;
 use crate::lp::simplex::Scaled;
 use crate::model::{Control, Phase};
 
-/// The bytes that the factor may take, if there is no memory limit.
+/// The bytes that the method may take, if there is no memory limit.
 const MOST_BYTES: f64 = 4e9;
 
 /// A factor's bytes for each entry, with its padding and its indices.
 const BYTES_AN_ENTRY: f64 = 10.0;
+
+/// The bytes of the points and of the copies of the program, for each of its entries.
+const BYTES_BESIDES: f64 = 200.0;
 
 /// The steps of a usual run.
 const USUAL_STEPS: f64 = 40.0;
@@ -23,6 +26,9 @@ const FLOPS_A_TICK: f64 = 100.0;
 
 /// The ticks of nested dissection, for each entry and for each row of the pattern.
 const DISSECTION_WORK: [f64; 2] = [300.0, 4000.0];
+
+/// The simplex's ticks that justify the memory of one entry of the factor.
+const STAKE_AN_ENTRY: f64 = 20.0;
 
 /// An ordering of more entries than this gets a thread of its own, as it cannot be stopped.
 const QUICK_PATTERN: usize = 50_000;
@@ -62,8 +68,9 @@ impl Plan {
         let _timer = control.timer(Phase::Interior);
         (!lp.has_crossed_bounds()).then_some(())?;
         let form = StandardForm::new(lp);
-        let layout = Arc::new(Layout::new(&form)?);
-        let bytes = control.memory_limit().map_or(MOST_BYTES, |it| it as f64);
+        let bytes = control.memory_limit().map_or(MOST_BYTES, |it| it as f64)
+            - BYTES_BESIDES * lp.columns.entry_count() as f64;
+        let layout = Arc::new(Layout::new(&form, bytes, control)?);
         let ordering = order(&layout, control, move |it| {
             Ordering::by_degree(it, bytes / BYTES_AN_ENTRY)
         })?;
@@ -97,7 +104,10 @@ impl Plan {
     }
 
     /// Renumbers the rows as they are eliminated, which keeps each step's loops in the cache.
-    pub(super) fn in_order_of_elimination(self) -> Option<(StandardForm, Layout, Ordering)> {
+    pub(super) fn in_order_of_elimination(
+        self,
+        control: &Control,
+    ) -> Option<(StandardForm, Layout, Ordering)> {
         let Self {
             mut form,
             layout,
@@ -106,7 +116,7 @@ impl Plan {
         } = self;
         drop(layout);
         form.reorder(ordering.renumber(form.side.len()), LONGEST_ELIMINATED);
-        let layout = Layout::new(&form)?;
+        let layout = Layout::new(&form, f64::INFINITY, control)?;
         Some((form, layout, ordering))
     }
 
@@ -132,6 +142,12 @@ impl Plan {
     /// Whether most of a step is work that threads can share.
     pub fn gains_from_threads(&self) -> bool {
         factor_work(self.size) > 0.5 * self.step_work()
+    }
+
+    /// The ticks that the simplex should have spent before a race takes the factor's memory, or
+    /// begins a dissection, which cannot be called off.
+    pub fn stake(&self) -> f64 {
+        (0.3 * self.dissection_work().unwrap_or(0.0)).max(STAKE_AN_ENTRY * self.size[0])
     }
 
     /// The ticks that the method is likely to take.

@@ -23,6 +23,9 @@ const LEAST_STEP_SHARE: f64 = 0.9;
 /// A free variable is weighted as if it had a bound this many times its size away.
 const FREE_DISTANCE: f64 = 10.0;
 
+/// A damped step weights every variable as if it had one more bound, this many units away.
+const DAMPED_DISTANCE: f64 = 1e3;
+
 /// A step is refined until its error is this share of the residuals.
 const ERROR_SHARE: f64 = 0.3;
 const MOST_REFINEMENTS: usize = 5;
@@ -71,11 +74,11 @@ impl<'a> Stepper<'a> {
     pub fn step(
         &mut self,
         point: &mut Iterate,
-        quality: &Quality,
-        residuals: &Residuals,
+        (quality, residuals): (&Quality, &Residuals),
+        is_damped: bool,
         crew: Crew,
     ) -> bool {
-        self.weigh(point, quality.mu);
+        self.weigh(point, quality.mu, is_damped);
         if !self.equations.factor(self.form, crew) {
             return false;
         }
@@ -116,11 +119,11 @@ impl<'a> Stepper<'a> {
     }
 
     /// Sets `Θ`.
-    fn weigh(&mut self, point: &Iterate, mu: f64) {
+    fn weigh(&mut self, point: &Iterate, mu: f64, is_damped: bool) {
         let (boxed, theta) = (self.form.range.len(), &mut self.equations.theta[..]);
         (self.inverse_rooms.iter_mut().zip(point.rooms()))
             .for_each(|(it, room)| *it = room.recip());
-        theta.fill(tolerance::PROXIMAL);
+        theta.fill(tolerance::PROXIMAL + f64::from(is_damped) * mu / DAMPED_DISTANCE.powi(2));
         let ratios = point
             .prices
             .iter()

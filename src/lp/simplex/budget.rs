@@ -61,7 +61,6 @@ pub(super) struct Run<'a> {
     pub control: &'a Control,
     /// In true units.
     pub cutoff: f64,
-    pub has_true_objective: bool,
     last_iteration: u64,
     /// No sound run comes near this; it ends one that cycles.
     hopeless_iteration: u64,
@@ -79,7 +78,6 @@ impl<'a> Run<'a> {
         Self {
             control,
             cutoff: limits.cutoff,
-            has_true_objective: true,
             last_iteration: simplex.iterations.saturating_add(limits.iterations),
             hopeless_iteration: simplex.iterations + 50_000 + 200 * simplex.variable_count() as u64,
             counted_iterations: simplex.iterations,
@@ -107,13 +105,7 @@ impl<'a> Run<'a> {
         if simplex.work() >= self.next_poll {
             self.next_poll = simplex.work() + TICKS_BETWEEN_POLLS;
             self.settle(simplex);
-            // A first phase has an objective of its own.
-            let value = simplex.lp.true_objective(simplex.running_objective);
-            self.control.estimate(if self.has_true_objective {
-                value
-            } else {
-                f64::NAN
-            });
+            self.control.estimate(simplex.estimate());
             let is_unwanted = self.pause.as_mut().is_some_and(|pause| !pause(simplex));
             // What the pause did is no step of the simplex.
             self.lap_start = self.lap_start.map(|_| Instant::now());
@@ -142,12 +134,11 @@ impl<'a> Run<'a> {
         simplex.flags.factored = false;
     }
 
-    /// Does work that is no step of the simplex, and keeps no objective.
+    /// Does work that is no step of the simplex.
     pub fn aside<T>(&mut self, work: impl FnOnce(&mut Self) -> T) -> T {
         let was_timed = self.lap_start.take().is_some();
-        self.has_true_objective = false;
         let result = work(self);
-        (self.lap_start, self.has_true_objective) = (was_timed.then(Instant::now), true);
+        self.lap_start = was_timed.then(Instant::now);
         result
     }
 

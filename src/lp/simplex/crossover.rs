@@ -60,6 +60,7 @@ impl Simplex {
     ) -> LpStatus {
         let mut run = Run::new(self, Limits::NONE, control);
         run.pause = Some(pause);
+        self.flags.objective_is_void = true;
         let stopped = control.timed(Phase::Crossover, || {
             run.aside(|run| {
                 self.restore_costs();
@@ -72,6 +73,7 @@ impl Simplex {
                 Ok(())
             })
         });
+        self.flags.objective_is_void = false;
         if let Err(status) = stopped {
             run.settle(self);
             return status;

@@ -183,9 +183,9 @@ impl Simplex {
         self.force_dual_feasibility(true);
         self.compute_values();
         let cutoff = std::mem::replace(&mut run.cutoff, f64::INFINITY);
-        run.has_true_objective = false;
+        self.flags.objective_is_void = true;
         let status = self.run_dual(run);
-        (run.cutoff, run.has_true_objective) = (cutoff, true);
+        (run.cutoff, self.flags.objective_is_void) = (cutoff, false);
         self.restore_bounds();
         self.place_nonbasics();
         if status != LpStatus::Optimal {

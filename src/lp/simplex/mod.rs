@@ -135,6 +135,8 @@ struct Flags {
     new_costs: bool,
     costs_shifted: bool,
     bounds_shifted: bool,
+    /// A first phase or a crossover is under way.
+    objective_is_void: bool,
 }
 
 /// A linear program and the state of its solution.
@@ -201,6 +203,14 @@ impl Simplex {
     /// Whether it has neither been solved nor been given a basis.
     pub fn is_cold(&self) -> bool {
         !self.flags.warm
+    }
+
+    /// The objective at the current basis, during a solve; not a number if it has none.
+    pub(super) fn estimate(&self) -> f64 {
+        match self.flags.objective_is_void {
+            true => f64::NAN,
+            false => self.lp.true_objective(self.running_objective),
+        }
     }
 
     /// How many basic variables are outside their bounds.
