@@ -16,7 +16,7 @@ import tools
 from contest import Contest
 from peers import PEERS, Settings
 
-QUICK_SETS = ("netlib", "netlib-infeas", "knapsack")
+QUICK_SETS = ("lp-large", "energy", "netlib", "netlib-infeas", "knapsack")
 
 
 def command_line() -> argparse.ArgumentParser:

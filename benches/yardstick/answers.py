@@ -25,6 +25,8 @@ class Record:
 
     status: str
     objective: float | None
+    # Written with too few digits to say whether it is whole, such as -3.717508E+7.
+    is_rounded: bool = False
 
 
 def allowance(found: float, recorded: float, gap: float, exact: bool) -> float:
@@ -51,7 +53,7 @@ def contradiction(
     if record.objective is None:
         return None
 
-    sign = -1.0 if maximise else 1.0
+    sign, exact = -1.0 if maximise else 1.0, exact and not record.is_rounded
     value, found, bound = record.objective, answer.objective, answer.bound
     if found is None:
         if answer.status in ("optimal", "feasible"):

@@ -5,6 +5,7 @@ import gzip
 import re
 import subprocess
 from dataclasses import dataclass
+from decimal import Decimal
 from pathlib import Path
 
 import shuffle
@@ -34,6 +35,11 @@ class Instance:
         return Path(self.path.name.removesuffix(".gz"))
 
 
+def lacks_units(number: str) -> bool:
+    """Whether its last written digit stands for tens or more."""
+    return int(Decimal(number or "0").as_tuple().exponent) > 0
+
+
 def load(folder: Path, pattern: re.Pattern[str] | None, binary_only: bool) -> list[Instance]:
     """The instances that the folder's optima.csv lists, but for those to be refused."""
     with (folder / "optima.csv").open(newline="", encoding="utf-8") as table:
@@ -44,6 +50,7 @@ def load(folder: Path, pattern: re.Pattern[str] | None, binary_only: bool) -> li
             Record(
                 BORDERLINE.get(line["file"]) or SYNONYMS.get(line["status"], line["status"]),
                 float(line["objective"]) if line["objective"] else None,
+                is_rounded=lacks_units(line["objective"]),
             ),
         )
         for line in lines

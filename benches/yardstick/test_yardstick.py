@@ -6,6 +6,7 @@ import unittest
 import report
 import shuffle
 from answers import Answer, Record, best_found, contradiction, relaxation_contradiction
+from instances import lacks_units
 from report import Result
 
 MPS = """NAME
@@ -42,6 +43,13 @@ class Judging(unittest.TestCase):
         record, off_by_one = Record("optimal", 1e10), Answer("optimal", 1, 1e10 + 1)
         self.assertTrue(is_wrong(off_by_one, record))
         self.assertFalse(is_wrong(off_by_one, record, gap=1e-6))
+
+    def test_a_record_rounded_to_tens_is_no_whole_number(self) -> None:
+        self.assertTrue(lacks_units("-3.717508E+7"))
+        self.assertFalse(any(map(lacks_units, ["-37175080", "2.3595407e+07", "0.5", ""])))
+        record = Record("optimal", -37175080.0, is_rounded=True)
+        self.assertFalse(is_wrong(Answer("optimal", 1, -37175082.0), record))
+        self.assertTrue(is_wrong(Answer("optimal", 1, -37175182.0), record))
 
     def test_other_objectives_agree_to_a_millionth(self) -> None:
         self.assertFalse(is_wrong(Answer("optimal", 1, 100.50005), Record("optimal", 100.5)))

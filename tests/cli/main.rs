@@ -24,7 +24,7 @@ fn solve_answers_in_json_and_check_accepts_its_solution() {
     let folder = Folder::with(&[]);
     let outcome = folder.run(
         "solve m.lp --json --quiet --solution m.sol --threads 2 --seed 3 --time-limit 60 \
-            --deterministic --memory-limit 1G",
+            --deterministic --memory-limit 1G --lp-method simplex",
     );
     let answer = outcome.json();
     for (key, value) in [

@@ -30,6 +30,8 @@ pub struct PerronProgress {
     pub nodes: u64,
     /// Pivots made.
     pub iterations: u64,
+    /// The objective at a linear program's current point, which is neither checked nor proven.
+    pub estimate: f64,
 }
 
 /// The caller's pointer, which only the caller's callbacks read.
@@ -159,6 +161,7 @@ pub unsafe extern "C" fn perron_options_on_progress(
                 seconds: progress.seconds,
                 nodes: progress.nodes,
                 iterations: progress.iterations,
+                estimate: progress.estimate.unwrap_or(f64::NAN),
             };
             callback(context.get(), &progress);
         }))

@@ -174,6 +174,7 @@ static void options_take_effect(void) {
   OK(perron_model_set_integer(model, 0, true));
   OK(perron_options_new(&options));
   REFUSED(perron_options_set(options, "threads", 0), "threads must be");
+  REFUSED(perron_options_set(options, "lp_method", 3), "0, 1 or 2");
   REFUSED(perron_options_set(options, "seed", 0.5), "whole");
   REFUSED(perron_options_set(options, "time_limit", NAN), "at least 0");
   REFUSED(perron_options_set(options, "speed", 1), "no option `speed`");

@@ -70,6 +70,15 @@ def test_a_start_and_a_limit(tmp_path):
     assert (ending(problem, PERRON(msg=False)), x.value()) == (expected, None)
 
 
+@pytest.mark.skipif(IS_PULP_4, reason="PuLP 4 has a status for each limit")
+def test_a_stopped_linear_program_is_not_called_optimal():
+    problem, x, y = workshop(pulp.LpContinuous)
+    x.setInitialValue(1), y.setInitialValue(2)
+    assert problem.solve(PERRON(msg=False, warmStart=True, timeLimit=0)) == pulp.LpStatusNotSolved
+    assert problem.objective.value() == 8
+    assert problem.solve(PERRON(msg=False, lp_method="interior")) == pulp.LpStatusOptimal
+
+
 def test_special_ordered_sets_are_refused():
     problem, x, y = workshop(pulp.LpContinuous)
     if IS_PULP_4:

@@ -103,7 +103,11 @@ class PERRON(pulp.LpSolver):  # type: ignore[misc]
         for row in rows:
             row.slack = None if solution.values is None else 0.0 - row.value()
         if not _IS_PULP_4:
-            lp.assignStatus(*(getattr(pulp, name) for name in _STATUSES[solution.status]))
+            problem, found = _STATUSES[solution.status]
+            # PuLP 3 calls any integer solution optimal. Nobody expects that of a stopped LP.
+            if solution.status == "feasible" and not (self.mip and lp.isMIP()):
+                problem = "LpStatusNotSolved"
+            lp.assignStatus(getattr(pulp, problem), getattr(pulp, found))
             return lp.status
         status, is_solved = pulp.LpSolveStatus[_ENDINGS[ending]], solution.values is not None
         return self.buildStats(lp, status, is_solved, start=start, best_bound=solution.bound)
