@@ -3,6 +3,7 @@
 python3 benches/yardstick/energy.py FOLDER [SEED]
 """
 
+import itertools
 import math
 import sys
 from pathlib import Path
@@ -12,7 +13,7 @@ from applications import Model, write
 
 HOURS = 8760
 LOST_LOAD = 3000
-# Each kind of plant: its cost for a MWh, its share of the peak, and its ramp as a share of its size.
+# Each kind of plant: its cost for a MWh, its share of the peak, and its ramp as a share of that.
 PLANTS = [(12, 0.2, 0.05), (35, 0.3, 0.15), (60, 0.3, 0.4), (120, 0.15, 0.8)]
 # Each kind of store: its power as a share of the peak, its hours, and its efficiency one way.
 STORES = [(0.12, 4, 0.95), (0.06, 300, 0.75)]
@@ -53,7 +54,7 @@ def dispatch(rng: Random, zones: int, invests: bool) -> Model:
             size = peak * share * rng.uniform(0.7, 1.2)
             output = series(cost * rng.uniform(0.85, 1.15), size)
             flows.append((1, output))
-            for before, now in zip(output, output[1:], strict=False):
+            for before, now in itertools.pairwise(output):
                 model.row([(1, now), (-1, before)], "<=", round(ramp * size, 2))
                 model.row([(1, now), (-1, before)], ">=", -round(ramp * size, 2))
         for shares, yearly in ((wind, 110_000), (sun, 45_000)):
@@ -69,7 +70,8 @@ def dispatch(rng: Random, zones: int, invests: bool) -> Model:
             charge, discharge = series(0.5, power), series(0.5, power)
             level = series(0, math.inf if invests else hours * power)
             if invests:
-                within(level, [hours] * HOURS, model.variable(round(15_000 * rng.uniform(0.8, 1.2))))
+                yearly = round(15_000 * rng.uniform(0.8, 1.2))
+                within(level, [hours] * HOURS, model.variable(yearly))
             flows += [(-1, charge), (1, discharge)]
             for hour in range(HOURS):
                 stored = [(efficiency, charge[hour]), (-round(1 / efficiency, 4), discharge[hour])]

@@ -78,6 +78,8 @@ typedef struct PerronProgress {
   uint64_t nodes;
   // Pivots made.
   uint64_t iterations;
+  // The objective at a linear program's current point, which is neither checked nor proven.
+  double estimate;
 } PerronProgress;
 
 // A switch or a number that `perron_options_set` takes. Its strings last as long as the process.
@@ -201,8 +203,9 @@ enum PerronCode perron_options_new(struct PerronOptions **out);
 void perron_options_free(struct PerronOptions *options);
 
 // Sets "time_limit" (seconds), "gap", "threads", "node_limit", "memory_limit" (bytes),
-// "seed", "deterministic" (0 or 1) or "method" (0 for auto, 1 for the paper's), or any of the
-// parameters that `perron_parameter` lists.
+// "seed", "deterministic" (0 or 1), "method" (0 for auto, 1 for the paper's) or "lp_method"
+// (0 for auto, 1 for the simplex, 2 for the interior point), or any of the parameters
+// that `perron_parameter` lists.
 // A double holds whole numbers exactly only up to 2^53.
 enum PerronCode perron_options_set(struct PerronOptions *options, const char *name, double value);
 
