@@ -193,7 +193,7 @@ fn solve_reduced(
         _ => return (None, None),
     };
     let (postsolve, mut simplex) = (&reduction.postsolve, Simplex::new(&reduction.problem));
-    let (status, leads) = solve_cold(&mut simplex, Limits::NONE, &mut |_| true, control);
+    let (status, leads) = solve_cold(&mut simplex, Limits::NONE, 0.0, &mut |_| true, control);
     match status {
         LpStatus::Optimal => {
             let vertex = control.timed(Phase::Postsolve, || postsolve.vertex(&vertex_of(&simplex)));
@@ -238,7 +238,7 @@ fn solve_and_check(
     control: &Control,
 ) -> Option<Solution> {
     let (status, leads) = match simplex.is_cold() {
-        true => solve_cold(simplex, limits, &mut |_| true, control),
+        true => solve_cold(simplex, limits, 0.0, &mut |_| true, control),
         false => (simplex.solve(limits, control), Vec::new()),
     };
     control.timed(Phase::Verify, || match status {

@@ -223,7 +223,13 @@ mod tests {
         let gaps = [2, 3].map(|steps| {
             let mut taken = 1..;
             let turn = &mut |_| taken.next() < Some(steps);
-            let (_, leads) = solve_cold(&mut Simplex::new(&problem), Limits::NONE, turn, &control);
+            let (_, leads) = solve_cold(
+                &mut Simplex::new(&problem),
+                Limits::NONE,
+                0.0,
+                turn,
+                &control,
+            );
             let stopped = best_of(&program, &problem, &leads, <[f64]>::to_vec);
             assert_eq!(stopped.status, Status::Feasible);
             assert!((stopped.objective.unwrap()..stopped.bound.unwrap()).contains(&10.0));

@@ -13,6 +13,10 @@ use crate::model::{ColumnIndex, Control, Problem, RowIndex, SparseMatrix, tolera
 const SHARPENING_WORK: u64 = 1_000_000;
 const SHARPENING_PARTS: u64 = 50;
 
+/// A root that the simplex solves in this many ticks is a small part of any search, and the tree
+/// does better from its vertex and edge weights than from a crossover's.
+const SIMPLEX_HEAD_START: f64 = 2e8;
+
 /// What the relaxation says about a node.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub(super) enum LpOutcome {
@@ -94,7 +98,7 @@ impl Relaxation {
         };
         let turn = &mut |ticks: u64| pause(domain, ticks);
         let status = match root && self.simplex.is_cold() {
-            true => solve_cold(&mut self.simplex, limits, turn, control).0,
+            true => solve_cold(&mut self.simplex, limits, SIMPLEX_HEAD_START, turn, control).0,
             false => self.simplex.solve_in_turns(limits, turn, control),
         };
         let mut verdict = self.confirm(status, domain, cutoff);

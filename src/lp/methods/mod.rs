@@ -20,10 +20,11 @@ use race::race;
 const LEAST_COST: [f64; 2] = [3e7, 1500.0];
 
 /// Solves `simplex`, which is fresh, by the solve's method. If it is stopped, also returns the
-/// last point of each method that ran.
+/// last point of each method that ran. Under `auto`, the simplex is alone for at least `head_start` ticks.
 pub(crate) fn solve_cold(
     simplex: &mut Simplex,
     limits: Limits,
+    head_start: f64,
     turn: Turn,
     control: &Control,
 ) -> (LpStatus, Vec<Lead>) {
@@ -31,8 +32,10 @@ pub(crate) fn solve_cold(
     let may_race = control.threads() > 1 && !control.is_deterministic();
     let (status, other) = match control.lp_method() {
         LpMethod::Interior => interior_first(simplex, limits, turn, control),
-        LpMethod::Auto if is_allowed && may_race => race(simplex, limits, turn, control),
-        LpMethod::Auto if is_allowed => simplex_first(simplex, limits, turn, control),
+        LpMethod::Auto if is_allowed && may_race => {
+            race(simplex, limits, head_start, turn, control)
+        }
+        LpMethod::Auto if is_allowed => simplex_first(simplex, limits, head_start, turn, control),
         _ => (
             simplex.solve_in_turns(limits, turn, control),
             Attempt::default(),
@@ -86,6 +89,7 @@ fn interior_first(
 fn simplex_first(
     simplex: &mut Simplex,
     limits: Limits,
+    head_start: f64,
     turn: Turn,
     control: &Control,
 ) -> (LpStatus, Attempt) {
@@ -95,7 +99,7 @@ fn simplex_first(
     let (mut plan, mut is_planned) = (None, false);
     let pause = &mut |simplex: &Simplex| {
         let spent = patience.spent(simplex);
-        if !is_planned && spent >= patience.allowance(least_cost) {
+        if !is_planned && spent >= patience.allowance(least_cost).max(head_start) {
             (plan, is_planned) = (Plan::new(simplex.scaled(), control), true);
         }
         if let Some(plan) = plan

@@ -22,6 +22,7 @@ const NAP: Duration = Duration::from_micros(500);
 pub(super) fn race(
     simplex: &mut Simplex,
     limits: Limits,
+    head_start: f64,
     turn: Turn,
     control: &Control,
 ) -> (LpStatus, Attempt) {
@@ -47,7 +48,8 @@ pub(super) fn race(
         Some(outcome)
     };
     std::thread::scope(|scope| {
-        let (mut start, mut thread, mut outcome) = (for_size(simplex, BEFORE_RACING), None, None);
+        let (mut start, mut thread, mut outcome) =
+            (for_size(simplex, BEFORE_RACING).max(head_start), None, None);
         let mut patience = Patience::new(
             simplex,
             control.parameters().get(Tuning::SimplexShare) / 2.0,
