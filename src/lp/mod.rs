@@ -239,7 +239,10 @@ fn solve_and_check(
 ) -> Option<Solution> {
     let (status, leads) = match simplex.is_cold() {
         true => solve_cold(simplex, limits, 0.0, &mut |_| true, control),
-        false => (simplex.solve(limits, control), Vec::new()),
+        false => match simplex.solve(limits, control) {
+            LpStatus::Interrupted => (LpStatus::Interrupted, vec![simplex.lead()]),
+            status => (status, Vec::new()),
+        },
     };
     control.timed(Phase::Verify, || match status {
         LpStatus::Optimal => {
@@ -248,14 +251,7 @@ fn solve_and_check(
         }
         LpStatus::Infeasible => infeasible(program, simplex.farkas_ray()),
         LpStatus::Unbounded => unbounded(program, simplex.values(), simplex.primal_ray()),
-        LpStatus::Interrupted => {
-            let leads = if leads.is_empty() {
-                vec![simplex.lead()]
-            } else {
-                leads
-            };
-            Some(stopped::best_of(program, problem, &leads, <[f64]>::to_vec))
-        }
+        LpStatus::Interrupted => Some(stopped::best_of(program, problem, &leads, <[f64]>::to_vec)),
         LpStatus::Cutoff | LpStatus::IterationLimit | LpStatus::Failed => None,
     })
 }

@@ -239,11 +239,12 @@ impl Control {
 
     #[inline]
     pub fn timed<T>(&self, phase: Phase, work: impl FnOnce() -> T) -> T {
-        let _timer = self.shared.timers.enter(phase);
+        let _timer = self.timer(phase);
         work()
     }
 
     /// Times a phase until the result is dropped.
+    #[inline]
     pub fn timer(&self, phase: Phase) -> Timer<'_> {
         self.shared.timers.enter(phase)
     }
@@ -251,7 +252,7 @@ impl Control {
     /// Times a phase that comes at every node, if detail is wanted, until the result is dropped.
     #[inline]
     pub fn detailed_timer(&self, phase: Phase) -> Option<Timer<'_>> {
-        (self.wants_detailed_timers()).then(|| self.shared.timers.enter(phase))
+        (self.wants_detailed_timers()).then(|| self.timer(phase))
     }
 
     /// For a part of a phase, such as `simplex.price`.

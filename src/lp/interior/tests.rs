@@ -1,6 +1,7 @@
 //! The interior-point method alone, with no simplex behind it, and then with its crossover.
 
-use std::path::PathBuf;
+#[path = "../../../tests/common/mod.rs"]
+mod common;
 
 use fastrand::Rng;
 
@@ -89,41 +90,15 @@ fn crossover_leaves_the_simplex_nothing_to_do() {
     assert!(simplex.iterations() <= control.count(crate::model::Counter::Pushes));
 }
 
-/// The file, the status and the objective of each line of a public set's record.
-fn recorded(set: &str) -> Vec<(PathBuf, String, Option<f64>)> {
-    let Some(folder) = std::env::var_os("PERRON_DATA").map(|it| PathBuf::from(it).join(set)) else {
-        let _ = std::io::Write::write_all(
-            &mut std::io::stderr(),
-            format!("skipped data/{set}: PERRON_DATA is not set\n").as_bytes(),
-        );
-        return Vec::new();
-    };
-    let table = std::fs::read_to_string(folder.join("optima.csv")).unwrap();
-    let line = |line: &str| {
-        let cells: Vec<&str> = line.split(',').collect();
-        (
-            folder.join(cells[0]),
-            cells[1].to_owned(),
-            cells[2].parse().ok(),
-        )
-    };
-    table.lines().skip(1).map(line).collect()
-}
-
 #[test]
 fn alone_it_ends_netlib_with_the_recorded_statuses() {
     let mut inexact = Vec::new();
-    for (path, status, value) in recorded("netlib")
-        .into_iter()
-        .chain(recorded("netlib-infeas"))
-    {
-        // The first is infeasible by less than any tolerance; the others are slow in a test build.
-        if ["cplex2.mps.gz", "dfl001.mps.gz", "pilot87.mps.gz"]
-            .iter()
-            .any(|it| path.ends_with(it))
-        {
-            continue;
-        }
+    // The first is infeasible by less than any tolerance; the others are slow in a test build.
+    let left_out = ["cplex2.mps.gz", "dfl001.mps.gz", "pilot87.mps.gz"];
+    let cases = ["netlib", "netlib-infeas"]
+        .map(|set| common::recorded(set, |file| !left_out.contains(&file)));
+    for case in cases.into_iter().flatten() {
+        let (path, status, value) = (case.path, case.status, case.objective);
         let problem = Problem::from_program(&crate::formats::read_program(&path, None).unwrap());
         let (mut simplex, expected) = (
             Simplex::new(&problem),
