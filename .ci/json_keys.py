@@ -12,6 +12,10 @@ from pathlib import Path
 
 # Objects whose keys are the user's names, or labels that may change.
 BY_NAME = (
+    ".priorities",
+    ".districts",
+    ".sites",
+    ".figures",
     *(".values", ".duals", ".reduced_costs", ".ray", ".basis.columns", ".basis.rows"),
     *(".plan", ".plan.NAME", ".least_by_period", ".not_ruled_out_by_period"),
     *(".calls_per_hour", ".seconds", ".counts", ".techniques"),
@@ -38,9 +42,20 @@ RUNS = {
     "lcp": ["m.mtx q.mtx"],
     "check": ["linear.lp good.sol", "linear.lp bad.sol"],
     "ems plan": ["town --simulate 2 --geojson plan.geojson"],
-    "ems evaluate": ["town town/today.csv --simulate 2", "town crowded.csv"],
+    "ems evaluate": [
+        "town town/today.csv --simulate 2",
+        "town crowded.csv",
+        "town/service.toml town/today.csv --replay town/calls.csv",
+    ],
     "ems frontier": ["town --vehicles 8..10 --target 90%"],
     "ems demand": ["calls.csv --out demand.csv"],
+    "ems fit": [
+        "town/calls.csv --sites town/sites.csv --deployment town/today.csv "
+        "--period-hours 24 --cell-metres 2000 --time-limit 1 --out fitted"
+    ],
+    "ems travel": [
+        "--roads town/roads.osm.gz --sites town/sites.csv --demand town/demand.csv --out travel.csv"
+    ],
 }
 KINDS = {bool: "a boolean", int: "a number", float: "a number", str: "a string", list: "a list"}
 

@@ -14,6 +14,7 @@ mod covering;
 mod dense;
 mod factor;
 mod lanes;
+mod min_plus;
 pub mod scalar;
 mod select;
 mod sparse;
@@ -27,6 +28,7 @@ pub use factor::{
     dense_lu, dense_lu_on, dense_lu_solve, faer_product, pivot_rows, subtract_product,
 };
 pub use lanes::Level;
+pub use min_plus::{NO_PATH, PATH_LANES, min_plus_eliminate, min_plus_product};
 pub use select::{best_weighted, harris_bound, select_above};
 pub use sparse::{SparseView, sparse_product};
 pub use tableau::{Combination, ROW_STEP, Ratios};

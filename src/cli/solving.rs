@@ -43,7 +43,7 @@ pub struct SolveFlags {
     lp_method: LpMethodName,
     /// Use at most N threads [default: all cores]
     #[arg(long, value_name = "N")]
-    threads: Option<usize>,
+    pub threads: Option<usize>,
     /// Return the best answer so far after this much wall time, reading included [default: none; 60 for ems]
     #[arg(long, value_name = "SECONDS", value_parser = parse_seconds, allow_negative_numbers = true)]
     time_limit: Option<Duration>,

@@ -21,6 +21,9 @@ mod queue;
 mod table;
 mod words;
 
+mod roads;
+mod seal;
+
 mod scenario;
 
 mod cover;
@@ -28,20 +31,27 @@ mod plan;
 mod program;
 mod service;
 
+mod breakdown;
 mod score;
 
 mod calls;
 mod generate;
 mod planner;
 
+mod replay;
+
+mod fit;
 mod report;
 
+pub use breakdown::{Breakdown, Responses, Workload};
 pub use calls::{CallLog, CallSummary, SetAside};
+pub use fit::{Fitted, HeldOut};
 pub use generate::Shape;
 pub use plan::Plan;
 pub use planner::{Frontier, FrontierPoint, Outcome, frontier, plan};
+pub use replay::Replay;
 pub use report::Report;
-pub use scenario::{Scenario, Settings};
+pub use scenario::{Scenario, Settings, TravelSummary};
 pub use score::{PeriodScore, Score, Shares};
 pub use service::{Simulated, Simulation};
 pub use words::{interval, percent};

@@ -10,7 +10,7 @@ use super::cover::Standard;
 use super::plan::{Plan, moves_between};
 use super::queue;
 use super::scenario::{Demand, Objective, Scenario, placed, weighted_mean};
-use super::service::{Calls, Forecast, Precision};
+use super::service::{Calls, Forecast, Precision, combined};
 use crate::model::{Control, Options};
 
 /// Shares of calls, from 0 to 1.
@@ -21,8 +21,8 @@ pub struct Shares {
     pub in_reach: f64,
     /// Calls with all the vehicles that their zone needs in reach.
     pub full_cover: f64,
-    /// Calls that the service answers in time: their wait and drive together are within the
-    /// standard.
+    /// Calls that the service answers in time: their delay, wait and drive together are within
+    /// the standard of their priority.
     pub in_time: f64,
     /// The lower end of the 95% interval of `in_time`, for the noise of simulating it.
     pub in_time_low: f64,
@@ -115,15 +115,6 @@ pub(super) fn cover_objective(
     backups(scenario, period, vehicles).fold(0.0, |sum, zone| sum + zone.demand.calls * lack(zone))
 }
 
-/// The share in time and its margin over periods that were forecast apart, given each one's
-/// weight, share and margin.
-fn combined(periods: impl Iterator<Item = (f64, f64, f64)> + Clone) -> (f64, f64) {
-    let total: f64 = periods.clone().map(|it| it.0).sum();
-    let squares = periods.clone().map(|it| (it.0 * it.2).powi(2));
-    let margin = squares.sum::<f64>().sqrt() / total.max(f64::MIN_POSITIVE);
-    (weighted_mean(periods.map(|it| (it.0, it.1))), margin)
-}
-
 impl Shares {
     fn new(in_reach: f64, full_cover: f64, (in_time, margin): (f64, f64)) -> Self {
         Self {
@@ -147,12 +138,6 @@ impl Shares {
             mean(|it| it.full_cover),
             combined(in_time),
         )
-    }
-
-    /// The share in time over the periods of these forecasts, and its margin.
-    pub(super) fn in_time_of(scenario: &Scenario, forecasts: &[&Forecast]) -> (f64, f64) {
-        let weight = |it: &Forecast| scenario.periods[it.period].calls_a_day();
-        combined(forecasts.iter().map(|it| (weight(it), it.share, it.margin)))
     }
 }
 
@@ -178,7 +163,11 @@ impl PeriodScore {
             fleet,
             placed,
             calls_per_hour: period.calls,
-            busy: scenario.busy(number, placed.max(1)).min(1.0),
+            busy: (forecast.detail())
+                .map_or(scenario.busy(number, placed.max(1)), |it| {
+                    it.load() / f64::from(placed.max(1))
+                })
+                .min(1.0),
             level: level(scenario, number, placed),
             objective: match objective {
                 Objective::InTime => period.calls * (1.0 - forecast.share),
@@ -245,7 +234,7 @@ impl Plan<'_> {
         })
     }
 
-    fn own_forecasts(&self) -> &[Arc<Forecast>] {
+    pub(super) fn own_forecasts(&self) -> &[Arc<Forecast>] {
         let options = Options {
             threads: Some(1),
             ..Options::default()

@@ -55,6 +55,11 @@ pub(super) fn counted(count: usize, noun: &str) -> String {
     }
 }
 
+/// "1 minute", "7.5 minutes".
+pub(super) fn minutes(count: f64) -> String {
+    format!("{count} minute{}", if count == 1.0 { "" } else { "s" })
+}
+
 /// A rate with six significant digits and no exponent, for a table.
 pub(super) fn significant(rate: f64) -> String {
     if rate == 0.0 {

@@ -40,6 +40,28 @@ fn the_guides_commands_lead_from_a_call_log_to_a_report() {
 }
 
 #[test]
+fn the_guides_commands_lead_from_a_raw_log_and_a_map_to_a_checked_plan() {
+    let sandbox = Sandbox::with_town();
+    let guide = std::fs::read_to_string(project("docs/planning.md")).unwrap();
+    let block = guide
+        .split("```")
+        .nth(3)
+        .unwrap()
+        .replace("\\\n", " ")
+        .replace('\'', "");
+    let commands = block.lines().filter_map(|it| it.strip_prefix("perron "));
+    let answers: Vec<_> = commands
+        .map(|it| sandbox.json(&format!("{it} --time-limit 3")))
+        .collect();
+    let urgent = |it: &Value| number(&it["priorities"]["urgent"]["in_time"]);
+    assert!((urgent(&answers[0]["observed"]) - urgent(&answers[0]["simulated"])).abs() < 0.03);
+    assert!(urgent(&answers[2]) > urgent(&answers[2]["observed"]) + 0.1);
+    assert_eq!(answers[1]["districts"].as_object().unwrap().len(), 5);
+    let page = sandbox.read("report.html");
+    assert!(page.contains("<th>South</th>") && page.contains("OpenStreetMap contributors"));
+}
+
+#[test]
 fn the_example_town_is_what_its_command_generates() {
     let sandbox = Sandbox::with_town();
     let scenario = sandbox.read("examples/town/scenario.toml");

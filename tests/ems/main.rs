@@ -7,9 +7,11 @@ mod common;
 
 mod call_logs;
 mod commands;
+mod detailed;
 mod enumeration;
 mod faults;
 mod files;
+mod fit;
 mod hypercube;
 mod in_time;
 mod limits;
@@ -18,5 +20,6 @@ mod misread_logs;
 mod misread_tables;
 mod page;
 mod public_data;
+mod roads;
 mod sandbox;
 mod stored;

@@ -153,9 +153,7 @@ fn published_call_logs_are_read_without_flags() {
             return;
         };
         let out = sandbox.path("demand.csv");
-        let summary = CallLog::default()
-            .write_demand(&log, &out, |_| None)
-            .unwrap();
+        let summary = CallLog::default().write_demand(&log, &out).unwrap();
         assert_eq!((summary.rows, summary.calls), (rows, calls));
         assert_eq!(summary.dates, dates);
         assert_eq!(summary.columns[0], ("time", time.into()));

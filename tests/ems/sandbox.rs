@@ -69,6 +69,7 @@ impl Sandbox {
         let mut command = Command::new(env!("CARGO_BIN_EXE_perron"));
         command
             .args(arguments.split_whitespace())
+            .env("PERRON_CACHE", self.path("cache"))
             .current_dir(self.0.path());
         command
     }

@@ -53,6 +53,22 @@ fn a_scenario_keeps_its_columns_and_units() {
 }
 
 #[test]
+fn a_scenario_keeps_its_roads_its_call_and_its_priorities() {
+    let scenario = Scenario::read(project("tests/stored/service")).unwrap();
+    let (plan, _) = Plan::read(project("tests/stored/service/plan.csv"), &scenario).unwrap();
+    let found = plan.breakdown_with(&Default::default());
+    // Calls are so rare that the vehicle is always at its site, 1.112 minutes from the zone.
+    let drive = 0.5 + 2.0 * 1.112;
+    for (priority, [delay, share]) in found.priorities.iter().zip([[1.0, 0.5], [4.0, 1.0]]) {
+        assert!((priority.mean_minutes.unwrap() - delay - drive).abs() < 0.02);
+        assert!((priority.in_time - share).abs() < 0.005);
+    }
+    let minutes = 60.0 * found.sites[0].busy / found.sites[0].calls_per_hour;
+    assert!((minutes - (drive + 10.0 + 0.5 * (1.112 + 20.0) + 3.0)).abs() < 0.1);
+    assert!((found.districts[0].in_time - 0.625).abs() < 0.005);
+}
+
+#[test]
 fn their_limits_on_sites_still_bind() {
     let scenario = Scenario::read(project("tests/stored/0.1/by_speed.toml")).unwrap();
     let sandbox = crate::sandbox::Sandbox::new();

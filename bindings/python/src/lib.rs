@@ -5,6 +5,7 @@ mod convert;
 mod model;
 mod running;
 mod scenario;
+mod service;
 
 use std::ffi::OsString;
 use std::process::ExitCode;
@@ -35,6 +36,8 @@ fn _native(module: &Bound<'_, PyModule>) -> PyResult<()> {
     module.add_class::<model::Model>()?;
     module.add_class::<scenario::Scenario>()?;
     module.add_function(wrap_pyfunction!(model::solve_lcp, module)?)?;
+    module.add_function(wrap_pyfunction!(service::fit, module)?)?;
+    module.add_function(wrap_pyfunction!(service::travel, module)?)?;
     module.add_function(wrap_pyfunction!(parameters, module)?)?;
     module.add_function(wrap_pyfunction!(run_command, module)?)
 }

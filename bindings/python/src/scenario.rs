@@ -11,11 +11,25 @@ use crate::running::Run;
 
 /// What a key is set to.
 #[derive(FromPyObject, IntoPyObject)]
-enum Setting {
+pub enum Setting {
     /// As in a scenario file.
     Text(String),
     /// A table's content.
     Table(Vec<u8>),
+}
+
+pub type Keys = Vec<(String, Setting)>;
+
+/// Those of the file, if there is one, with `keys` set in order.
+pub fn settings(path: Option<PathBuf>, keys: &Keys) -> perron::Result<Settings> {
+    let mut settings = path.map(Settings::read).transpose()?.unwrap_or_default();
+    for (key, setting) in keys {
+        match setting {
+            Setting::Text(text) => settings.set(key, text)?,
+            Setting::Table(content) => settings.set_table(key, content.clone())?,
+        }
+    }
+    Ok(settings)
 }
 
 /// `perron::ems::Scenario`.
@@ -30,17 +44,10 @@ impl Scenario {
     fn load(
         py: Python<'_>,
         path: Option<PathBuf>,
-        keys: Vec<(String, Setting)>,
+        keys: Keys,
     ) -> PyResult<(Self, Vec<(&'static str, Setting)>)> {
         let load = || {
-            let read = path.as_deref().map(Settings::read).transpose()?;
-            let mut settings = read.unwrap_or_default();
-            for (key, setting) in keys {
-                match setting {
-                    Setting::Text(text) => settings.set(&key, &text)?,
-                    Setting::Table(content) => settings.set_table(&key, content)?,
-                }
-            }
+            let settings = settings(path, &keys)?;
             let scenario = ems::Scenario::load(&settings)?;
             let values = (settings.values().into_iter()).map(|(key, it)| (key, Setting::Text(it)));
             let tables =
@@ -62,13 +69,27 @@ impl Scenario {
         (self.0.only_period(name, fleet).map(Self)).map_err(exception)
     }
 
+    fn evaluate(
+        &self,
+        plan: PathBuf,
+        log: Option<(PathBuf, Bound<'_, PyDict>)>,
+        options: &Bound<'_, PyDict>,
+    ) -> PyResult<(String, Vec<String>)> {
+        crate::service::evaluate(&self.0, plan, log, options)
+    }
+
     /// The fields of `perron.ems.Plan`.
     fn plan<'py>(&self, options: &Bound<'py, PyDict>) -> PyResult<Bound<'py, PyDict>> {
         let py = options.py();
-        let best = Run::new(options)?.watched(py, |options| ems::plan(&self.0, options, |_| {}))?;
+        let (breakdown, best) = Run::new(options)?.watched(py, |options| {
+            ems::plan(&self.0, options, |_| {})
+                .map(|best| (best.plan.breakdown_with(options), best))
+        })?;
         let fields = summary(py, &best.solution)?;
         let periods = (0..best.score.periods.len()).map(|period| period_fields(py, &best, period));
         fields.set_item("periods", periods.collect::<PyResult<Vec<_>>>()?)?;
+        fields.set_item("breakdown", breakdown.json().to_string())?;
+        fields.set_item("held_out", best.held_out())?;
         fields.set_item("moves", best.score.moves)?;
         fields.set_item("possible_gain", best.possible_gain())?;
         let warnings = ems::Report::new(&best, None).warnings();

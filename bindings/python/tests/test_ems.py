@@ -132,3 +132,51 @@ def test_a_lost_task_is_submitted_again_and_costs_no_other(town):
         ems.study({"town": town}, [-1])
     with pytest.raises(TypeError, match="labels"):
         ems.study([town])
+
+
+def test_a_detailed_scenario_takes_dictionaries_and_pickles_with_its_map(town):
+    hospitals = pd.read_csv(town / "hospitals.csv")
+    scenario = ems.Scenario(
+        town,
+        priorities={
+            "urgent": {"share": 0.6, "standard_minutes": 10, "target": 0.85},
+            "other": {"share": 0.4, "standard_minutes": 15, "target": 0.95},
+        },
+        call={"scene_minutes": 15, "transported": 0.75, "handover_minutes": 25},
+        handover_spread=0.5,
+        delay_minutes=1.5,
+        delay_spread=0.4,
+        drive_spread=0.2,
+        hospitals=hospitals,
+        roads=town / "roads.osm.gz",
+    )
+    expected = ems.evaluate(town / "service.toml", town / "today.csv")
+    assert list(expected.priorities) == ["urgent", "other"]
+    assert ems.evaluate(pickle.loads(pickle.dumps(scenario)), town / "today.csv") == expected
+    assert "delay_minutes=1.5" in repr(scenario)
+    plan = pickle.loads(pickle.dumps(ems.plan(scenario, time_limit=1, scene_spread=[1, 2, 6])))
+    assert plan.breakdown.response.in_time == pytest.approx(plan.in_time)
+    assert plan.in_time > expected.response.in_time + 0.1
+
+
+def test_a_log_is_fitted_and_replayed(town, tmp_path):
+    calls, sites = pd.read_csv(town / "calls.csv"), pd.read_csv(town / "sites.csv")
+    today = pd.read_csv(town / "today.csv")
+    log = {"period_hours": 24, "cell_metres": 1000, "columns": {"priority": "none"}}
+    keys = {"sites": sites, "hospitals": town / "hospitals.csv", "standard_minutes": 10}
+    fit = ems.fit(calls, out=tmp_path / "fit", deployment=today, log=log, time_limit=2, **keys)
+    assert fit.figures["delay_minutes"] == pytest.approx(1.5, rel=0.05)
+    assert fit.held_out is not None and not fit.simulated.priorities
+    replay = ems.replay(tmp_path / "fit", today, calls)
+    assert replay.calls == len(calls) and replay.observed == fit.observed
+    assert replay.simulated.response.in_time == pytest.approx(
+        fit.observed.response.in_time, abs=0.03
+    )
+    with pytest.raises(TypeError, match="no key of a log"):
+        ems.replay(tmp_path / "fit", today, calls, log={"to": "2025-03-02"})
+
+
+def test_road_times_are_written(town, tmp_path):
+    sites, out = pd.read_csv(town / "sites.csv"), tmp_path / "travel.csv"
+    pairs = ems.travel(town / "roads.osm.gz", sites=sites, demand=town / "hospitals.csv", out=out)
+    assert pairs == len(pd.read_csv(out)) == 2 * len(sites)

@@ -1,19 +1,21 @@
-//! `perron ems evaluate`: a given deployment beside the best plan.
+//! `perron ems evaluate`: a given deployment beside the best plan, or on the calls of a log.
 
 use std::path::PathBuf;
 use std::process::ExitCode;
 
-use crate::ems::{Plan, Report, Scenario, Score};
+use crate::ems::{CallLog, Plan, Replay, Report, Scenario, Score, percent};
 use crate::{Error, Result};
 use clap::Args;
 
 use super::flags::{self, OutputFlags, ScenarioFlags};
-use super::{json, plan, text};
+use super::log::{self, LogFlags, StepFlags};
+use super::{json, plan, responses, text};
 use crate::cli::json::Object;
 use crate::cli::solving::SolveFlags;
 use crate::cli::{EXIT_REJECTED, console};
 
 #[derive(Debug, Args)]
+#[command(mut_group("LogFlags", |it| it.args(["only", "from", "to"]).requires("replay")))]
 #[command(override_usage = "perron ems evaluate [OPTIONS] [SCENARIO] <PLAN.csv>")]
 pub struct EvaluateArgs {
     /// A scenario.toml or its folder; without one, give the keys as flags
@@ -26,12 +28,22 @@ pub struct EvaluateArgs {
     #[arg(long, value_name = "N", allow_negative_numbers = true)]
     vehicles: Option<String>,
     /// Check both plans against this many days of the same random calls
-    #[arg(long, value_name = "DAYS")]
+    #[arg(long, value_name = "DAYS", group = "calls")]
     simulate: Option<u32>,
+    /// Run the deployment on this log's own calls, and seek no better plan
+    #[arg(long, value_name = "CALLS.csv", group = "calls", conflicts_with_all = ["simulate", "out", "report", "geojson"])]
+    replay: Option<PathBuf>,
+    /// Write the log that the deployment leaves, under --simulate or --replay
+    #[arg(long, value_name = "CALLS.csv", requires = "calls")]
+    write_log: Option<PathBuf>,
     #[command(flatten)]
     keys: ScenarioFlags,
     #[command(flatten)]
     outputs: OutputFlags,
+    #[command(flatten)]
+    reading: LogFlags,
+    #[command(flatten)]
+    steps: StepFlags,
     #[command(flatten)]
     solving: SolveFlags,
 }
@@ -50,15 +62,32 @@ impl EvaluateArgs {
         }
         let session = flags::start(self.solving)?;
         let settings = (self.keys).settings(file, self.vehicles.as_deref(), &session)?;
-        flags::check_outputs(self.outputs.paths(), settings.files().chain([&**plan]))?;
+        let inputs = settings
+            .files()
+            .chain([&**plan])
+            .chain(self.replay.as_deref().map(CallLog::file));
+        flags::check_outputs(self.outputs.paths().chain(&self.write_log), inputs)?;
         let scenario = Scenario::load_for_deployment(&settings)?;
         self.outputs.check(&scenario, self.simulate)?;
         let (given, warnings) = Plan::read(plan, &scenario)?;
         flags::warn(&warnings);
-        let score = given.score_with(&session.options().build()?);
+        let options = session.options().build()?;
         if !given.faults().is_empty() {
-            return reject(&given, &score, session.flags.json);
+            return reject(&given, &given.score_with(&options), session.flags.json);
         }
+        if let Some(calls) = &self.replay {
+            let log = self.steps.add_to(self.reading.log(self.keys.crs));
+            let replay = given.replay(&log, calls, self.write_log.as_deref(), &options)?;
+            session.finish();
+            return show(
+                &replay,
+                &[scenario.warnings(), &warnings].concat(),
+                session.flags.json,
+            );
+        }
+        let log = self.write_log.as_ref().zip(self.simulate);
+        log.map_or(Ok(()), |(path, days)| given.write_log(path, days, &options))?;
+        let (score, breakdown) = (given.score_with(&options), given.breakdown_with(&options));
 
         // Taken before the search, so that the simulation has the time limit anew.
         let afresh = session.options().build()?;
@@ -93,6 +122,7 @@ impl EvaluateArgs {
             let simulations = simulations.as_ref().map(<[_; 2]>::each_ref);
             console::print(&text::paragraphs([
                 text::changes(&given, &best),
+                responses::tables(&[("given", &breakdown), ("best", &best.plan.breakdown())]),
                 text::comparison(&score, &best.score, simulations),
                 text::wrap(&report.summary()),
                 text::stats(&best, &session),
@@ -100,6 +130,36 @@ impl EvaluateArgs {
         }
         Ok(ExitCode::SUCCESS)
     }
+}
+
+/// `earlier` are the warnings that were shown already.
+fn show(replay: &Replay, earlier: &[String], as_json: bool) -> Result<ExitCode> {
+    flags::warn(&replay.log.warnings);
+    if as_json {
+        let mut object = Object::new();
+        object.field("valid", true);
+        json::extend(&mut object, &replay.json());
+        object.field("warnings", [earlier, &replay.log.warnings].concat());
+        object.print()?;
+    } else {
+        let observed = replay.observed.as_ref().map(|it| ("in the log", it));
+        let sides: Vec<_> = observed
+            .into_iter()
+            .chain([("replayed", &replay.simulated)])
+            .collect();
+        let share = percent(replay.simulated.all.in_time);
+        let really = observed.map_or(String::new(), |it| {
+            format!("; the log has {}", percent(it.1.all.in_time))
+        });
+        console::print(&text::paragraphs([
+            log::counts(&replay.log),
+            responses::tables(&sides),
+            text::wrap(&[format!(
+                "On these calls the deployment answers {share} in time{really}."
+            )]),
+        ]))?;
+    }
+    Ok(ExitCode::SUCCESS)
 }
 
 /// Scores a deployment that breaks the sites' limits. No plan within them is its equal, so none

@@ -1,4 +1,4 @@
-//! The flags that `plan`, `evaluate` and `frontier` share: a scenario's keys, and
+//! The flags that `plan`, `evaluate`, `frontier` and `fit` share: a scenario's keys, and
 //! the files to write.
 
 use std::path::{Path, PathBuf};
@@ -7,6 +7,7 @@ use std::time::Duration;
 use crate::ems::{Plan, Report, Scenario, Settings};
 use crate::{Error, Result};
 use clap::Args;
+use etcetera::BaseStrategy;
 
 use crate::cli::solving::{Session, SolveFlags};
 use crate::cli::{console, saving};
@@ -22,7 +23,7 @@ pub fn start(flags: SolveFlags) -> Result<Session> {
 #[derive(Debug, Args)]
 #[command(next_help_heading = "Scenario (each overrides the file's key)")]
 pub struct ScenarioFlags {
-    /// Table of zones: id, lat, lon, calls_per_hour; optional period, required, name
+    /// Table of zones: id, lat, lon, calls_per_hour; optional period, priority, district, required, name
     #[arg(long, value_name = "FILE")]
     demand: Option<String>,
     /// Table of sites: id, lat, lon; optional kind, capacity, minimum, name
@@ -31,7 +32,7 @@ pub struct ScenarioFlags {
     /// Travel times: a list of site, demand, minutes, or a matrix
     #[arg(long, value_name = "FILE")]
     travel: Option<String>,
-    /// The longest wait and drive that count as in time
+    /// The longest response that counts as in time
     #[arg(long, value_name = "MINUTES", allow_negative_numbers = true)]
     standard_minutes: Option<String>,
     /// Speed along a straight line, in place of travel times
@@ -51,7 +52,7 @@ pub struct ScenarioFlags {
     max_facilities: Option<String>,
     /// How long each period lasts, as in night=8,day=16 [default: as their names say, else equal]
     #[arg(long, value_name = "LIST")]
-    period_hours: Option<String>,
+    pub period_hours: Option<String>,
     /// in-time plans for the share of calls answered in time, and cover for the paper's covering program [default: in-time; cover under --method paper]
     #[arg(long, value_name = "in-time|cover")]
     objective: Option<String>,
@@ -66,10 +67,85 @@ pub struct ScenarioFlags {
     travel_unit: Option<String>,
     /// The map grid of positions that are not in degrees, as in EPSG:27700
     #[arg(long, value_name = "EPSG")]
-    crs: Option<String>,
+    pub crs: Option<String>,
     /// The report's title
     #[arg(long, value_name = "TEXT")]
     name: Option<String>,
+    #[command(flatten)]
+    service: ServiceFlags,
+}
+
+#[derive(Debug, Args)]
+#[command(next_help_heading = "The service in detail (each overrides the file's key)")]
+struct ServiceFlags {
+    /// An OpenStreetMap extract, in place of a speed or travel times: .osm.pbf, .osm or .osm.gz
+    #[arg(long, value_name = "FILE")]
+    roads: Option<String>,
+    /// Table of speeds on the roads: road, kmh [default: by class, speed limit and access]
+    #[arg(long, value_name = "FILE")]
+    speeds: Option<String>,
+    /// Table of hospitals: id, lat, lon; or `none`, where the drive is part of the handover
+    #[arg(long, value_name = "FILE")]
+    hospitals: Option<String>,
+    /// Several of the next keys at once, as in scene_minutes=12,transported=0
+    #[arg(long, value_name = "LIST")]
+    call: Option<String>,
+    /// How long a vehicle stays on the scene, on average; in place of the service time
+    #[arg(long, value_name = "MINUTES", allow_negative_numbers = true)]
+    scene_minutes: Option<String>,
+    /// A coefficient of variation, or equally likely values [default: 1]
+    #[arg(long, value_name = "SPREAD", allow_negative_numbers = true)]
+    scene_spread: Option<String>,
+    /// The share of calls whose patient is taken to the nearest hospital
+    #[arg(long, value_name = "SHARE", allow_negative_numbers = true)]
+    transported: Option<String>,
+    /// How long a vehicle stays at the hospital, on average
+    #[arg(long, value_name = "MINUTES", allow_negative_numbers = true)]
+    handover_minutes: Option<String>,
+    /// As for the scene [default: 1]
+    #[arg(long, value_name = "SPREAD", allow_negative_numbers = true)]
+    handover_spread: Option<String>,
+    /// Any other time for which a call keeps vehicles, such as turnout [default: 0]
+    #[arg(long, value_name = "MINUTES", allow_negative_numbers = true)]
+    other_minutes: Option<String>,
+    /// From the call to wheels turning, which counts against the standard [default: 0]
+    #[arg(long, value_name = "MINUTES", allow_negative_numbers = true)]
+    delay_minutes: Option<String>,
+    /// As for the scene [default: 0]
+    #[arg(long, value_name = "SPREAD", allow_negative_numbers = true)]
+    delay_spread: Option<String>,
+    /// Added to each drive to a scene, for getting under way and finding the place [default: 0]
+    #[arg(long, value_name = "MINUTES", allow_negative_numbers = true)]
+    drive_start_minutes: Option<String>,
+    /// Multiplies the rest of that drive [default: 1]
+    #[arg(long, value_name = "FACTOR", allow_negative_numbers = true)]
+    drive_factor: Option<String>,
+    /// As for the scene [default: 0]
+    #[arg(long, value_name = "SPREAD", allow_negative_numbers = true)]
+    drive_spread: Option<String>,
+    /// The most urgent first, as in 'urgent={share=0.75,standard_minutes=8,target=0.9},other={share=0.25,standard_minutes=12}'
+    #[arg(long, value_name = "LIST")]
+    priorities: Option<String>,
+    /// The share in time that every district should reach
+    #[arg(long, value_name = "SHARE", allow_negative_numbers = true)]
+    district_floor: Option<String>,
+    /// What a plan loses on days that had no part in making it, as `ems fit` measures it
+    #[arg(long, value_name = "SHARE", allow_negative_numbers = true)]
+    held_out_loss: Option<String>,
+}
+
+/// The folder in which large maps are kept: `PERRON_CACHE`, where empty means none, or else the
+/// user's own.
+pub fn cache() -> Option<PathBuf> {
+    match std::env::var_os("PERRON_CACHE") {
+        Some(folder) => (!folder.is_empty()).then(|| folder.into()),
+        None => Some(
+            etcetera::choose_base_strategy()
+                .ok()?
+                .cache_dir()
+                .join("perron"),
+        ),
+    }
 }
 
 impl ScenarioFlags {
@@ -81,7 +157,7 @@ impl ScenarioFlags {
     ) -> Result<Settings> {
         let mut settings = file.map_or_else(|| Ok(Settings::default()), Settings::read)?;
         let implied = session.flags.is_paper().then_some("cover");
-        // `travel` and `busy` come after the keys that would clear them.
+        // Each key comes after those that would clear it.
         for (key, value) in [
             ("name", self.name.as_deref()),
             ("demand", self.demand.as_deref()),
@@ -99,12 +175,34 @@ impl ScenarioFlags {
             ("calls_per", self.calls_per.as_deref()),
             ("travel_unit", self.travel_unit.as_deref()),
             ("crs", self.crs.as_deref()),
+            ("roads", self.service.roads.as_deref()),
+            ("speeds", self.service.speeds.as_deref()),
+            ("hospitals", self.service.hospitals.as_deref()),
+            ("call", self.service.call.as_deref()),
+            ("scene_minutes", self.service.scene_minutes.as_deref()),
+            ("scene_spread", self.service.scene_spread.as_deref()),
+            ("transported", self.service.transported.as_deref()),
+            ("handover_minutes", self.service.handover_minutes.as_deref()),
+            ("handover_spread", self.service.handover_spread.as_deref()),
+            ("other_minutes", self.service.other_minutes.as_deref()),
+            ("delay_minutes", self.service.delay_minutes.as_deref()),
+            ("delay_spread", self.service.delay_spread.as_deref()),
+            (
+                "drive_start_minutes",
+                self.service.drive_start_minutes.as_deref(),
+            ),
+            ("drive_factor", self.service.drive_factor.as_deref()),
+            ("drive_spread", self.service.drive_spread.as_deref()),
+            ("priorities", self.service.priorities.as_deref()),
+            ("district_floor", self.service.district_floor.as_deref()),
+            ("held_out_loss", self.service.held_out_loss.as_deref()),
         ] {
             if let Some(value) = value {
                 settings.set(key, value)?;
             }
         }
         (self.column.iter()).try_for_each(|it| settings.set("columns", it))?;
+        settings.set_resources(session.flags.threads, cache());
         Ok(settings)
     }
 }

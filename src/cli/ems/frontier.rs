@@ -8,7 +8,7 @@ use crate::{Result, ems};
 use clap::Args;
 
 use super::flags::{self, OutputFlags, ScenarioFlags};
-use super::{json, text};
+use super::{json, responses, text};
 use crate::cli::solving::SolveFlags;
 use crate::cli::{answer, console};
 
@@ -57,6 +57,7 @@ impl FrontierArgs {
         } else {
             console::print(&text::paragraphs([
                 text::frontier(&frontier),
+                responses::by_priority(&[("", &best.plan.breakdown())]),
                 text::wrap(&report.summary()),
                 text::stats(best, &session),
             ]))?;

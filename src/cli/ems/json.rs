@@ -11,7 +11,7 @@ pub fn extend(answer: &mut crate::cli::json::Object, keys: &Value) {
     }
 }
 
-/// `shares`, `moves`, `plan`, `periods` and, if there was one, `simulation`.
+/// `shares`, `moves`, `plan`, `periods`, those of its breakdown and, if there was one, `simulation`.
 pub fn plan(plan: &Plan, score: &Score, simulation: Option<&Simulation>) -> Value {
     let mut by_period = vec![Map::new(); score.periods.len()];
     for (site, counts) in plan.sites() {
@@ -26,6 +26,11 @@ pub fn plan(plan: &Plan, score: &Score, simulation: Option<&Simulation>) -> Valu
         "plan": names.zip(by_period).collect::<Value>(),
         "periods": score.periods.iter().map(period).collect::<Value>(),
     });
+    if let Value::Object(breakdown) = plan.breakdown().json() {
+        breakdown
+            .into_iter()
+            .for_each(|(key, value)| keys[key] = value);
+    }
     if let Some(simulation) = simulation {
         keys["simulation"] = simulated(simulation.overall);
         keys["simulation"]["days"] = simulation.days.into();
@@ -40,6 +45,7 @@ pub fn plan(plan: &Plan, score: &Score, simulation: Option<&Simulation>) -> Valu
 pub fn outcome(best: &Outcome, simulation: Option<&Simulation>) -> Value {
     let mut keys = plan(&best.plan, &best.score, simulation);
     keys["possible_gain"] = best.possible_gain().into();
+    keys["held_out"] = best.held_out().into();
     keys["ceiling"] = best.ceiling().into();
     for (period, (&bound, &ceiling)) in best.bounds.iter().zip(&best.ceilings).enumerate() {
         keys["periods"][period]["bound"] = bound.into();

@@ -2,12 +2,16 @@
 
 mod demand;
 mod evaluate;
+mod fit;
 mod flags;
 mod frontier;
 mod generate;
 mod json;
+mod log;
 mod plan;
+mod responses;
 mod text;
+mod travel;
 
 use std::process::ExitCode;
 
@@ -20,6 +24,10 @@ pub use generate::GenerateArgs;
 pub enum Command {
     /// Turn a call log into zones and hourly rates
     Demand(demand::DemandArgs),
+    /// Turn a call log into a whole scenario, and check that against the log
+    Fit(fit::FitArgs),
+    /// Work out the minutes by road from each site to each zone
+    Travel(travel::TravelArgs),
     /// Find where the vehicles should wait in each period
     Plan(plan::PlanArgs),
     /// Score a deployment and show it beside the best plan
@@ -32,6 +40,8 @@ impl Command {
     pub fn run(self) -> Result<ExitCode> {
         match self {
             Self::Demand(arguments) => arguments.run(),
+            Self::Fit(arguments) => arguments.run(),
+            Self::Travel(arguments) => arguments.run(),
             Self::Plan(arguments) => arguments.run(),
             Self::Evaluate(arguments) => arguments.run(),
             Self::Frontier(arguments) => arguments.run(),

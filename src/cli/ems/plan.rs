@@ -8,7 +8,7 @@ use crate::{Result, formats};
 use clap::Args;
 
 use super::flags::{self, OutputFlags, ScenarioFlags};
-use super::{json, text};
+use super::{json, responses, text};
 use crate::cli::solving::{Session, SolveFlags};
 use crate::cli::{answer, console};
 
@@ -22,6 +22,9 @@ pub struct PlanArgs {
     /// Also run the plan call by call for this many days, as a check
     #[arg(long, value_name = "DAYS")]
     simulate: Option<u32>,
+    /// Also write that many days of calls as a log, with the time of each step
+    #[arg(long, value_name = "CALLS.csv", requires = "simulate")]
+    write_log: Option<PathBuf>,
     #[command(flatten)]
     keys: ScenarioFlags,
     #[command(flatten)]
@@ -38,10 +41,16 @@ impl PlanArgs {
         let session = flags::start(self.solving)?;
         let settings =
             (self.keys).settings(self.scenario.as_deref(), self.vehicles.as_deref(), &session)?;
-        let outputs = self.outputs.paths().chain(&self.write_model);
+        let outputs = self
+            .outputs
+            .paths()
+            .chain(&self.write_model)
+            .chain(&self.write_log);
         flags::check_outputs(outputs, settings.files())?;
         let scenario = Scenario::load(&settings)?;
         self.outputs.check(&scenario, self.simulate)?;
+        let log = self.write_log.as_ref().zip(self.simulate);
+        log.map_or(Ok(()), |it| scenario.check_log(it.1))?;
         if let Some(path) = &self.write_model {
             formats::write_program(&scenario.program()?, path)?;
         }
@@ -50,6 +59,9 @@ impl PlanArgs {
         let best = solve(&scenario, &session, &self.outputs, None)?;
         let simulate = |days| session.timed("simulation", || best.plan.simulate(days, &afresh));
         let simulation = self.simulate.map(simulate).transpose()?;
+        log.map_or(Ok(()), |(path, days)| {
+            best.plan.write_log(path, days, &afresh)
+        })?;
         let report = Report::new(&best, simulation.as_ref());
         self.outputs.explain(&report, &best.plan)?;
 
@@ -62,6 +74,7 @@ impl PlanArgs {
         } else {
             console::print(&text::paragraphs([
                 text::plan(&best),
+                responses::tables(&[("", &best.plan.breakdown())]),
                 text::shares(&best.score, simulation.as_ref()),
                 text::wrap(&report.summary()),
                 answer::text(&best.solution, &session),
@@ -99,5 +112,7 @@ pub fn solve<'a>(
     if let Some(path) = &outputs.out {
         best.plan.write(path)?;
     }
+    // On the session's threads, since later calls find it made.
+    best.plan.breakdown_with(&options);
     Ok(best)
 }

@@ -171,8 +171,14 @@ pub fn frontier(frontier: &Frontier) -> String {
     let periods = &frontier.outcome.score.periods;
     let shown = if periods.len() > 1 { periods.len() } else { 0 };
     let names = periods[..shown].iter().map(|period| period.name.as_str());
-    let titles = SHARE_TITLES.into_iter().chain(names);
-    let mut rows = vec![row("vehicles", titles.chain(["gain at most"]))];
+    let (titles, has_ceiling) = (
+        SHARE_TITLES.into_iter().chain(names),
+        frontier.outcome.has_ceiling(),
+    );
+    let mut rows = vec![row(
+        "vehicles",
+        titles.chain(has_ceiling.then_some("gain at most")),
+    )];
     for point in &frontier.points {
         let too_few = || String::from("too few");
         let day = (point.shares).map_or_else(|| std::array::from_fn(|_| too_few()), percents);
@@ -182,7 +188,10 @@ pub fn frontier(frontier: &Frontier) -> String {
         });
         let cells = day.into_iter().chain(parts);
         let gain = (1e4 * point.possible_gain - 1e-6).ceil().max(0.0) / 100.0;
-        let gain = point.shares.map(|_| format!("{gain:.2}"));
+        let gain = point
+            .shares
+            .filter(|_| has_ceiling)
+            .map(|_| format!("{gain:.2}"));
         rows.push(row(&point.fleet.to_string(), cells.chain(gain)));
     }
     table(&rows)

@@ -1,4 +1,5 @@
-//! From a raw call log to a demand table: zones on a grid, and hourly rates by period.
+//! From a raw call log to its calls, and to a demand table: zones on a grid, and hourly rates by
+//! period.
 
 mod clock;
 mod columns;
@@ -10,13 +11,18 @@ mod reasons;
 mod repeats;
 mod sense;
 mod sift;
+mod smoothing;
+mod steps;
 mod when;
 mod zones;
 
 use std::ops::Range;
 use std::path::Path;
 
+use serde_json::{Value, json};
+
 use super::table::{Naming, Source, Table};
+use crate::formats::write_atomically;
 use crate::model::{Error, Result};
 use columns::Columns;
 use exposure::Exposure;
@@ -24,6 +30,9 @@ use moment::DAY;
 pub(super) use moment::date_text;
 pub use reasons::SetAside;
 use sift::{Call, Sifter};
+use smoothing::Placed;
+pub(super) use steps::{History, Record};
+use zones::Grid;
 
 /// Below this many calls for each zone and period, rates are mostly chance.
 const SPARSE_CALLS: f64 = 2.0;
@@ -31,14 +40,14 @@ const SPARSE_CALLS: f64 = 2.0;
 /// How to read a call log.
 #[derive(Clone, Debug)]
 #[non_exhaustive]
-#[doc(hidden)]
 pub struct CallLog {
     /// The side of a zone.
     pub cell_metres: f64,
     /// The length of a period, which must divide 24.
     pub period_hours: u32,
     /// Headers, each after what its column holds: `time`, `date`, `lat`, `lon`, `position`,
-    /// `lat_lon`, `lon_lat`, `id`, `count` or `place`. The rest are found from the log itself.
+    /// `lat_lon`, `lon_lat`, `id`, `count`, `place` or `priority`; or the time of a step: `dispatched`,
+    /// `departed`, `arrived`, `left`, `hospital` or `free`. The rest are found from the log itself.
     pub columns: Vec<(String, String)>,
     /// Counts every row, even one that repeats a call.
     pub keep_repeats: bool,
@@ -64,6 +73,9 @@ pub struct CallLog {
     pub only: Vec<String>,
     /// Takes the log even if it looks like no real service's.
     pub as_is: bool,
+    /// Gets one of the dates when none shows whether day or month comes first, and may settle it.
+    #[doc(hidden)]
+    pub ask_day_first: fn(&str) -> Option<bool>,
 }
 
 impl Default for CallLog {
@@ -84,6 +96,7 @@ impl Default for CallLog {
             radius_km: None,
             only: Vec::new(),
             as_is: false,
+            ask_day_first: |_| None,
         }
     }
 }
@@ -91,7 +104,6 @@ impl Default for CallLog {
 /// What was made of a call log.
 #[derive(Clone, Debug)]
 #[non_exhaustive]
-#[doc(hidden)]
 pub struct CallSummary {
     /// What each column used was taken for, and its header.
     pub columns: Vec<(&'static str, String)>,
@@ -117,19 +129,143 @@ pub struct CallSummary {
     pub warnings: Vec<String>,
 }
 
+impl CallSummary {
+    /// Its fields under their names in JSON.
+    #[doc(hidden)]
+    pub fn json(&self) -> Value {
+        let entry = |it: &SetAside| json!({"reason": it.reason, "rows": it.rows, "first_row": it.first_line});
+        json!({
+            "rows": self.rows,
+            "calls": self.calls,
+            "zones": self.zones,
+            "days": self.days,
+            "dates": self.dates,
+            "columns": self.columns.iter().cloned().collect::<Value>(),
+            "set_aside": self.set_aside.iter().map(entry).collect::<Value>(),
+            "spread": self.spread.iter().map(entry).collect::<Value>(),
+            "calls_per_hour": self.periods.iter().cloned().collect::<Value>(),
+            "warnings": self.warnings,
+        })
+    }
+}
+
+/// A log's calls, read and sifted.
+pub(super) struct Log {
+    pub table: Table,
+    columns: Columns,
+    /// In order of time, and not empty.
+    calls: Vec<Call>,
+    /// As [`Sifter::repeats`].
+    repeats: Vec<(usize, usize)>,
+    exposure: Exposure,
+    window: Range<i64>,
+    /// The share of the calls that have a time.
+    timed_share: f64,
+    /// Without the zones and the periods.
+    pub summary: CallSummary,
+}
+
+/// A demand table.
+pub(super) struct Demand {
+    pub table: Vec<u8>,
+    pub zones: usize,
+    /// Each one's name and calls an hour.
+    pub periods: Vec<(String, f64)>,
+    /// The share of the calls that was blurred.
+    pub smoothed: f64,
+}
+
+fn total(calls: &[Call]) -> f64 {
+    calls.iter().map(|it| f64::from(it.count)).sum()
+}
+
+impl Log {
+    /// The times of the first call and of the last.
+    pub fn span(&self) -> [i64; 2] {
+        [self.calls[0].time, self.calls[self.calls.len() - 1].time]
+    }
+
+    /// From the calls `within` these times.
+    pub fn demand(&self, keys: &CallLog, within: Range<i64>, smooths: bool) -> Result<Demand> {
+        let (table, place) = (&self.table, self.columns.place);
+        let window = within.start.max(self.window.start)..within.end.min(self.window.end);
+        let hours = (self.exposure).hours(24 / keys.period_hours as usize, &window);
+        if let Some(period) = hours.iter().position(|&hours| hours == 0.0) {
+            let name = keys.period_name(period);
+            let cause = format!("the log is too short to cover the period {name}");
+            return Err(table.file_fault(cause + "; use longer periods (--period-hours)"));
+        }
+        let [first, end] =
+            [window.start, window.end].map(|time| self.calls.partition_point(|it| it.time < time));
+        let (calls, grid) = (
+            &self.calls[first..end],
+            Grid::new(&self.calls, keys.cell_metres),
+        );
+        let mut zones = keys.zones(&grid, calls, |row| {
+            place.map_or("", |it| table.text(row, it))
+        });
+        if zones.is_empty() {
+            return Err(self.columns.position.fault(table, self.calls[0].row));
+        }
+        let mut smoothed = 0.0;
+        if smooths {
+            let placed = |call: &Call| {
+                Some(Placed {
+                    cell: grid.cell(call.at?),
+                    period: keys.period_of(call),
+                    time: call.time,
+                    count: call.count.into(),
+                })
+            };
+            let placed: Vec<_> = calls.iter().filter_map(placed).collect();
+            (zones, smoothed) = smoothing::smoothed(&grid, zones, &placed);
+        }
+        // Calls without a time raise every rate alike.
+        let divisors: Vec<_> = hours.iter().map(|it| it * self.timed_share).collect();
+        let mut bytes = Vec::new();
+        (keys.write(&mut bytes, &zones, &divisors, place.is_some()))
+            .map_err(|it| Error::Internal(it.to_string()))?;
+        let period = |(period, divisor): (usize, &f64)| {
+            let calls: f64 = zones.iter().map(|zone| zone.calls[period]).sum();
+            (keys.period_name(period), calls / divisor)
+        };
+        Ok(Demand {
+            table: bytes,
+            zones: zones.len(),
+            periods: divisors.iter().enumerate().map(period).collect(),
+            smoothed,
+        })
+    }
+}
+
 impl CallLog {
-    /// Reads the log at `path` and writes its demand table to `out`. When no date shows
-    /// whether day or month comes first, `ask_day_first` gets one of them to settle it.
+    /// Reads the log at `path` and writes its demand table to `out`, with each zone's own calls.
     ///
     /// # Errors
     /// [`Error::Input`] when a column cannot be found, more than one reading fits, or the result
     /// makes no sense; [`Error::Invalid`] for a setting out of range.
     pub fn write_demand(
         &self,
-        path: &Path,
-        out: &Path,
-        mut ask_day_first: impl FnMut(&str) -> Option<bool>,
+        path: impl AsRef<Path>,
+        out: impl AsRef<Path>,
     ) -> Result<CallSummary> {
+        let log = self.read(path.as_ref())?;
+        let demand = log.demand(self, i64::MIN..i64::MAX, false)?;
+        write_atomically(out.as_ref(), |out| out.write_all(&demand.table))?;
+        let each = total(&log.calls) / (demand.zones * demand.periods.len()) as f64;
+        let mut summary = log.summary;
+        if each < SPARSE_CALLS {
+            summary.warnings.push(format!(
+                "a zone has {each:.1} calls a period on average, so its rates are partly chance; \
+                 a longer log, larger --cell-metres or longer --period-hours steadies them, and \
+                 `ems fit` smooths them"
+            ));
+        }
+        (summary.zones, summary.periods) = (demand.zones, demand.periods);
+        Ok(summary)
+    }
+
+    pub(super) fn read(&self, path: &Path) -> Result<Log> {
         self.check()?;
         let naming = Naming {
             table: None,
@@ -137,7 +273,7 @@ impl CallLog {
         };
         let table = Table::read_scored(&Source::File(path.into()), naming, &columns::header_score)?;
         let columns = Columns::find(self, &table)?;
-        let mut sifter = Sifter::run(self, &table, &columns, &mut ask_day_first)?;
+        let mut sifter = Sifter::run(self, &table, &columns)?;
         let described = columns.describe(&table, sifter.id);
         let oddity =
             sense::of_times(self, &sifter.calls).or_else(|| sense::of_places(&sifter.calls));
@@ -153,7 +289,6 @@ impl CallLog {
             )));
         }
 
-        let total = |calls: &[Call]| calls.iter().map(|it| f64::from(it.count)).sum::<f64>();
         let timed_share = total(&sifter.calls) / (total(&sifter.calls) + total(&sifter.untimed));
         let (exposure, window) = (Exposure::new(&sifter.calls), self.window()?);
         sifter.remove(sift::STRAY_DATE, |call| !exposure.covers(call.time))?;
@@ -161,54 +296,39 @@ impl CallLog {
             !window.contains(&call.time)
         })?;
         let calls = &sifter.calls;
-        let hours = exposure.hours(24 / self.period_hours as usize, &window);
-        if let Some(period) = hours.iter().position(|&hours| hours == 0.0) {
-            let name = self.period_name(period);
-            let cause = format!("the log is too short to cover the period {name}");
-            return Err(table.file_fault(cause + "; use longer periods (--period-hours)"));
-        }
-        let zones = self.zones(calls, |row| {
-            columns.place.map_or("", |it| table.text(row, it))
-        });
-        if zones.is_empty() {
-            return Err(columns.position.fault(&table, calls[0].row));
-        }
-        // Calls without a time raise every rate alike.
-        let divisors: Vec<_> = hours.iter().map(|it| it * timed_share).collect();
-        self.write(out, &zones, &divisors, columns.place.is_some())?;
-
         let mut warnings = table.take_warnings();
         let kind = columns.kind.filter(|_| self.only.is_empty());
         warnings.extend(kind.and_then(|it| sift::mixed_kinds(&table, it, calls)));
         warnings.extend(exposure.missing_days(&window));
-        let each = total(calls) / (zones.len() * hours.len()) as f64;
-        if each < SPARSE_CALLS {
-            warnings.push(format!(
-                "a zone has {each:.1} calls a period on average, so its rates are partly chance; \
-                 a longer log, larger --cell-metres or longer --period-hours steadies them"
-            ));
-        }
-        let period = |(period, divisor): (usize, &f64)| {
-            let calls: f64 = zones.iter().map(|zone| zone.calls[period]).sum();
-            (self.period_name(period), calls / divisor)
-        };
         let middle = sift::middle(calls);
-        Ok(CallSummary {
+        let summary = CallSummary {
             columns: described,
             rows: table.rows()?.len(),
             calls: (total(calls) / timed_share).round() as usize,
             spread: sifter.spread_calls().entries,
             middle: [middle.lat, middle.lon],
             dates: [calls[0].time, calls[calls.len() - 1].time].map(date_text),
-            days: hours.iter().sum::<f64>() / 24.0,
-            zones: zones.len(),
-            periods: divisors.iter().enumerate().map(period).collect(),
+            days: exposure.hours(1, &window)[0] / 24.0,
+            zones: 0,
+            periods: Vec::new(),
             warnings,
             set_aside: sifter.set_aside.entries,
+        };
+        let (calls, repeats) = (sifter.calls, sifter.repeats);
+        Ok(Log {
+            table,
+            columns,
+            calls,
+            repeats,
+            exposure,
+            window,
+            timed_share,
+            summary,
         })
     }
 
     /// The file of a path that may name one sheet, as `book.xlsx#March` does.
+    #[doc(hidden)]
     pub fn file(path: &Path) -> &Path {
         super::table::split_sheet(path).0
     }

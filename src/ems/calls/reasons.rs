@@ -6,7 +6,6 @@ use crate::ems::words::grouped;
 /// Rows of a call log that share a reason.
 #[derive(Clone, Debug)]
 #[non_exhaustive]
-#[doc(hidden)]
 pub struct SetAside {
     /// Why.
     pub reason: String,

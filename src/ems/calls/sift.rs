@@ -50,16 +50,13 @@ pub(super) struct Sifter<'a> {
     /// Calls without a time.
     pub untimed: Vec<Call>,
     pub id: Option<usize>,
+    /// Each row that repeats a call, with an earlier row of that call, in the order of merging.
+    pub repeats: Vec<(usize, usize)>,
     pub set_aside: Reasons<'a>,
 }
 
 impl<'a> Sifter<'a> {
-    pub fn run(
-        log: &'a CallLog,
-        table: &'a Table,
-        columns: &'a Columns,
-        ask_day_first: &mut dyn FnMut(&str) -> Option<bool>,
-    ) -> Result<Self> {
+    pub fn run(log: &'a CallLog, table: &'a Table, columns: &'a Columns) -> Result<Self> {
         let mut sifter = Self {
             log,
             table,
@@ -67,9 +64,10 @@ impl<'a> Sifter<'a> {
             calls: Vec::new(),
             untimed: Vec::new(),
             id: None,
+            repeats: Vec::new(),
             set_aside: Reasons::new(table),
         };
-        sifter.read(ask_day_first)?;
+        sifter.read()?;
         sifter.remove_stray_dates()?;
         sifter.check_far_positions()?;
         if !log.keep_repeats {
@@ -106,7 +104,7 @@ impl<'a> Sifter<'a> {
         })
     }
 
-    fn read(&mut self, ask_day_first: &mut dyn FnMut(&str) -> Option<bool>) -> Result<()> {
+    fn read(&mut self) -> Result<()> {
         let (log, table, when) = (self.log, self.table, &self.columns.when);
         let (rows, filter) = (table.rows()?, Filter::new(&log.only, table)?);
         if ODD_ROWS * rows.clone().filter(|&row| table.is_too_wide(row)).count() > rows.len() {
@@ -118,7 +116,9 @@ impl<'a> Sifter<'a> {
         let moments: Vec<_> = moments.collect();
         let is_day_first = match log.day_first {
             Some(given) => given,
-            None => date_order::is_day_first(table, when.date_column(), &moments, ask_day_first)?,
+            None => date_order::is_day_first(table, when.date_column(), &moments, &mut {
+                log.ask_day_first
+            })?,
         };
         if log.period_hours < 24 && !moments.iter().any(|it| it.1.clock > Some(0)) {
             return Err(table.header_fault(format!(
@@ -254,6 +254,11 @@ impl<'a> Sifter<'a> {
         for &(own, earlier) in repeats.iter().rev() {
             self.calls[earlier].at = self.calls[earlier].at.or(self.calls[own].at);
         }
+        (self.repeats).extend(
+            repeats
+                .iter()
+                .map(|it| (self.calls[it.0].row, self.calls[it.1].row)),
+        );
         let rows: FxHashSet<_> = repeats.iter().map(|it| self.calls[it.0].row).collect();
         self.remove(reason, |call| rows.contains(&call.row))
     }

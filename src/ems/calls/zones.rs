@@ -1,7 +1,7 @@
 //! Calls gathered into the cells of a grid, and written as a demand table.
 
 use std::collections::BTreeMap;
-use std::path::Path;
+use std::io::{self, Write};
 
 use super::CallLog;
 use super::moment::DAY;
@@ -9,15 +9,57 @@ use super::sift::{self, Call};
 use crate::ems::geo::{KM_PER_DEGREE, Position};
 use crate::ems::table::CsvWriter;
 use crate::ems::words::significant;
-use crate::formats::write_atomically;
-use crate::model::Result;
 
 /// The calls of one cell of the grid.
 pub(super) struct Zone<'a> {
-    centre: Position,
+    pub centre: Position,
     /// By period.
     pub calls: Vec<f64>,
-    places: BTreeMap<&'a str, usize>,
+    pub places: BTreeMap<&'a str, usize>,
+}
+
+/// A row and a column.
+pub(super) type Cell = (i64, i64);
+
+pub(super) struct Grid {
+    origin: Position,
+    /// Of a cell, in degrees.
+    height: f64,
+    width: f64,
+}
+
+impl Grid {
+    pub fn new(calls: &[Call], cell_metres: f64) -> Self {
+        // Rounded, so that logs of one region share a grid.
+        let middle = sift::middle(calls);
+        let origin = Position {
+            lat: middle.lat.round().clamp(-89.0, 89.0),
+            lon: middle.lon.round(),
+        };
+        let height = cell_metres / 1000.0 / KM_PER_DEGREE;
+        let width = height / origin.lat.to_radians().cos();
+        Self {
+            origin,
+            height,
+            width,
+        }
+    }
+
+    pub fn cell(&self, at: Position) -> Cell {
+        let row = ((at.lat - self.origin.lat) / self.height).floor();
+        (
+            row as i64,
+            (at.east_of(self.origin) / self.width).floor() as i64,
+        )
+    }
+
+    pub fn centre(&self, (row, column): Cell) -> Position {
+        Position {
+            lat: (self.origin.lat + (row as f64 + 0.5) * self.height).clamp(-90.0, 90.0),
+            lon: (self.origin.lon + (column as f64 + 0.5) * self.width + 180.0).rem_euclid(360.0)
+                - 180.0,
+        }
+    }
 }
 
 impl CallLog {
@@ -29,42 +71,31 @@ impl CallLog {
         }
     }
 
+    pub(super) fn period_of(&self, call: &Call) -> usize {
+        (call.time.rem_euclid(DAY) / 3600) as usize / self.period_hours as usize
+    }
+
     /// A zone stands at its cell's centre, not at any caller's address. Calls without a
     /// position are shared among the zones as the rest of their period are, or else of the day.
     pub(super) fn zones<'a>(
         &self,
+        grid: &Grid,
         calls: &[Call],
         place: impl Fn(usize) -> &'a str,
     ) -> Vec<Zone<'a>> {
-        // Rounded, so that logs of one region share a grid.
-        let middle = sift::middle(calls);
-        let origin = Position {
-            lat: middle.lat.round().clamp(-89.0, 89.0),
-            lon: middle.lon.round(),
-        };
-        let height = self.cell_metres / 1000.0 / KM_PER_DEGREE;
-        let width = height / origin.lat.to_radians().cos();
         let mut zones = BTreeMap::new();
         let mut unplaced = vec![0.0; 24 / self.period_hours as usize];
         for call in calls {
-            let period = (call.time.rem_euclid(DAY) / 3600) as usize / self.period_hours as usize;
+            let period = self.period_of(call);
             let Some(at) = call.at else {
                 unplaced[period] += f64::from(call.count);
                 continue;
             };
-            let row = ((at.lat - origin.lat) / height).floor();
-            let column = (at.east_of(origin) / width).floor();
-            let zone = zones
-                .entry((row as i64, column as i64))
-                .or_insert_with(|| Zone {
-                    centre: Position {
-                        lat: (origin.lat + (row + 0.5) * height).clamp(-90.0, 90.0),
-                        lon: (origin.lon + (column + 0.5) * width + 180.0).rem_euclid(360.0)
-                            - 180.0,
-                    },
-                    calls: vec![0.0; unplaced.len()],
-                    places: BTreeMap::new(),
-                });
+            let zone = zones.entry(grid.cell(at)).or_insert_with(|| Zone {
+                centre: grid.centre(grid.cell(at)),
+                calls: vec![0.0; unplaced.len()],
+                places: BTreeMap::new(),
+            });
             zone.calls[period] += f64::from(call.count);
             if !place(call.row).is_empty() {
                 *zone.places.entry(place(call.row)).or_default() += 1;
@@ -88,30 +119,28 @@ impl CallLog {
 
     pub(super) fn write(
         &self,
-        out: &Path,
+        out: &mut dyn Write,
         zones: &[Zone],
         hours: &[f64],
         named: bool,
-    ) -> Result<()> {
+    ) -> io::Result<()> {
         let header = ["id", "lat", "lon", "period", "calls_per_hour", "name"];
-        write_atomically(out, |out| {
-            let mut csv = CsvWriter::new(out, &header[..5 + usize::from(named)])?;
-            for (period, hours) in hours.iter().enumerate() {
-                for zone in zones {
-                    csv.text(&zone_id(zone.centre))?;
-                    csv.number(format_args!("{:.5}", zone.centre.lat))?;
-                    csv.number(format_args!("{:.5}", zone.centre.lon))?;
-                    csv.text(&self.period_name(period))?;
-                    csv.number(significant(zone.calls[period] / hours))?;
-                    if named {
-                        let commonest = zone.places.iter().max_by_key(|place| place.1);
-                        csv.text(commonest.map_or("", |place| place.0))?;
-                    }
-                    csv.end_row()?;
+        let mut csv = CsvWriter::new(out, &header[..5 + usize::from(named)])?;
+        for (period, hours) in hours.iter().enumerate() {
+            for zone in zones {
+                csv.text(&zone_id(zone.centre))?;
+                csv.number(format_args!("{:.5}", zone.centre.lat))?;
+                csv.number(format_args!("{:.5}", zone.centre.lon))?;
+                csv.text(&self.period_name(period))?;
+                csv.number(significant(zone.calls[period] / hours))?;
+                if named {
+                    let commonest = zone.places.iter().max_by_key(|place| place.1);
+                    csv.text(commonest.map_or("", |place| place.0))?;
                 }
+                csv.end_row()?;
             }
-            csv.finish()
-        })
+        }
+        csv.finish()
     }
 }
 

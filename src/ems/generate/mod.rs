@@ -3,8 +3,6 @@
 //! The area follows the number of sites and not the fleet, so one region can be
 //! planned with an ample fleet and with a scarce one.
 
-mod seal;
-
 use std::f64::consts::TAU;
 use std::io::Write;
 use std::path::Path;
@@ -14,6 +12,7 @@ use fastrand::Rng;
 use super::calls::date_text;
 use super::geo::KM_PER_DEGREE;
 use super::scenario::MAX_FLEET;
+use super::seal;
 use super::words::significant;
 use crate::formats::{io_error, write_atomically};
 use crate::generate::check_size;

@@ -4,7 +4,8 @@
 //! `m` free vehicles reach no more calls than the best `m` sites do. A call that finds none is in
 //! time no more often than from the one best site for it. Weighing these by their chances bounds
 //! every plan (Maxwell, Ni, Tong, Henderson, Topaloglu and Hunter 2014, Operations Research 62).
-//! It holds for plans that place fewer vehicles too, since those have fewer free.
+//! It holds for plans that place fewer vehicles too, since those have fewer free. For a detailed
+//! service, whose vehicles also start from hospitals and from the road, no ceiling is known.
 
 use std::ops::RangeInclusive;
 
@@ -74,7 +75,10 @@ impl Ceiling {
             Effort::Quick => vec![likely.start().midpoint(*likely.end())],
             Effort::Full => anchors(&likely),
         };
-        let Some(relaxed) = problem(most).filter(|_| total > 0.0) else {
+        let Some(relaxed) = Some(most)
+            .filter(|_| total > 0.0 && !scenario.service.is_detailed())
+            .and_then(problem)
+        else {
             return Self { reached };
         };
         for (count, least_cost) in relaxed
@@ -104,6 +108,10 @@ impl Ceiling {
             return 1.0;
         }
         let queue = scenario.queue(calls.period, fleet.min(scenario.most_placed()));
+        if scenario.service.is_detailed() {
+            // Urgent calls may be in time while the others' queue grows, but that is no service.
+            return f64::from(scenario.why_too_few(calls.period, fleet).is_none());
+        }
         let reached = |free: usize| self.reached[free.min(self.reached.len() - 1)];
         let by_site = after_wait(scenario, calls, &queue);
         let after_wait = by_site.map_or(1.0, |it| it.into_iter().fold(0.0, f64::max));

@@ -75,7 +75,7 @@ impl<'a> Task<'a> {
     pub fn is_for_cover(&self) -> bool {
         let mut demand = self.scenario.periods.iter().flat_map(|it| &it.demand);
         self.objective == Objective::Cover
-            || (self.scenario.fixed_busy == Some(0.0) && demand.all(|it| it.required.is_none()))
+            || (self.scenario.is_never_busy() && demand.all(|it| it.required.is_none()))
     }
 
     /// A clock that stops once this share of the time left is used.

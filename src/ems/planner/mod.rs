@@ -17,10 +17,11 @@ use std::sync::Arc;
 
 use super::plan::Plan;
 use super::scenario::{Objective, Scenario};
+use super::service::Forecast;
 use crate::model::{Error, Options, Result};
 pub use frontier::{Frontier, FrontierPoint, frontier};
 use in_time::Required;
-use job::{Choice, Job, Task};
+use job::{Finding, Job, Task};
 pub use outcome::Outcome;
 
 /// Finds the best plan that `options` allow time for, by the scenario's `objective`. `on_better`
@@ -87,27 +88,59 @@ fn plan_from<'a>(
             in_time::plan(&task, &jobs, &starts, &mut report)?
         }
     };
-    let findings = choices.into_iter().map(|choice| {
-        let period = choice.job.period;
-        let Some((start, forecasts)) = starts.get(period).zip(given_forecasts) else {
-            return task.forecast(choice, control);
+    let mut findings: Vec<_> = (choices.into_iter())
+        .map(
+            |choice| match starts.get(choice.job.period).zip(given_forecasts) {
+                Some((start, forecasts)) if *start == choice.vehicles => {
+                    let forecast = Arc::clone(&forecasts[choice.job.period]);
+                    choice.with(forecast)
+                }
+                _ => task.forecast(choice, control),
+            },
+        )
+        .collect();
+    if let Some(forecasts) = given_forecasts.filter(|_| task.objective == Objective::InTime) {
+        keep_what_is_as_good(scenario, &mut findings, starts, forecasts);
+    }
+    Outcome::new(&task, findings, effort)
+}
+
+/// Puts a given plan back in each period where the one found is no better. Goals hold over the
+/// day, so with those it is all periods or none.
+fn keep_what_is_as_good(
+    scenario: &Scenario,
+    findings: &mut [Finding],
+    starts: &[Vec<u32>],
+    forecasts: &[Arc<Forecast>],
+) {
+    let length = if scenario.service.has_goals() {
+        findings.len()
+    } else {
+        1
+    };
+    for span in findings.chunks_mut(length) {
+        let periods = || span.iter().map(|it| it.choice.job.period);
+        let is_as_near = |found: &Finding| {
+            let period = found.choice.job.period;
+            let required = Required::new(scenario, period);
+            let shortfall = |it: &[u32]| required.shortfall(&scenario.reach.vehicles_in_reach(it));
+            shortfall(&starts[period]) <= shortfall(&found.choice.vehicles)
         };
-        let kept = Choice {
-            vehicles: start.clone(),
-            ..choice.clone()
-        };
-        let kept = kept.with(Arc::clone(&forecasts[period]));
-        if choice.vehicles == *start {
-            return kept;
+        let given: Vec<_> = periods().map(|it| &*forecasts[it]).collect();
+        let found: Vec<_> = span.iter().map(|it| &*it.forecast).collect();
+        let [given, found, less] =
+            [(&given, 0.0), (&found, 0.0), (&found, 1.0)].map(|(forecasts, margins)| {
+                scenario
+                    .service
+                    .merit(&Forecast::group_shares(scenario, forecasts, margins))
+            });
+        // Noise may cost the plan found a little share, but not a goal that it meets.
+        if span.iter().all(is_as_near) && given >= if found - less < 0.1 { less } else { found } {
+            for found in span {
+                let period = found.choice.job.period;
+                found.choice.vehicles.clone_from(&starts[period]);
+                found.forecast = Arc::clone(&forecasts[period]);
+            }
         }
-        let found = task.forecast(choice, control);
-        let required = Required::new(scenario, period);
-        let shortfall = |it: &[u32]| required.shortfall(&scenario.reach.vehicles_in_reach(it));
-        let noise = found.forecast.margin;
-        let is_kept = task.objective == Objective::InTime
-            && shortfall(start) <= shortfall(&found.choice.vehicles)
-            && kept.forecast.share >= found.forecast.share - noise;
-        if is_kept { kept } else { found }
-    });
-    Outcome::new(&task, findings.collect(), effort)
+    }
 }

@@ -76,6 +76,19 @@ impl<'a> Outcome<'a> {
         PeriodScore::mean(periods)
     }
 
+    /// The share in time to expect on other days than those of the log that the scenario was fitted
+    /// to. `None` for a scenario without `held_out_loss`.
+    pub fn held_out(&self) -> Option<f64> {
+        let loss = self.plan.scenario.service.held_out_loss?;
+        Some((self.score.shares.in_time - loss).max(0.0))
+    }
+
+    /// Whether the ceiling says anything. For a service with steps, priorities, spreads or a floor,
+    /// it is only 1.
+    pub fn has_ceiling(&self) -> bool {
+        !self.plan.scenario.service.is_detailed()
+    }
+
     /// The most that any plan could add to the share answered in time, from 0 to 1.
     pub fn possible_gain(&self) -> f64 {
         (self.ceiling() - self.score.shares.in_time).max(0.0)

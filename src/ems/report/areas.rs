@@ -83,7 +83,7 @@ pub(super) fn worst(plan: &Plan, average: f64, sheet: Option<&Sheet>) -> Vec<Are
         }
     }
     let widest = match scenario.travel {
-        Travel::Straight { speed_kmh } => speed_kmh * scenario.standard_minutes / 60.0,
+        Travel::Straight { speed_kmh } => speed_kmh * scenario.reach_minutes / 60.0,
         Travel::Routes(_) => f64::INFINITY,
     };
     let side = |sheet: &Sheet| {

@@ -9,7 +9,11 @@ impl Report<'_> {
     pub(super) fn fleet_size(&self, frontier: &Frontier) -> Vec<String> {
         let (fleet, reached) = (self.fleet(), self.best.score.shares);
         let mut points = (frontier.points.iter()).filter_map(|it| Some((it.fleet, it.shares?)));
-        let Some(target) = frontier.target else {
+        let scenario = self.best.plan.scenario;
+        let Some(target) = frontier
+            .target
+            .or(scenario.service.has_goals().then_some(0.0))
+        else {
             return vec![match points.next() {
                 Some((least, shares)) if least < self.best.plan.fleets[0] => format!(
                     "The best plans answer {} with {}, and {} with {fleet}.",
@@ -20,19 +24,35 @@ impl Report<'_> {
                 _ => self.achievement(),
             }];
         };
-        let minutes = self.best.plan.scenario.standard_minutes;
-        let goal = format!(
-            "{} of calls within {minutes} minutes",
-            given_percent(target)
-        );
+        let service = &scenario.service;
+        let loss = service.held_out_loss.filter(|&it| it > 0.0);
+        let goals = [
+            frontier.target.map(|it| {
+                let held_out = loss.map_or("", |_| " on held-out days");
+                format!(
+                    "{} of calls within {}{held_out}",
+                    given_percent(it),
+                    scenario.standard()
+                )
+            }),
+            (service.priorities.iter().any(|it| it.target.is_some()))
+                .then(|| "each priority's target share".into()),
+            (service.district_floor).map(|it| format!("{} in every district", given_percent(it))),
+        ];
+        let goal = goals
+            .into_iter()
+            .flatten()
+            .collect::<Vec<_>>()
+            .join(" and ");
         let reached = format!("{} ({})", percent(reached.in_time), certainty(reached));
         let is_settled = frontier.not_ruled_out.is_empty();
         let mut sentences = match frontier.least_fleet {
             None if is_settled => {
-                let advice = match target > 1.0 - self.unreached_share() {
-                    true => "no fleet can without new sites",
-                    false => "try larger fleets, or more sites",
-                };
+                let advice =
+                    match target > 1.0 - scenario.unreached_share() && !service.is_detailed() {
+                        true => "no fleet can without new sites",
+                        false => "try larger fleets, or more sites",
+                    };
                 vec![
                     format!("No fleet of up to {fleet} answers {goal}."),
                     format!("The largest answers {reached}; {advice}."),
@@ -51,7 +71,7 @@ impl Report<'_> {
                     Some((_, shares)) => format!(
                         "with one fewer the best plan found answers {}{}",
                         with_certainty(shares),
-                        if shares.in_time >= target {
+                        if shares.in_time - loss.unwrap_or(0.0) >= target && !service.has_goals() {
                             ", which is too close to call"
                         } else {
                             ""

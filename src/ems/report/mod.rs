@@ -1,6 +1,7 @@
 //! An answer explained: in sentences, as a web page and as a map layer.
 
 mod areas;
+mod assumptions;
 mod chart;
 mod fleet_size;
 mod geojson;

@@ -10,12 +10,12 @@ use serde_json::{Value, json};
 
 use super::projection::Sheet;
 use super::{Report, areas, chart, map};
-use crate::ems::scenario::{Objective, Travel};
+use crate::ems::breakdown::{Breakdown, Responses};
 use crate::ems::score::{Score, Shares};
 use crate::ems::service::{Simulated, Simulation};
 use crate::ems::words::{counted, given_percent, grouped, interval, percent};
 use crate::formats::write_atomically;
-use crate::model::{Error, Result, Status};
+use crate::model::{Error, Result};
 
 impl Report<'_> {
     /// Writes the page, atomically.
@@ -64,7 +64,8 @@ impl Report<'_> {
             "name": scenario.name,
             "version": env!("CARGO_PKG_VERSION"),
             "summary": self.summary(),
-            "minutes": scenario.standard_minutes.to_string(),
+            "standard": scenario.standard(),
+        "responses": self.responses(),
             "fleet": self.fleet(),
             "periods": score.periods.iter().map(|it| it.name.as_str()).collect::<Value>(),
             "busiest": (0..score.periods.len()).max_by(|&a, &b| {
@@ -79,6 +80,45 @@ impl Report<'_> {
             "frontier": self.frontier.map(chart::frontier),
             "assumptions": self.assumptions(),
             "warnings": scenario.warnings().iter().chain(&self.warnings()).map(|it| it.replace('`', "")).collect::<Value>(),
+        })
+    }
+
+    /// The tables by priority and by district, and the sites' workloads.
+    fn responses(&self) -> Value {
+        let (best, given) = (
+            self.best.plan.breakdown(),
+            self.given.as_ref().map(|it| it.plan.breakdown()),
+        );
+        let minutes = |it: Option<f64>| it.map_or("–".into(), |it| format!("{it:.1}"));
+        let rows = |of: fn(&Breakdown) -> Vec<&Responses>| -> Value {
+            let given = given.as_ref().map(of).unwrap_or_default();
+            let row = |it: &Responses| {
+                json!({
+                    "name": if it.name.is_empty() { "All calls" } else { &it.name },
+                    "calls": grouped((it.calls_per_hour * 8760.0).round() as usize),
+                    "in_time": percent(it.in_time),
+                    "given": given.iter().find(|other| other.name == it.name).map(|it| percent(it.in_time)),
+                    "target": it.target.map(|target| given_percent(target) + if it.falls_short() { ", not met" } else { "" }),
+                    "mean": minutes(it.mean_minutes),
+                    "p90": minutes(it.p90_minutes),
+                })
+            };
+            of(&best).into_iter().map(row).collect()
+        };
+        let places = &self.best.plan.scenario.site_places;
+        let used = (0..places.count())
+            .filter(|&site| self.best.plan.at_site(site).iter().any(|&it| it > 0));
+        let sites = used.zip(&best.sites).map(|(site, it)| {
+            json!({
+                "label": places.label(site),
+                "calls": grouped((it.calls_per_hour * 8760.0).round() as usize),
+                "busy": format!("{:.0}%", 100.0 * it.busy),
+            })
+        });
+        json!({
+            "priorities": rows(|it| it.priorities.iter().chain([&it.all]).collect()),
+            "districts": rows(|it| it.districts.iter().collect()),
+            "sites": sites.collect::<Value>(),
         })
     }
 
@@ -98,98 +138,6 @@ impl Report<'_> {
             })
         };
         (0..scenario.sites.len()).filter_map(row).collect()
-    }
-
-    /// Pairs of a heading and a sentence.
-    fn assumptions(&self) -> Vec<[String; 2]> {
-        let (scenario, solution) = (self.best.plan.scenario, &self.best.solution);
-        let yearly = grouped((scenario.calls_a_day() * 365.0).round() as usize);
-        let zones = counted(scenario.zones.count(), "zone");
-        let hours = || scenario.periods.iter().map(|it| it.hours);
-        let periods = match scenario.periods.len() {
-            1 => "and equally often all day".into(),
-            count if hours().all(|it| it == scenario.periods[0].hours) => {
-                format!("in {count} equally long periods")
-            }
-            count => {
-                let hours = hours().map(|it| (it * 100.0).round() / 100.0);
-                let hours: Vec<_> = hours.map(|it| it.to_string()).collect();
-                format!("in {count} periods of {} hours", hours.join(", "))
-            }
-        };
-        let travel = match scenario.travel {
-            Travel::Straight { speed_kmh } => format!("Straight lines at {speed_kmh} km/h."),
-            Travel::Routes(_) => "From the table of travel times.".into(),
-        };
-        let workload = match scenario.fixed_busy {
-            Some(busy) => format!(
-                "A vehicle is on a call {} of the time, on average.",
-                percent(busy)
-            ),
-            None => format!(
-                "A call keeps a vehicle for {} minutes on average.",
-                scenario.service_minutes.unwrap_or_default()
-            ),
-        };
-        let mut backup = format!(
-            "A zone's backup level is the number of vehicles it needs in reach for one to be free \
-             about {} of the time.",
-            given_percent(scenario.reliability)
-        );
-        if (scenario.periods.iter().flat_map(|it| &it.demand)).any(|it| it.required.is_some()) {
-            backup += " Some zones have a required level of their own.";
-        }
-        let facilities = scenario.sites.iter().filter(|it| it.is_facility).count();
-        let posts = counted(scenario.sites.len() - facilities, "post");
-        let mut sites = format!(
-            "{} and {posts} were open to choice.",
-            counted(facilities, "facility")
-        );
-        if let Some(limit) = scenario.facility_limit() {
-            sites += &format!(
-                " A period may use {} at most.",
-                counted(limit as usize, "facility")
-            );
-        }
-        let kept = scenario.sites.iter().filter(|it| it.minimum > 0).count();
-        if kept > 0 {
-            sites += &format!(
-                " A minimum of vehicles is kept at {}.",
-                counted(kept, "site")
-            );
-        }
-        let (objective, bound) = (self.best.score.objective, solution.bound.unwrap_or(0.0));
-        let measure = match self.best.plan.objective {
-            Objective::InTime => "the calls an hour that are late",
-            Objective::Cover => "the covering program's objective",
-        };
-        let verdict = match solution.status {
-            Status::Optimal => "so it is proven best, within the gap asked for",
-            _ => "so it is not proven best",
-        };
-        let standard = scenario.standard_minutes;
-        [
-            ("Calls", format!("{yearly} a year from {zones}, arriving at random {periods}.")),
-            ("Standard", format!(
-                "A call is in time when its wait and the drive together take at most {standard} \
-                 minutes. Call handling and turnout are not included."
-            )),
-            ("Dispatch", "The nearest free vehicle goes, however far, and is then free again at its \
-                own site. A call that finds none waits its turn.".into()),
-            ("Share", "It comes from the service's equations where they are few enough to solve, and \
-                else from simulated calls that had no part in choosing the plan. Its interval is for \
-                the noise of simulating, not for errors in these assumptions.".into()),
-            ("Travel", travel),
-            ("Workload", workload),
-            ("Backup", backup),
-            ("Sites", sites),
-            ("Proof", format!(
-                "The plan was chosen to lower {measure}. It has {objective:.4}, and no plan has \
-                 below {bound:.4}, {verdict}."
-            )),
-        ]
-        .map(|(heading, sentence)| [heading.into(), sentence])
-        .into()
     }
 }
 

@@ -5,7 +5,7 @@ use crate::ems::plan::moves_between;
 use crate::ems::scenario::Objective;
 use crate::ems::score::{PeriodScore, Shares};
 use crate::ems::service::Simulation;
-use crate::ems::words::{counted, grouped, interval, percent};
+use crate::ems::words::{counted, given_percent, grouped, interval, minutes, percent};
 
 /// Differences of share below this do not show at one decimal of a point.
 const VISIBLE: f64 = 0.0005;
@@ -19,9 +19,12 @@ impl Report<'_> {
             (None, None) => vec![self.achievement()],
         };
         let rest = [
+            self.held_out(),
+            self.by_priority(),
+            self.floor(),
             self.simulated(),
             self.chosen_for_cover(),
-            Some(self.proof()),
+            self.best.has_ceiling().then(|| self.proof()),
             self.out_of_reach(),
             self.moves(),
             self.spares(),
@@ -42,9 +45,9 @@ impl Report<'_> {
     }
 
     pub(super) fn in_time(&self, shares: Shares) -> String {
-        let minutes = self.best.plan.scenario.standard_minutes;
+        let standard = self.best.plan.scenario.standard();
         let (share, certainty) = (percent(shares.in_time), certainty(shares));
-        format!("{share} of calls within {minutes} minutes ({certainty})")
+        format!("{share} of calls within {standard} ({certainty})")
     }
 
     pub(super) fn achievement(&self) -> String {
@@ -56,8 +59,13 @@ impl Report<'_> {
         let (today, best) = (self.in_time(given.score.shares), self.best.score.shares);
         let gain = best.in_time - given.score.shares.in_time;
         let best = with_certainty(best);
+        let service = &given.plan.scenario.service;
+        let has_other_aims = service.has_goals() || service.priorities.len() > 1;
         if gain <= -VISIBLE {
             let cause = match self.best.plan.objective {
+                Objective::InTime if has_other_aims => {
+                    "the floor, the targets and the most urgent calls go before that share"
+                }
                 Objective::InTime => {
                     "it comes nearer to what is required, which goes before the share"
                 }
@@ -99,6 +107,76 @@ impl Report<'_> {
                 counted(roughly(yearly), "call")
             ),
         ]
+    }
+
+    fn held_out(&self) -> Option<String> {
+        let (share, loss) = (
+            self.best.held_out()?,
+            self.best.plan.scenario.service.held_out_loss?,
+        );
+        Some(match loss < VISIBLE {
+            true => "A plan made from part of the log did as well on the days that were held out."
+                .into(),
+            false => format!(
+                "A plan made from part of the log answered {:.1} points less on the days that were held out, so the figure to promise is {}.",
+                100.0 * loss,
+                percent(share)
+            ),
+        })
+    }
+
+    fn by_priority(&self) -> Option<String> {
+        let service = &self.best.plan.scenario.service;
+        let parts = (service.has_priorities())
+            .then(|| self.best.plan.breakdown().priorities)?
+            .into_iter()
+            .map(|it| {
+                let verdict = it.target.map_or(String::new(), |target| {
+                    let verb = if it.falls_short() {
+                        "short of"
+                    } else {
+                        "meeting"
+                    };
+                    format!(", {verb} the target of {}", given_percent(target))
+                });
+                let standard = minutes(it.standard_minutes.unwrap_or_default());
+                format!(
+                    "{} of {} within {standard}{verdict}",
+                    percent(it.in_time),
+                    it.name
+                )
+            });
+        Some(format!(
+            "By priority, {} answers {}.",
+            self.subject(),
+            parts.collect::<Vec<_>>().join("; ")
+        ))
+    }
+
+    fn floor(&self) -> Option<String> {
+        let floor = given_percent(self.best.plan.scenario.service.district_floor?);
+        let districts = self.best.plan.breakdown().districts;
+        let worst = districts
+            .iter()
+            .min_by(|a, b| a.in_time.total_cmp(&b.in_time))?;
+        let verdict = match districts.iter().filter(|it| it.falls_short()).count() {
+            0 => "Every district reaches".into(),
+            1 => "One district falls short of".into(),
+            count => format!("{count} districts fall short of"),
+        };
+        Some(format!(
+            "{verdict} the floor of {floor}; the lowest is {}, with {}.",
+            worst.name,
+            percent(worst.in_time)
+        ))
+    }
+
+    fn subject(&self) -> &str {
+        if self.given.is_some() {
+            "the best plan"
+        } else {
+            "the plan"
+        }
     }
 
     fn simulated(&self) -> Option<String> {
@@ -153,19 +231,20 @@ impl Report<'_> {
         )
     }
 
-    pub(super) fn unreached_share(&self) -> f64 {
-        let scenario = self.best.plan.scenario;
-        let zones = (0..).zip(scenario.calls_by_zone());
-        let unreached = zones.filter(|it| !scenario.is_reachable(it.0));
-        unreached.map(|it| it.1).sum::<f64>() / scenario.calls_a_day()
-    }
-
     fn out_of_reach(&self) -> Option<String> {
-        let share = self.unreached_share();
+        let scenario = self.best.plan.scenario;
+        let share = scenario.unreached_share();
+        let how = match scenario.service.is_detailed() {
+            true => format!(
+                "within a drive of {}",
+                minutes((scenario.reach_minutes * 10.0).round() / 10.0)
+            ),
+            false => "in time, whatever the plan".into(),
+        };
         (share >= VISIBLE).then(|| {
-            let share = percent(share);
             format!(
-                "{share} of calls come from zones that no site reaches in time, whatever the plan."
+                "{} of calls come from zones that no site reaches {how}.",
+                percent(share)
             )
         })
     }

@@ -4,10 +4,10 @@ use super::Report;
 use crate::ems::plan::Plan;
 use crate::ems::scenario::{Objective, Period, Scenario, placed};
 use crate::ems::score::backups;
-use crate::ems::words::{counted, grouped};
+use crate::ems::words::{counted, given_percent, grouped, percent};
 
-/// Zones named in one warning.
-const NAMED_ZONES: usize = 10;
+/// Zones or districts named in one warning.
+const NAMED: usize = 10;
 
 impl Report<'_> {
     /// Warnings about this answer; those about the files are
@@ -27,6 +27,7 @@ impl Report<'_> {
             given.and_then(|it| unmet_requirements(it.plan, "the given deployment")),
             self.best.plan.overload("the best plan"),
             unmet_requirements(&self.best.plan, "the best plan").map(|unmet| unmet + cause),
+            unmet_goals(&self.best.plan),
             self.lack_of_room(),
             self.short_simulation(),
         ];
@@ -79,6 +80,16 @@ impl Plan<'_> {
         let mut periods = self.scenario.periods.iter().zip(&self.vehicles).enumerate();
         periods.find_map(|(number, (period, vehicles))| {
             let queue = self.scenario.queue(number, placed(vehicles));
+            let detail = self.scenario.service.is_detailed().then(|| self.own_forecasts()[number].detail());
+            if let Some(measured) = detail.flatten() {
+                return measured.is_overloaded().then(|| {
+                    format!(
+                        "{subject} places {}{}, too few to keep up with the calls; the queue then grows without end, and the figures hold only for a while",
+                        counted(queue.placed as usize, "vehicle"),
+                        when(self.scenario, period),
+                    )
+                });
+            }
             (period.calls > 0.0 && queue.free[0] == 1.0).then(|| {
                 format!(
                     "{subject} places {}{}, but the calls keep {:.2} busy; the queue then grows \
@@ -90,6 +101,41 @@ impl Plan<'_> {
             })
         })
     }
+}
+
+/// Names the priorities below their targets and the districts below the floor.
+fn unmet_goals(plan: &Plan) -> Option<String> {
+    let breakdown = plan
+        .scenario
+        .service
+        .has_goals()
+        .then(|| plan.breakdown())?;
+    let short =
+        (breakdown.priorities.iter().chain(&breakdown.districts)).filter(|it| it.falls_short());
+    let entries = short.map(|it| {
+        format!(
+            "`{}` has {} of {}",
+            it.name,
+            percent(it.in_time),
+            given_percent(it.target.unwrap_or_default())
+        )
+    });
+    let entries: Vec<_> = entries.collect();
+    (!entries.is_empty()).then(|| {
+        format!(
+            "the best plan found falls short of what is asked ({})",
+            first_few(entries)
+        )
+    })
+}
+
+fn first_few(mut entries: Vec<String>) -> String {
+    let count = entries.len();
+    if count > NAMED {
+        entries.truncate(NAMED);
+        entries.push(format!("and {} more", grouped(count - NAMED)));
+    }
+    entries.join(", ")
 }
 
 fn when(scenario: &Scenario, period: &Period) -> String {
@@ -117,15 +163,11 @@ fn unmet_requirements(plan: &Plan, subject: &str) -> Option<String> {
         }
     }
     let count = zones.len();
-    if count > NAMED_ZONES {
-        zones.truncate(NAMED_ZONES);
-        zones.push(format!("and {} more", grouped(count - NAMED_ZONES)));
-    }
     (count > 0).then(|| {
         format!(
             "{subject} leaves {} with fewer vehicles in reach than `required` ({})",
             counted(count, "zone"),
-            zones.join(", ")
+            first_few(zones)
         )
     })
 }

@@ -4,17 +4,18 @@ use std::collections::hash_map::Entry;
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
+use super::districts::{Districts, MOST_DISTRICTS};
 use super::hours;
 use super::places::{NAME, PERIOD, PlaceColumns, Places, Reading};
 use super::settings::Settings;
 use super::sites::OF_VEHICLES;
 use crate::ems::table::{
-    AMBIGUOUS, Field, LAT, LON, Source, Table, loose_key, may_be_grouped, parse_number, units,
-    words,
+    AMBIGUOUS, Field, Index, LAT, LON, Source, Table, loose_key, may_be_grouped, parse_number,
+    units, words,
 };
 use crate::model::Result;
 
-const ID: Field = &[
+pub(super) const ID: Field = &[
     "id",
     "zone",
     "zone_id",
@@ -37,13 +38,13 @@ const CALLS: Field = &[
     "rate",
 ];
 const REQUIRED: Field = &["required", "required_vehicles", "vehicles_required"];
+const PRIORITY: Field = &["priority", "urgency", "category"];
+const DISTRICT: Field = &["district", "borough", "municipality"];
 
 /// Each level costs a column; no standard asks for more backup than this.
 const MAX_REQUIRED: u32 = 1000;
 /// More calls an hour than this in one zone is another unit or another column.
 const MAX_CALLS: f64 = 1e12;
-/// One zone's rows may differ by this much, as rounding makes them.
-const SAME_PLACE_KM: f64 = 0.02;
 
 /// One zone in one period.
 #[derive(Clone, Copy, Debug)]
@@ -63,21 +64,59 @@ pub(in crate::ems) struct Period {
     pub calls: f64,
     /// Its part of the day.
     pub hours: f64,
+    /// How long a call keeps a vehicle. Where that depends on the plan, about the least.
+    pub service_minutes: f64,
+    /// By zone, then by priority: its share of the zone's calls. Empty unless the table says.
+    pub mixes: Vec<f64>,
 }
 
 impl Period {
+    /// The vehicles that its calls keep busy.
+    pub fn load(&self) -> f64 {
+        self.calls * self.service_minutes / 60.0
+    }
+
     pub fn calls_a_day(&self) -> f64 {
         self.calls * self.hours
     }
+
+    /// Makes one entry of a zone's several, which are for these `priorities` out of `count`.
+    fn merge_priorities(&mut self, priorities: &[usize], zones: usize, count: usize) {
+        self.mixes = vec![0.0; zones * count];
+        let (mut merged, mut places) = (Vec::new(), vec![None; zones]);
+        for (&entry, priority) in self.demand.iter().zip(priorities) {
+            self.mixes[entry.zone as usize * count + priority] = entry.calls;
+            let place = *places[entry.zone as usize].get_or_insert_with(|| {
+                merged.push(Demand {
+                    calls: 0.0,
+                    ..entry
+                });
+                merged.len() - 1
+            });
+            merged[place].calls += entry.calls;
+            merged[place].required = merged[place].required.max(entry.required);
+        }
+        let of_priority = |it: usize| self.mixes[it..].iter().step_by(count).sum::<f64>();
+        let usual: Vec<_> = (0..count)
+            .map(|it| of_priority(it) / self.calls.max(f64::MIN_POSITIVE))
+            .collect();
+        for mix in self.mixes.chunks_mut(count) {
+            match mix.iter().sum() {
+                0.0 => mix.copy_from_slice(&usual),
+                calls => mix.iter_mut().for_each(|it| *it /= calls),
+            }
+        }
+        self.demand = merged;
+    }
 }
 
-/// The zones and the periods, each in order of first appearance.
+/// The zones, their districts and the periods, each in order of first appearance.
 pub(super) fn read(
     source: &Source,
     settings: &Settings,
     reading: &Reading,
     warnings: &mut Vec<String>,
-) -> Result<(Places, Vec<Period>)> {
+) -> Result<(Places, Districts, Vec<Period>)> {
     let (naming, calls_per) = (settings.columns.of("demand"), settings.calls_per);
     let fields = [ID, NAME, LAT, LON, CALLS, PERIOD, REQUIRED];
     let table = Table::read(source, &fields, naming)?;
@@ -100,7 +139,13 @@ pub(super) fn read(
     let rows = table.rows()?;
     let is_used = |&column: &usize| (rows.clone()).any(|row| !table.text(row, column).is_empty());
     let period_column = table.column(PERIOD)?.filter(is_used);
-    let columns = PlaceColumns::find(&table, ID, period_column.is_some(), reading)?;
+    let priorities = Index::new(settings.priorities.iter().map(|it| it.name.as_str()));
+    let priority_column = match settings.priorities.is_empty() {
+        true => None,
+        false => table.column(PRIORITY)?.filter(is_used),
+    };
+    let are_repeats = period_column.or(priority_column).is_some();
+    let columns = PlaceColumns::find(&table, ID, are_repeats, reading)?;
     table.warn_of_misspelt_columns(&[(period_column, PERIOD), (required, REQUIRED)]);
 
     let (mut zones, mut periods) = (Places::default(), Periods::default());
@@ -110,6 +155,7 @@ pub(super) fn read(
     known.reserve((rows.clone().filter(|&row| period_of(row) == first_period)).count());
     // The period of each zone's first row is kept apart, as most zones have no other.
     let (mut first_periods, mut later_rows) = (Vec::new(), FxHashMap::default());
+    let (mut first_rows, mut priority_of_entry) = (Vec::new(), Vec::new());
     for row in rows {
         let id = table.filled(row, columns.id)?;
         let (zone, first) = match known.entry(id) {
@@ -127,31 +173,38 @@ pub(super) fn read(
                          give each zone a row for each period";
             return Err(table.fault(row, cause));
         }
+        let priority = priority_column.map_or(Ok(0), |column| {
+            let name = table.filled(row, column)?;
+            (priorities.find(name))
+                .ok_or_else(|| table.fault(row, priorities.unknown("priority", name)))
+        })?;
+        let slot = (period as u32, priority as u32);
         let earlier = if row == first {
-            first_periods.push(period);
+            first_periods.push(slot);
+            first_rows.push(row as u32);
             None
-        } else if first_periods[zone as usize] == period {
+        } else if first_periods[zone as usize] == slot {
             Some(first)
         } else {
-            later_rows.insert((zone, period as u32), row)
+            later_rows.insert((zone, slot), row)
         };
         if let Some(earlier) = earlier {
             let within = period_column.map_or(String::new(), |_| format!(" for period `{name}`"));
             let line = table.line(earlier);
-            let hint = period_column.map_or(
-                "; if a column names periods, add --column demand.period=HEADER",
-                |_| "",
-            );
+            let hint = match (period_column, priority_column) {
+                (_, None) if table.column(PRIORITY).is_ok_and(|it| it.is_some()) => {
+                    "; if its rows are for priorities, the scenario needs `priorities`"
+                }
+                (None, _) => "; if a column names periods, add --column demand.period=HEADER",
+                _ => "",
+            };
             let cause = format!("the zone `{id}` is already on row {line}{within}{hint}");
             return Err(table.fault(row, cause));
         }
         if row != first
-            && let Some(position) = columns.position(&table, row)?
-            && position.km_to(zones.positions[zone as usize]) > SAME_PLACE_KM
+            && columns.position(&table, row)? != zones.positions.get(zone as usize).copied()
         {
-            let line = table.line(first);
-            let cause = format!("the zone `{id}` has another position on row {line}");
-            return Err(table.fault(row, cause));
+            columns.check_same_place(&table, [first, row], "zone")?;
         }
         let demand = Demand {
             zone,
@@ -166,6 +219,13 @@ pub(super) fn read(
         }
         periods.all[period].calls += demand.calls;
         periods.all[period].demand.push(demand);
+        if priority_column.is_some() {
+            priority_of_entry.resize(periods.all.len(), Vec::new());
+            priority_of_entry[period].push(priority);
+        }
+    }
+    for (period, priorities) in periods.all.iter_mut().zip(&priority_of_entry) {
+        period.merge_priorities(priorities, zones.count(), settings.priorities.len());
     }
     if hours >= 24.0 && periods.all.len() > 1 && calls_per.is_none() {
         let (shown, unit) = (table.shown(calls), units::name(hours));
@@ -181,8 +241,30 @@ pub(super) fn read(
     if settings.period_hours.is_none() {
         check_lengths(&table, &periods.all)?;
     }
+    // Two such columns would be a reason to refuse a table that earlier releases took.
+    let column = table
+        .named(DISTRICT[0])?
+        .unwrap_or_else(|| table.column(DISTRICT).unwrap_or_default());
+    let districts = column.map_or_else(
+        || Districts::of_names(&zones),
+        |column| {
+            let cells = first_rows
+                .iter()
+                .map(|&row| table.text(row as usize, column));
+            Districts::new(cells).unwrap_or_else(|| {
+                warnings.push(
+                    table
+                        .file_fault(format!(
+                            "there are more than {MOST_DISTRICTS} districts, so none is reported"
+                        ))
+                        .to_string(),
+                );
+                Districts::default()
+            })
+        },
+    );
     warnings.extend(table.take_warnings());
-    Ok((zones, periods.all))
+    Ok((zones, districts, periods.all))
 }
 
 /// The column of the calls, and the hours in which they come.
@@ -276,6 +358,8 @@ impl<'a> Periods<'a> {
                     demand: Vec::new(),
                     calls: 0.0,
                     hours: 24.0,
+                    service_minutes: 0.0,
+                    mixes: Vec::new(),
                 });
                 self.all.len() - 1
             })

@@ -5,6 +5,7 @@ use std::path::Path;
 use toml::de::{DeTable, DeValue};
 
 use super::settings::{ByPeriod, Fleet, KEYS, Refusal, Settings, fleet_size, hours, known_key};
+use super::timings::PriorityKeys;
 use crate::ems::table;
 use crate::formats::{decode, input_error};
 use crate::model::Result;
@@ -44,6 +45,17 @@ impl Settings {
                 }
                 ("period_hours", DeValue::Table(periods)) => {
                     settings.period_hours = Some(by_period(key, periods, hours, origin)?);
+                }
+                ("priorities", DeValue::Table(priorities)) => {
+                    let read = PriorityKeys::from_table(priorities);
+                    settings.priorities = read.map_err(|(offset, cause)| fault(offset, cause))?;
+                }
+                ("call", DeValue::Table(keys)) => {
+                    for (key, value) in keys {
+                        let text = scalar(key.get_ref(), value.get_ref());
+                        (text.and_then(|it| settings.timings.assign(key.get_ref(), &it)))
+                            .map_err(|cause| fault(key.span().start, cause))?;
+                    }
                 }
                 ("columns", DeValue::Table(tables)) => {
                     for (table, value) in tables {
@@ -92,11 +104,20 @@ fn explain_syntax(path: &Path, line: &str, message: &str) -> String {
     format!("cannot read `{}`: {}{hint}", line.trim(), message.trim())
 }
 
-fn scalar(key: &str, value: &DeValue) -> Refusal<String> {
+pub(super) fn scalar(key: &str, value: &DeValue) -> Refusal<String> {
     match value {
         DeValue::String(text) => Ok(text.to_string()),
         DeValue::Integer(number) => Ok(number.to_string()),
         DeValue::Float(number) => Ok(number.to_string()),
+        DeValue::Array(values) if key.ends_with("spread") => {
+            let values = values
+                .iter()
+                .map(|it| scalar("a spread's value", it.get_ref()));
+            Ok(format!(
+                "[{}]",
+                values.collect::<Refusal<Vec<_>>>()?.join(", ")
+            ))
+        }
         other => Err(format!(
             "`{key}` must be one number or text, not a TOML {}",
             other.type_str()

@@ -34,6 +34,16 @@ pub(super) fn from_names<'a>(names: impl ExactSizeIterator<Item = &'a str>) -> V
         .collect()
 }
 
+/// The minute of the day at which each period begins, if their names tell.
+pub(in crate::ems) fn starts<'a>(names: impl Iterator<Item = &'a str>) -> Option<Vec<u32>> {
+    let starts: Vec<_> = names
+        .map(|name| Some(span(name)?.0))
+        .collect::<Option<_>>()?;
+    (0..starts.len())
+        .all(|it| !starts[..it].contains(&starts[it]))
+        .then_some(starts)
+}
+
 pub(super) fn has_times(name: &str) -> bool {
     span(name).is_some()
 }

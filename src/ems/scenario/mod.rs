@@ -1,33 +1,45 @@
 //! A scenario: zones, sites, a fleet and a standard, read and checked.
 
 mod demand;
+mod districts;
+mod drives;
 mod file;
-mod hours;
+pub(super) mod hours;
+mod load;
 mod naming;
 pub(super) mod places;
 mod reach;
+mod scenes;
+mod service;
 mod settings;
 mod sites;
+mod spread;
 mod strays;
 mod suspicions;
+pub(super) mod timings;
 mod travel;
+mod travel_table;
+mod trips;
 
 use std::path::Path;
+use std::sync::Arc;
 
 use super::queue::{self, Queue};
+use super::roads::Network;
 use super::table::{Index, Naming, listing};
-use super::words::counted;
-use crate::formats::input_error;
+use super::words::{counted, minutes};
 use crate::model::{Error, Result};
 pub(super) use demand::{Demand, Period};
+use districts::Districts;
 use places::Places;
 pub(super) use reach::Reach;
+pub(super) use service::{Priority, Service};
 pub use settings::Settings;
-use settings::{ByPeriod, Fleet};
-pub(super) use settings::{MAX_FLEET, Objective};
+pub(super) use settings::{Hospitals, MAX_FLEET, Objective};
 pub(super) use sites::Site;
-
-const DEFAULT_RELIABILITY: f64 = 0.95;
+pub use travel_table::TravelSummary;
+use trips::Trips;
+pub(super) use trips::{Spot, WayBack};
 
 /// Where minutes come from.
 #[derive(Clone, Debug)]
@@ -41,16 +53,26 @@ pub(super) enum Travel {
 pub struct Scenario {
     pub(super) name: Option<String>,
     pub(super) zones: Places,
+    pub(super) districts: Districts,
     pub(super) periods: Vec<Period>,
     pub(super) site_places: Places,
     pub(super) sites: Vec<Site>,
     /// Vehicles by period.
     pub(super) fleets: Vec<u32>,
+    pub(super) hospitals: Places,
+    /// With roads, these are the routes over them.
     pub(super) travel: Travel,
+    pub(super) roads: Option<Arc<Network>>,
+    /// Where a call is followed step by step.
+    pub(super) trips: Option<Trips>,
+    /// Along a straight line, for a drive that nothing else gives; and the least that such a
+    /// drive from a site takes.
+    minutes_a_km: f64,
+    least_unlisted: f64,
     pub(super) reach: Reach,
-    pub(super) standard_minutes: f64,
-    /// At least one of this and `fixed_busy` is known.
-    pub(super) service_minutes: Option<f64>,
+    /// The most urgent calls' standard, less their delay.
+    pub(super) reach_minutes: f64,
+    pub(super) service: Service,
     pub(super) fixed_busy: Option<f64>,
     pub(super) reliability: f64,
     pub(super) max_facilities: Option<u32>,
@@ -81,95 +103,6 @@ impl Scenario {
             Some(cause) => Err(settings.fault(cause)),
             None => Ok(scenario),
         }
-    }
-
-    /// As [`Self::load`], with a fleet that may be too small: a deployment can bring its own.
-    #[doc(hidden)]
-    pub fn load_for_deployment(settings: &Settings) -> Result<Self> {
-        let missing = missing_keys(settings);
-        let (Some(demand), Some(sites), Some(fleet), Some(standard_minutes), true) = (
-            &settings.demand,
-            &settings.sites,
-            &settings.vehicles,
-            settings.standard_minutes,
-            missing.is_empty(),
-        ) else {
-            let cause = format!("the scenario still needs:\n  {}", missing.join("\n  "));
-            return Err(settings.fault(cause));
-        };
-        let mut warnings = Vec::new();
-        let reading = places::Reading {
-            needs_positions: settings.travel.is_none(),
-            crs: settings.crs.as_ref(),
-        };
-        let naming = |table| settings.columns.of(table);
-        let files = [sites, demand];
-        let (site_places, sites) = sites::read(sites, naming("sites"), &reading, &mut warnings)?;
-
-        let (zones, mut periods) = demand::read(demand, settings, &reading, &mut warnings)?;
-        match strays::find((&site_places, &sites), &zones, files) {
-            Some(fault) if reading.needs_positions => return Err(fault),
-            // With travel times, only the map would be wrong.
-            fault => warnings.extend(fault.map(|it| it.to_string())),
-        }
-        let hours = match &settings.period_hours {
-            Some(entries) => {
-                let hours = of_periods(settings, "period_hours", entries, &periods)?;
-                let total: f64 = hours.iter().sum();
-                let days = (total / 24.0).max(1.0);
-                if (total - 24.0 * days.round()).abs() > 0.1 {
-                    warnings.push(format!(
-                        "`period_hours` add up to {total}, not to whole days"
-                    ));
-                }
-                hours.into_iter().map(|it| it / days).collect()
-            }
-            None => hours::from_names(periods.iter().map(|it| it.name.as_str())),
-        };
-        (periods.iter_mut().zip(hours)).for_each(|(period, hours)| period.hours = hours);
-        let (reach, travel) = if let Some(source) = &settings.travel {
-            let routes = travel::read(
-                source,
-                (naming("travel"), settings.travel_unit),
-                &site_places,
-                &zones,
-                &mut warnings,
-            )?;
-            let reach = Reach::from_routes(&routes, sites.len(), standard_minutes)?;
-            (reach, Travel::Routes(routes))
-        } else {
-            let speed_kmh = settings.speed_kmh.unwrap_or_default();
-            let (zones, sites) = (&zones.positions, &site_places.positions);
-            let reach = Reach::from_positions(zones, sites, speed_kmh, standard_minutes)?;
-            (reach, Travel::Straight { speed_kmh })
-        };
-        let mut scenario = Self {
-            name: settings.title(),
-            fleets: match fleet {
-                Fleet::Same(size) => vec![*size; periods.len()],
-                Fleet::ByPeriod(entries) => of_periods(settings, "vehicles", entries, &periods)?,
-            },
-            zones,
-            periods,
-            site_places,
-            sites,
-            travel,
-            reach,
-            standard_minutes,
-            service_minutes: settings.service_minutes,
-            fixed_busy: settings.busy,
-            reliability: settings.reliability.unwrap_or(DEFAULT_RELIABILITY),
-            max_facilities: settings.max_facilities,
-            objective: settings.objective,
-            plan_naming: naming("plan"),
-            warnings,
-        };
-        if let Some(cause) = scenario.too_many_facilities() {
-            return Err(settings.fault(cause));
-        }
-        let suspicions = suspicions::find(&scenario);
-        scenario.warnings.extend(suspicions);
-        Ok(scenario)
     }
 
     /// What was odd in the files, and the zones that no site reaches.
@@ -252,13 +185,18 @@ impl Scenario {
 
     /// The fraction of its time that each of `fleet` vehicles is on a call.
     pub(super) fn busy(&self, period: usize, fleet: u32) -> f64 {
-        let load = self.periods[period].calls * self.service_minutes.unwrap_or_default() / 60.0;
-        self.fixed_busy.unwrap_or(load / f64::from(fleet))
+        self.fixed_busy
+            .unwrap_or(self.periods[period].load() / f64::from(fleet))
+    }
+
+    /// Whether a call is in time just when a vehicle is stationed in reach.
+    pub(super) fn is_never_busy(&self) -> bool {
+        self.fixed_busy == Some(0.0) && !self.service.is_detailed()
     }
 
     /// How many of `fleet` vehicles are on a call, on average: the offered load.
     pub(super) fn busy_vehicles(&self, period: usize, fleet: u32) -> f64 {
-        let load = self.periods[period].calls * self.service_minutes.unwrap_or_default() / 60.0;
+        let load = self.periods[period].load();
         self.fixed_busy.map_or(load, |busy| busy * f64::from(fleet))
     }
 
@@ -267,18 +205,30 @@ impl Scenario {
         Queue::new(placed, load, self.periods[period].calls)
     }
 
-    /// The drive from a site to a zone; infinite where the travel table has none.
-    pub(super) fn minutes(&self, site: u32, zone: u32) -> f64 {
-        match &self.travel {
-            Travel::Straight { speed_kmh } => {
-                let from = self.site_places.positions[site as usize];
-                self.zones.positions[zone as usize].km_to(from) / speed_kmh * 60.0
-            }
-            Travel::Routes(routes) => {
-                let routes = &routes[zone as usize];
-                let found = routes.binary_search_by_key(&site, |route| route.0);
-                found.map_or(f64::INFINITY, |route| routes[route].1)
-            }
+    /// The share of each priority among the calls of this zone.
+    #[inline]
+    pub(super) fn mix(&self, period: usize, zone: u32) -> &[f64] {
+        let count = self.service.priorities.len();
+        match &self.periods[period].mixes[..] {
+            [] => &self.service.shares,
+            mixes => &mixes[zone as usize * count..][..count],
+        }
+    }
+
+    /// All calls, each priority's and each district's.
+    pub(super) fn group_count(&self) -> usize {
+        1 + self.service.priorities.len() + self.districts.names.len()
+    }
+
+    /// "8 minutes", for a sentence that has "within" before it.
+    pub(super) fn standard(&self) -> String {
+        let (mut priorities, longest) = (
+            self.service.priorities.iter(),
+            self.service.longest_standard(),
+        );
+        match priorities.all(|it| it.standard_minutes == longest) {
+            true => minutes(longest),
+            false => "their standards".into(),
         }
     }
 
@@ -356,66 +306,4 @@ pub(super) fn weighted_mean(parts: impl Iterator<Item = (f64, f64)>) -> f64 {
         (0.0, _) => 1.0,
         (calls, sum) => (sum / calls).min(1.0),
     }
-}
-
-fn missing_keys(settings: &Settings) -> Vec<&'static str> {
-    let needs = [
-        (
-            settings.demand.is_some(),
-            "`demand` (--demand): the table of zones and calls",
-        ),
-        (
-            settings.sites.is_some(),
-            "`sites` (--sites): the table of places to wait",
-        ),
-        (
-            settings.vehicles.is_some(),
-            "`vehicles` (--vehicles): the size of the fleet",
-        ),
-        (
-            settings.standard_minutes.is_some(),
-            "`standard_minutes` (--standard-minutes): the longest drive that is in time",
-        ),
-        (
-            settings.speed_kmh.is_some() || settings.travel.is_some(),
-            "`speed_kmh` (--speed-kmh): the speed along a straight line; \
-             or `travel` (--travel): a table of travel times",
-        ),
-        (
-            settings.service_minutes.is_some() || settings.busy.is_some(),
-            "`service_minutes` (--service-minutes): how long a call keeps a vehicle; \
-             or `busy` (--busy): the fraction of its time on calls",
-        ),
-    ];
-    needs.iter().filter(|it| !it.0).map(|it| it.1).collect()
-}
-
-/// The values of `key`, in the order of the periods.
-fn of_periods<T: Copy>(
-    settings: &Settings,
-    key: &str,
-    entries: &ByPeriod<T>,
-    periods: &[Period],
-) -> Result<Vec<T>> {
-    let names = || periods.iter().map(|period| period.name.as_str());
-    let index = Index::new(names());
-    let mut values = vec![None; periods.len()];
-    for (name, value, origin) in entries {
-        let cause = match index.find(name) {
-            Some(period) if values[period].replace(*value).is_none() => continue,
-            Some(_) => format!("`{key}` names the period `{name}` twice"),
-            None => format!(
-                "`{key}` names the period `{name}`, but the demand table has {}",
-                listing(names())
-            ),
-        };
-        return Err(match origin {
-            Some((file, line)) => input_error(file, Some(*line), cause),
-            None => Error::Invalid(cause),
-        });
-    }
-    let missing = |name| settings.fault(format!("`{key}` has no number for period `{name}`"));
-    (values.into_iter().zip(names()))
-        .map(|(value, name)| value.ok_or_else(|| missing(name)))
-        .collect()
 }

@@ -4,17 +4,27 @@ use super::settings::Refusal;
 use crate::ems::table::{Naming, POSITION_FIELDS, listing};
 
 /// Each table, whether it has positions, and its other fields.
-const TABLES: [(&str, bool, &[&str]); 4] = [
+const TABLES: [(&str, bool, &[&str]); 6] = [
     (
         "demand",
         true,
-        &["id", "name", "calls_per_hour", "period", "required"],
+        &[
+            "id",
+            "name",
+            "calls_per_hour",
+            "period",
+            "required",
+            "priority",
+            "district",
+        ],
     ),
     (
         "sites",
         true,
         &["id", "name", "kind", "capacity", "minimum"],
     ),
+    ("hospitals", true, &["id", "name"]),
+    ("speeds", false, &["road", "kmh"]),
     ("travel", false, &["site", "demand", "minutes"]),
     ("plan", false, &["site", "vehicles", "period"]),
 ];

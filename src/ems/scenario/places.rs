@@ -1,9 +1,9 @@
-//! What the sites and demand tables share: ids, names and positions.
+//! What the tables of sites, zones and hospitals share: ids, names and positions.
 
-use rustc_hash::FxHashSet;
+use rustc_hash::{FxHashMap, FxHashSet};
 
 use crate::ems::geo::Position;
-use crate::ems::table::{Crs, Field, LAT, LON, Locator, Table, is_blank};
+use crate::ems::table::{Crs, Field, LAT, LON, Locator, Naming, Source, Table, is_blank};
 use crate::model::Result;
 
 pub(super) const NAME: Field = &["name", "site_name", "station_name", "zone_name", "label"];
@@ -19,7 +19,43 @@ pub(in crate::ems) struct Places {
     pub positions: Vec<Position>,
 }
 
+/// One place's rows may differ by this much, as rounding makes them.
+const SAME_PLACE_KM: f64 = 0.02;
+
+/// The ids and positions of any table, in which a place may have several rows.
+pub(super) fn read(
+    source: &Source,
+    id: Field,
+    naming: Naming,
+    reading: &Reading,
+    warnings: &mut Vec<String>,
+) -> Result<Places> {
+    let table = Table::read(source, &[id, NAME, LAT, LON], naming)?;
+    let are_repeats = table.column(PERIOD).is_ok_and(|it| it.is_some());
+    let columns = PlaceColumns::find(&table, id, are_repeats, reading)?;
+    let (mut places, mut first_rows) = (Places::default(), FxHashMap::default());
+    for row in table.rows()? {
+        match *first_rows
+            .entry(table.filled(row, columns.id)?)
+            .or_insert(row)
+        {
+            first if first == row => columns.push(&table, row, &mut places)?,
+            first => columns.check_same_place(&table, [first, row], "place")?,
+        }
+    }
+    warnings.extend(table.take_warnings());
+    Ok(places)
+}
+
 impl Places {
+    pub(super) fn unnamed(positions: Vec<Position>) -> Self {
+        Self {
+            ids: vec![Box::default(); positions.len()],
+            names: Vec::new(),
+            positions,
+        }
+    }
+
     pub fn count(&self) -> usize {
         self.ids.len()
     }
@@ -95,6 +131,25 @@ impl PlaceColumns {
             position.ok_or_else(|| locator.fault(table, row))
         };
         self.locator.as_ref().map(of_row).transpose()
+    }
+
+    /// Refuses a later row that puts the `kind` of place of an earlier one elsewhere.
+    pub fn check_same_place(
+        &self,
+        table: &Table,
+        [first, row]: [usize; 2],
+        kind: &str,
+    ) -> Result<()> {
+        match self.position(table, first)?.zip(self.position(table, row)?) {
+            Some((one, other)) if one.km_to(other) > SAME_PLACE_KM => {
+                let (id, line) = (table.text(row, self.id), table.line(first));
+                Err(table.fault(
+                    row,
+                    format!("the {kind} `{id}` has another position on row {line}"),
+                ))
+            }
+            _ => Ok(()),
+        }
     }
 
     /// Adds the place on `row`.

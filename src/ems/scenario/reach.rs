@@ -17,7 +17,7 @@ const MAX_PAIRS: usize = 1 << 29;
 /// Chords this close to the radius are settled by the great-circle formula itself.
 const CHORD_MARGIN: f64 = 1e-9;
 
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, Default)]
 pub(in crate::ems) struct Reach {
     class_of_zone: Vec<u32>,
     sites_by_class: Adjacency,

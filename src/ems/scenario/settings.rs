@@ -3,6 +3,7 @@
 use std::path::{Path, PathBuf};
 
 use super::naming::Columns;
+use super::timings::{self, CALL_KEYS, PriorityKeys, RESPONSE_KEYS, Timings};
 use crate::ems::table::{self, Crs, Source, header_key, listing, parse_count, parse_number, units};
 use crate::formats::input_error;
 use crate::model::{Error, Result};
@@ -29,6 +30,16 @@ pub(super) const KEYS: &[&str] = &[
     "travel_unit",
     "crs",
 ];
+/// A period may be called as one of these is.
+const SERVICE_KEYS: [&str; 7] = [
+    "roads",
+    "speeds",
+    "hospitals",
+    "call",
+    "priorities",
+    "district_floor",
+    "held_out_loss",
+];
 
 /// Why a value is refused.
 pub(super) type Refusal<T = ()> = std::result::Result<T, String>;
@@ -40,9 +51,25 @@ pub(super) type Origin = Option<(String, usize)>;
 pub(super) type ByPeriod<T> = Vec<(String, T, Origin)>;
 
 #[derive(Clone, Debug)]
-pub(super) enum Fleet {
+pub(in crate::ems) enum Fleet {
     Same(u32),
     ByPeriod(ByPeriod<u32>),
+}
+
+impl Fleet {
+    pub fn largest(&self) -> u32 {
+        match self {
+            Self::Same(size) => *size,
+            Self::ByPeriod(entries) => entries.iter().map(|it| it.1).max().unwrap_or(0),
+        }
+    }
+}
+
+#[derive(Clone, Debug)]
+pub(in crate::ems) enum Hospitals {
+    Table(Source),
+    /// The drive to them is part of the handover, which ends at the scene.
+    Unknown,
 }
 
 /// What a plan is chosen for.
@@ -67,15 +94,15 @@ impl Objective {
 #[derive(Clone, Debug, Default)]
 pub struct Settings {
     pub(super) file: Option<PathBuf>,
-    pub(super) name: Option<String>,
-    pub(super) demand: Option<Source>,
-    pub(super) sites: Option<Source>,
-    pub(super) travel: Option<Source>,
-    pub(super) vehicles: Option<Fleet>,
-    pub(super) standard_minutes: Option<f64>,
-    pub(super) speed_kmh: Option<f64>,
-    pub(super) service_minutes: Option<f64>,
-    pub(super) busy: Option<f64>,
+    pub(in crate::ems) name: Option<String>,
+    pub(in crate::ems) demand: Option<Source>,
+    pub(in crate::ems) sites: Option<Source>,
+    pub(in crate::ems) travel: Option<Source>,
+    pub(in crate::ems) vehicles: Option<Fleet>,
+    pub(in crate::ems) standard_minutes: Option<f64>,
+    pub(in crate::ems) speed_kmh: Option<f64>,
+    pub(in crate::ems) service_minutes: Option<f64>,
+    pub(in crate::ems) busy: Option<f64>,
     pub(super) reliability: Option<f64>,
     pub(super) max_facilities: Option<u32>,
     pub(super) period_hours: Option<ByPeriod<f64>>,
@@ -85,41 +112,95 @@ pub struct Settings {
     pub(super) calls_per: Option<f64>,
     pub(super) travel_unit: Option<f64>,
     pub(super) crs: Option<Crs>,
+    pub(in crate::ems) roads: Option<Source>,
+    pub(super) speeds: Option<Source>,
+    pub(in crate::ems) hospitals: Option<Hospitals>,
+    pub(in crate::ems) timings: Timings,
+    pub(in crate::ems) priorities: Vec<PriorityKeys>,
+    pub(super) district_floor: Option<f64>,
+    pub(in crate::ems) held_out_loss: Option<f64>,
+    /// What working out the roads may use.
+    pub(super) threads: Option<usize>,
+    pub(super) cache: Option<PathBuf>,
 }
 
 impl Settings {
     /// Sets a key from text, in place of what the file said. `vehicles` is a number
     /// or a list such as `night=25,day=40`, and `period_hours` is such a list. `columns`, as in
-    /// `sites.capacity=Bays`, adds to those named already. Setting `service_minutes` clears `busy`,
-    /// and setting `speed_kmh` clears `travel`, since either would overrule it.
+    /// `sites.capacity=Bays`, adds to those named already. `priorities` is written as in a
+    /// file, on one line, and each key of `call` is a key of its own.
+    ///
+    /// A key clears those that would overrule it: `service_minutes` clears `busy` and `call`, and
+    /// `speed_kmh` clears `travel` and `roads`. A key that a priority may have holds for them all.
     ///
     /// # Errors
     /// [`Error::Invalid`] for an unknown key or a bad value.
     pub fn set(&mut self, key: &str, value: &str) -> Result<()> {
         let key = known_key(key).map_err(Error::Invalid)?;
         (self.assign(key, value, Path::new(""))).map_err(Error::Invalid)?;
+        self.overrule(key);
+        Ok(())
+    }
+
+    /// Clears what would hold in place of `key`.
+    fn overrule(&mut self, key: &str) {
         match key {
             "service_minutes" => self.busy = None,
             "speed_kmh" => self.travel = None,
             _ => {}
         }
-        Ok(())
+        if matches!(key, "speed_kmh" | "travel") {
+            (self.roads, self.speeds) = (None, None);
+        }
+        let is_whole_call = matches!(key, "service_minutes" | "busy");
+        if is_whole_call && self.has_call() {
+            self.hospitals = None;
+            self.timings.clear_call();
+        }
+        for priority in &mut self.priorities {
+            priority.timings.0.remove(key);
+            priority
+                .standard_minutes
+                .take_if(|_| key == "standard_minutes");
+            if is_whole_call {
+                priority.timings.clear_call();
+            }
+        }
     }
 
-    /// Gives the table `demand`, `sites` or `travel` from memory. `content` is what its
-    /// file would hold: CSV text or a workbook. Messages name the table by its key.
+    /// Works out the roads on at most so many threads, and keeps large maps in the folder `cache`.
+    #[doc(hidden)]
+    pub fn set_resources(&mut self, threads: Option<usize>, cache: Option<PathBuf>) {
+        (self.threads, self.cache) = (threads, cache);
+    }
+
+    pub(in crate::ems) fn has_call(&self) -> bool {
+        self.timings.has_call() || self.priorities.iter().any(|it| it.timings.has_call())
+    }
+
+    /// Gives `demand`, `sites`, `travel`, `speeds`, `hospitals` or `roads` from memory. `content`
+    /// is what its file would hold, such as CSV text or a workbook. Messages name it by its key.
     ///
     /// # Errors
     /// [`Error::Invalid`] for any other key.
     pub fn set_table(&mut self, key: &str, content: impl Into<Vec<u8>>) -> Result<()> {
         let key = known_key(key).map_err(Error::Invalid)?;
-        let table = match key {
-            "demand" => &mut self.demand,
-            "sites" => &mut self.sites,
-            "travel" => &mut self.travel,
-            _ => return Err(Error::Invalid(format!("`{key}` is a value, not a table"))),
-        };
-        *table = Some(Source::Memory(key, content.into().into()));
+        (self.assign_table(key, Source::Memory(key, content.into().into())))
+            .map_err(Error::Invalid)?;
+        self.overrule(key);
+        Ok(())
+    }
+
+    fn assign_table(&mut self, key: &str, source: Source) -> Refusal {
+        match key {
+            "demand" => self.demand = Some(source),
+            "sites" => self.sites = Some(source),
+            "travel" => self.travel = Some(source),
+            "roads" => self.roads = Some(source),
+            "speeds" => self.speeds = Some(source),
+            "hospitals" => self.hospitals = Some(Hospitals::Table(source)),
+            _ => return Err(format!("`{key}` is a value, not a table")),
+        }
         Ok(())
     }
 
@@ -153,9 +234,20 @@ impl Settings {
             ("calls_per", unit(self.calls_per)),
             ("travel_unit", unit(self.travel_unit)),
             ("crs", self.crs.as_ref().map(|it| it.0.clone())),
+            ("district_floor", number(self.district_floor)),
+            ("held_out_loss", number(self.held_out_loss)),
+            (
+                "hospitals",
+                matches!(self.hospitals, Some(Hospitals::Unknown)).then(|| "none".into()),
+            ),
         ];
         let given = |(key, value): (_, Option<_>)| Some((key, value?));
-        values.into_iter().filter_map(given).collect()
+        let values = values
+            .into_iter()
+            .filter_map(given)
+            .chain(self.timings.entries());
+        let priorities = PriorityKeys::listed(&self.priorities).map(|it| ("priorities", it));
+        values.chain(priorities).collect()
     }
 
     /// The content of each table that is set, under its key.
@@ -180,15 +272,22 @@ impl Settings {
         self.file.as_deref().into_iter().chain(tables)
     }
 
-    fn sources(&self) -> impl Iterator<Item = (&'static str, &Source)> {
+    pub(in crate::ems) fn sources(&self) -> impl Iterator<Item = (&'static str, &Source)> {
+        let hospitals = match &self.hospitals {
+            Some(Hospitals::Table(source)) => Some(source),
+            _ => None,
+        };
         let tables = [
-            ("demand", &self.demand),
-            ("sites", &self.sites),
-            ("travel", &self.travel),
+            ("demand", self.demand.as_ref()),
+            ("sites", self.sites.as_ref()),
+            ("travel", self.travel.as_ref()),
+            ("roads", self.roads.as_ref()),
+            ("speeds", self.speeds.as_ref()),
+            ("hospitals", hospitals),
         ];
         tables
             .into_iter()
-            .filter_map(|(key, source)| Some((key, source.as_ref()?)))
+            .filter_map(|(key, source)| Some((key, source?)))
     }
 
     pub(super) fn title(&self) -> Option<String> {
@@ -223,9 +322,16 @@ impl Settings {
             "travel_unit" => self.travel_unit = Some(unit()?),
             "crs" => self.crs = Some(Crs::new(value)?),
             "name" => self.name = Some(value.into()),
-            "demand" => self.demand = Some(Source::File(folder.join(value))),
-            "sites" => self.sites = Some(Source::File(folder.join(value))),
-            "travel" => self.travel = Some(Source::File(folder.join(value))),
+            "hospitals" if value.trim().eq_ignore_ascii_case("none") => {
+                self.hospitals = Some(Hospitals::Unknown)
+            }
+            "demand" | "sites" | "travel" | "roads" | "speeds" | "hospitals" => {
+                self.assign_table(key, Source::File(folder.join(value)))?;
+            }
+            "call" => self.timings.assign_all(value)?,
+            "priorities" => self.priorities = PriorityKeys::from_text(value)?,
+            "district_floor" => self.district_floor = Some(timings::share(key, value)?),
+            "held_out_loss" => self.held_out_loss = Some(timings::share(key, value)?),
             "vehicles" => self.vehicles = Some(fleet(value)?),
             "standard_minutes" => self.standard_minutes = Some(positive()?),
             "speed_kmh" => self.speed_kmh = Some(positive()?),
@@ -238,7 +344,8 @@ impl Settings {
                 let found = known.find(|it| header_key(it.1) == header_key(value));
                 self.objective = Some(found.ok_or_else(|| refuse("not `in-time` or `cover`"))?.0);
             }
-            _ => self.max_facilities = Some(parse_count(value).map_err(refuse)?),
+            "max_facilities" => self.max_facilities = Some(parse_count(value).map_err(refuse)?),
+            _ => self.timings.assign(key, value)?,
         }
         Ok(())
     }
@@ -271,7 +378,13 @@ fn name_from_path(file: &Path) -> Option<String> {
 
 pub(super) fn known_key(written: &str) -> Refusal<&'static str> {
     let key = header_key(written);
-    let keys = || KEYS.iter().copied();
+    let keys = || {
+        KEYS.iter()
+            .copied()
+            .chain(SERVICE_KEYS)
+            .chain(RESPONSE_KEYS)
+            .chain(CALL_KEYS)
+    };
     if let Some(known) = keys().find(|known| header_key(known) == key) {
         return Ok(known);
     }

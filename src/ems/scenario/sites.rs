@@ -8,7 +8,7 @@ use crate::ems::table::{
 };
 use crate::model::Result;
 
-const ID: Field = &[
+pub(super) const ID: Field = &[
     "id",
     "site",
     "site_id",

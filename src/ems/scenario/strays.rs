@@ -33,6 +33,13 @@ pub(super) fn find(
     Some(input_error(file.name(), None, cause))
 }
 
+pub(super) fn of_hospitals(hospitals: &Places, zones: &Places, file: &Source) -> Option<Error> {
+    let [own, others] =
+        [hospitals, zones].map(|it| it.positions.iter().copied().enumerate().collect::<Vec<_>>());
+    let cause = stray(hospitals, &own, &others, ["hospital", "zones"])?;
+    Some(input_error(file.name(), None, cause))
+}
+
 fn stray(
     places: &Places,
     own: &[(usize, Position)],

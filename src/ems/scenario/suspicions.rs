@@ -1,7 +1,7 @@
 //! Warnings about a scenario that can be planned but may not be what was meant.
 
-use super::{Objective, Scenario};
-use crate::ems::words::{counted, percent};
+use super::{Objective, Scenario, Settings};
+use crate::ems::words::{counted, minutes, percent};
 
 pub(super) fn find(scenario: &Scenario) -> Vec<String> {
     let suspicions = [
@@ -12,6 +12,30 @@ pub(super) fn find(scenario: &Scenario) -> Vec<String> {
     suspicions.into_iter().flatten().collect()
 }
 
+/// The keys that are set to no effect.
+pub(super) fn idle_keys(settings: &Settings) -> Vec<String> {
+    let has_call = settings.has_call();
+    let cases = [
+        (
+            settings.speeds.is_some() && settings.roads.is_none(),
+            "`speeds` has no effect without `roads`",
+        ),
+        (
+            settings.hospitals.is_some() && !has_call,
+            "`hospitals` has no effect without `scene_minutes` and the other keys of `call`",
+        ),
+        (
+            settings.roads.is_some() && settings.travel.is_some(),
+            "`travel` has no effect beside `roads`",
+        ),
+    ];
+    cases
+        .iter()
+        .filter(|it| it.0)
+        .map(|it| it.1.into())
+        .collect()
+}
+
 fn unreached(scenario: &Scenario) -> Option<String> {
     let calls = scenario.calls_by_zone();
     let is_unreached = |&zone: &usize| calls[zone] > 0.0 && !scenario.is_reachable(zone as u32);
@@ -20,8 +44,8 @@ fn unreached(scenario: &Scenario) -> Option<String> {
     let busiest = &scenario.zones.ids[*zones.first()?];
     let share = zones.iter().map(|&zone| calls[zone]).sum::<f64>() / calls.iter().sum::<f64>();
     Some(format!(
-        "no site is within {} minutes of {}, with {} of calls (the busiest is `{busiest}`)",
-        scenario.standard_minutes,
+        "no site is within {} of {}, with {} of calls (the busiest is `{busiest}`)",
+        minutes((scenario.reach_minutes * 100.0).round() / 100.0),
         counted(zones.len(), "zone"),
         percent(share),
     ))

@@ -25,7 +25,7 @@ impl Calls {
         Self::new(period, entries.into_iter().map(|it| (it.1, it.2)))
     }
 
-    fn new(period: usize, entries: impl Iterator<Item = (u32, f64)>) -> Self {
+    pub(super) fn new(period: usize, entries: impl Iterator<Item = (u32, f64)>) -> Self {
         let (zones, rates) = entries.unzip();
         Self {
             period,

@@ -1,32 +1,44 @@
 //! The service that a plan runs, and what share of its calls it answers in time.
 //!
-//! Calls are Poisson, the nearest free vehicle goes, and a call that finds none waits in one
-//! queue. A call keeps its vehicle for an exponential time. This is the hypercube model
-//! (Larson 1974, Computers & Operations Research 1).
+//! Calls are Poisson, the nearest free vehicle goes, and a call that finds none waits. Where a
+//! call keeps its vehicle for an exponential time and there is one queue, this is the hypercube
+//! model (Larson 1974, Computers & Operations Research 1). A *detailed* service has more, such as
+//! the steps of a call or priorities, and is simulated call by call with a [`fleet`].
 //!
 //! | Module | Gives |
 //! |---|---|
-//! | [`forecast`] | a plan's share: from [`hypercube`] where that is small, else from [`sampling`] |
-//! | [`race`] | what hundreds of changes to a plan gain, all on the same calls |
-//! | [`simulate`] | the same service call by call, for a number of days, as a check |
+//! | [`forecast`] | a plan's share: from [`hypercube`] or [`sampling`], or for a detailed service from [`measure`] |
+//! | [`race`], [`trial`] | what changes to a plan gain on the same calls: hundreds in the hypercube, dozens in a detailed service |
+//! | [`simulate`] | the service for a number of days, period by period |
+//! | [`chronicle`] | the service through real days, for replaying and writing logs |
 
+mod arrivals;
 mod calls;
 mod change;
-mod depot;
+mod chronicle;
+mod fleet;
 mod forecast;
 mod hypercube;
+mod measure;
 mod race;
 mod ranking;
 mod sampling;
 mod simulate;
+mod tally;
+mod trial;
 
+pub(super) use arrivals::{Call, draw_priority, service_minutes};
 pub(super) use calls::Calls;
 pub(super) use change::{Change, Gain};
-pub(super) use forecast::{Forecast, Precision, after_wait};
+pub(super) use chronicle::{Chronicle, MINUTES_A_DAY, Timetable};
+pub(super) use fleet::Answer;
+pub(super) use forecast::{Forecast, Precision, after_wait, combined};
 pub(super) use hypercube::state_count;
 pub(super) use race::{LANES, Race};
 pub(super) use sampling::Sampler;
 pub use simulate::{Simulated, Simulation};
+pub(super) use tally::{Group, Tally};
+pub(super) use trial::{Counts, TRIAL_RUNS, Trial};
 
 /// The sites that have vehicles, and how many each has.
 fn in_use(vehicles: &[u32]) -> (Vec<u32>, Vec<u32>) {

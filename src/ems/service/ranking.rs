@@ -109,10 +109,14 @@ impl<'a> Ranking<'a> {
         keys[self.depth..].iter().copied().map(number_of).collect()
     }
 
-    /// The drive from one of the sites given to the zone of this row.
-    pub fn minutes(&self, row: usize, site: usize) -> f64 {
-        let places = &self.places;
-        (places.scenario).minutes(places.sites[site], places.zones[row])
+    #[inline]
+    pub fn sites(&self) -> &[u32] {
+        &self.places.sites
+    }
+
+    #[inline]
+    pub fn zone(&self, row: usize) -> u32 {
+        self.places.zones[row]
     }
 }
 

@@ -7,8 +7,11 @@
 
 use std::time::Duration;
 
-use super::calls::{Alias, Calls};
-use super::depot::Depot;
+use super::arrivals::{Arrivals, Call};
+use super::calls::Calls;
+use super::fleet::Fleet;
+use super::in_use;
+use super::ranking::Ranking;
 use crate::ems::plan::Plan;
 use crate::ems::scenario::{Scenario, placed};
 use crate::model::{Control, Error, Options, Result};
@@ -22,6 +25,9 @@ const WARM_UP_SERVICES: f64 = 20.0;
 const MAX_CALLS: f64 = 2e8;
 /// A run is not stopped before this, so that a search that was cut short is still checked.
 const GRACE: Duration = Duration::from_secs(1);
+/// The sites listed for a zone, times the zones, are at most this; and never fewer than
+/// sampling lists.
+const LISTED: usize = 1 << 21;
 /// Tallies kept of one period; an even number, and enough to share evenly among batches.
 const MAX_SLOTS: usize = 64 * BATCHES;
 
@@ -31,7 +37,7 @@ const MAX_SLOTS: usize = 64 * BATCHES;
 pub struct Simulated {
     /// The calls counted.
     pub calls: u64,
-    /// The share whose wait and drive together were within the standard.
+    /// The share whose response was within the standard.
     pub in_time: f64,
     /// The lower end of that share's 95% confidence interval.
     pub low: f64,
@@ -77,7 +83,8 @@ impl Simulated {
     fn new(batches: &[Tally; BATCHES]) -> Self {
         let total = batches.iter().fold(Tally::default(), |sum, &it| sum + it);
         let calls = total.calls.max(1) as f64;
-        let in_time = 1.0 - (total.calls - total.in_time) as f64 / calls;
+        // A call that waited may be answered in a later batch, or come from before the first.
+        let in_time = 1.0 - total.calls.saturating_sub(total.in_time) as f64 / calls;
         let residual = |it: &Tally| (it.in_time as f64 - in_time * it.calls as f64).powi(2);
         let variance = batches.iter().map(residual).sum::<f64>() / (BATCHES - 1) as f64;
         let margin = match STUDENT_T * (variance * BATCHES as f64).sqrt() / calls {
@@ -146,10 +153,30 @@ fn simulate<const N: usize>(
 ) -> Result<[Simulation; N]> {
     (plans.iter()).try_for_each(|plan| plan.scenario.check_simulation(days_asked))?;
     let control = Control::new(options);
-    let mut runs = plans.map(|plan| {
+    let grounds = plans.map(|plan| {
+        let of_period = |(period, vehicles): (usize, &Vec<u32>)| {
+            let calls = Calls::of_period(plan.scenario, period);
+            let depth = (LISTED / calls.zones.len().max(1)).max(super::sampling::DEPTH);
+            let ranking = Ranking::new(plan.scenario, &calls, &in_use(vehicles).0, depth, &control);
+            (
+                ranking,
+                Arrivals::new(plan.scenario, &calls, placed(vehicles)),
+            )
+        };
+        plan.vehicles
+            .iter()
+            .enumerate()
+            .map(of_period)
+            .collect::<Vec<_>>()
+    });
+    let mut runs: [_; N] = std::array::from_fn(|side| {
         let mut random = fastrand::Rng::with_seed(options.seed);
-        let run = |period| PeriodRun::new(plan, period, random.fork(), &control);
-        (0..plan.vehicles.len()).map(run).collect::<Vec<_>>()
+        let run = |(period, ground)| PeriodRun::new(plans[side], period, ground, random.fork());
+        grounds[side]
+            .iter()
+            .enumerate()
+            .map(run)
+            .collect::<Vec<_>>()
     });
     let mut days = 0;
     while days < days_asked {
@@ -175,15 +202,12 @@ fn simulate<const N: usize>(
 
 /// One period's calls so far. Time runs in steps, of which a day has [`BATCHES`].
 struct PeriodRun<'a> {
-    depot: Depot<'a>,
-    alias: Alias,
+    fleet: Fleet<'a>,
+    arrivals: &'a Arrivals<'a>,
     random: fastrand::Rng,
-    /// Mean minutes between two calls, and of a service.
-    interval: f64,
-    service: f64,
     step_minutes: f64,
-    /// The minute of the next call, and the one at which counting began.
-    next_call: f64,
+    next_call: Option<Call>,
+    /// The minute at which counting began.
     start: f64,
     steps: usize,
     /// Tallies in order of time. Neighbours merge as the run grows.
@@ -192,49 +216,39 @@ struct PeriodRun<'a> {
 }
 
 impl<'a> PeriodRun<'a> {
-    fn new(plan: &Plan<'a>, period: usize, random: fastrand::Rng, control: &Control) -> Self {
-        let (scenario, vehicles) = (plan.scenario, &plan.vehicles[period]);
-        let calls = Calls::of_period(scenario, period);
-        let interval = 60.0 / calls.total();
+    fn new(
+        plan: &Plan<'a>,
+        period: usize,
+        (ranking, arrivals): &'a (Ranking, Arrivals),
+        mut random: fastrand::Rng,
+    ) -> Self {
+        let scenario = plan.scenario;
         let mut run = Self {
-            depot: Depot::new(scenario, &calls, vehicles, control),
-            alias: Alias::new(&calls.rates),
+            fleet: Fleet::new(scenario, ranking, &plan.vehicles[period]),
+            arrivals,
+            next_call: arrivals.after(0.0, &mut random),
             random,
-            interval,
-            service: scenario.busy_vehicles(period, placed(vehicles)) * interval,
             step_minutes: scenario.periods[period].hours * 60.0 / BATCHES as f64,
-            next_call: f64::INFINITY,
-            start: 0.0,
+            // By the fleet, so that all plans of a scenario count the same calls.
+            start: WARM_UP_SERVICES
+                * super::service_minutes(scenario, period, scenario.fleets[period]),
             steps: 0,
             slots: Vec::new(),
             steps_per_slot: 1,
         };
-        if interval.is_finite() {
-            // By the fleet, so that all plans of a scenario count the same calls.
-            run.start = WARM_UP_SERVICES
-                * scenario.busy_vehicles(period, scenario.fleets[period])
-                * interval;
-            run.next_call = run.exponential(interval);
-            run.answer_until(run.start);
-        }
+        run.answer_until(run.start);
         run
-    }
-
-    #[inline]
-    fn exponential(&mut self, mean: f64) -> f64 {
-        -mean * (1.0 - self.random.f64()).ln()
     }
 
     fn answer_until(&mut self, minute: f64) -> Tally {
         let mut tally = Tally::default();
-        while self.next_call < minute {
-            let (now, row) = (self.next_call, self.alias.draw(&mut self.random));
-            let duration = self.exponential(self.service);
-            self.next_call += self.exponential(self.interval);
-            let answer = self.depot.answer(now, row, duration);
+        while let Some(call) = self.next_call.filter(|it| it.time < minute) {
+            self.next_call = self.arrivals.after(call.time, &mut self.random);
+            let waits = self.fleet.take(&call, &mut |_, answer| {
+                tally.in_time += u64::from(answer.is_in_time)
+            });
             tally.calls += 1;
-            tally.in_time += u64::from(answer.is_in_time);
-            tally.queued += u64::from(answer.has_waited);
+            tally.queued += u64::from(waits);
         }
         tally
     }

@@ -30,7 +30,7 @@ use number::Marks;
 pub(super) use number::{AMBIGUOUS, may_be_grouped, parse_degrees, parse_number};
 pub(super) use positions::{Crs, LAT, LON, Locator, POSITION_FIELDS};
 pub(super) use source::{Source, split_sheet};
-pub(super) use text::{CsvWriter, read_bytes};
+pub(super) use text::{CsvWriter, csv_text, read_bytes};
 
 /// Titles and export notes above a header are never longer than this.
 const HEADER_SEARCH_ROWS: usize = 50;

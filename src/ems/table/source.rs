@@ -1,9 +1,11 @@
 //! Where a table's bytes come from.
 
+use std::io::{BufRead, BufReader};
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
 use super::read_bytes;
+use crate::formats::io_error;
 use crate::model::Result;
 
 #[derive(Clone, Debug)]
@@ -43,6 +45,21 @@ impl Source {
         match self {
             Self::File(path) => split_sheet(path).1,
             Self::Memory(..) => None,
+        }
+    }
+
+    /// The bytes as a stream, and their number.
+    pub fn open(&self) -> Result<(Box<dyn BufRead + Send + '_>, u64)> {
+        match self {
+            Self::File(path) => {
+                let open = || {
+                    let file = std::fs::File::open(path)?;
+                    Ok((file.metadata()?.len(), file))
+                };
+                let (size, file) = open().map_err(|source| io_error(path, source))?;
+                Ok((Box::new(BufReader::with_capacity(1 << 16, file)), size))
+            }
+            Self::Memory(_, bytes) => Ok((Box::new(&bytes[..]), bytes.len() as u64)),
         }
     }
 

@@ -15,11 +15,21 @@ fn looks_like_formula(text: &str) -> bool {
     (text.trim_start_matches('\'')).starts_with(['=', '+', '-', '@'])
 }
 
-/// Removes the apostrophe that [`CsvWriter::text`] puts before a formula.
+/// Removes the apostrophe that [`csv_text`] puts before a formula.
 pub(super) fn unguard(cell: &str) -> &str {
     match cell.strip_prefix('\'') {
         Some(rest) if looks_like_formula(rest) => rest,
         _ => cell,
+    }
+}
+
+/// A cell of text. It is quoted for any separator, since a spreadsheet may split at another than
+/// the comma.
+pub(in crate::ems) fn csv_text(text: &str) -> String {
+    let guard = if looks_like_formula(text) { "'" } else { "" };
+    match text.contains([',', ';', '\t', '|', '"', '\n', '\r']) {
+        true => format!("\"{guard}{}\"", text.replace('"', "\"\"")),
+        false => format!("{guard}{text}"),
     }
 }
 
@@ -34,15 +44,8 @@ impl<'a> CsvWriter<'a> {
         Ok(Self(writer))
     }
 
-    /// Text is quoted for any separator, since a spreadsheet may split at another than the comma.
     pub fn text(&mut self, text: &str) -> io::Result<()> {
-        let guard = if looks_like_formula(text) { "'" } else { "" };
-        Ok(self.0.write_field(
-            match text.contains([',', ';', '\t', '|', '"', '\n', '\r']) {
-                true => format!("\"{guard}{}\"", text.replace('"', "\"\"")),
-                false => format!("{guard}{text}"),
-            },
-        )?)
+        Ok(self.0.write_field(csv_text(text))?)
     }
 
     pub fn number(&mut self, number: impl ToString) -> io::Result<()> {

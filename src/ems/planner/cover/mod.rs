@@ -67,7 +67,7 @@ pub(super) fn choose(
         // Where no vehicle is ever busy, the program's objective is the late calls.
         let counts_all =
             (scenario.periods[job.period].demand.iter()).all(|it| it.required.is_none());
-        if scenario.fixed_busy == Some(0.0) && counts_all && !calls.zones.is_empty() {
+        if scenario.is_never_busy() && counts_all && !calls.zones.is_empty() {
             ceiling = ceiling.min(1.0 - incumbent.bound / calls.total());
         }
         Choice {

@@ -56,7 +56,8 @@ pub struct Frontier<'a> {
     pub points: Vec<FrontierPoint>,
     /// The share to be answered in time, if one was asked for.
     pub target: Option<f64>,
-    /// The least size whose plan surely reaches the target over the day.
+    /// The least size whose plan surely reaches the target over the day, and the scenario's own
+    /// targets and floor.
     pub least_fleet: Option<u32>,
     /// For each period, the least size whose plan surely reaches the target in it.
     pub least_by_period: Vec<Option<u32>>,
@@ -93,7 +94,8 @@ pub fn frontier<'a>(
         searches: Vec::new(),
         effort: Solution::default(),
         task: &task,
-        target,
+        // The scenario's own goals must be met in any case.
+        target: target.or(scenario.service.has_goals().then_some(0.0)),
     };
     let mut sizes = match to - from < ALL_SIZES {
         true => fleets.clone().collect(),
@@ -170,7 +172,9 @@ impl Work<'_, '_> {
                     search.offer(smaller.choice.vehicles.clone());
                 }
             }
-            in_time::run(&mut searches, FIRST_STAGES, &clock, |_| true);
+            in_time::run(&mut searches, FIRST_STAGES, &clock, |it| {
+                share_goals(task, it)
+            });
             let choices = searches.iter().map(Search::choice).collect();
             self.searches.extend(searches);
             choices
@@ -200,8 +204,7 @@ impl Work<'_, '_> {
         let shown = self.least(0..task.calls.len()).unwrap_or(largest);
         let may_decide = |job: Job, span: Span| {
             let lacks_little = |target: f64| {
-                let share = table.share(job.fleet, span.clone());
-                share.is_some_and(|it| it.0 + WITHIN_REACH >= target)
+                table.slack(job.fleet, span.clone(), target, 0.0) >= Some(-WITHIN_REACH)
                     && table
                         .least(span.clone(), target)
                         .is_none_or(|it| job.fleet < it)
@@ -217,7 +220,7 @@ impl Work<'_, '_> {
             &mut chosen,
             u32::MAX,
             &task.part_of_time(PLANNING_TIME),
-            |_| true,
+            |it| share_goals(task, it),
         );
         let choices = chosen.iter().map(Search::choice).collect();
         self.table
@@ -289,8 +292,10 @@ impl Work<'_, '_> {
                 None => Some(self.ceilings[period].share(scenario, &calls[period], fleet)),
             };
             let ceilings = span.clone().map(|period| Some((period, ceiling(period)?)));
-            (ceilings.collect::<Option<Vec<_>>>())
-                .is_none_or(|all| scenario.mean_over_calls(all.into_iter()) < target - SHARE_SLACK)
+            (ceilings.collect::<Option<Vec<_>>>()).is_none_or(|all| {
+                scenario.mean_over_calls(all.into_iter())
+                    < target.max(2.0 * SHARE_SLACK) - SHARE_SLACK
+            })
         };
         let short: Vec<_> = (from..self.least(span.clone()).unwrap_or(to + 1)).collect();
         // Ceilings rise with the fleet, so a wide range needs few of them.
@@ -318,6 +323,16 @@ impl Work<'_, '_> {
             periods,
         }
     }
+}
+
+/// Lets the periods of each size aim at the day's goals together, and always goes on.
+fn share_goals(task: &Task, searches: &mut [Search]) -> bool {
+    let mut searches: Vec<_> = searches.iter_mut().collect();
+    searches.sort_by_key(|it| it.job().fleet);
+    let days = searches.chunk_by_mut(|a, b| a.job().fleet == b.job().fleet);
+    days.filter(|day| day.len() == task.calls.len())
+        .for_each(in_time::share_goals);
+    true
 }
 
 fn check(scenario: &Scenario, from: u32, to: u32, target: Option<f64>) -> Result<()> {

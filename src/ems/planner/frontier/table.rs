@@ -6,8 +6,8 @@ use std::ops::Range;
 use crate::ems::planner::deployment::Deployment;
 use crate::ems::planner::in_time::Required;
 use crate::ems::planner::job::{Choice, Finding, Job, Task};
-use crate::ems::score::{PeriodScore, Shares};
-use crate::ems::service::Precision;
+use crate::ems::score::PeriodScore;
+use crate::ems::service::{Forecast, Precision};
 use crate::model::Control;
 
 /// A share reaches a target when it is above it by this many times its margin. The margin alone
@@ -96,9 +96,10 @@ impl<'t, 'a> Table<'t, 'a> {
                 .is_none_or(|it| it.choice.vehicles != new.vehicles)
         });
         let task = self.task;
+        let usual = Precision::standard(task.scenario, task.objective);
         let precision = Precision {
-            needed: ROUGHEST,
-            ..Precision::standard(task.scenario, task.objective)
+            needed: ROUGHEST.max(usual.needed),
+            ..usual
         };
         let findings = clock.map(choices.len(), |it| {
             // Each has its share of the time that is left.
@@ -122,6 +123,11 @@ impl<'t, 'a> Table<'t, 'a> {
     pub fn keep_rising(&mut self, clock: &Control) {
         let (task, scenario) = (self.task, self.task.scenario);
         let sizes: Vec<_> = self.sizes().collect();
+        let merit = |it: &Finding| {
+            scenario
+                .service
+                .merit(&Forecast::group_shares(scenario, &[&it.forecast], 0.0))
+        };
         for period in 0..task.calls.len() {
             let required = Required::new(scenario, period);
             let shortfall = |it: &Finding| {
@@ -134,7 +140,7 @@ impl<'t, 'a> Table<'t, 'a> {
                 let (Some(own), Some(smaller)) = (self.get(job), self.smaller(job)) else {
                     continue;
                 };
-                if own.forecast.share >= smaller.forecast.share {
+                if merit(own) >= merit(smaller) {
                     continue;
                 }
                 let with = |vehicles| Choice {
@@ -150,8 +156,8 @@ impl<'t, 'a> Table<'t, 'a> {
                     (!clock.should_stop()).then(|| task.forecast(with(plan.vehicles), clock));
                 let best = ([unchanged].into_iter().chain(filled))
                     .filter(|it| shortfall(it) <= shortfall(own))
-                    .max_by(|a, b| a.forecast.share.total_cmp(&b.forecast.share));
-                if let Some(best) = best.filter(|it| it.forecast.share > own.forecast.share) {
+                    .max_by(|a, b| merit(a).total_cmp(&merit(b)));
+                if let Some(best) = best.filter(|it| merit(it) > merit(own)) {
                     self.put(best);
                 }
             }
@@ -170,11 +176,24 @@ impl<'t, 'a> Table<'t, 'a> {
         ))
     }
 
-    /// A size's share over the span, and its margin.
-    pub fn share(&self, fleet: u32, span: Span) -> Option<(f64, f64)> {
+    /// The least by which a size lies above the target and the scenario's goals over the span, when
+    /// each share is taken so many times its margin lower. `None` if it cannot keep up.
+    pub fn slack(&self, fleet: u32, span: Span, target: f64, margins: f64) -> Option<f64> {
         let forecasts = span.map(|period| Some(&*self.get(Job { period, fleet })?.forecast));
         let forecasts: Vec<_> = forecasts.collect::<Option<_>>()?;
-        Some(Shares::in_time_of(self.task.scenario, &forecasts))
+        let scenario = self.task.scenario;
+        let shares = Forecast::group_shares(scenario, &forecasts, margins);
+        let copes = !forecasts
+            .iter()
+            .filter_map(|it| it.detail())
+            .any(|it| it.is_overloaded());
+        let promised = (shares[0] - scenario.service.held_out_loss.unwrap_or(0.0)).max(0.0);
+        let above = if target > 0.0 {
+            promised - target
+        } else {
+            f64::INFINITY
+        };
+        copes.then(|| above.min(scenario.service.slack(&shares)))
     }
 
     /// The least size that surely reaches the target over the span.
@@ -193,8 +212,7 @@ impl<'t, 'a> Table<'t, 'a> {
         } else {
             CERTAINTY
         };
-        (self.share(fleet, span))
-            .is_some_and(|(share, margin)| share - certainty * margin >= target)
+        self.slack(fleet, span, target, certainty) >= Some(0.0)
     }
 
     /// Forecasts again, more finely, the sizes below the least that are too close to call.
@@ -204,10 +222,8 @@ impl<'t, 'a> Table<'t, 'a> {
             let mut jobs = Vec::new();
             for span in self.spans() {
                 let least = self.least(span.clone(), target).unwrap_or(u32::MAX);
-                let is_close = |&fleet: &u32| {
-                    let share = self.share(fleet, span.clone());
-                    share.is_some_and(|(share, margin)| share + CERTAINTY * margin >= target)
-                };
+                let is_close =
+                    |&fleet: &u32| self.slack(fleet, span.clone(), target, -CERTAINTY) >= Some(0.0);
                 let close = self.sizes().take_while(|&it| it < least).filter(is_close);
                 jobs.extend(
                     close.flat_map(|fleet| span.clone().map(move |period| Job { period, fleet })),

@@ -85,7 +85,7 @@ impl Listing<'_> {
         let classes = self.by_class.iter().zip(&plan.in_reach);
         let reached: f64 = classes.filter(|it| *it.1 > 0).map(|it| it.0).sum();
         let queue = plan.scenario.queue(self.judge.job.period, plan.placed);
-        let too_late = queue.free[0] * (1.0 - queue.ends_within(plan.scenario.standard_minutes));
+        let too_late = queue.free[0] * (1.0 - queue.ends_within(plan.scenario.reach_minutes));
         self.plans.push(Listed {
             vehicles: plan.vehicles.clone(),
             placed: plan.placed,

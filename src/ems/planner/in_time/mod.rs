@@ -13,6 +13,7 @@ mod spread;
 
 mod enumerate;
 mod moves;
+mod refine;
 mod round;
 mod search;
 
@@ -25,6 +26,7 @@ use super::job::{Choice, Job, Task};
 use crate::ems::service::Precision;
 use crate::model::{Control, Phase, Result, Solution, relative_gap};
 pub(super) use moves::reduce as reduce_moves;
+pub(super) use refine::share_goals;
 pub(super) use required::Required;
 pub(super) use search::Search;
 
@@ -74,6 +76,7 @@ pub(super) fn plan(
     };
     let mut is_within_gap = false;
     run(&mut searches, u32::MAX, &search_clock, |searches| {
+        share_goals(&mut searches.iter_mut().collect::<Vec<_>>());
         let shares = || searches.iter().map(|it| it.share);
         let [late, least] = [
             late(task, shares()),
@@ -108,7 +111,7 @@ pub(super) fn run<'a>(
     searches: &mut [Search<'a>],
     stages: u32,
     clock: &Control,
-    mut goes_on: impl FnMut(&[Search<'a>]) -> bool,
+    mut goes_on: impl FnMut(&mut [Search<'a>]) -> bool,
 ) {
     let is_open = |search: &Search| !search.is_settled && search.stages < stages;
     while searches.iter().any(is_open) && !clock.should_stop() {

@@ -13,6 +13,9 @@ use crate::model::Control;
 
 /// What a period may give up: the width of a printed share's interval on one side.
 const ALLOWANCE: f64 = 3e-4;
+const DETAILED_ALLOWANCE: f64 = 1e-3;
+/// A detailed service tries this many changes in a round.
+const SIMULATED: usize = 8;
 /// A race has the calls of the search's last, within these.
 const CALLS: (f64, f64) = (2e5, 2e6);
 /// The rounds that a period gets in one turn, and the turns.
@@ -34,6 +37,7 @@ pub(in crate::ems::planner) fn reduce(searches: &mut [Search], may_cost: bool, c
     let account = |search: &Search| Account {
         original: search.plan.vehicles.clone(),
         allowance: match may_cost && search.share < search.ceiling - LEAST_GAIN {
+            true if search.plan.scenario.service.is_detailed() => DETAILED_ALLOWANCE,
             true => ALLOWANCE,
             false => LEAST_GAIN,
         },
@@ -81,14 +85,24 @@ impl Search<'_> {
         let mut changes = self.changes_towards(others);
         let own = self.plan.vehicles.clone();
         changes.retain(|it| self.judge.allows(&mut self.plan, it) && moves(&it.of(&own)) < before);
-        changes.truncate(LANES - 2);
+        let is_detailed = self.plan.scenario.service.is_detailed();
+        changes.truncate(if is_detailed { SIMULATED } else { LANES - 2 });
+        if is_detailed {
+            self.refinement.get_or_insert_default();
+        }
         if changes.is_empty() {
             return Some(false);
         }
         // The way back tells afresh what has been given up so far.
         changes.push(Difference::new(&self.plan, &account.original, self.calls_by_class()).whole());
-        let exact = self.judge.exact(self.plan.scenario, &own, clock);
-        let most = if exact.is_some() { CALLS.0 } else { CALLS.1 };
+        let exact = (!is_detailed)
+            .then(|| self.judge.exact(self.plan.scenario, &own, clock))
+            .flatten();
+        let most = if exact.is_some() || is_detailed {
+            CALLS.0
+        } else {
+            CALLS.1
+        };
         let gains = self.gains(&changes, self.heat_calls().clamp(CALLS.0, most), clock)?;
         let mut results: Vec<_> = changes.into_iter().zip(gains).collect();
         let mut back = results.pop()?;
@@ -125,7 +139,7 @@ impl Search<'_> {
             }
             near.add(&self.plan, change);
             (left, now) = (left - loss(*gain).max(0.0), moves(&self.plan.vehicles));
-            if exact.is_some() {
+            if exact.is_some() || is_detailed {
                 break;
             }
         }

@@ -14,7 +14,7 @@ const FINALISTS: usize = 32;
 /// The final has this many times the calls of the heat.
 const FINAL_CALLS: f64 = 2.0;
 /// A change is made when its gain is this many standard errors above none.
-const CONFIDENCE: f64 = 0.8;
+pub(super) const CONFIDENCE: f64 = 0.8;
 /// Where the equations can be solved, they judge this many of the final's best.
 const SOLVED_FINALISTS: usize = 12;
 /// Less than this is rounding.

@@ -3,7 +3,8 @@
 //! A *large step* solves the [covering problem](super::congestion) that stands in for the
 //! service, and samples the plan that it gives. A [round](super::round) of *fine steps* races
 //! changes to the plan at hand. Rounds come in *stages*, each with more calls than the last, until
-//! a whole stage gains less than a printed share could show.
+//! a whole stage gains less than a printed share could show. For a detailed service the hypercube
+//! only stands in, and its plan is then [refined](super::refine) in the service itself.
 
 use fastrand::Rng;
 use rustc_hash::FxHashMap;
@@ -11,6 +12,7 @@ use rustc_hash::FxHashMap;
 use super::congestion::{Congestion, Savings};
 use super::crossover::Difference;
 use super::evaluator::Evaluator;
+use super::refine::Refinement;
 use super::round::LEAST_GAIN;
 use super::{enumerate, proposals, spread};
 use crate::ems::planner::ceiling::Ceiling;
@@ -40,6 +42,9 @@ const MOST_ROUNDS: (u32, u32) = (6, 100);
 const NOISE: f64 = 5e-5;
 /// The search does not settle before a heat has this many calls, unless the equations judge.
 const SETTLING_CALLS: f64 = 1e6;
+/// A detailed service takes over after this many stages, and one more for each doubling of so many
+/// vehicles: in a large fleet, races find gains that it has too few calls to see.
+const STAND_IN_STAGES: (u32, u32) = (1, 50);
 /// Each later stage anneals this many new plans to take parts from, and keeps as many old ones.
 const DONORS: usize = 2;
 /// The lanes that such parts may take, and how many of them may begin at one site.
@@ -52,13 +57,17 @@ pub(in crate::ems::planner) struct Search<'a> {
     /// No plan's share is greater.
     pub ceiling: f64,
     pub(super) judge: Evaluator<'a>,
-    random: Rng,
+    pub(super) random: Rng,
     congestion: Congestion,
     pub(super) savings: Savings,
     /// What changes have gained since the plan last changed near them.
     pub(super) tried: FxHashMap<Change, Gain>,
     /// Other good plans for this job.
-    donors: Vec<Vec<u32>>,
+    pub(super) donors: Vec<Vec<u32>>,
+    /// The plan that it was told to start from.
+    pub(super) given: Option<Vec<u32>>,
+    /// Once the true service has taken over.
+    pub(super) refinement: Option<Refinement>,
     /// The first large step's plan, until it is sampled. It is the choice if time runs out first.
     unsampled: Option<Deployment<'a>>,
     enumeration_budget: usize,
@@ -90,6 +99,8 @@ impl<'a> Search<'a> {
             congestion,
             tried: FxHashMap::default(),
             donors: Vec::new(),
+            given: None,
+            refinement: None,
             unsampled: None,
             enumeration_budget: (ENUMERATION.0 / jobs).min(ENUMERATION.1),
             steps: 0,
@@ -113,6 +124,7 @@ impl<'a> Search<'a> {
             (self.plan, self.share) = (given, share);
         }
         self.offer(vehicles.to_vec());
+        self.given = Some(vehicles.to_vec());
     }
 
     pub fn bound_by(&mut self, ceiling: &Ceiling) {
@@ -148,14 +160,21 @@ impl<'a> Search<'a> {
     }
 
     pub fn step(&mut self, control: &Control) {
-        if self.steps == 0 && self.enumerate(control) {
+        let is_detailed = self.plan.scenario.service.is_detailed();
+        if self.steps == 0 && !is_detailed && self.enumerate(control) {
             return;
         }
-        match self.steps < LARGE_STEPS {
-            true => self.large_step(control),
-            false => self.fine_steps(control),
+        match self.refinement {
+            Some(_) => _ = self.refine(control),
+            None if self.steps < LARGE_STEPS => self.large_step(control),
+            None => self.fine_steps(control),
         }
         self.steps += 1;
+        let enough = STAND_IN_STAGES.0 + (1 + self.plan.placed / STAND_IN_STAGES.1).ilog2();
+        if is_detailed && self.refinement.is_none() && (self.is_settled || self.stages >= enough) {
+            (self.refinement, self.is_settled) = (Some(Refinement::default()), false);
+            self.tried.clear();
+        }
     }
 
     fn enumerate(&mut self, control: &Control) -> bool {
@@ -297,6 +316,9 @@ impl<'a> Search<'a> {
         calls: f64,
         control: &Control,
     ) -> Option<Vec<Gain>> {
+        if self.refinement.is_some() {
+            return self.true_gains(changes, calls, control);
+        }
         let (plan, random) = (&mut self.plan, &mut self.random);
         (self.judge).gains(plan, &self.savings, changes, calls, random, control)
     }

@@ -1,7 +1,28 @@
 """Plans where emergency vehicles should wait."""
 
+from perron.ems._breakdown import Breakdown, Responses, Workload
 from perron.ems._plan import Period, Plan, plan
 from perron.ems._scenario import Keys, Scenario, Table
+from perron.ems._service import Fit, LogKeys, Replay, evaluate, fit, replay, travel
 from perron.ems._study import Trial, study
 
-__all__ = ["Keys", "Period", "Plan", "Scenario", "Table", "Trial", "plan", "study"]
+__all__ = [
+    "Breakdown",
+    "Fit",
+    "Keys",
+    "LogKeys",
+    "Period",
+    "Plan",
+    "Replay",
+    "Responses",
+    "Scenario",
+    "Table",
+    "Trial",
+    "Workload",
+    "evaluate",
+    "fit",
+    "plan",
+    "replay",
+    "study",
+    "travel",
+]

@@ -1,5 +1,6 @@
 """The best plan for a scenario."""
 
+import json
 import warnings
 from collections.abc import Mapping
 from dataclasses import dataclass
@@ -8,10 +9,11 @@ from typing import Any, Unpack
 from perron import _native, _solving
 from perron._solving import Controls, Summary
 from perron._stored import Stored
+from perron.ems._breakdown import Breakdown, of_json
 from perron.ems._scenario import Keys, Path, Scenario
 
 # Those of the command.
-_DEFAULTS = {"time_limit": 60.0, "gap": 1e-4}
+DEFAULTS = {"time_limit": 60.0, "gap": 1e-4}
 # What a pickle of version 1 lacks. Its `in_time` is the covering program's estimate.
 _NO_INTERVAL = {"in_time_low": None, "in_time_high": None}
 
@@ -58,11 +60,17 @@ class Plan(Summary):
     """The most that any plan could add to the share in time."""
     moves: int
     """Changes of site in a day."""
+    breakdown: Breakdown | None
+    """By priority, district and site; `None` only in a plan pickled without one."""
+    held_out: float | None
+    """For a fitted scenario, the share to expect on other days than those of its log."""
     warnings: list[str]
     """Where the plan gives less than was asked for, such as zones without what they require."""
 
     def _restore(self, fields: dict[str, Any]) -> None:
-        super()._restore(_NO_INTERVAL | {"warnings": []} | fields)
+        super()._restore(
+            _NO_INTERVAL | {"warnings": [], "breakdown": None, "held_out": None} | fields
+        )
 
     def rows(self) -> list[dict[str, str | int]]:
         """The plan file's `period`, `site` and `vehicles`, ready for a data frame."""
@@ -73,11 +81,11 @@ class Plan(Summary):
         ]
 
 
-class _Arguments(Keys, Controls, total=False):
-    pass
+class Arguments(Keys, Controls, total=False):
+    """A scenario's keys and the options of a solve."""
 
 
-def plan(scenario: Scenario | Path | None = None, **arguments: Unpack[_Arguments]) -> Plan:
+def plan(scenario: Scenario | Path | None = None, **arguments: Unpack[Arguments]) -> Plan:
     """Finds the best plan, within 60 seconds and a gap of 1e-4 unless told otherwise.
 
     The arguments are those of `Scenario` and the options of a solve. Each of the plan's warnings
@@ -97,6 +105,7 @@ def plan(scenario: Scenario | Path | None = None, **arguments: Unpack[_Arguments
 
 def solve(scenario: _native.Scenario, options: Mapping[str, Any]) -> Plan:
     given = {name: it for name, it in options.items() if it is not None}
-    fields = scenario.plan(_solving.for_engine(_DEFAULTS | given))
+    fields = scenario.plan(_solving.for_engine(DEFAULTS | given))
     fields["periods"] = [Period(**period) for period in fields["periods"]]
+    fields["breakdown"] = of_json(json.loads(fields["breakdown"]))
     return Plan(**fields)

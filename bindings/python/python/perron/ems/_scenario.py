@@ -3,6 +3,7 @@
 import csv
 import functools
 import io
+import json
 import os
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from typing import Any, Literal, Protocol, TypeAlias, TypedDict, Unpack
@@ -20,10 +21,15 @@ class Frame(Protocol):
 
 _LISTS = ("vehicles", "period_hours", "columns")
 _TEXTS = ("name", "objective", "columns", "calls_per", "travel_unit", "crs")
+_TABLES = ("demand", "sites", "travel", "speeds", "hospitals")
+# A key clears these, or a priority's own, so they are set after the rest and in this order.
+_LATE = ("travel", "busy", "roads", "speeds", "hospitals", "call", "priorities")
 
 Path: TypeAlias = str | os.PathLike[str]
 # A file, a data frame, columns by name, or rows.
 Table: TypeAlias = Path | Frame | Mapping[str, Any] | Sequence[Mapping[str, Any]]
+# A coefficient of variation, or equally likely values.
+Spread: TypeAlias = float | Sequence[float]
 
 
 class Keys(TypedDict, total=False):
@@ -46,6 +52,24 @@ class Keys(TypedDict, total=False):
     calls_per: str | None
     travel_unit: str | None
     crs: str | int | None
+    roads: Path | None
+    speeds: Table | None
+    hospitals: Table | None
+    call: Mapping[str, Spread] | None
+    priorities: Mapping[str, Mapping[str, Spread]] | None
+    delay_minutes: float | None
+    delay_spread: Spread | None
+    drive_start_minutes: float | None
+    drive_factor: float | None
+    drive_spread: Spread | None
+    scene_minutes: float | None
+    scene_spread: Spread | None
+    transported: float | None
+    handover_minutes: float | None
+    handover_spread: Spread | None
+    other_minutes: float | None
+    district_floor: float | None
+    held_out_loss: float | None
 
 
 class Scenario(Stored):
@@ -58,9 +82,7 @@ class Scenario(Stored):
     _keys: list[tuple[str, str | bytes]]
 
     def __init__(self, base: "Scenario | Path | None" = None, **keys: Unpack[Keys]) -> None:
-        given = [(key, _setting(key, it)) for key, it in keys.items() if it is not None]
-        # Given both, `travel` and `busy` hold, as in a file.
-        given.sort(key=lambda item: item[0] in ("travel", "busy"))
+        given = for_engine(keys)
         if isinstance(base, Scenario):
             given = base._keys + given
             base = None
@@ -95,24 +117,48 @@ class Scenario(Stored):
 def _shown(keys: list[tuple[str, str | bytes]]) -> Iterator[tuple[str, str]]:
     """The keys that are not tables. Numbers are stored as `9.5e-1`, and shown as `0.95`."""
     for key, value in keys:
-        if key in _TEXTS:
+        if key in _TEXTS or (key == "hospitals" and isinstance(value, str)):
             yield key, repr(value)
         elif isinstance(value, str):
-            yield key, value if key in _LISTS else f"{float(value):.15g}"
+            is_whole = key in _LISTS or key == "priorities" or value.startswith("[")
+            yield key, value if is_whole else f"{float(value):.15g}"
+
+
+def for_engine(keys: Mapping[str, Any]) -> list[tuple[str, str | bytes]]:
+    """The keys that are set, in an order in which they hold as they would in a file."""
+    given = [(key, _setting(key, it)) for key, it in keys.items() if it is not None]
+    return sorted(given, key=lambda it: _rank(it[0]))
+
+
+def _rank(key: str) -> int:
+    is_of_call = key.startswith(("scene", "transported", "handover", "other"))
+    key = "call" if is_of_call else key
+    return _LATE.index(key) if key in _LATE else -1
+
+
+def _toml(value: Any) -> str:  # noqa: ANN401
+    if hasattr(value, "items"):
+        pairs = (f"{_toml(str(key))} = {_toml(it)}" for key, it in value.items() if it is not None)
+        return f"{{{', '.join(pairs)}}}"
+    if isinstance(value, str):
+        return json.dumps(value, ensure_ascii=False)
+    return f"[{', '.join(map(_toml, value))}]" if isinstance(value, Iterable) else str(value)
 
 
 def _setting(key: str, value: Any) -> str | bytes:  # noqa: ANN401
     """A value as text, or a table as CSV."""
     if isinstance(value, str | os.PathLike):
         return os.fsdecode(value)
-    if key in ("demand", "sites", "travel"):
-        return _table(key, value).encode()
+    if key in _TABLES:
+        return as_csv(key, value).encode()
+    if key in ("call", "priorities") or key.endswith("_spread"):
+        return _toml(value)
     if key in _LISTS and hasattr(value, "items"):
         return ",".join(f"{name}={it}" for name, it in value.items())
     return str(value)
 
 
-def _table(key: str, table: Any) -> str:  # noqa: ANN401
+def as_csv(key: str, table: Any) -> str:  # noqa: ANN401
     if hasattr(table, "write_csv"):
         return str(table.write_csv())
     if hasattr(table, "to_csv"):

@@ -1,4 +1,4 @@
-//! Tells generated files from a planner's own, which go by the same names.
+//! Tells generated and fitted files from a planner's own, which go by the same names.
 //!
 //! The scenario file ends in a comment with the checksum of its own text and of each table.
 //! Only a file that still matches may be replaced.

@@ -1,0 +1,109 @@
+//! A log's priorities as a scenario's: in order of urgency, each with its share.
+
+use super::durations::{Sample, errors_apart, rounded};
+use crate::ems::calls::{History, Log};
+use crate::ems::scenario::Settings;
+use crate::ems::scenario::timings::{MOST_PRIORITIES, PriorityKeys};
+use crate::ems::table::{Index, listing, parse_number, words};
+use crate::model::Result;
+
+/// Beginnings of the words in a priority's name, from the most urgent to the least.
+const URGENCY: [&[&str]; 4] = [
+    &["critical", "life", "immediate", "purple", "echo", "emergen"],
+    &["urgent", "high", "red", "delta"],
+    &["medium", "amber", "yellow", "charlie"],
+    &["non", "low", "routine", "other", "green", "bravo", "alpha"],
+];
+/// A priority goes before one whose name comes first when its responses are shorter by so many
+/// standard errors.
+const ERRORS: f64 = 3.0;
+
+/// Sets the priorities' order and shares, and numbers the records' priorities in that order.
+pub(super) fn set(
+    log: &Log,
+    history: &mut History,
+    settings: &mut Settings,
+    warnings: &mut Vec<String>,
+) -> Result<()> {
+    if let Some((name, row)) = history.priorities.get(MOST_PRIORITIES) {
+        let cause = format!(
+            "`{name}` makes more than {MOST_PRIORITIES} priorities; name another column with --priority-column, or `none`"
+        );
+        return Err(log.table.fault(*row, cause));
+    }
+    if settings.priorities.is_empty() && history.priorities.len() > 1 {
+        let keys = |number: usize| PriorityKeys {
+            name: history.priorities[number].0.clone(),
+            ..PriorityKeys::default()
+        };
+        settings.priorities = order(history).into_iter().map(keys).collect();
+        warnings.push(format!(
+            "the most urgent priority is taken to come first in {}; if not, give their order with --priorities",
+            listing(settings.priorities.iter().map(|it| it.name.as_str()))
+        ));
+    }
+    let index = Index::new(settings.priorities.iter().map(|it| it.name.as_str()));
+    let number = |(name, row): &(String, usize)| match index.find(name) {
+        None if !settings.priorities.is_empty() => Err(log.table.fault(
+            *row,
+            format!("the priority `{name}` is not among --priorities"),
+        )),
+        found => Ok(found),
+    };
+    let numbers = history
+        .priorities
+        .iter()
+        .map(number)
+        .collect::<Result<Vec<_>>>()?;
+    let mut counts = vec![0.0; settings.priorities.len()];
+    for record in &mut history.records {
+        record.priority = record.priority.and_then(|it| numbers[it]);
+        record.priority.inspect(|&it| counts[it] += 1.0);
+    }
+    history.priorities = settings
+        .priorities
+        .iter()
+        .map(|it| (it.name.clone(), 0))
+        .collect();
+    let total: f64 = counts.iter().sum();
+    for (priority, count) in settings
+        .priorities
+        .iter_mut()
+        .zip(counts)
+        .filter(|_| total > 0.0)
+    {
+        priority.share = Some(rounded(count / total));
+    }
+    Ok(())
+}
+
+/// By their names, unless the responses say otherwise: in some services 3 is the most urgent.
+fn order(history: &History) -> Vec<usize> {
+    let key = |&number: &usize| {
+        let name = &history.priorities[number].0;
+        let says = |stems: &&[&str]| {
+            words(name)
+                .iter()
+                .any(|word| stems.iter().any(|it| word.starts_with(it)))
+        };
+        let urgency = URGENCY.iter().rposition(says).unwrap_or(2);
+        (
+            urgency,
+            parse_number(name).map_or(i64::MAX, |it| it as i64),
+            name.to_lowercase(),
+        )
+    };
+    let mut order: Vec<_> = (0..history.priorities.len()).collect();
+    order.sort_by_cached_key(key);
+    let sample = Sample::of(&history.records, |it| it.response);
+    let responses: Vec<_> = (0..order.len())
+        .map(|own| sample.values(|it| it == Some(own)))
+        .collect();
+    for next in 1..order.len() {
+        let is_slower =
+            |&earlier: &usize| errors_apart(&responses[earlier], &responses[order[next]]) > ERRORS;
+        let place = order[..next].iter().position(is_slower).unwrap_or(next);
+        order[place..=next].rotate_right(1);
+    }
+    order
+}

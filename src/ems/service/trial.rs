@@ -1,0 +1,123 @@
+//! Several plans, each run call by call on the same calls, so that little but their differences
+//! tells them apart (common random numbers).
+
+use fastrand::Rng;
+
+use super::arrivals::{Arrivals, Call};
+use super::calls::Calls;
+use super::fleet::{Answer, Fleet};
+use super::ranking::Ranking;
+use super::sampling::DEPTH;
+use super::tally::groups;
+use crate::ems::scenario::{Scenario, placed};
+use crate::model::Control;
+
+/// Independent runs, whose spread gives the errors.
+pub(in crate::ems) const TRIAL_RUNS: usize = 8;
+/// The calls that one plan takes before the next has its turn.
+const CHUNK: usize = 2048;
+
+/// One run's counts, each by group.
+pub(in crate::ems) struct Counts {
+    pub calls: Vec<f64>,
+    /// By plan.
+    pub in_time: Vec<Vec<f64>>,
+}
+
+pub(in crate::ems) struct Trial<'a> {
+    scenario: &'a Scenario,
+    ranking: Ranking<'a>,
+    arrivals: Arrivals<'a>,
+    /// Districts count only for a floor.
+    group_count: usize,
+}
+
+impl<'a> Trial<'a> {
+    /// For any of these plans, the first of which sets how long a call lasts under `busy`.
+    pub fn new(
+        scenario: &'a Scenario,
+        calls: &Calls,
+        plans: &[Vec<u32>],
+        control: &Control,
+    ) -> Self {
+        let is_used = |&site: &u32| plans.iter().any(|plan| plan[site as usize] > 0);
+        let sites: Vec<_> = (0..scenario.sites.len() as u32).filter(is_used).collect();
+        Self {
+            scenario,
+            ranking: Ranking::new(scenario, calls, &sites, 2 * DEPTH, control),
+            arrivals: Arrivals::new(scenario, calls, placed(&plans[0])),
+            group_count: match scenario.service.district_floor {
+                Some(_) => scenario.group_count(),
+                None => 1 + scenario.service.priorities.len(),
+            },
+        }
+    }
+
+    /// Runs about `count` calls in all. `None` when it was stopped.
+    pub fn run(
+        &self,
+        plans: &[&[u32]],
+        count: usize,
+        random: &mut Rng,
+        control: &Control,
+    ) -> Option<Vec<Counts>> {
+        let seeds = [(); TRIAL_RUNS].map(|_| random.u64(..));
+        let run = |it: usize| self.one_run(plans, count.div_ceil(TRIAL_RUNS), seeds[it], control);
+        control.map(TRIAL_RUNS, run).into_iter().collect()
+    }
+
+    fn one_run(
+        &self,
+        plans: &[&[u32]],
+        count: usize,
+        seed: u64,
+        control: &Control,
+    ) -> Option<Counts> {
+        let mut fleets: Vec<_> = plans
+            .iter()
+            .map(|it| Fleet::new(self.scenario, &self.ranking, it))
+            .collect();
+        let mut counts = Counts {
+            calls: vec![0.0; self.group_count],
+            in_time: vec![vec![0.0; self.group_count]; plans.len()],
+        };
+        let add = |counts: &mut [f64], call: &Call, zone: u32, amount: f64| {
+            (groups(self.scenario, call.priority, zone).filter(|&it| it < self.group_count))
+                .for_each(|it| counts[it] += amount);
+        };
+        let mut stream = self.arrivals.stream(seed);
+        for (weight, mut left) in [(0.0, self.arrivals.warm_up()), (1.0, count)] {
+            while let chunk @ [_, ..] =
+                &stream.by_ref().take(left.min(CHUNK)).collect::<Vec<_>>()[..]
+            {
+                left -= chunk.len();
+                (chunk.iter()).for_each(|it| {
+                    add(
+                        &mut counts.calls,
+                        it,
+                        self.ranking.zone(it.row as usize),
+                        weight,
+                    )
+                });
+                for (fleet, in_time) in fleets.iter_mut().zip(&mut counts.in_time) {
+                    let mut observe = |call: &Call, answer: &Answer| {
+                        add(
+                            in_time,
+                            call,
+                            answer.zone,
+                            weight * f64::from(answer.is_in_time),
+                        );
+                    };
+                    chunk
+                        .iter()
+                        .for_each(|call| _ = fleet.take(call, &mut observe));
+                    if control.should_stop() {
+                        return None;
+                    }
+                }
+                control.tick();
+            }
+        }
+        Some(counts)
+    }
+}
