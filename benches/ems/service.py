@@ -30,7 +30,7 @@ CITIES = {
     ),
     "manhattan": ("city", 2.5, "scene_minutes=7.6, transported=0.85, handover_minutes=4"),
 }
-PRIORITIES = {
+PRIORITIES: dict[str, dict[str, tuple[float, float]]] = {
     "auckland": {"high": (0.57, 8), "medium": (0.245, 8), "low": (0.185, 20)},
     "edmonton": {"high": (0.75, 8), "low": (0.25, 12)},
     "manhattan": {"high": (0.42, 8), "low": (0.58, 10.5)},

@@ -24,7 +24,9 @@ pub fn planner(data: &[u8]) -> bool {
 
 fn call_log(data: &[u8]) -> bool {
     let (log, demand) = (scratch::file("calls.csv", data), scratch::path("made.csv"));
-    let summary = CallLog::default().write_demand(&log, &demand, |_| Some(true));
+    let mut keys = CallLog::default();
+    keys.ask_day_first = |_| Some(true);
+    let summary = keys.write_demand(&log, &demand);
     let Some(summary) = accepted(summary) else {
         return false;
     };

@@ -34,6 +34,7 @@ pub struct Responses {
     pub standard_minutes: Option<f64>,
     /// The priority's target, or the floor for a district.
     pub target: Option<f64>,
+    held_out_loss: f64,
 }
 
 /// What the vehicles of one site do.
@@ -54,7 +55,7 @@ pub struct Workload {
 pub struct Breakdown {
     /// All calls.
     pub all: Responses,
-    /// The most urgent first; empty where the scenario has none.
+    /// Those with calls, the most urgent first; empty where the scenario has none.
     pub priorities: Vec<Responses>,
     /// Those with calls, in the order of the demand table.
     pub districts: Vec<Responses>,
@@ -69,9 +70,9 @@ impl Responses {
             ((share - margin).max(0.0), (share + margin).min(1.0));
     }
 
-    /// Whether the share lies below the target.
+    /// Whether the share, less any loss on held-out days, lies below the target.
     pub fn falls_short(&self) -> bool {
-        self.target > Some(self.in_time)
+        self.target > Some((self.in_time - self.held_out_loss).max(0.0))
     }
 
     /// A district's shares by minute would only swell it.
@@ -121,6 +122,7 @@ impl Breakdown {
                     .collect(),
                 standard_minutes: priority.map(|it| it.standard_minutes),
                 target: service.goal(number),
+                held_out_loss: service.held_out_loss.unwrap_or(0.0),
             };
             responses.set_share(group.share(), margins.get(number).copied().unwrap_or(0.0));
             responses
@@ -155,7 +157,8 @@ impl Breakdown {
         }
     }
 
-    pub(super) fn without_idle_districts(mut self) -> Self {
+    pub(super) fn without_idle_groups(mut self) -> Self {
+        self.priorities.retain(|it| it.calls_per_hour > 0.0);
         self.districts.retain(|it| it.calls_per_hour > 0.0);
         self
     }
@@ -226,7 +229,7 @@ impl Plan<'_> {
         if !scenario.service.is_detailed() {
             self.take_forecast_shares(&mut breakdown);
         }
-        breakdown.without_idle_districts()
+        breakdown.without_idle_groups()
     }
 
     /// The hypercube's shares are finer than any run's, and are those shown everywhere else.

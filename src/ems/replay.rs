@@ -171,9 +171,12 @@ impl<'a> Rerun<'a> {
         let margin =
             |it: &Group| 1.96 * (it.share() * (1.0 - it.share()) / it.calls.max(1.0)).sqrt();
         let margins: Vec<_> = tally.groups.iter().map(margin).collect();
-        (tally.groups[0].calls > 0.0).then(|| {
-            Breakdown::new(scenario, &tally, hours, &margins, &[]).without_idle_districts()
-        })
+        let mut observed =
+            Breakdown::new(scenario, &tally, hours, &margins, &[]).without_idle_groups();
+        if self.priorities.iter().all(Option::is_none) {
+            observed.priorities.clear();
+        }
+        (tally.groups[0].calls > 0.0).then_some(observed)
     }
 }
 
@@ -249,7 +252,7 @@ impl Plan<'_> {
         let margins: Vec<_> = tally.groups.iter().enumerate().map(margin).collect();
         Ok(Replay {
             simulated: Breakdown::new(scenario, &tally, hours, &margins, &self.vehicles)
-                .without_idle_districts(),
+                .without_idle_groups(),
             observed: rerun.observed(hours),
             log: read.summary,
         })

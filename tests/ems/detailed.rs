@@ -257,6 +257,9 @@ fn a_floor_keeps_the_countryside_and_a_frontier_counts_it() {
     }
     let frontier = sandbox.json("ems frontier scenario.toml --vehicles 1..4 --district-floor 70%");
     assert_eq!(frontier["least_fleet"], 3);
+    let held_out =
+        "ems frontier scenario.toml --vehicles 1..4 --district-floor 70% --held-out-loss 0.2";
+    assert_eq!(sandbox.json(held_out)["least_fleet"], 4);
 }
 
 #[test]

@@ -175,3 +175,102 @@ fn a_log_without_steps_invents_nothing_and_no_edit_is_lost() {
         .refuses(FIT, "would be lost");
     assert_eq!(sandbox.read("fitted/scenario.toml"), edited);
 }
+
+/// The town's log, with the cells of each row edited.
+fn town_log(edit: impl Fn(usize, &mut Vec<&str>)) -> Sandbox {
+    let sandbox = Sandbox::with_town();
+    let row = |(number, row): (usize, &str)| {
+        let mut cells: Vec<_> = row.split(',').collect();
+        edit(number, &mut cells);
+        cells.join(",") + "\n"
+    };
+    let log = sandbox.read("examples/town/calls.csv");
+    sandbox.write(
+        "calls.csv",
+        log.lines().enumerate().map(row).collect::<String>(),
+    );
+    sandbox.write("sites.csv", sandbox.read("examples/town/sites.csv"));
+    sandbox
+}
+
+fn fit_town(sandbox: &Sandbox, flags: &str) -> Value {
+    let given = "--deployment examples/town/today.csv --hospitals examples/town/hospitals.csv --standard-minutes 10";
+    sandbox.json(&format!("{FIT} {given} --to 2025-03-14 {flags}"))
+}
+
+fn agrees(answer: &Value) -> bool {
+    !answer["warnings"]
+        .to_string()
+        .contains("does not reproduce")
+}
+
+#[test]
+fn quirks_of_exports_leave_the_figures_alone() {
+    let expected = [
+        ("scene_minutes", 15.0),
+        ("transported", 0.75),
+        ("handover_minutes", 25.0),
+    ];
+    let edits: [fn(usize, &mut Vec<&str>); 3] = [
+        |_, cells| {
+            cells
+                .iter_mut()
+                .filter(|it| it.is_empty())
+                .for_each(|it| *it = "1900-01-01 00:00:00")
+        },
+        |row, cells| {
+            cells[5..]
+                .iter_mut()
+                .filter(|_| row % 4 == 1)
+                .for_each(|it| *it = "")
+        },
+        |row, cells| {
+            cells.remove(6);
+            cells[7] = if row == 0 { "Departed" } else { cells[7] };
+        },
+    ];
+    for edit in edits {
+        assert_figures(&fit_town(&town_log(edit), ""), &expected, 0.08);
+    }
+}
+
+#[test]
+fn keys_that_are_given_are_not_counted_twice_and_a_wrong_one_is_noticed() {
+    let sandbox = town_log(|_, cells| {
+        cells.drain(8..10);
+        cells.drain(5..7);
+    });
+    let given = "--delay-minutes 1.5 --transported 0.75 --handover-minutes 25 --drive-start-minutes 1 --drive-factor 1";
+    let answer = fit_town(&sandbox, given);
+    assert!(agrees(&answer), "{}", answer["warnings"]);
+    assert_figures(&answer, &[("scene_minutes", 15.0)], 0.2);
+    assert!(!agrees(&fit_town(
+        &sandbox,
+        "--speed-kmh 90 --drive-factor 1 --drive-start-minutes 0"
+    )));
+    // Without the end of a call the driving is not fitted, so no speed is written.
+    fit_town(&sandbox, "--free-column none");
+    assert!(!sandbox.read("fitted/scenario.toml").contains("speed_kmh"));
+}
+
+#[test]
+fn priorities_keep_their_places_and_their_own_figures() {
+    let sandbox = town_log(|row, cells| {
+        cells[3] = match (row, cells[4]) {
+            (0, _) => "Category",
+            (_, "South" | "West") => "C1",
+            _ => "C3",
+        };
+    });
+    let answer = fit_town(
+        &sandbox,
+        "--priorities C1={},C3={delay_minutes=1.5,delay_spread=0.4}",
+    );
+    assert!(agrees(&answer), "{}", answer["warnings"]);
+    let command = "ems evaluate fitted examples/town/today.csv --time-limit 0 --delay-minutes 1.5";
+    let plain = sandbox.json(command);
+    let share = number(&plain["priorities"]["C1"]["in_time"]);
+    let targeted = sandbox.json(&format!("{command} --priorities C1={{target=0.1}},C3={{}}"));
+    assert_eq!(targeted["priorities"]["C1"]["in_time"], share);
+    assert!(share + 0.1 < number(&plain["priorities"]["C3"]["in_time"]));
+}

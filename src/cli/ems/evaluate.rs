@@ -76,9 +76,14 @@ impl EvaluateArgs {
             return reject(&given, &given.score_with(&options), session.flags.json);
         }
         if let Some(calls) = &self.replay {
+            let is_timed = self.keys.time_a_call();
             let log = self.steps.add_to(self.reading.log(self.keys.crs));
-            let replay = given.replay(&log, calls, self.write_log.as_deref(), &options)?;
+            let mut replay = given.replay(&log, calls, self.write_log.as_deref(), &options)?;
             session.finish();
+            if is_timed && replay.log.columns.iter().any(|it| it.0 == "free") {
+                let cause = "the calls keep the log's own durations; to draw them from the keys given, add --free-column none";
+                replay.log.warnings.push(cause.into());
+            }
             return show(
                 &replay,
                 &[scenario.warnings(), &warnings].concat(),

@@ -149,6 +149,28 @@ pub fn cache() -> Option<PathBuf> {
 }
 
 impl ScenarioFlags {
+    /// Whether one of them says how long a call lasts.
+    pub fn time_a_call(&self) -> bool {
+        let ServiceFlags {
+            call,
+            scene_minutes,
+            transported,
+            handover_minutes,
+            other_minutes,
+            ..
+        } = &self.service;
+        [
+            call,
+            scene_minutes,
+            transported,
+            handover_minutes,
+            other_minutes,
+            &self.service_minutes,
+        ]
+        .iter()
+        .any(|it| it.is_some())
+    }
+
     pub fn settings(
         &self,
         file: Option<&Path>,

@@ -161,6 +161,8 @@ pub(super) struct Log {
     window: Range<i64>,
     /// The share of the calls that have a time.
     timed_share: f64,
+    /// Where the demand goes by priority: their names, and each call's.
+    priorities: Option<(Vec<String>, Vec<Option<usize>>)>,
     /// Without the zones and the periods.
     pub summary: CallSummary,
 }
@@ -186,7 +188,12 @@ impl Log {
     }
 
     /// From the calls `within` these times.
-    pub fn demand(&self, keys: &CallLog, within: Range<i64>, smooths: bool) -> Result<Demand> {
+    pub fn demand<'a>(
+        &'a self,
+        keys: &CallLog,
+        within: Range<i64>,
+        smooths: bool,
+    ) -> Result<Demand> {
         let (table, place) = (&self.table, self.columns.place);
         let window = within.start.max(self.window.start)..within.end.min(self.window.end);
         let hours = (self.exposure).hours(24 / keys.period_hours as usize, &window);
@@ -197,18 +204,37 @@ impl Log {
         }
         let [first, end] =
             [window.start, window.end].map(|time| self.calls.partition_point(|it| it.time < time));
-        let (calls, grid) = (
-            &self.calls[first..end],
-            Grid::new(&self.calls, keys.cell_metres),
-        );
-        let mut zones = keys.zones(&grid, calls, |row| {
-            place.map_or("", |it| table.text(row, it))
-        });
-        if zones.is_empty() {
+        let grid = Grid::new(&self.calls, keys.cell_metres);
+        let of_priority = |(number, name): (usize, &'a String)| {
+            let own = self
+                .priorities
+                .iter()
+                .flat_map(|it| &it.1[first..end])
+                .zip(&self.calls[first..end]);
+            (
+                Some(name.as_str()),
+                own.filter(|it| *it.0 == Some(number))
+                    .map(|it| *it.1)
+                    .collect(),
+            )
+        };
+        let mut groups: Vec<(_, Vec<Call>)> = match &self.priorities {
+            Some((names, _)) => names.iter().enumerate().map(of_priority).collect(),
+            None => vec![(None, self.calls[first..end].to_vec())],
+        };
+        groups.retain(|it| it.1.iter().any(|call| call.at.is_some()));
+        if groups.is_empty() {
             return Err(self.columns.position.fault(table, self.calls[0].row));
         }
+        // Calls without a time, or without a priority where that counts, raise every rate alike.
+        let counted: f64 = groups.iter().map(|it| total(&it.1)).sum();
+        let known = self.timed_share * (counted / total(&self.calls[first..end]));
+        let divisors: Vec<_> = hours.iter().map(|it| it * known).collect();
         let mut smoothed = 0.0;
-        if smooths {
+        let zones_of = |(priority, calls): &(Option<&'a str>, Vec<Call>)| {
+            let zones = keys.zones(&grid, calls, |row| {
+                place.map_or("", |it| table.text(row, it))
+            });
             let placed = |call: &Call| {
                 Some(Placed {
                     cell: grid.cell(call.at?),
@@ -217,24 +243,43 @@ impl Log {
                     count: call.count.into(),
                 })
             };
-            let placed: Vec<_> = calls.iter().filter_map(placed).collect();
-            (zones, smoothed) = smoothing::smoothed(&grid, zones, &placed);
-        }
-        // Calls without a time raise every rate alike.
-        let divisors: Vec<_> = hours.iter().map(|it| it * self.timed_share).collect();
+            let (zones, blurred) = match smooths {
+                true => smoothing::smoothed(
+                    &grid,
+                    zones,
+                    &calls.iter().filter_map(placed).collect::<Vec<_>>(),
+                ),
+                false => (zones, 0.0),
+            };
+            smoothed += blurred * total(calls) / counted;
+            (*priority, zones)
+        };
+        let groups: Vec<_> = groups.iter().map(zones_of).collect();
         let mut bytes = Vec::new();
-        (keys.write(&mut bytes, &zones, &divisors, place.is_some()))
+        (keys.write(&mut bytes, &groups, &divisors, place.is_some()))
             .map_err(|it| Error::Internal(it.to_string()))?;
+        let zones = || groups.iter().flat_map(|it| &it.1);
         let period = |(period, divisor): (usize, &f64)| {
-            let calls: f64 = zones.iter().map(|zone| zone.calls[period]).sum();
+            let calls: f64 = zones().map(|zone| zone.calls[period]).sum();
             (keys.period_name(period), calls / divisor)
         };
         Ok(Demand {
             table: bytes,
-            zones: zones.len(),
+            zones: zones()
+                .map(|it| it.centre.bits())
+                .collect::<rustc_hash::FxHashSet<_>>()
+                .len(),
             periods: divisors.iter().enumerate().map(period).collect(),
             smoothed,
         })
+    }
+
+    /// From now on, the demand has a row for each priority.
+    pub fn split_by_priority(&mut self, history: &History) {
+        let mut records = history.records.iter();
+        let of_call = |call: &Call| records.nth(call.count as usize - 1)?.priority;
+        let names = history.priorities.iter().map(|it| it.0.clone());
+        self.priorities = Some((names.collect(), self.calls.iter().map(of_call).collect()));
     }
 }
 
@@ -323,6 +368,7 @@ impl CallLog {
             exposure,
             window,
             timed_share,
+            priorities: None,
             summary,
         })
     }

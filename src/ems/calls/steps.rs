@@ -31,6 +31,10 @@ pub(in crate::ems) const STEPS: [&str; 6] = [
 const LONGEST: f64 = 12.0 * 60.0;
 /// A step may seem this much earlier than the last, where one is cut to the minute.
 const ROUNDING: f64 = 1.0;
+/// Taking a patient to a hospital keeps a vehicle for longer than this.
+const LEAST_TRANSPORT: f64 = 5.0;
+/// So many equal midnights in a sample of a column are no real times.
+const LEAST_STAND_INS: usize = 4;
 /// A column with more than one such time in these is not that step's.
 const ODD_TIMES: usize = 5;
 
@@ -110,6 +114,16 @@ fn step_of(table: &Table, column: usize) -> Option<usize> {
     STEPS.iter().position(|&it| it == step)
 }
 
+/// A time such as `00:00:00` or `1900-01-01`, which a column has wherever its step did not happen.
+fn stand_in(table: &Table, column: usize) -> Option<&str> {
+    let is_midnight =
+        |cell: &&str| moment::parse(cell, true).is_none_or(|it| it.clock.unwrap_or(0) == 0);
+    let mut cells: Vec<_> = table.values(column).filter(is_midnight).collect();
+    cells.sort_unstable();
+    let commonest = cells.chunk_by(|a, b| a == b).max_by_key(|it| it.len())?;
+    (commonest.len() >= LEAST_STAND_INS).then(|| commonest[0])
+}
+
 /// The minutes from one moment to the next, under the order of day and month that makes them
 /// fewest. A time of day alone is the next such.
 fn minutes_between(from: Moment, to: Moment) -> Option<f64> {
@@ -136,8 +150,10 @@ impl Log {
     /// Reads the calls' priorities and steps, and notes their columns in the summary.
     pub fn history(&mut self, time_format: Option<&str>) -> Result<History> {
         let (table, when) = (&self.table, &self.columns.when);
+        let stand_ins: Vec<_> = (0..table.width()).map(|it| stand_in(table, it)).collect();
         let minutes = |first: usize, row: usize, column: usize| {
-            let cell = Some(table.text(row, column)).filter(|it| !is_blank(it))?;
+            let cell = Some(table.text(row, column))
+                .filter(|&it| !is_blank(it) && Some(it) != stand_ins[column])?;
             let formatted = time_format.and_then(|it| moment::parse_as(cell, it));
             let moment = formatted.or_else(|| moment::parse(cell, true));
             Some(moment.and_then(|it| minutes_between(when.moment(table, first)?, it)))
@@ -176,9 +192,43 @@ impl Log {
                 },
             };
         }
+        let is_mostly_after = |one: usize, other: usize| {
+            let pairs = table
+                .sample()
+                .filter_map(|row| minutes(row, row, one)?.zip(minutes(row, row, other)?));
+            pairs
+                .map(|it| if it.0 > it.1 + ROUNDING { 1 } else { -1 })
+                .sum::<i32>()
+                > 0
+        };
+        // `Departed` may be from the scene.
+        if let [_, Some(departed), Some(arrived), None, ..] = columns
+            && is_mostly_after(departed, arrived)
+        {
+            columns.swap(1, 3);
+        }
+        let found: Vec<_> = STEPS
+            .into_iter()
+            .zip(columns)
+            .filter_map(|it| Some((it.0, it.1?)))
+            .collect();
+        if let Some([first, second]) = found
+            .windows(2)
+            .find(|it| is_mostly_after(it[0].1, it[1].1))
+        {
+            return Err(table.header_fault(format!(
+                "`{}` is taken for `{}` and `{}` for `{}`, but they come the other way round; name them with --{}-column and the like",
+                table.title(first.1), first.0, table.title(second.1), second.0, first.0
+            )));
+        }
+        let is_code = |cell: &str| cell.len() <= 12 && cell.contains(char::is_numeric);
         let priority = table.find(PRIORITY, |it| {
             table.says(it, &["priorit", "urgency", "triage"])
         })?;
+        let category = (0..table.width())
+            .find(|&it| table.says(it, &["category", "cat."]) && table.holds(it, is_code));
+        let priority =
+            priority.or(category.filter(|_| table.named(PRIORITY[0]).is_ok_and(|it| it.is_none())));
 
         let mut rows_of_call = FxHashMap::<_, Vec<_>>::default();
         for &(row, earlier) in self.repeats.iter().rev() {
@@ -238,6 +288,20 @@ impl Log {
                 .warnings
                 .push(table.fault(first, cause).to_string());
         }
+        let unreached = history
+            .records
+            .iter()
+            .filter(|it| it.response.is_none())
+            .count();
+        if columns[2].is_some() && unreached > 0 {
+            let cause = format!(
+                "there is no time of arrival for {}, which the log's own shares leave out",
+                counted(unreached, "call")
+            );
+            self.summary
+                .warnings
+                .push(table.file_fault(cause).to_string());
+        }
         let taken = STEPS
             .into_iter()
             .zip(columns)
@@ -269,18 +333,18 @@ impl Record {
         let start = departed
             .or(dispatched)
             .or((!is_logged[0] && !is_logged[1]).then_some(0.0));
-        // Where the hospital is logged, a vehicle may also leave the scene without a patient.
-        let is_transported = match is_logged[4] {
-            true => hospital.is_some() || between(left, free) > Some(5.0 * ROUNDING),
-            false => between(left, free) > Some(0.0),
-        };
+        // A vehicle may also leave the scene without a patient, and is then soon free.
+        let is_transported = hospital.is_some()
+            || left.is_some_and(|left| free.is_none_or(|free| free - left > LEAST_TRANSPORT));
+        let is_known =
+            (is_logged[3] || is_logged[4]) && arrived.or(left).or(hospital).or(free).is_some();
         let leaving = left.or(hospital).filter(|_| is_transported);
         Self {
             delay: start.filter(|_| is_logged[0] || is_logged[1]),
             drive: between(start, arrived),
             response: arrived,
             scene: between(arrived, leaving.or(free)),
-            is_transported: (is_logged[3] || is_logged[4]).then_some(is_transported),
+            is_transported: is_known.then_some(is_transported),
             to_hospital: between(leaving, hospital),
             after_scene: between(leaving, free),
             in_vain: between(start, free)

@@ -117,17 +117,24 @@ impl CallLog {
         zones
     }
 
+    /// The `groups` are the zones of each priority, or one without any.
     pub(super) fn write(
         &self,
         out: &mut dyn Write,
-        zones: &[Zone],
+        groups: &[(Option<&str>, Vec<Zone>)],
         hours: &[f64],
         named: bool,
     ) -> io::Result<()> {
-        let header = ["id", "lat", "lon", "period", "calls_per_hour", "name"];
-        let mut csv = CsvWriter::new(out, &header[..5 + usize::from(named)])?;
+        let optional = [named.then_some("name"), groups[0].0.and(Some("priority"))];
+        let header = ["id", "lat", "lon", "period", "calls_per_hour"]
+            .into_iter()
+            .chain(optional.into_iter().flatten());
+        let mut csv = CsvWriter::new(out, &header.collect::<Vec<_>>())?;
         for (period, hours) in hours.iter().enumerate() {
-            for zone in zones {
+            for (priority, zone) in groups
+                .iter()
+                .flat_map(|it| it.1.iter().map(|zone| (it.0, zone)))
+            {
                 csv.text(&zone_id(zone.centre))?;
                 csv.number(format_args!("{:.5}", zone.centre.lat))?;
                 csv.number(format_args!("{:.5}", zone.centre.lon))?;
@@ -137,6 +144,7 @@ impl CallLog {
                     let commonest = zone.places.iter().max_by_key(|place| place.1);
                     csv.text(commonest.map_or("", |place| place.0))?;
                 }
+                priority.map_or(Ok(()), |it| csv.text(it))?;
                 csv.end_row()?;
             }
         }

@@ -130,26 +130,32 @@ pub(super) fn adjust(drives: &[Drive], given: &Settings, settings: &mut Settings
     if drives.is_empty() {
         return 0.0;
     }
+    let number = |key, usual: f64| given.timings.0.get(key).map_or(usual, |it| it[0]);
+    // A start that is given is part of the logged drives.
+    let logged = drives.iter().map(|it| it.logged).sum::<f64>() / drives.len() as f64;
+    let rest = (1.0 - number("drive_start_minutes", 0.0) / logged.max(1e-9)).max(0.01);
+    let starts = if is_given("drive_start_minutes") {
+        0
+    } else {
+        STARTS
+    };
     let law_of = |drives: &[Drive]| {
-        Law::new(
-            drives,
-            if is_given("drive_start_minutes") {
-                0
-            } else {
-                STARTS
-            },
-        )
+        let law = Law::new(drives, starts);
+        Law {
+            factor: law.factor * rest,
+            ..law
+        }
     };
     let usual = law_of(drives);
-    let fits_speed = given.speed_kmh.is_none() && !is_given("drive_factor");
-    let slowing = settings
+    let speed = settings
         .speed_kmh
         .as_mut()
-        .filter(|_| fits_speed)
-        .map_or(1.0, |speed| {
-            *speed = rounded((*speed / usual.factor).clamp(1.0, 1000.0));
-            usual.factor.max(f64::MIN_POSITIVE)
-        });
+        .filter(|_| given.speed_kmh.is_none());
+    let slowing = speed.map_or(1.0, |speed| {
+        let slowing = (usual.factor / number("drive_factor", 1.0)).max(1e-9);
+        *speed = rounded((*speed / slowing).clamp(1.0, 1000.0));
+        slowing
+    });
     let set = |timings: &mut Timings, law: &Law| {
         let is_spread =
             law.spread.len() > 1 && law.spread.iter().any(|it| (it - 1.0).abs() > ROUNDING);

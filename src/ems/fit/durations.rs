@@ -162,6 +162,20 @@ pub(super) fn open_calls(records: &[Record]) -> Vec<u32> {
     records.iter().map(count).collect()
 }
 
+/// Where the log does not say when the wheels turned, its drives include any delay that is given.
+pub(super) fn take_off_given_delay(records: &mut [Record], settings: &Settings) {
+    for record in records.iter_mut().filter(|it| it.delay.is_none()) {
+        let own = record.priority.map(|it| &settings.priorities[it].timings);
+        let delay = own
+            .into_iter()
+            .chain([&settings.timings])
+            .find_map(|it| it.0.get("delay_minutes"));
+        for minutes in [&mut record.drive, &mut record.busy].into_iter().flatten() {
+            *minutes = (*minutes - delay.map_or(0.0, |it| it[0])).max(0.0);
+        }
+    }
+}
+
 /// Measures the delay. A logged one includes any wait for a vehicle, which the simulation adds
 /// itself, so it is taken from the calls that came while fewer others were open than there are
 /// vehicles. `fleets` are for equal parts of the day.
@@ -195,10 +209,22 @@ pub(super) fn set_call(
     let sample = |value: &dyn Fn(&Record) -> Option<f64>| Sample::of(records, value);
     let drive = sample(&|it| it.drive).mean();
     // A call that is called off counts as one with little time on the scene.
-    let scenes = sample(&|it| it.scene.or(it.in_vain.map(|it| (it - drive).max(0.0))));
+    let mut scenes = sample(&|it| it.scene.or(it.in_vain.map(|it| (it - drive).max(0.0))));
+    let number = |key| given.timings.0.get(key).map(|it| it[0]);
+    if records.iter().all(|it| it.is_transported.is_none()) {
+        // The logged time then runs until the vehicle is free, through any hospital that is given.
+        let later = number("transported")
+            .zip(number("handover_minutes"))
+            .map_or(0.0, |it| it.0 * (transport + it.1));
+        let part = (1.0 - later / scenes.mean().max(1e-9)).max(0.0);
+        scenes.0.iter_mut().for_each(|it| it.1 *= part);
+    }
     scenes.set("scene_minutes", Some("scene_spread"), given, settings);
     let (after, logged) = (sample(&|it| it.after_scene), sample(&|it| it.to_hospital));
     let transported = sample(&|it| it.is_transported.map(f64::from));
+    if !after.0.is_empty() || number("handover_minutes").is_some() {
+        transported.set("transported", None, given, settings);
+    }
     let mut unmodelled = 0.0;
     if !after.0.is_empty() {
         // Some logs give the hospital the time of leaving for it.
@@ -210,7 +236,6 @@ pub(super) fn set_call(
             }),
         };
         unmodelled = transported.mean() * (after.mean() - handovers.mean() - transport);
-        transported.set("transported", None, given, settings);
         handovers.set("handover_minutes", Some("handover_spread"), given, settings);
     }
     let other = sample(&|it| Some(it.other)).mean() + unmodelled;

@@ -82,6 +82,46 @@ fn briefly(options: &Options, time: Duration) -> Options {
     }
 }
 
+/// Names the calls whose shares within some minutes differ most beyond what chance and a model's
+/// roughness explain.
+fn disagreement(observed: &Breakdown, simulated: &Breakdown, hours: f64) -> Option<String> {
+    const ROUGHNESS: f64 = 0.03;
+    let pairs = observed.priorities.iter().filter_map(|it| {
+        Some((
+            it,
+            simulated
+                .priorities
+                .iter()
+                .find(|other| other.name == it.name)?,
+        ))
+    });
+    let gaps = pairs
+        .chain([(&observed.all, &simulated.all)])
+        .flat_map(|(real, ours)| {
+            // Kolmogorov's bound at a level of 5%.
+            let chance = 1.36 / (real.calls_per_hour * hours).sqrt();
+            let shares = real.within_minutes.iter().zip(&ours.within_minutes);
+            (1..)
+                .zip(shares)
+                .map(move |(minutes, (&a, &b))| ((a - b).abs() - chance, &real.name, minutes, a, b))
+        });
+    let (_, name, minutes, real, ours) = gaps
+        .filter(|it| it.0 > ROUGHNESS)
+        .max_by(|a, b| a.0.total_cmp(&b.0))?;
+    let calls = if name.is_empty() {
+        "all calls".into()
+    } else {
+        format!("the priority `{name}`")
+    };
+    Some(format!(
+        "the scenario does not reproduce the log: it has {} of {calls} within {}, and the log {}; \
+         check the columns taken, the deployment and the keys given before you plan with it",
+        percent(ours),
+        counted(minutes, "minute"),
+        percent(real)
+    ))
+}
+
 struct Fit<'a> {
     log: &'a Log,
     history: &'a History,
@@ -119,11 +159,12 @@ impl CallLog {
         }
         let mut log = self.read(path.as_ref())?;
         let mut history = log.history(self.time_format.as_deref())?;
-        let demand = log.demand(self, i64::MIN..i64::MAX, true)?;
         let (mut settings, mut warnings) = (given.clone(), Vec::new());
+        priorities::set(&mut log, &mut history, &mut settings, &mut warnings)?;
+        let demand = log.demand(self, i64::MIN..i64::MAX, true)?;
         settings.set_table("demand", demand.table)?;
         folder::check(&settings, folder.as_ref())?;
-        priorities::set(&log, &mut history, &mut settings, &mut warnings)?;
+        durations::take_off_given_delay(&mut history.records, &settings);
         let mut fit = Fit {
             log: &log,
             history: &history,
@@ -154,10 +195,15 @@ impl CallLog {
                 fit.settings.held_out_loss =
                     given.held_out_loss.or(fitted.held_out.as_ref().map(loss));
             }
-            missing => fit.warnings.push(format!(
-                "the log does not tell all, so nothing was simulated; fit again with these:\n  {}",
-                missing.join("\n  ")
-            )),
+            missing => {
+                fit.settings.speed_kmh = given.speed_kmh;
+                fit.warnings.push(format!(
+                    "the log does not tell all, so the driving was not fitted and nothing was simulated; fit again with these:
+  {}",
+                    missing.join("
+  ")
+                ));
+            }
         }
         let [first, last] = &fitted.log.dates;
         let heading = format!(
@@ -196,7 +242,8 @@ impl Fit<'_> {
     /// The scenario with calls that take no time, for what needs only its places.
     fn outline(&self, keys: &[(&str, &str)]) -> Result<Scenario> {
         let mut settings = self.settings.clone();
-        (settings.timings, settings.priorities) = Default::default();
+        settings.timings = Default::default();
+        (settings.priorities.iter_mut()).for_each(|it| it.timings = Default::default());
         let usual = [("vehicles", "1"), ("standard_minutes", "8")];
         usual
             .iter()
@@ -254,13 +301,16 @@ impl Fit<'_> {
         {
             self.settings.speed_kmh = Some(FIRST_SPEED);
         }
-        if given.service_minutes.is_some() || given.busy.is_some() || !has(|it| it.busy) {
+        if given.service_minutes.is_some()
+            || given.busy.is_some()
+            || !(has(|it| it.busy) || given.has_call())
+        {
             return Ok(());
         }
-        if !has(|it| it.scene) {
+        if !has(|it| it.scene) && !given.has_call() {
             self.settings.service_minutes =
                 Some(rounded(Sample::of(records, |it| it.busy).mean()).max(0.01));
-        } else if has(|it| it.after_scene) && given.hospitals.is_none() {
+        } else if (has(|it| it.after_scene) || given.has_call()) && given.hospitals.is_none() {
             self.settings.hospitals = Some(Hospitals::Unknown);
             self.warnings.push("without --hospitals, a vehicle that takes a patient is next sent from the scene, not from a hospital".into());
         }
@@ -383,10 +433,14 @@ impl Fit<'_> {
         let fleets = vehicles.iter().map(|it| placed(it)).collect();
         let plan = Plan::new(&scenario, fleets, vehicles, Default::default());
         self.warnings.extend_from_slice(scenario.warnings());
-        Ok((
-            rerun.observed(24.0 * self.log.summary.days),
-            Some(plan.breakdown_with(self.options)),
-        ))
+        let hours = 24.0 * self.log.summary.days;
+        let (observed, simulated) = (rerun.observed(hours), plan.breakdown_with(self.options));
+        self.warnings.extend(
+            observed
+                .as_ref()
+                .and_then(|it| disagreement(it, &simulated, hours)),
+        );
+        Ok((observed, Some(simulated)))
     }
 
     fn figures(&self) -> Vec<(String, f64)> {

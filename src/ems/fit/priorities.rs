@@ -1,7 +1,7 @@
 //! A log's priorities as a scenario's: in order of urgency, each with its share.
 
 use super::durations::{Sample, errors_apart, rounded};
-use crate::ems::calls::{History, Log};
+use crate::ems::calls::{History, Log, Record};
 use crate::ems::scenario::Settings;
 use crate::ems::scenario::timings::{MOST_PRIORITIES, PriorityKeys};
 use crate::ems::table::{Index, listing, parse_number, words};
@@ -20,7 +20,7 @@ const ERRORS: f64 = 3.0;
 
 /// Sets the priorities' order and shares, and numbers the records' priorities in that order.
 pub(super) fn set(
-    log: &Log,
+    log: &mut Log,
     history: &mut History,
     settings: &mut Settings,
     warnings: &mut Vec<String>,
@@ -65,6 +65,7 @@ pub(super) fn set(
         .iter()
         .map(|it| (it.name.clone(), 0))
         .collect();
+    let has_given_shares = settings.priorities.iter().any(|it| it.share.is_some());
     let total: f64 = counts.iter().sum();
     for (priority, count) in settings
         .priorities
@@ -72,9 +73,61 @@ pub(super) fn set(
         .zip(counts)
         .filter(|_| total > 0.0)
     {
-        priority.share = Some(rounded(count / total));
+        priority.share = priority.share.or(Some(rounded(count / total)));
+    }
+    if let Some(priority) = settings
+        .priorities
+        .iter()
+        .find(|it| it.share.is_none() && total == 0.0)
+    {
+        let cause = format!(
+            "no column seems to give the priority, and `{}` has no `share`; name the column with --priority-column",
+            priority.name
+        );
+        return Err(log.table.header_fault(cause));
+    }
+    if !has_given_shares && mix_varies(&history.records, settings.priorities.len()) {
+        log.split_by_priority(history);
     }
     Ok(())
+}
+
+/// Whether the priorities' shares clearly differ between parts of the region or of the day, by
+/// Pearson's test.
+fn mix_varies(records: &[Record], count: usize) -> bool {
+    const PARTS: usize = 16;
+    let differs = |key: &dyn Fn(&Record) -> Option<u64>| {
+        let mut sorted: Vec<_> = records
+            .iter()
+            .filter_map(|it| key(it).zip(it.priority))
+            .collect();
+        sorted.sort_by_key(|it| it.0);
+        let counted = |some: &[(u64, usize)], priority| {
+            some.iter().filter(|it| it.1 == priority).count() as f64
+        };
+        let shares: Vec<_> = (0..count)
+            .map(|it| counted(&sorted, it) / sorted.len() as f64)
+            .collect();
+        let (mut squares, mut cells) = (0.0, 0.0_f64);
+        for part in sorted.chunks(sorted.len().div_ceil(PARTS).max(1)) {
+            for (priority, expected) in shares
+                .iter()
+                .map(|it| it * part.len() as f64)
+                .enumerate()
+                .filter(|it| it.1 >= 5.0)
+            {
+                (squares, cells) = (
+                    squares + (counted(part, priority) - expected).powi(2) / expected,
+                    cells + 1.0,
+                );
+            }
+        }
+        let freedom = cells * (count - 1) as f64 / count as f64;
+        squares > freedom + ERRORS * (2.0 * freedom).sqrt()
+    };
+    count > 1
+        && (differs(&|it| Some(it.at?.z_order()))
+            || differs(&|it| Some(it.time.rem_euclid(86_400) as u64)))
 }
 
 /// By their names, unless the responses say otherwise: in some services 3 is the most urgent.

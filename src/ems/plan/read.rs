@@ -5,7 +5,7 @@ use std::path::Path;
 use super::Plan;
 use crate::ems::scenario::places::PERIOD;
 use crate::ems::scenario::{MAX_FLEET, Scenario, placed};
-use crate::ems::table::{Field, Index, Source, Table, has_stem, header_key};
+use crate::ems::table::{Field, Index, Source, Table, has_stem, header_key, listing};
 use crate::model::{Error, Result};
 
 const SITE: Field = &[
@@ -90,7 +90,16 @@ impl<'a> Plan<'a> {
             let span = match own_period.or_else(|| periods.find(name)) {
                 Some(period) => period..period + 1,
                 None if name.is_empty() || name.eq_ignore_ascii_case("all") => 0..period_count,
-                None => return Err(table.fault(row, periods.unknown("period", name))),
+                None => {
+                    let known = listing(scenario.periods());
+                    return Err(table.fault(
+                        row,
+                        format!(
+                            "{} (its periods are {known})",
+                            periods.unknown("period", name)
+                        ),
+                    ));
+                }
             };
             for period in span {
                 let (sum, first) = entries[period][site].get_or_insert((0, row));

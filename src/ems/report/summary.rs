@@ -118,9 +118,14 @@ impl Report<'_> {
             true => "A plan made from part of the log did as well on the days that were held out."
                 .into(),
             false => format!(
-                "A plan made from part of the log answered {:.1} points less on the days that were held out, so the figure to promise is {}.",
+                "A plan made from part of the log answered {:.1} points less on the days that were held out, so the figure to promise is {}.{}",
                 100.0 * loss,
-                percent(share)
+                percent(share),
+                if self.best.plan.scenario.service.has_goals() {
+                    " Targets and floors are judged with that loss taken off."
+                } else {
+                    ""
+                }
             ),
         })
     }

@@ -202,7 +202,7 @@ impl Scenario {
             "patients are `transported`, so the scenario needs `hospitals` (--hospitals): a table of \
              id, lat and lon; or `none`, where the drive is part of `handover_minutes`"
         } else if self.service.district_floor.is_some() && self.districts.names.is_empty() {
-            "`district_floor` needs a `district` column in the demand"
+            "`district_floor` needs a `district` column in the demand; from a log, name that with --place-column"
         } else {
             return None;
         };

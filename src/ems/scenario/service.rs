@@ -155,11 +155,16 @@ impl Service {
         priority.map_or(self.district_floor, |it| it.target)
     }
 
+    /// What is left of a share on days that were held out. Goals are judged by this.
+    fn promised(&self, share: f64) -> f64 {
+        (share - self.held_out_loss.unwrap_or(0.0)).max(share.min(0.0))
+    }
+
     /// The least by which a group's share lies above its goal. `shares` are by group.
     pub fn slack(&self, shares: &[f64]) -> f64 {
         let slacks = (0..)
             .zip(shares)
-            .filter_map(|(group, share)| Some(share - self.goal(group)?));
+            .filter_map(|(group, share)| Some(self.promised(*share) - self.goal(group)?));
         slacks.fold(f64::INFINITY, f64::min)
     }
 
@@ -170,10 +175,12 @@ impl Service {
         let count = self.priorities.len();
         let (by_priority, by_district) = shares[1..].split_at(count);
         let missed = (self.priorities.iter().zip(by_priority))
-            .position(|(it, &share)| it.target > Some(share));
+            .position(|(it, &share)| it.target > Some(self.promised(share)));
         let floor = self.district_floor.unwrap_or(f64::MIN);
-        let short = by_district.iter().filter(|&&it| it < floor);
-        let lack: f64 = short.map(|share| 1.0 + floor - share).sum();
+        let short = by_district.iter().filter(|&&it| self.promised(it) < floor);
+        let lack: f64 = short
+            .map(|share| 1.0 + floor + self.held_out_loss.unwrap_or(0.0) - share)
+            .sum();
         missed.unwrap_or(count) as f64 + by_priority[missed.unwrap_or(0)]
             - (count + 1) as f64 * lack
     }

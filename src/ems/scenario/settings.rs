@@ -329,7 +329,13 @@ impl Settings {
                 self.assign_table(key, Source::File(folder.join(value)))?;
             }
             "call" => self.timings.assign_all(value)?,
-            "priorities" => self.priorities = PriorityKeys::from_text(value)?,
+            "priorities" => {
+                let earlier =
+                    std::mem::replace(&mut self.priorities, PriorityKeys::from_text(value)?);
+                self.priorities
+                    .iter_mut()
+                    .for_each(|it| it.inherit(&earlier));
+            }
             "district_floor" => self.district_floor = Some(timings::share(key, value)?),
             "held_out_loss" => self.held_out_loss = Some(timings::share(key, value)?),
             "vehicles" => self.vehicles = Some(fleet(value)?),

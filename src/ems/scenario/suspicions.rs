@@ -12,10 +12,15 @@ pub(super) fn find(scenario: &Scenario) -> Vec<String> {
     suspicions.into_iter().flatten().collect()
 }
 
-/// The keys that are set to no effect.
+/// The keys that are set to no effect, or to another than was meant.
 pub(super) fn idle_keys(settings: &Settings) -> Vec<String> {
     let has_call = settings.has_call();
+    let is_fitted = settings.timings.0.contains_key("drive_factor") && settings.speed_kmh.is_some();
     let cases = [
+        (
+            is_fitted && (settings.roads.is_some() || settings.travel.is_some()),
+            "`speed_kmh` is set aside, but `drive_factor` and the other keys of the drive stay; if they were fitted along straight lines, fit the log again with these travel times",
+        ),
         (
             settings.speeds.is_some() && settings.roads.is_none(),
             "`speeds` has no effect without `roads`",

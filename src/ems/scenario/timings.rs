@@ -224,6 +224,25 @@ impl PriorityKeys {
         Ok(())
     }
 
+    /// Keeps what it leaves out from the earlier priority of its name.
+    pub(super) fn inherit(&mut self, earlier: &[Self]) {
+        if let Some(earlier) = earlier
+            .iter()
+            .find(|it| loose_key(&it.name) == loose_key(&self.name))
+        {
+            self.share = self.share.or(earlier.share);
+            self.standard_minutes = self.standard_minutes.or(earlier.standard_minutes);
+            self.target = self.target.or(earlier.target);
+            self.timings.0 = earlier
+                .timings
+                .0
+                .clone()
+                .into_iter()
+                .chain(self.timings.0.clone())
+                .collect();
+        }
+    }
+
     /// Its name as a key of TOML, and a line for each of its own keys.
     pub fn lines(&self) -> (String, Vec<String>) {
         let own = PRIORITY_KEYS

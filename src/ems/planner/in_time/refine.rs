@@ -246,9 +246,10 @@ impl Search<'_> {
         };
         let first = 1 + scenario.service.priorities.len();
         let is_short = |&it: &usize| {
-            own.shares
-                .get(first + it)
-                .is_some_and(|share| share + own.offsets[first + it] < floor)
+            own.shares.get(first + it).is_some_and(|share| {
+                share + own.offsets[first + it]
+                    < floor + scenario.service.held_out_loss.unwrap_or(0.0)
+            })
         };
         let mut reached = std::collections::BTreeMap::<_, f64>::new();
         for (zone, rate) in self.judge.calls.iter() {
