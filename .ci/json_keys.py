@@ -16,6 +16,7 @@ BY_NAME = (
     ".districts",
     ".sites",
     ".figures",
+    *(".roster", ".roster.NAME"),
     *(".values", ".duals", ".reduced_costs", ".ray", ".basis.columns", ".basis.rows"),
     *(".plan", ".plan.NAME", ".least_by_period", ".not_ruled_out_by_period"),
     *(".calls_per_hour", ".seconds", ".counts", ".techniques"),
@@ -48,6 +49,10 @@ RUNS = {
         "town/service.toml town/today.csv --replay town/calls.csv",
     ],
     "ems frontier": ["town --vehicles 8..10 --target 90%"],
+    "ems roster": ["town --shifts town/shifts.csv --target 60% --time-limit 1"],
+    "ems compare": [
+        "town/service.toml --today town/today.csv --option a:add=best --time-limit 1",
+    ],
     "ems demand": ["calls.csv --out demand.csv"],
     "ems fit": [
         "town/calls.csv --sites town/sites.csv --deployment town/today.csv "

@@ -1,4 +1,4 @@
-"""Measures the detailed service: road times, the simulator, the cities' plans, and fits to logs.
+"""Measures the detailed service: road times, the simulator, plans, fits to logs, and rosters.
 
 It prints tables. A missed target is reported, and is no error.
 """
@@ -35,6 +35,18 @@ PRIORITIES: dict[str, dict[str, tuple[float, float]]] = {
     "edmonton": {"high": (0.75, 8), "low": (0.25, 12)},
     "manhattan": {"high": (0.42, 8), "low": (0.58, 10.5)},
 }
+SHIFTS = (
+    ("day", "07:00", 12, ""),
+    ("night", "19:00", 12, ""),
+    ("middle", "10:00", 12, ""),
+    ("early", "06:00", 8, ""),
+    ("late", "14:00", 8, ""),
+    ("overnight", "22:00", 8, ""),
+    ("office", "08:00", 10, "Mon-Fri"),
+    ("evening", "16:00", 8, "Mon-Fri"),
+    ("weekend day", "09:00", 10, "Sat-Sun"),
+    ("weekend night", "18:00", 9, "Fri-Sat"),
+)
 THREADS = "--threads=2"
 AMBULANCES = ("MEDIC", "PRIVATE")
 FIRST_WEEK, SECOND_WEEK = "--to=2020-04-13", "--from=2020-04-14"
@@ -248,6 +260,33 @@ def montgomery(bench: Bench) -> Iterator[str]:
             yield f"| {days} | {name} | {printed:.1%} | {quoted:.1%} | {real:.1%} |"
 
 
+def rosters(bench: Bench) -> Iterator[str]:
+    """Montgomery's week by the hour, on the same grid of sites, and then on other calls."""
+    yield "| Target | Seconds | Crew-hours | For each busiest hour | Saved | Printed | Anew |"
+    log, only = bench.data / "calls/montgomery/calls.csv", "--only=title=EMS"
+    grid, week, out = (bench.scratch / f"{it}.csv" for it in ("grid", "week", "roster"))
+    bench.ems("demand", log, only, "--cell-metres=2500", "--period-hours=24", f"--out={grid}")
+    bench.ems("demand", log, only, "--weekly", "--period-hours=1", f"--out={week}")
+    keys = [
+        f"--shifts={write(bench.scratch / 'shifts.csv', 'id start hours days', SHIFTS)}",
+        f"--demand={week}",
+        f"--sites={grid}",
+        "--standard-minutes=8",
+        "--speed-kmh=40",
+        "--service-minutes=50",
+        THREADS,
+    ]
+    for target in ("80%", "90%"):
+        best = bench.ems("roster", *keys, f"--target={target}", "--time-limit=55", f"--out={out}")
+        again = bench.ems("evaluate", out, *keys, "--seed=99")
+        hours, usual = best["crew_hours"], best["busiest_hour_crew_hours"]
+        yield (
+            f"| {target} | {best['seconds']:.0f} | {hours:,.0f} | {usual:,.0f} | "
+            f"{1 - hours / usual:.1%} | {best['shares']['in_time']:.2%} | "
+            f"{again['shares']['in_time']:.2%} |"
+        )
+
+
 def main() -> None:
     all_groups: list[Callable[[Bench], Iterator[str]]] = [
         roads,
@@ -256,6 +295,7 @@ def main() -> None:
         recovery,
         san_francisco,
         montgomery,
+        rosters,
     ]
     groups = {it.__name__: it for it in all_groups}
     parser = argparse.ArgumentParser(description=__doc__)

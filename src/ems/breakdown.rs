@@ -1,9 +1,12 @@
 //! A plan's responses by priority and by district, and each site's workload.
 
+use std::ops::Range;
+
 use serde_json::{Map, Value, json};
 
 use super::plan::Plan;
 use super::scenario::{Scenario, weighted_mean};
+use super::score::Shares;
 use super::service::{Group, Tally};
 use crate::model::{Control, Options};
 
@@ -95,7 +98,8 @@ impl Responses {
 }
 
 impl Breakdown {
-    /// From the calls of so many `hours`. `margins` are by group, and `vehicles` by period and site.
+    /// From the calls of so many `hours`. `margins` are by group, and `vehicles` by period and site,
+    /// for one period or for all.
     pub(super) fn new(
         scenario: &Scenario,
         tally: &Tally,
@@ -128,7 +132,10 @@ impl Breakdown {
             responses
         };
         let workload = |(site, id): (usize, &str)| {
-            let on_duty = scenario.mean_over_time(vehicles.iter().map(|it| it[site].into()));
+            let on_duty = match vehicles {
+                [period] => period[site].into(),
+                _ => scenario.mean_over_time(vehicles.iter().map(|it| it[site].into())),
+            };
             let [calls, minutes] = tally.sites[site];
             (on_duty > 0.0).then(|| Workload {
                 site: id.into(),
@@ -200,13 +207,26 @@ impl Plan<'_> {
     /// As [`Self::breakdown`], on the seed and threads of `options`.
     #[doc(hidden)]
     pub fn breakdown_with(&self, options: &Options) -> Breakdown {
+        self.breakdown_in(0..self.vehicles.len(), None, options)
+    }
+
+    /// Of one period or of all. Their `shares` save scoring the whole plan.
+    pub(super) fn breakdown_in(
+        &self,
+        span: Range<usize>,
+        shares: Option<Shares>,
+        options: &Options,
+    ) -> Breakdown {
         let (scenario, control) = (self.scenario, Control::new(options));
-        let forecasts = self.forecasts(options.seed, &control);
-        let measured = control.map(forecasts.len(), |it| {
-            forecasts[it].measured(scenario, &self.vehicles[it], &control)
+        let (forecasts, periods) = (
+            self.forecasts(options.seed, &control),
+            &scenario.periods[span.clone()],
+        );
+        let measured = control.map(span.len(), |it| {
+            forecasts[span.start + it].measured(scenario, &self.vehicles[span.start + it], &control)
         });
         let (mut tally, mut squares) = (Tally::new(scenario), vec![0.0; scenario.group_count()]);
-        for (period, measured) in scenario.periods.iter().zip(measured) {
+        for (period, measured) in periods.iter().zip(measured) {
             let weight = period.calls_a_day() / measured.tally.groups[0].calls.max(1.0);
             tally.absorb(&measured.tally, weight);
             for (group, square) in squares.iter_mut().enumerate() {
@@ -218,33 +238,35 @@ impl Plan<'_> {
             .iter()
             .zip(&tally.groups)
             .map(|(it, group)| it.sqrt() / group.calls.max(f64::MIN_POSITIVE));
-        let hours = scenario.periods.iter().map(|it| it.hours).sum();
+        let hours = periods.iter().map(|it| it.hours).sum();
         let mut breakdown = Breakdown::new(
             scenario,
             &tally,
             hours,
             &margins.collect::<Vec<_>>(),
-            &self.vehicles,
+            &self.vehicles[span.clone()],
         );
         if !scenario.service.is_detailed() {
-            self.take_forecast_shares(&mut breakdown);
+            self.take_forecast_shares(
+                &mut breakdown,
+                span,
+                shares.unwrap_or_else(|| self.score().shares),
+            );
         }
         breakdown.without_idle_groups()
     }
 
     /// The hypercube's shares are finer than any run's, and are those shown everywhere else.
-    fn take_forecast_shares(&self, breakdown: &mut Breakdown) {
-        let (scenario, shares) = (self.scenario, self.score().shares);
+    fn take_forecast_shares(&self, breakdown: &mut Breakdown, span: Range<usize>, shares: Shares) {
+        let (scenario, periods) = (self.scenario, &self.scenario.periods[span.clone()]);
         let margin =
             (shares.in_time_high - shares.in_time).max(shares.in_time - shares.in_time_low);
         for responses in breakdown.priorities.iter_mut().chain([&mut breakdown.all]) {
             responses.set_share(shares.in_time, margin);
         }
         let mut parts = vec![Vec::new(); breakdown.districts.len()];
-        for (number, period) in scenario
-            .periods
-            .iter()
-            .enumerate()
+        for (number, period) in span
+            .zip(periods)
             .filter(|_| !scenario.districts.names.is_empty())
         {
             for (zone, chance) in self.zones(number) {
@@ -252,12 +274,13 @@ impl Plan<'_> {
                 district.inspect(|&it| parts[it].push((zone.demand.calls * period.hours, chance)));
             }
         }
-        let hours: f64 = scenario.periods.iter().map(|it| it.hours).sum();
+        let hours: f64 = periods.iter().map(|it| it.hours).sum();
+        let all: f64 = periods.iter().map(|it| it.calls_a_day()).sum();
         for (district, parts) in breakdown.districts.iter_mut().zip(parts) {
             let calls: f64 = parts.iter().map(|it| it.0).sum();
             district.calls_per_hour = calls / hours;
             // Districts are busy nearly independently, so the whole's noise is a mean of theirs.
-            let margin = margin * (scenario.calls_a_day() / calls.max(f64::MIN_POSITIVE)).sqrt();
+            let margin = margin * (all / calls.max(f64::MIN_POSITIVE)).sqrt();
             district.set_share(weighted_mean(parts.into_iter()), margin);
         }
     }

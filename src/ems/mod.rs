@@ -30,6 +30,7 @@ mod cover;
 mod plan;
 mod program;
 mod service;
+mod shifts;
 
 mod breakdown;
 mod score;
@@ -40,18 +41,21 @@ mod planner;
 
 mod replay;
 
+mod compare;
 mod fit;
 mod report;
 
 pub use breakdown::{Breakdown, Responses, Workload};
 pub use calls::{CallLog, CallSummary, SetAside};
+pub use compare::{Comparison, Effect, Variant, WhatIf, compare};
 pub use fit::{Fitted, HeldOut};
 pub use generate::Shape;
 pub use plan::Plan;
-pub use planner::{Frontier, FrontierPoint, Outcome, frontier, plan};
+pub use planner::{Aim, Frontier, FrontierPoint, Outcome, Roster, frontier, plan, roster};
 pub use replay::Replay;
 pub use report::Report;
 pub use scenario::{Scenario, Settings, TravelSummary};
 pub use score::{PeriodScore, Score, Shares};
 pub use service::{Simulated, Simulation};
+pub use shifts::Shifts;
 pub use words::{interval, percent};

@@ -12,9 +12,9 @@ use serde_json::{Value, json};
 use super::breakdown::Breakdown;
 use super::calls::{CallLog, CallSummary, History, Log, Record, date_text};
 use super::plan::Plan;
-use super::scenario::{Scenario, placed};
+use super::scenario::{MINUTES_A_DAY, Scenario, Timetable, placed};
 use super::service::{
-    Answer, Call, Chronicle, Group, MINUTES_A_DAY, Tally, Timetable, draw_priority, service_minutes,
+    Answer, Call, Chronicle, Group, Tally, Traffic, draw_priority, service_minutes,
 };
 use super::table::{CsvWriter, Index, listing};
 use crate::formats::write_atomically;
@@ -62,7 +62,7 @@ pub(super) struct Rerun<'a> {
     /// By record.
     zones: Vec<u32>,
     priorities: Vec<Option<u8>>,
-    /// The midnight from which minutes count, in seconds since 1970.
+    /// The Monday from which minutes count, in seconds since 1970.
     start: i64,
 }
 
@@ -109,17 +109,12 @@ impl<'a> Rerun<'a> {
                 .iter()
                 .map(|it| it.priority.map(|it| numbers[it]))
                 .collect(),
-            start: records[0].time - records[0].time.rem_euclid(86_400),
+            start: records[0].time - (records[0].time - LOG_START).rem_euclid(7 * 86_400),
         })
     }
 
-    pub fn calls(
-        &self,
-        timetable: &Timetable,
-        vehicles: &[Vec<u32>],
-        random: &mut Rng,
-    ) -> Vec<Call> {
-        let scenario = &self.scenario;
+    pub fn calls(&self, vehicles: &[Vec<u32>], random: &mut Rng) -> Vec<Call> {
+        let (scenario, timetable) = (&self.scenario, Timetable::new(&self.scenario));
         let service = |(period, vehicles): (usize, &Vec<u32>)| {
             service_minutes(scenario, period, placed(vehicles))
         };
@@ -180,15 +175,6 @@ impl<'a> Rerun<'a> {
     }
 }
 
-/// By call: how it fared, if it was ever answered.
-pub(super) fn answers(chronicle: &Chronicle, calls: &[Call]) -> Vec<Option<Answer>> {
-    let mut answers = vec![None; calls.len()];
-    chronicle.run(calls, |call, answer| {
-        answers[call.number as usize] = Some(*answer)
-    });
-    answers
-}
-
 impl Plan<'_> {
     /// Runs the plan on the calls of the log at `path`, which is read as `log` says. With
     /// `written`, it also writes there the log that the plan would have left. Of `options` it uses
@@ -217,11 +203,11 @@ impl Plan<'_> {
         let history = read.history(log.time_format.as_deref())?;
         let rerun = Rerun::new(self.scenario, &read, &history, &control)?;
         let (scenario, hours) = (&rerun.scenario, 24.0 * read.summary.days);
-        let chronicle = Chronicle::new(scenario, &self.vehicles, &control);
+        let (chronicle, duty) = Chronicle::of_plan(scenario, &self.vehicles, &control);
         let pass = |number: usize| {
             let mut random = Rng::with_seed(options.seed ^ (number as u64) << 32).fork();
-            let calls = rerun.calls(&chronicle.timetable, &self.vehicles, &mut random);
-            (answers(&chronicle, &calls), calls)
+            let calls = rerun.calls(&self.vehicles, &mut random);
+            (chronicle.answers(&duty, &calls), calls)
         };
         if let Some(path) = written {
             let (answers, calls) = pass(0);
@@ -231,12 +217,7 @@ impl Plan<'_> {
         let tallies = control.map(passes, |number| {
             let ((answers, calls), mut tally) = (pass(number), Tally::new(scenario));
             for (call, answer) in calls.iter().zip(answers) {
-                match answer {
-                    Some(answer) => tally.add(scenario, call, &answer),
-                    None => {
-                        tally.add_response(scenario, call.priority, call.row, f64::INFINITY, false)
-                    }
-                }
+                tally.add_any(scenario, call, answer.as_ref());
             }
             tally
         });
@@ -265,14 +246,16 @@ impl Plan<'_> {
     /// when the file cannot be written.
     pub fn write_log(&self, path: impl AsRef<Path>, days: u32, options: &Options) -> Result<()> {
         self.scenario.check_log(days)?;
-        let chronicle = Chronicle::new(self.scenario, &self.vehicles, &Control::new(options));
-        let calls = chronicle.calls(days, &mut Rng::with_seed(options.seed).fork());
+        let (chronicle, duty) =
+            Chronicle::of_plan(self.scenario, &self.vehicles, &Control::new(options));
+        let calls = Traffic::new(self.scenario, &self.vehicles)
+            .calls(days, &mut Rng::with_seed(options.seed).fork());
         write_log(
             path.as_ref(),
             self.scenario,
             LOG_START,
             &calls,
-            &answers(&chronicle, &calls),
+            &chronicle.answers(&duty, &calls),
         )
     }
 }

@@ -4,21 +4,32 @@ use serde_json::{Value, json};
 
 use crate::sandbox::{Sandbox, number, project};
 
+/// The commands of the guide's story, and those of its last section.
+fn guide() -> [Vec<String>; 2] {
+    let guide = std::fs::read_to_string(project("docs/planning.md"))
+        .unwrap()
+        .replace("\\\n", " ");
+    let (story, plain) = guide.split_once("## With only").unwrap();
+    [story, plain].map(|text| {
+        text.lines()
+            .filter_map(|it| Some(it.strip_prefix("perron ")?.into()))
+            .collect()
+    })
+}
+
 #[test]
 fn the_guides_commands_lead_from_a_call_log_to_a_report() {
-    let sandbox = Sandbox::with_town();
-    let guide = std::fs::read_to_string(project("docs/planning.md")).unwrap();
-    let block = guide.split("```").nth(1).unwrap().replace("\\\n", " ");
-    let commands: Vec<_> = block
-        .lines()
-        .filter_map(|it| it.strip_prefix("perron "))
-        .collect();
+    let (sandbox, [_, commands]) = (Sandbox::with_town(), guide());
     assert_eq!(commands.len(), 3);
-    sandbox.text(commands[0]);
+    sandbox.text(&commands[0]);
     let frontier = sandbox.json(&format!("{} --out least.csv", commands[1]));
     assert_eq!(frontier["least_fleet"], 10);
     assert_eq!(frontier["not_ruled_out"], json!([8, 9]));
-    assert!(guide.contains("10 vehicles"));
+    assert!(
+        std::fs::read_to_string(project("docs/planning.md"))
+            .unwrap()
+            .contains("10 vehicles")
+    );
     let keys = commands[1].split_once("frontier").unwrap().1;
     let keys = keys.split_once("--vehicles").unwrap().0;
     let scored = sandbox.json(&format!(
@@ -40,25 +51,39 @@ fn the_guides_commands_lead_from_a_call_log_to_a_report() {
 }
 
 #[test]
-fn the_guides_commands_lead_from_a_raw_log_and_a_map_to_a_checked_plan() {
-    let sandbox = Sandbox::with_town();
-    let guide = std::fs::read_to_string(project("docs/planning.md")).unwrap();
-    let block = guide
-        .split("```")
-        .nth(3)
-        .unwrap()
-        .replace("\\\n", " ")
-        .replace('\'', "");
-    let commands = block.lines().filter_map(|it| it.strip_prefix("perron "));
-    let answers: Vec<_> = commands
-        .map(|it| sandbox.json(&format!("{it} --time-limit 3")))
-        .collect();
+fn the_guides_story_leads_from_a_raw_log_and_a_map_to_the_board() {
+    let (sandbox, [commands, _]) = (Sandbox::with_town(), guide());
+    let answer = |line: &String| {
+        let mut command = sandbox.command("");
+        for (at, part) in line.split('\'').enumerate() {
+            match at % 2 {
+                0 => command.args(part.split_whitespace()),
+                _ => command.arg(part),
+            };
+        }
+        let output = command.args(["--json", "--time-limit=3"]).output().unwrap();
+        serde_json::from_slice(&output.stdout).unwrap_or_else(|_| panic!("{output:?}"))
+    };
+    let answers: Vec<Value> = commands.iter().map(answer).collect();
     let urgent = |it: &Value| number(&it["priorities"]["urgent"]["in_time"]);
     assert!((urgent(&answers[0]["observed"]) - urgent(&answers[0]["simulated"])).abs() < 0.03);
     assert!(urgent(&answers[2]) > urgent(&answers[2]["observed"]) + 0.1);
     assert_eq!(answers[1]["districts"].as_object().unwrap().len(), 5);
-    let page = sandbox.read("report.html");
-    assert!(page.contains("<th>South</th>") && page.contains("OpenStreetMap contributors"));
+    assert!(
+        number(&answers[3]["shares"]["in_time"]) >= 0.9
+            && sandbox.read("roster.html").contains("The roster")
+    );
+    assert!(number(&answers[4]["options"][2]["shares"]["difference_low"]) > 0.0);
+    let page = sandbox.read("board.html");
+    for part in [
+        "<th>South</th>",
+        "OpenStreetMap contributors",
+        "A new station",
+        "each fleet size",
+        "given deployment",
+    ] {
+        assert!(page.contains(part), "{part}");
+    }
 }
 
 #[test]

@@ -7,6 +7,7 @@ mod common;
 
 mod call_logs;
 mod commands;
+mod comparisons;
 mod detailed;
 mod enumeration;
 mod faults;
@@ -21,5 +22,6 @@ mod misread_tables;
 mod page;
 mod public_data;
 mod roads;
+mod rosters;
 mod sandbox;
 mod stored;

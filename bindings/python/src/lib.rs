@@ -2,6 +2,7 @@
 //! that the package has already shaped, and gives back plain dictionaries.
 
 mod convert;
+mod decisions;
 mod model;
 mod running;
 mod scenario;
@@ -36,6 +37,8 @@ fn _native(module: &Bound<'_, PyModule>) -> PyResult<()> {
     module.add_class::<model::Model>()?;
     module.add_class::<scenario::Scenario>()?;
     module.add_function(wrap_pyfunction!(model::solve_lcp, module)?)?;
+    module.add_function(wrap_pyfunction!(decisions::compare, module)?)?;
+    module.add_function(wrap_pyfunction!(decisions::roster, module)?)?;
     module.add_function(wrap_pyfunction!(service::fit, module)?)?;
     module.add_function(wrap_pyfunction!(service::travel, module)?)?;
     module.add_function(wrap_pyfunction!(parameters, module)?)?;

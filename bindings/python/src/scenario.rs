@@ -34,7 +34,7 @@ pub fn settings(path: Option<PathBuf>, keys: &Keys) -> perron::Result<Settings> 
 
 /// `perron::ems::Scenario`.
 #[pyclass(frozen, module = "perron._native")]
-pub struct Scenario(ems::Scenario);
+pub struct Scenario(pub ems::Scenario);
 
 #[pymethods]
 impl Scenario {

@@ -17,6 +17,7 @@ fn call_log(keys: &Bound<'_, PyDict>) -> PyResult<CallLog> {
         match key.extract()? {
             "cell_metres" => log.cell_metres = value.extract()?,
             "period_hours" => log.period_hours = value.extract()?,
+            "weekly" => log.weekly = value.extract()?,
             "columns" => log.columns = value.extract()?,
             "only" => log.only = value.extract()?,
             "first_date" => log.from = value.extract()?,

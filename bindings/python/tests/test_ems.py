@@ -180,3 +180,25 @@ def test_road_times_are_written(town, tmp_path):
     sites, out = pd.read_csv(town / "sites.csv"), tmp_path / "travel.csv"
     pairs = ems.travel(town / "roads.osm.gz", sites=sites, demand=town / "hospitals.csv", out=out)
     assert pairs == len(pd.read_csv(out)) == 2 * len(sites)
+
+
+def test_a_roster_is_planned_and_read_back(town, tmp_path):
+    shifts = {"id": ["day", "night"], "start": ["07:00", "19:00"], "hours": [12, 12]}
+    roster = ems.roster(town, shifts, target=0.8, time_limit=2, report=tmp_path / "page.html")
+    assert roster.is_met and roster.in_time >= 0.8
+    assert roster.crew_hours == 84 * sum(it["vehicles"] for it in roster.rows())
+    assert "The roster" in (tmp_path / "page.html").read_text(encoding="utf-8")
+    again = ems.roster(town, shifts, given=pickle.loads(pickle.dumps(roster)), seed=5)
+    assert again.crews == roster.crews
+    assert again.in_time == pytest.approx(roster.in_time, abs=0.005)
+    with pytest.raises(TypeError, match="give one of"):
+        ems.roster(town, shifts)
+
+
+def test_options_are_compared(town):
+    answer = ems.compare(town, {"more": "vehicles=+2"}, today=town / "today.csv", time_limit=2)
+    unchanged, more = pickle.loads(pickle.dumps(answer)).options
+    assert (unchanged.shares.difference, more.name, more.vehicles) == (0, "more", [12] * 3)
+    assert answer.today.shares.difference_high < 0 < more.shares.difference_low
+    with pytest.raises(ValueError, match="nowhere"):
+        ems.compare(town, "x: close=nowhere")

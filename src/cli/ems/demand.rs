@@ -25,6 +25,9 @@ pub struct DemandArgs {
     /// The length of a period; 24 gives one period
     #[arg(long, value_name = "H", default_value_t = CallLog::default().period_hours)]
     period_hours: u32,
+    /// Give each day of the week periods of its own
+    #[arg(long)]
+    weekly: bool,
     /// The map grid of positions that are not in degrees, as in EPSG:27700
     #[arg(long, value_name = "EPSG")]
     crs: Option<String>,
@@ -43,6 +46,7 @@ impl DemandArgs {
         flags::check_outputs([&self.out], [CallLog::file(&self.calls)])?;
         let mut log = self.reading.log(self.crs);
         (log.cell_metres, log.period_hours) = (self.cell_metres, self.period_hours);
+        log.weekly = self.weekly;
         let summary = log.write_demand(&self.calls, &self.out)?;
         flags::warn(&summary.warnings);
         let mut rates = vec![text::row("period", ["calls/h"])];

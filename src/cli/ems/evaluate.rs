@@ -3,7 +3,7 @@
 use std::path::PathBuf;
 use std::process::ExitCode;
 
-use crate::ems::{CallLog, Plan, Replay, Report, Scenario, Score, percent};
+use crate::ems::{CallLog, Plan, Replay, Report, Roster, Scenario, Score, Shifts, percent};
 use crate::{Error, Result};
 use clap::Args;
 
@@ -30,6 +30,9 @@ pub struct EvaluateArgs {
     /// Check both plans against this many days of the same random calls
     #[arg(long, value_name = "DAYS", group = "calls")]
     simulate: Option<u32>,
+    /// Read the deployment as a roster of these shifts, and seek no better one
+    #[arg(long, value_name = "SHIFTS.csv", conflicts_with_all = ["calls", "vehicles", "out"])]
+    shifts: Option<PathBuf>,
     /// Run the deployment on this log's own calls, and seek no better plan
     #[arg(long, value_name = "CALLS.csv", group = "calls", conflicts_with_all = ["simulate", "out", "report", "geojson"])]
     replay: Option<PathBuf>,
@@ -61,14 +64,32 @@ impl EvaluateArgs {
             ));
         }
         let session = flags::start(self.solving)?;
-        let settings = (self.keys).settings(file, self.vehicles.as_deref(), &session)?;
+        // A roster's shifts make the fleet.
+        let vehicles = self
+            .vehicles
+            .as_deref()
+            .or(self.shifts.as_ref().map(|_| "1"));
+        let settings = (self.keys).settings(file, vehicles, &session)?;
         let inputs = settings
             .files()
             .chain([&**plan])
+            .chain(self.shifts.as_deref())
             .chain(self.replay.as_deref().map(CallLog::file));
         flags::check_outputs(self.outputs.paths().chain(&self.write_log), inputs)?;
         let scenario = Scenario::load_for_deployment(&settings)?;
         self.outputs.check(&scenario, self.simulate)?;
+        if let Some(shifts) = self.shifts.as_ref().map(Shifts::read).transpose()? {
+            let (roster, warnings) =
+                Roster::read(plan, &scenario, &shifts, &session.options().build()?)?;
+            let warnings = [shifts.warnings(), &warnings].concat();
+            flags::warn(&warnings);
+            return super::roster::show(
+                &roster,
+                &[scenario.warnings(), &warnings].concat(),
+                &self.outputs,
+                &session,
+            );
+        }
         let (given, warnings) = Plan::read(plan, &scenario)?;
         flags::warn(&warnings);
         let options = session.options().build()?;

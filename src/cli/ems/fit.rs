@@ -32,6 +32,9 @@ pub struct FitArgs {
     /// The side of a zone
     #[arg(long, value_name = "M", default_value_t = CallLog::default().cell_metres)]
     cell_metres: f64,
+    /// Give each day of the week periods of its own
+    #[arg(long)]
+    weekly: bool,
     #[command(flatten)]
     keys: ScenarioFlags,
     #[command(flatten)]
@@ -46,7 +49,7 @@ impl FitArgs {
     pub fn run(mut self) -> Result<ExitCode> {
         let session = flags::start(self.solving)?;
         let mut log = self.steps.add_to(self.reading.log(self.keys.crs.clone()));
-        log.cell_metres = self.cell_metres;
+        (log.cell_metres, log.weekly) = (self.cell_metres, self.weekly);
         if let Some(hours) = self.keys.period_hours.take() {
             let refusal = |_| {
                 Error::Invalid(format!(

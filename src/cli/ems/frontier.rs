@@ -66,7 +66,7 @@ impl FrontierArgs {
     }
 }
 
-fn parse_range(text: &str) -> std::result::Result<RangeInclusive<u32>, &'static str> {
+pub fn parse_range(text: &str) -> std::result::Result<RangeInclusive<u32>, &'static str> {
     let ends = (text.split_once("..")).or_else(|| text.split_once('-'));
     let size = |end: &str| end.trim_start_matches('=').trim().parse().ok();
     match ends.map(|(from, to)| (size(from), size(to))) {
@@ -75,7 +75,7 @@ fn parse_range(text: &str) -> std::result::Result<RangeInclusive<u32>, &'static 
     }
 }
 
-fn parse_share(text: &str) -> std::result::Result<f64, &'static str> {
+pub fn parse_share(text: &str) -> std::result::Result<f64, &'static str> {
     let (number, whole) = text.strip_suffix('%').map_or((text, 1.0), |it| (it, 100.0));
     match number.trim().replace(',', ".").parse::<f64>() {
         Ok(number) if number > 0.0 && number <= whole => Ok(number / whole),

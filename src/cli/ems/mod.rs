@@ -1,5 +1,6 @@
 //! `perron ems`: planning where emergency vehicles wait.
 
+mod compare;
 mod demand;
 mod evaluate;
 mod fit;
@@ -10,6 +11,7 @@ mod json;
 mod log;
 mod plan;
 mod responses;
+mod roster;
 mod text;
 mod travel;
 
@@ -34,6 +36,10 @@ pub enum Command {
     Evaluate(evaluate::EvaluateArgs),
     /// Show the share of calls answered in time against the size of the fleet
     Frontier(frontier::FrontierArgs),
+    /// Set what-ifs beside the scenario, such as a station closed or more calls
+    Compare(compare::CompareArgs),
+    /// Find how many crews should work each shift, and where
+    Roster(roster::RosterArgs),
 }
 
 impl Command {
@@ -42,6 +48,8 @@ impl Command {
             Self::Demand(arguments) => arguments.run(),
             Self::Fit(arguments) => arguments.run(),
             Self::Travel(arguments) => arguments.run(),
+            Self::Compare(arguments) => arguments.run(),
+            Self::Roster(arguments) => arguments.run(),
             Self::Plan(arguments) => arguments.run(),
             Self::Evaluate(arguments) => arguments.run(),
             Self::Frontier(arguments) => arguments.run(),

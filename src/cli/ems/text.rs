@@ -10,7 +10,7 @@ use crate::cli::console::printable;
 use crate::cli::solving::Session;
 
 const SHARE_TITLES: [&str; 4] = ["in reach", "full backup", "in time", "95% interval"];
-const WHOLE_DAY: &str = "whole day";
+const ALL_PERIODS: &str = "all periods";
 const LINE_WIDTH: usize = 96;
 
 /// Joins blocks of lines, with a blank line between them.
@@ -140,7 +140,7 @@ pub fn shares(score: &Score, simulation: Option<&Simulation>) -> String {
     if score.periods.len() > 1 {
         let cells = repeat_n(String::new(), 3).chain(percents(score.shares));
         let simulated = simulation.map(|it| interval(it.overall));
-        rows.push(row(WHOLE_DAY, cells.chain(simulated)));
+        rows.push(row(ALL_PERIODS, cells.chain(simulated)));
     }
     table(&rows)
 }
@@ -154,7 +154,7 @@ pub fn comparison(given: &Score, best: &Score, simulations: Option<[&Simulation;
     let periods = (0..given.periods.len()).map(Some);
     for period in periods.chain((given.periods.len() > 1).then_some(None)) {
         for (side, (label, score)) in [("given", given), ("best", best)].into_iter().enumerate() {
-            let name = period.map_or(WHOLE_DAY, |period| &score.periods[period].name);
+            let name = period.map_or(ALL_PERIODS, |period| &score.periods[period].name);
             let shares = period.map_or(score.shares, |period| score.periods[period].shares);
             let simulated = simulations.map(|pair| {
                 interval(period.map_or(pair[side].overall, |period| pair[side].periods[period]))

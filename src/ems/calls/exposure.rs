@@ -9,6 +9,8 @@ use super::moment::{DAY, date_text};
 use super::sift::Call;
 use crate::ems::words::counted;
 
+/// The first one of 1970.
+pub(super) const MONDAY: i64 = 4 * DAY;
 /// A silence in which this many calls were due is a hole in the log.
 const MISSED_CALLS: f64 = 12.0;
 /// Days between holes, with less than this share of the calls due, are stray dates.
@@ -67,14 +69,14 @@ impl Exposure {
         self.0.get(next).is_some_and(|it| it.contains(&time))
     }
 
-    /// By period, within `window`.
-    pub fn hours(&self, periods: usize, window: &Range<i64>) -> Vec<f64> {
-        let length = DAY / periods as i64;
+    /// By period of a cycle of so many `days` from a Monday, within `window`.
+    pub fn hours(&self, periods: usize, days: i64, window: &Range<i64>) -> Vec<f64> {
+        let (cycle, length) = (days * DAY, days * DAY / periods as i64);
         let hours = |period: i64| {
-            // The seconds of this period from 1970 up to a time.
+            // The seconds of this period up to a time.
             let until = |time: i64| {
-                time.div_euclid(DAY) * length
-                    + (time.rem_euclid(DAY) - period * length).clamp(0, length)
+                (time - MONDAY).div_euclid(cycle) * length
+                    + ((time - MONDAY).rem_euclid(cycle) - period * length).clamp(0, length)
             };
             let within = |it: &Range<i64>| {
                 let (start, end) = (it.start.max(window.start), it.end.min(window.end));
@@ -127,14 +129,14 @@ mod tests {
     #[test]
     fn a_quiet_log_covers_whole_days() {
         let found = exposure([9 * 3600, 3 * DAY + 15 * 3600]);
-        assert_eq!(found.hours(2, &ALWAYS), [48.0, 48.0]);
-        assert_eq!(found.hours(2, &(DAY..2 * DAY + 3600)), [13.0, 12.0]);
+        assert_eq!(found.hours(2, 1, &ALWAYS), [48.0, 48.0]);
+        assert_eq!(found.hours(2, 1, &(DAY..2 * DAY + 3600)), [13.0, 12.0]);
     }
 
     #[test]
     fn a_late_start_and_missing_days_are_not_counted() {
         let found = exposure(every(600, 18..72).chain(every(600, 120..144)));
-        assert_eq!(found.hours(2, &ALWAYS), [36.0, 42.0]);
+        assert_eq!(found.hours(2, 1, &ALWAYS), [36.0, 42.0]);
         let warning = found.missing_days(&ALWAYS).unwrap();
         assert!(warning.starts_with("2 days without any call, the first on 1970-01-04"));
     }
@@ -143,12 +145,12 @@ mod tests {
     fn missing_months_of_a_quiet_log_and_a_stray_date_are_not_counted() {
         let month = |start: i64| every(6 * 3600, 720 * start..720 * (start + 1));
         assert_eq!(
-            exposure(month(0).chain(month(5))).hours(1, &ALWAYS),
+            exposure(month(0).chain(month(5))).hours(1, 1, &ALWAYS),
             [1440.0]
         );
         let found = exposure(every(3600, 0..240).chain([100 * DAY]));
         assert_eq!(
-            (found.hours(1, &ALWAYS), found.covers(100 * DAY)),
+            (found.hours(1, 1, &ALWAYS), found.covers(100 * DAY)),
             (vec![240.0], false)
         );
     }

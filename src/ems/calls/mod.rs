@@ -45,6 +45,9 @@ pub struct CallLog {
     pub cell_metres: f64,
     /// The length of a period, which must divide 24.
     pub period_hours: u32,
+    /// Gives each day of the week periods of its own. They differ in how many calls come; where
+    /// those come from is taken from all days together.
+    pub weekly: bool,
     /// Headers, each after what its column holds: `time`, `date`, `lat`, `lon`, `position`,
     /// `lat_lon`, `lon_lat`, `id`, `count`, `place` or `priority`; or the time of a step: `dispatched`,
     /// `departed`, `arrived`, `left`, `hospital` or `free`. The rest are found from the log itself.
@@ -83,6 +86,7 @@ impl Default for CallLog {
         Self {
             cell_metres: 500.0,
             period_hours: 4,
+            weekly: false,
             columns: Vec::new(),
             keep_repeats: false,
             day_first: None,
@@ -196,11 +200,22 @@ impl Log {
     ) -> Result<Demand> {
         let (table, place) = (&self.table, self.columns.place);
         let window = within.start.max(self.window.start)..within.end.min(self.window.end);
-        let hours = (self.exposure).hours(24 / keys.period_hours as usize, &window);
+        let (each_day, days) = (
+            24 / keys.period_hours as usize,
+            if keys.weekly { 7 } else { 1 },
+        );
+        let hours = (self.exposure).hours(each_day * days, days as i64, &window);
         if let Some(period) = hours.iter().position(|&hours| hours == 0.0) {
             let name = keys.period_name(period);
             let cause = format!("the log is too short to cover the period {name}");
-            return Err(table.file_fault(cause + "; use longer periods (--period-hours)"));
+            return Err(table.file_fault(
+                cause
+                    + if keys.weekly {
+                        "; leave out --weekly"
+                    } else {
+                        "; use longer periods (--period-hours)"
+                    },
+            ));
         }
         let [first, end] =
             [window.start, window.end].map(|time| self.calls.partition_point(|it| it.time < time));
@@ -229,7 +244,12 @@ impl Log {
         // Calls without a time, or without a priority where that counts, raise every rate alike.
         let counted: f64 = groups.iter().map(|it| total(&it.1)).sum();
         let known = self.timed_share * (counted / total(&self.calls[first..end]));
-        let divisors: Vec<_> = hours.iter().map(|it| it * known).collect();
+        let parts = keys.parts_by_day(&self.calls[first..end], days);
+        let divisors: Vec<_> = hours
+            .iter()
+            .zip(parts)
+            .map(|(hours, part)| hours * known / part)
+            .collect();
         let mut smoothed = 0.0;
         let zones_of = |(priority, calls): &(Option<&'a str>, Vec<Call>)| {
             let zones = keys.zones(&grid, calls, |row| {
@@ -260,7 +280,7 @@ impl Log {
             .map_err(|it| Error::Internal(it.to_string()))?;
         let zones = || groups.iter().flat_map(|it| &it.1);
         let period = |(period, divisor): (usize, &f64)| {
-            let calls: f64 = zones().map(|zone| zone.calls[period]).sum();
+            let calls: f64 = zones().map(|zone| zone.calls[period % each_day]).sum();
             (keys.period_name(period), calls / divisor)
         };
         Ok(Demand {
@@ -297,7 +317,7 @@ impl CallLog {
         let log = self.read(path.as_ref())?;
         let demand = log.demand(self, i64::MIN..i64::MAX, false)?;
         write_atomically(out.as_ref(), |out| out.write_all(&demand.table))?;
-        let each = total(&log.calls) / (demand.zones * demand.periods.len()) as f64;
+        let each = total(&log.calls) / (demand.zones * 24 / self.period_hours as usize) as f64;
         let mut summary = log.summary;
         if each < SPARSE_CALLS {
             summary.warnings.push(format!(
@@ -353,7 +373,7 @@ impl CallLog {
             spread: sifter.spread_calls().entries,
             middle: [middle.lat, middle.lon],
             dates: [calls[0].time, calls[calls.len() - 1].time].map(date_text),
-            days: exposure.hours(1, &window)[0] / 24.0,
+            days: exposure.hours(1, 1, &window)[0] / 24.0,
             zones: 0,
             periods: Vec::new(),
             warnings,

@@ -4,9 +4,11 @@ use std::collections::BTreeMap;
 use std::io::{self, Write};
 
 use super::CallLog;
+use super::exposure::MONDAY;
 use super::moment::DAY;
 use super::sift::{self, Call};
 use crate::ems::geo::{KM_PER_DEGREE, Position};
+use crate::ems::scenario::Days;
 use crate::ems::table::CsvWriter;
 use crate::ems::words::significant;
 
@@ -65,12 +67,36 @@ impl Grid {
 impl CallLog {
     /// A spreadsheet would take `04-08` for a date.
     pub(super) fn period_name(&self, period: usize) -> String {
-        match self.period_hours as usize {
-            24 => "all".into(),
-            hours => format!("{:02}h-{:02}h", period * hours, (period + 1) * hours),
+        let hours = self.period_hours as usize;
+        let (day, start) = (Days::one(period * hours / 24), period * hours % 24);
+        match (self.weekly, hours) {
+            (false, 24) => "all".into(),
+            (true, 24) => day.to_string(),
+            (false, _) => format!("{start:02}h-{:02}h", start + hours),
+            (true, _) => format!("{day} {start:02}h-{:02}h", start + hours),
         }
     }
 
+    /// By period of so many `days`: its part of the calls that come at its time of day.
+    pub(super) fn parts_by_day(&self, calls: &[Call], days: usize) -> Vec<f64> {
+        let each_day = 24 / self.period_hours as usize;
+        let mut counts = vec![0.0; days * each_day];
+        for call in calls {
+            let day = (call.time - MONDAY).div_euclid(DAY).rem_euclid(days as i64) as usize;
+            counts[day * each_day + self.period_of(call)] += f64::from(call.count);
+        }
+        let part = |(period, count): (usize, &f64)| match counts[period % each_day..]
+            .iter()
+            .step_by(each_day)
+            .sum()
+        {
+            0.0 => 1.0,
+            all => count / all,
+        };
+        counts.iter().enumerate().map(part).collect()
+    }
+
+    /// Within the day.
     pub(super) fn period_of(&self, call: &Call) -> usize {
         (call.time.rem_euclid(DAY) / 3600) as usize / self.period_hours as usize
     }
@@ -139,7 +165,7 @@ impl CallLog {
                 csv.number(format_args!("{:.5}", zone.centre.lat))?;
                 csv.number(format_args!("{:.5}", zone.centre.lon))?;
                 csv.text(&self.period_name(period))?;
-                csv.number(significant(zone.calls[period] / hours))?;
+                csv.number(significant(zone.calls[period % zone.calls.len()] / hours))?;
                 if named {
                     let commonest = zone.places.iter().max_by_key(|place| place.1);
                     csv.text(commonest.map_or("", |place| place.0))?;

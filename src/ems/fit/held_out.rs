@@ -7,7 +7,7 @@ use std::time::Duration;
 
 use crate::ems::calls::{CallLog, Log, date_text};
 use crate::ems::plan::Plan;
-use crate::ems::scenario::{Scenario, Settings};
+use crate::ems::scenario::{Fleet, Scenario, Settings};
 use crate::model::{Options, Result};
 
 const DAY: i64 = 86_400;
@@ -34,6 +34,12 @@ pub(super) fn check(
     settings: &Settings,
     options: &Options,
 ) -> Result<Option<HeldOut>> {
+    // The later days may be no whole week, so all days count alike unless the fleet tells them apart.
+    let weekly = keys.weekly && matches!(settings.vehicles, Some(Fleet::ByPeriod(_)));
+    let keys = &CallLog {
+        weekly,
+        ..keys.clone()
+    };
     let [first, last] = log.span().map(|it| it.div_euclid(DAY));
     let split = (last + 1 - (last + 1 - first) / PART) * DAY;
     let parts = (

@@ -23,7 +23,7 @@ use serde_json::{Value, json};
 use super::breakdown::Breakdown;
 use super::calls::{CallLog, CallSummary, History, Log, Record};
 use super::plan::Plan;
-use super::replay::{Rerun, answers};
+use super::replay::Rerun;
 use super::scenario::{Hospitals, Scenario, Settings, placed};
 use super::service::Chronicle;
 use super::words::{counted, percent};
@@ -378,18 +378,15 @@ impl Fit<'_> {
                 vehicles = self.vehicles(&scenario)?;
             }
             let rerun = Rerun::new(&scenario, self.log, self.history, &self.control)?;
-            let chronicle = Chronicle::new(&rerun.scenario, &vehicles, &self.control);
-            let mut calls = rerun.calls(
-                &chronicle.timetable,
-                &vehicles,
-                &mut Rng::with_seed(self.options.seed),
-            );
+            let (chronicle, duty) = Chronicle::of_plan(&rerun.scenario, &vehicles, &self.control);
+            let mut calls = rerun.calls(&vehicles, &mut Rng::with_seed(self.options.seed));
             // A drawn spread would make the replay part from the log sooner.
             for call in &mut calls {
                 let own = &scenario.service.priorities[call.priority as usize];
                 (call.start, call.pace) = (own.start_minutes as f32, own.pace.mean as f32);
             }
-            let drives = answers(&chronicle, &calls)
+            let drives = chronicle
+                .answers(&duty, &calls)
                 .into_iter()
                 .zip(&calls)
                 .zip(records);

@@ -1,6 +1,6 @@
 //! A plan: its rules, and writing its file.
 
-mod read;
+pub(super) mod read;
 
 use std::path::Path;
 use std::sync::{Arc, OnceLock};

@@ -8,7 +8,7 @@ use crate::ems::scenario::{MAX_FLEET, Scenario, placed};
 use crate::ems::table::{Field, Index, Source, Table, has_stem, header_key, listing};
 use crate::model::{Error, Result};
 
-const SITE: Field = &[
+pub(in crate::ems) const SITE: Field = &[
     "site",
     "site_id",
     "station",
@@ -18,7 +18,7 @@ const SITE: Field = &[
     "post",
     "name",
 ];
-const VEHICLES: Field = &["vehicles", "ambulances", "units", "count", "number"];
+pub(in crate::ems) const VEHICLES: Field = &["vehicles", "ambulances", "units", "count", "number"];
 /// Words of a header over numbers of vehicles, and over the times when they are on duty.
 const COUNTED: &[&str] = &[
     "vehicles",
@@ -91,14 +91,12 @@ impl<'a> Plan<'a> {
                 Some(period) => period..period + 1,
                 None if name.is_empty() || name.eq_ignore_ascii_case("all") => 0..period_count,
                 None => {
-                    let known = listing(scenario.periods());
-                    return Err(table.fault(
-                        row,
-                        format!(
-                            "{} (its periods are {known})",
-                            periods.unknown("period", name)
-                        ),
-                    ));
+                    let hint = match period_column.is_some_and(|it| table.says(it, &["shift"])) {
+                        true => "if this is a roster, add --shifts".into(),
+                        false => format!("its periods are {}", listing(scenario.periods())),
+                    };
+                    let unknown = periods.unknown("period", name);
+                    return Err(table.fault(row, format!("{unknown} ({hint})")));
                 }
             };
             for period in span {

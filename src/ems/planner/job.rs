@@ -80,12 +80,7 @@ impl<'a> Task<'a> {
 
     /// A clock that stops once this share of the time left is used.
     pub fn part_of_time(&self, share: f64) -> Control {
-        match self.control.remaining() {
-            Some(left) if left < Duration::MAX / 4 => {
-                self.control.with_time_limit(left.mul_f64(share))
-            }
-            _ => self.control.clone(),
-        }
+        part_of(&self.control, share)
     }
 
     /// Forecasts the choice as [`Plan::score`](crate::ems::Plan::score) would.
@@ -106,6 +101,14 @@ impl<'a> Task<'a> {
         let (scenario, calls) = (self.scenario, &self.calls[choice.job.period]);
         let forecast = Forecast::new(scenario, calls, &choice.vehicles, precision, seed, clock);
         choice.with(Arc::new(forecast))
+    }
+}
+
+/// A clock that stops once this share of another's time left is used.
+pub(super) fn part_of(clock: &Control, share: f64) -> Control {
+    match clock.remaining() {
+        Some(left) if left < Duration::MAX / 4 => clock.with_time_limit(left.mul_f64(share)),
+        _ => clock.clone(),
     }
 }
 

@@ -12,6 +12,7 @@ mod in_time;
 
 mod frontier;
 mod outcome;
+mod roster;
 
 use std::sync::Arc;
 
@@ -23,6 +24,7 @@ pub use frontier::{Frontier, FrontierPoint, frontier};
 use in_time::Required;
 use job::{Finding, Job, Task};
 pub use outcome::Outcome;
+pub use roster::{Aim, Roster, roster};
 
 /// Finds the best plan that `options` allow time for, by the scenario's `objective`. `on_better`
 /// gets a first plan at once, then better ones as they are found; the last plan is the one
@@ -105,6 +107,18 @@ fn plan_from<'a>(
     Outcome::new(&task, findings, effort)
 }
 
+/// Whether one period's `vehicles` come at least as near to what is `required` as the `others`.
+pub(super) fn is_as_near(
+    scenario: &Scenario,
+    period: usize,
+    vehicles: &[u32],
+    others: &[u32],
+) -> bool {
+    let required = Required::new(scenario, period);
+    let shortfall = |it: &[u32]| required.shortfall(&scenario.reach.vehicles_in_reach(it));
+    required.is_empty() || shortfall(vehicles) <= shortfall(others)
+}
+
 /// Puts a given plan back in each period where the one found is no better. Goals hold over the
 /// day, so with those it is all periods or none.
 fn keep_what_is_as_good(
@@ -120,11 +134,13 @@ fn keep_what_is_as_good(
     };
     for span in findings.chunks_mut(length) {
         let periods = || span.iter().map(|it| it.choice.job.period);
-        let is_as_near = |found: &Finding| {
-            let period = found.choice.job.period;
-            let required = Required::new(scenario, period);
-            let shortfall = |it: &[u32]| required.shortfall(&scenario.reach.vehicles_in_reach(it));
-            shortfall(&starts[period]) <= shortfall(&found.choice.vehicles)
+        let is_as_near = |it: &Finding| {
+            is_as_near(
+                scenario,
+                it.choice.job.period,
+                &starts[it.choice.job.period],
+                &it.choice.vehicles,
+            )
         };
         let given: Vec<_> = periods().map(|it| &*forecasts[it]).collect();
         let found: Vec<_> = span.iter().map(|it| &*it.forecast).collect();

@@ -1,10 +1,10 @@
 //! A finished plan, with its figures and what is proven about it.
 
-use super::job::{Finding, Task};
+use super::job::{Choice, Finding, Job, Task};
 use crate::ems::plan::Plan;
 use crate::ems::scenario::Objective;
 use crate::ems::score::{PeriodScore, Score};
-use crate::model::{Error, Result, Solution, Status, relative_gap};
+use crate::model::{Error, Options, Result, Solution, Status, relative_gap};
 
 /// Sums of the same costs in another order differ by less than this, relatively.
 pub(super) const SAME_COST: f64 = 1e-12;
@@ -68,6 +68,35 @@ impl<'a> Outcome<'a> {
             bounds,
             may_fall_short,
         })
+    }
+
+    /// The same with another plan for its fleets, by period and site.
+    pub(in crate::ems) fn with_vehicles(
+        self,
+        vehicles: Vec<Vec<u32>>,
+        options: &Options,
+    ) -> Result<Self> {
+        let task = Task::new(self.plan.scenario, options)?;
+        let finding = |(period, vehicles)| {
+            let choice = Choice {
+                job: Job {
+                    period,
+                    fleet: self.plan.fleets[period],
+                },
+                vehicles,
+                ceiling: self.ceilings[period],
+                cover_bound: 0.0,
+                is_cover_proven: false,
+                may_fall_short: self.may_fall_short,
+                reason: None,
+            };
+            task.forecast(choice, &task.control)
+        };
+        Self::new(
+            &task,
+            vehicles.into_iter().enumerate().map(finding).collect(),
+            Solution::default(),
+        )
     }
 
     /// A share in time that no plan for this fleet can beat over the day.

@@ -4,6 +4,8 @@
 //! would give, so neither a busy, well-served centre nor an empty moor makes the list.
 //! Where the zones' names sort them into districts, those are the areas.
 
+use std::ops::Range;
+
 use rustc_hash::FxHashMap;
 
 use super::projection::Sheet;
@@ -35,7 +37,7 @@ pub(super) struct Area {
     /// The zone that adds most to `excess`.
     pub worst_zone: usize,
     worst_excess: f64,
-    pub zones: usize,
+    pub zones: Vec<usize>,
     pub calls: f64,
     pub late: f64,
     excess: f64,
@@ -48,7 +50,7 @@ impl Area {
         if other.worst_excess > self.worst_excess {
             (self.worst_zone, self.worst_excess) = (other.worst_zone, other.worst_excess);
         }
-        self.zones += other.zones;
+        self.zones.extend(&other.zones);
         self.calls += other.calls;
         self.late += other.late;
         self.excess += other.excess;
@@ -69,11 +71,17 @@ impl Area {
     }
 }
 
-pub(super) fn worst(plan: &Plan, average: f64, sheet: Option<&Sheet>) -> Vec<Area> {
+/// In the periods of `span`, whose share in time is `average`.
+pub(super) fn worst(
+    plan: &Plan,
+    span: Range<usize>,
+    average: f64,
+    sheet: Option<&Sheet>,
+) -> Vec<Area> {
     let scenario = plan.scenario;
     let count = scenario.zones.count();
     let (mut calls, mut causes) = (vec![0.0; count], vec![[0.0; 3]; count]);
-    for (number, period) in scenario.periods.iter().enumerate() {
+    for (number, period) in span.clone().zip(&scenario.periods[span]) {
         for (backup, in_time) in plan.zones(number) {
             let zone = backup.demand.zone;
             let yearly = backup.demand.calls * period.hours * 365.0;
@@ -108,7 +116,7 @@ pub(super) fn worst(plan: &Plan, average: f64, sheet: Option<&Sheet>) -> Vec<Are
         areas[area_of[zone]].absorb(&Area {
             worst_zone: zone,
             worst_excess: excess,
-            zones: 1,
+            zones: vec![zone],
             calls: calls[zone],
             late,
             excess,

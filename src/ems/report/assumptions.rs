@@ -14,6 +14,8 @@ impl Report<'_> {
         let hours = || scenario.periods.iter().map(|it| it.hours);
         let periods = match scenario.periods.len() {
             1 => "and equally often all day".into(),
+            _ if self.roster.is_some() => "through the week. A crew keeps its site for its whole shift, and finishes the call that it has when the shift ends".into(),
+            count if count > 12 => format!("in {count} periods"),
             count if hours().all(|it| it == scenario.periods[0].hours) => {
                 format!("in {count} equally long periods")
             }
@@ -60,6 +62,7 @@ impl Report<'_> {
             _ => "so it is not proven best",
         };
         let (source, proof) = match scenario.service.is_detailed() {
+            true if self.roster.is_some_and(|it| it.aim.is_none()) => ("It comes", "The roster is judged as it was given.".into()),
             true => (
                 "It comes",
                 "The plan is the best that a search found. For a service in this detail, no bound on other plans is known.".into(),

@@ -3,16 +3,22 @@
 mod areas;
 mod assumptions;
 mod chart;
+mod decisions;
 mod fleet_size;
 mod geojson;
 mod map;
 mod page;
 mod projection;
+mod roads;
 mod summary;
+mod tables;
 mod warnings;
 
+use std::ops::Range;
+
+use super::compare::Comparison;
 use super::plan::Plan;
-use super::planner::{Frontier, Outcome};
+use super::planner::{Frontier, Outcome, Roster};
 use super::score::Score;
 use super::service::Simulation;
 use crate::model::{Error, Result};
@@ -23,7 +29,12 @@ pub struct Report<'a> {
     best: &'a Outcome<'a>,
     simulation: Option<&'a Simulation>,
     given: Option<Given<'a>>,
+    /// The one that the plan was chosen from.
     frontier: Option<&'a Frontier<'a>>,
+    /// One that is only shown.
+    fleets: Option<&'a Frontier<'a>>,
+    roster: Option<&'a Roster>,
+    options: Option<&'a Comparison<'a>>,
 }
 
 /// A deployment that the best plan is compared with.
@@ -42,6 +53,9 @@ impl<'a> Report<'a> {
             simulation,
             given: None,
             frontier: None,
+            fleets: None,
+            roster: None,
+            options: None,
         }
     }
 
@@ -51,6 +65,34 @@ impl<'a> Report<'a> {
             frontier: Some(frontier),
             ..Self::new(&frontier.outcome, None)
         }
+    }
+
+    /// Explains a roster, given its [`Roster::outcome`].
+    pub fn of_roster(roster: &'a Roster, outcome: &'a Outcome<'a>) -> Self {
+        Self {
+            roster: Some(roster),
+            ..Self::new(outcome, None)
+        }
+    }
+
+    /// Explains the unchanged scenario's plan, and what each option changes.
+    pub fn of_comparison(comparison: &'a Comparison<'a>) -> Self {
+        Self {
+            options: Some(comparison),
+            ..Self::new(&comparison.base, None)
+        }
+    }
+
+    /// Also shows on the page what each fleet size achieves.
+    pub fn with_fleets(self, fleets: Option<&'a Frontier<'a>>) -> Self {
+        Self { fleets, ..self }
+    }
+
+    /// The periods of each view of the page: all together and, of several, each alone.
+    fn spans(&self) -> Vec<Range<usize>> {
+        let count = self.best.plan.vehicles.len();
+        let each = (0..count).filter(|_| count > 1).map(|it| it..it + 1);
+        std::iter::once(0..count).chain(each).collect()
     }
 
     /// Compares the best plan with `given` and, if there is one, its simulation.

@@ -16,8 +16,11 @@ impl Report<'_> {
         let mut sentences = match (&self.given, self.frontier) {
             (Some(given), _) => self.comparison(given),
             (None, Some(frontier)) => self.fleet_size(frontier),
-            (None, None) => vec![self.achievement()],
+            (None, None) => self
+                .roster
+                .map_or_else(|| vec![self.achievement()], |it| self.staffing(it)),
         };
+        sentences.extend(self.what_ifs());
         let rest = [
             self.held_out(),
             self.by_priority(),
@@ -62,7 +65,10 @@ impl Report<'_> {
         let service = &given.plan.scenario.service;
         let has_other_aims = service.has_goals() || service.priorities.len() > 1;
         if gain <= -VISIBLE {
+            let mut periods = given.score.periods.iter().zip(&self.best.score.periods);
+            let has_fewer = periods.any(|(given, best)| given.placed > best.fleet);
             let cause = match self.best.plan.objective {
+                _ if has_fewer => "it has fewer vehicles",
                 Objective::InTime if has_other_aims => {
                     "the floor, the targets and the most urgent calls go before that share"
                 }
@@ -177,10 +183,10 @@ impl Report<'_> {
     }
 
     fn subject(&self) -> &str {
-        if self.given.is_some() {
-            "the best plan"
-        } else {
-            "the plan"
+        match (self.roster, &self.given) {
+            (Some(_), _) => "the roster",
+            (None, Some(_)) => "the best plan",
+            (None, None) => "the plan",
         }
     }
 
@@ -261,10 +267,10 @@ impl Report<'_> {
         } else {
             "The plan"
         };
-        (self.best.score.periods.len() > 1).then(|| match moves {
+        (self.best.score.periods.len() > 1 && self.roster.is_none()).then(|| match moves {
             0 => format!("{plan} moves no vehicle between periods."),
             _ => format!(
-                "{plan} takes {} a day, as periods change.",
+                "{plan} takes {} a day; in a move, a vehicle changes its site as a period ends.",
                 counted(moves, "move")
             ),
         })

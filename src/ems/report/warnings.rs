@@ -21,17 +21,31 @@ impl Report<'_> {
             (Objective::InTime, false) => "; the fleet and the sites' limits allow no better",
             (Objective::InTime, true) => "; the search for a plan that meets more was cut short",
         };
+        let (subject, cause) = self
+            .roster
+            .map_or(("the best plan", cause), |_| ("the roster", ""));
         let warnings = [
-            given.and_then(|it| other_fleet(it.plan)),
+            given.and_then(|it| other_fleet(it.plan, self.options.is_some())),
             given.and_then(|it| it.plan.overload("the given deployment")),
             given.and_then(|it| unmet_requirements(it.plan, "the given deployment")),
-            self.best.plan.overload("the best plan"),
-            unmet_requirements(&self.best.plan, "the best plan").map(|unmet| unmet + cause),
-            unmet_goals(&self.best.plan),
+            self.best
+                .plan
+                .overload(subject)
+                .filter(|_| self.roster.is_none()),
+            unmet_requirements(&self.best.plan, subject).map(|unmet| unmet + cause),
+            unmet_goals(
+                &self.best.plan,
+                self.roster.map_or("the best plan found", |_| subject),
+            ),
             self.lack_of_room(),
             self.short_simulation(),
         ];
-        warnings.into_iter().flatten().collect()
+        let of_options = self.options.iter().flat_map(|it| it.warnings.clone());
+        let of_roster = self.roster.iter().flat_map(|it| self.staffing_warnings(it));
+        of_roster
+            .chain(warnings.into_iter().flatten())
+            .chain(of_options)
+            .collect()
     }
 
     fn lack_of_room(&self) -> Option<String> {
@@ -59,13 +73,14 @@ impl Report<'_> {
 }
 
 /// Names the first period in which a deployment has another size than the scenario's fleet.
-fn other_fleet(plan: &Plan) -> Option<String> {
+fn other_fleet(plan: &Plan, is_fleet_fixed: bool) -> Option<String> {
     let scenario = plan.scenario;
     let periods = (scenario.periods.iter().zip(&scenario.fleets)).zip(&plan.vehicles);
     let mut sizes = periods.map(|((period, &fleet), vehicles)| (period, fleet, placed(vehicles)));
     let (period, fleet, placed) = sizes.find(|it| it.1 != it.2)?;
     let outcome = match placed < fleet {
         true => "only those take its calls, while the best plan may use the whole fleet",
+        false if is_fleet_fixed => "it is scored as it is, beside plans for the fleet",
         false => "it is scored as it is, and the best plan may use as many",
     };
     let (when, placed) = (when(scenario, period), counted(placed as usize, "vehicle"));
@@ -104,7 +119,7 @@ impl Plan<'_> {
 }
 
 /// Names the priorities below their targets and the districts below the floor.
-fn unmet_goals(plan: &Plan) -> Option<String> {
+fn unmet_goals(plan: &Plan, subject: &str) -> Option<String> {
     let breakdown = plan
         .scenario
         .service
@@ -123,13 +138,13 @@ fn unmet_goals(plan: &Plan) -> Option<String> {
     let entries: Vec<_> = entries.collect();
     (!entries.is_empty()).then(|| {
         format!(
-            "the best plan found falls short of what is asked ({})",
+            "{subject} falls short of what is asked ({})",
             first_few(entries)
         )
     })
 }
 
-fn first_few(mut entries: Vec<String>) -> String {
+pub(super) fn first_few(mut entries: Vec<String>) -> String {
     let count = entries.len();
     if count > NAMED {
         entries.truncate(NAMED);

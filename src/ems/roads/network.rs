@@ -98,6 +98,22 @@ impl Network {
         places.iter().map(join).collect()
     }
 
+    /// The ends of each arc, and its speed in km/h.
+    pub fn arcs(&self) -> impl Iterator<Item = ([Position; 2], f64)> {
+        self.forward
+            .iter()
+            .zip(&self.nodes)
+            .flat_map(move |(arcs, &from)| {
+                arcs.iter().map(move |&(to, ms)| {
+                    let ends = [from, self.nodes[to as usize]].map(position);
+                    (
+                        ends,
+                        ends[0].km_to(ends[1]) * 60.0 * MS_A_MINUTE / f64::from(ms.max(1)),
+                    )
+                })
+            })
+    }
+
     /// The corners of the box around the roads.
     pub fn extent(&self) -> [Position; 2] {
         [i32::min, i32::max].map(|pick| {

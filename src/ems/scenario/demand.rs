@@ -5,10 +5,10 @@ use std::collections::hash_map::Entry;
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::districts::{Districts, MOST_DISTRICTS};
-use super::hours;
 use super::places::{NAME, PERIOD, PlaceColumns, Places, Reading};
 use super::settings::Settings;
 use super::sites::OF_VEHICLES;
+use super::{Days, hours};
 use crate::ems::table::{
     AMBIGUOUS, Field, Index, LAT, LON, Source, Table, loose_key, may_be_grouped, parse_number,
     units, words,
@@ -39,6 +39,7 @@ const CALLS: Field = &[
 ];
 const REQUIRED: Field = &["required", "required_vehicles", "vehicles_required"];
 const PRIORITY: Field = &["priority", "urgency", "category"];
+const DAY: Field = &["day", "days", "weekday", "day_of_week"];
 const DISTRICT: Field = &["district", "borough", "municipality"];
 
 /// Each level costs a column; no standard asks for more backup than this.
@@ -110,6 +111,20 @@ impl Period {
     }
 }
 
+/// A column of days of the week, where only that tells the first row from a later one.
+fn day_column(table: &Table, others: [Option<usize>; 2]) -> Option<usize> {
+    let (day, rows) = (table.column(DAY).ok()??, table.rows().ok()?);
+    let keys = [table.column(ID).ok()?, others[0], others[1]];
+    let is_as_first = |row, column| table.text(row, column) == table.text(rows.start, column);
+    let differs_by_day =
+        |row| !is_as_first(row, day) && keys.iter().flatten().all(|&it| is_as_first(row, it));
+    let are_days = || {
+        rows.clone()
+            .all(|row| Days::parse(table.text(row, day)).is_some())
+    };
+    (rows.clone().any(differs_by_day) && are_days()).then_some(day)
+}
+
 /// The zones, their districts and the periods, each in order of first appearance.
 pub(super) fn read(
     source: &Source,
@@ -144,10 +159,21 @@ pub(super) fn read(
         true => None,
         false => table.column(PRIORITY)?.filter(is_used),
     };
-    let are_repeats = period_column.or(priority_column).is_some();
+    let day_column = day_column(&table, [period_column, priority_column]);
+    let are_repeats = period_column.or(priority_column).or(day_column).is_some();
     let columns = PlaceColumns::find(&table, ID, are_repeats, reading)?;
     table.warn_of_misspelt_columns(&[(period_column, PERIOD), (required, REQUIRED)]);
 
+    let with_day = |row| {
+        let name = period_column.map_or("", |it| table.text(row, it));
+        Some(
+            format!("{} {name}", table.text(row, day_column?))
+                .trim()
+                .to_owned(),
+        )
+    };
+    let (with_days, first_row): (Vec<_>, _) =
+        (rows.clone().map_while(with_day).collect(), rows.start);
     let (mut zones, mut periods) = (Places::default(), Periods::default());
     let mut known = FxHashMap::default();
     let period_of = |row| period_column.map(|column| table.text(row, column));
@@ -166,6 +192,7 @@ pub(super) fn read(
             }
         };
         let name = period_column.map_or(Ok("all"), |column| table.filled(row, column))?;
+        let name = with_days.get(row - first_row).map_or(name, String::as_str);
         let known_periods = periods.all.len();
         let period = periods.number(name);
         if period == known_periods && period > 0 && periods.by_key.contains_key("all") {

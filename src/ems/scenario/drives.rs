@@ -48,7 +48,10 @@ impl Scenario {
                 }
             }
         }
-        self.trips = self.service.has_steps.then(|| Trips::new(self, control));
+        self.trips = self
+            .service
+            .has_steps
+            .then(|| Trips::new(self, control).into());
         self.estimate_service_minutes();
         Ok(())
     }

@@ -1,11 +1,26 @@
-//! How long each period lasts, where its name tells: `06-18`, `22h-06h`, `night 22:30 to 06:00`.
+//! How long each period lasts, where its name tells: `06-18`, `22h-06h`, `night 22:30 to 06:00`,
+//! `Mon-Fri 08-16`.
+
+use super::Days;
 
 const DAY: u32 = 24 * 60;
 
 /// The hours of periods with these names. Unless all name times that follow on from one another,
 /// they share the day: in proportion to their times if all have some, and else equally.
 pub(super) fn from_names<'a>(names: impl ExactSizeIterator<Item = &'a str>) -> Vec<f64> {
-    let count = names.len();
+    let names: Vec<_> = names.collect();
+    let (count, names) = (names.len(), names.iter().copied());
+    if let Some(starts) =
+        week(names.clone()).filter(|_| names.clone().any(|it| Days::in_name(it).is_some()))
+    {
+        let (mut minutes, next) = (vec![0; count], starts.iter().cycle().skip(1));
+        (starts.iter().zip(next))
+            .for_each(|(own, next)| minutes[own.1] += (next.0 + 7 * DAY - own.0) % (7 * DAY));
+        return minutes
+            .into_iter()
+            .map(|it| f64::from(it) / 60.0 / 7.0)
+            .collect();
+    }
     let Some(spans) = names.map(span).collect::<Option<Vec<_>>>() else {
         return vec![24.0 / count as f64; count];
     };
@@ -34,14 +49,35 @@ pub(super) fn from_names<'a>(names: impl ExactSizeIterator<Item = &'a str>) -> V
         .collect()
 }
 
-/// The minute of the day at which each period begins, if their names tell.
-pub(in crate::ems) fn starts<'a>(names: impl Iterator<Item = &'a str>) -> Option<Vec<u32>> {
-    let starts: Vec<_> = names
-        .map(|name| Some(span(name)?.0))
-        .collect::<Option<_>>()?;
-    (0..starts.len())
-        .all(|it| !starts[..it].contains(&starts[it]))
-        .then_some(starts)
+/// Each minute of the week at which a period begins, rising, with that period. `None` unless the
+/// names tell, and leave out no day.
+pub(super) fn week<'a>(names: impl Iterator<Item = &'a str>) -> Option<Vec<(u32, usize)>> {
+    let (mut starts, mut named) = (Vec::new(), Days::default());
+    for (period, name) in names.enumerate() {
+        let days = Days::in_name(name);
+        let start = span(name)
+            .map(|it| it.0)
+            .or(days.filter(|_| !name.contains(char::is_numeric)).map(|_| 0))?;
+        let days = days.unwrap_or(Days::ALL);
+        named = named.with(days);
+        starts.extend(days.iter().map(|day| (day as u32 * DAY + start, period)));
+    }
+    starts.sort_unstable();
+    (named == Days::ALL && starts.windows(2).all(|it| it[0].0 < it[1].0)).then_some(starts)
+}
+
+/// The minute of the day in a cell such as `7`, `07:30`, `7.30 pm` or `1930`.
+pub(in crate::ems) fn time_of_day(cell: &str) -> Option<u32> {
+    // A spreadsheet may put a date before it.
+    let cell = cell.trim().to_lowercase();
+    let cell = cell
+        .split_once([' ', 't'])
+        .filter(|it| it.0.len() >= 8 && it.0.contains('-'))
+        .map_or(&*cell, |it| it.1);
+    let cell = cell.strip_suffix(".0").unwrap_or(cell);
+    clock(cell)
+        .filter(|it| it.1.is_empty())
+        .map(|it| it.0 % DAY)
 }
 
 pub(super) fn has_times(name: &str) -> bool {
@@ -106,7 +142,7 @@ fn clock(text: &str) -> Option<(u32, &str)> {
 mod tests {
     #[test]
     fn names_give_the_hours_however_they_are_written() {
-        let cases: [(&[&str], &[f64]); 15] = [
+        let cases: [(&[&str], &[f64]); 17] = [
             (&["00-08", "08-24"], &[8.0, 16.0]),
             (&["08h-00h", "00h-08h"], &[16.0, 8.0]),
             (&["22:30–06:00", "06:00 – 22:30"], &[7.5, 16.5]),
@@ -125,6 +161,11 @@ mod tests {
             (&["night", "06-24"], &[12.0, 12.0]),
             (&["2019-2020", "2020-2099", "é-é"], &[8.0; 3]),
             (&["08-12"], &[24.0]),
+            (
+                &["Mon-Fri 06-20", "weekdays 20-06", "weekend 06-06"],
+                &[10.0, 50.0 / 7.0, 48.0 / 7.0],
+            ),
+            (&["weekday", "weekend"], &[120.0 / 7.0, 48.0 / 7.0]),
         ];
         for (names, hours) in cases {
             assert_eq!(super::from_names(names.iter().copied()), hours, "{names:?}");

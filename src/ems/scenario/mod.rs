@@ -1,5 +1,6 @@
 //! A scenario: zones, sites, a fleet and a standard, read and checked.
 
+mod days;
 mod demand;
 mod districts;
 mod drives;
@@ -16,10 +17,12 @@ mod sites;
 mod spread;
 mod strays;
 mod suspicions;
+mod timetable;
 pub(super) mod timings;
 mod travel;
 mod travel_table;
 mod trips;
+mod variants;
 
 use std::path::Path;
 use std::sync::Arc;
@@ -29,14 +32,17 @@ use super::roads::Network;
 use super::table::{Index, Naming, listing};
 use super::words::{counted, minutes};
 use crate::model::{Error, Result};
+pub(super) use days::Days;
 pub(super) use demand::{Demand, Period};
 use districts::Districts;
 use places::Places;
 pub(super) use reach::Reach;
 pub(super) use service::{Priority, Service};
+pub(super) use settings::Fleet;
 pub use settings::Settings;
 pub(super) use settings::{Hospitals, MAX_FLEET, Objective};
 pub(super) use sites::Site;
+pub(super) use timetable::{MINUTES_A_DAY, MINUTES_A_WEEK, Timetable};
 pub use travel_table::TravelSummary;
 use trips::Trips;
 pub(super) use trips::{Spot, WayBack};
@@ -64,10 +70,10 @@ pub struct Scenario {
     pub(super) travel: Travel,
     pub(super) roads: Option<Arc<Network>>,
     /// Where a call is followed step by step.
-    pub(super) trips: Option<Trips>,
+    pub(super) trips: Option<Arc<Trips>>,
     /// Along a straight line, for a drive that nothing else gives; and the least that such a
     /// drive from a site takes.
-    minutes_a_km: f64,
+    pub(super) minutes_a_km: f64,
     least_unlisted: f64,
     pub(super) reach: Reach,
     /// The most urgent calls' standard, less their delay.

@@ -56,6 +56,11 @@ impl Places {
         }
     }
 
+    pub(super) fn push(&mut self, id: &str, at: Position) {
+        self.ids.push(id.into());
+        self.positions.push(at);
+    }
+
     pub fn count(&self) -> usize {
         self.ids.len()
     }

@@ -32,6 +32,8 @@ pub(in crate::ems) struct Service {
     pub shares: Vec<f64>,
     /// Whether a call is followed step by step, and not as one `service_minutes`.
     pub has_steps: bool,
+    /// Whether its periods are the watches of a roster, which run into one another.
+    pub has_shifts: bool,
     pub district_floor: Option<f64>,
     /// What a plan lost on days of the log that had no part in making it.
     pub held_out_loss: Option<f64>,
@@ -123,6 +125,7 @@ impl Service {
                 shares(keys)?
             },
             has_steps,
+            has_shifts: false,
             district_floor: settings.district_floor.filter(|&it| it > 0.0),
             held_out_loss: settings.held_out_loss,
         })
@@ -135,6 +138,7 @@ impl Service {
     /// Whether it is more than the hypercube model, so that only a simulation can score a plan.
     pub fn is_detailed(&self) -> bool {
         self.has_steps
+            || self.has_shifts
             || self.priorities.len() > 1
             || self.district_floor.is_some()
             || !self.priorities[0].is_plain()
@@ -160,12 +164,14 @@ impl Service {
         (share - self.held_out_loss.unwrap_or(0.0)).max(share.min(0.0))
     }
 
-    /// The least by which a group's share lies above its goal. `shares` are by group.
-    pub fn slack(&self, shares: &[f64]) -> f64 {
+    /// The least by which a group's promised share lies above its goal, or that of all calls above
+    /// a `target` that is not 0. `shares` are by group.
+    pub fn slack_with(&self, target: f64, shares: &[f64]) -> f64 {
+        let all = (target > 0.0).then(|| self.promised(shares[0]) - target);
         let slacks = (0..)
             .zip(shares)
             .filter_map(|(group, share)| Some(self.promised(*share) - self.goal(group)?));
-        slacks.fold(f64::INFINITY, f64::min)
+        slacks.chain(all).fold(f64::INFINITY, f64::min)
     }
 
     /// How good a plan with these shares by group is. The districts at their floor count first,

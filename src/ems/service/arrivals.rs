@@ -60,7 +60,7 @@ impl Call {
 }
 
 #[inline]
-fn exponential(mean: f64, random: &mut Rng) -> f64 {
+pub(super) fn exponential(mean: f64, random: &mut Rng) -> f64 {
     -mean * (1.0 - random.f64()).ln()
 }
 
@@ -110,13 +110,19 @@ impl<'a> Arrivals<'a> {
         }
     }
 
+    /// A call's place among the [`Calls`], of which there must be some.
+    #[inline]
+    pub fn row(&self, random: &mut Rng) -> usize {
+        self.alias.draw(random)
+    }
+
     /// The next call after this minute, if the period has any.
     #[inline]
     pub fn after(&self, minute: f64, random: &mut Rng) -> Option<Call> {
         (!self.zones.is_empty()).then(|| {
             let (time, row) = (
                 minute + exponential(self.interval, random),
-                self.alias.draw(random),
+                self.row(random),
             );
             self.at(time, row as u32, self.zones[row], random)
         })

@@ -1,5 +1,5 @@
-//! The service through real days, in which the plan changes with the periods and a call that
-//! begins in one runs into the next.
+//! The service through real days, in which the vehicles on duty change and a call that begins in
+//! one period runs into the next.
 
 use fastrand::Rng;
 
@@ -8,116 +8,139 @@ use super::calls::Calls;
 use super::fleet::{Answer, Fleet};
 use super::ranking::Ranking;
 use super::sampling::DEPTH;
-use crate::ems::scenario::{Scenario, hours, placed};
+use crate::ems::scenario::{MINUTES_A_DAY, MINUTES_A_WEEK, Scenario, Timetable, placed};
 use crate::model::Control;
 
-pub(in crate::ems) const MINUTES_A_DAY: f64 = 1440.0;
-
-/// Which period holds when. Minutes count from a midnight.
-pub(in crate::ems) struct Timetable {
-    /// The minute of the day at which each period begins, rising.
-    starts: Vec<(f64, usize)>,
-    /// Otherwise they follow one another from midnight.
-    pub is_from_names: bool,
+/// Who is on duty through a week.
+#[derive(Clone, Default)]
+pub(in crate::ems) struct Duty {
+    /// Minutes of the week that do not fall, each with the vehicles by place from then on.
+    pub changes: Vec<(f64, Vec<u32>)>,
+    /// Whether a vehicle that one place loses is the very one that another gains.
+    pub moves: bool,
 }
 
-impl Timetable {
-    pub fn new(scenario: &Scenario) -> Self {
-        let named = hours::starts(scenario.periods());
-        let total: f64 = scenario.periods.iter().map(|it| it.hours).sum();
-        let mut next = 0.0;
-        let start = |period: usize| {
-            let own = named.as_ref().map_or(next, |it| it[period].into());
-            next += scenario.periods[period].hours / total * MINUTES_A_DAY;
-            (own, period)
+/// Random calls through the week, whose `row` is their zone.
+pub(in crate::ems) struct Traffic<'a> {
+    timetable: Timetable,
+    periods: Vec<(Arrivals<'a>, Vec<u32>)>,
+}
+
+impl<'a> Traffic<'a> {
+    /// `vehicles` are by period and site; they matter only under `busy`.
+    pub fn new(scenario: &'a Scenario, vehicles: &[Vec<u32>]) -> Self {
+        let of_period = |period: usize| {
+            let (calls, placed) = (
+                Calls::of_period(scenario, period),
+                vehicles.get(period).map_or(0, |it| placed(it)),
+            );
+            (Arrivals::new(scenario, &calls, placed), calls.zones)
         };
-        let mut starts: Vec<_> = (0..scenario.periods.len()).map(start).collect();
-        starts.sort_by(|a, b| a.0.total_cmp(&b.0));
         Self {
-            is_from_names: named.is_some() || starts.len() == 1,
-            starts,
+            timetable: Timetable::new(scenario),
+            periods: (0..scenario.periods.len()).map(of_period).collect(),
         }
     }
 
-    /// The period at this minute, and the later minute at which it ends.
-    pub fn at(&self, minute: f64) -> (usize, f64) {
-        let midnight = (minute / MINUTES_A_DAY).floor() * MINUTES_A_DAY;
-        let next = self.starts.partition_point(|it| midnight + it.0 <= minute);
-        let end = (self.starts.get(next)).map_or(self.starts[0].0 + MINUTES_A_DAY, |it| it.0);
-        (
-            self.starts[(next + self.starts.len() - 1) % self.starts.len()].1,
-            midnight + end,
-        )
+    pub fn calls(&self, days: u32, random: &mut Rng) -> Vec<Call> {
+        let (mut calls, mut now, last) = (Vec::new(), 0.0, f64::from(days) * MINUTES_A_DAY);
+        while now < last {
+            let (period, end) = self.timetable.at(now);
+            let (arrivals, zones) = &self.periods[period];
+            while let Some(call) = arrivals
+                .after(now, random)
+                .filter(|it| it.time < end.min(last))
+            {
+                let (number, row) = (calls.len() as u32, zones[call.row as usize]);
+                calls.push(Call {
+                    number,
+                    row,
+                    ..call
+                });
+                now = call.time;
+            }
+            now = end;
+        }
+        calls
     }
 }
 
-/// A plan, ready for calls whose `row` is their zone.
+/// Some places, ready for calls whose `row` is their zone.
 pub(in crate::ems) struct Chronicle<'a> {
     scenario: &'a Scenario,
-    /// By period, then by site.
-    vehicles: &'a [Vec<u32>],
     ranking: Ranking<'a>,
-    pub timetable: Timetable,
 }
 
 impl<'a> Chronicle<'a> {
-    pub fn new(scenario: &'a Scenario, vehicles: &'a [Vec<u32>], control: &Control) -> Self {
-        let is_used = |&site: &u32| vehicles.iter().any(|it| it[site as usize] > 0);
-        let sites: Vec<_> = (0..scenario.sites.len() as u32).filter(is_used).collect();
+    /// `sites` are those of the places, and do not fall. One place in so many is `on_duty` at a time.
+    pub fn new(scenario: &'a Scenario, sites: &[u32], on_duty: usize, control: &Control) -> Self {
         let zones = Calls::new(
             0,
             (0..scenario.zones.count() as u32).map(|zone| (zone, 1.0)),
         );
         Self {
             scenario,
-            vehicles,
-            ranking: Ranking::new(scenario, &zones, &sites, DEPTH, control),
-            timetable: Timetable::new(scenario),
+            ranking: Ranking::new(scenario, &zones, sites, DEPTH * on_duty, control),
         }
     }
 
-    /// Random calls of so many days.
-    pub fn calls(&self, days: u32, random: &mut Rng) -> Vec<Call> {
-        let of_period = |(period, vehicles): (usize, &Vec<u32>)| {
-            let calls = Calls::of_period(self.scenario, period);
+    /// For a plan, whose `vehicles` are by period and site.
+    pub fn of_plan(
+        scenario: &'a Scenario,
+        vehicles: &[Vec<u32>],
+        control: &Control,
+    ) -> (Self, Duty) {
+        let is_used = |&site: &u32| vehicles.iter().any(|it| it[site as usize] > 0);
+        let sites: Vec<_> = (0..scenario.sites.len() as u32).filter(is_used).collect();
+        let change = |(minute, period): (f64, usize)| {
             (
-                Arrivals::new(self.scenario, &calls, placed(vehicles)),
-                calls.zones,
+                minute,
+                sites
+                    .iter()
+                    .map(|&it| vehicles[period][it as usize])
+                    .collect(),
             )
         };
-        let periods: Vec<_> = self.vehicles.iter().enumerate().map(of_period).collect();
-        let (mut calls, mut now, last) = (Vec::new(), 0.0, f64::from(days) * MINUTES_A_DAY);
-        while now < last {
-            let (period, end) = self.timetable.at(now);
-            let (arrivals, zones) = &periods[period];
-            let call = arrivals
-                .after(now, random)
-                .filter(|it| it.time < end.min(last));
-            now = call.map_or(end, |it| it.time);
-            let number = calls.len() as u32;
-            calls.extend(call.map(|it| Call {
-                number,
-                row: zones[it.row as usize],
-                ..it
-            }));
-        }
-        calls
+        let duty = Duty {
+            changes: Timetable::new(scenario)
+                .starts
+                .into_iter()
+                .map(change)
+                .collect(),
+            moves: true,
+        };
+        (Self::new(scenario, &sites, 1, control), duty)
     }
 
     /// `observe` gets each call that is ever answered, when it is.
-    pub fn run(&self, calls: &[Call], mut observe: impl FnMut(&Call, &Answer)) {
-        let (period, mut end) = self.timetable.at(calls.first().map_or(0.0, |it| it.time));
-        let mut fleet = Fleet::new(self.scenario, &self.ranking, &self.vehicles[period]);
-        // A day after the last call, each period has had its turn at the queue.
-        let last = calls.last().map(|it| (it.time + MINUTES_A_DAY, None));
-        for (time, call) in calls.iter().map(|it| (it.time, Some(it))).chain(last) {
-            while end <= time {
-                let (period, next) = self.timetable.at(end);
-                fleet.restaff(end, &self.vehicles[period], &mut observe);
-                end = next;
+    pub fn run(&self, duty: &Duty, calls: &[Call], mut observe: impl FnMut(&Call, &Answer)) {
+        let Some((last, (_, at_first))) = calls.last().zip(duty.changes.last()) else {
+            return;
+        };
+        let mut fleet = Fleet::of_places(self.scenario, &self.ranking, at_first.clone());
+        let week = |week: u32| {
+            duty.changes
+                .iter()
+                .map(move |it| (f64::from(week) * MINUTES_A_WEEK + it.0, &it.1))
+        };
+        let mut changes = (0..).flat_map(week).peekable();
+        // A week after the last call, everyone has had a turn at the queue.
+        let end = (last.time + MINUTES_A_WEEK, None);
+        for (time, call) in calls.iter().map(|it| (it.time, Some(it))).chain([end]) {
+            while let Some((minute, staff)) = changes.next_if(|it| it.0 <= time) {
+                fleet.restaff(minute, staff, duty.moves, &mut observe);
             }
             call.map(|call| fleet.take(call, &mut observe));
         }
         fleet.advance(f64::MAX, &mut observe);
+    }
+
+    /// By call: how it fared, if it was ever answered.
+    pub fn answers(&self, duty: &Duty, calls: &[Call]) -> Vec<Option<Answer>> {
+        let mut answers = vec![None; calls.len()];
+        self.run(duty, calls, |call, answer| {
+            answers[call.number as usize] = Some(*answer)
+        });
+        answers
     }
 }

@@ -59,11 +59,11 @@ pub(super) struct Fleet<'a> {
 impl<'a> Fleet<'a> {
     /// `vehicles` are by site, and only at those of the ranking.
     pub fn new(scenario: &'a Scenario, ranking: &'a Ranking<'a>, vehicles: &[u32]) -> Self {
-        let staff: Vec<_> = ranking
-            .sites()
-            .iter()
-            .map(|&it| vehicles[it as usize])
-            .collect();
+        let staff = ranking.sites().iter().map(|&it| vehicles[it as usize]);
+        Self::of_places(scenario, ranking, staff.collect())
+    }
+
+    pub fn of_places(scenario: &'a Scenario, ranking: &'a Ranking<'a>, staff: Vec<u32>) -> Self {
         Self {
             scenario,
             ranking,
@@ -204,17 +204,18 @@ impl<'a> Fleet<'a> {
         observe(call, &answer);
     }
 
-    /// Changes to another plan. A free vehicle moves or leaves at once, and any other after its call.
+    /// Changes the vehicles by place. A free one leaves at once, and any other after its call. Where
+    /// it `moves`, it is the one that another place gains; otherwise that gets a new one at once.
     pub fn restaff(
         &mut self,
         now: f64,
-        vehicles: &[u32],
+        staff: &[u32],
+        moves: bool,
         observe: &mut impl FnMut(&Call, &Answer),
     ) {
         self.advance(now, observe);
         let (mut surplus, mut vacancies) = (Vec::new(), Vec::new());
-        for (place, &site) in self.ranking.sites().iter().enumerate() {
-            let wanted = vehicles[site as usize];
+        for (place, &wanted) in staff.iter().enumerate() {
             let had = std::mem::replace(&mut self.staff[place], wanted);
             vacancies.extend((had..wanted).map(|_| place as u32));
             let standing = had.saturating_sub(wanted).min(self.idle[place]);
@@ -229,7 +230,7 @@ impl<'a> Fleet<'a> {
         self.returning.retain(|it| !leaves(it.place));
         let mut out = std::mem::take(&mut self.out).into_sorted_vec();
         for Reverse((_, place, _)) in out.iter_mut().filter(|it| leaves(it.0.1)) {
-            *place = vacancies.pop().unwrap_or(OFF_DUTY);
+            *place = vacancies.pop_if(|_| moves).unwrap_or(OFF_DUTY);
         }
         self.out = out.into();
         (vacancies.into_iter()).for_each(|place| self.release(now, place, None, observe));

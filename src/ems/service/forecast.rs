@@ -124,7 +124,7 @@ impl Forecast {
         control: &Control,
     ) -> Self {
         let gauge = Gauge::new(scenario, calls, vehicles, control);
-        let (mut measured, mut seeds) = (gauge.nothing_yet(), seeds(seed, calls.period));
+        let (mut measured, mut seeds) = (Measured::new(scenario), seeds(seed, calls.period));
         loop {
             gauge.add_runs(&mut measured, RUNS, &mut seeds, control);
             let (error, runs) = (measured.error(0), measured.run_count());
@@ -138,11 +138,22 @@ impl Forecast {
                 break;
             }
         }
+        Self::of_measured(scenario, calls.period, placed(vehicles), measured, seed)
+    }
+
+    /// For a detailed service.
+    pub fn of_measured(
+        scenario: &Scenario,
+        period: usize,
+        placed: u32,
+        measured: Measured,
+        seed: u64,
+    ) -> Self {
         Self {
-            period: calls.period,
+            period,
             share: measured.tally.groups[0].share(),
             margin: measured.margin(0).max(Self::EXACT_MARGIN),
-            queue: scenario.queue(calls.period, placed(vehicles)),
+            queue: scenario.queue(period, placed),
             availability: Vec::new(),
             seed,
             measured: measured.into(),
@@ -156,7 +167,7 @@ impl Forecast {
             let (mut seeds, control) = (seeds(self.seed, self.period), control.with_threads(1));
             let calls = Calls::of_period(scenario, self.period).thinned(RESPONSE_ZONES, &mut seeds);
             let gauge = Gauge::new(scenario, &calls, vehicles, &control);
-            let mut measured = gauge.nothing_yet();
+            let mut measured = Measured::new(scenario);
             // A large fleet's runs are long, and many periods make up for few runs.
             let runs = RESPONSE_RUNS
                 / scenario

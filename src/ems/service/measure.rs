@@ -35,6 +35,36 @@ pub(in crate::ems) struct Measured {
 }
 
 impl Measured {
+    pub fn new(scenario: &Scenario) -> Self {
+        Self {
+            tally: Tally::new(scenario),
+            minutes: 0.0,
+            runs: Vec::new(),
+            endless: 0,
+        }
+    }
+
+    pub fn add_run(&mut self, tally: &Tally, minutes: f64, is_endless: bool) {
+        (self.runs).push(
+            tally
+                .groups
+                .iter()
+                .map(|it| [it.calls, it.in_time])
+                .collect(),
+        );
+        self.tally.absorb(tally, 1.0);
+        self.minutes += minutes;
+        self.endless += usize::from(is_endless);
+    }
+
+    /// By group: its share, less so many times its margin.
+    pub fn shares(&self, margins: f64) -> Vec<f64> {
+        let groups = self.tally.groups.iter().enumerate();
+        groups
+            .map(|(number, it)| it.share() - margins * self.margin(number))
+            .collect()
+    }
+
     pub fn is_overloaded(&self) -> bool {
         2 * self.endless > self.runs.len()
     }
@@ -94,15 +124,6 @@ impl<'a> Gauge<'a> {
         }
     }
 
-    pub fn nothing_yet(&self) -> Measured {
-        Measured {
-            tally: Tally::new(self.scenario),
-            minutes: 0.0,
-            runs: Vec::new(),
-            endless: 0,
-        }
-    }
-
     pub fn add_runs(
         &self,
         measured: &mut Measured,
@@ -112,16 +133,7 @@ impl<'a> Gauge<'a> {
     ) {
         let seeds: Vec<_> = (0..count).map(|_| seeds.u64(..)).collect();
         for (tally, minutes, is_endless) in control.map(count, |it| self.run(seeds[it])) {
-            measured.runs.push(
-                tally
-                    .groups
-                    .iter()
-                    .map(|it| [it.calls, it.in_time])
-                    .collect(),
-            );
-            measured.tally.absorb(&tally, 1.0);
-            measured.minutes += minutes;
-            measured.endless += usize::from(is_endless);
+            measured.add_run(&tally, minutes, is_endless);
         }
     }
 

@@ -10,12 +10,14 @@
 //! | [`forecast`] | a plan's share: from [`hypercube`] or [`sampling`], or for a detailed service from [`measure`] |
 //! | [`race`], [`trial`] | what changes to a plan gain on the same calls: hundreds in the hypercube, dozens in a detailed service |
 //! | [`simulate`] | the service for a number of days, period by period |
-//! | [`chronicle`] | the service through real days, for replaying and writing logs |
+//! | [`chronicle`] | the service through real days, for rosters and logs |
+//! | [`side_by_side`] | plans for several variants of a scenario, on the same calls |
 
 mod arrivals;
 mod calls;
 mod change;
 mod chronicle;
+mod depot;
 mod fleet;
 mod forecast;
 mod hypercube;
@@ -23,6 +25,7 @@ mod measure;
 mod race;
 mod ranking;
 mod sampling;
+mod side_by_side;
 mod simulate;
 mod tally;
 mod trial;
@@ -30,15 +33,17 @@ mod trial;
 pub(super) use arrivals::{Call, draw_priority, service_minutes};
 pub(super) use calls::Calls;
 pub(super) use change::{Change, Gain};
-pub(super) use chronicle::{Chronicle, MINUTES_A_DAY, Timetable};
+pub(super) use chronicle::{Chronicle, Duty, Traffic};
 pub(super) use fleet::Answer;
 pub(super) use forecast::{Forecast, Precision, after_wait, combined};
 pub(super) use hypercube::state_count;
+pub(super) use measure::Measured;
 pub(super) use race::{LANES, Race};
 pub(super) use sampling::Sampler;
+pub(super) use side_by_side::{Entrant, SideBySide};
 pub use simulate::{Simulated, Simulation};
-pub(super) use tally::{Group, Tally};
-pub(super) use trial::{Counts, TRIAL_RUNS, Trial};
+pub(super) use tally::{Group, Tally, groups};
+pub(super) use trial::{Counts, TRIAL_RUNS, Trial, merit_gains};
 
 /// The sites that have vehicles, and how many each has.
 fn in_use(vehicles: &[u32]) -> (Vec<u32>, Vec<u32>) {

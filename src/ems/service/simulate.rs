@@ -9,6 +9,7 @@ use std::time::Duration;
 
 use super::arrivals::{Arrivals, Call};
 use super::calls::Calls;
+use super::depot::Depot;
 use super::fleet::Fleet;
 use super::in_use;
 use super::ranking::Ranking;
@@ -200,13 +201,18 @@ fn simulate<const N: usize>(
     }))
 }
 
+enum Dispatch<'a> {
+    Plain(Depot<'a>),
+    /// With the next call.
+    Detailed(Fleet<'a>, Option<Call>),
+}
+
 /// One period's calls so far. Time runs in steps, of which a day has [`BATCHES`].
 struct PeriodRun<'a> {
-    fleet: Fleet<'a>,
+    dispatch: Dispatch<'a>,
     arrivals: &'a Arrivals<'a>,
     random: fastrand::Rng,
     step_minutes: f64,
-    next_call: Option<Call>,
     /// The minute at which counting began.
     start: f64,
     steps: usize,
@@ -222,11 +228,14 @@ impl<'a> PeriodRun<'a> {
         (ranking, arrivals): &'a (Ranking, Arrivals),
         mut random: fastrand::Rng,
     ) -> Self {
-        let scenario = plan.scenario;
+        let (scenario, vehicles) = (plan.scenario, &plan.vehicles[period]);
+        let first = arrivals.after(0.0, &mut random);
         let mut run = Self {
-            fleet: Fleet::new(scenario, ranking, &plan.vehicles[period]),
+            dispatch: match first.filter(|_| !scenario.service.is_detailed()) {
+                Some(first) => Dispatch::Plain(Depot::new(scenario, ranking, vehicles, first.time)),
+                None => Dispatch::Detailed(Fleet::new(scenario, ranking, vehicles), first),
+            },
             arrivals,
-            next_call: arrivals.after(0.0, &mut random),
             random,
             step_minutes: scenario.periods[period].hours * 60.0 / BATCHES as f64,
             // By the fleet, so that all plans of a scenario count the same calls.
@@ -242,13 +251,26 @@ impl<'a> PeriodRun<'a> {
 
     fn answer_until(&mut self, minute: f64) -> Tally {
         let mut tally = Tally::default();
-        while let Some(call) = self.next_call.filter(|it| it.time < minute) {
-            self.next_call = self.arrivals.after(call.time, &mut self.random);
-            let waits = self.fleet.take(&call, &mut |_, answer| {
-                tally.in_time += u64::from(answer.is_in_time)
-            });
-            tally.calls += 1;
-            tally.queued += u64::from(waits);
+        match &mut self.dispatch {
+            Dispatch::Plain(depot) => {
+                while let Some(answer) =
+                    depot.answer_before(minute, self.arrivals, &mut self.random)
+                {
+                    tally.calls += 1;
+                    tally.in_time += u64::from(answer.is_in_time);
+                    tally.queued += u64::from(answer.has_waited);
+                }
+            }
+            Dispatch::Detailed(fleet, next) => {
+                while let Some(call) = next.filter(|it| it.time < minute) {
+                    *next = self.arrivals.after(call.time, &mut self.random);
+                    let waits = fleet.take(&call, &mut |_, answer| {
+                        tally.in_time += u64::from(answer.is_in_time)
+                    });
+                    tally.calls += 1;
+                    tally.queued += u64::from(waits);
+                }
+            }
         }
         tally
     }

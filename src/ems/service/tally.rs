@@ -116,6 +116,15 @@ impl Tally {
         (*calls, *minutes) = (*calls + 1.0, *minutes + answer.busy);
     }
 
+    /// For a call whose `row` is its zone, and that may never have been answered.
+    #[inline]
+    pub fn add_any(&mut self, scenario: &Scenario, call: &Call, answer: Option<&Answer>) {
+        match answer {
+            Some(answer) => self.add(scenario, call, answer),
+            None => self.add_response(scenario, call.priority, call.row, f64::INFINITY, false),
+        }
+    }
+
     #[inline]
     pub fn add_response(
         &mut self,

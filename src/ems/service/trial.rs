@@ -5,6 +5,7 @@ use fastrand::Rng;
 
 use super::arrivals::{Arrivals, Call};
 use super::calls::Calls;
+use super::change::Gain;
 use super::fleet::{Answer, Fleet};
 use super::ranking::Ranking;
 use super::sampling::DEPTH;
@@ -22,6 +23,52 @@ pub(in crate::ems) struct Counts {
     pub calls: Vec<f64>,
     /// By plan.
     pub in_time: Vec<Vec<f64>>,
+}
+
+impl Counts {
+    /// By group: the share of the first plan over these runs.
+    pub fn shares(runs: &[Self]) -> Vec<f64> {
+        let share = |group: usize| match runs.iter().map(|it| it.calls[group]).sum() {
+            0.0 => 1.0,
+            calls => runs.iter().map(|it| it.in_time[0][group]).sum::<f64>() / calls,
+        };
+        (0..runs[0].calls.len()).map(share).collect()
+    }
+}
+
+/// What each plan after the first adds to the `merit` of the first's `shares` by group, with the
+/// jackknife's error (Quenouille 1956, Biometrika 43).
+pub(in crate::ems) fn merit_gains(
+    runs: &[Counts],
+    shares: &[f64],
+    merit: impl Fn(&[f64]) -> f64,
+) -> Vec<Gain> {
+    let merit = |plan: usize, without: usize| {
+        let runs = || {
+            runs.iter()
+                .enumerate()
+                .filter(|it| it.0 != without)
+                .map(|it| it.1)
+        };
+        let share = |(group, share): (usize, &f64)| {
+            let more: f64 = runs()
+                .map(|it| it.in_time[plan][group] - it.in_time[0][group])
+                .sum();
+            share + more / runs().map(|it| it.calls[group]).sum::<f64>().max(1.0)
+        };
+        merit(&shares.iter().enumerate().map(share).collect::<Vec<_>>())
+    };
+    let gain = |plan: usize| {
+        let (whole, count) = (merit(plan, runs.len()), runs.len() as f64);
+        let squares: f64 = (0..runs.len())
+            .map(|it| (merit(plan, it) - whole).powi(2))
+            .sum();
+        Gain {
+            mean: whole - merit(0, runs.len()),
+            error: (squares * (count - 1.0) / count).sqrt(),
+        }
+    };
+    (1..runs[0].in_time.len()).map(gain).collect()
 }
 
 pub(in crate::ems) struct Trial<'a> {

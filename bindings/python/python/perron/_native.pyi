@@ -53,6 +53,21 @@ class Scenario:
         self, plan: _Path, log: tuple[_Path, dict[str, Any]] | None, options: dict[str, Any]
     ) -> tuple[str, list[str]]: ...
 
+def roster(
+    scenario: Scenario,
+    shifts: _Path,
+    aim: tuple[str, float],
+    given: _Path | None,
+    page: _Path | None,
+    options: dict[str, Any],
+) -> tuple[list[str], list[str], list[str]]: ...
+def compare(
+    scenario: Scenario,
+    what_ifs: list[str],
+    today: _Path | None,
+    page: _Path | None,
+    options: dict[str, Any],
+) -> tuple[list[str], list[str], list[str]]: ...
 def travel(
     keys: _Keys, out: _Path, within: float | None, options: dict[str, Any]
 ) -> tuple[int, list[str]]: ...

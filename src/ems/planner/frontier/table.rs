@@ -187,13 +187,7 @@ impl<'t, 'a> Table<'t, 'a> {
             .iter()
             .filter_map(|it| it.detail())
             .any(|it| it.is_overloaded());
-        let promised = (shares[0] - scenario.service.held_out_loss.unwrap_or(0.0)).max(0.0);
-        let above = if target > 0.0 {
-            promised - target
-        } else {
-            f64::INFINITY
-        };
-        copes.then(|| above.min(scenario.service.slack(&shares)))
+        copes.then(|| scenario.service.slack_with(target, &shares))
     }
 
     /// The least size that surely reaches the target over the span.

@@ -13,6 +13,7 @@ mod spread;
 
 mod enumerate;
 mod moves;
+mod posting;
 mod refine;
 mod round;
 mod search;
@@ -26,6 +27,7 @@ use super::job::{Choice, Job, Task};
 use crate::ems::service::Precision;
 use crate::model::{Control, Phase, Result, Solution, relative_gap};
 pub(super) use moves::reduce as reduce_moves;
+pub(super) use posting::Posting;
 pub(super) use refine::share_goals;
 pub(super) use required::Required;
 pub(super) use search::Search;

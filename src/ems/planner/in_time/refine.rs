@@ -5,13 +5,11 @@
 //! (Karnin, Koren and Somekh 2013, ICML): all get a few, and the better third three times as many,
 //! until a handful meet in a final on fresh calls.
 
-use std::ops::Range;
-
 use super::crossover::Difference;
 use super::proposals;
 use super::round::{CONFIDENCE, LEAST_GAIN, Neighbourhood};
 use super::search::Search;
-use crate::ems::service::{Change, Counts, Gain, TRIAL_RUNS, Trial};
+use crate::ems::service::{Change, Counts, Gain, Trial, merit_gains};
 use crate::model::{Control, Phase};
 
 /// The changes in a round.
@@ -89,22 +87,6 @@ pub(in crate::ems::planner) fn share_goals(day: &mut [&mut Search]) {
 
 fn safety(part: f64) -> f64 {
     (SAFETY.0 / part.sqrt()).min(SAFETY.1)
-}
-
-/// By group: what plan `number` adds to the share of plan 0, over these runs.
-fn differences<'a>(
-    runs: impl Iterator<Item = &'a Counts> + Clone,
-    number: usize,
-    groups: Range<usize>,
-) -> Vec<f64> {
-    let of_group = |group: usize| {
-        let more: f64 = runs
-            .clone()
-            .map(|it| it.in_time[number][group] - it.in_time[0][group])
-            .sum();
-        more / runs.clone().map(|it| it.calls[group]).sum::<f64>().max(1.0)
-    };
-    groups.map(of_group).collect()
 }
 
 impl Search<'_> {
@@ -284,14 +266,10 @@ impl Search<'_> {
         )?;
         let sum = |of: &dyn Fn(&Counts) -> f64| runs.iter().map(of).sum::<f64>();
         let (groups, all) = (0..runs[0].calls.len(), sum(&|it| it.calls[0]));
-        let share = |group: usize| match sum(&|it| it.calls[group]) {
-            0.0 => 1.0,
-            calls => sum(&|it| it.in_time[0][group]) / calls,
-        };
-        let parts = groups.clone().map(|group| sum(&|it| it.calls[group]) / all);
+        let parts = groups.map(|group| sum(&|it| it.calls[group]) / all);
         let a_day = self.plan.scenario.periods[self.job().period].calls_a_day();
         let own = self.refinement.as_mut()?;
-        own.shares = groups.map(share).collect();
+        own.shares = Counts::shares(&runs);
         own.calls = parts.clone().map(|part| part * a_day).collect();
         if own.offsets.is_empty() {
             own.offsets = parts
@@ -302,7 +280,7 @@ impl Search<'_> {
         Some(())
     }
 
-    /// What each change adds to the merit, with the jackknife's error (Quenouille 1956).
+    /// What each change adds to the merit.
     fn simulated_gains(
         &mut self,
         trial: &Trial,
@@ -328,27 +306,13 @@ impl Search<'_> {
             trial.run(&plans, count, &mut self.random, control)
         })?;
         let (own, service) = (self.refinement.as_ref()?, &self.plan.scenario.service);
-        let merit = |number: usize, without: usize| {
-            let runs = runs
-                .iter()
-                .enumerate()
-                .filter(|it| it.0 != without)
-                .map(|it| it.1);
-            let mut shares = differences(runs, number, 0..own.shares.len());
-            (0..shares.len()).for_each(|it| shares[it] += own.shares[it] + own.offsets[it]);
-            service.merit(&shares)
-        };
-        let gain = |number: usize| {
-            let (whole, count) = (merit(number, TRIAL_RUNS), TRIAL_RUNS as f64);
-            let squares: f64 = (0..TRIAL_RUNS)
-                .map(|it| (merit(number, it) - whole).powi(2))
-                .sum();
-            Gain {
-                mean: whole - merit(0, TRIAL_RUNS),
-                error: (squares * (count - 1.0) / count).sqrt(),
-            }
-        };
-        Some((1..plans.len()).map(gain).collect())
+        let shares: Vec<_> = own
+            .shares
+            .iter()
+            .zip(&own.offsets)
+            .map(|it| it.0 + it.1)
+            .collect();
+        Some(merit_gains(&runs, &shares, |it| service.merit(it)))
     }
 
     /// As [`Self::gains`], in the true service.

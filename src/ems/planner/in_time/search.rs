@@ -177,6 +177,14 @@ impl<'a> Search<'a> {
         }
     }
 
+    /// A quick plan: the greedy steps and one that anneals.
+    pub fn take_large_steps(&mut self, control: &Control) {
+        while self.steps <= GREEDY_STEPS && !self.is_settled && !control.should_stop() {
+            self.large_step(control);
+            self.steps += 1;
+        }
+    }
+
     fn enumerate(&mut self, control: &Control) -> bool {
         let found = enumerate::best(&self.judge, &self.plan, self.enumeration_budget, control);
         if let Some((vehicles, share)) = found {

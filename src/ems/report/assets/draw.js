@@ -1,75 +1,16 @@
+
 // Draws the map. Each pixel takes the colour of the nearest zone, if one is near enough,
 // which suits grids and irregular zones alike.
-"use strict";
 
-const UNREACHABLE = 254;
-const ABSENT = 255;
 const LEAST_PERCENT = [95, 85, 70, 1, 0];
+/** Of 255: roads show through the zones, and the zones of other sites fade when one is picked. */
+const OPACITY = { usual: data.roads ? 205 : 255, faded: 70 };
+const NAME_WIDTH = 150;
+const LINE_HEIGHT = 13;
 
-const data = JSON.parse(document.getElementById("map-data").textContent);
 const canvas = document.querySelector("#map canvas");
 const pen = canvas.getContext("2d");
-
-function bytes(base64) {
-  const text = atob(base64);
-  const result = new Uint8Array(text.length);
-  for (let i = 0; i < text.length; i++) result[i] = text.charCodeAt(i);
-  return result;
-}
-const floats = (base64) => new Float32Array(bytes(base64).buffer);
-const east = floats(data.east);
-const north = floats(data.north);
-const calls = data.calls.map(floats);
-const layers = data.layers.map((plan) =>
-  plan.map((it) => ({ ...it, percent: bytes(it.percent), inReach: bytes(it.inReach) })));
-
-/** What is shown: the switches, and the middle in km, at `zoom` times the whole map's scale. */
-const view = { period: 0, plan: 0, theme: 0, east: 0, north: 0, zoom: 1, width: 0, height: 0, density: 1 };
-const layer = () => layers[view.plan][view.period];
 const colour = (name) => getComputedStyle(document.documentElement).getPropertyValue(`--${name}`).trim();
-
-const bounds = (() => {
-  const box = { west: Infinity, east: -Infinity, south: Infinity, north: -Infinity };
-  const include = (x, y) => {
-    box.west = Math.min(box.west, x - data.spacing);
-    box.east = Math.max(box.east, x + data.spacing);
-    box.south = Math.min(box.south, y - data.spacing);
-    box.north = Math.max(box.north, y + data.spacing);
-  };
-  east.forEach((x, cell) => include(x, north[cell]));
-  data.sites.forEach((site, number) => {
-    if (layers.flat().some((it) => it.vehicles[number])) include(...site.at);
-  });
-  return box;
-})();
-
-function pixelsPerKm() {
-  const across = (view.width - 24) / (bounds.east - bounds.west);
-  return view.zoom * Math.min(across, (view.height - 56) / (bounds.north - bounds.south));
-}
-
-function toScreen([x, y]) {
-  const scale = pixelsPerKm();
-  return [view.width / 2 + (x - view.east) * scale, view.height / 2 - (y - view.north) * scale];
-}
-
-/** Four round numbers of calls a year that part the zones into five classes. */
-const callSteps = (() => {
-  const sample = calls.flatMap((period, number) => {
-    const stride = Math.ceil(period.length / 2000);
-    return [...period.filter((rate, cell) => rate > 0 && cell % stride === 0)].map((rate) => rate * data.hoursAYear[number]);
-  }).sort((a, b) => a - b);
-  const top = sample[Math.floor(sample.length * 0.97)] || 1;
-  return [30, 10, 3, 1].map((divisor) => Number((top / divisor).toPrecision(1)));
-})();
-
-function classOf(cell, percent) {
-  if (view.theme) {
-    const yearly = calls[view.period][cell] * data.hoursAYear[view.period];
-    return callSteps.filter((step) => yearly >= step).length;
-  }
-  return percent === UNREACHABLE ? 5 : LEAST_PERCENT.findIndex((least) => percent >= least);
-}
 
 /** By pixel: the cell shown there or -1, and the square of its distance. */
 let owners = new Int32Array();
@@ -106,20 +47,51 @@ function assignPixels() {
   }
 }
 
+function packed(hex, opacity = 255) {
+  const [red, green, blue] = [1, 3, 5].map((at) => parseInt(hex.slice(at, at + 2), 16));
+  return (opacity << 24) | (blue << 16) | (green << 8) | red;
+}
+
+function cellColours() {
+  const steps = callSteps();
+  const classOf = (percent, cell) => {
+    if (chosen.theme) return steps.filter((step) => calls[chosen.period][cell] >= step).length;
+    return percent === UNREACHABLE ? 5 : LEAST_PERCENT.findIndex((least) => percent >= least);
+  };
+  const [usual, faded] = [OPACITY.usual, OPACITY.faded].map((opacity) =>
+    [0, 1, 2, 3, 4, 5].map((step) => packed(colour(`${chosen.theme ? "calls" : "cover"}-${step}`), opacity)));
+  return Int32Array.from(layer().percent, (percent, cell) =>
+    (view.site === null || nearestSite(cell) === view.site ? usual : faded)[classOf(percent, cell)]);
+}
+
+/** With a line inside the edge of each worst-served area. */
 function drawZones() {
   assignPixels();
-  const packed = (hex) => {
-    const [red, green, blue] = [1, 3, 5].map((at) => parseInt(hex.slice(at, at + 2), 16));
-    return (255 << 24) | (blue << 16) | (green << 8) | red;
-  };
-  const palette = [0, 1, 2, 3, 4, 5].map((step) => packed(colour(`${view.theme ? "calls" : "cover"}-${step}`)));
-  const colours = Int32Array.from(layer().percent, (percent, cell) => palette[classOf(cell, percent)]);
+  const [colours, edge, { areaOf }] = [cellColours(), packed(colour("edge")), layer()];
   const image = pen.createImageData(canvas.width, canvas.height);
   const pixels = new Int32Array(image.data.buffer);
+  const line = Math.round(1.4 * view.density);
+  const neighbours = [line, -line, line * canvas.width, -line * canvas.width];
   for (let pixel = 0; pixel < owners.length; pixel++) {
-    if (owners[pixel] >= 0) pixels[pixel] = colours[owners[pixel]];
+    const cell = owners[pixel];
+    if (cell < 0) continue;
+    const isEdge = areaOf[cell] && neighbours.some((step) => areaOf[owners[pixel + step]] !== areaOf[cell]);
+    pixels[pixel] = isEdge ? edge : colours[cell];
   }
   pen.putImageData(image, 0, 0);
+}
+
+function drawRoads(ink) {
+  const [scale, [x, y]] = [pixelsPerKm() * data.roads.kmAStep, toScreen([0, 0])];
+  pen.beginPath();
+  for (let at = 0; at < roads.length; at += 4) {
+    pen.moveTo(x + roads[at] * scale, y - roads[at + 1] * scale);
+    pen.lineTo(x + roads[at + 2] * scale, y - roads[at + 3] * scale);
+  }
+  pen.save();
+  Object.assign(pen, { globalCompositeOperation: "destination-over", globalAlpha: 0.55, strokeStyle: ink, lineWidth: 0.9 });
+  pen.stroke();
+  pen.restore();
 }
 
 function mark(x, y, radius, square, fill, stroke, lineWidth) {
@@ -141,19 +113,25 @@ function write(text, x, y, { size = 11, align = "center", fill, halo }) {
   pen.fillText(text, x, y);
 }
 
-/** The sites on the screen, each with its place there and its vehicles. */
-function visibleSites() {
-  return data.sites
-    .map((site, number) => {
-      const [x, y] = toScreen(site.at);
-      return { ...site, x, y, vehicles: layer().vehicles[number] };
-    })
-    .filter(({ x, y }) => x > -10 && y > -10 && x < view.width + 10 && y < view.height + 10);
+/** The spots on the screen, each with its place there and the vehicles of all its sites. */
+function visibleSpots() {
+  const bySite = vehiclesBySite();
+  return spots.filter((spot) => isInView(spot.at)).map(({ at, sites }) => {
+    const [x, y] = toScreen(at);
+    return {
+      x,
+      y,
+      sites,
+      vehicles: sites.reduce((sum, site) => sum + (bySite.get(site) ?? 0), 0),
+      facility: sites.some((site) => data.sites[site].facility),
+      label: sites.filter((site) => bySite.has(site)).map((site) => data.sites[site].label).join(", "),
+    };
+  });
 }
 
 /** Sites get numbers and names only while there is room for them. */
 function drawSites(ink, paper) {
-  const sites = visibleSites();
+  const sites = visibleSpots();
   const used = sites.filter((site) => site.vehicles).sort((a, b) => a.vehicles - b.vehicles);
   const room = (view.width * view.height) / Math.max(used.length, 1);
   const radius = room > 3500 ? 8.5 : Math.max(1.3, Math.sqrt(room) / 14);
@@ -169,16 +147,27 @@ function drawSites(ink, paper) {
   return { used, named: room > 12000 };
 }
 
+function wrapped(text) {
+  const lines = [];
+  for (const word of text.split(" ")) {
+    const fits = lines.length && pen.measureText(`${lines.at(-1)} ${word}`).width <= NAME_WIDTH;
+    lines.push(fits ? `${lines.pop()} ${word}` : word);
+  }
+  return lines;
+}
+
 function drawNames(sites, taken, ink, paper) {
   const isFree = (box) => box.left > 0 && box.right < view.width && taken.every((other) =>
-    box.right < other.left || other.right < box.left || Math.abs(box.y - other.y) > 15);
+    box.right < other.left || other.right < box.left || Math.abs(box.y - other.y) > box.half + other.half);
   for (const { x, y, label } of [...sites].reverse()) {
-    const text = label.length > 24 ? `${label.slice(0, 23)}…` : label;
-    const { width } = pen.measureText(text);
-    const box = [x + 12, x - 12 - width].map((left) => ({ left, right: left + width, y })).find(isFree);
+    const lines = wrapped(label);
+    const width = Math.max(...lines.map((line) => pen.measureText(line).width));
+    const half = (lines.length * LINE_HEIGHT) / 2;
+    const box = [x + 12, x - 12 - width].map((left) => ({ left, right: left + width, y, half })).find(isFree);
     if (!box) continue;
     taken.push(box);
-    write(text, box.left, y, { align: "left", fill: ink, halo: paper });
+    lines.forEach((line, number) =>
+      write(line, box.left, y - half + (number + 0.5) * LINE_HEIGHT, { align: "left", fill: ink, halo: paper }));
   }
 }
 
@@ -195,23 +184,31 @@ function drawScaleBar(ink, ground) {
   write(length, (left + right) / 2, y - 11, { size: 12, fill: ink });
 }
 
+function drawPin([x, y], number, paper, warm) {
+  const tail = new Path2D(`M${x - 6} ${y + 7}H${x + 6}L${x} ${y + 16}Z`);
+  mark(x, y, 10, false, paper, paper, 2);
+  pen.stroke(tail);
+  pen.fillStyle = warm;
+  pen.fill(tail);
+  mark(x, y, 9, false, paper, warm, 2);
+  write(String.fromCharCode(65 + number), x, y + 0.5, { fill: warm });
+}
+
 function draw() {
   const [ink, paper, warm] = ["ink", "paper", "warm"].map(colour);
   drawZones();
   pen.setTransform(view.density, 0, 0, view.density, 0, 0);
+  if (data.roads) drawRoads(ink);
   const { used, named } = drawSites(ink, paper);
-  // The worst-served areas are the best plan's.
-  const areas = view.plan ? [] : data.areas.map(toScreen).map(([x, y]) => [x, y - 16]);
-  const taken = [...used.map(({ x, y }) => [x, y]), ...areas].map(([x, y]) => ({ left: x - 10, right: x + 10, y }));
+  const pins = layer().pins.map(placeOf).map(toScreen).map(([x, y]) => [x, y - 16]);
+  const taken = [...used.map(({ x, y }) => [x, y]), ...pins].map(([x, y]) => ({ left: x - 10, right: x + 10, y, half: 9 }));
   if (named) drawNames(used, taken, ink, paper);
-  areas.forEach(([x, y], number) => {
-    const tail = new Path2D(`M${x - 6} ${y + 7}H${x + 6}L${x} ${y + 16}Z`);
-    mark(x, y, 10, false, paper, paper, 2);
-    pen.stroke(tail);
-    pen.fillStyle = warm;
-    pen.fill(tail);
-    mark(x, y, 9, false, paper, warm, 2);
-    write(String.fromCharCode(65 + number), x, y + 0.5, { fill: warm });
-  });
+  pins.forEach((pin, number) => drawPin(pin, number, paper, warm));
+  if (view.site !== null) mark(...toScreen(data.sites[view.site].at), 13, false, "transparent", ink, 2.5);
+  if (view.cell !== null) mark(...toScreen(placeOf(view.cell)), 7, false, "transparent", ink, 2.5);
   drawScaleBar(ink, colour("panel"));
+
+  const outside = layer().staffed.filter((site) => !isInView(data.sites[site].at)).length;
+  byId("outside").hidden = !outside;
+  byId("outside").textContent = `Show ${outside} more staffed ${outside === 1 ? "site" : "sites"}`;
 }

@@ -2,19 +2,16 @@
 
 import contextlib
 import json
-import os
-import pathlib
-import tempfile
-import warnings
-from collections.abc import Iterable, Iterator, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any, TypedDict, Unpack
 
-from perron import _native, _solving
+from perron import _native
 from perron._solving import Controls
+from perron.ems._arguments import as_file, controls, engine, warn
 from perron.ems._breakdown import Breakdown, of_json
-from perron.ems._plan import DEFAULTS, Arguments, Plan
-from perron.ems._scenario import Path, Scenario, Table, as_csv, for_engine
+from perron.ems._plan import Arguments, Plan
+from perron.ems._scenario import Path, Scenario, Table, for_engine
 
 
 class LogKeys(TypedDict, total=False):
@@ -22,6 +19,7 @@ class LogKeys(TypedDict, total=False):
 
     cell_metres: float
     period_hours: int
+    weekly: bool
     columns: Mapping[str, str]
     """Headers by what they hold, as in `{"priority": "Final Priority"}`."""
     only: Sequence[str]
@@ -79,7 +77,7 @@ def travel(
     tables = {"roads": roads, "sites": sites, "demand": demand, "speeds": speeds}
     keys = for_engine(tables | {"columns": columns, "crs": crs})
     pairs, doubts = _native.travel(keys, out, within, {"threads": threads})
-    _warn(doubts)
+    warn(doubts)
     return pairs
 
 
@@ -99,10 +97,10 @@ def fit(
     options = {name: it for name, it in arguments.items() if name in Controls.__optional_keys__}
     keys = for_engine({name: it for name, it in arguments.items() if name not in options})
     with contextlib.ExitStack() as files:
-        path = files.enter_context(_file("calls", calls))
-        today = None if deployment is None else files.enter_context(_file("plan", deployment))
-        answer = json.loads(_native.fit(path, _log(log), keys, today, out, _options(options)))
-    _warn(answer["warnings"])
+        path = files.enter_context(as_file("calls", calls))
+        today = None if deployment is None else files.enter_context(as_file("plan", deployment))
+        answer = json.loads(_native.fit(path, _log(log), keys, today, out, controls(options)))
+    warn(answer["warnings"])
     held_out = answer["held_out"] or {}
     return Fit(
         figures=answer["figures"],
@@ -119,9 +117,9 @@ def evaluate(
     scenario: Scenario | Path, deployment: Table | Plan, **options: Unpack[Controls]
 ) -> Breakdown:
     """How a deployment answers the scenario's calls. A rule that it breaks is a `UserWarning`."""
-    with _file("plan", deployment) as plan:
-        answer, doubts = _engine(scenario).evaluate(plan, None, _options(options))
-    _warn(doubts)
+    with as_file("plan", deployment) as plan:
+        answer, doubts = engine(scenario).evaluate(plan, None, controls(options))
+    warn(doubts)
     return of_json(json.loads(answer))
 
 
@@ -134,30 +132,12 @@ def replay(
     **options: Unpack[Controls],
 ) -> Replay:
     """Runs a deployment on a log's own calls, in their order."""
-    with _file("plan", deployment) as plan, _file("calls", calls) as path:
-        text, doubts = _engine(scenario).evaluate(plan, (path, _log(log)), _options(options))
+    with as_file("plan", deployment) as plan, as_file("calls", calls) as path:
+        text, doubts = engine(scenario).evaluate(plan, (path, _log(log)), controls(options))
     answer = json.loads(text)
-    _warn(doubts + answer["replay"]["warnings"])
+    warn(doubts + answer["replay"]["warnings"])
     observed = answer["observed"] and of_json(answer["observed"])
     return Replay(calls=answer["replay"]["calls"], simulated=of_json(answer), observed=observed)
-
-
-def _engine(scenario: Scenario | Path) -> _native.Scenario:
-    if not isinstance(scenario, Scenario):
-        scenario = Scenario(scenario)
-        _warn(scenario.warnings, stacklevel=4)
-    return scenario._engine
-
-
-@contextlib.contextmanager
-def _file(key: str, table: Table | Plan) -> Iterator[Path]:
-    if isinstance(table, str | os.PathLike):
-        yield table
-        return
-    with tempfile.TemporaryDirectory() as folder:
-        path = pathlib.Path(folder, f"{key}.csv")
-        path.write_bytes(as_csv(key, table.rows() if isinstance(table, Plan) else table).encode())
-        yield path
 
 
 def _log(log: LogKeys | None) -> dict[str, Any]:
@@ -165,14 +145,3 @@ def _log(log: LogKeys | None) -> dict[str, Any]:
     only = keys.get("only") or []
     keys["only"] = [only] if isinstance(only, str) else list(only)
     return keys | {"columns": list((keys.get("columns") or {}).items())}
-
-
-def _options(options: Mapping[str, Any]) -> dict[str, Any]:
-    return _solving.for_engine(
-        DEFAULTS | {name: it for name, it in options.items() if it is not None}
-    )
-
-
-def _warn(doubts: Iterable[str], stacklevel: int = 3) -> None:
-    for doubt in doubts:
-        warnings.warn(doubt, stacklevel=stacklevel)
