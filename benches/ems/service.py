@@ -231,21 +231,22 @@ def san_francisco(bench: Bench) -> Iterator[str]:
             yield f"| {name} | {minutes} | {first:.1f} | {real:.1f} | {cells} |"
 
 
-def montgomery(bench: Bench) -> Iterator[str]:
-    """Plans from the first days, scored on the later ones. The sites are a grid of 2.5 km."""
-    yield "| Days | Demand | Printed | Quoted | On the later days |"
+def county(bench: Bench) -> tuple[Path, str, list[str]]:
+    """Montgomery's log, its filter, and the keys of a service whose sites are a grid of 2.5 km."""
     log, only = bench.data / "calls/montgomery/calls.csv", "--only=title=EMS"
-    grid, later, raw = (bench.scratch / f"{it}.csv" for it in ("grid", "later", "raw"))
+    grid = bench.scratch / "grid.csv"
     bench.ems("demand", log, only, "--cell-metres=2500", "--period-hours=24", f"--out={grid}")
+    keys = [f"--sites={grid}", "--standard-minutes=8", "--speed-kmh=40", "--service-minutes=50"]
+    return log, only, [*keys, THREADS]
+
+
+def montgomery(bench: Bench) -> Iterator[str]:
+    """Plans from the first days, scored on the later ones."""
+    yield "| Days | Demand | Printed | Quoted | On the later days |"
+    log, only, keys = county(bench)
+    later, raw = (bench.scratch / f"{it}.csv" for it in ("later", "raw"))
     bench.ems("demand", log, only, "--from=2016-01-08", f"--out={later}")
-    keys = [
-        f"--sites={grid}",
-        "--vehicles=36",
-        "--standard-minutes=8",
-        "--speed-kmh=40",
-        "--service-minutes=50",
-        THREADS,
-    ]
+    keys.append("--vehicles=36")
     for days, last in ((7, "--to=2015-12-17"), (28, "--to=2016-01-07")):
         out = bench.scratch / f"montgomery{days}"
         bench.ems("demand", log, only, last, f"--out={raw}")
@@ -261,21 +262,13 @@ def montgomery(bench: Bench) -> Iterator[str]:
 
 
 def rosters(bench: Bench) -> Iterator[str]:
-    """Montgomery's week by the hour, on the same grid of sites, and then on other calls."""
+    """Montgomery's week by the hour, and then on other calls."""
     yield "| Target | Seconds | Crew-hours | For each busiest hour | Saved | Printed | Anew |"
-    log, only = bench.data / "calls/montgomery/calls.csv", "--only=title=EMS"
-    grid, week, out = (bench.scratch / f"{it}.csv" for it in ("grid", "week", "roster"))
-    bench.ems("demand", log, only, "--cell-metres=2500", "--period-hours=24", f"--out={grid}")
+    log, only, keys = county(bench)
+    week, out = (bench.scratch / f"{it}.csv" for it in ("week", "roster"))
     bench.ems("demand", log, only, "--weekly", "--period-hours=1", f"--out={week}")
-    keys = [
-        f"--shifts={write(bench.scratch / 'shifts.csv', 'id start hours days', SHIFTS)}",
-        f"--demand={week}",
-        f"--sites={grid}",
-        "--standard-minutes=8",
-        "--speed-kmh=40",
-        "--service-minutes=50",
-        THREADS,
-    ]
+    shifts = write(bench.scratch / "shifts.csv", "id start hours days", SHIFTS)
+    keys += [f"--shifts={shifts}", f"--demand={week}"]
     for target in ("80%", "90%"):
         best = bench.ems("roster", *keys, f"--target={target}", "--time-limit=55", f"--out={out}")
         again = bench.ems("evaluate", out, *keys, "--seed=99")

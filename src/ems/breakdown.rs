@@ -73,6 +73,11 @@ impl Responses {
             ((share - margin).max(0.0), (share + margin).min(1.0));
     }
 
+    /// How far the share's interval reaches.
+    pub(super) fn margin(&self) -> f64 {
+        (self.in_time_high - self.in_time).max(self.in_time - self.in_time_low)
+    }
+
     /// Whether the share, less any loss on held-out days, lies below the target.
     pub fn falls_short(&self) -> bool {
         self.target > Some((self.in_time - self.held_out_loss).max(0.0))

@@ -119,13 +119,7 @@ impl Shifts {
             naming,
         )?;
         let needed = |field: Field| {
-            table.column(field)?.ok_or_else(|| {
-                table.header_fault(format!(
-                    "no column is called `{}`; the header has {}",
-                    field[0],
-                    table.contents()
-                ))
-            })
+            (table.column(field)?).ok_or_else(|| table.header_fault(table.no_such(field[0])))
         };
         let (id, start, end) = (needed(ID)?, needed(START)?, table.column(END)?);
         let length = if end.is_some() {

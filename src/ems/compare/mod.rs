@@ -310,8 +310,8 @@ fn doubts(ground: &Scenario, own: &Planned, base: &Planned) -> Result<Vec<String
 
 /// The edits of each way to carry the option out. One that searches has its choice last.
 fn ways(option: &WhatIf, base: &Plan, today: Option<&Plan>) -> Vec<Vec<Edit>> {
-    let (searches, fixed): (Vec<_>, Vec<_>) = (option.edits.iter().cloned())
-        .partition(|it| matches!(it, Edit::AddBest | Edit::CloseLeast));
+    let (searches, fixed): (Vec<_>, Vec<_>) =
+        (option.edits.iter().cloned()).partition(Edit::is_search);
     let choices = match searches.first() {
         Some(Edit::AddBest) => stations::to_add(base),
         Some(_) => stations::to_close(today.unwrap_or(base)),
@@ -371,11 +371,7 @@ fn choose(
     seed: u64,
     control: &Control,
 ) -> (Planned, Vec<(String, f64)>) {
-    if !tried[1]
-        .edits
-        .iter()
-        .any(|it| matches!(it, Edit::AddBest | Edit::CloseLeast))
-    {
+    if !tried[1].edits.iter().any(Edit::is_search) {
         return (tried.swap_remove(1), Vec::new());
     }
     let seen = SideBySide::run(ground, &entrants(&tried), RUNS.0, !seed, control);

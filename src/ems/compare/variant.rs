@@ -52,9 +52,7 @@ impl Effect {
         Self {
             name: base.name.clone(),
             in_time: (base.in_time + difference).clamp(0.0, 1.0),
-            margin: (base.in_time_high - base.in_time)
-                .max(base.in_time - base.in_time_low)
-                .hypot(difference_margin),
+            margin: base.margin().hypot(difference_margin),
             difference,
             difference_margin,
         }
@@ -105,8 +103,7 @@ impl Variant {
         for (effects, responses) in all {
             for effect in effects {
                 if let Some(own) = responses.iter().find(|it| it.name == effect.name) {
-                    (effect.in_time, effect.margin) =
-                        (own.in_time, Effect::new(own, (0.0, 0.0)).margin);
+                    (effect.in_time, effect.margin) = (own.in_time, own.margin());
                 }
             }
         }

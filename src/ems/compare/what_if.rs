@@ -69,12 +69,7 @@ impl FromStr for WhatIf {
             let edit = Edit::new(&key.to_lowercase(), value);
             edits.push(edit.map_err(|why| refuse(&format!("has `{key}={value}`, but {why}")))?);
         }
-        if edits
-            .iter()
-            .filter(|it| matches!(it, Edit::AddBest | Edit::CloseLeast))
-            .count()
-            > 1
-        {
+        if edits.iter().filter(|it| it.is_search()).count() > 1 {
             return Err(refuse(
                 "can search for only one station; make two options of it",
             ));
@@ -87,6 +82,11 @@ impl FromStr for WhatIf {
 }
 
 impl Edit {
+    /// Whether it stands for the best of several others.
+    pub fn is_search(&self) -> bool {
+        matches!(self, Self::AddBest | Self::CloseLeast)
+    }
+
     /// `None` for a search, whose choice follows it.
     pub fn words(&self) -> Option<String> {
         Some(match self {

@@ -90,8 +90,7 @@ impl<'a> Chronicle<'a> {
         vehicles: &[Vec<u32>],
         control: &Control,
     ) -> (Self, Duty) {
-        let is_used = |&site: &u32| vehicles.iter().any(|it| it[site as usize] > 0);
-        let sites: Vec<_> = (0..scenario.sites.len() as u32).filter(is_used).collect();
+        let sites = super::used_by_any(vehicles);
         let change = |(minute, period): (f64, usize)| {
             (
                 minute,

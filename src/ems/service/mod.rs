@@ -49,3 +49,10 @@ pub(super) use trial::{Counts, TRIAL_RUNS, Trial, merit_gains};
 fn in_use(vehicles: &[u32]) -> (Vec<u32>, Vec<u32>) {
     (0..).zip(vehicles).filter(|it| *it.1 > 0).unzip()
 }
+
+/// The sites at which any of these plans has a vehicle.
+fn used_by_any(plans: &[impl AsRef<[u32]>]) -> Vec<u32> {
+    let count = plans.first().map_or(0, |it| it.as_ref().len());
+    let is_used = |&site: &u32| plans.iter().any(|it| it.as_ref()[site as usize] > 0);
+    (0..count as u32).filter(is_used).collect()
+}

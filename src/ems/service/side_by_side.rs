@@ -42,12 +42,8 @@ impl SideBySide {
         let growth = entrants.iter().map(|it| it.growth).fold(0.0, f64::max);
         let ground = |period: usize| {
             let calls = Calls::of_period(scenario, period);
-            let is_used = |&site: &u32| {
-                entrants
-                    .iter()
-                    .any(|it| it.vehicles[period][site as usize] > 0)
-            };
-            let sites: Vec<_> = (0..scenario.sites.len() as u32).filter(is_used).collect();
+            let plans: Vec<_> = entrants.iter().map(|it| &it.vehicles[period]).collect();
+            let sites = super::used_by_any(&plans);
             (
                 Ranking::new(scenario, &calls, &sites, 2 * DEPTH, control),
                 Arrivals::new(scenario, &calls, 0),

@@ -87,8 +87,7 @@ impl<'a> Trial<'a> {
         plans: &[Vec<u32>],
         control: &Control,
     ) -> Self {
-        let is_used = |&site: &u32| plans.iter().any(|plan| plan[site as usize] > 0);
-        let sites: Vec<_> = (0..scenario.sites.len() as u32).filter(is_used).collect();
+        let sites = super::used_by_any(plans);
         Self {
             scenario,
             ranking: Ranking::new(scenario, calls, &sites, 2 * DEPTH, control),

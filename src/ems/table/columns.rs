@@ -231,7 +231,7 @@ impl Table {
         self.header_fault(format!("{}; name it with {flag}", self.no_such(name)))
     }
 
-    fn no_such(&self, name: &str) -> String {
+    pub fn no_such(&self, name: &str) -> String {
         format!(
             "no column is called `{name}`; the header has {}",
             self.contents()

@@ -3,6 +3,7 @@
 
 use std::time::Duration;
 
+use super::Price;
 use super::curves::Curve;
 use crate::ems::shifts::{Shift, Watch};
 use crate::model::{Options, Program, ProgramBuilder, Result, Sense};
@@ -121,7 +122,7 @@ impl Counting<'_> {
     }
 
     /// The best whose `price` adds up to no more than the budget. No crew is added for nothing.
-    pub fn best(&self, price: fn(&Shift) -> f64, budget: f64) -> Result<Option<Vec<u32>>> {
+    pub fn best(&self, price: Price, budget: f64) -> Result<Option<Vec<u32>>> {
         let mut builder = self.builder(
             |it| TIE_BREAK * it.weekly_cost() / self.least_cost(),
             &self.floors,
@@ -137,7 +138,7 @@ impl Counting<'_> {
     }
 
     /// Those of the least `price` that give each watch at least so many vehicles.
-    pub fn covering(&self, price: fn(&Shift) -> f64, fleets: &[u32]) -> Result<Option<Vec<u32>>> {
+    pub fn covering(&self, price: Price, fleets: &[u32]) -> Result<Option<Vec<u32>>> {
         self.solve(self.builder(price, fleets))
     }
 

@@ -7,7 +7,7 @@ use rustc_hash::FxHashSet;
 
 use super::counts::Counting;
 use super::week::Week;
-use super::{Aim, Crews};
+use super::{Aim, Crews, Price};
 use crate::ems::planner::in_time::Posting;
 use crate::ems::planner::job::part_of;
 use crate::ems::service::{Change, Counts, Measured, merit_gains};
@@ -57,7 +57,7 @@ pub(super) struct Search<'a, 't> {
     pub clock: Control,
 }
 
-pub(super) fn total(shifts: &[Shift], price: fn(&Shift) -> f64, counts: &[u32]) -> f64 {
+pub(super) fn total(shifts: &[Shift], price: Price, counts: &[u32]) -> f64 {
     shifts
         .iter()
         .zip(counts)
