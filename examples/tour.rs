@@ -1,10 +1,40 @@
-//! The shortest round trip through random towns: solve, forbid each short loop, solve again.
+//! The shortest round trip through 100 random towns, in one search.
 //!
-//!     cargo run --example tour
+//! The model says only that each town has two roads. That allows short loops, which are far too
+//! many to forbid beforehand, so callbacks forbid those that come up (Dantzig, Fulkerson and
+//! Johnson, 1954).
+//!
+//!     cargo run --release --example tour
 
-use perron::{Expression, Model, Options};
+use perron::{Constraint, Expression, Model, Options, Variable};
 
-const TOWNS: usize = 30;
+const TOWNS: usize = 100;
+
+/// Two towns, and whether the trip goes straight from one to the other.
+type Road = (usize, usize, Variable);
+
+/// For each group of towns that is cut off from the rest, the constraint that forbids a loop in it.
+fn short_loops(roads: &[Road], values: &[f64]) -> Vec<Constraint> {
+    let mut labels: Vec<usize> = (0..TOWNS).collect();
+    for &(a, b, _) in roads.iter().filter(|road| values[road.2.index()] > 1e-6) {
+        let (from, to) = (labels[a], labels[b]);
+        labels
+            .iter_mut()
+            .filter(|it| **it == from)
+            .for_each(|it| *it = to);
+    }
+    let forbid = |label: usize| {
+        let size = labels.iter().filter(|&&it| it == label).count();
+        let inside = roads
+            .iter()
+            .filter(|road| labels[road.0] == label && labels[road.1] == label);
+        let used = || inside.map(|road| road.2).sum::<Expression>();
+        (1..=TOWNS / 2)
+            .contains(&size)
+            .then(|| used().at_most(size as f64 - 1.0))
+    };
+    (0..TOWNS).filter_map(forbid).collect()
+}
 
 fn main() -> perron::Result<()> {
     let mut random = fastrand::Rng::with_seed(1);
@@ -14,13 +44,7 @@ fn main() -> perron::Result<()> {
 
     let mut model = Model::new();
     let pairs = (0..TOWNS).flat_map(|a| (0..a).map(move |b| (a, b)));
-    let roads: Vec<_> = pairs.map(|(a, b)| (a, b, model.add_binary(""))).collect();
-    let leaving = |group: &[usize]| -> Expression {
-        let crossing = roads
-            .iter()
-            .filter(|(a, b, _)| group.contains(a) != group.contains(b));
-        crossing.map(|road| road.2).sum()
-    };
+    let roads: Vec<Road> = pairs.map(|(a, b)| (a, b, model.add_binary(""))).collect();
     model.minimize(
         roads
             .iter()
@@ -28,38 +52,20 @@ fn main() -> perron::Result<()> {
             .sum::<Expression>(),
     )?;
     for town in 0..TOWNS {
-        model.add_constraint("", leaving(&[town]).equals(2))?;
+        let own = roads.iter().filter(|road| road.0 == town || road.1 == town);
+        model.add_constraint("", own.map(|road| road.2).sum::<Expression>().equals(2))?;
     }
 
-    loop {
-        let answer = model.solve(&Options::default())?;
-        // Towns that the chosen roads join get one label.
-        let mut labels: Vec<_> = (0..TOWNS).collect();
-        for &(a, b, _) in roads
-            .iter()
-            .filter(|road| answer.value(road.2) == Some(1.0))
-        {
-            let (from, to) = (labels[a], labels[b]);
-            labels
-                .iter_mut()
-                .filter(|it| **it == from)
-                .for_each(|it| *it = to);
-        }
-        let group = |label| (0..TOWNS).filter(|&town| labels[town] == label).collect();
-        let loops: Vec<Vec<_>> = (0..TOWNS)
-            .map(group)
-            .filter(|it: &Vec<_>| !it.is_empty())
-            .collect();
-        println!(
-            "{:.1} km; loops: {}",
-            answer.objective.unwrap_or(f64::NAN),
-            loops.len()
-        );
-        if loops.len() == 1 {
-            return Ok(());
-        }
-        for towns in loops {
-            model.add_constraint("", leaving(&towns).at_least(2))?;
-        }
-    }
+    // The lazy constraints make the answer right. The same rows as cuts make it come sooner.
+    let callback = move |values: &[f64]| short_loops(&roads, values);
+    let options = Options::builder()
+        .lazy_constraints(callback.clone())
+        .user_cuts(callback);
+    let answer = model.solve(&options.build()?)?;
+    println!(
+        "{}: {:.1} km",
+        answer.status,
+        answer.objective.unwrap_or(f64::NAN)
+    );
+    Ok(())
 }

@@ -19,7 +19,8 @@
 //! |---|---|
 //! | write a program, change it and solve it again | [`Model`] |
 //! | solve a file | [`formats::read_program`], then [`solve`] |
-//! | set limits, a start or callbacks, or cancel | [`Options`] |
+//! | set limits, a start, lazy constraints or other callbacks, or cancel | [`Options`] |
+//! | learn why a program is infeasible, or how far its numbers may move | [`explain`] |
 //! | switch a technique off, or tune it | [`parameters()`] |
 //! | solve a complementarity problem | [`Lcp`], then [`solve_lcp`] |
 //! | find a nonnegative matrix's dominant eigenvector | [`perron_vector`] |
@@ -81,9 +82,9 @@ pub mod ems;
 pub mod cli;
 
 pub use model::{
-    Basis, BasisStatus, CancelToken, Column, Duals, Error, Lcp, LpMethod, Method, Options,
-    OptionsBuilder, Parameter, Program, ProgramBuilder, Progress, Result, Row, Sense, Solution,
-    Stats, Status, TechniqueStats, parameters,
+    Basis, BasisStatus, CancelToken, Column, Condition, Duals, Error, Lcp, LpMethod, Method,
+    Options, OptionsBuilder, Parameter, Program, ProgramBuilder, Progress, Result, Row, Sense,
+    Solution, Sos, SosKind, StartOutcome, Stats, Status, TechniqueStats, parameters,
 };
 pub use modelling::{Constraint, Expression, Model, PerronVector, Variable, perron_vector};
 pub use solve::{solve, solve_lcp};

@@ -1,6 +1,6 @@
 //! A program with any names and numbers is written, and reads back the same.
 
-use perron::{Error, Program, ProgramBuilder, Sense, formats};
+use perron::{Error, Model, Program, ProgramBuilder, Sense, SosKind, Variable, formats};
 
 use super::choices::Choices;
 use super::scratch;
@@ -38,16 +38,29 @@ pub fn assert_survives(program: &Program) {
 fn numbers(program: &Program) -> impl PartialEq + std::fmt::Debug + use<> {
     let columns: Vec<_> = program
         .columns()
-        .map(|column| (column.cost, column.lower, column.upper, column.integer))
+        .map(|column| {
+            (
+                column.cost,
+                column.lower,
+                column.upper,
+                column.integer,
+                column.semi_continuous,
+            )
+        })
         .collect();
     let mut inequalities = Vec::new();
     for (row, terms) in program.rows().zip(program.matrix().outer_iterator()) {
         for (sign, side) in [(1.0, row.lower), (-1.0, row.upper)] {
             let terms: Vec<_> = terms.iter().map(|(j, value)| (j, sign * value)).collect();
-            inequalities.extend(side.is_finite().then_some((terms, sign * side)));
+            inequalities.extend(
+                side.is_finite()
+                    .then_some((terms, sign * side, row.condition)),
+            );
         }
     }
-    (program.offset(), columns, inequalities)
+    let sets = program.special_ordered_sets().iter();
+    let sets: Vec<_> = sets.map(|set| (set.kind, set.members.clone())).collect();
+    (program.offset(), columns, inequalities, sets)
 }
 
 fn build(choices: &mut Choices<'_>) -> perron::Result<Program> {
@@ -68,7 +81,21 @@ fn build(choices: &mut Choices<'_>) -> perron::Result<Program> {
         let terms = (0..columns).map(|j| (j, number(choices)));
         builder.add_row(&name, lower, upper, terms);
     }
-    builder.build()
+    let mut model = Model::from(builder.build()?);
+    for _ in 0..choices.below(4).min(columns) {
+        let (variable, row) = (Variable::at(choices.below(columns)), choices.below(5));
+        let members: Vec<_> = (0..=variable.index())
+            .map(|j| (Variable::at(j), number(choices)))
+            .collect();
+        let kind = choices.among(&[SosKind::One, SosKind::Two]);
+        // What is refused leaves the model as it was.
+        let _ = match choices.below(3) {
+            0 => model.set_semi_continuous(variable, true),
+            1 => model.set_indicator(row, Some((variable, choices.flag()))),
+            _ => model.add_sos(&name(choices), kind, members).map(drop),
+        };
+    }
+    Ok(model.program().clone())
 }
 
 fn name(choices: &mut Choices<'_>) -> String {

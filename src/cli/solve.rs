@@ -26,7 +26,7 @@ pub struct SolveArgs {
     /// Save the best solution, as it is found: `=obj= VALUE`, then `name value` lines
     #[arg(long, value_name = "OUT")]
     solution: Option<PathBuf>,
-    /// Start from this solution, such as one that --solution saved
+    /// Start from this solution, such as one that --solution saved; one that is slightly wrong is repaired
     #[arg(long, value_name = "FILE")]
     start: Option<PathBuf>,
     /// Write a VeriPB proof of the answer to a 0-1 program, and the program as OUT.opb
@@ -101,7 +101,7 @@ impl SolveArgs {
         saving::check_outputs(self.solution.iter().chain(&others), [model])
     }
 
-    /// The model, and the values of `--start` if they are a solution.
+    /// The model, and the values of `--start`.
     fn read(&self, session: &Session) -> Result<Option<(ProgramFile, Option<Vec<f64>>)>> {
         let (model, start, quiet) = (self.model.clone(), self.start.clone(), self.flags.quiet);
         let files = self.start.iter().chain([&self.model.file]);
@@ -113,14 +113,13 @@ impl SolveArgs {
                     return Ok((file, None));
                 };
                 let values = formats::read_solution(&file.program, &path)?.values;
-                let checked = verify::check(&file.program, &values);
-                if let (Err(violation), false) = (&checked, quiet) {
+                if let (Err(violation), false) = (verify::check(&file.program, &values), quiet) {
                     let path = path.display();
                     console::note(format_args!(
-                        "warning: {path} is not used as a start: {violation}"
+                        "warning: {path} is no solution, so it needs repair: {violation}"
                     ));
                 }
-                Ok((file, checked.is_ok().then_some(values)))
+                Ok((file, Some(values)))
             },
         )
     }

@@ -1,11 +1,15 @@
-//! Why a program is infeasible: an irreducible infeasible subsystem (IIS), which is some rows and
-//! bounds that cannot all hold, of which none can be spared.
+//! Why an answer is as it is: the [`ranging()`] of an optimal one, and the [`conflict`] behind an
+//! infeasible one.
 //!
-//! A simplex ray, where there is one, names nearly such a set at once. Members are then left out,
-//! in groups, for as long as the rest stay infeasible.
+//! A conflict is an irreducible infeasible subsystem (IIS): some rows and bounds that cannot all
+//! hold, of which none can be spared. A simplex ray, where there is one, names nearly such a set at
+//! once. Members are then left out, in groups, for as long as the rest stay infeasible.
 
 mod filter;
+mod ranging;
 mod subsystem;
+
+pub use ranging::{Ranging, ranging};
 
 use crate::model::{Control, Error, Options, Program, Result, Solution, Status, guarded};
 
@@ -39,7 +43,8 @@ pub enum Member {
 ///
 /// # Errors
 /// [`Error::Invalid`] when the answer is not `infeasible`, and [`Error::Unsupported`]
-/// when the program's file has whole numbers that a double cannot hold.
+/// when the program's file has whole numbers that a double cannot hold, or it has
+/// constraints besides rows and bounds.
 pub fn conflict(program: &Program, solution: &Solution, options: &Options) -> Result<Conflict> {
     if solution.status != Status::Infeasible {
         let cause = format!("the answer is {}, so there is no conflict", solution.status);
@@ -47,6 +52,11 @@ pub fn conflict(program: &Program, solution: &Solution, options: &Options) -> Re
     }
     if let Some(cause) = &program.rounded_input {
         return Err(Error::Unsupported(format!("cannot explain: {cause}")));
+    }
+    program.check_plain("the search for a conflict")?;
+    if options.lazy_constraints.is_some() {
+        let cause = "the search for a conflict takes no lazy constraints";
+        return Err(Error::Unsupported(cause.into()));
     }
     let (ray, control) = (solution.ray.as_deref(), Control::new(options));
     guarded(|| filter::reduce(program, ray, options, &control))

@@ -10,6 +10,7 @@ mod input;
 mod intake;
 mod knapsack;
 mod labels;
+mod logic;
 mod lp;
 mod matrix_market;
 mod mps;
@@ -125,7 +126,12 @@ pub fn write_program(program: &Program, path: impl AsRef<Path>) -> Result<()> {
         Format::Opb => (opb::obstacle(program), opb::write),
         Format::Knapsack => (knapsack::obstacle(program), knapsack::write),
     };
-    match obstacle {
+    let logic = program
+        .logic
+        .first_kind()
+        .filter(|_| !matches!(format, Format::Mps | Format::Lp));
+    let logic = logic.map(|kind| format!("this format holds no {kind}"));
+    match logic.as_deref().or(obstacle) {
         Some(cause) => Err(refuse(&format!("{cause}; .mps and .lp hold any program"))),
         None => write_atomically(path, |out| write(program, out)),
     }

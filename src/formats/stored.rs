@@ -12,19 +12,30 @@
 //! | rounding | what was rounded on reading, or an empty text |
 //! | exact rows | count; each row, lower, upper, count of terms, each variable and coefficient, with numbers as decimal text and an empty text for no side |
 //! | exact objective | the constant, or an empty text for none; else then its terms, as in an exact row |
+//!
+//! Version 2 is written only for a program that has any of these further parts:
+//!
+//! | Part | Holds |
+//! |---|---|
+//! | indicators | count; each row, variable, and 1 if the row holds at 1 |
+//! | sets | count; each name, 1 if of type 2, count of members, each variable and weight |
+//! | semi-continuous variables | count; each variable |
 
 use num_bigint::BigInt;
 
-use crate::model::{Error, ExactObjective, ExactRow, Program, Result, Sense};
+use crate::model::{
+    Condition, Error, ExactObjective, ExactRow, Logic, Program, Result, Sense, SosKind,
+};
 
 const MAGIC: &[u8] = b"PERRON";
-const VERSION: u16 = 1;
+const VERSION: u16 = 2;
 
 impl Program {
     /// The whole program, names included, in a form that every later release reads.
     #[doc(hidden)]
     pub fn to_bytes(&self) -> Vec<u8> {
-        let mut out = Writer([MAGIC, &VERSION.to_le_bytes()].concat());
+        let version = if self.logic.is_empty() { 1 } else { VERSION };
+        let mut out = Writer([MAGIC, &version.to_le_bytes()].concat());
         out.text(&self.name);
         out.flag(self.sense == Sense::Maximize);
         out.numbers([self.offset]);
@@ -38,11 +49,7 @@ impl Program {
         for (i, row) in self.rows().enumerate() {
             out.text(row.name);
             out.numbers([row.lower, row.upper]);
-            out.count(self.rows.entries(i).len());
-            for (column, value) in self.rows.entries(i) {
-                out.count(column);
-                out.numbers([value]);
-            }
+            out.terms(self.rows.entries(i));
         }
         out.text(self.rounded_input.as_deref().unwrap_or_default());
         out.count(self.exact_rows.len());
@@ -55,6 +62,9 @@ impl Program {
         out.whole(self.exact_objective.as_ref().map(|exact| &exact.constant));
         if let Some(exact) = &self.exact_objective {
             out.whole_terms(&exact.terms);
+        }
+        if version > 1 {
+            out.logic(&self.logic);
         }
         out.0
     }
@@ -69,7 +79,7 @@ impl Program {
         let damaged = || Error::Invalid("the stored program is damaged or cut short".into());
         let mut input = Reader(bytes.strip_prefix(MAGIC).ok_or_else(damaged)?);
         match input.array().map(u16::from_le_bytes).ok_or_else(damaged)? {
-            VERSION => input.program().ok_or_else(damaged),
+            version @ 1..=VERSION => input.program(version).ok_or_else(damaged),
             version => Err(Error::Unsupported(format!(
                 "the program is stored in version {version} of the format, and this Perron \
                  reads up to {VERSION}; upgrade it"
@@ -98,6 +108,31 @@ impl Writer {
         self.0.extend(text.as_bytes());
     }
 
+    fn terms(&mut self, terms: impl ExactSizeIterator<Item = (usize, f64)>) {
+        self.count(terms.len());
+        for (column, value) in terms {
+            self.count(column);
+            self.numbers([value]);
+        }
+    }
+
+    fn logic(&mut self, logic: &Logic) {
+        self.count(logic.conditions.len());
+        for (&row, condition) in &logic.conditions {
+            self.count(row);
+            self.count(condition.variable);
+            self.flag(condition.value);
+        }
+        self.count(logic.sets.len());
+        for set in &logic.sets {
+            self.text(&set.name);
+            self.flag(set.kind == SosKind::Two);
+            self.terms(set.members.iter().copied());
+        }
+        self.count(logic.semi_continuous.len());
+        logic.semi_continuous.iter().for_each(|&j| self.count(j));
+    }
+
     fn whole(&mut self, number: Option<&BigInt>) {
         self.text(&number.map(BigInt::to_string).unwrap_or_default());
     }
@@ -115,7 +150,7 @@ impl Writer {
 struct Reader<'a>(&'a [u8]);
 
 impl<'a> Reader<'a> {
-    fn program(&mut self) -> Option<Program> {
+    fn program(&mut self, version: u16) -> Option<Program> {
         let name = self.text()?;
         let sense = [Sense::Minimize, Sense::Maximize][usize::from(self.flag()?)];
         let mut builder = Program::builder(sense);
@@ -149,7 +184,37 @@ impl<'a> Reader<'a> {
             let terms = self.whole_terms(&program)?;
             program.exact_objective = Some(ExactObjective { terms, constant });
         }
+        if version > 1 {
+            self.logic(&mut program)?;
+        }
         self.0.is_empty().then_some(program)
+    }
+
+    fn logic(&mut self, program: &mut Program) -> Option<()> {
+        let (rows, columns) = (program.row_lower.len(), program.cost.len());
+        for _ in 0..self.count()? {
+            let (row, variable, value) = (self.index(rows)?, self.index(columns)?, self.flag()?);
+            program
+                .set_condition(row, Condition { variable, value })
+                .ok()?;
+        }
+        for _ in 0..self.count()? {
+            let (name, kind) = (
+                self.text()?,
+                [SosKind::One, SosKind::Two][usize::from(self.flag()?)],
+            );
+            program
+                .push_set(name, kind, self.terms(Self::number)?)
+                .ok()?;
+        }
+        for _ in 0..self.count()? {
+            program.logic.semi_continuous.insert(self.index(columns)?);
+        }
+        Some(())
+    }
+
+    fn index(&mut self, count: usize) -> Option<usize> {
+        self.count().filter(|&index| index < count)
     }
 
     fn whole_terms(&mut self, program: &Program) -> Option<Vec<(usize, BigInt)>> {

@@ -5,41 +5,78 @@
 //! a status that cannot be confirmed is `Unknown`. An optimum that rests on the simplex's
 //! tolerance is reconsidered.
 
+mod course;
 pub(crate) mod interior;
 pub(crate) mod lu;
 mod methods;
 pub(crate) mod simplex;
 mod stopped;
 
+use std::sync::Arc;
+
+pub(crate) use course::Course;
 pub(crate) use methods::solve_cold;
 pub(crate) use simplex::{Limits, LpStatus, Simplex, SweepEnd};
 
 use crate::exact::{self, Ending, Tableau};
 use crate::model::{
-    Basis, Control, Counter, Duals, Phase, Problem, Program, Solution, Status, Technique, tolerance,
+    Basis, Control, Counter, Duals, Phase, Problem, Program, Solution, Status, tolerance,
 };
-use crate::presolve::{self, Goal, Presolved, Vertex};
+use crate::presolve::Vertex;
 use crate::verify;
+use course::Way;
+use stopped::Lead;
 
 /// Solves `program`, which has no integer variables.
 pub(crate) fn solve_linear(program: &Program, control: &Control) -> Solution {
-    let problem = Problem::from_program(program);
-    let solution = solve_in_doubles(program, &problem, control);
-    reconsider(program, &problem, solution, control)
+    resume_linear(program, None, &mut None, control)
 }
 
-fn solve_in_doubles(program: &Program, problem: &Problem, control: &Control) -> Solution {
-    let (solution, vertex) = solve_reduced(program, problem, control);
-    if let Some(solution) = solution.or_else(|| control.should_stop().then(Solution::default)) {
-        return solution;
-    }
-    let mut simplex = Simplex::new(problem);
-    if let Some(vertex) = vertex {
-        simplex.load_statuses(&vertex.statuses);
-    }
-    if let Some(solution) = solve_and_check(program, problem, &mut simplex, Limits::NONE, control) {
-        return solution;
-    }
+/// The same, from where it was `paused` if it has not changed since, or else from the `basis` of an
+/// earlier solve. If it is stopped, it is left in `paused`.
+pub(crate) fn resume_linear(
+    program: &Program,
+    basis: Option<&Basis>,
+    paused: &mut Option<Course>,
+    control: &Control,
+) -> Solution {
+    let problem = &Arc::new(Problem::from_program(program));
+    let from_basis = |basis| Course::new(problem, Way::FromBasis, simplex_at(problem, basis));
+    let first = paused.take().filter(|it| it.problem == *problem);
+    let mut next = first.or_else(|| basis.map(from_basis));
+    let solution = loop {
+        let mut course = match next.map_or_else(|| Course::presolved(program, problem, control), Ok)
+        {
+            Ok(course) => course,
+            Err(solution) => break *solution,
+        };
+        let (solution, vertex) = course.run(program, control);
+        if let Some(solution) = solution.or_else(|| control.should_stop().then(Solution::default)) {
+            *paused = course.is_stopped.then_some(course);
+            break solution;
+        }
+        next = match course.way {
+            Way::FromBasis => None,
+            Way::Presolved(_) => {
+                let mut simplex = Simplex::new(problem);
+                vertex.inspect(|it| simplex.load_statuses(&it.statuses));
+                Some(Course::new(problem, Way::AsWritten, simplex))
+            }
+            Way::AsWritten => {
+                break solve_after_trouble(program, problem, &course.simplex, control);
+            }
+        };
+    };
+    reconsider(program, problem, solution, control)
+}
+
+/// The last resorts, once `simplex` has given no answer that passes the check.
+fn solve_after_trouble(
+    program: &Program,
+    problem: &Problem,
+    simplex: &Simplex,
+    control: &Control,
+) -> Solution {
     // Scaling can hide a violation that the check sees.
     let mut unscaled = Simplex::unscaled(problem);
     unscaled.load_statuses(simplex.statuses());
@@ -68,15 +105,6 @@ fn solve_in_doubles(program: &Program, problem: &Problem, control: &Control) -> 
             }),
             ..Solution::default()
         })
-}
-
-/// As [`solve_linear`], from the basis of an earlier solve.
-pub(crate) fn resume_linear(program: &Program, basis: &Basis, control: &Control) -> Solution {
-    let problem = Problem::from_program(program);
-    let mut simplex = simplex_at(&problem, basis);
-    let solution = solve_and_check(program, &problem, &mut simplex, Limits::NONE, control)
-        .unwrap_or_else(|| solve_in_doubles(program, &problem, control));
-    reconsider(program, &problem, solution, control)
 }
 
 /// As [`solve_linear`], by one run with no presolve.
@@ -177,49 +205,6 @@ fn solve_exactly(program: &Program, mut tableau: Tableau, control: &Control) -> 
     }
 }
 
-/// The answer by way of presolve, if it passes the check, and the vertex that was restored.
-fn solve_reduced(
-    program: &Program,
-    problem: &Problem,
-    control: &Control,
-) -> (Option<Solution>, Option<Vertex>) {
-    if !control.parameters().is_on(Technique::Presolve) {
-        return (None, None);
-    }
-    let reduction = match presolve::reduce(problem, Goal::Linear, control) {
-        Presolved::Reduced(reduction) => reduction,
-        Presolved::Infeasible(Some(ray)) => return (infeasible(program, &ray), None),
-        // A verdict without a ray is left to the problem as written.
-        _ => return (None, None),
-    };
-    let (postsolve, mut simplex) = (&reduction.postsolve, Simplex::new(&reduction.problem));
-    let (status, leads) = solve_cold(&mut simplex, Limits::NONE, 0.0, &mut |_| true, control);
-    match status {
-        LpStatus::Optimal => {
-            let vertex = control.timed(Phase::Postsolve, || postsolve.vertex(&vertex_of(&simplex)));
-            let solution = control.timed(Phase::Verify, || optimal(program, &vertex));
-            (solution, Some(vertex))
-        }
-        LpStatus::Infeasible => {
-            let ray = postsolve.ray(&reduction.problem, simplex.farkas_ray());
-            (infeasible(program, &ray), None)
-        }
-        LpStatus::Interrupted => {
-            let restore = |values: &[f64]| postsolve.values(values);
-            (
-                Some(stopped::best_of(
-                    program,
-                    &reduction.problem,
-                    &leads,
-                    restore,
-                )),
-                None,
-            )
-        }
-        _ => (None, None),
-    }
-}
-
 fn vertex_of(simplex: &Simplex) -> Vertex {
     Vertex {
         values: simplex.values().to_vec(),
@@ -237,13 +222,24 @@ fn solve_and_check(
     limits: Limits,
     control: &Control,
 ) -> Option<Solution> {
-    let (status, leads) = match simplex.is_cold() {
+    let ending = match simplex.is_cold() {
         true => solve_cold(simplex, limits, 0.0, &mut |_| true, control),
         false => match simplex.solve(limits, control) {
             LpStatus::Interrupted => (LpStatus::Interrupted, vec![simplex.lead()]),
             status => (status, Vec::new()),
         },
     };
+    checked(program, problem, simplex, ending, control)
+}
+
+/// The answer that a run's status and its last points give.
+fn checked(
+    program: &Program,
+    problem: &Problem,
+    simplex: &mut Simplex,
+    (status, leads): (LpStatus, Vec<Lead>),
+    control: &Control,
+) -> Option<Solution> {
     control.timed(Phase::Verify, || match status {
         LpStatus::Optimal => {
             simplex.refine();

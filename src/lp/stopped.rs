@@ -6,9 +6,6 @@
 use crate::model::{Problem, Program, Solution, Status, tolerance};
 use crate::verify;
 
-/// Passes over the rows in search of missing bounds.
-const PASSES: usize = 4;
-
 /// Duals are tried at these shares of their size. Shrinking them moves each reduced cost towards
 /// its cost, which undoes a slight perturbation.
 const SHARES: [f64; 5] = [1.0, 1.0 - 1e-5, 0.999, 0.9, 0.0];
@@ -39,7 +36,7 @@ pub(super) fn best_of(
         Some((sign * verify::check(program, &values).ok()?, values))
     });
     let (value, values) = checked.min_by(|a, b| a.0.total_cmp(&b.0)).unzip();
-    let bounds = implied_bounds(problem);
+    let bounds = problem.implied_bounds(tolerance::EQUAL);
     let each = leads
         .iter()
         .flat_map(|it| dual_bounds(problem, &bounds, &it.duals));
@@ -59,42 +56,6 @@ pub(super) fn best_of(
         values,
         ..Solution::default()
     }
-}
-
-/// The lower and upper bound of each column, with what the rows imply for the missing ones.
-fn implied_bounds(problem: &Problem) -> Vec<[f64; 2]> {
-    let ends = problem.column_lower.iter().zip(&problem.column_upper);
-    let mut bounds: Vec<[f64; 2]> = ends.map(|(&lower, &upper)| [lower, upper]).collect();
-    for row in (0..PASSES).flat_map(|_| 0..problem.row_count()) {
-        // Each side is read as `sign × row ≤ side`.
-        for (sign, side) in [
-            (1.0, problem.row_upper[row]),
-            (-1.0, -problem.row_lower[row]),
-        ] {
-            let terms = problem.rows.entries(row).map(|(j, a)| (j, sign * a));
-            let least =
-                |(j, a): (usize, f64), bounds: &[[f64; 2]]| a * bounds[j][usize::from(a < 0.0)];
-            let (mut room, mut size, mut open) = (side, side.abs(), 0);
-            for term in terms
-                .clone()
-                .take_while(|_| side.is_finite())
-                .map(|it| least(it, &bounds))
-            {
-                match term.is_finite() {
-                    true => (room, size) = (room - term, size + term.abs()),
-                    false => open += 1,
-                }
-            }
-            for (j, a) in terms.take_while(|_| side.is_finite() && open <= 1) {
-                let own = least((j, a), &bounds);
-                let end = &mut bounds[j][usize::from(a > 0.0)];
-                if end.is_infinite() && (open == 0 || own.is_infinite()) {
-                    *end = (room + tolerance::EQUAL * size + if open == 0 { own } else { 0.0 }) / a;
-                }
-            }
-        }
-    }
-    bounds
 }
 
 /// A bound on the objective for each of [`SHARES`].
@@ -169,7 +130,10 @@ mod tests {
         for seed in 0..3000 {
             let rng = &mut Rng::with_seed(seed);
             let (problem, _) = random_problem(rng);
-            let (mut simplex, bounds) = (Simplex::new(&problem), implied_bounds(&problem));
+            let (mut simplex, bounds) = (
+                Simplex::new(&problem),
+                problem.implied_bounds(tolerance::EQUAL),
+            );
             let best = |duals: &[f64]| {
                 dual_bounds(&problem, &bounds, duals)
                     .into_iter()
@@ -201,7 +165,11 @@ mod tests {
         problem.push_row(0.0, f64::INFINITY, [(x, 1.0), (y, -1.0)]);
         problem.push_row(f64::NEG_INFINITY, 0.0, [(x, 1.0), (y, -1.0)]);
         problem.index_columns();
-        let bounds = dual_bounds(&problem, &implied_bounds(&problem), &[1e14, -1e14]);
+        let bounds = dual_bounds(
+            &problem,
+            &problem.implied_bounds(tolerance::EQUAL),
+            &[1e14, -1e14],
+        );
         assert_eq!(bounds, [f64::NEG_INFINITY; SHARES.len()]);
     }
 

@@ -91,7 +91,7 @@ impl Worker<'_> {
             (0, true) | (_, false) => FEW_ROUNDS.min(most),
             (_, true) => return Ok(()),
         };
-        let mut root_cuts = RootCuts::new(context.problem, &self.lp, patience.effort);
+        let mut root_cuts = RootCuts::new(context.problem, patience.effort);
         let mut bounds = vec![self.relax_root(control)?];
         for round in 0..rounds {
             let added = control.timed(Phase::Cuts, || root_cuts.add_round(&mut self.view(control)));
@@ -99,6 +99,7 @@ impl Worker<'_> {
             context
                 .has_more_cuts
                 .store(added > 0 && !is_patient, Relaxed);
+            self.follow_callbacks(control)?;
             let bound = self.relax_root(control)?;
             bounds.push(bound);
             self.log_root(
@@ -145,7 +146,10 @@ impl Worker<'_> {
         context.cuts_failed.store(closed < USEFUL_SHARE, Relaxed);
         let size = context.problem.rows.entry_count() + context.problem.column_count();
         let entries = (FREE_FILL + FULL_FILL * closed * closed) * size as f64;
-        cuts::keep_shortest(&mut self.lp, context.problem.row_count(), entries as usize);
+        // The caller's rows would only come back.
+        if !store.has_callbacks() {
+            cuts::keep_shortest(&mut self.lp, context.problem.row_count(), entries as usize);
+        }
         self.relax_root(control).map(drop)
     }
 }

@@ -5,23 +5,17 @@
 //! left is solved afresh as a linear program, whose answer comes with a checked proof.
 
 use crate::lp::solve_linear;
-use crate::model::{Control, Problem, Program, Result, Sense, Status, side_less};
+use crate::model::{Control, Problem, Program, Result, Sense, Solution, Status, side_less};
 use crate::search::{SolutionStore, Verdict};
 
 /// Offers the best point with the integers of `point`. Returns whether no wanted solution
 /// with those integers is left.
 pub(super) fn settle(store: &SolutionStore, point: &[f64], control: &Control) -> bool {
     let problem = store.problem();
-    let Ok(program) = continuous_part(problem, point) else {
-        return false;
-    };
-    let solution = solve_linear(&program, &control.with_threads(1));
-    let Some(mut values) = solution.values else {
+    let solution = best_with_integers(problem, point, &control.with_threads(1));
+    let Some(values) = solution.values else {
         return solution.status == Status::Infeasible;
     };
-    for j in (0..point.len()).filter(|&j| problem.integer[j]) {
-        values[j] = point[j].round();
-    }
     let is_taken = store.offer(&values) != Verdict::Rejected;
     if !is_taken && let Some((outermost, lifted)) = store.lifted(&values) {
         // Undoing presolve can magnify the point's rounding.
@@ -30,15 +24,40 @@ pub(super) fn settle(store: &SolutionStore, point: &[f64], control: &Control) ->
     solution.status == Status::Optimal && (is_taken || problem.objective(&values) > store.cutoff())
 }
 
+/// The status and the values of the linear program that the integers of `point` leave.
+pub(crate) fn best_with_integers(problem: &Problem, point: &[f64], control: &Control) -> Solution {
+    let Ok(program) = continuous_part(problem, point) else {
+        return Solution::default();
+    };
+    let Solution {
+        status, mut values, ..
+    } = solve_linear(&program, control);
+    for (j, value) in values
+        .iter_mut()
+        .flatten()
+        .enumerate()
+        .filter(|it| problem.integer[it.0])
+    {
+        *value = point[j].round() + 0.0;
+    }
+    Solution {
+        status,
+        values,
+        ..Solution::default()
+    }
+}
+
 /// Each integer keeps its place, as a variable that is zero and in no row.
 fn continuous_part(problem: &Problem, point: &[f64]) -> Result<Program> {
     let mut builder = Program::builder(Sense::Minimize);
-    for (j, &cost) in problem.cost.iter().enumerate() {
+    for (j, (lower, upper)) in problem
+        .bounds_under(|it| it.is_on(point))
+        .into_iter()
+        .enumerate()
+    {
         match problem.integer[j] {
             true => builder.add_continuous("", 0.0, 0.0, 0.0),
-            false => {
-                builder.add_continuous("", cost, problem.column_lower[j], problem.column_upper[j])
-            }
+            false => builder.add_continuous("", problem.cost[j], lower, upper),
         };
     }
     for i in 0..problem.row_count() {

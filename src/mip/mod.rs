@@ -4,6 +4,7 @@
 //! lets the [`specialists`] try, splits off independent [`components`], strengthens the [`root`]
 //! with [`cuts`] and [`heuristics`], and then searches the [`tree`].
 
+mod callback_rows;
 mod components;
 mod cut_loop;
 mod cuts;
@@ -33,6 +34,7 @@ use crate::model::{Control, Phase, Technique};
 use crate::presolve::{self, Goal, Presolved};
 use crate::search::{Config, Scope, SolutionStore};
 use history::WarmStart;
+pub(crate) use leaf::best_with_integers;
 
 /// What a search reports besides the contents of its store.
 #[derive(Clone, Copy, Debug, Default)]
@@ -82,7 +84,8 @@ fn presolve_and_resume(
                 tracing::info!("presolve leaves {}", reduction.problem.size());
             }
             let postsolve = |values: &[f64]| reduction.postsolve.values(values);
-            let reduced = store.nested(&reduction.problem, &postsolve, Scope::Whole);
+            let reduced = (store.nested(&reduction.problem, &postsolve, Scope::Whole))
+                .with_kept_columns(|| reduction.postsolve.kept_columns());
             let warm_start = warm_start.select(reduction.postsolve.origins());
             outcome = resume(&reduced, warm_start, config, control);
         }

@@ -4,10 +4,10 @@
 
 use std::sync::Arc;
 
-use super::domain::Domain;
+use super::domain::{Bound, Domain};
 use super::safe_bound::Proof;
 use crate::lp::{Limits, LpStatus, Simplex, solve_cold};
-use crate::model::{ColumnIndex, Control, Problem, RowIndex, SparseMatrix, tolerance};
+use crate::model::{ColumnIndex, Control, Problem, RowIndex, SparseMatrix, Switch, tolerance};
 
 /// Following shallow slopes may take this many ticks, and one part in this many of all work.
 const SHARPENING_WORK: u64 = 1_000_000;
@@ -74,6 +74,27 @@ impl Relaxation {
                 self.simplex.set_column_bounds(ColumnIndex(j), lower, upper);
             }
         });
+        if !self.rows.switches.is_empty() {
+            self.follow_switches(|switch| domain.holds(Bound::turning_on(switch)));
+        }
+    }
+
+    /// Bounds the continuous columns of the switches that are on, and frees the others.
+    pub fn follow_switches(&mut self, is_on: impl Fn(Switch) -> bool) {
+        let rows = &*self.rows;
+        let bounds = rows.bounds_under(is_on);
+        for j in rows
+            .switches
+            .iter()
+            .map(|it| it.column)
+            .filter(|&j| !rows.integer[j])
+        {
+            if self.simplex.column_bounds(ColumnIndex(j)) != bounds[j] {
+                self.simplex
+                    .set_column_bounds(ColumnIndex(j), bounds[j].0, bounds[j].1);
+            }
+        }
+        self.extra_work += (bounds.len() + 2 * rows.switches.len()) as u64;
     }
 
     /// Solves the node in `domain`, where only values up to `cutoff` matter.

@@ -131,6 +131,7 @@ impl Worker<'_> {
         self.host(control).grant_head_start();
         let bound = self.with_concurrent_searches(control, |worker| worker.relax_root(control))?;
         self.log_root(format_args!("the relaxation is solved"), bound);
+        self.follow_callbacks(control)?;
         self.with_concurrent_heuristics(control, |worker| {
             worker.search_from_first_vertex(control);
             worker.uncut_bound = worker.relax_root(control)?;

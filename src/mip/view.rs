@@ -9,8 +9,11 @@ use super::domain::{Bound, Domain};
 use super::lp_free::Host;
 use super::relaxation::Relaxation;
 use super::tree::{Context, RootVertex, Sharing};
-use crate::model::{ColumnIndex, Control, Counter, Technique};
+use crate::model::{ColumnIndex, Control, Counter, Inequality, Technique, tolerance};
 use crate::search::Verdict;
+
+/// What a look at the caller's rows is charged for each column.
+const CALLBACK_TICKS: u64 = 10;
 
 pub(super) struct View<'a> {
     pub context: &'a Context<'a>,
@@ -42,6 +45,24 @@ impl View<'_> {
         self.context.submit(values, self.other_work, self.control)
     }
 
+    /// The caller's lazy constraints and cuts that the vertex violates.
+    pub fn violated_callback_rows(&mut self) -> Vec<Inequality> {
+        let (context, values) = (self.context, self.lp.simplex.values());
+        if !context.store.has_callbacks() {
+            return Vec::new();
+        }
+        *self.other_work += CALLBACK_TICKS * values.len() as u64;
+        // Only a fractional vertex can be divided in place of a shallow cut.
+        match context.fractional(self.domain, values).is_empty() {
+            true => context
+                .store
+                .violated_rows(values, tolerance::ROUNDING, false),
+            false => {
+                (context.store).violated_rows(values, tolerance::EFFICACY, context.is_outermost())
+            }
+        }
+    }
+
     /// Offers the best point that has the integers of `values`.
     pub fn complete(&mut self, values: &[f64]) -> Verdict {
         let mut lp = self.lp.clone();
@@ -49,6 +70,9 @@ impl View<'_> {
         for j in self.context.integers() {
             lp.simplex
                 .set_column_bounds(ColumnIndex(j), values[j], values[j]);
+        }
+        if !lp.rows.switches.is_empty() {
+            lp.follow_switches(|switch| switch.is_on(values));
         }
         let is_solved = lp.solve_unproven(self.context.store.cutoff(), self.control);
         *self.other_work += lp.work() - start + lp.rows.rows.entry_count() as u64;

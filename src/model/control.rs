@@ -31,6 +31,7 @@ struct Shared {
     is_deterministic: bool,
     memory_limit: Option<u64>,
     node_limit: Option<u64>,
+    iteration_limit: Option<u64>,
     pool: OnceLock<Option<rayon::ThreadPool>>,
     timers: Timers,
     counts: [AtomicU64; Counter::COUNT],
@@ -51,6 +52,7 @@ pub(crate) struct Control {
     most_threads: usize,
     /// The sign that takes an estimate to the program's own sense, where those are reported.
     estimate_sign: Option<f64>,
+    is_aside: bool,
 }
 
 impl Default for Control {
@@ -62,8 +64,11 @@ impl Default for Control {
 impl Control {
     /// Starts the clock.
     pub fn new(options: &Options) -> Self {
-        let start = Instant::now();
+        Self::since(Instant::now(), options)
+    }
 
+    /// For a solve that began at `start`.
+    pub fn since(start: Instant, options: &Options) -> Self {
         Self {
             shared: Arc::new(Shared {
                 start,
@@ -73,6 +78,7 @@ impl Control {
                 is_deterministic: options.deterministic,
                 memory_limit: options.memory_limit,
                 node_limit: options.node_limit,
+                iteration_limit: options.iteration_limit,
                 pool: OnceLock::new(),
                 timers: Timers::new(options.stats),
                 counts: std::array::from_fn(|_| AtomicU64::new(0)),
@@ -87,7 +93,29 @@ impl Control {
             tokens: options.cancel.iter().cloned().collect(),
             most_threads: usize::MAX,
             estimate_sign: None,
+            is_aside: false,
         }
+    }
+
+    /// A copy for a step beside the main search, which stays out of the log.
+    pub fn aside(&self) -> Self {
+        Self {
+            is_aside: true,
+            ..self.clone()
+        }
+    }
+
+    pub fn is_aside(&self) -> bool {
+        self.is_aside
+    }
+
+    /// The pivots and interior-point steps that the solve may still take.
+    pub fn iterations_left(&self) -> u64 {
+        self.shared.iteration_limit.map_or(u64::MAX, |limit| {
+            limit.saturating_sub(
+                self.count(Counter::Iterations) + self.count(Counter::InteriorSteps),
+            )
+        })
     }
 
     /// A copy that also stops when `token` is cancelled.
@@ -126,6 +154,7 @@ impl Control {
     pub fn should_stop(&self) -> bool {
         self.tokens.iter().any(CancelToken::is_cancelled)
             || (self.shared.node_limit).is_some_and(|limit| self.count(Counter::Nodes) > limit)
+            || self.iterations_left() == 0
             || self
                 .deadline
                 .is_some_and(|deadline| Instant::now() >= deadline)

@@ -4,7 +4,9 @@ use std::fmt;
 use std::sync::Arc;
 use std::time::Duration;
 
-use super::{Basis, CancelToken, Error, Parameters, Probes, Result, Trace, Weights};
+use super::{
+    Basis, CancelToken, Error, Parameters, Probes, Result, Solution, Trace, Weights, relative_gap,
+};
 
 /// More threads than this is a typing mistake, not a machine.
 const MAX_THREADS: usize = 1024;
@@ -57,15 +59,25 @@ pub struct Progress {
 }
 
 /// A caller's function, shared between the solve's threads.
-pub(crate) struct Callback<T: ?Sized>(pub Arc<dyn Fn(&T) + Send + Sync>);
+pub(crate) struct Callback<T: ?Sized, R = ()>(pub Arc<dyn Fn(&T) -> R + Send + Sync>);
 
-impl<T: ?Sized> Clone for Callback<T> {
+/// The row `lower ≤ terms ≤ upper`, as a callback returned it: nothing is checked yet.
+pub(crate) struct LinearRow {
+    pub terms: Vec<(usize, f64)>,
+    pub lower: f64,
+    pub upper: f64,
+}
+
+/// Is given a point, and returns rows against it.
+pub(crate) type RowCallback = Callback<[f64], Vec<LinearRow>>;
+
+impl<T: ?Sized, R> Clone for Callback<T, R> {
     fn clone(&self) -> Self {
         Self(Arc::clone(&self.0))
     }
 }
 
-impl<T: ?Sized> fmt::Debug for Callback<T> {
+impl<T: ?Sized, R> fmt::Debug for Callback<T, R> {
     fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
         formatter.write_str("Callback")
     }
@@ -98,7 +110,9 @@ pub struct Options {
     pub(crate) threads: Option<usize>,
     pub(crate) time_limit: Option<Duration>,
     pub(crate) node_limit: Option<u64>,
+    pub(crate) iteration_limit: Option<u64>,
     pub(crate) gap: f64,
+    pub(crate) absolute_gap: f64,
     pub(crate) seed: u64,
     /// Whether to time the phases inside the simplex too.
     pub(crate) stats: bool,
@@ -109,8 +123,12 @@ pub struct Options {
     pub(crate) on_progress: Option<Callback<Progress>>,
     /// Gets the values of each better solution, once it is checked.
     pub(crate) on_solution: Option<Callback<[f64]>>,
-    /// Values to try as the first solution; ignored unless they pass the check.
+    pub(crate) lazy_constraints: Option<RowCallback>,
+    pub(crate) user_cuts: Option<RowCallback>,
+    /// Values to try as the first solution.
     pub(crate) start: Option<Vec<f64>>,
+    /// Whether the caller gave it, so that it is worth a repair. Any other must pass the check.
+    pub(crate) is_start_given: bool,
     /// Where a linear program's simplex starts, in place of presolve. It has one status
     /// a variable and a row, but may be singular or have too few or many basic.
     pub(crate) basis: Option<Basis>,
@@ -125,13 +143,20 @@ impl Options {
     pub fn builder() -> OptionsBuilder {
         OptionsBuilder::default()
     }
+
+    /// Whether an answer's objective and bound are within one of the gaps.
+    pub(crate) fn is_within_gap(&self, answer: &Solution) -> bool {
+        (answer.objective.zip(answer.bound)).is_some_and(|(value, bound)| {
+            relative_gap(value, bound) <= self.gap || (value - bound).abs() <= self.absolute_gap
+        })
+    }
 }
 
 /// Collects settings, then checks them in [`Self::build`].
 #[derive(Clone, Debug, Default)]
 #[must_use]
 pub struct OptionsBuilder {
-    options: Options,
+    pub(crate) options: Options,
     /// Why the first parameter that was refused was refused.
     refusal: Option<String>,
 }
@@ -167,6 +192,19 @@ impl OptionsBuilder {
         self
     }
 
+    /// Returns the best answer so far after this many pivots and interior-point steps. Several
+    /// threads, and the engines for small programs, may go past it.
+    pub fn iteration_limit(mut self, iterations: u64) -> Self {
+        self.options.iteration_limit = Some(iterations);
+        self
+    }
+
+    /// Also stops once `|objective − bound|` is at most this.
+    pub fn absolute_gap(mut self, gap: f64) -> Self {
+        self.options.absolute_gap = gap;
+        self
+    }
+
     /// Stops once `|objective − bound| / max(|objective|, 1e-10)` is at most this.
     pub fn gap(mut self, gap: f64) -> Self {
         self.options.gap = gap;
@@ -193,10 +231,12 @@ impl OptionsBuilder {
         self
     }
 
-    /// Tries these values, one a variable, as the first solution. They are ignored
-    /// unless they pass the check; a wrong number of them is an error of the solve.
+    /// Makes the first solution of an integer program from these values, one a variable. NaN stands
+    /// for an unknown one. A short search fills those in, and repairs values that do not pass the
+    /// check; [`Solution::start`] says how that went. A wrong number of values is an error of the solve.
     pub fn start(mut self, values: impl Into<Vec<f64>>) -> Self {
         self.options.start = Some(values.into());
+        self.options.is_start_given = true;
         self
     }
 
@@ -272,11 +312,11 @@ impl OptionsBuilder {
                 "threads must be from 1 to {MAX_THREADS}, not {threads}"
             )));
         }
-        if !(options.gap.is_finite() && options.gap >= 0.0) {
-            return Err(Error::Invalid(format!(
-                "gap must be a number of at least 0, not {}",
-                options.gap
-            )));
+        for (name, gap) in [("gap", options.gap), ("absolute_gap", options.absolute_gap)] {
+            if !(gap.is_finite() && gap >= 0.0) {
+                let cause = format!("{name} must be a number of at least 0, not {gap}");
+                return Err(Error::Invalid(cause));
+            }
         }
         Ok(options)
     }

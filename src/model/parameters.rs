@@ -33,6 +33,7 @@ macro_rules! table {
         pub(crate) enum Tuning { $($number,)* }
 
         pub(super) const TECHNIQUES: usize = [$($switch),*].len();
+        const ALL: [Technique; TECHNIQUES] = [$(Technique::$technique),*];
         const DEFAULTS: [f64; [$($name),*].len()] = [$($default as f64),*];
         const TABLE: &[Parameter] = &[
             $(Parameter { name: $switch, default: 1.0, min: 0.0, max: 1.0, is_whole: true, about: $does },)*
@@ -177,6 +178,13 @@ impl Parameters {
     #[inline]
     pub fn get(&self, number: Tuning) -> f64 {
         self.numbers[number as usize]
+    }
+
+    /// Switches off every technique but those that `is_wanted` accepts, given with their names.
+    pub fn keep_only(&mut self, is_wanted: impl Fn(Technique, &str) -> bool) {
+        for (technique, parameter) in ALL.into_iter().zip(TABLE) {
+            self.is_on[technique as usize] &= is_wanted(technique, parameter.name);
+        }
     }
 
     /// The error says what is wrong with the name or the value.

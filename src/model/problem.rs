@@ -2,7 +2,16 @@
 //! by row and by column.
 
 use super::tolerance::FEASIBILITY;
-use super::{Program, SparseMatrix};
+use super::{Program, SparseMatrix, Switch};
+
+/// The row `terms ≤ side`, from one of the caller's callbacks.
+#[derive(Clone, Debug, PartialEq)]
+pub(crate) struct Inequality {
+    pub terms: Vec<(usize, f64)>,
+    pub side: f64,
+    /// The same for one row, whichever thread or derived problem gets it.
+    pub id: usize,
+}
 
 /// `min cost·x + offset` with `row_lower ≤ A x ≤ row_upper` and
 /// `column_lower ≤ x ≤ column_upper`. A missing bound is infinite.
@@ -19,12 +28,15 @@ pub(crate) struct Problem {
     pub rows: SparseMatrix,
     /// `A`, one outer vector a column. [`Self::index_columns`] derives it from `rows`.
     pub columns: SparseMatrix,
+    /// Only the tree and the techniques that keep every solution may see a problem with any.
+    pub switches: Vec<Switch>,
 }
 
 impl Problem {
     /// Bounds of integer variables, and sides of whole rows, become the whole numbers
     /// that the check admits, so that later rounding leaves them as they are.
     pub fn from_program(program: &Program) -> Self {
+        debug_assert!(program.logic.is_empty(), "it must be lowered first");
         let sign = program.sense.sign();
         let mut problem = Self {
             offset: sign * program.offset,
@@ -36,6 +48,7 @@ impl Problem {
             row_upper: program.row_upper.clone(),
             rows: program.rows.clone(),
             columns: program.rows.transposed(program.cost.len()),
+            switches: program.switches.clone(),
         };
         for j in (0..program.cost.len()).filter(|&j| program.integer[j]) {
             round_inward(&mut problem.column_lower[j], &mut problem.column_upper[j]);
@@ -98,6 +111,16 @@ impl Problem {
         self.rows.push_outer(terms);
         self.row_lower.push(lower);
         self.row_upper.push(upper);
+    }
+
+    /// The bounds of each column under the switches that are on.
+    pub fn bounds_under(&self, is_on: impl Fn(Switch) -> bool) -> Vec<(f64, f64)> {
+        let ends = self.column_lower.iter().zip(&self.column_upper);
+        let mut bounds: Vec<_> = ends.map(|(&lower, &upper)| (lower, upper)).collect();
+        for switch in self.switches.iter().filter(|&&it| is_on(it)) {
+            bounds[switch.column] = switch.narrow(bounds[switch.column]);
+        }
+        bounds
     }
 
     /// Brings `columns` up to date. Call it after the last push.

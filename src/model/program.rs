@@ -5,7 +5,7 @@
 
 use num_bigint::BigInt;
 
-use super::{Names, Result, SparseMatrix};
+use super::{Condition, Logic, Names, Result, SparseMatrix, Switch};
 
 /// Whether the objective is to be made small or large.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -41,6 +41,8 @@ pub struct Column<'a> {
     pub upper: f64,
     /// Whether it must be a whole number.
     pub integer: bool,
+    /// Whether it may also be zero, outside its bounds.
+    pub semi_continuous: bool,
 }
 
 /// One constraint of a program, without its coefficients.
@@ -53,6 +55,8 @@ pub struct Row<'a> {
     pub lower: f64,
     /// The greatest value of its sum, or infinity.
     pub upper: f64,
+    /// For an indicator constraint, when it must hold.
+    pub condition: Option<Condition>,
 }
 
 /// A row of whole numbers over integer variables, as the source has it.
@@ -90,6 +94,9 @@ pub struct Program {
     pub(crate) row_names: Names,
     /// One outer vector a row, sorted by column, with no duplicates and no zeros.
     pub(crate) rows: SparseMatrix,
+    pub(crate) logic: Logic,
+    /// Only in a program that the engine has made from another's `logic`.
+    pub(crate) switches: Vec<Switch>,
     /// Set when a whole number of the source did not fit a double; says which.
     pub(crate) rounded_input: Option<String>,
     /// The true form of each row that doubles cannot hold, in rising order of row.
@@ -132,16 +139,33 @@ impl Program {
             lower: self.column_lower[j],
             upper: self.column_upper[j],
             integer: self.integer[j],
+            semi_continuous: self.logic.semi_continuous.contains(&j),
         }
     }
 
     /// The constraints, in order.
     pub fn rows(&self) -> impl ExactSizeIterator<Item = Row<'_>> {
-        (0..self.row_lower.len()).map(|i| Row {
+        (0..self.row_lower.len()).map(|i| self.row_at(i))
+    }
+
+    /// The constraint at `index`, if there is one.
+    pub fn row(&self, index: usize) -> Option<Row<'_>> {
+        (index < self.row_lower.len()).then(|| self.row_at(index))
+    }
+
+    fn row_at(&self, i: usize) -> Row<'_> {
+        Row {
             name: self.row_names.get(i),
             lower: self.row_lower[i],
             upper: self.row_upper[i],
-        })
+            condition: self.logic.conditions.get(&i).copied(),
+        }
+    }
+
+    /// Each row's sum at `values`; `None` unless there is one value a variable.
+    pub fn activities(&self, values: &[f64]) -> Option<Vec<f64>> {
+        let sums = (0..self.row_lower.len()).map(|i| self.rows.dot(i, values) + 0.0);
+        (values.len() == self.cost.len()).then(|| sums.collect())
     }
 
     /// A copy of the coefficients, by row.
@@ -164,9 +188,11 @@ impl Program {
             .all(|column| column.integer && (column.lower, column.upper) == (0.0, 1.0))
     }
 
-    /// The same program with every variable continuous.
+    /// The same program with every variable continuous, and with no indicator constraints or
+    /// special ordered sets. The bounds of a semi-continuous variable widen to zero.
     #[must_use]
     pub fn into_relaxation(mut self) -> Self {
+        self.relax_logic();
         self.integer.fill(false);
         self.exact_rows.clear();
         self.exact_objective = None;

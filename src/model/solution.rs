@@ -33,6 +33,31 @@ impl fmt::Display for Status {
     }
 }
 
+/// What became of the start that a solve was given.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum StartOutcome {
+    /// It was a solution.
+    Accepted,
+    /// Its missing values were filled in, and the others kept.
+    Completed,
+    /// Some of its values were changed to make a solution.
+    Repaired,
+    /// It was no solution, and none was made from it.
+    Dropped,
+}
+
+impl fmt::Display for StartOutcome {
+    fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
+        formatter.pad(match self {
+            Self::Accepted => "accepted",
+            Self::Completed => "completed",
+            Self::Repaired => "repaired",
+            Self::Dropped => "dropped",
+        })
+    }
+}
+
 /// Where a variable, or the sum of a row, stands in a simplex basis.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum BasisStatus {
@@ -54,6 +79,13 @@ pub struct Basis {
     pub columns: Vec<BasisStatus>,
     /// One status a row.
     pub rows: Vec<BasisStatus>,
+}
+
+impl Basis {
+    /// From one status a variable, and one a row.
+    pub fn new(columns: Vec<BasisStatus>, rows: Vec<BasisStatus>) -> Self {
+        Self { columns, rows }
+    }
 }
 
 /// The dual side of an optimal answer to a linear program, in its own sense:
@@ -89,6 +121,8 @@ pub struct Solution {
     pub ray: Option<Vec<f64>>,
     /// Why the status is weaker than asked for, when no limit explains it.
     pub reason: Option<String>,
+    /// What became of the start, if the options had one.
+    pub start: Option<StartOutcome>,
     /// Wall time of the solve.
     pub seconds: f64,
     /// Nodes searched.

@@ -277,7 +277,7 @@ fn first_failure(mut tests: impl Iterator<Item = bool> + Clone) -> Option<usize>
     }
 }
 
-fn check_length(what: &str, found: usize, wanted: usize) -> Result<()> {
+pub(super) fn check_length(what: &str, found: usize, wanted: usize) -> Result<()> {
     let unequal = || {
         Error::Invalid(format!(
             "the number of {what} must be {wanted}, not {found}"

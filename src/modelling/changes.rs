@@ -1,6 +1,6 @@
 //! Changing a model between solves.
 
-use super::{Model, Variable, fault};
+use super::{Model, Variable, fault, push_name};
 use crate::model::{Error, Names, Result, Sense, checked_bounds};
 
 /// Changes. Where a model's file had whole numbers too long for a double, those that could
@@ -9,6 +9,40 @@ impl Model {
     /// Sets whether the objective is minimised or maximised.
     pub fn set_sense(&mut self, sense: Sense) {
         self.program.sense = sense;
+    }
+
+    /// Names the model.
+    pub fn set_name(&mut self, name: &str) {
+        name.clone_into(&mut self.program.name);
+    }
+
+    /// Gives variables new names.
+    pub fn rename_variables<'a>(
+        &mut self,
+        names: impl IntoIterator<Item = (Variable, &'a str)>,
+    ) -> Result<()> {
+        let names = names
+            .into_iter()
+            .map(|(variable, name)| (variable.index(), name));
+        rename(
+            &mut self.program.column_names,
+            self.program.cost.len(),
+            ("variable", 'x'),
+            names,
+        )
+    }
+
+    /// Gives rows, by index, new names.
+    pub fn rename_rows<'a>(
+        &mut self,
+        names: impl IntoIterator<Item = (usize, &'a str)>,
+    ) -> Result<()> {
+        rename(
+            &mut self.program.row_names,
+            self.program.row_lower.len(),
+            ("row", 'c'),
+            names,
+        )
     }
 
     /// Sets the constant term of the objective.
@@ -34,6 +68,9 @@ impl Model {
         self.check_not_rounded()?;
         let column = self.column(variable)?;
         let bounds = checked_bounds(lower, upper).map_err(|it| self.column_fault(column, it))?;
+        if bounds.0 < 0.0 || bounds.1 > 1.0 {
+            self.check_no_indicator(column)?;
+        }
         let program = &mut self.program;
         (program.column_lower[column], program.column_upper[column]) = bounds;
         Ok(())
@@ -44,6 +81,9 @@ impl Model {
         self.check_objective_not_rounded()?;
         self.check_not_rounded()?;
         let column = self.column(variable)?;
+        if !integer {
+            self.check_no_indicator(column)?;
+        }
         self.program.integer[column] = integer;
         Ok(())
     }
@@ -91,11 +131,12 @@ impl Model {
             keep[row] = false;
         }
         let program = &mut self.program;
-        let mut names = Names::default();
-        for row in (0..keep.len()).filter(|&row| keep[row]) {
-            names.push(program.row_names.get(row));
-        }
-        program.row_names = names;
+        retain_names(&mut program.row_names, &keep);
+        let kept = (0..keep.len()).filter(|&row| keep[row]).enumerate();
+        let conditions = &program.logic.conditions;
+        program.logic.conditions = kept
+            .filter_map(|(place, row)| Some((place, *conditions.get(&row)?)))
+            .collect();
         program.rows.retain_outer(|row| keep[row]);
         retain(&mut program.row_lower, &keep);
         retain(&mut program.row_upper, &keep);
@@ -105,17 +146,17 @@ impl Model {
         Ok(())
     }
 
-    fn column(&self, variable: Variable) -> Result<usize> {
+    pub(super) fn column(&self, variable: Variable) -> Result<usize> {
         in_range("variable", variable.index(), self.program.cost.len())
     }
 
-    fn check_row(&self, row: usize) -> Result<()> {
+    pub(super) fn check_row(&self, row: usize) -> Result<()> {
         self.check_not_rounded()?;
         in_range("row", row, self.program.row_lower.len()).map(drop)
     }
 
     /// A rounded row stands in for its exact form, which would not follow a change.
-    fn check_not_rounded(&self) -> Result<()> {
+    pub(super) fn check_not_rounded(&self) -> Result<()> {
         if self.program.exact_rows.is_empty() {
             return Ok(());
         }
@@ -131,11 +172,11 @@ impl Model {
         Err(Error::Unsupported(cause.into()))
     }
 
-    fn column_fault(&self, column: usize, cause: &str) -> Error {
+    pub(super) fn column_fault(&self, column: usize, cause: &str) -> Error {
         fault("variable", self.program.column_names.get(column), cause)
     }
 
-    fn row_fault(&self, row: usize, cause: &str) -> Error {
+    pub(super) fn row_fault(&self, row: usize, cause: &str) -> Error {
         fault("row", self.program.row_names.get(row), cause)
     }
 }
@@ -145,12 +186,37 @@ pub(super) fn checked_offset(offset: f64) -> Result<f64> {
     offset.is_finite().then_some(offset).ok_or_else(refuse)
 }
 
-fn in_range(kind: &str, index: usize, count: usize) -> Result<usize> {
+pub(super) fn in_range(kind: &str, index: usize, count: usize) -> Result<usize> {
     let unknown = || Error::Invalid(format!("there is no {kind} {index}: the model has {count}"));
     (index < count).then_some(index).ok_or_else(unknown)
 }
 
-fn retain<T>(items: &mut Vec<T>, keep: &[bool]) {
+fn rename<'a>(
+    names: &mut Names,
+    count: usize,
+    (kind, prefix): (&str, char),
+    changes: impl IntoIterator<Item = (usize, &'a str)>,
+) -> Result<()> {
+    let mut all: Vec<&str> = (0..count).map(|k| names.get(k)).collect();
+    for (index, name) in changes {
+        all[in_range(kind, index, count)?] = name;
+    }
+    let mut renamed = Names::default();
+    all.into_iter()
+        .for_each(|name| push_name(&mut renamed, name, prefix));
+    *names = renamed;
+    Ok(())
+}
+
+pub(super) fn retain_names(names: &mut Names, keep: &[bool]) {
+    let mut kept = Names::default();
+    (0..keep.len())
+        .filter(|&k| keep[k])
+        .for_each(|k| kept.push(names.get(k)));
+    *names = kept;
+}
+
+pub(super) fn retain<T>(items: &mut Vec<T>, keep: &[bool]) {
     let mut keep = keep.iter();
     items.retain(|_| keep.next() == Some(&true));
 }

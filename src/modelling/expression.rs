@@ -3,7 +3,7 @@
 use std::iter::Sum;
 use std::ops::{Add, AddAssign, Div, Mul, Neg, Sub, SubAssign};
 
-use crate::model::{Lcp, Result, Solution};
+use crate::model::{Lcp, Result, Solution, tolerance};
 
 /// A variable of a [`Model`](super::Model) or of an [`Lcp`]: its position, and no more.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
@@ -45,6 +45,20 @@ pub struct Constraint {
     pub(super) sum: Expression,
     pub(super) lower: f64,
     pub(super) upper: f64,
+}
+
+impl Constraint {
+    /// The limits on the terms alone. An infinite constant may open a side, as in `x.at_most(f64::INFINITY)`.
+    pub(super) fn sides(&self) -> (f64, f64) {
+        let moved = |side: f64, none: f64| match side {
+            _ if self.lower != self.upper && side * none.signum() >= tolerance::INFINITE => none,
+            _ => side - self.sum.constant,
+        };
+        (
+            moved(self.lower, f64::NEG_INFINITY),
+            moved(self.upper, f64::INFINITY),
+        )
+    }
 }
 
 macro_rules! linear {

@@ -5,13 +5,17 @@
 //! and one that is refused leaves the model as it was.
 
 mod arrays;
+mod callbacks;
 mod changes;
+mod columns;
 mod eigenvector;
 mod expression;
+mod logic;
 
 pub use eigenvector::{PerronVector, perron_vector};
 pub use expression::{Constraint, Expression, Variable};
 
+use crate::lp::Course;
 use crate::model::{
     Basis, BasisStatus, Error, Method, Names, Options, Program, Result, Sense, Solution,
     checked_bounds,
@@ -50,6 +54,8 @@ pub struct Model {
     /// added since are missing from their ends.
     basis: Option<Basis>,
     values: Option<Vec<f64>>,
+    /// The last solve, if it was of a linear program and a limit stopped it.
+    paused: Option<Course>,
 }
 
 impl From<Program> for Model {
@@ -92,13 +98,9 @@ impl Model {
     /// Adds a row, with its variables on the left and its constants in its bounds, and
     /// returns its index.
     pub fn add_constraint(&mut self, name: &str, constraint: Constraint) -> Result<usize> {
-        let Constraint { sum, lower, upper } = constraint;
-        let refuse = |cause| fault("row", name, cause);
+        let (refuse, (lower, upper)) = (|cause| fault("row", name, cause), constraint.sides());
         let (lower, upper) = checked_bounds(lower, upper).map_err(refuse)?;
-        // An infinite constant may open a side, as in `x.at_most(f64::INFINITY)`.
-        let moved = |side: f64| side - if side.is_finite() { sum.constant } else { 0.0 };
-        let (lower, upper) = checked_bounds(moved(lower), moved(upper)).map_err(refuse)?;
-        let terms = self.merged(sum.terms).map_err(refuse)?;
+        let terms = self.merged(constraint.sum.terms).map_err(refuse)?;
         self.program.check_size(1 + terms.len())?;
         let program = &mut self.program;
         push_name(&mut program.row_names, name, 'c');
@@ -118,32 +120,60 @@ impl Model {
         self.set_objective(Sense::Maximize, objective.into())
     }
 
-    /// Solves the model. A linear program starts from its last optimal basis. An
-    /// integer one starts from its last solution if that still holds, unless `options`
-    /// has a start or asks for the paper's method.
+    /// The basis that the next solve of a linear program starts from: the last optimal one, or the
+    /// one that was set. Later variables are at their lower bounds in it, and later rows basic.
+    pub fn basis(&self) -> Option<Basis> {
+        let mut basis = self.basis.clone()?;
+        (basis.columns).resize(self.program.cost.len(), BasisStatus::AtLower);
+        (basis.rows).resize(self.program.row_lower.len(), BasisStatus::Basic);
+        Some(basis)
+    }
+
+    /// Sets that basis, or with `None` has the next solve start afresh. One that is singular, or
+    /// has too few or too many basic entries, is mended then.
+    pub fn set_basis(&mut self, basis: Option<Basis>) -> Result<()> {
+        if let Some(basis) = &basis {
+            arrays::check_length(
+                "statuses of variables",
+                basis.columns.len(),
+                self.program.cost.len(),
+            )?;
+            arrays::check_length(
+                "statuses of rows",
+                basis.rows.len(),
+                self.program.row_lower.len(),
+            )?;
+        }
+        (self.basis, self.paused) = (basis, None);
+        Ok(())
+    }
+
+    /// Solves the model. A linear program goes on from where a limit stopped it, if it has not
+    /// changed since, and else starts from its last optimal basis. An integer one starts from its
+    /// last solution if that still holds, unless `options` has a start or asks for the paper's method.
     ///
     /// # Errors
     /// As [`solve`](crate::solve).
     pub fn solve(&mut self, options: &Options) -> Result<Solution> {
         let program = &self.program;
         let mut options = options.clone();
-        if !program.integer.contains(&true) {
-            options.basis = self.basis.clone().map(|mut basis| {
-                (basis.columns).resize(program.cost.len(), BasisStatus::AtLower);
-                (basis.rows).resize(program.row_lower.len(), BasisStatus::Basic);
-                basis
-            });
+        if !program.integer.contains(&true) && program.logic.is_empty() {
+            options.basis = self.basis();
         } else if let (None, Some(last)) = (&options.start, &self.values)
             && options.method == Method::Auto
         {
             let value = |j: usize| {
                 let last = last.get(j).unwrap_or(&0.0);
-                last.max(program.column_lower[j])
-                    .min(program.column_upper[j])
+                match program.logic.semi_continuous.contains(&j) {
+                    true => *last,
+                    false => last
+                        .max(program.column_lower[j])
+                        .min(program.column_upper[j]),
+                }
             };
             options.start = Some((0..program.cost.len()).map(value).collect());
         }
-        let solution = crate::solve(program, &options)?;
+        let solution = crate::solve::resume(program, &options, &mut self.paused)?;
         if let Some(duals) = &solution.duals {
             self.basis = Some(duals.basis.clone());
         }

@@ -29,6 +29,7 @@ mod slack_column;
 mod split;
 mod state;
 mod substitution;
+mod switches;
 #[cfg(test)]
 mod tests;
 mod tight_row;
@@ -98,7 +99,9 @@ pub(crate) fn reduce(problem: &Problem, goal: Goal, control: &Control) -> Presol
                 .flatten();
             return Err(verdict);
         }
-        workspace.finish()
+        let mut reduction = workspace.finish()?;
+        switches::carry_over(problem, &mut reduction)?;
+        Ok(reduction)
     });
     match reduced {
         Ok(reduction) => {
@@ -108,9 +111,9 @@ pub(crate) fn reduce(problem: &Problem, goal: Goal, control: &Control) -> Presol
             let columns = problem.column_count() - reduction.problem.column_count();
             control.add(Counter::RemovedRows, rows as u64);
             control.add(Counter::RemovedColumns, columns as u64);
-            control.add(Counter::Presolves, 1);
+            control.add(Counter::Presolves, (!control.is_aside()).into());
             // Later ones are of restarts, neighbourhoods and second opinions.
-            if control.count(Counter::Presolves) == 1 {
+            if control.count(Counter::Presolves) == 1 && !control.is_aside() {
                 tracing::info!("presolve leaves {}", reduction.problem.size());
             }
             Presolved::Reduced(Box::new(reduction))

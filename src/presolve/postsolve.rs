@@ -17,7 +17,7 @@ use super::slack_column::SlackColumn;
 use super::substitution::Substitution;
 use super::tight_row::TightRow;
 use crate::model::tolerance::NOISE;
-use crate::model::{BasisStatus, ColumnIndex, Problem};
+use crate::model::{BasisStatus, ColumnIndex, KeptColumns, Problem};
 
 /// A basic solution with its duals: `reduced_costs = cost − Aᵀ duals`.
 #[derive(Clone, Debug, Default, PartialEq)]
@@ -186,6 +186,12 @@ impl Postsolve {
     /// merged one, one of its members.
     pub fn origins(&self) -> impl Iterator<Item = ColumnIndex> + Clone {
         self.kept_columns.iter().map(|&it| ColumnIndex(it as usize))
+    }
+
+    /// The way between the two problems, if every column that is gone was fixed.
+    pub fn kept_columns(&self) -> KeptColumns {
+        let fixed = self.values(&vec![0.0; self.kept_columns.len()]);
+        KeptColumns::new(self.origins().map(|it| it.0), fixed)
     }
 
     /// A feasible point of the original, of the same value as this feasible point

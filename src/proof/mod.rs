@@ -59,8 +59,14 @@ pub fn solve(
     let path = path.as_ref();
     let control = Control::new(&Options {
         node_limit: None,
+        iteration_limit: None,
         ..options.clone()
     });
+    program.check_plain("a proof")?;
+    if options.lazy_constraints.is_some() || options.user_cuts.is_some() {
+        let cause = "a proof takes no lazy constraints or user cuts";
+        return Err(Error::Unsupported(cause.into()));
+    }
     let statement = Statement::new(program)?;
     if path.metadata().is_ok_and(|found| !found.is_file()) {
         let cause = format!("{}: a proof must go to a regular file", path.display());
@@ -70,7 +76,7 @@ pub fn solve(
     check_writable(&formula_path(path))?;
 
     let mut options = options.clone();
-    options.gap = 0.0;
+    (options.gap, options.absolute_gap) = (0.0, 0.0);
     options.time_limit = (options.time_limit).map(|limit| limit.saturating_sub(control.elapsed()));
     let mut solution = crate::solve(program, &options)?;
     control.report(solution.objective, solution.bound);

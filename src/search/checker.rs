@@ -1,12 +1,20 @@
 //! Who decides whether a point is a solution. The outermost search asks the exact check of
 //! the original program; a side search asks its own problem.
 
-use crate::model::{Event, Problem, tolerance};
+use crate::model::{Event, Inequality, Problem, tolerance};
 
 /// The last word on solutions, and the listener for news.
 pub(crate) trait Checker: Sync {
     /// The value of a point, or `None` when it is no solution.
     fn check(&self, values: &[f64]) -> Option<f64>;
+    /// Whether the caller has rows besides the problem's, to give on demand.
+    fn has_callbacks(&self) -> bool {
+        false
+    }
+    /// Those of them that lie more than a `distance` from the point. `asks` allows a call for cuts.
+    fn violated_rows(&self, _values: &[f64], _distance: f64, _asks: bool) -> Vec<Inequality> {
+        Vec::new()
+    }
     /// Hears of each better solution, in order.
     fn improved(&self, _values: &[f64]) {}
     /// Hears the best value and the bound, often; either may be infinite.
@@ -41,6 +49,9 @@ impl Checker for Problem {
             let room = room * largest + f64::EPSILON * size;
             within(sum, self.row_lower[i], self.row_upper[i], room)
         };
-        (columns_hold && (0..self.row_count()).all(row_holds)).then(|| self.objective(values))
+        let mut closed = self.switches.iter().filter(|it| it.is_on(values));
+        let switches_hold = closed.all(|it| it.excess(values[it.column]) <= room);
+        (columns_hold && switches_hold && (0..self.row_count()).all(row_holds))
+            .then(|| self.objective(values))
     }
 }

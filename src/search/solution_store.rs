@@ -11,7 +11,7 @@ use parking_lot::Mutex;
 
 use super::Checker;
 use super::objective_grid::ObjectiveGrid;
-use crate::model::{Event, Problem};
+use crate::model::{Event, Inequality, KeptColumns, Problem};
 
 /// Reasons for a [`SolutionStore::leave_unresolved`].
 pub(crate) const REFUSED_POINT: &str =
@@ -72,6 +72,9 @@ pub(crate) struct SolutionStore<'a> {
     above: Above<'a>,
     grid: ObjectiveGrid,
     gap: f64,
+    absolute_gap: f64,
+    /// How the caller's rows reach a presolved problem. Any other begins with its parent's columns.
+    kept_columns: Option<KeptColumns>,
     /// Solutions above this are not wanted, whatever the incumbent.
     ceiling: f64,
     best: Mutex<Option<Vec<f64>>>,
@@ -106,6 +109,8 @@ impl<'a> SolutionStore<'a> {
             above,
             grid: ObjectiveGrid::of(problem),
             gap,
+            absolute_gap: 0.0,
+            kept_columns: None,
             ceiling: f64::INFINITY,
             best: Mutex::new(None),
             value: SharedValue::new(f64::INFINITY),
@@ -119,6 +124,43 @@ impl<'a> SolutionStore<'a> {
     /// Searches then look only for solutions of value `ceiling` or less.
     pub fn with_ceiling(self, ceiling: f64) -> Self {
         Self { ceiling, ..self }
+    }
+
+    /// An outermost store is then also settled once its bound is within `gap` of its value.
+    pub fn with_absolute_gap(self, absolute_gap: f64) -> Self {
+        Self {
+            absolute_gap,
+            ..self
+        }
+    }
+
+    /// For the store of a presolved problem. `kept` is called only if the caller has rows to give.
+    pub fn with_kept_columns(self, kept: impl FnOnce() -> KeptColumns) -> Self {
+        let kept_columns = self.has_callbacks().then(kept);
+        Self {
+            kept_columns,
+            ..self
+        }
+    }
+
+    /// Whether the caller has lazy constraints or cuts to give.
+    pub fn has_callbacks(&self) -> bool {
+        match self.above {
+            Above::Checker(checker) => checker.has_callbacks(),
+            Above::Parent(parent, ..) => parent.has_callbacks(),
+        }
+    }
+
+    /// As [`Checker::violated_rows`], in this problem's columns.
+    pub fn violated_rows(&self, values: &[f64], distance: f64, asks: bool) -> Vec<Inequality> {
+        match (&self.above, &self.kept_columns) {
+            (Above::Checker(checker), _) => checker.violated_rows(values, distance, asks),
+            (Above::Parent(parent, ..), None) => parent.violated_rows(values, distance, asks),
+            (Above::Parent(parent, ..), Some(kept)) => {
+                let rows = parent.violated_rows(&kept.widen(values), distance, asks);
+                rows.iter().map(|row| kept.narrow(row)).collect()
+            }
+        }
     }
 
     /// Counts every improvement, however small beside the value.
@@ -254,7 +296,8 @@ impl<'a> SolutionStore<'a> {
             Above::Checker(_) => match self.value.get() {
                 f64::INFINITY => f64::INFINITY,
                 value => {
-                    (value - 0.999 * self.gap.min(1.0) * value.abs()).min(self.grid.below(value))
+                    let gap = (self.gap.min(1.0) * value.abs()).max(self.absolute_gap);
+                    (value - 0.999 * gap).min(self.grid.below(value))
                 }
             },
         };

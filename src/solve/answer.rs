@@ -1,37 +1,80 @@
 //! The last touches to an answer: no noise in its values, and no claim beyond what was proven.
 
+use super::verifier::Verifier;
+use super::{Run, problem_of};
+use crate::mip::best_with_integers;
 use crate::model::{LARGEST_EXACT, Program, Solution, Status, tolerance};
+use crate::search::Checker;
 use crate::verify;
 
+/// Gives the continuous variables their best values for the answer's integers. The search's own
+/// carry the tolerances of its cuts and bounds, and show them in the objective.
+pub(super) fn polished(run: &Run, program: &Program, solution: Solution) -> Solution {
+    let is_mixed = program.integer.contains(&false) && program.integer.contains(&true);
+    let is_due = is_mixed && !run.control.should_stop();
+    let values = solution.values.as_ref().filter(|_| is_due);
+    let best = values.map(|it| best_with_integers(&problem_of(program), it, &run.control.aside()));
+    let Some(values) = best
+        .filter(|it| it.status == Status::Optimal)
+        .and_then(|it| it.values)
+    else {
+        return solution;
+    };
+    // What the old point gained from the tolerance may be given up.
+    let noise = tolerance::IMPROVEMENT * solution.objective.unwrap_or(0.0).abs().max(1.0);
+    with_values(run, program, solution, values, |loss| loss <= noise)
+}
+
 /// Takes the last-place noise off continuous values that are all but whole, which a large cost
-/// would show in the objective. The point must still pass, and may not gain by it.
-pub(super) fn without_noise(program: &Program, solution: Solution, gap: f64) -> Solution {
+/// would show in the objective. The point must still pass, and may gain only rounding by it.
+pub(super) fn without_noise(run: &Run, program: &Program, solution: Solution) -> Solution {
     let tidy = |&x: &f64| match (x - x.round()).abs() <= tolerance::VALUE_NOISE {
         true => x.round() + 0.0,
         false => x,
     };
-    let (Some(values), Some(old)) = (&solution.values, solution.objective) else {
+    let noisy = solution
+        .values
+        .as_ref()
+        .filter(|it| it.iter().any(|x| tidy(x) != *x));
+    let Some(values) = noisy.map(|it| it.iter().map(tidy).collect()) else {
         return solution;
     };
-    if values.iter().all(|x| tidy(x) == *x) {
-        return solution;
-    }
-    let values: Vec<f64> = values.iter().map(tidy).collect();
-    let checked = verify::check(program, &values).ok();
-    let Some(new) = checked.filter(|new| program.sense.sign() * (new - old) >= 0.0) else {
+    let rounding = tolerance::NOISE * solution.objective.unwrap_or(0.0).abs();
+    with_values(run, program, solution, values, |loss| loss >= -rounding)
+}
+
+/// `solution` with other `values`, if they pass the check, their loss in the objective
+/// `is_allowed`, and the status still holds.
+fn with_values(
+    run: &Run,
+    program: &Program,
+    solution: Solution,
+    values: Vec<f64>,
+    is_allowed: impl Fn(f64) -> bool,
+) -> Solution {
+    let (sign, is_new) = (
+        program.sense.sign(),
+        solution.values.as_ref() != Some(&values),
+    );
+    let checked = is_new
+        .then(|| Verifier::new(program, run).check(&values))
+        .flatten();
+    let both = solution.objective.zip(checked.map(|it| sign * it + 0.0));
+    let Some((old, new)) = both.filter(|(old, new)| is_allowed(sign * (new - old))) else {
         return solution;
     };
-    let tidied = Solution {
-        objective: Some(new + 0.0),
-        bound: (solution.bound).map(|bound| if bound == old { new + 0.0 } else { bound }),
+    let follows = |bound: f64| bound == old || sign * (bound - new) > 0.0;
+    let changed = Solution {
+        objective: Some(new),
+        bound: solution
+            .bound
+            .map(|bound| if follows(bound) { new } else { bound }),
         values: Some(values),
         ..solution.clone()
     };
-    let is_closed = tidied.gap().is_some_and(|own| own <= gap);
-    if is_closed || solution.status != Status::Optimal {
-        tidied
-    } else {
-        solution
+    match solution.status != Status::Optimal || run.options.is_within_gap(&changed) {
+        true => changed,
+        false => solution,
     }
 }
 

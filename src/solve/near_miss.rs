@@ -94,7 +94,7 @@ pub(super) fn of_mixed(run: &Run, program: &Program, mut answer: Solution) -> Re
             start: answer.values.clone(),
             ..run.options.clone()
         };
-        let mut plain = Run::new(&options, review::plain(&run.config), control);
+        let mut plain = run.with(&options, review::plain(&run.config));
         plain.config.stops_at_trouble = number + 1 < shares.len();
         let found = plain.search_within(
             program,
@@ -120,7 +120,7 @@ fn is_refuted_again(run: &Run, program: &Program) -> Result<Option<bool>> {
         without_costs(program.loosened(Loosening::Whole)),
     );
     let config = review::brief(&review::plain(&run.config), loose.rows.entry_count());
-    let mut second = Run::new(&quiet, config, run.control);
+    let mut second = run.with(&quiet, config);
     let mut status = second.search_once(&loose, &loose)?.status;
     if status == Status::Unknown {
         if !review::is_strained(&Problem::from_program(program)) {

@@ -51,7 +51,8 @@ pub(super) fn review(
     let is_uncertain = answer.reason.is_some() || is_claim && is_wide && is_strained(problem);
     // Nearly parallel rows may meet far out, however plain their numbers.
     let is_due = is_uncertain || is_wide && answer.status == Status::Infeasible;
-    if !is_due || program.rounded_input.is_some() || control.should_stop() {
+    // The exact search sees only the rows.
+    if !is_due || run.has_unseen() || program.rounded_input.is_some() || control.should_stop() {
         return answer;
     }
     let relay = Relay { verifier, first };
@@ -69,7 +70,8 @@ pub(super) fn review(
     let offer = |values: &[f64]| second.offer(values) != Verdict::Rejected;
     // A gain too small to disprove the claim is still taken, unless a gap excuses it.
     let claimed = second.value();
-    let sought = match first.gap() == 0.0 && !second.grid().has_step() && claimed.is_finite() {
+    let allows_gap = first.gap() > 0.0 || run.options.absolute_gap > 0.0;
+    let sought = match !allows_gap && !second.grid().has_step() && claimed.is_finite() {
         true => ruled_out.max(claimed - tolerance::EQUAL * claimed.abs().max(1.0)),
         false => ruled_out,
     };
@@ -94,10 +96,7 @@ pub(super) fn review(
         && solve_linear(&program.clone().into_relaxation(), control).status == Status::Unbounded
     {
         control.add(Counter::Corrections, 1);
-        return Solution {
-            status: Status::Unbounded,
-            ..Solution::default()
-        };
+        return super::unbounded::answer();
     }
     if is_disproved() {
         control.add(Counter::Corrections, 1);

@@ -4,6 +4,7 @@
 //! rounding is magnified and can cut off the true optimum, as can a penalty of 10⁹ that is paid on
 //! it. And at a bound such as 10¹², which stands for none, an objective keeps few of its digits.
 
+use super::verifier::Verifier;
 use super::{Run, review};
 use crate::lp::{solve_as_written, solve_linear};
 use crate::model::{Control, Counter, Options, Program, Result, Solution, Status, tolerance};
@@ -148,7 +149,7 @@ pub(super) fn of_mixed(run: &Run, program: &Program, mut answer: Solution) -> Re
             trace: None,
             ..run.options.clone()
         };
-        Run::new(&options, config, run.control).search_once(program, searched)
+        run.with(&options, config).search_once(program, searched)
     };
     let first = answer.objective;
     if !run.control.should_stop()
@@ -169,7 +170,8 @@ pub(super) fn of_mixed(run: &Run, program: &Program, mut answer: Solution) -> Re
         };
         let mut config = review::plain(&run.config);
         (config.work_limit, config.stops_at_trouble) = (SECOND_WORK, true);
-        let allowed = notable(&answer) + run.options.gap * answer.objective.unwrap_or(0.0).abs();
+        let gap = run.options.gap * answer.objective.unwrap_or(0.0).abs();
+        let allowed = notable(&answer) + gap.max(run.options.absolute_gap);
         let second = search(&loose, answer.values.clone(), config)?;
         if gain(program, &answer, &second) > Some(allowed) {
             answer = match second.status {
@@ -180,8 +182,8 @@ pub(super) fn of_mixed(run: &Run, program: &Program, mut answer: Solution) -> Re
     }
     if answer.objective != first {
         run.control.add(Counter::Corrections, 1);
-        if let (Some(callback), Some(values)) = (&run.options.on_solution, &answer.values) {
-            callback.0(values);
+        if let Some(values) = &answer.values {
+            Verifier::new(program, run).announce(values);
         }
     }
     Ok(answer)

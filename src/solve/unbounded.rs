@@ -22,13 +22,14 @@ pub(super) fn decide(
         store.raise_bound(
             searched.sense.sign() * bound - tolerance::FEASIBILITY * bound.abs().max(1.0),
         );
-        Run::new(run.options, review::plain(&run.config), control).settle(store, searched)?;
+        run.with(run.options, review::plain(&run.config))
+            .settle(store, searched)?;
     } else if store.value() == f64::INFINITY && searched.cost.iter().any(|&cost| cost != 0.0) {
         let (feasibility, quiet) = (
             near_miss::without_costs(searched.clone()),
             Options::default(),
         );
-        let second = Run::new(&quiet, run.config.after(0), control);
+        let second = run.with(&quiet, run.config.after(0));
         let found = second.search(&feasibility, f64::INFINITY)?;
         match &found.values {
             Some(values) => _ = store.offer(values),
@@ -42,14 +43,18 @@ pub(super) fn decide(
     }
     let mut answer = verifier.answer(store);
     if relaxation.status == Status::Unbounded && answer.values.is_some() {
-        return Ok(Solution {
-            status: Status::Unbounded,
-            ..Solution::default()
-        });
+        return Ok(self::answer());
     }
     if !store.is_settled() && !control.should_stop() {
         let reason = || "the relaxation seems unbounded, but no ray confirms it".into();
         answer.reason.get_or_insert_with(reason);
     }
     Ok(answer)
+}
+
+pub(super) fn answer() -> Solution {
+    Solution {
+        status: Status::Unbounded,
+        ..Solution::default()
+    }
 }

@@ -2,6 +2,7 @@
 //! so that one mistake cannot both make a wrong answer and pass it.
 
 mod complementarity;
+mod logic;
 mod optimality;
 mod point;
 mod rays;
@@ -10,7 +11,7 @@ mod violation;
 
 pub use complementarity::check_lcp;
 pub(crate) use optimality::{is_sharp, proves_optimal};
-pub(crate) use point::has_lost_digits;
 pub use point::{check, check_objective, whole_objective};
+pub(crate) use point::{check_row, has_lost_digits};
 pub(crate) use rays::{proves_infeasible, proves_unbounded};
 pub use violation::Violation;

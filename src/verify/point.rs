@@ -10,6 +10,7 @@ use num_bigint::BigInt;
 use num_traits::{FromPrimitive, ToPrimitive};
 
 use super::Violation;
+use super::logic::{check_sets, is_zero};
 use super::sum::{Sum, TERM_ROUNDING, exact_sign};
 use crate::model::tolerance::{FEASIBILITY, INTEGRALITY, SMALL_ROW};
 use crate::model::{ExactRow, Program};
@@ -26,18 +27,25 @@ const EXACT_LIMIT: f64 = (1u64 << 53) as f64;
 /// all have coefficients below 0.001 is first scaled up to that: by the largest for
 /// continuous variables, and by the smallest for integers.
 ///
+/// An indicator constraint is checked only while its condition holds. For a special ordered set
+/// and a semi-continuous variable, a value within 1e-6 of zero is zero.
+///
 /// # Errors
 /// The first [`Violation`] found.
 pub fn check(program: &Program, values: &[f64]) -> Result<f64, Violation> {
     Violation::unless_one_each(values, program.cost.len())?;
     let point = rounded_within_bounds(program, values)?;
     let mut exact_rows = program.exact_rows.iter().peekable();
+    let mut conditions = program.logic.conditions.iter().peekable();
     for row in 0..program.row_lower.len() {
+        let condition = conditions.next_if(|it| *it.0 == row).map(|it| it.1);
         match exact_rows.next_if(|exact| exact.row == row) {
+            _ if condition.is_some_and(|it| point[it.variable] != f64::from(it.value)) => {}
             Some(exact) => check_exact_row(program, exact, &point)?,
             None => check_row(program, row, &point)?,
         }
     }
+    check_sets(program, &point)?;
     let objective = objective(program, &point);
     if !objective.is_finite() {
         return Err(Violation::new(format_args!("the objective overflows")));
@@ -122,10 +130,11 @@ fn rounded_within_bounds<'a>(
             value.abs().max(1.0)
         };
         let (lower, upper) = (program.column_lower[j], program.column_upper[j]);
-        if lower - value > FEASIBILITY * scale {
+        let is_off = || is_zero(value) && program.logic.semi_continuous.contains(&j);
+        if lower - value > FEASIBILITY * scale && !is_off() {
             return fault(format_args!("below its lower bound {lower}"));
         }
-        if value - upper > FEASIBILITY * scale {
+        if value - upper > FEASIBILITY * scale && !is_off() {
             return fault(format_args!("above its upper bound {upper}"));
         }
     }
@@ -134,7 +143,7 @@ fn rounded_within_bounds<'a>(
 
 /// Passes most rows on a plain sum, whose error is at most `n ε` of its terms' sizes.
 #[inline]
-fn check_row(program: &Program, row: usize, point: &[f64]) -> Result<(), Violation> {
+pub(crate) fn check_row(program: &Program, row: usize, point: &[f64]) -> Result<(), Violation> {
     let (lower, upper) = (program.row_lower[row], program.row_upper[row]);
     let (columns, coefficients) = program.rows.outer(row);
     let (mut plain, mut magnitude) = (0.0, 0.0);

@@ -84,7 +84,7 @@ fn a_start_that_is_no_solution_gets_a_warning() {
     assert!(
         outcome
             .err
-            .contains("m.sol is not used as a start: row `wood`")
+            .contains("m.sol is no solution, so it needs repair: row `wood`")
     );
 }
 

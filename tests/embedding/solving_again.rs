@@ -3,38 +3,13 @@
 use std::sync::{Arc, Mutex};
 
 use fastrand::Rng;
-use perron::{CancelToken, Expression, Model, Options, Program, Result, Sense, Status, Variable};
+use perron::{CancelToken, Expression, Model, Options, Result, Sense, Status, Variable};
 
 use crate::NONE;
-
-/// The same model as plain dense data, which the test changes by itself.
-#[derive(Default)]
-struct Twin {
-    maximize: bool,
-    /// Cost, lower, upper and whether it is whole.
-    columns: Vec<(f64, f64, f64, bool)>,
-    rows: Vec<(String, f64, f64, Vec<f64>)>,
-}
-
-impl Twin {
-    fn program(&self) -> Program {
-        let sense = [Sense::Minimize, Sense::Maximize][usize::from(self.maximize)];
-        let mut builder = Program::builder(sense);
-        for &(cost, lower, upper, integer) in &self.columns {
-            match integer {
-                true => builder.add_integer("x", cost, lower, upper),
-                false => builder.add_continuous("x", cost, lower, upper),
-            };
-        }
-        for (name, lower, upper, dense) in &self.rows {
-            builder.add_row(name, *lower, *upper, dense.iter().copied().enumerate());
-        }
-        builder.build().unwrap()
-    }
-}
+use crate::twin::Twin;
 
 fn change(model: &mut Model, twin: &mut Twin, random: &mut Rng, integers: bool) -> Result<()> {
-    let kind = random.u8(..12);
+    let kind = random.u8(..14);
     let j = random.choice(0..twin.columns.len()).filter(|_| kind > 0);
     let (i, name) = (
         random.choice(0..twin.rows.len()),
@@ -85,6 +60,29 @@ fn change(model: &mut Model, twin: &mut Twin, random: &mut Rng, integers: bool) 
         (9, Some(i)) => {
             twin.rows.remove(i);
             model.remove_rows(&[i])
+        }
+        (12, _) => {
+            twin.columns.remove(j);
+            (twin.rows.iter_mut().filter(|row| j < row.3.len()))
+                .for_each(|row| _ = row.3.remove(j));
+            model.remove_variables(&[x])
+        }
+        (13, _) => {
+            let entries: Vec<_> = twin.rows.iter().map(|_| whole(-3, 3)).collect();
+            for (row, &entry) in twin.rows.iter_mut().zip(&entries) {
+                row.3.resize(twin.columns.len(), 0.0);
+                row.3.push(entry);
+            }
+            twin.columns.push((value, lower, upper, false));
+            model
+                .add_column(
+                    "x",
+                    value,
+                    lower,
+                    upper,
+                    entries.into_iter().enumerate().rev(),
+                )
+                .map(drop)
         }
         _ => {
             let dense: Vec<_> = twin.columns.iter().map(|_| whole(-3, 3)).collect();

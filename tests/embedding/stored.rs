@@ -2,6 +2,8 @@
 
 use perron::{Error, Model, Program, Variable, formats};
 
+use crate::choices::one_of_each;
+
 /// Its numbers are too long for a double, so it has every part of the format.
 const WIDE: &str = "min: +100000000000000000001 x1 -3 x2 ;
 +300000000000000000001 x1 -300000000000000000002 x2 +1 x3 >= 0 ;
@@ -28,7 +30,7 @@ fn named() -> Model {
 }
 
 fn stored(name: &str) -> std::path::PathBuf {
-    [env!("CARGO_MANIFEST_DIR"), "tests/stored/0.1", name]
+    [env!("CARGO_MANIFEST_DIR"), "tests/stored", name]
         .iter()
         .collect()
 }
@@ -41,8 +43,12 @@ fn nothing_is_lost() {
 }
 
 #[test]
-fn bytes_stored_by_the_first_release_open() {
-    for (name, program) in [("named.bytes", named().program()), ("wide.bytes", &wide())] {
+fn bytes_stored_in_every_version_open() {
+    for (name, program) in [
+        ("0.1/named.bytes", named().program()),
+        ("0.1/wide.bytes", &wide()),
+        ("choices/one_of_each.bytes", one_of_each().program()),
+    ] {
         let bytes = std::fs::read(stored(name)).unwrap();
         assert_eq!(&Program::from_bytes(&bytes).unwrap(), program);
     }
@@ -50,14 +56,14 @@ fn bytes_stored_by_the_first_release_open() {
 
 #[test]
 fn a_model_and_a_solution_written_by_the_first_release_open() {
-    for name in ["ranged.lp", "ranged.mps"] {
+    for name in ["0.1/ranged.lp", "0.1/ranged.mps"] {
         let program = formats::read_program(stored(name), None).unwrap();
         let rows: Vec<_> = program
             .rows()
             .map(|it| (it.name, it.lower, it.upper))
             .collect();
         assert_eq!(rows, [("load", 2.5, 7.0), ("pair", -1.0, crate::NONE)]);
-        let solution = formats::read_solution(&program, stored("ranged.sol")).unwrap();
+        let solution = formats::read_solution(&program, stored("0.1/ranged.sol")).unwrap();
         assert_eq!(solution.values, [3.0, 0.5]);
         assert_eq!(
             perron::verify::check(&program, &solution.values).unwrap(),
@@ -68,15 +74,21 @@ fn a_model_and_a_solution_written_by_the_first_release_open() {
 
 #[test]
 fn damage_is_an_error_or_another_sound_program() {
-    let bytes = wide().to_bytes();
-    for place in 0..bytes.len() {
+    let both = [wide().to_bytes(), one_of_each().program().to_bytes()];
+    for (bytes, place) in both
+        .iter()
+        .flat_map(|it| (0..it.len()).map(move |place| (it, place)))
+    {
         assert!(Program::from_bytes(&bytes[..place]).is_err());
         for flip in [1, 0x80] {
             let mut damaged = bytes.clone();
             damaged[place] ^= flip;
             match Program::from_bytes(&damaged) {
                 // Checking reads every index that the bytes gave.
-                Ok(program) => drop(perron::verify::check(&program, &[1.0; 3])),
+                Ok(program) => drop(perron::verify::check(
+                    &program,
+                    &vec![1.0; program.columns().len()],
+                )),
                 Err(error) => assert_eq!(matches!(error, Error::Unsupported(_)), place / 2 == 3),
             }
         }

@@ -98,19 +98,6 @@ fn lp_faults_have_their_line() {
             "quadratic",
         );
     }
-    assert_refused("lp", &changed("c1: x", "c1: x = 1 -> x"), 4, "indicator");
-    assert_refused(
-        "lp",
-        &changed("Generals", "Semi-Continuous"),
-        8,
-        "semi-continuous",
-    );
-    assert_refused(
-        "lp",
-        &changed("Generals\n x", "SOS\n s: S1:: x:1"),
-        8,
-        "SOS",
-    );
     assert_refused(
         "lp",
         &changed("Generals", "General Constraints"),

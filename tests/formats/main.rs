@@ -8,6 +8,7 @@ mod fuzz;
 mod fuzzing;
 mod intake;
 mod large_numbers;
+mod logic;
 mod lp;
 mod mps;
 mod others;

@@ -91,13 +91,10 @@ fn mps_faults_have_their_line() {
     );
     assert_refused("mps", &changed("b x 3", "b w 3"), 14, "`w` is not declared");
     assert_refused("mps", &changed("b x 3", "b x"), 14, "a value");
-    assert_refused("mps", &changed("UP b", "SC b"), 14, "semi-continuous");
-    assert_refused("mps", &changed("INTORG", "SOSORG"), 7, "SOS");
     for (section, name) in [
-        ("SOS", "SOS"),
         ("QUADOBJ", "quadratic"),
         ("QCMATRIX r2", "quadratic"),
-        ("INDICATORS", "indicator"),
+        ("GENCONS", "general"),
     ] {
         assert_refused(
             "mps",

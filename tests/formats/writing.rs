@@ -227,11 +227,23 @@ fn writing_follows_a_link_and_keeps_permissions() {
 #[test]
 fn files_of_other_programs_convert_and_give_their_recorded_answers() {
     let options = Options::builder().threads(1).build().unwrap();
-    for recorded in common::recorded("formats", |_| true) {
+    // The data lists these as unsupported. The values are those of SCIP 10.0.
+    let with_choices = [
+        ("gurobi-relax.lp", 3.0),
+        ("highs-semi-continuous.lp", 8.223333333333333),
+        ("highs-semi-integer.mps", 8.133333333333333),
+        ("lpparser-sos.lp", -6.0),
+        ("scip-findRoot.lp", 1.0),
+        ("scip-semicon1.mps", 1.1),
+    ];
+    for mut recorded in common::recorded("formats", |_| true) {
+        if let Some(&(_, value)) = with_choices.iter().find(|it| recorded.file.ends_with(it.0)) {
+            (recorded.status, recorded.objective) = ("optimal".into(), Some(value));
+        }
         let (file, read) = (&recorded.file, formats::read_program(&recorded.path, None));
         if recorded.status == "unsupported" {
             assert!(
-                read.unwrap_err().to_string().contains("not supported"),
+                read.unwrap_err().to_string().contains("quadratic"),
                 "{file}"
             );
             continue;

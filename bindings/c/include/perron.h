@@ -60,6 +60,9 @@ typedef struct PerronModel PerronModel;
 // Settings for any number of solves.
 typedef struct PerronOptions PerronOptions;
 
+// Collects the rows that one call of a callback returns. It lasts until that call returns.
+typedef struct PerronRows PerronRows;
+
 // The answer to a solve. It does not depend on its model.
 typedef struct PerronSolution PerronSolution;
 
@@ -106,6 +109,98 @@ const char *perron_version(void);
 // Why this thread's last failed call failed, in UTF-8. It holds until the thread's next
 // failure, and is empty before the first.
 const char *perron_last_error(void);
+
+// Has `callback` asked about each point that is a solution of the model so far. It adds rows that
+// the point violates, or none to accept it. They hold for the rest of the solve, and are not added
+// to the model. It may run on several threads at once, and must return, not throw or jump.
+enum PerronCode perron_options_on_lazy_constraints(struct PerronOptions *options,
+                                                   void (*callback)(void *context,
+                                                                    size_t count,
+                                                                    const double *values,
+                                                                    struct PerronRows *rows),
+                                                   void *context);
+
+// Has `callback` asked about fractional points, on the same terms. It may add cuts: rows that
+// every solution meets. The search is free to ignore them.
+enum PerronCode perron_options_on_user_cuts(struct PerronOptions *options,
+                                            void (*callback)(void *context,
+                                                             size_t count,
+                                                             const double *values,
+                                                             struct PerronRows *rows),
+                                            void *context);
+
+// Adds the row `lower <= a'x <= upper`, with `count` entries. A row that is malformed, or for which
+// this call fails, makes the solve fail.
+enum PerronCode perron_rows_add(struct PerronRows *rows,
+                                double lower,
+                                double upper,
+                                size_t count,
+                                const int32_t *indices,
+                                const double *values);
+
+// Gives "offset", "maximize" (0 or 1) or "entries", which is the number of coefficients.
+enum PerronCode perron_model_number(const struct PerronModel *model, const char *name, double *out);
+
+// Copies "cost", "lower", "upper", "integer" or "semi_continuous" (both 0 or 1), with `count` the
+// number of variables; or "row_lower" or "row_upper", with `count` the number of rows.
+enum PerronCode perron_model_array(const struct PerronModel *model,
+                                   const char *name,
+                                   size_t count,
+                                   double *out);
+
+// Copies the matrix by row, in the form that `perron_model_add_rows` takes.
+enum PerronCode perron_model_matrix(const struct PerronModel *model,
+                                    size_t start_count,
+                                    int32_t *starts,
+                                    size_t entry_count,
+                                    int32_t *indices,
+                                    double *values);
+
+// Copies a row's name and a zero byte to `out`, which has room for `size` bytes.
+enum PerronCode perron_model_row_name(const struct PerronModel *model,
+                                      size_t row,
+                                      size_t size,
+                                      char *out);
+
+// Names `count` variables or, if `of_rows`, rows, from the index `first` on.
+enum PerronCode perron_model_set_names(struct PerronModel *model,
+                                       bool of_rows,
+                                       size_t first,
+                                       size_t count,
+                                       const char *const *names);
+
+// Adds a continuous variable with `count` coefficients in the rows at `indices`.
+enum PerronCode perron_model_add_column(struct PerronModel *model,
+                                        double cost,
+                                        double lower,
+                                        double upper,
+                                        size_t count,
+                                        const int32_t *indices,
+                                        const double *values);
+
+// Removes the `count` variables at these indices. Later variables move down.
+enum PerronCode perron_model_remove_variables(struct PerronModel *model,
+                                              size_t count,
+                                              const size_t *variables);
+
+// Makes a row an indicator constraint: it need only hold while the 0-1 `variable` has `value`.
+enum PerronCode perron_model_set_indicator(struct PerronModel *model,
+                                           size_t row,
+                                           size_t variable,
+                                           bool value);
+
+// Adds a special ordered set of `count` variables. Of `kind` 1, one of them may differ from zero.
+// Of `kind` 2, two may that are neighbours in the order of the weights.
+enum PerronCode perron_model_add_sos(struct PerronModel *model,
+                                     int32_t kind,
+                                     size_t count,
+                                     const int32_t *indices,
+                                     const double *weights);
+
+// Sets whether a variable may be zero as well as within its bounds.
+enum PerronCode perron_model_set_semi_continuous(struct PerronModel *model,
+                                                 size_t variable,
+                                                 bool semi_continuous);
 
 // Makes an empty model, to be minimised.
 enum PerronCode perron_model_new(struct PerronModel **out);
@@ -202,14 +297,17 @@ enum PerronCode perron_options_new(struct PerronOptions **out);
 // Frees options. NULL is allowed.
 void perron_options_free(struct PerronOptions *options);
 
-// Sets "time_limit" (seconds), "gap", "threads", "node_limit", "memory_limit" (bytes),
-// "seed", "deterministic" (0 or 1), "method" (0 for auto, 1 for the paper's) or "lp_method"
-// (0 for auto, 1 for the simplex, 2 for the interior point), or any of the parameters
+// Sets "time_limit" (seconds), "gap", "absolute_gap", "threads", "node_limit", "iteration_limit",
+// "memory_limit" (bytes), "seed", "deterministic" (0 or 1), "method" (0 for auto, 1 for the paper's)
+// or "lp_method" (0 for auto, 1 for the simplex, 2 for the interior point), or any of the parameters
 // that `perron_parameter` lists.
 // A double holds whole numbers exactly only up to 2^53.
-enum PerronCode perron_options_set(struct PerronOptions *options, const char *name, double value);
+enum PerronCode perron_options_set(struct PerronOptions *options,
+                                   const char *name,
+                                   double value);
 
-// Gives a first solution to try, one value a variable. It is ignored unless it is feasible.
+// Gives a first solution, one value a variable, with NaN for an unknown one. One that is partial or
+// slightly wrong is completed and repaired; see `perron_solution_start`.
 enum PerronCode perron_options_set_start(struct PerronOptions *options,
                                          size_t count,
                                          const double *values);
@@ -265,14 +363,18 @@ enum PerronCode perron_solution_status(const struct PerronSolution *solution,
 // text lasts as long as the solution.
 enum PerronCode perron_solution_reason(const struct PerronSolution *solution, const char **out);
 
+// Gives what became of the start: "accepted", "completed", "repaired" or "dropped", or "" if there
+// was none. The text lasts as long as the solution.
+enum PerronCode perron_solution_start(const struct PerronSolution *solution, const char **out);
+
 // Gives "objective", "bound", "gap", "seconds", "nodes" or "iterations".
 enum PerronCode perron_solution_number(const struct PerronSolution *solution,
                                        const char *name,
                                        double *out);
 
-// Copies "values" or, for a linear program, "duals", "reduced_costs" or "ray" to `out`.
-// `count` must be the number of rows for duals and for the ray that proves infeasibility,
-// and else the number of variables.
+// Copies "values", "activities" (the rows' sums) or, for a linear program, "duals", "reduced_costs"
+// or "ray" to `out`. `count` must be the number of rows for activities, duals and the ray that
+// proves infeasibility, and else the number of variables.
 enum PerronCode perron_solution_array(const struct PerronSolution *solution,
                                       const char *name,
                                       size_t count,

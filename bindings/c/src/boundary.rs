@@ -7,7 +7,7 @@ use std::mem::MaybeUninit;
 use std::panic::{AssertUnwindSafe, catch_unwind};
 use std::path::Path;
 
-use perron::Error;
+use perron::{Error, Variable};
 
 /// How a call ended. Later releases may add codes.
 #[repr(C)]
@@ -114,13 +114,71 @@ pub unsafe fn array<'a, T>(start: *const T, count: usize, name: &str) -> Outcome
 ///
 /// # Safety
 /// `out` is null, or has room for `values` and does not overlap them.
-pub unsafe fn fill<T: Copy>(out: *mut T, values: &[T]) -> Outcome {
+unsafe fn fill<T: Copy>(out: *mut T, values: &[T]) -> Outcome {
     if !values.is_empty() {
         given((!out.is_null()).then_some(()), "out")?;
         // SAFETY: it is not null, and the caller vouches for the rest.
         unsafe { out.copy_from_nonoverlapping(values.as_ptr(), values.len()) };
     }
     Ok(())
+}
+
+/// Copies `values` to `out`, if `count` is their number.
+///
+/// # Safety
+/// As for [`fill`].
+pub unsafe fn fill_counted<T: Copy>(
+    name: &str,
+    count: usize,
+    out: *mut T,
+    values: &[T],
+) -> Outcome {
+    if values.len() != count {
+        return Err(invalid(format!(
+            "`{name}` has {} entries, not {count}",
+            values.len()
+        )));
+    }
+    // SAFETY: the caller's promise, and the sizes agree.
+    unsafe { fill(out, values) }
+}
+
+/// Copies `name` and a zero byte to `out`.
+///
+/// # Safety
+/// `out` is null, or has room for `size` bytes.
+pub unsafe fn fill_name(name: &str, size: usize, out: *mut c_char) -> Outcome {
+    let name = [name.as_bytes(), b"\0"].concat();
+    if name.len() > size {
+        return Err(invalid(format!("the name needs {} bytes", name.len())));
+    }
+    // SAFETY: the caller's promise, and the name fits.
+    unsafe { fill(out.cast(), &name) }
+}
+
+/// Indices, as variables, with a number each. A negative index stays out of every range.
+///
+/// # Safety
+/// As for [`array`], of both arrays.
+pub unsafe fn terms(
+    count: usize,
+    indices: *const i32,
+    numbers: *const f64,
+    name: &str,
+) -> Outcome<Vec<(Variable, f64)>> {
+    // SAFETY: the caller's promise.
+    let (indices, numbers) = unsafe {
+        (
+            array(indices, count, "indices")?,
+            array(numbers, count, name)?,
+        )
+    };
+    let variable = |&index: &i32| Variable::at(index.try_into().unwrap_or(usize::MAX));
+    Ok(indices
+        .iter()
+        .map(variable)
+        .zip(numbers.iter().copied())
+        .collect())
 }
 
 /// # Safety

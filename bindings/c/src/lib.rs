@@ -7,6 +7,9 @@
 #![allow(clippy::missing_safety_doc)]
 
 mod boundary;
+mod callbacks;
+mod contents;
+mod logic;
 mod model;
 mod options;
 mod parameters;

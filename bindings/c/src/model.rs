@@ -6,14 +6,14 @@ use std::mem::MaybeUninit;
 use perron::sprs::CompressedStorage;
 use perron::{Model, Sense, Variable, formats};
 
-use crate::boundary::{PerronCode, array, c_string, call, create, file, fill, given, invalid};
+use crate::boundary::{PerronCode, array, c_string, call, create, file, fill_name, given, invalid};
 use crate::options::{PerronOptions, options_or_default};
 use crate::solution::PerronSolution;
 
 /// A program that can be changed and solved again.
-pub struct PerronModel(Model, CString);
+pub struct PerronModel(pub(crate) Model, CString);
 
-fn change(
+pub fn change(
     model: Option<&mut PerronModel>,
     body: impl FnOnce(&mut Model) -> perron::Result<()>,
 ) -> PerronCode {
@@ -99,12 +99,8 @@ pub unsafe extern "C" fn perron_model_variable_name(
     call(|| {
         let column = given(model, "model")?.0.program().column(variable);
         let column = column.ok_or_else(|| invalid(format!("there is no variable {variable}")))?;
-        let name = [column.name.as_bytes(), b"\0"].concat();
-        if name.len() > size {
-            return Err(invalid(format!("the name needs {} bytes", name.len())));
-        }
-        // SAFETY: the header's contract, and the name fits.
-        unsafe { fill(out.cast(), &name) }
+        // SAFETY: the header's contract.
+        unsafe { fill_name(column.name, size, out) }
     })
 }
 
@@ -278,6 +274,7 @@ pub extern "C" fn perron_model_solve(
 ) -> PerronCode {
     create(out, || {
         let model = &mut given(model, "model")?.0;
-        Ok(model.solve(&options_or_default(options)?)?.into())
+        let solution = model.solve(&options_or_default(options)?)?;
+        Ok(PerronSolution::new(solution, Some(model.program())))
     })
 }

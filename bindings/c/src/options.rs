@@ -35,7 +35,7 @@ pub struct PerronProgress {
 }
 
 /// The caller's pointer, which only the caller's callbacks read.
-struct Context(*mut c_void);
+pub struct Context(pub *mut c_void);
 
 // SAFETY: the header tells the caller that callbacks run on any of the solve's threads.
 unsafe impl Send for Context {}
@@ -43,7 +43,7 @@ unsafe impl Send for Context {}
 unsafe impl Sync for Context {}
 
 impl Context {
-    fn get(&self) -> *mut c_void {
+    pub fn get(&self) -> *mut c_void {
         self.0
     }
 }
@@ -55,7 +55,7 @@ pub fn options_or_default(options: Option<&PerronOptions>) -> Outcome<Options> {
 }
 
 /// Keeps the change only if the options are still valid.
-fn amend(
+pub fn amend(
     options: Option<&mut PerronOptions>,
     change: impl FnOnce(OptionsBuilder) -> Outcome<OptionsBuilder>,
 ) -> PerronCode {
@@ -82,9 +82,9 @@ pub extern "C" fn perron_options_free(options: Option<Box<PerronOptions>>) {
     drop(options);
 }
 
-/// Sets "time_limit" (seconds), "gap", "threads", "node_limit", "memory_limit" (bytes),
-/// "seed", "deterministic" (0 or 1), "method" (0 for auto, 1 for the paper's) or "lp_method"
-/// (0 for auto, 1 for the simplex, 2 for the interior point), or any of the parameters
+/// Sets "time_limit" (seconds), "gap", "absolute_gap", "threads", "node_limit", "iteration_limit",
+/// "memory_limit" (bytes), "seed", "deterministic" (0 or 1), "method" (0 for auto, 1 for the paper's)
+/// or "lp_method" (0 for auto, 1 for the simplex, 2 for the interior point), or any of the parameters
 /// that `perron_parameter` lists.
 /// A double holds whole numbers exactly only up to 2^53.
 #[unsafe(no_mangle)]
@@ -111,6 +111,8 @@ pub unsafe extern "C" fn perron_options_set(
             }
             "time_limit" => return Err(refuse("at least 0")),
             "gap" => options.gap(value),
+            "absolute_gap" => options.absolute_gap(value),
+            "iteration_limit" => options.iteration_limit(whole()?),
             "threads" => options.threads(whole()?.try_into().unwrap_or(usize::MAX)),
             "node_limit" => options.node_limit(whole()?),
             "memory_limit" => options.memory_limit(whole()?),
@@ -129,7 +131,8 @@ pub unsafe extern "C" fn perron_options_set(
     })
 }
 
-/// Gives a first solution to try, one value a variable. It is ignored unless it is feasible.
+/// Gives a first solution, one value a variable, with NaN for an unknown one. One that is partial or
+/// slightly wrong is completed and repaired; see `perron_solution_start`.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn perron_options_set_start(
     options: Option<&mut PerronOptions>,

@@ -3,10 +3,10 @@
 use std::ffi::{CString, c_char};
 use std::mem::MaybeUninit;
 
-use perron::{Lcp, Solution, Status};
+use perron::{Lcp, Program, Solution, Status};
 
 use crate::boundary::{
-    Failure, PerronCode, array, c_string, call, create, fill, given, invalid, text,
+    Failure, PerronCode, array, c_string, call, create, fill_counted, given, invalid, text,
 };
 use crate::options::{PerronOptions, options_or_default};
 
@@ -14,12 +14,19 @@ use crate::options::{PerronOptions, options_or_default};
 pub struct PerronSolution {
     solution: Solution,
     reason: CString,
+    start: CString,
+    activities: Option<Vec<f64>>,
 }
 
-impl From<Solution> for PerronSolution {
-    fn from(solution: Solution) -> Self {
-        let reason = c_string(solution.reason.as_deref().unwrap_or_default());
-        Self { solution, reason }
+impl PerronSolution {
+    pub fn new(solution: Solution, program: Option<&Program>) -> Self {
+        let point = program.zip(solution.values.as_ref());
+        Self {
+            reason: c_string(solution.reason.as_deref().unwrap_or_default()),
+            start: c_string(&solution.start.map(|it| it.to_string()).unwrap_or_default()),
+            activities: point.and_then(|(program, values)| program.activities(values)),
+            solution,
+        }
     }
 }
 
@@ -57,7 +64,10 @@ pub unsafe extern "C" fn perron_lcp_solve(
         // SAFETY: the header's contract.
         let (matrix, q) = unsafe { (array(matrix, entry_count, "matrix")?, array(q, order, "q")?) };
         let lcp = Lcp::dense(matrix.to_vec(), q.to_vec())?;
-        Ok(perron::solve_lcp(&lcp, &options_or_default(options)?)?.into())
+        Ok(PerronSolution::new(
+            perron::solve_lcp(&lcp, &options_or_default(options)?)?,
+            None,
+        ))
     })
 }
 
@@ -92,6 +102,19 @@ pub extern "C" fn perron_solution_reason(
     })
 }
 
+/// Gives what became of the start: "accepted", "completed", "repaired" or "dropped", or "" if there
+/// was none. The text lasts as long as the solution.
+#[unsafe(no_mangle)]
+pub extern "C" fn perron_solution_start(
+    solution: Option<&PerronSolution>,
+    out: Option<&mut MaybeUninit<*const c_char>>,
+) -> PerronCode {
+    call(|| {
+        given(out, "out")?.write(given(solution, "solution")?.start.as_ptr());
+        Ok(())
+    })
+}
+
 /// Gives "objective", "bound", "gap", "seconds", "nodes" or "iterations".
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn perron_solution_number(
@@ -117,9 +140,9 @@ pub unsafe extern "C" fn perron_solution_number(
     })
 }
 
-/// Copies "values" or, for a linear program, "duals", "reduced_costs" or "ray" to `out`.
-/// `count` must be the number of rows for duals and for the ray that proves infeasibility,
-/// and else the number of variables.
+/// Copies "values", "activities" (the rows' sums) or, for a linear program, "duals", "reduced_costs"
+/// or "ray" to `out`. `count` must be the number of rows for activities, duals and the ray that
+/// proves infeasibility, and else the number of variables.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn perron_solution_array(
     solution: Option<&PerronSolution>,
@@ -128,25 +151,24 @@ pub unsafe extern "C" fn perron_solution_array(
     out: *mut f64,
 ) -> PerronCode {
     call(|| {
-        let solution = &given(solution, "solution")?.solution;
+        let PerronSolution {
+            solution,
+            activities,
+            ..
+        } = given(solution, "solution")?;
         // SAFETY: the header's contract.
         let name = unsafe { text(name, "name") }?;
         let values = match name {
             "values" => solution.values.as_ref(),
+            "activities" => activities.as_ref(),
             "duals" => solution.duals.as_ref().map(|duals| &duals.rows),
             "reduced_costs" => solution.duals.as_ref().map(|duals| &duals.reduced_costs),
             "ray" => solution.ray.as_ref(),
             _ => return Err(invalid(format!("no solution has an array `{name}`"))),
         };
         let values = values.ok_or_else(|| absent(name))?;
-        if values.len() != count {
-            let length = values.len();
-            return Err(invalid(format!(
-                "`{name}` has {length} entries, not {count}"
-            )));
-        }
-        // SAFETY: the header's contract, and the sizes agree.
-        unsafe { fill(out, values) }
+        // SAFETY: the header's contract.
+        unsafe { fill_counted(name, count, out, values) }
     })
 }
 

@@ -1,6 +1,6 @@
 //! Arrays, answers and errors between the two languages.
 
-use perron::{Error, Solution};
+use perron::{Constraint, Error, Expression, Solution, Variable};
 use pyo3::buffer::{Element, PyBuffer};
 use pyo3::exceptions::{PyOSError, PyRuntimeError, PyValueError};
 use pyo3::prelude::*;
@@ -32,6 +32,14 @@ pub fn numbers<'py>(py: Python<'py>, values: &[f64]) -> Bound<'py, PyByteArray> 
     PyByteArray::new(py, bytes)
 }
 
+/// One constraint: its variables, their coefficients, and its two sides.
+pub type Row = (Vec<usize>, Vec<f64>, f64, f64);
+
+pub fn constraint((indices, values, lower, upper): Row) -> Constraint {
+    let sum: Expression = indices.into_iter().map(Variable::at).zip(values).collect();
+    sum.between(lower, upper)
+}
+
 /// The fields that every solve has.
 pub fn summary<'py>(py: Python<'py>, solution: &Solution) -> PyResult<Bound<'py, PyDict>> {
     Ok(dict!(py, {
@@ -57,6 +65,7 @@ pub fn answer<'py>(py: Python<'py>, solution: &Solution) -> PyResult<Bound<'py, 
     ] {
         fields.set_item(key, values.map(|values| numbers(py, values)))?;
     }
+    fields.set_item("start", solution.start.map(|it| it.to_string()))?;
     Ok(fields)
 }
 

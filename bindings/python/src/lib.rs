@@ -1,6 +1,7 @@
 //! `perron._native`: the thin compiled layer under the Python package. It takes arrays
 //! that the package has already shaped, and gives back plain dictionaries.
 
+mod analysis;
 mod convert;
 mod decisions;
 mod model;

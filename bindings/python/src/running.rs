@@ -9,12 +9,14 @@ use std::sync::{Arc, mpsc};
 use std::time::Duration;
 
 use parking_lot::Mutex;
-use perron::{CancelToken, LpMethod, Method, Options, OptionsBuilder, Progress, Solution, Status};
+use perron::{
+    CancelToken, Constraint, LpMethod, Method, Options, OptionsBuilder, Progress, Solution, Status,
+};
 use pyo3::exceptions::{PyRuntimeError, PyTypeError, PyValueError};
 use pyo3::prelude::*;
 use pyo3::types::PyDict;
 
-use crate::convert::{dict, exception, numbers};
+use crate::convert::{Row, constraint, dict, exception, numbers};
 
 /// How long Ctrl-C may go unnoticed.
 const MOMENT: Duration = Duration::from_millis(50);
@@ -95,6 +97,8 @@ impl Run {
             "node_limit" => options.node_limit(value.extract()?),
             "memory_limit" => options.memory_limit(value.extract()?),
             "gap" => options.gap(value.extract()?),
+            "absolute_gap" => options.absolute_gap(value.extract()?),
+            "iteration_limit" => options.iteration_limit(value.extract()?),
             "seed" => options.seed(value.extract()?),
             "deterministic" => options.deterministic(value.is_truthy()?),
             "start" => options.start(value.extract::<Vec<f64>>()?),
@@ -126,6 +130,8 @@ impl Run {
                     alarm.watch(|py| function.call1(py, (numbers(py, values),)).map(drop));
                 })
             }
+            "lazy_constraints" => options.lazy_constraints(returning_rows(callback())),
+            "user_cuts" => options.user_cuts(returning_rows(callback())),
             _ => return Err(PyTypeError::new_err("there is no such option")),
         };
         Ok(())
@@ -187,6 +193,20 @@ impl Run {
         }
         let answer = joined.map_err(|_| PyRuntimeError::new_err("internal error: a panic"))?;
         answer.map_err(exception)
+    }
+}
+
+/// Once an exception is raised, it returns a row that nothing meets, so that no point passes unasked.
+fn returning_rows(
+    (function, alarm): (Py<PyAny>, Alarm),
+) -> impl Fn(&[f64]) -> Vec<Constraint> + Send + Sync {
+    move |values| {
+        let mut rows: Vec<Row> = vec![(Vec::new(), Vec::new(), 1.0, 1.0)];
+        alarm.watch(|py| {
+            rows = function.call1(py, (numbers(py, values),))?.extract(py)?;
+            Ok(())
+        });
+        rows.into_iter().map(constraint).collect()
     }
 }
 

@@ -44,6 +44,7 @@ def check(model, solution, scenario, trial, progress, refuted):
 
 def test_a_round_trip_loses_nothing():
     stored = pickle.dumps(samples())
+    assert pickle.loads(stored)[0].basis == perron.Basis(["basic", "lower"], ["upper", "basic"])
     check(*pickle.loads(stored))
     assert b"perron._" not in stored and b"ems._" not in stored and b"numpy" not in stored
 

@@ -1,4 +1,4 @@
-//! The bounds of an LP file, and its lists of integer and 0-1 variables.
+//! The bounds of an LP file, and its lists of integer, 0-1 and semi-continuous variables.
 
 use super::lexer::{Comparison, Kind};
 use super::read::Reader;
@@ -75,15 +75,27 @@ impl<'a> Reader<'a, '_> {
         Fault::check_bounds(place, &self.builder.program, column)
     }
 
-    pub(super) fn integer(&mut self, is_binary: bool) -> Parsed<()> {
+    /// The next variable of a list, with a warning for this `cause` if it is new.
+    pub(super) fn listed(&mut self, cause: &'static str) -> Parsed<usize> {
         let (place, known) = (self.lexer.token(), self.declared.len());
         let column = self.variable()?;
         if column >= known {
-            self.findings.warn(
-                Some(place),
-                "an integer variable is in no row, bound or objective; is it misspelled?",
-            );
+            self.findings.warn(Some(place), cause);
         }
+        Ok(column)
+    }
+
+    pub(super) fn semi_continuous(&mut self) -> Parsed<()> {
+        let cause =
+            "a semi-continuous variable is in no row, bound or objective; is it misspelled?";
+        let column = self.listed(cause)?;
+        self.builder.program.logic.semi_continuous.insert(column);
+        Ok(())
+    }
+
+    pub(super) fn integer(&mut self, is_binary: bool) -> Parsed<()> {
+        let cause = "an integer variable is in no row, bound or objective; is it misspelled?";
+        let column = self.listed(cause)?;
         self.builder.program.integer[column] = true;
         self.declared[column].is_binary |= is_binary;
         Ok(())

@@ -11,6 +11,8 @@ pub(super) enum Section {
     Bounds,
     Integers,
     Binaries,
+    SemiContinuous,
+    Sets,
     End,
     /// Holds the name of the feature. Some writers always open these, and leave them empty.
     Unsupported(&'static str),
@@ -43,8 +45,9 @@ pub(super) fn section(word: &str, next: &str) -> Option<(Section, bool)> {
             one_word(Section::Integers)
         }
         b"bin" | b"binary" | b"binaries" => one_word(Section::Binaries),
-        b"semi" | b"semis" => one_word(Section::Unsupported("semi-continuous variables")),
-        b"sos" | b"sos1" | b"sos2" => one_word(Section::Unsupported("special ordered sets (SOS)")),
+        b"semi" | b"semis" => one_word(Section::SemiContinuous),
+        b"sos" => one_word(Section::Sets),
+        b"sos1" | b"sos2" => one_word(Section::Unsupported("sets in lp_solve's notation")),
         b"gencons" => one_word(Section::Unsupported("general constraints")),
         b"pwl" | b"pwlobj" => one_word(Section::Unsupported("piecewise-linear functions")),
         b"scenario" => one_word(Section::Unsupported("scenarios")),

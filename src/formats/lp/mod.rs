@@ -3,6 +3,7 @@
 mod declarations;
 mod keywords;
 mod lexer;
+mod logic;
 mod read;
 mod rows;
 mod write;

@@ -8,6 +8,7 @@ use super::lexer::{Kind, Lexer};
 use super::{TITLE, TYPESET_MINUS};
 use crate::formats::fault::{Fault, Findings, Parsed};
 use crate::formats::labels::Labels;
+use crate::formats::logic::StatedLogic;
 use crate::formats::number;
 use crate::formats::oversized::Oversized;
 use crate::model::{Program, ProgramBuilder, Sense};
@@ -29,6 +30,7 @@ pub(super) struct Reader<'a, 'f> {
     /// Empty for a row without a name.
     pub row_names: Vec<&'a str>,
     pub terms: Vec<(usize, f64)>,
+    pub logic: StatedLogic<'a>,
 }
 
 pub(in crate::formats) fn read(text: &str, findings: &mut Findings) -> Parsed<ProgramBuilder> {
@@ -45,6 +47,7 @@ pub(in crate::formats) fn read(text: &str, findings: &mut Findings) -> Parsed<Pr
         declared: Vec::new(),
         row_names: Vec::new(),
         terms: Vec::new(),
+        logic: StatedLogic::default(),
     };
     if let Some(title) = reader
         .lexer
@@ -56,7 +59,7 @@ pub(in crate::formats) fn read(text: &str, findings: &mut Findings) -> Parsed<Pr
     }
     reader.sections()?;
     reader.refuse_quotients()?;
-    Ok(reader.finish())
+    reader.finish()
 }
 
 impl<'a> Reader<'a, '_> {
@@ -92,6 +95,8 @@ impl<'a> Reader<'a, '_> {
                     Section::Integers | Section::Binaries => {
                         self.integer(section == Section::Binaries)?
                     }
+                    Section::SemiContinuous => self.semi_continuous()?,
+                    Section::Sets => self.set()?,
                     Section::Unsupported(feature) => {
                         return Err(Fault::unsupported(header, feature));
                     }
@@ -99,7 +104,10 @@ impl<'a> Reader<'a, '_> {
                         return Err(Fault::unsupported(header, "multiple objectives"));
                     }
                 }
-                let is_list = matches!(section, Section::Integers | Section::Binaries);
+                let is_list = matches!(
+                    section,
+                    Section::Integers | Section::Binaries | Section::SemiContinuous
+                );
                 if (self.has_run_on || !is_list) && self.at_run_on_header() {
                     self.has_run_on = true;
                     break;
@@ -208,7 +216,10 @@ impl<'a> Reader<'a, '_> {
         match self.lexer.kind {
             Kind::End => Fault::cut_short(self.text, what),
             Kind::Quadratic | Kind::Times => Fault::unsupported(token, "quadratic terms"),
-            Kind::Arrow => Fault::unsupported(token, "indicator constraints"),
+            Kind::Arrow => Fault::at(
+                token,
+                "an indicator constraint is written `z = 1 -> x + y <= 5`",
+            ),
             _ => Fault::expected(what, token),
         }
     }
@@ -229,7 +240,7 @@ impl<'a> Reader<'a, '_> {
         first.map_or(Ok(()), |name| Err(Fault::at(name, NO_ALGEBRA)))
     }
 
-    fn finish(mut self) -> ProgramBuilder {
+    fn finish(mut self) -> Parsed<ProgramBuilder> {
         for header in self
             .headers
             .iter()
@@ -255,7 +266,8 @@ impl<'a> Reader<'a, '_> {
             program.row_names.push(labels.get(row));
         }
         self.oversized.record(program);
-        self.builder
+        self.logic.record(program, self.findings)?;
+        Ok(self.builder)
     }
 }
 
@@ -286,9 +298,9 @@ fn spelled_header(lexer: Lexer<'_>) -> Option<(Section, Lexer<'_>)> {
         }
     } else if body.kind == Kind::Minus
         && body.gap().is_empty()
-        && matches!(section, Section::Unsupported(_))
+        && section == Section::SemiContinuous
+        && body.next().token().eq_ignore_ascii_case("continuous")
     {
-        // The rest of `semi-continuous`.
         body = body.next().next();
     }
     if body.kind == Kind::Colon && !body.on_new_line {

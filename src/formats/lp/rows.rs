@@ -35,7 +35,7 @@ impl<'a> Reader<'a, '_> {
         Ok(())
     }
 
-    /// Reads `[name:] [constant <=] expression [<= constant]`, with at least one side.
+    /// Reads `[name:] [z = 1 ->] [constant <=] expression [<= constant]`, with at least one side.
     pub(super) fn row(&mut self, keep: bool) -> Parsed<()> {
         let (gap, start) = (self.lexer.gap(), self.lexer);
         let name = self.lexer.label().unwrap_or_default();
@@ -44,6 +44,7 @@ impl<'a> Reader<'a, '_> {
             self.findings.warn(Some(name), cause);
         }
         let row = self.row_names.len();
+        let condition = self.condition()?;
         let left = self.left_side();
         let constant = self.expression(|column| keep.then_some(Place::Entry(row, column)))?;
         let right = match self.lexer.kind {
@@ -86,12 +87,15 @@ impl<'a> Reader<'a, '_> {
             comparison.limit(value - constant, &mut lower, &mut upper);
             Fault::check_limits(token, lower, upper)?;
         }
+        let last_condition = self.logic.conditions.last().filter(|it| it.0 + 1 == row);
         if !(gap.trim_ascii() == SAME_ROW
+            && last_condition.map(|it| it.1) == condition.map(|it| it.0)
             && lower == f64::NEG_INFINITY
             && !self.oversized.ends_in(row)
             && self.close_last_row(upper))
         {
             self.row_names.push(name);
+            (self.logic.conditions).extend(condition.map(|(it, place)| (row, it, place)));
             self.builder
                 .add_row_without_name(lower, upper, self.terms.iter().copied());
         }

@@ -7,7 +7,7 @@ use std::io::{self, Write};
 use super::{SAME_ROW, TITLE, TYPESET_MINUS, keywords, lexer};
 use crate::formats::labels::{self, Labels};
 use crate::formats::number::Shortest;
-use crate::model::{Column, Program, Sense};
+use crate::model::{Column, Condition, Program, Sense};
 
 /// Lines break once they are this long, since some readers limit their length.
 const LINE_BYTES: usize = 80;
@@ -36,7 +36,11 @@ pub(in crate::formats) fn write(program: &Program, out: &mut dyn Write) -> io::R
         Sense::Minimize => writeln!(writer.out, "Minimize")?,
     }
     // Zero costs are written too: variables are numbered as they first appear.
-    writer.sum(&rows.fresh("obj"), program.cost.iter().copied().enumerate())?;
+    writer.sum(
+        &rows.fresh("obj"),
+        None,
+        program.cost.iter().copied().enumerate(),
+    )?;
     if program.offset() != 0.0 {
         writer.end_line(format_args!(
             " {} {}",
@@ -71,6 +75,8 @@ pub(in crate::formats) fn write(program: &Program, out: &mut dyn Write) -> io::R
         column.integer && !is_binary(column)
     })?;
     writer.list("Binaries", program, is_binary)?;
+    writer.list("Semi-Continuous", program, |column| column.semi_continuous)?;
+    writer.sets(program)?;
     writeln!(writer.out, "End")
 }
 
@@ -116,12 +122,29 @@ impl Writer<'_> {
         // Other readers want a term in every row.
         let filler =
             (program.rows.range(row).is_empty() && !program.cost.is_empty()).then_some((0, 0.0));
-        self.sum(label, program.rows.entries(row).chain(filler))?;
+        self.sum(
+            label,
+            program.logic.conditions.get(&row),
+            program.rows.entries(row).chain(filler),
+        )?;
         self.end_line(format_args!(" {comparison} {}", Shortest(side)))
     }
 
-    fn sum(&mut self, label: &str, terms: impl Iterator<Item = (usize, f64)>) -> io::Result<()> {
+    fn sum(
+        &mut self,
+        label: &str,
+        condition: Option<&Condition>,
+        terms: impl Iterator<Item = (usize, f64)>,
+    ) -> io::Result<()> {
         let _ = write!(self.line, " {label}:");
+        if let Some(&Condition { variable, value }) = condition {
+            let _ = write!(
+                self.line,
+                " {} = {} ->",
+                self.columns.get(variable),
+                u8::from(value)
+            );
+        }
         for (column, value) in terms {
             self.break_long_line()?;
             let (sign, name) = (sign(value), self.columns.get(column));
@@ -160,6 +183,23 @@ impl Writer<'_> {
             self.line.extend([" ", self.columns.get(j)]);
         }
         self.end_line(format_args!(""))
+    }
+
+    fn sets(&mut self, program: &Program) -> io::Result<()> {
+        let sets = program.special_ordered_sets();
+        let names = Labels::new(sets.iter().map(|set| set.name.as_str()), 's', repair);
+        if !sets.is_empty() {
+            writeln!(self.out, "SOS")?;
+        }
+        for (k, set) in sets.iter().enumerate() {
+            let _ = write!(self.line, " {}: S{}::", names.get(k), set.kind.width());
+            for &(j, weight) in &set.members {
+                self.break_long_line()?;
+                let _ = write!(self.line, " {}:{}", self.columns.get(j), Shortest(weight));
+            }
+            self.end_line(format_args!(""))?;
+        }
+        Ok(())
     }
 
     fn break_long_line(&mut self) -> io::Result<()> {

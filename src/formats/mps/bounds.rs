@@ -5,13 +5,21 @@ use crate::model::Program;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(super) enum BoundKind {
-    Lower { integer: bool },
-    Upper { integer: bool },
+    Lower {
+        integer: bool,
+    },
+    Upper {
+        integer: bool,
+    },
     Fixed,
     Free,
     NoLower,
     NoUpper,
     Binary,
+    /// Its value is the upper bound.
+    SemiContinuous {
+        integer: bool,
+    },
 }
 
 impl BoundKind {
@@ -27,16 +35,8 @@ impl BoundKind {
             b"MI" => Self::NoLower,
             b"PL" => Self::NoUpper,
             b"BV" => Self::Binary,
-            b"SC" => {
-                return Err(Fault::unsupported(
-                    word,
-                    "semi-continuous variables (SC bound)",
-                ));
-            }
-            b"SI" => {
-                let feature = "semi-integer, or semi-continuous integer, variables (SI bound)";
-                return Err(Fault::unsupported(word, feature));
-            }
+            b"SC" => Self::SemiContinuous { integer: false },
+            b"SI" => Self::SemiContinuous { integer: true },
             _ => {
                 return Err(Fault::at(
                     word,
@@ -48,6 +48,10 @@ impl BoundKind {
 
     pub fn takes_value(self) -> bool {
         matches!(self, Self::Lower { .. } | Self::Upper { .. } | Self::Fixed)
+    }
+
+    pub fn is_semi_continuous(self) -> bool {
+        matches!(self, Self::SemiContinuous { .. })
     }
 }
 
@@ -75,6 +79,10 @@ impl Stated {
             BoundKind::NoLower => (Some(-INFINITY), None, false),
             BoundKind::NoUpper => (None, Some(INFINITY), false),
             BoundKind::Binary => (Some(0.0), Some(1.0), true),
+            BoundKind::SemiContinuous { integer } => {
+                program.logic.semi_continuous.insert(column);
+                (None, Some(value).filter(|&it| it != 0.0), integer)
+            }
         };
         if let Some(lower) = lower {
             let old = std::mem::replace(&mut program.column_lower[column], lower);
@@ -102,6 +110,9 @@ impl Stated {
             findings.warn(Some(place), cause);
         }
         let cause = match (self.lower, self.upper) {
+            (_, false) if program.logic.semi_continuous.contains(&column) => {
+                "a semi-continuous bound of 0, or with no value, is read as no upper bound"
+            }
             (false, false) if program.integer[column] => {
                 program.column_upper[column] = 1.0;
                 "an integer variable with no bounds is read as binary"

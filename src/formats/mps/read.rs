@@ -10,20 +10,21 @@ use super::fields::Fields;
 use super::sections::Section;
 use super::sides::{FirstSet, RowSides};
 use crate::formats::fault::{Fault, Findings, Parsed, quoted};
+use crate::formats::logic::{StatedLogic, set_kind};
 use crate::formats::number;
 use crate::formats::oversized::{Oversized, Place};
 use crate::formats::triplets::Triplets;
-use crate::model::{Program, ProgramBuilder, Sense, sum_of_terms};
+use crate::model::{Program, ProgramBuilder, Sense, SosKind, sum_of_terms};
 
 /// What a name in ROWS stands for.
 #[derive(Clone, Copy, Debug)]
-enum Target {
+pub(super) enum Target {
     Objective,
     Row(u32),
     Ignored,
 }
 
-struct Reader<'a> {
+pub(super) struct Reader<'a> {
     builder: ProgramBuilder,
     findings: Findings,
     fixed: bool,
@@ -33,11 +34,14 @@ struct Reader<'a> {
     objective_rhs: Option<f64>,
     targets: FxHashMap<&'a str, Target>,
     rows: Vec<RowSides<'a>>,
-    column_index: FxHashMap<&'a str, u32>,
+    pub column_index: FxHashMap<&'a str, u32>,
     columns: Vec<(&'a str, Stated)>,
     /// The column of the last COLUMNS line.
     current: Option<(&'a str, u32)>,
     between_markers: bool,
+    /// Whether markers in COLUMNS have opened a set.
+    is_in_set: bool,
+    pub logic: StatedLogic<'a>,
     entries: Triplets,
     oversized: Oversized<'a>,
     set: FirstSet<'a>,
@@ -77,6 +81,8 @@ impl<'a> Reader<'a> {
             columns: Vec::new(),
             current: None,
             between_markers: false,
+            is_in_set: false,
+            logic: StatedLogic::default(),
             entries: Triplets::with_capacity(text.len() / 32),
             oversized: Oversized::default(),
             set: FirstSet::default(),
@@ -123,6 +129,8 @@ impl<'a> Reader<'a> {
                 (Some(Section::Bounds), words) => self.bound_line(words)?,
                 (Some(Section::Rhs), words) => self.side_line(words, false)?,
                 (Some(Section::Ranges), words) => self.side_line(words, true)?,
+                (Some(Section::Sets), words) => self.set_line(words)?,
+                (Some(Section::Indicators), words) => self.indicator_line(words)?,
                 (Some(Section::Sense), &[word]) => self.set_sense(word)?,
                 (Some(Section::ObjectiveName), &[name]) => {
                     if self.name_objective(name)? {
@@ -229,12 +237,15 @@ impl<'a> Reader<'a> {
             .take(2)
             .find(|it| it[0].eq_ignore_ascii_case("'MARKER'"))
         {
-            return self.marker(pair[1]);
+            return self.marker(pair[1], words[0], SosKind::One);
         }
         let (name, pairs) = match self.without_comment(words) {
             [name, pairs @ ..] if matches!(pairs.len(), 2 | 4) => (*name, pairs),
             // GLPK declares a column that has no entries by a comment.
             [name] if words.len() > 1 => (*name, &[][..]),
+            &[kind, name, "'MARKER'", marker] if let Some(kind) = set_kind(kind) => {
+                return self.marker(marker, name, kind);
+            }
             _ => {
                 return Err(malformed(
                     words,
@@ -245,7 +256,7 @@ impl<'a> Reader<'a> {
         let column = match self.current {
             Some((current, column)) if current == name || name.is_empty() => column,
             _ if name.is_empty() => return Err(Fault::at(name, "the first column has no name")),
-            _ => self.enter_column(name),
+            _ => self.enter_column(name)?,
         };
         for &[row, token] in pairs.as_chunks().0 {
             let (target, value) = (self.target(row)?, number::finite(token)?);
@@ -271,19 +282,22 @@ impl<'a> Reader<'a> {
         Ok(())
     }
 
-    fn marker(&mut self, kind: &str) -> Parsed<()> {
-        self.between_markers = match kind.to_ascii_uppercase().as_str() {
-            "'INTORG'" => true,
-            "'INTEND'" => false,
-            "'SOSORG'" | "'SOSEND'" => {
-                return Err(Fault::unsupported(kind, "special ordered sets (SOS)"));
+    /// `name` and `set_kind` are those of a set that it may open.
+    fn marker(&mut self, kind: &'a str, name: &'a str, set_kind: SosKind) -> Parsed<()> {
+        match kind.to_ascii_uppercase().as_str() {
+            "'INTORG'" => self.between_markers = true,
+            "'INTEND'" => self.between_markers = false,
+            "'SOSORG'" => {
+                self.logic.open_set(kind, name, set_kind);
+                self.is_in_set = true;
             }
+            "'SOSEND'" => self.is_in_set = false,
             _ => return Err(Fault::expected("'INTORG' or 'INTEND'", kind)),
-        };
+        }
         Ok(())
     }
 
-    fn enter_column(&mut self, name: &'a str) -> u32 {
+    fn enter_column(&mut self, name: &'a str) -> Parsed<u32> {
         let column = match self.column_index.entry(name) {
             Entry::Occupied(seen) => {
                 let cause = "a column's lines are not together: they are read as one variable";
@@ -298,7 +312,10 @@ impl<'a> Reader<'a> {
         self.builder.program.integer[column as usize] |= self.between_markers;
         self.columns[column as usize].1.is_marked |= self.between_markers;
         self.current = Some((name, column));
-        column
+        if self.is_in_set {
+            self.logic.add_member(name, column as usize, None)?;
+        }
+        Ok(column)
     }
 
     /// Cuts the line where a row's name is due and a `$` opens a comment instead.
@@ -311,7 +328,7 @@ impl<'a> Reader<'a> {
     }
 
     #[inline]
-    fn target(&self, row: &str) -> Parsed<Target> {
+    pub(super) fn target(&self, row: &str) -> Parsed<Target> {
         let unknown = || Fault::at(row, format!("row {} is not declared in ROWS", quoted(row)));
         self.targets.get(row).copied().ok_or_else(unknown)
     }
@@ -378,7 +395,10 @@ impl<'a> Reader<'a> {
             [.., _, _] if words.len() > 4 && words[4].starts_with('$') => &words[..4],
             _ => words,
         };
-        let (set, name, value) = match (kind.takes_value(), &words[1..]) {
+        // The value of a semi-continuous bound may be left out.
+        let has_value = || words.len() > 3 || words.len() == 3 && !is_column(words[2]);
+        let takes_value = kind.takes_value() || kind.is_semi_continuous() && has_value();
+        let (set, name, value) = match (takes_value, &words[1..]) {
             (true, &[set, name, value]) => (set, name, number::bound(value)?),
             (true, &[name, value]) if is_column(name) || !is_column(value) => {
                 ("", name, number::bound(value)?)
@@ -396,14 +416,8 @@ impl<'a> Reader<'a> {
                 ));
             }
         };
-        let Some(&column) = self.column_index.get(name) else {
-            return Err(Fault::at(
-                name,
-                format!("column {} is not declared in COLUMNS", quoted(name)),
-            ));
-        };
+        let column = self.column(name)?;
         if self.set.admits(set, &mut self.findings) {
-            let column = column as usize;
             self.oversized
                 .note(Place::Bound, words[words.len() - 1], value);
             self.columns[column]
@@ -451,6 +465,7 @@ impl<'a> Reader<'a> {
             self.findings.warn(None, REPEATED_ENTRIES);
         }
         self.oversized.record(program);
+        self.logic.record(program, &mut self.findings)?;
         Ok((self.builder, self.findings))
     }
 }
@@ -478,7 +493,7 @@ fn refusal(header: &str, feature: &str) -> Fault {
 }
 
 #[cold]
-fn malformed(words: &[&str], expected: &str) -> Fault {
+pub(super) fn malformed(words: &[&str], expected: &str) -> Fault {
     let found = quoted(words.join(" ").trim_ascii());
     Fault::at(words[0], format!("expected {expected}, found {found}"))
 }

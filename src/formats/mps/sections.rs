@@ -12,6 +12,8 @@ pub(super) enum Section {
     Rhs,
     Ranges,
     Bounds,
+    Sets,
+    Indicators,
     End,
     /// Holds the name of the feature.
     Unsupported(&'static str),
@@ -19,7 +21,6 @@ pub(super) enum Section {
 
 const QUADRATIC_OBJECTIVE: Section = Section::Unsupported("quadratic objectives");
 const CONES: Section = Section::Unsupported("conic constraints");
-const SOS: Section = Section::Unsupported("special ordered sets (SOS)");
 
 const HEADERS: [(&str, Section); 22] = [
     ("NAME", Section::Name),
@@ -39,9 +40,9 @@ const HEADERS: [(&str, Section); 22] = [
     ("QSECTION", Section::Unsupported("quadratic terms")),
     ("QCMATRIX", Section::Unsupported("quadratic constraints")),
     ("CSECTION", CONES),
-    ("SOS", SOS),
-    ("SETS", SOS),
-    ("INDICATORS", Section::Unsupported("indicator constraints")),
+    ("SOS", Section::Sets),
+    ("SETS", Section::Sets),
+    ("INDICATORS", Section::Indicators),
     ("GENCONS", Section::Unsupported("general constraints")),
     (
         "PWLOBJ",

@@ -5,8 +5,11 @@ use std::borrow::Cow;
 use std::io::{self, Write};
 
 use crate::formats::labels::{self, Labels};
-use crate::formats::number::Shortest;
+use crate::formats::number::{self, Shortest};
 use crate::model::{Column, Program, Sense};
+
+/// What all readers take as infinite.
+const NO_BOUND: f64 = 1e30;
 
 /// A row as MPS states it.
 struct Statement {
@@ -73,7 +76,52 @@ pub(in crate::formats) fn write(program: &Program, out: &mut dyn Write) -> io::R
     for (j, column) in program.columns().enumerate() {
         write_bounds(out, &bounds, columns.get(j), column)?;
     }
+    write_logic(out, program, &statements, &rows, &columns)?;
     writeln!(out, "ENDATA")
+}
+
+fn write_logic(
+    out: &mut dyn Write,
+    program: &Program,
+    statements: &[Statement],
+    rows: &Labels<'_>,
+    columns: &Labels<'_>,
+) -> io::Result<()> {
+    let (sets, conditions) = (&program.logic.sets, &program.logic.conditions);
+    let names = Labels::new(sets.iter().map(|set| set.name.as_str()), 's', repair_set);
+    if !sets.is_empty() {
+        writeln!(out, "SOS")?;
+    }
+    for (k, set) in sets.iter().enumerate() {
+        writeln!(out, " S{} {}", set.kind.width(), names.get(k))?;
+        for &(j, weight) in &set.members {
+            writeln!(out, "    {:<8}  {}", columns.get(j), Shortest(weight))?;
+        }
+    }
+    if !conditions.is_empty() {
+        writeln!(out, "INDICATORS")?;
+    }
+    for (&i, condition) in conditions {
+        let twin = statements[i].twin.as_ref().map(|it| it.0.as_str());
+        for row in [rows.get(i)].into_iter().chain(twin) {
+            line(
+                out,
+                "IF",
+                row,
+                columns.get(condition.variable),
+                condition.value.into(),
+            )?;
+        }
+    }
+    Ok(())
+}
+
+/// `S1 7` would be a member of the set before, if a column is called `S1`.
+fn repair_set(name: &str) -> Cow<'_, str> {
+    match number::parse(name) {
+        Some(_) => Cow::Owned(format!("_{name}")),
+        None => repair(name),
+    }
 }
 
 fn repair(name: &str) -> Cow<'_, str> {
@@ -180,6 +228,25 @@ fn write_bounds(out: &mut dyn Write, set: &str, name: &str, column: Column<'_>) 
         ..
     } = column;
     let flag = |out: &mut dyn Write, kind: &str| writeln!(out, " {kind} {set:<8}  {name}");
+    if column.semi_continuous {
+        match lower.is_finite() {
+            true => line(out, "LO", set, name, lower)?,
+            false => flag(out, "MI")?,
+        }
+        line(
+            out,
+            "SC",
+            set,
+            name,
+            if upper.is_finite() { upper } else { NO_BOUND },
+        )?;
+        // To some readers, Perron among them, `SC` with 0 states no bound.
+        return if upper == 0.0 {
+            line(out, "UP", set, name, upper)
+        } else {
+            Ok(())
+        };
+    }
     if lower == upper {
         return line(out, "FX", set, name, lower);
     }

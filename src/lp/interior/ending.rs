@@ -34,6 +34,7 @@ fn error(form: &StandardForm, quality: &Quality) -> f64 {
 }
 
 /// Follows one run.
+#[derive(Clone)]
 pub(super) struct Watch {
     /// The best of the points that are near the optimum.
     pub best: Option<Iterate>,
@@ -79,6 +80,11 @@ impl Watch {
                 _ => Some(Ending::Stalled),
             },
         }
+    }
+
+    /// Takes back the count of points that will be judged again.
+    pub fn discount(&mut self, points: usize) {
+        (self.steps, self.idle_steps) = (self.steps - points, self.idle_steps - points);
     }
 
     /// Near the end only the error counts. Before, it may well grow while the others shrink.

@@ -20,15 +20,16 @@ mod tests;
 pub(super) use ending::Ending;
 pub(super) use plan::Plan;
 
+use std::sync::Arc;
 use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
 
-use perron_kernels::Crew;
+use perron_kernels::{Crew, Ordering};
 
 use super::simplex::{Guess, Scaled, Turn};
 use crate::model::{Control, Counter, Phase};
 use ending::Watch;
 use iterate::{Iterate, Residuals};
-use normal::NormalEquations;
+use normal::{Layout, NormalEquations};
 use standard::StandardForm;
 use step::Stepper;
 
@@ -36,6 +37,33 @@ use step::Stepper;
 pub(super) struct Outcome {
     pub ending: Ending,
     pub guess: Guess,
+    pub path: Path,
+}
+
+/// A run, with all that it needs to go on after a stop.
+#[derive(Clone)]
+pub(super) struct Path {
+    form: Arc<StandardForm>,
+    symbolic: Arc<(Layout, Ordering)>,
+    step_work: u64,
+    most_correctors: usize,
+    first: Iterate,
+    point: Iterate,
+    watch: Watch,
+    is_damped: bool,
+}
+
+/// The threads that `threads` allows at present.
+fn crew<'a>(
+    threads: &AtomicUsize,
+    control: &'a Control,
+    should_stop: &'a (dyn Fn() -> bool + Sync),
+) -> Crew<'a> {
+    let count = Some(threads.load(Relaxed)).filter(|&it| it > 1);
+    Crew {
+        threads: count.and_then(|count| Some((control.pool()?, count))),
+        should_stop,
+    }
 }
 
 impl Plan {
@@ -51,45 +79,82 @@ impl Plan {
         let _timer = control.timer(Phase::Interior);
         let (step_work, most_correctors) = (self.step_work() as u64, self.most_correctors());
         let (mut form, layout, ordering) = self.in_order_of_elimination(control)?;
-        let should_stop = &|| control.should_stop();
-        let pool = |count: usize| Some((control.pool()?, count));
-        let crew = || Crew {
-            threads: Some(threads.load(Relaxed))
-                .filter(|&it| it > 1)
-                .and_then(pool),
-            should_stop,
-        };
         (!control.should_stop()).then_some(())?;
-        let mut equations = NormalEquations::new(&form, &layout, &ordering);
-        equations.factor(&form, crew()).then_some(())?;
+        let symbolic = Arc::new((layout, ordering));
+        let mut equations = NormalEquations::new(&form, &symbolic.0, &symbolic.1);
+        equations
+            .factor(&form, crew(threads, control, &|| control.should_stop()))
+            .then_some(())?;
         let first = Iterate::first(&mut form, &mut equations);
-        let (form, mut residuals) = (&form, Residuals::zero(&form));
-        let mut stepper = Stepper::new(form, equations, most_correctors);
-        let mut follow_path = |is_damped: bool| {
-            let (mut point, mut watch) = (first.clone(), Watch::new(is_damped));
-            loop {
-                let quality = point.measure(form, &mut residuals);
-                control
-                    .estimate(lp.true_objective(form.scaled_objective(quality.primal_objective)));
-                if let Some(ending) = watch.judge(form, &point, &quality) {
-                    return (ending, watch.best.unwrap_or(point));
+        let path = Path {
+            form: form.into(),
+            symbolic: Arc::clone(&symbolic),
+            step_work,
+            most_correctors,
+            point: first.clone(),
+            first,
+            watch: Watch::new(false),
+            is_damped: false,
+        };
+        Some(path.follow(lp, equations, threads, turn, control))
+    }
+}
+
+impl Path {
+    /// Goes on, with all the threads.
+    pub fn resume(self, lp: &Scaled, control: &Control) -> Outcome {
+        let (_timer, symbolic) = (control.timer(Phase::Interior), Arc::clone(&self.symbolic));
+        let equations = NormalEquations::new(&self.form, &symbolic.0, &symbolic.1);
+        self.follow(
+            lp,
+            equations,
+            &control.threads().into(),
+            &mut |_| true,
+            control,
+        )
+    }
+
+    fn follow(
+        mut self,
+        lp: &Scaled,
+        equations: NormalEquations,
+        threads: &AtomicUsize,
+        turn: Turn,
+        control: &Control,
+    ) -> Outcome {
+        let (form, should_stop) = (&*Arc::clone(&self.form), &|| control.should_stop());
+        let mut residuals = Residuals::zero(form);
+        let mut stepper = Stepper::new(form, equations, self.most_correctors);
+        let ending = loop {
+            let quality = self.point.measure(form, &mut residuals);
+            control.estimate(lp.true_objective(form.scaled_objective(quality.primal_objective)));
+            match self.watch.judge(form, &self.point, &quality) {
+                Some(Ending::Stalled) if !self.is_damped => {
+                    (self.point, self.watch, self.is_damped) =
+                        (self.first.clone(), Watch::new(true), true);
+                    continue;
                 }
-                let has_stepped =
-                    stepper.step(&mut point, (&quality, &residuals), is_damped, crew());
-                control.add(Counter::InteriorSteps, has_stepped.into());
-                if !has_stepped || !turn(step_work) || control.should_stop() {
-                    return (Ending::Interrupted, watch.best.unwrap_or(point));
-                }
+                Some(ending) => break ending,
+                None => {}
+            }
+            let crew = crew(threads, control, should_stop);
+            let has_stepped = stepper.step(
+                &mut self.point,
+                (&quality, &residuals),
+                self.is_damped,
+                crew,
+            );
+            control.add(Counter::InteriorSteps, has_stepped.into());
+            if !has_stepped || !turn(self.step_work) || control.should_stop() {
+                self.watch.discount((!has_stepped).into());
+                break Ending::Interrupted;
             }
         };
-        let (ending, point) = match follow_path(false) {
-            (Ending::Stalled, _) => follow_path(true),
-            ended => ended,
-        };
-        Some(Outcome {
+        Outcome {
             ending,
-            guess: guess(form, lp, &point),
-        })
+            guess: guess(form, lp, self.watch.best.as_ref().unwrap_or(&self.point)),
+            path: self,
+        }
     }
 }
 

@@ -8,11 +8,11 @@ mod attempt;
 mod patience;
 mod race;
 
-use super::interior::Plan;
+use super::interior::{Path, Plan};
 use super::simplex::{Limits, LpStatus, Simplex, Turn};
 use super::stopped::Lead;
 use crate::model::{Control, LpMethod, Technique, Tuning};
-use attempt::{Attempt, attempt, is_verdict};
+use attempt::{Attempt, attempt, go_on, is_verdict};
 use patience::{Patience, for_size};
 use race::race;
 
@@ -28,9 +28,41 @@ pub(crate) fn solve_cold(
     turn: Turn,
     control: &Control,
 ) -> (LpStatus, Vec<Lead>) {
+    let (status, other) = choose(simplex, limits, head_start, turn, control);
+    conclude(simplex, status, other)
+}
+
+/// As [`solve_cold`], for a solve that may have been stopped before, and may be again. `path` is
+/// where the interior-point method stands.
+pub(super) fn solve_along(
+    simplex: &mut Simplex,
+    path: &mut Option<Path>,
+    control: &Control,
+) -> (LpStatus, Vec<Lead>) {
+    let (status, mut other) = match path
+        .take()
+        .filter(|_| control.lp_method() != LpMethod::Simplex)
+    {
+        Some(path) => match go_on(path, simplex, control) {
+            other if other.has_failed() => (simplex.solve(Limits::NONE, control), other),
+            other => (LpStatus::Interrupted, other),
+        },
+        None => choose(simplex, Limits::NONE, 0.0, &mut |_| true, control),
+    };
+    *path = other.path.take();
+    conclude(simplex, status, other)
+}
+
+fn choose(
+    simplex: &mut Simplex,
+    limits: Limits,
+    head_start: f64,
+    turn: Turn,
+    control: &Control,
+) -> (LpStatus, Attempt) {
     let is_allowed = control.parameters().is_on(Technique::InteriorPoint);
     let may_race = control.threads() > 1 && !control.is_deterministic();
-    let (status, other) = match control.lp_method() {
+    match control.lp_method() {
         LpMethod::Interior => interior_first(simplex, limits, turn, control),
         LpMethod::Auto if is_allowed && may_race => {
             race(simplex, limits, head_start, turn, control)
@@ -40,7 +72,11 @@ pub(crate) fn solve_cold(
             simplex.solve_in_turns(limits, turn, control),
             Attempt::default(),
         ),
-    };
+    }
+}
+
+/// Puts the winner in the place of `simplex`.
+fn conclude(simplex: &mut Simplex, status: LpStatus, other: Attempt) -> (LpStatus, Vec<Lead>) {
     match other.verdict {
         Some((verdict, mut winner)) if !is_verdict(status) => {
             winner.charge(simplex.work().saturating_sub(winner.work()));

@@ -62,6 +62,8 @@ pub(super) struct Run<'a> {
     /// In true units.
     pub cutoff: f64,
     last_iteration: u64,
+    /// Where the whole solve's limit on iterations is reached.
+    last_of_solve: u64,
     /// No sound run comes near this; it ends one that cycles.
     hopeless_iteration: u64,
     counted_iterations: u64,
@@ -79,6 +81,7 @@ impl<'a> Run<'a> {
             control,
             cutoff: limits.cutoff,
             last_iteration: simplex.iterations.saturating_add(limits.iterations),
+            last_of_solve: simplex.iterations.saturating_add(control.iterations_left()),
             hopeless_iteration: simplex.iterations + 50_000 + 200 * simplex.variable_count() as u64,
             counted_iterations: simplex.iterations,
             next_poll: simplex.work() + TICKS_BETWEEN_POLLS,
@@ -94,6 +97,8 @@ impl<'a> Run<'a> {
     pub fn exhausted(&mut self, simplex: &Simplex) -> Option<LpStatus> {
         if simplex.iterations >= self.last_iteration {
             return Some(LpStatus::IterationLimit);
+        } else if simplex.iterations >= self.last_of_solve {
+            return Some(LpStatus::Interrupted);
         }
         let returns = self.cycles.returns(simplex.fingerprint);
         if self.setbacks > MOST_SETBACKS

@@ -60,6 +60,7 @@ impl Simplex {
     ) -> LpStatus {
         let mut run = Run::new(self, Limits::NONE, control);
         run.pause = Some(pause);
+        (self.flags.last_method, self.flags.goes_on, self.flags.warm) = (None, false, true);
         self.flags.objective_is_void = true;
         let stopped = control.timed(Phase::Crossover, || {
             run.aside(|run| {

@@ -2,7 +2,7 @@
 //! content under the true costs and bounds.
 
 use super::budget::{Pause, Run, Turn, in_turns};
-use super::{Limits, LpStatus, Simplex};
+use super::{Limits, LpStatus, Method, Simplex};
 use crate::model::{Control, Phase, tolerance};
 
 /// Each round undoes the shifts of the one before; two or three are usual at worst.
@@ -57,7 +57,20 @@ impl Simplex {
         status
     }
 
+    /// Has the next solve take up the last, which was interrupted. Nothing may change between them.
+    pub(in crate::lp) fn go_on(&mut self) {
+        self.flags.goes_on = true;
+    }
+
     pub(super) fn optimize(&mut self, run: &mut Run) -> LpStatus {
+        let goes_on = std::mem::take(&mut self.flags.goes_on);
+        if let Some(method) = self.flags.last_method.take().filter(|_| goes_on) {
+            let status = match method {
+                Method::Dual => self.run_dual(run),
+                Method::Primal => self.run_primal(run),
+            };
+            return self.conclude(status, run);
+        }
         self.checkpoint.forget();
         self.restore_costs();
         self.restore_bounds();

@@ -33,6 +33,7 @@ impl Simplex {
     /// Runs from dual feasible reduced costs and current values. `Optimal` is
     /// under the working costs.
     pub(super) fn run_dual(&mut self, run: &mut Run) -> LpStatus {
+        self.flags.last_method = (!self.flags.objective_is_void).then_some(super::Method::Dual);
         let cutoff = (run.cutoff - self.lp.offset) * self.lp.cost_scale;
         let mut next_cutoff_test = 0;
         let mut checked_at = self.iterations;

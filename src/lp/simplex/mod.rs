@@ -137,6 +137,16 @@ struct Flags {
     bounds_shifted: bool,
     /// A first phase or a crossover is under way.
     objective_is_void: bool,
+    /// The method that ran last, unless that was a first phase or a crossover.
+    last_method: Option<Method>,
+    /// The next solve goes on with it, under the shifts that are in force.
+    goes_on: bool,
+}
+
+#[derive(Clone, Copy, Debug)]
+enum Method {
+    Dual,
+    Primal,
 }
 
 /// A linear program and the state of its solution.

@@ -54,6 +54,7 @@ pub(super) enum PrimalStep {
 impl Simplex {
     /// Runs from feasible values and current reduced costs. The status is under the working bounds.
     pub(super) fn run_primal(&mut self, run: &mut Run) -> LpStatus {
+        self.flags.last_method = Some(super::Method::Primal);
         self.primal.weight.clear();
         self.primal.weight.resize(self.variable_count(), 1.0);
         self.compute_primal_merits();

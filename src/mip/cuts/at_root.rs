@@ -48,10 +48,9 @@ pub(in crate::mip) struct RootCuts {
 }
 
 impl RootCuts {
-    pub fn new(problem: &Problem, lp: &Relaxation, effort: u64) -> Self {
+    pub fn new(problem: &Problem, effort: u64) -> Self {
         Self {
             effort,
-            ages: vec![0; lp.rows.row_count() - problem.row_count()],
             model_rows: problem.row_count(),
             ..Self::default()
         }
@@ -116,13 +115,13 @@ impl RootCuts {
             .select(&vertex, control.parameters(), view.other_work);
         add_rows(view.lp, &chosen);
         control.add(Counter::Cuts, chosen.len() as u64);
-        self.ages.resize(self.ages.len() + chosen.len(), 0);
         chosen.len() + fixings
     }
 
     /// Moves the cuts that have long been slack, or all that are slack now, back to the pool.
     pub fn retire_slack_cuts(&mut self, lp: &mut Relaxation, all: bool) {
         let statuses = &lp.simplex.statuses()[lp.rows.column_count()..];
+        self.ages.resize(statuses.len() - self.model_rows, 0);
         let mut keep = vec![true; statuses.len()];
         for (i, age) in (self.model_rows..).zip(&mut self.ages) {
             *age = if statuses[i] == BasisStatus::Basic {

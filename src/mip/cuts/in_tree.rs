@@ -5,12 +5,13 @@
 use std::sync::Arc;
 
 use parking_lot::Mutex;
+use rustc_hash::FxHashMap;
 
 use super::at_node::Returns;
 use super::{Cut, add_rows};
 use crate::mip::dichotomy::PackedBasis;
 use crate::mip::relaxation::Relaxation;
-use crate::model::BasisStatus;
+use crate::model::{BasisStatus, Inequality};
 
 /// A cut may leave after this many nodes without a dual value.
 const IDLE_NODES: u32 = 10;
@@ -24,6 +25,8 @@ const MOST_NEW: usize = 1000;
 pub(crate) struct TreeCuts {
     /// Every worker's cuts. It only grows, so that a stored basis means the same to each.
     shared: Arc<Mutex<Vec<Arc<Cut>>>>,
+    /// The place there of each row from a callback, by its id.
+    places: Arc<Mutex<FxHashMap<usize, usize>>>,
     /// As much of that as this worker has seen.
     pool: Vec<Arc<Cut>>,
     /// So many cuts at the start of the pool are the root's.
@@ -80,6 +83,26 @@ impl TreeCuts {
         drop(shared);
         self.catch_up();
         self.activate(&places, lp);
+    }
+
+    /// Adds those of the caller's rows that the relaxation lacks; returns whether any.
+    pub fn add_from_callbacks(&mut self, rows: &[Inequality], lp: &mut Relaxation) -> bool {
+        if rows.is_empty() {
+            return false;
+        }
+        let (mut known, mut shared) = (self.places.lock(), self.shared.lock());
+        let place = |row: &Inequality| {
+            *known.entry(row.id).or_insert_with(|| {
+                shared.push(Cut::from_callback(row).into());
+                shared.len() - 1
+            })
+        };
+        let mut places: Vec<usize> = rows.iter().map(place).collect();
+        drop((known, shared));
+        self.catch_up();
+        places.retain(|&place| self.active.iter().all(|cut| cut.0 != place));
+        self.activate(&places, lp);
+        !places.is_empty()
     }
 
     fn catch_up(&mut self) {

@@ -36,7 +36,7 @@ use rounder::Rounder;
 use super::domain::Domain;
 use super::relaxation::Relaxation;
 use crate::lp::Simplex;
-use crate::model::{Problem, SparseMatrix, Technique};
+use crate::model::{Inequality, Problem, SparseMatrix, Technique};
 
 /// The ticks that each family may spend in a round.
 const LEAST_BUDGET: u64 = 100_000;
@@ -87,6 +87,14 @@ impl Cut {
         }
     }
 
+    fn from_callback(row: &Inequality) -> Self {
+        Self {
+            terms: row.terms.clone(),
+            side: row.side,
+            family: "a row from a callback",
+        }
+    }
+
     fn violation(&self, point: &[f64]) -> f64 {
         self.terms.iter().map(|&(j, a)| a * point[j]).sum::<f64>() - self.side
     }
@@ -125,6 +133,10 @@ fn add_rows<'a>(lp: &mut Relaxation, cuts: impl IntoIterator<Item = &'a Cut>) {
     if !sides.is_empty() {
         lp.add_rows(&terms, &sides);
     }
+}
+
+pub(super) fn add_inequalities(lp: &mut Relaxation, rows: &[Inequality]) {
+    add_rows(lp, &rows.iter().map(Cut::from_callback).collect::<Vec<_>>());
 }
 
 /// Keeps the shortest cuts of `lp`, those from row `first` on, up to so many entries.

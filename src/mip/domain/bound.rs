@@ -1,5 +1,7 @@
 //! One bound on one variable: what branching decides, propagation deduces and a no-good lists.
 
+use crate::model::Switch;
+
 /// The statement `x ≤ value` or `x ≥ value` about one variable.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub(crate) struct Bound {
@@ -22,6 +24,24 @@ impl Bound {
             column: column as u32,
             is_upper: false,
             value,
+        }
+    }
+
+    /// The bound on its binary that turns `switch` on.
+    pub fn turning_on(switch: Switch) -> Self {
+        Self {
+            column: switch.binary as u32,
+            is_upper: switch.value == 0.0,
+            value: switch.value,
+        }
+    }
+
+    /// The bound that `switch` sets while it is on.
+    pub fn set_by(switch: Switch) -> Self {
+        Self {
+            column: switch.column as u32,
+            is_upper: switch.is_upper,
+            value: 0.0,
         }
     }
 

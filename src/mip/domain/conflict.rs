@@ -80,6 +80,11 @@ impl Domain {
                 causes.extend(others.filter_map(|&bound| self.first_cause(bound)));
                 Some(4 * bounds.len() as u64)
             }
+            Reason::Switch(index) => {
+                let bounds = self.switch_causes(index, deduced);
+                causes.extend(bounds.filter_map(|bound| self.first_cause(bound)));
+                Some(8)
+            }
             Reason::Inequality(row) => {
                 let terms = self.rows.terms.entries(row as usize);
                 let work = 2 * terms.len() as u64;

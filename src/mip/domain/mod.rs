@@ -8,12 +8,14 @@ mod conflict;
 mod inequalities;
 mod nogoods;
 mod propagate;
+mod switches;
 
 use std::sync::Arc;
 
 pub(super) use bound::Bound;
 use inequalities::Inequalities;
 use nogoods::NoGoods;
+use switches::Switches;
 
 use crate::model::{Problem, tolerance};
 
@@ -27,6 +29,7 @@ pub(crate) enum Reason {
     Given,
     Inequality(u32),
     NoGood(u32),
+    Switch(u32),
 }
 
 #[derive(Clone, Copy, Debug)]
@@ -65,6 +68,7 @@ pub(crate) struct Domain {
     queue: std::collections::VecDeque<u32>,
     objective_side: f64,
     nogoods: NoGoods,
+    switches: Switches,
     changed: Vec<u32>,
     is_changed: Vec<bool>,
     /// Set once the root itself is contradicted.
@@ -101,6 +105,7 @@ impl Domain {
             queue: Default::default(),
             objective_side: f64::INFINITY,
             nogoods: NoGoods::new(n),
+            switches: Switches::new(problem),
             changed: (0..n as u32).collect(),
             is_changed: vec![true; n],
             rows,
@@ -221,6 +226,7 @@ impl Domain {
             self.move_bound::<false>(change.bound.side(), change.old);
         }
         self.trail.truncate(start);
+        self.switches.due.clear();
         self.watched = self.watched.min(start);
         self.nogoods.recheck_loose = true;
         // The cutoff may have fallen since this level was propagated.
@@ -277,6 +283,7 @@ impl Domain {
         } else {
             self.latest[side] = self.trail.len() as u32 - 1;
         }
+        self.switches.wake(side);
         self.move_bound::<true>(side, bound.value);
     }
 

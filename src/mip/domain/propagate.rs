@@ -33,6 +33,10 @@ impl Domain {
         }
         loop {
             self.propagate_nogoods()?;
+            if let Some(switch) = self.switches.due.pop() {
+                self.propagate_switch(switch)?;
+                continue;
+            }
             let Some(row) = self.queue.pop_front() else {
                 return Ok(());
             };

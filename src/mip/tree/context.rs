@@ -9,7 +9,7 @@ use crate::mip::heuristics::Bandit;
 use crate::mip::history::{History, WarmStart};
 use crate::mip::lp_free::LpFree;
 use crate::mip::relaxation::Relaxation;
-use crate::model::{Problem, tolerance};
+use crate::model::{Inequality, Problem, tolerance};
 use crate::search::{Config, SolutionStore};
 
 /// The range of a min-max objective counts as shrunk once it is this many times smaller.
@@ -41,6 +41,8 @@ pub(in crate::mip) struct Context<'a> {
     pub is_patient: AtomicBool,
     /// Whether cuts, here or in the problem that this came from, hardly moved the bound.
     pub cuts_failed: AtomicBool,
+    /// The rows from callbacks that were tight at the root.
+    pub callback_rows: Mutex<Vec<Inequality>>,
     pub(super) shared_nogoods: Mutex<Vec<(usize, Vec<Bound>)>>,
 }
 
@@ -75,6 +77,7 @@ impl<'a> Context<'a> {
             better_root: Mutex::default(),
             has_more_cuts: AtomicBool::new(false),
             is_patient: AtomicBool::new(warm_start.is_patient),
+            callback_rows: Mutex::default(),
             shared_nogoods: Mutex::default(),
         }
     }
@@ -104,6 +107,12 @@ impl<'a> Context<'a> {
         // Presolve passes the objective's bound on to the terms under it, and shrinks their big Ms.
         if let Some(j) = self.min_max {
             (problem.column_lower[j], problem.column_upper[j]) = self.remaining_range(j, domain);
+        }
+        for row in self.callback_rows.lock().iter() {
+            problem.push_row(f64::NEG_INFINITY, row.side, row.terms.iter().copied());
+        }
+        if problem.row_count() > self.problem.row_count() {
+            problem.index_columns();
         }
         problem
     }

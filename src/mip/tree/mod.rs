@@ -10,6 +10,7 @@ mod context;
 mod hand_over;
 mod isolated;
 mod learning;
+mod switches;
 mod visit;
 
 use std::sync::Arc;

@@ -7,10 +7,11 @@
 use super::Worker;
 use super::branching::Branching;
 use crate::mip::dichotomy::{Node, Turn};
+use crate::mip::domain::Bound;
 use crate::mip::heuristics::simple_rounding;
 use crate::mip::leaf;
 use crate::mip::relaxation::LpOutcome;
-use crate::model::{ColumnIndex, Control, Counter, Phase, Technique, tolerance};
+use crate::model::{ColumnIndex, Control, Counter, Phase, Switch, Technique, tolerance};
 use crate::search::{Checker, Verdict};
 use crate::search::{ENDLESS_BRANCHING, FAILED_RELAXATION, REFUSED_POINT};
 
@@ -26,6 +27,9 @@ const MOST_ENDLESS_NODES: u32 = 5000;
 const DEEPEST: usize = 20_000;
 /// Past this, doubles hardly tell one whole number from the next.
 const LARGEST_SPLIT: f64 = 1e15;
+
+/// A fractional vertex gets at most this many rounds of the caller's rows.
+const CALLBACK_ROUNDS: u32 = 5;
 
 enum Fate {
     Dropped,
@@ -84,6 +88,7 @@ impl Worker<'_> {
         let (mut may_add_cuts, mut may_use_heuristics) = (is_first, is_first);
         // The bound before the node's own round of cuts, until its effect is recorded.
         let (mut may_separate, mut uncut) = (true, None);
+        let (mut may_withdraw, mut callback_rounds) = (true, 0);
         loop {
             let (cutoff, iterations) = (store.cutoff(), self.lp.simplex.iterations());
             let verdict = self.lp.solve(&mut self.domain, cutoff, control);
@@ -110,7 +115,7 @@ impl Worker<'_> {
                 }
                 LpOutcome::Interrupted => return Fate::Interrupted,
                 LpOutcome::Unbounded | LpOutcome::Trouble => {
-                    if self.cuts.withdraw(&mut self.lp) {
+                    if std::mem::take(&mut may_withdraw) && self.cuts.withdraw(&mut self.lp) {
                         continue;
                     }
                     return self.without_relaxation(node, control);
@@ -131,7 +136,15 @@ impl Worker<'_> {
                 .context
                 .fractional(&self.domain, self.lp.simplex.values());
             if fractional.is_empty() {
-                return self.at_whole_vertex(node, control);
+                match self.at_whole_vertex(node, control) {
+                    Some(fate) => return fate,
+                    None if control.should_stop() => return Fate::Interrupted,
+                    None => continue,
+                }
+            }
+            if callback_rounds < CALLBACK_ROUNDS && self.add_callback_rows(control) {
+                callback_rounds += 1;
+                continue;
             }
             let scans_pool = std::mem::take(&mut may_add_cuts);
             if scans_pool && self.cuts.add_violated(&mut self.lp, &mut self.other_work) {
@@ -190,15 +203,36 @@ impl Worker<'_> {
     pub fn has_left_domain(&self) -> bool {
         let (simplex, domain) = (&self.lp.simplex, &self.domain);
         let values = simplex.values();
-        self.context.integers().any(|j| {
-            (values[j] - domain.clamp(j, values[j])).abs() > tolerance::INTEGRALITY
-                && simplex.column_bounds(ColumnIndex(j)) != (domain.lower(j), domain.upper(j))
-        })
+        let is_unseen = |&switch: &Switch| {
+            let bounds = simplex.column_bounds(ColumnIndex(switch.column));
+            domain.holds(Bound::turning_on(switch))
+                && switch.excess(values[switch.column]) > tolerance::EQUAL
+                && switch.narrow(bounds) != bounds
+        };
+        self.context.problem.switches.iter().any(is_unseen)
+            || self.context.integers().any(|j| {
+                (values[j] - domain.clamp(j, values[j])).abs() > tolerance::INTEGRALITY
+                    && simplex.column_bounds(ColumnIndex(j)) != (domain.lower(j), domain.upper(j))
+            })
     }
 
-    fn at_whole_vertex(&mut self, node: &Node, control: &Control) -> Fate {
+    fn add_callback_rows(&mut self, control: &Control) -> bool {
+        let rows = self.view(control).violated_callback_rows();
+        self.cuts.add_from_callbacks(&rows, &mut self.lp)
+    }
+
+    /// `None` if lazy constraints have cut the vertex off.
+    fn at_whole_vertex(&mut self, node: &Node, control: &Control) -> Option<Fate> {
         let context = self.context;
         let mut values = self.lp.simplex.values().to_vec();
+        if let Some(branching) = self.switch_branching(&values, control) {
+            let is_beaten = node.bound > context.store.cutoff();
+            return Some(if is_beaten {
+                Fate::Dropped
+            } else {
+                Fate::Divided(branching)
+            });
+        }
         let branching = self.blind_branching(Some(&values));
         let mut rounding = 0.0_f64;
         for j in context.integers() {
@@ -207,18 +241,21 @@ impl Worker<'_> {
             values[j] = whole;
         }
         let mut verdict = self.view(control).submit(&values);
+        if verdict == Verdict::Rejected && self.add_callback_rows(control) {
+            return None;
+        }
         if verdict == Verdict::Rejected && !context.is_all_integer() {
             verdict = self.view(control).complete(&values);
         }
         // Over continuous variables the vertex is the node's best point, unless rounding moved it.
         let is_best = !context.is_all_integer() && rounding <= tolerance::DROP;
         if node.bound > context.store.cutoff() || (is_best && verdict != Verdict::Rejected) {
-            return Fate::Dropped;
+            return Some(Fate::Dropped);
         }
-        match branching {
+        Some(match branching {
             Some(branching) => Fate::Divided(branching),
             None => self.close_leaf(node, &values, verdict, control),
-        }
+        })
     }
 
     fn without_relaxation(&mut self, node: &Node, control: &Control) -> Fate {
@@ -260,7 +297,13 @@ impl Worker<'_> {
     fn close_leaf(&self, node: &Node, point: &[f64], verdict: Verdict, control: &Control) -> Fate {
         let context = self.context;
         let is_refuted = || match context.is_all_integer() {
-            true => context.problem.check(point).is_none(),
+            true => {
+                context.problem.check(point).is_none()
+                    || !context
+                        .store
+                        .violated_rows(point, tolerance::EQUAL, false)
+                        .is_empty()
+            }
             false => leaf::settle(context.store, point, control),
         };
         if verdict == Verdict::Rejected && !is_refuted() {

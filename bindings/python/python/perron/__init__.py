@@ -11,16 +11,22 @@ from perron import _native
 
 __version__: str = _native.VERSION
 __all__ = [
+    "Basis",
+    "Conflict",
+    "Constraint",
     "Controls",
+    "Expression",
     "Limits",
     "MilpResult",
     "Model",
     "Options",
     "Parameter",
     "Progress",
+    "Ranging",
     "Solution",
     "Status",
     "Summary",
+    "Variable",
     "ems",
     "lcp",
     "milp",
@@ -30,6 +36,8 @@ __all__ = [
 
 if TYPE_CHECKING:
     from perron import ems
+    from perron._analysis import Basis, Conflict, Ranging
+    from perron._expressions import Constraint, Expression, Variable
     from perron._milp import MilpResult, milp
     from perron._model import Model, lcp, read
     from perron._solving import (
@@ -47,6 +55,8 @@ else:
     # Names load on first use, so that the command starts without NumPy.
     _HOMES = {
         "milp": "_milp",
+        **dict.fromkeys(["Basis", "Conflict", "Ranging"], "_analysis"),
+        **dict.fromkeys(["Constraint", "Expression", "Variable"], "_expressions"),
         **dict.fromkeys(["Model", "lcp", "read"], "_model"),
         **dict.fromkeys(["Controls", "Limits", "Options", "Progress"], "_solving"),
         **dict.fromkeys(["Solution", "Status", "Summary", "Parameter", "parameters"], "_solving"),

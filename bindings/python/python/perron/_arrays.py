@@ -89,6 +89,16 @@ def matrix(name: str, values: Any) -> tuple[Entries, tuple[int, ...]]:  # noqa: 
     return (values.format == "csr", starts, indices, entries), values.shape
 
 
+def triplets(entries: Entries) -> tuple[NDArray[Any], NDArray[Any], Numbers]:
+    """The row, the column and the value of each entry."""
+    if not isinstance(entries, tuple):
+        rows, columns = np.nonzero(entries)
+        return rows, columns, entries[rows, columns]
+    by_row, starts, inner, values = entries
+    outer = np.repeat(np.arange(len(starts) - 1), np.diff(starts))
+    return (outer, inner, values) if by_row else (inner, outer, values)
+
+
 def _is_residue(values: Numbers, beside: Numbers) -> NDArray[np.bool_]:
     """Residue has only a few bits, and is far smaller than the numbers that it stands `beside`."""
     leading = np.frexp(values)[0] * 2**_RESIDUE_BITS
@@ -115,11 +125,8 @@ def rows_without_residue(given: Rows) -> Rows:
     values = given.entries[3] if isinstance(given.entries, tuple) else given.entries
     if not _has_tiny(values):
         return given
-    if isinstance(given.entries, tuple):
-        by_row, starts, indices, _ = given.entries
-        rows = np.repeat(np.arange(len(starts) - 1), np.diff(starts)) if by_row else indices
-    else:
-        rows = np.indices(values.shape)[0]
+    is_sparse = isinstance(given.entries, tuple)
+    rows = triplets(given.entries)[0] if is_sparse else np.indices(values.shape)[0]
     sides = np.abs([given.lower, given.upper])
     largest = np.where(np.isfinite(sides), sides, 0.0).max(axis=0)
     is_alone = (largest == 0) & (np.bincount(rows[values != 0], minlength=len(largest)) == 1)

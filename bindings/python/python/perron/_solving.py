@@ -9,11 +9,14 @@ from numpy.typing import ArrayLike
 
 from perron import _arrays, _native
 from perron._arrays import Numbers
+from perron._expressions import Expression, Variable
 from perron._stored import Stored
 
 Status: TypeAlias = Literal["optimal", "feasible", "infeasible", "unbounded", "unknown"]
 
-_ARRAYS = ("values", "duals", "reduced_costs", "ray")
+_ARRAYS = ("values", "duals", "reduced_costs", "ray", "activities")
+_CALLBACKS = ("on_progress", "on_solution", "lazy_constraints", "user_cuts")
+_COUNTS = ("node_limit", "iteration_limit", "memory_limit")
 
 
 class Event(Protocol):
@@ -58,7 +61,11 @@ class Limits(TypedDict, total=False):
     """Seconds of wall time, after which the best answer so far is returned."""
     gap: float | None
     """Stop once `|objective - bound| / max(|objective|, 1e-10)` is at most this."""
+    absolute_gap: float | None
+    """Also stop once `|objective - bound|` is at most this."""
     node_limit: int | None
+    iteration_limit: int | None
+    """Pivots and interior-point steps."""
     memory_limit: int | None
     """Bytes for the search's growing stores."""
     threads: int | None
@@ -85,10 +92,21 @@ class Controls(Limits, total=False):
 class Options(Controls, total=False):
     """The keyword arguments of a solve. One that is `None` keeps its default."""
 
-    start: ArrayLike | None
-    """A first solution to try, one value a variable. It is ignored unless it is feasible."""
+    start: ArrayLike | Mapping[int | Variable, float] | None
+    """A first solution: one value a variable, with NaN for an unknown one, or a dict of some.
+
+    One that is partial or slightly wrong is completed and repaired. See `Solution.start`.
+    """
     on_solution: Callable[[Numbers], object] | None
     """Called with each better solution, as `on_progress` is called."""
+    lazy_constraints: Callable[[Numbers], object] | None
+    """Called in the same way with each point that is a solution so far.
+
+    It returns or yields constraints that the point violates, or none to accept it. Each is a
+    `Constraint`, a `LinearConstraint` or a triple `(A, lb, ub)`. They hold for this solve alone.
+    """
+    user_cuts: Callable[[Numbers], object] | None
+    """The same for fractional points. It may return cuts, which every solution must meet."""
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)
@@ -118,6 +136,17 @@ class Solution(Summary):
     reduced_costs: Numbers | None
     ray: Numbers | None
     """A linear program's proof: row multipliers if infeasible, a direction if unbounded."""
+    activities: Numbers | None = None
+    """Each row's sum at `values`."""
+    start: Literal["accepted", "completed", "repaired", "dropped"] | None = None
+    """What became of the option `start`."""
+
+    def value(self, expression: Expression) -> float:
+        """The value of a variable or an expression, if no variable was removed since the solve."""
+        if self.values is None:
+            raise ValueError(f"there is no solution: the status is {self.status}")
+        terms = (factor * self.values[it.index] for it, factor in expression.terms().items())
+        return float(sum(terms, expression.constant))
 
     def _store(self) -> dict[str, Any]:
         return _with_arrays(vars(self), lambda array: array.astype("<f8").tobytes())
@@ -127,7 +156,8 @@ class Solution(Summary):
 
 
 def _with_arrays(fields: dict[str, Any], convert: Callable[[Any], object]) -> dict[str, Any]:
-    return fields | {name: convert(fields[name]) for name in _ARRAYS if fields[name] is not None}
+    given = [name for name in _ARRAYS if fields.get(name) is not None]
+    return fields | {name: convert(fields[name]) for name in given}
 
 
 def solution(fields: dict[str, Any]) -> Solution:
@@ -142,7 +172,7 @@ def for_engine(options: Mapping[str, Any]) -> dict[str, Any]:
         if name not in Options.__optional_keys__:
             known = ", ".join(f"`{it}`" for it in Options.__annotations__)
             raise TypeError(f"option `{name}`: there is no such option; they are {known}")
-        if name.startswith("on_") and not (value is None or callable(value)):
+        if name in _CALLBACKS and not (value is None or callable(value)):
             raise TypeError(f"option `{name}`: it must be a function")
         if name == "cancel" and not (value is None or hasattr(value, "is_set")):
             raise TypeError("option `cancel`: it must be a `threading.Event`, or have `is_set`")
@@ -151,7 +181,7 @@ def for_engine(options: Mapping[str, Any]) -> dict[str, Any]:
                 raise TypeError("option `parameters`: it must be a dict of names and values")
             plain[name] = list(value.items())
         # As `1e9` is.
-        if name in ("node_limit", "memory_limit") and isinstance(value, float) and value % 1 == 0:
+        if name in _COUNTS and isinstance(value, float) and value % 1 == 0:
             plain[name] = int(value)
     if (start := options.get("start")) is not None:
         plain["start"] = _arrays.vector("start", start).tolist()
@@ -165,13 +195,14 @@ def for_engine(options: Mapping[str, Any]) -> dict[str, Any]:
 def ending(solution: Summary, options: Mapping[str, Any]) -> str:
     """The status if it is proven, else what stopped the solve.
 
-    That is `trouble`, `cancel`, `time_limit`, `node_limit` or `memory_limit`.
+    That is `trouble`, `cancel`, `time_limit`, `node_limit`, `iteration_limit` or `memory_limit`.
     """
     if solution.status not in ("feasible", "unknown"):
         return solution.status
     if (cancel := options.get("cancel")) is not None and cancel.is_set():
         return "cancel"
     reached = {"time_limit": solution.seconds, "node_limit": solution.nodes}
+    reached["iteration_limit"] = solution.iterations
     limits = [name for name in (*reached, "memory_limit") if options.get(name) is not None]
     for name in limits:
         if name in reached and reached[name] >= options[name]:
@@ -184,7 +215,8 @@ def log_line(progress: Progress | Summary) -> str:
     figures = {"objective": progress.objective, "bound": progress.bound, "gap": progress.gap}
     known = "".join(f"{name} {it:.10g}, " for name, it in figures.items() if it is not None)
     state = progress.status if isinstance(progress, Summary) else "running"
-    return f"Perron: {state}, {known}{progress.nodes} nodes, {progress.seconds:.2f} s"
+    start = f", start {progress.start}" if isinstance(progress, Solution) and progress.start else ""
+    return f"Perron: {state}, {known}{progress.nodes} nodes, {progress.seconds:.2f} s{start}"
 
 
 def log_each_second(write: Callable[[str], object]) -> Callable[[Progress], None]:

@@ -7,7 +7,7 @@ change what a class stores, raise `VERSION` and have its `_restore` take the old
 import pickle
 from typing import Any
 
-VERSION = 2
+VERSION = 3
 
 
 class Stored:
