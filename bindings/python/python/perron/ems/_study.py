@@ -1,9 +1,8 @@
 """Many plans, spread over an executor."""
 
 import operator
-import queue
 from collections.abc import Iterable, Mapping
-from concurrent.futures import Executor, Future
+from concurrent.futures import Executor
 from dataclasses import dataclass
 from typing import Any, Literal, Unpack
 
@@ -12,9 +11,7 @@ from perron._solving import Limits
 from perron._stored import Stored
 from perron.ems._plan import Plan, solve
 from perron.ems._scenario import Path, Scenario
-
-# How often a trial is submitted before the executor's failure is taken as its answer.
-_ATTEMPTS = 3
+from perron.ems._spreading import spread
 
 # A scenario's label, a fleet and a period.
 _Case = tuple[str, int | None, str]
@@ -46,6 +43,7 @@ def study(
     limits are each task's own. Without an executor they run here, one after another. Files are
     read here, so workers need only the package. A task that the executor loses is submitted
     again; if it keeps failing, its trial says why, and the other trials are still returned.
+    If a `ProcessPoolExecutor` breaks, the rest run on new processes that are set up as its were.
     An `objective` replaces that of every scenario.
     """
     if not isinstance(scenarios, Mapping):
@@ -66,41 +64,9 @@ def study(
     cases = [(label, n, name) for label, it in loaded.items() for n in sizes for name in it.periods]
     if executor is None:
         return [_run(loaded[case[0]], case, options) for case in cases]
-    return _spread(executor, loaded, cases, {"threads": 1, **options})
-
-
-def _spread(
-    executor: Executor, scenarios: dict[str, Scenario], cases: list[_Case], options: dict[str, Any]
-) -> list[Trial]:
-    trials: dict[_Case, Trial] = {}
-    running: dict[Future[Trial], tuple[_Case, int]] = {}
-    ended: queue.SimpleQueue[Future[Trial]] = queue.SimpleQueue()
-
-    def submit(case: _Case, attempt: int) -> None:
-        try:
-            future = executor.submit(_run, scenarios[case[0]], case, options, attempt)
-        except Exception as error:
-            trials[case] = _trial(case, None, f"the executor refused the task: {error!r}")
-        else:
-            running[future] = (case, attempt)
-            future.add_done_callback(ended.put)
-
-    try:
-        for case in dict.fromkeys(cases):
-            submit(case, 1)
-        while running:
-            future = ended.get()
-            case, attempt = running.pop(future)
-            try:
-                trials[case] = future.result()
-            except Exception as error:
-                trials[case] = _trial(case, None, f"the task failed: {error!r}")
-                if attempt < _ATTEMPTS and not future.cancelled():
-                    submit(case, attempt + 1)
-    finally:
-        for future in running:
-            future.cancel()
-    return [trials[case] for case in cases]
+    limits = {"threads": 1, **options}
+    ends = spread(executor, _run, {case: (loaded[case[0]], case, limits) for case in cases})
+    return [_trial(case, None, it) if isinstance(it := ends[case], str) else it for case in cases]
 
 
 def _run(scenario: Scenario, case: _Case, options: Mapping[str, Any], _attempt: int = 1) -> Trial:
