@@ -26,3 +26,11 @@ def endless():
         return model
 
     return make
+
+
+@pytest.fixture
+def solves(monkeypatch):
+    """The options that each `Model.solve` has been given."""
+    seen, solve = [], perron.Model.solve
+    monkeypatch.setattr(perron.Model, "solve", lambda it, **o: seen.append(o) or solve(it, **o))
+    return seen

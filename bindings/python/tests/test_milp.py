@@ -58,6 +58,20 @@ def test_semi_continuous_variables_agree_with_trying_each_off_and_on():
         assert ours.x.shape == (3,)
 
 
+@pytest.mark.parametrize(("kind", "least"), [(2, 2.5), (3, 3)])
+def test_a_semi_continuous_variable_needs_no_upper_bound(kind, least):
+    def solve(side):
+        return perron.milp([1], integrality=kind, bounds=(2.5, INF), constraints=([[1]], side, INF))
+
+    assert [solve(side).fun for side in (0, 1, 1e7)] == pytest.approx([0, least, 1e7])
+
+
+@pytest.mark.parametrize("side", [(INF, INF), (-INF, -INF), (INF, -INF)])
+def test_a_bound_that_no_number_meets_is_infeasible(side):
+    assert perron.milp([1], bounds=side).status == 2
+    assert perron.milp([1], constraints=([[1]], *side)).status == 2
+
+
 def untidy(A):
     """Each row reversed, with its first entry in two halves, and 64-bit indices."""
     rows = [[(2, a[2]), (1, a[1]), (0, a[0] / 2), (0, a[0] / 2)] for a in A]
@@ -109,8 +123,8 @@ def test_a_result_is_of_the_public_class():
 
 
 def test_options(capfd):
-    options = {"presolve": False, "mip_rel_gap": 0.1, "threads": 1, "mip_heuristic_effort": 1}
-    with pytest.warns(RuntimeWarning, match="mip_heuristic_effort"):
+    options = {"presolve": False, "mip_rel_gap": 0.1, "threads": 1, "speed": 1}
+    with pytest.warns(RuntimeWarning, match="no option 'speed'"):
         assert perron.milp([1], options=options).success
     assert len(options) == 4 and capfd.readouterr() == ("", "")
     perron.milp([1], options={"disp": True})
@@ -123,9 +137,9 @@ def test_options(capfd):
         ({"c": []}, "`c` is empty"),
         ({"c": [1, np.nan]}, "variable 1 has a cost that is not finite"),
         ({"c": [1j, 1]}, "`c` must be a dense array of real numbers"),
-        ({"integrality": [1, 4]}, "only 0, 1, 2 and 3"),
-        ({"integrality": [1, -1]}, "only 0 and 1"),
-        ({"integrality": 2}, "needs finite bounds"),
+        ({"integrality": [1, 4]}, "`integrality` must hold only"),
+        ({"integrality": [1, -1]}, "`integrality` must hold only"),
+        ({"bounds": (INF, np.nan)}, "variable 0 has a bound"),
         ({"bounds": ([0, 0, 0], 1)}, "`lb` must have 1 or 2 entries"),
         ({"bounds": (0, None)}, "`ub` .* holds `None`; a side with no limit is `inf`"),
         ({"bounds": (0, np.nan)}, "variable 0 has a bound that is not a number"),

@@ -79,16 +79,50 @@ def test_a_stopped_linear_program_is_not_called_optimal():
     assert problem.solve(PERRON(msg=False, lp_method="interior")) == pulp.LpStatusOptimal
 
 
-def test_special_ordered_sets_are_refused():
-    problem, x, y = workshop(pulp.LpContinuous)
+def add_set(problem, kind, members):
     if IS_PULP_4:
-        problem.add_sos_group(pulp._rustcore.SosKind.Sos1, "one", {x: 1, y: 2})
+        problem.add_sos_group(getattr(pulp._rustcore.SosKind, f"Sos{kind}"), "set", members)
     else:
-        problem.sos1["one"] = {x: 1, y: 2}
-    with pytest.raises(pulp.PulpSolverError, match="special ordered sets"):
-        problem.solve(PERRON(msg=False))
+        getattr(problem, f"sos{kind}")["set"] = members
 
 
-def test_another_solvers_options_are_not_dropped_in_silence():
-    with pytest.warns(RuntimeWarning, match="sec 10"):
-        PERRON(options=["sec 10"])
+@pytest.mark.parametrize(("kind", "mip", "best"), [(1, True, 5), (2, True, 7), (1, False, 12)])
+def test_special_ordered_sets(kind, mip, best):
+    problem = pulp.LpProblem("sets", pulp.LpMaximize)
+    a, b, c, unused, d = (problem.add_variable(name, 0, 1) for name in "abcud")
+    problem += 5 * a + 4 * b + 2 * c + d
+    # By weight, the neighbours are a and c, c and d, d and b.
+    add_set(problem, kind, {a: 1, b: 4, c: 2, d: 3, unused: 5})
+    assert ending(problem, PERRON(mip, msg=False)).startswith("Optimal")
+    assert problem.objective.value() == pytest.approx(best)
+
+
+def test_a_partial_start_is_completed(capsys, solves):
+    problem, _, y = workshop(pulp.LpInteger)
+    y.setInitialValue(2)
+    assert ending(problem, PERRON(warmStart=True)).startswith("Optimal")
+    assert str(solves[0]["start"].tolist()) == "[nan, 2.0]"
+    assert "completed" in capsys.readouterr().out
+
+
+def test_options_as_keywords_and_as_text(solves):
+    texts = ["sec 10", "-cuts off", "--random_seed", "3", "threads=1", "barrier"]
+    solver = PERRON(msg=False, gapAbs=0.5, presolve=False, mip_rel_gap=0.1, options=texts)
+    for same in (solver, solver.copy(), pulp.getSolverFromDict(solver.toDict())):
+        workshop(pulp.LpInteger)[0].solve(same)
+        assert solves.pop() == {
+            **{"time_limit": 10, "seed": 3, "threads": 1, "lp_method": "interior"},
+            **{"gap": 0.1, "absolute_gap": 0.5, "parameters": {"presolve": False, "cuts": False}},
+        }
+
+
+def test_no_option_is_dropped_in_silence():
+    problem = workshop(pulp.LpInteger)[0]
+    with pytest.warns(RuntimeWarning, match="cannot honour integerT") as caught:
+        problem.solve(PERRON(msg=False, options=["integerT 1e-9"]))
+    assert __file__ in [it.filename for it in caught]
+    for unknown in ({"speed": 1}, {"options": ["speed 1"]}, {"options": ["speed"]}):
+        with pytest.raises(TypeError, match="'speed'"):
+            problem.solve(PERRON(msg=False, **unknown))
+    with pytest.raises(pulp.PulpSolverError, match="`sec`: it has no value"):
+        problem.solve(PERRON(msg=False, options=["sec"]))

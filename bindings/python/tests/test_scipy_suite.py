@@ -1,9 +1,10 @@
-"""The tests of `milp` that SciPy ships, from its installed package, run on Perron.
+"""The tests of `milp` and `linprog` that SciPy ships, from its installed package, run on Perron.
 
-Each test in `FAILS` must fail, and every other must pass. docs/embedding.md has the same list.
+Each test in `FAILS` must fail, and every other must pass. docs/replacing.md has the same list.
 """
 
 import pytest
+from scipy.optimize.tests import test_linprog as linprog_suite
 from scipy.optimize.tests import test_milp as suite
 
 import perron
@@ -20,6 +21,7 @@ FAILS = {
 @pytest.fixture(autouse=True)
 def switch_to_perron(monkeypatch):
     monkeypatch.setattr(suite, "milp", perron.milp)
+    monkeypatch.setattr(linprog_suite, "linprog", perron.linprog)
 
 
 @pytest.mark.parametrize("name", sorted({*FAILS, *(n for n in vars(suite) if n[:5] == "test_")}))
@@ -40,3 +42,27 @@ def test_bad_input_is_refused_in_other_words(monkeypatch):
 
 def test_a_limit_keeps_the_solution_in_other_words():
     suite.test_milp_timeout_16545({"node_limit": 1}, "Iteration limit reached.")
+
+
+LINPROG_FAILS = {}
+# The other classes test the insides of the methods that SciPy has deprecated.
+CLASSES = ["TestLinprogHiGHSSimplexDual", "TestLinprogHiGHSIPM", "TestLinprogHiGHSMIP"]
+
+
+def linprog_tests():
+    for owner in [linprog_suite, *(getattr(linprog_suite, name)() for name in CLASSES)]:
+        for name in (it for it in dir(owner) if it.startswith("test_")):
+            test = getattr(owner, name)
+            marks = {it.name: it.args for it in getattr(test, "pytestmark", [])}
+            if "xslow" not in marks:
+                yield pytest.param(test, marks, id=f"{getattr(owner, 'method', '')}:{name}")
+
+
+@pytest.mark.parametrize(("test", "marks"), list(linprog_tests()))
+def test_scipys_linprog(test, marks, request):
+    if reason := LINPROG_FAILS.get(test.__name__):
+        request.applymarker(pytest.mark.xfail(reason=reason, strict=True))
+    if "parametrize" not in marks:
+        test()
+    for argument in marks.get("parametrize", [(), ()])[1]:
+        test(argument)

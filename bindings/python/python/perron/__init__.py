@@ -1,7 +1,7 @@
 """Perron solves 0-1, integer and linear programs and linear complementarity problems.
 
-`milp` stands in for `scipy.optimize.milp`; `perron.pulp` and `perron.pyomo` plug into those
-packages; `Model` can be changed and solved again; `perron.ems` places ambulances.
+`milp` and `linprog` stand in for SciPy's; `perron.pulp`, `perron.pyomo` and `perron.cvxpy` plug
+into those packages; `Model` can be changed and solved again; `perron.ems` places ambulances.
 """
 
 import importlib
@@ -12,11 +12,13 @@ from perron import _native
 __version__: str = _native.VERSION
 __all__ = [
     "Basis",
+    "Bounds",
     "Conflict",
     "Constraint",
     "Controls",
     "Expression",
     "Limits",
+    "LinearConstraint",
     "MilpResult",
     "Model",
     "Options",
@@ -29,6 +31,7 @@ __all__ = [
     "Variable",
     "ems",
     "lcp",
+    "linprog",
     "milp",
     "parameters",
     "read",
@@ -38,8 +41,10 @@ if TYPE_CHECKING:
     from perron import ems
     from perron._analysis import Basis, Conflict, Ranging
     from perron._expressions import Constraint, Expression, Variable
-    from perron._milp import MilpResult, milp
+    from perron._linprog import linprog
+    from perron._milp import milp
     from perron._model import Model, lcp, read
+    from perron._scipy import Bounds, LinearConstraint, MilpResult
     from perron._solving import (
         Controls,
         Limits,
@@ -54,6 +59,7 @@ if TYPE_CHECKING:
 else:
     # Names load on first use, so that the command starts without NumPy.
     _HOMES = {
+        "linprog": "_linprog",
         "milp": "_milp",
         **dict.fromkeys(["Basis", "Conflict", "Ranging"], "_analysis"),
         **dict.fromkeys(["Constraint", "Expression", "Variable"], "_expressions"),
@@ -63,10 +69,11 @@ else:
     }
 
     def __getattr__(name: str) -> object:
-        if name in ("ems", "pulp", "pyomo"):
+        if name in ("cvxpy", "ems", "pulp", "pyomo"):
             return importlib.import_module(f"perron.{name}")
-        if name == "MilpResult":
-            return importlib.import_module("perron._milp").result_class()
+        if name in ("Bounds", "LinearConstraint", "MilpResult"):
+            scipys = "OptimizeResult" if name == "MilpResult" else name
+            return importlib.import_module("perron._scipy").class_named(scipys)
         if name not in _HOMES:
             raise AttributeError(f"module 'perron' has no attribute {name!r}")
         globals()[name] = getattr(importlib.import_module(f"perron.{_HOMES[name]}"), name)

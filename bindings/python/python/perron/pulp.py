@@ -1,18 +1,17 @@
 """A PuLP solver that runs in this process: `problem.solve(PERRON())`."""
 
 import contextlib
-import functools
 import operator
 import sys
-import warnings
-from typing import Any, Unpack
+from collections.abc import Iterable, Iterator
+from typing import Any
 
 import numpy as np
 import pulp
 
-from perron import _arrays, _solving, _terms
-from perron._model import Model
-from perron._solving import Options, Solution
+from perron import _settings, _terms
+from perron._program import Program
+from perron._settings import Settings
 
 __all__ = ["PERRON"]
 
@@ -24,6 +23,7 @@ _ENDINGS = {
     "unbounded": "Unbounded",
     "time_limit": "TimeLimit",
     "node_limit": "NodeLimit",
+    "iteration_limit": "IterationLimit",
     "memory_limit": "MemoryLimit",
     "cancel": "Interrupted",
     "trouble": "Stopped",
@@ -36,15 +36,13 @@ _STATUSES = {
     "unbounded": ("LpStatusUnbounded", "LpSolutionUnbounded"),
     "unknown": ("LpStatusNotSolved", "LpSolutionNoSolutionFound"),
 }
-_RENAMED = {"gapRel": "gap", "maxNodes": "node_limit"}
 
 
 class PERRON(pulp.LpSolver):  # type: ignore[misc]
-    """Takes the arguments that PuLP's solvers share, and the keys of `perron.Options`.
+    """Takes the arguments that PuLP's solvers share, HiGHS's and CBC's, and `perron.Options`.
 
-    `gapAbs` is accepted and has no effect, so the answer is at least as good as asked for.
-    Nor has `keepFiles`, as no file is written. After a solve, `problem.solverModel` is
-    the `perron.Model`.
+    An option is a keyword, or text in the list `options`, such as `"sec 10"` or `"threads=2"`.
+    `keepFiles` has no files to keep. After a solve, `problem.solverModel` is the `perron.Model`.
     """
 
     name = "PERRON"
@@ -60,40 +58,47 @@ class PERRON(pulp.LpSolver):  # type: ignore[misc]
         warmStart: bool = False,
         logPath: str | None = None,
         keepFiles: bool = False,
-        **options: Unpack[Options],
+        *,
+        options: Iterable[str] | None = None,
+        **keywords: Any,  # noqa: ANN401
     ) -> None:
-        if ignored := dict(options).get("options"):
-            message = f"Perron ignores `options={ignored}`; it takes the keys of `perron.Options`"
-            warnings.warn(message, RuntimeWarning, stacklevel=2)
         super().__init__(
             mip=mip,
             msg=msg,
+            options=_texts(options),
             timeLimit=timeLimit,
             gapRel=gapRel,
             gapAbs=gapAbs,
             maxNodes=maxNodes,
             warmStart=warmStart,
             logPath=logPath,
-            **options,
+            **keywords,
         )
 
     def available(self) -> bool:
         return True
 
     def copy(self) -> "PERRON":
-        return type(self)(self.mip, self.msg, self.timeLimit, **self.optionsDict)
+        return type(self)(
+            self.mip, self.msg, self.timeLimit, options=self.options, **self.optionsDict
+        )
 
     def actualSolve(self, lp: pulp.LpProblem) -> Any:  # noqa: ANN401
         """Solves the problem, writes the answer into it, and returns what `lp.solve` does."""
         start = pulp.apis.core.clocks() if _IS_PULP_4 else None
-        if lp.has_sos() if _IS_PULP_4 else lp.sos1 or lp.sos2:
-            raise pulp.PulpSolverError("Perron does not solve special ordered sets")
-        variables = lp.variables()
         # Before PuLP 3.3.1 the constraints are a dictionary.
         rows = lp.constraints() if callable(lp.constraints) else list(lp.constraints.values())
+        path = self.optionsDict.get("logPath")
         try:
-            lp.solverModel = self._model(lp, variables, rows)
-            solution, ending = self._solve(lp.solverModel, variables)
+            settings = self._settings()
+            program, variables = _read(lp, rows)
+            if settings.is_relaxed or not self.mip:
+                program = program.relaxed()
+            if self.optionsDict.get("warmStart"):
+                settings.start_from(variable.varValue for variable in variables)
+            lp.solverModel = program.tidied().model()
+            with open(path, "w") if path else contextlib.nullcontext(sys.stdout) as log:
+                solution, ending = settings.solve(lp.solverModel, [log] if path or self.msg else [])
         except ValueError as error:
             raise pulp.PulpSolverError(f"Perron: {error}") from error
 
@@ -105,49 +110,56 @@ class PERRON(pulp.LpSolver):  # type: ignore[misc]
         if not _IS_PULP_4:
             problem, found = _STATUSES[solution.status]
             # PuLP 3 calls any integer solution optimal. Nobody expects that of a stopped LP.
-            if solution.status == "feasible" and not (self.mip and lp.isMIP()):
+            if solution.status == "feasible" and program.is_linear():
                 problem = "LpStatusNotSolved"
             lp.assignStatus(getattr(pulp, problem), getattr(pulp, found))
             return lp.status
         status, is_solved = pulp.LpSolveStatus[_ENDINGS[ending]], solution.values is not None
         return self.buildStats(lp, status, is_solved, start=start, best_bound=solution.bound)
 
-    def _model(self, lp: pulp.LpProblem, variables: list[Any], rows: list[Any]) -> Model:
-        # PuLP 4 makes a new object each time it hands out a variable.
-        collector = _terms.Collector(operator.attrgetter("id") if _IS_PULP_4 else id)
-        for variable in variables:
-            collector.position(variable)
-        for row in rows:
-            collector.add_row(row.keys(), row.values(), row.getLb(), row.getUb())
-        objective, cost = lp.objective, np.zeros(len(variables))
-        for variable, coefficient in objective.items():
-            cost[collector.position(variable)] = coefficient
-        model = Model(
-            _arrays.without_residue(cost),
-            integrality=[bool(self.mip) and it.cat == pulp.LpInteger for it in variables],
-            bounds=_terms.sides((it.lowBound, it.upBound) for it in variables),
-            maximize=lp.sense == pulp.LpMaximize,
-            offset=float(objective.constant),
-        )
-        collector.add_rows_to(model)
-        return model
+    def _settings(self) -> Settings:
+        settings, own = Settings(), ("warmStart", "logPath")
+        settings.take([("timeLimit", self.timeLimit)])
+        settings.take((name, it) for name, it in self.optionsDict.items() if name not in own)
+        settings.take(_settings.from_text(self.options))
+        return settings
 
-    def _solve(self, model: Model, variables: list[Any]) -> tuple[Solution, str]:
-        options = {_RENAMED.get(name, name): it for name, it in self.optionsDict.items()}
-        options.setdefault("time_limit", self.timeLimit)
-        options.pop("gapAbs", None)
-        if options.pop("warmStart", False):
-            options["start"] = [variable.valueOrDefault() for variable in variables]
-        path = options.pop("logPath", None)
-        if path or self.msg:
-            with open(path, "w") if path else contextlib.nullcontext(sys.stdout) as log:
-                write = functools.partial(print, file=log, flush=True)
-                options.setdefault("on_progress", _solving.log_each_second(write))
-                solution = model.solve(**options)
-                write(_solving.log_line(solution))
-        else:
-            solution = model.solve(**options)
-        return solution, _solving.ending(solution, options)
+
+def _texts(options: Iterable[str] | None) -> list[str]:
+    if hasattr(options, "items"):
+        raise TypeError("`options` must be a list of strings; pass a dictionary as keywords")
+    return [options] if isinstance(options, str) else list(options or ())
+
+
+def _read(lp: pulp.LpProblem, rows: list[Any]) -> tuple[Program, list[Any]]:
+    """The problem, and its variables in the program's order."""
+    # PuLP 4 makes a new object each time it hands out a variable.
+    collector = _terms.Collector(operator.attrgetter("id") if _IS_PULP_4 else id)
+    for variable in lp.variables():
+        collector.position(variable)
+    for row in rows:
+        collector.add_row(row.keys(), row.values(), row.getLb(), row.getUb())
+    collector.set_costs(lp.objective.keys(), lp.objective.values())
+    for kind, members in _ordered_sets(lp, collector.variables):
+        collector.add_set(kind, members)
+    program = collector.program(
+        [it.cat == pulp.LpInteger for it in collector.variables],
+        ((it.lowBound, it.upBound) for it in collector.variables),
+        lp.sense == pulp.LpMaximize,
+        lp.objective.constant,
+    )
+    return program, collector.variables
+
+
+def _ordered_sets(lp: pulp.LpProblem, variables: list[Any]) -> Iterator[tuple[int, Any]]:
+    """Each set's kind, and its variables with their weights."""
+    if not _IS_PULP_4:
+        for kind, sets in ((1, lp.sos1), (2, lp.sos2)):
+            yield from ((kind, members.items()) for members in sets.values())
+    elif lp.has_sos():
+        by_id = {it.id: it for it in variables}
+        for kind, _, members in lp._model.sos_export():
+            yield kind, [(by_id[key], weight) for key, weight in members]
 
 
 def _assign(targets: list[Any], attribute: str, values: np.ndarray[Any, Any] | None) -> None:
