@@ -46,7 +46,8 @@ def test_the_duals_of_an_infeasible_problem_prove_it():
     assert rows[0].dual_value == pytest.approx([rows[1].dual_value] * 2)
 
 
-@pytest.mark.parametrize("height", [3, 30])
+# With many entries changed, a new model takes over the basis.
+@pytest.mark.parametrize("height", [3, 20])
 def test_changed_parameters_keep_the_basis(height):
     rng = np.random.default_rng(1)
     x, A, b, c = cp.Variable(70), *map(cp.Parameter, [(height, 70), height, 70])

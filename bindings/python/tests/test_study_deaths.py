@@ -39,9 +39,11 @@ def shares(trials):
     return [it.plan and it.plan.in_time for it in trials]
 
 
-@pytest.mark.parametrize(("method", "deaths"), [("spawn", 1), ("fork", 2), ("fork", 99)])
+@pytest.mark.parametrize(
+    ("method", "workers", "deaths"), [("spawn", 1, 1), ("fork", 2, 2), ("fork", 2, 99)]
+)
 @pytest.mark.filterwarnings("ignore:.*fork:DeprecationWarning")
-def test_a_death_costs_no_other_trial(scenarios, tmp_path, method, deaths):
+def test_a_death_costs_no_other_trial(scenarios, tmp_path, method, workers, deaths):
     record = tmp_path / "deaths"
     record.touch()
     local = ems.study(scenarios, FLEETS, **LIMITS)
@@ -49,7 +51,7 @@ def test_a_death_costs_no_other_trial(scenarios, tmp_path, method, deaths):
     assert None not in expected
     others = set(multiprocessing.active_children())
     context = multiprocessing.get_context(method)
-    with ProcessPoolExecutor(2, context, doom, (fatal, deaths, record)) as pool:
+    with ProcessPoolExecutor(workers, context, doom, (fatal, deaths, record)) as pool:
         trials = ems.study(scenarios, FLEETS, executor=pool, **LIMITS)
         if deaths == 2:
             # The pool is broken from the start.

@@ -21,7 +21,7 @@ from perron._solving import Solution
 Indices: TypeAlias = NDArray[np.int64]
 
 # With more changed entries than this, it is faster to hand the basis to a new model.
-_MOST_EDITS = 200
+_MOST_EDITS = 1000
 
 
 class _Places:
@@ -62,6 +62,9 @@ class KeptModel:
         self._sets = program.sets
 
         columns, options = self._columns.in_model, dict(settings.options)
+        for name in options.keys() & {"lazy_constraints", "user_cuts"}:
+            if np.any(columns != np.arange(columns.size)):
+                raise ValueError(f"option `{name}`: the variables have moved since the first solve")
         if (start := options.get("start")) is not None:
             start = _arrays.vector("start", start, columns.size)
             options["start"] = start[self._columns.in_program]
@@ -79,7 +82,7 @@ class KeptModel:
 
     def _in_models_order(self, program: Program) -> Program:
         (block,) = program.rows
-        rows, columns, values = _triples(block)
+        rows, columns, values = _arrays.triplets(block.entries)
         rows, columns = self._rows.in_model[rows], self._columns.in_model[columns]
         order, down, across = rows.argsort(kind="stable"), self._rows, self._columns
         starts = np.searchsorted(rows[order], np.arange(block.lower.size + 1))
@@ -140,11 +143,6 @@ def _change_vectors(model: Model, program: Program) -> None:
             setter(which, *(it[which] for it in new))
 
 
-def _triples(block: Rows) -> tuple[Indices, Indices, Numbers]:
-    _, starts, columns, values = block.entries
-    return np.repeat(np.arange(block.lower.size), np.diff(starts)), columns, values
-
-
 def _from_row(block: Rows, first: int) -> Rows:
     _, starts, columns, values = block.entries
     skipped = starts[first]
@@ -154,9 +152,12 @@ def _from_row(block: Rows, first: int) -> Rows:
 
 def _edits(model: Model, block: Rows) -> tuple[Indices, Indices, Numbers]:
     """The entries in which the model's rows differ from the first of the block."""
-    (old_rows, old_columns, old), (rows, columns, new) = model.entries(), _triples(block)
+    (old_rows, old_columns, old), (rows, columns, new) = (
+        model.entries(),
+        _arrays.triplets(block.entries),
+    )
     count = np.searchsorted(rows, model.shape[0])
-    old_cells = old_rows.astype(np.int64) * block.width + old_columns
+    old_cells = old_rows * block.width + old_columns
     cells, places = np.unique(
         np.concatenate([old_cells, rows[:count] * block.width + columns[:count]]),
         return_inverse=True,

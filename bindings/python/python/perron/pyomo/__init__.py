@@ -9,11 +9,11 @@
 
 import pyomo.version
 
-from perron.pyomo._appsi import AppsiPerron
 from perron.pyomo._classic import PerronSolver
 
-# That interface took its present form in this release.
+# The persistent interfaces differ in earlier releases.
 if pyomo.version.version_info >= (6, 11):
+    from perron.pyomo._appsi import AppsiPerron
     from perron.pyomo._contrib import Perron
 
 __all__ = ["AppsiPerron", "Perron", "PerronSolver"]
