@@ -109,13 +109,16 @@ impl Control {
         self.is_aside
     }
 
+    /// Pivots and interior-point steps.
+    fn iterations(&self) -> u64 {
+        self.count(Counter::Iterations) + self.count(Counter::InteriorSteps)
+    }
+
     /// The pivots and interior-point steps that the solve may still take.
     pub fn iterations_left(&self) -> u64 {
-        self.shared.iteration_limit.map_or(u64::MAX, |limit| {
-            limit.saturating_sub(
-                self.count(Counter::Iterations) + self.count(Counter::InteriorSteps),
-            )
-        })
+        self.shared
+            .iteration_limit
+            .map_or(u64::MAX, |limit| limit.saturating_sub(self.iterations()))
     }
 
     /// A copy that also stops when `token` is cancelled.
@@ -338,7 +341,7 @@ impl Control {
                     .map(|(value, bound)| relative_gap(value, bound)),
                 seconds: elapsed.as_secs_f64(),
                 nodes: self.count(Counter::Nodes),
-                iterations: self.count(Counter::Iterations),
+                iterations: self.iterations(),
                 probes: self.count(Counter::Probes),
             });
         }
@@ -358,7 +361,7 @@ impl Control {
         Solution {
             seconds,
             nodes: self.count(Counter::Nodes),
-            iterations: self.count(Counter::Iterations),
+            iterations: self.iterations(),
             probes: self.count(Counter::Probes),
             stats,
             ..solution

@@ -127,7 +127,7 @@ pub struct Solution {
     pub seconds: f64,
     /// Nodes searched.
     pub nodes: u64,
-    /// Pivots made.
+    /// Pivots made, and interior-point steps.
     pub iterations: u64,
     /// Probes started.
     pub probes: u64,

@@ -96,14 +96,14 @@ fn a_callback_that_rejects_points_one_by_one_finds_the_best_that_it_likes() {
 #[test]
 fn user_cuts_are_asked_for_and_used() {
     let (mut model, calls) = (Model::new(), Arc::new(AtomicUsize::new(0)));
-    let x = [(); 15].map(|()| model.add_binary(""));
+    let x = [(); 21].map(|()| model.add_binary(""));
     model.maximize(x.iter().sum::<Expression>()).unwrap();
-    for k in 0..15 {
+    for k in 0..21 {
         model
-            .add_constraint("", (x[k] + x[(k + 1) % 15]).at_most(1))
+            .add_constraint("", (x[k] + x[(k + 1) % 21]).at_most(1))
             .unwrap();
         model
-            .add_constraint("", (x[k] + x[(k + 4) % 15]).at_most(1))
+            .add_constraint("", (x[k] + x[(k + 2) % 21]).at_most(1))
             .unwrap();
     }
     let plain = one_thread().set("cuts", false).set("presolve", false);
@@ -120,7 +120,12 @@ fn user_cuts_are_asked_for_and_used() {
         (with.objective, solve(one_thread()).objective),
         (Some(best), Some(best))
     );
-    assert!(calls.load(Relaxed) > 0 && with.nodes < without.nodes);
+    assert!(
+        calls.load(Relaxed) > 0 && with.nodes < without.nodes,
+        "{} and {}",
+        with.nodes,
+        without.nodes
+    );
 }
 
 #[test]
@@ -139,7 +144,7 @@ fn what_a_callback_cannot_make_right_is_said() {
     assert!(
         solve(&model, (f64::NAN * x).at_most(3))
             .unwrap_err()
-            .ends_with("not finite")
+            .ends_with("not a number")
     );
     // It is 3 or no answer, but never `unbounded`.
     model.maximize(x).unwrap();

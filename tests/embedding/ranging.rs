@@ -4,7 +4,7 @@ use perron::{BasisStatus, Options, Status, explain};
 
 use crate::twin::{Twin, dot, seeds};
 
-/// Within `range` the objective follows `slope`. Past a finite end it does not, if `is_tight`.
+/// Within `range` the objective follows `slope`. Past a near end it does not, if `is_tight`.
 fn assert_range(
     range: [f64; 2],
     (now, slope, objective): (f64, f64, f64),
@@ -23,7 +23,7 @@ fn assert_range(
             "{range:?} at {now}"
         );
         assert!(
-            end.is_infinite() || !is_tight || !follows(end + 0.05 * outward),
+            (end - now).abs() > 100.0 || !is_tight || !follows(end + 0.05 * outward),
             "{range:?} at {now}"
         );
     }

@@ -28,7 +28,7 @@ pub struct PerronProgress {
     pub seconds: f64,
     /// Nodes searched.
     pub nodes: u64,
-    /// Pivots made.
+    /// Pivots made, and interior-point steps.
     pub iterations: u64,
     /// The objective at a linear program's current point, which is neither checked nor proven.
     pub estimate: f64,

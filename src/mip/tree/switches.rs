@@ -1,4 +1,4 @@
-//! Branching where a whole vertex violates switches, as in SCIP's handling of indicator constraints.
+//! Branching where a vertex violates switches, as in SCIP's handling of indicator constraints.
 //!
 //! The relaxation does not tie a switch's binary to its column, so the binary's value there means
 //! little. The columns decide: each one past zero needs its switches off. Where those needs clash,
@@ -10,6 +10,22 @@ use crate::mip::domain::Bound;
 use crate::model::{Control, Switch, tolerance};
 
 impl Worker<'_> {
+    /// Binaries and switches come before wide integers, whose branching may never reach them.
+    pub(super) fn branch_beside_switches(
+        &mut self,
+        fractional: &[usize],
+        control: &Control,
+    ) -> Branching {
+        let (problem, values) = (self.context.problem, self.lp.simplex.values().to_vec());
+        let is_binary = |&j: &usize| problem.column_upper[j] - problem.column_lower[j] <= 1.0;
+        let binaries: Vec<usize> = fractional.iter().copied().filter(is_binary).collect();
+        if !binaries.is_empty() {
+            return self.choose_branching(&binaries, control);
+        }
+        let on_switch = self.switch_branching(&values, control);
+        on_switch.unwrap_or_else(|| self.choose_branching(fractional, control))
+    }
+
     /// How to divide the node, if `values` violates a switch that is not yet on for good.
     pub(super) fn switch_branching(
         &mut self,

@@ -166,7 +166,10 @@ impl Worker<'_> {
                 return Fate::Searched(nodes);
             }
             let _timer = control.detailed_timer(Phase::Branching);
-            return Fate::Divided(self.choose_branching(&fractional, control));
+            return Fate::Divided(match self.context.problem.switches.is_empty() {
+                true => self.choose_branching(&fractional, control),
+                false => self.branch_beside_switches(&fractional, control),
+            });
         }
     }
 

@@ -6,10 +6,10 @@ use rustc_hash::FxHashMap;
 
 use crate::model::{Problem, Program, tolerance};
 
-/// Each variable's lower and upper end. `relaxed` is `original` without its logic.
-pub(super) fn implied(original: &Program, relaxed: &Program) -> Vec<[f64; 2]> {
-    let mut problem = Problem::from_program(relaxed);
-    let mut reach = problem.implied_bounds(tolerance::NOISE);
+/// Each variable's lower and upper end. `relaxed` is `original` without its logic. It is given the
+/// bounds that the indicator constraints imply, since the rows that stand for those will rest on them.
+pub(super) fn implied(original: &Program, relaxed: &mut Program) -> Vec<[f64; 2]> {
+    let mut reach = Problem::from_program(relaxed).implied_bounds(tolerance::NOISE);
     // By indicator, variable and side: the limit at each of the indicator's values.
     let mut limits: FxHashMap<(usize, usize, bool), [f64; 2]> = FxHashMap::default();
     for (&row, condition) in &original.logic.conditions {
@@ -26,20 +26,21 @@ pub(super) fn implied(original: &Program, relaxed: &Program) -> Vec<[f64; 2]> {
     }
     if !limits.is_empty() {
         for ((_, j, is_upper), [at_zero, at_one]) in limits {
+            let limit = tidy(at_zero.max(at_one));
             match is_upper {
-                true => problem.column_upper[j] = problem.column_upper[j].min(at_zero.max(at_one)),
-                false => {
-                    problem.column_lower[j] = problem.column_lower[j].max(-at_zero.max(at_one))
-                }
+                true => relaxed.column_upper[j] = relaxed.column_upper[j].min(limit),
+                false => relaxed.column_lower[j] = relaxed.column_lower[j].max(-limit),
             }
         }
-        reach = problem.implied_bounds(tolerance::NOISE);
+        reach = Problem::from_program(relaxed).implied_bounds(tolerance::NOISE);
     }
-    // Without the margin for rounding, whole data gives whole rows.
-    let tidy =
-        |end: f64| match (end - end.round()).abs() <= tolerance::VALUE_NOISE * end.abs().max(1.0) {
-            true => end.round(),
-            false => end,
-        };
     reach.into_iter().map(|ends| ends.map(tidy)).collect()
+}
+
+/// Without the margin for rounding, whole data gives whole rows.
+fn tidy(end: f64) -> f64 {
+    match (end - end.round()).abs() <= tolerance::VALUE_NOISE * end.abs().max(1.0) {
+        true => end.round(),
+        false => end,
+    }
 }

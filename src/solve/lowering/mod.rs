@@ -43,7 +43,7 @@ impl Lowered {
         builder.program.relax_logic();
         let mut lowering = Lowering {
             original,
-            reach: bounds::implied(original, &builder.program),
+            reach: bounds::implied(original, &mut builder.program),
             builder,
             meanings: Vec::new(),
         };
