@@ -6,9 +6,11 @@ The families are those of benches/microlp. Both solvers get the same arguments a
 default options, and Perron's optimum must be at least as good as SciPy's.
 """
 
+import ctypes
 import sys
 import time
 from collections.abc import Callable
+from pathlib import Path
 from typing import Any
 
 import numpy as np
@@ -87,6 +89,19 @@ def median_milliseconds(work: Callable[[], object]) -> float:
     return 1e3 * float(np.median(seconds))
 
 
+def peak_bytes(work: Callable[[], object]) -> int:
+    """How far `work` raises the resident memory, on Linux with the GNU C library."""
+
+    def peak() -> int:
+        return 1024 * int(Path("/proc/self/status").read_text().split("VmHWM:")[1].split()[0])
+
+    ctypes.CDLL(None).malloc_trim(0)
+    Path("/proc/self/clear_refs").write_text("5")
+    before = peak()
+    work()
+    return peak() - before
+
+
 def passing(name: str, A: Any) -> None:  # noqa: ANN401
     """The copy is of every array that the model is made from."""
     height, width = A.shape
@@ -95,14 +110,17 @@ def passing(name: str, A: Any) -> None:  # noqa: ANN401
     arrays = [c, lower, upper, whole, lb, ub]
     arrays += [A.indptr, A.indices, A.data] if sparse.issparse(A) else [A]
     copy = median_milliseconds(lambda: [array.copy() for array in arrays])
-    ours = median_milliseconds(
-        lambda: perron.Model(c, integrality=whole, bounds=(lower, upper), constraints=(A, lb, ub))
-    )
-    print(f"| {name}, {height} × {width} | {ours:.2f} | {copy:.2f} | {ours / copy:.1f} |")
+
+    def make() -> perron.Model:
+        return perron.Model(c, integrality=whole, bounds=(lower, upper), constraints=(A, lb, ub))
+
+    ours, size = median_milliseconds(make), peak_bytes(make) / sum(it.nbytes for it in arrays)
+    cells = f"{ours:.2f} | {copy:.2f} | {ours / copy:.1f} | {size:.1f}"
+    print(f"| {name}, {height} × {width} | {cells} |")
 
 
 def large_matrices() -> None:
-    print("| A million nonzeros | Perron, ms | Copy, ms | Ratio |\n|---|---|---|---|")
+    print("| A million nonzeros | Perron, ms | Copy, ms | Ratio | Memory |\n|---|---|---|---|---|")
     rng = np.random.default_rng(1)
     scattered = sparse.random_array((50_000, 100_000), density=2e-4, rng=rng)
     passing("by row", scattered.tocsr())

@@ -59,7 +59,9 @@ def by_highs(towns: Towns, threads: int) -> float:
     highs.changeColsCost(width, np.arange(width), towns.lengths)
     highs.changeColsIntegrality(width, np.arange(width), np.ones(width, np.uint8))
     twos = np.full(towns.count, 2.0)
-    highs.addRows(towns.count, twos, twos, degrees.nnz, degrees.indptr, degrees.indices, degrees.data)
+    highs.addRows(
+        towns.count, twos, twos, degrees.nnz, degrees.indptr, degrees.indices, degrees.data
+    )
     while True:
         highs.run()
         loops = list(towns.short_loops(np.round(highs.getSolution().col_value)))
@@ -78,7 +80,9 @@ def main(count: int = 100, seeds: int = 10, threads: int = 2) -> None:
         for with_cuts in (None, False, True):
             start = time.perf_counter()
             is_peer = with_cuts is None
-            lengths.append(by_highs(towns, threads) if is_peer else by_perron(towns, threads, bool(with_cuts)))
+            lengths.append(
+                by_highs(towns, threads) if is_peer else by_perron(towns, threads, bool(with_cuts))
+            )
             seconds.append(time.perf_counter() - start)
         assert np.allclose(lengths, lengths[0], rtol=1e-6), lengths
         print(f"| {seed} | " + " | ".join(f"{it:.2f}" for it in seconds) + " |", flush=True)

@@ -30,7 +30,7 @@ pub use factor::{
 pub use lanes::Level;
 pub use min_plus::{NO_PATH, PATH_LANES, min_plus_eliminate, min_plus_product};
 pub use select::{best_weighted, harris_bound, select_above};
-pub use sparse::{SparseView, sparse_product};
+pub use sparse::{SparseView, prefetch, sparse_product};
 pub use tableau::{Combination, ROW_STEP, Ratios};
 pub use vector::{all_finite_nonzero, axpy, dot, least, quotient_range, sum};
 

@@ -134,7 +134,7 @@ fn streamed_product<const DISTANT: bool>(view: &SparseView<'_>, x: &[f64], out: 
 /// Hints that `items[place]`, which need not exist, is about to be read: often if
 /// `KEEP`, else once.
 #[inline(always)]
-fn prefetch<const KEEP: bool, T>(items: &[T], place: usize) {
+pub fn prefetch<const KEEP: bool, T>(items: &[T], place: usize) {
     let address = items.as_ptr().wrapping_add(place).cast::<i8>();
     #[cfg(target_arch = "x86_64")]
     // SAFETY: every x86-64 processor has the instruction, and it never faults.

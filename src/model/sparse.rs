@@ -3,9 +3,15 @@
 //! An outer vector is a row or a column, whichever the owner stores. Unlike in the `sprs`
 //! matrices of the API, they can be appended and removed in place, and need not be sorted.
 
+use perron_kernels::prefetch;
 use sprs::{CsMatViewI, SpIndex};
 
 use super::{Error, Result, largest_size};
+
+/// Transposing scatters its entries, so it asks for the place of the entry this far ahead.
+const AHEAD: usize = 24;
+/// A matrix with fewer entries stays in the cache.
+const CACHED: usize = 50_000;
 
 /// A list of sparse outer vectors, stored end to end.
 #[derive(Clone, Debug, PartialEq)]
@@ -169,9 +175,16 @@ impl SparseMatrix {
         }
         self.index.resize(index.len(), 0);
         self.value.resize(index.len(), 0.0);
+        let later = index.get(AHEAD..).filter(|it| it.len() > CACHED);
+        let mut later = later.unwrap_or_default().iter();
         for (outer, ends) in start.windows(2).enumerate() {
             let range = ends[0] as usize..ends[1] as usize;
             for (&index, &value) in index[range.clone()].iter().zip(&value[range]) {
+                if let Some(&later) = later.next() {
+                    let place = self.start[later as usize + 1] as usize;
+                    prefetch::<true, _>(&self.index, place);
+                    prefetch::<true, _>(&self.value, place);
+                }
                 let slot = &mut self.start[index as usize + 1];
                 self.index[*slot as usize] = outer as u32;
                 self.value[*slot as usize] = value;

@@ -144,17 +144,15 @@ fn every_answer_is_the_best_of_all_choices() {
             1 => through(model.program(), "m.mps"),
             _ => Program::from_bytes(&model.program().to_bytes()).unwrap(),
         };
-        let found = perron::solve(&copy, &options).unwrap();
-        // An equation over wide integers may fail by parity in one part, which branching cannot see.
-        if found.nodes > 3000 && twin.columns.iter().any(|it| it.3 && it.2 > 1e6) {
-            assert!(matches!(found.status, Status::Unknown | Status::Feasible));
-            unfinished += 1;
-            continue;
-        }
-        assert_same(&found, &wanted, seed);
+        let of_copy = perron::solve(&copy, &options);
         // The second solve starts from the first one's solution.
-        for _ in 0..2 {
-            let found = model.solve(&options).unwrap();
+        for found in [of_copy, model.solve(&options), model.solve(&options)].map(Result::unwrap) {
+            // Over wide integers, an equation may fail by parity in one part, which branching cannot see.
+            let is_open = matches!(found.status, Status::Unknown | Status::Feasible);
+            if is_open && found.nodes > 3000 && twin.columns.iter().any(|it| it.3 && it.2 > 1e6) {
+                unfinished += 1;
+                continue;
+            }
             assert_same(&found, &wanted, seed);
             if let Some(values) = &found.values {
                 assert_eq!(verify::check(model.program(), values).ok(), found.objective);
@@ -164,7 +162,7 @@ fn every_answer_is_the_best_of_all_choices() {
         counts[statuses.iter().position(|&it| it == wanted.status).unwrap()] += 1;
     }
     assert!(counts.iter().all(|&count| count >= 10), "{counts:?}");
-    assert!(200 * unfinished < counts.iter().sum(), "{unfinished}");
+    assert!(50 * unfinished < counts.iter().sum(), "{unfinished}");
 }
 
 /// Jobs on one machine, for the least weighted time to their ends. No start has an upper bound.

@@ -205,6 +205,65 @@ static void options_take_effect(void) {
   perron_model_free(model);
 }
 
+static void contents_are_read_and_changed(void) {
+  PerronModel *model = sample();
+  PerronSolution *solution;
+  double numbers[4], count;
+  int32_t starts[3], indices[4];
+  char name[8];
+  const char *start;
+  OK(perron_model_add_column(model, 10, 0, 1, 2, INDICES, (double[]){2, 5}));
+  OK(perron_model_remove_variables(model, 1, (size_t[]){1}));
+  OK(perron_model_number(model, "entries", &count));
+  OK(perron_model_matrix(model, 3, starts, (size_t)count, indices, numbers));
+  EXPECT(starts[1] == 2 && indices[3] == 1 && numbers[3] == 5);
+  REFUSED(perron_model_matrix(model, 3, starts, 3, indices, numbers), "4 entries");
+  OK(perron_model_array(model, "cost", 2, numbers));
+  EXPECT(numbers[0] == 3 && numbers[1] == 10);
+  OK(perron_model_set_names(model, true, 1, 1, (const char *[]){"labour"}));
+  OK(perron_model_row_name(model, 1, sizeof name, name));
+  EXPECT(!strcmp(name, "labour"));
+  OK(perron_model_solve(model, NULL, &solution));
+  OK(perron_solution_array(solution, "activities", 2, numbers));
+  NEAR(numbers[0] + numbers[1], 10);
+  OK(perron_solution_start(solution, &start));
+  EXPECT(!*start);
+  perron_solution_free(solution);
+  perron_model_free(model);
+}
+
+// Keeps x within the limit in `context`.
+static void limit_x(void *context, size_t count, const double *values, PerronRows *rows) {
+  double limit = *(double *)context;
+  EXPECT(count == 3);
+  if (!(values[0] <= limit)) OK(perron_rows_add(rows, -INFINITY, limit, 1, INDICES, ENTRIES));
+}
+
+static void choices_and_callbacks_count(void) {
+  PerronModel *model = sample();
+  PerronOptions *options;
+  PerronSolution *solution;
+  double limit = 2;
+  OK(perron_model_add_variables(model, 1, (double[]){-1}, ZEROS, ENTRIES, (bool[]){true}));
+  REFUSED(perron_model_set_indicator(model, 0, 0, false), "0-1 variable");
+  OK(perron_model_set_indicator(model, 0, 2, false));
+  NEAR(solved(model, NULL, PERRON_STATUS_OPTIMAL), 17);
+  OK(perron_options_new(&options));
+  OK(perron_options_on_lazy_constraints(options, limit_x, &limit));
+  OK(perron_options_on_user_cuts(options, limit_x, &limit));
+  NEAR(solved(model, options, PERRON_STATUS_OPTIMAL), 6 + 8.0 / 3);
+  REFUSED(perron_model_add_sos(model, 3, 2, INDICES, SIDES), "1 or 2");
+  OK(perron_model_add_sos(model, 1, 2, INDICES, SIDES));
+  NEAR(solved(model, options, PERRON_STATUS_OPTIMAL), 6);
+  OK(perron_model_set_bounds(model, 0, 3, INFINITY));
+  OK(perron_model_set_semi_continuous(model, 0, true));
+  NEAR(solved(model, options, PERRON_STATUS_OPTIMAL), 4);
+  limit = NAN;
+  REFUSED(perron_model_solve(model, options, &solution), "not a number");
+  perron_options_free(options);
+  perron_model_free(model);
+}
+
 int main(void) {
   EXPECT(strchr(perron_version(), '.') && !*perron_last_error());
   changes_are_solved();
@@ -212,5 +271,7 @@ int main(void) {
   files_are_written_and_read();
   bad_arguments_change_nothing();
   options_take_effect();
+  contents_are_read_and_changed();
+  choices_and_callbacks_count();
   return 0;
 }
