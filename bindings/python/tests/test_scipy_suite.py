@@ -53,7 +53,6 @@ LINPROG_FAILS = {
     "test_highs_status_message": "it wants HiGHS's name and status number in the message",
     "test_deprecation": "it wants a warning that the older methods are deprecated",
     "test_invalid_option_values": "it wants a warning for a bad value, not an error",
-    ":test_maxiter": "it wants the count of iterations that HiGHS has",
     "highs-ds:test_maxiter": "it wants the count of iterations that HiGHS has",
     "highs-ipm:test_empty_constraint_2": "it wants no iterations, where Perron finds a ray",
     "highs-ipm:test_zero_row_3": "it wants no iterations, where Perron finds a ray",
