@@ -7,7 +7,7 @@ use std::sync::Arc;
 
 use super::interior::Path;
 use super::{Limits, LpStatus, Simplex, checked, infeasible, methods, optimal, stopped, vertex_of};
-use crate::model::{Control, Phase, Problem, Program, Solution, Technique};
+use crate::model::{Control, Counter, Phase, Problem, Program, Solution, Technique};
 use crate::presolve::{self, Goal, Presolved, Reduction, Vertex};
 
 #[derive(Clone)]
@@ -22,8 +22,8 @@ pub(crate) struct Course {
     pub(super) problem: Arc<Problem>,
     pub(super) way: Way,
     pub(super) simplex: Simplex,
-    /// Whether it began without a basis, so that the interior-point method may take part.
-    began_cold: bool,
+    /// Whether it began without a basis, and the interior-point method has not yet come to its end.
+    may_use_interior: bool,
     path: Option<Path>,
     pub(super) is_stopped: bool,
 }
@@ -39,7 +39,7 @@ impl Course {
         Self {
             problem: Arc::clone(problem),
             way,
-            began_cold: simplex.is_cold(),
+            may_use_interior: simplex.is_cold(),
             simplex,
             path: None,
             is_stopped: false,
@@ -82,13 +82,16 @@ impl Course {
         if self.is_stopped {
             simplex.go_on();
         }
-        let (status, leads) = match self.began_cold {
+        let (had_path, steps) = (self.path.is_some(), control.count(Counter::InteriorSteps));
+        let (status, leads) = match self.may_use_interior {
             true => methods::solve_along(simplex, &mut self.path, control),
             false => match simplex.solve(Limits::NONE, control) {
                 LpStatus::Interrupted => (LpStatus::Interrupted, vec![simplex.lead()]),
                 status => (status, Vec::new()),
             },
         };
+        let has_tried = had_path || control.count(Counter::InteriorSteps) > steps;
+        self.may_use_interior &= !has_tried || self.path.is_some();
         self.is_stopped = status == LpStatus::Interrupted;
         let Way::Presolved(reduction) = &self.way else {
             return (

@@ -4,24 +4,42 @@
 //! allows. Once the integers' terms have moved to the sides, the M is gone, so what is
 //! left is solved afresh as a linear program, whose answer comes with a checked proof.
 
+use std::borrow::Cow;
+
 use crate::lp::solve_linear;
-use crate::model::{Control, Problem, Program, Result, Sense, Solution, Status, side_less};
+use crate::model::{
+    Control, Problem, Program, Result, Sense, Solution, Status, side_less, tolerance,
+};
 use crate::search::{SolutionStore, Verdict};
 
 /// Offers the best point with the integers of `point`. Returns whether no wanted solution
 /// with those integers is left.
 pub(super) fn settle(store: &SolutionStore, point: &[f64], control: &Control) -> bool {
-    let problem = store.problem();
-    let solution = best_with_integers(problem, point, &control.with_threads(1));
-    let Some(values) = solution.values else {
-        return solution.status == Status::Infeasible;
+    let (mut problem, mut added) = (Cow::Borrowed(store.problem()), Vec::new());
+    let (status, values, is_taken) = loop {
+        let solution = best_with_integers(&problem, point, &control.with_threads(1));
+        let Some(values) = solution.values else {
+            return solution.status == Status::Infeasible;
+        };
+        let is_taken = store.offer(&values) != Verdict::Rejected;
+        // The point may only lack some of the caller's lazy constraints.
+        let mut rows = store.violated_rows(&values, tolerance::ROUNDING, false);
+        rows.retain(|row| !is_taken && !added.contains(&row.id));
+        if rows.is_empty() || control.should_stop() {
+            break (solution.status, values, is_taken);
+        }
+        for row in rows {
+            added.push(row.id);
+            problem
+                .to_mut()
+                .push_row(f64::NEG_INFINITY, row.side, row.terms);
+        }
     };
-    let is_taken = store.offer(&values) != Verdict::Rejected;
     if !is_taken && let Some((outermost, lifted)) = store.lifted(&values) {
         // Undoing presolve can magnify the point's rounding.
         settle(outermost, &lifted, control);
     }
-    solution.status == Status::Optimal && (is_taken || problem.objective(&values) > store.cutoff())
+    status == Status::Optimal && (is_taken || problem.objective(&values) > store.cutoff())
 }
 
 /// The status and the values of the linear program that the integers of `point` leave.

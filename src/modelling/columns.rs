@@ -65,7 +65,8 @@ impl Model {
 
     /// Removes variables from the objective, the rows and the special ordered sets. The others keep
     /// their order and names, so later ones get lower indices: an earlier [`Variable`] for one of
-    /// those then means another. An indicator can go only after its rows.
+    /// those then means another. An indicator can go only after its rows. In a set of kind 2, the members
+    /// on either side of one that goes become neighbours.
     pub fn remove_variables(&mut self, variables: &[Variable]) -> Result<()> {
         self.check_objective_not_rounded()?;
         self.check_not_rounded()?;

@@ -21,7 +21,8 @@ pub(super) fn polished(run: &Run, program: &Program, solution: Solution) -> Solu
         return solution;
     };
     // What the old point gained from the tolerance may be given up.
-    let noise = tolerance::IMPROVEMENT * solution.objective.unwrap_or(0.0).abs().max(1.0);
+    let size = solution.objective.unwrap_or(0.0).abs();
+    let noise = tolerance::FEASIBILITY.max(tolerance::IMPROVEMENT * size);
     with_values(run, program, solution, values, |loss| loss <= noise)
 }
 

@@ -141,7 +141,7 @@ impl Known {
             let index = self.is_lazy.len() as u32;
             (terms.clone()).for_each(|(j, a)| self.by_column[j].push((index, a)));
             self.is_lazy.push(is_lazy);
-            (self.norms).push(terms.clone().map(|(_, a)| a * a).sum::<f64>().sqrt());
+            (self.norms).push(terms.clone().fold(0.0, |norm, (_, a)| a.hypot(norm)));
             let program = &mut self.program;
             program.rows.push_outer(terms);
             program.row_lower.push(f64::NEG_INFINITY);

@@ -60,6 +60,29 @@ fn rows_that_come_late_count_as_if_they_had_been_there() {
     assert!(infeasible >= 10, "{infeasible}");
 }
 
+/// The searches without a relaxation find many points here that the callback then rejects.
+#[test]
+fn a_public_model_is_solved_on_two_threads_with_half_its_rows_held_back() {
+    for recorded in crate::common::recorded("miplib3", |file| file.starts_with("p0548.")) {
+        let program = perron::formats::read_program(&recorded.path, None).unwrap();
+        let matrix = program.matrix().to_dense();
+        let dense = (program.rows().zip(matrix.rows()))
+            .map(|(row, entries)| (String::new(), row.lower, row.upper, entries.to_vec()));
+        let mut model = Model::from(program.clone());
+        model
+            .remove_rows(&Vec::from_iter((0..program.rows().len()).step_by(2)))
+            .unwrap();
+        let options = Options::builder()
+            .threads(2)
+            .lazy_constraints(violated(dense.step_by(2).collect(), usize::MAX));
+        let found = model.solve(&options.build().unwrap()).unwrap();
+        assert_eq!(
+            (found.status, found.objective),
+            (Status::Optimal, recorded.objective)
+        );
+    }
+}
+
 #[test]
 fn a_callback_that_rejects_points_one_by_one_finds_the_best_that_it_likes() {
     for (seed, mut random) in seeds(20) {
@@ -146,6 +169,8 @@ fn what_a_callback_cannot_make_right_is_said() {
             .unwrap_err()
             .ends_with("not a number")
     );
+    let impossible = solve(&model, (0 * x).at_least(1));
+    assert_eq!(impossible.unwrap().status, Status::Infeasible);
     // It is 3 or no answer, but never `unbounded`.
     model.maximize(x).unwrap();
     let found = solve(&model, x.at_most(3)).unwrap();

@@ -3,6 +3,8 @@
 mod building;
 mod callbacks;
 mod choices;
+#[path = "../common/mod.rs"]
+mod common;
 mod eigenvector;
 mod ranging;
 mod resuming;

@@ -48,6 +48,29 @@ fn many_short_solves_do_the_work_of_one() {
     }
 }
 
+/// Crossover and its simplex take more than one slice on these.
+#[test]
+fn the_interior_point_method_is_not_begun_again() {
+    for recorded in crate::common::recorded("netlib", |file| {
+        ["sctap1.", "finnis."].iter().any(|it| file.starts_with(it))
+    }) {
+        let mut model = Model::from(perron::formats::read_program(&recorded.path, None).unwrap());
+        let options = one_thread()
+            .lp_method(LpMethod::Interior)
+            .iteration_limit(20)
+            .build()
+            .unwrap();
+        let mut slices = (0..100).map(|_| model.solve(&options).unwrap());
+        let found = slices
+            .find(|it| it.status == Status::Optimal)
+            .expect(&recorded.file);
+        assert!(crate::common::close(
+            found.objective.unwrap(),
+            recorded.objective.unwrap()
+        ));
+    }
+}
+
 #[test]
 fn a_change_after_a_stop_is_not_overlooked() {
     for (seed, mut random) in seeds(6) {

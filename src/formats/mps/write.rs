@@ -235,7 +235,7 @@ fn write_bounds(out: &mut dyn Write, set: &str, name: &str, column: Column<'_>) 
         }
         line(
             out,
-            "SC",
+            if integer { "SI" } else { "SC" },
             set,
             name,
             if upper.is_finite() { upper } else { NO_BOUND },

@@ -86,7 +86,7 @@ impl Host<'_> {
             let Some(search) = shares.lock().take_due(self) else {
                 break;
             };
-            work += self.take_turn(search);
+            work += self.take_turn(search, false);
         }
         work
     }
@@ -94,7 +94,7 @@ impl Host<'_> {
     /// Takes a turn on a thread that has nothing else to do. Returns whether there was one.
     pub fn take_spare_turn(&self) -> bool {
         let search = self.context.lp_free.shares.lock().most_deserving(self);
-        !self.is_over() && search.map(|search| self.take_turn(search)).is_some()
+        !self.is_over() && search.map(|search| self.take_turn(search, true)).is_some()
     }
 
     fn is_over(&self) -> bool {
@@ -105,7 +105,7 @@ impl Host<'_> {
         TURN_WORK + TURN_WORK_AN_ENTRY * self.context.problem.rows.entry_count() as u64
     }
 
-    fn take_turn(&self, search: Search) -> u64 {
+    fn take_turn(&self, search: Search, is_spare: bool) -> u64 {
         let (context, before) = (self.context, self.context.store.value());
         let work = match search {
             Search::Walk => {
@@ -126,7 +126,9 @@ impl Host<'_> {
         // Even a turn that comes to nothing is charged for, so that allowances run out.
         let work = work.max(self.turn_work() / 4);
         let gain = context.store.part_of_gap_closed(before);
-        (context.lp_free.shares.lock()).record(search, (work, self.turn_work()), gain);
+        // A spare turn is free. A refund for a short one would keep the other thread at its turns for ever.
+        let paid = self.turn_work().min(if is_spare { work } else { u64::MAX });
+        (context.lp_free.shares.lock()).record(search, (work, paid), gain);
         work
     }
 

@@ -137,10 +137,10 @@ impl Shares {
         crate::search::furthest_behind(entries.into_iter().filter(|entry| entry.2 > 0.0))
     }
 
-    /// Records a turn that took `work` in place of the usual, and closed a part of the gap.
-    pub(super) fn record(&mut self, search: Search, (work, usual): (u64, u64), gain: f64) {
+    /// Records a turn that took `work` in place of what was `paid` for, and closed a part of the gap.
+    pub(super) fn record(&mut self, search: Search, (work, paid): (u64, u64), gain: f64) {
         let record = &mut self.records[search as usize];
-        record.allowance -= TICK_PRICE * (work as f64 - usual as f64);
+        record.allowance -= TICK_PRICE * (work as f64 - paid as f64);
         record.work += work as f64;
         record.paid += (record.work - record.paid) * (gain / FULL_GAIN).min(1.0);
     }

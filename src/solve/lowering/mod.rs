@@ -123,11 +123,11 @@ impl Lowering<'_> {
     }
 
     /// Makes `column` zero unless `opener` is 1 and `closer` is 0, of those that are given. With
-    /// both, the rows must keep `opener ≥ closer`.
-    fn confine(&mut self, column: usize, opener: Option<usize>, closer: Option<usize>) {
+    /// both, the rows must keep `opener ≥ closer`. Values as small as `unit` must count.
+    fn confine(&mut self, column: usize, opener: Option<usize>, closer: Option<usize>, unit: f64) {
         let [lower, upper] = self.reach[column];
         for (sign, reach) in [(1.0, upper), (-1.0, -lower)] {
-            if reach > LARGEST_M {
+            if reach > LARGEST_M * unit {
                 for (binary, value) in [(opener, 0.0), (closer, 1.0)] {
                     self.builder
                         .program
@@ -159,7 +159,7 @@ impl Lowering<'_> {
         if lower <= upper && nearest > 0.0 {
             let is_used = self.add_binary(Meaning::IsUsed(j));
             self.add_at_most([(j, sign), (is_used, nearest)], 0.0);
-            self.confine(j, Some(is_used), None);
+            self.confine(j, Some(is_used), None, nearest.min(1.0));
         }
     }
 
@@ -181,7 +181,7 @@ impl Lowering<'_> {
         }
         for (place, j) in members.enumerate() {
             let opener = place.checked_sub(width).map(|k| is_past[k]);
-            self.confine(j, opener, is_past.get(place).copied());
+            self.confine(j, opener, is_past.get(place).copied(), 1.0);
         }
     }
 

@@ -273,7 +273,10 @@ class Model(Stored):
         self._engine.remove_rows(self._rows(rows))
 
     def remove_variables(self, variables: Which) -> None:
-        """Removes variables from the objective, the rows and the sets. Later ones move down."""
+        """Removes variables from the objective, the rows and the sets. Later ones move down.
+
+        In a set of kind 2, the members on either side of one that goes become neighbours.
+        """
         gone = sorted(set(self._variables(variables)))
         self._engine.remove_variables(gone)
         for index in gone:

@@ -180,7 +180,7 @@ def for_engine(options: Mapping[str, Any]) -> dict[str, Any]:
             if not isinstance(value, Mapping):
                 raise TypeError("option `parameters`: it must be a dict of names and values")
             plain[name] = list(value.items())
-        if name in _COUNTS and isinstance(value, int | float) and value < 0:
+        if name in (*_COUNTS, "seed", "threads") and isinstance(value, int | float) and value < 0:
             raise ValueError(f"option `{name}`: it must be at least 0")
         # As `1e9` is.
         if name in _COUNTS and isinstance(value, float) and value % 1 == 0:
