@@ -83,21 +83,12 @@ pub(super) fn solve(program: &Program, options: &Options) -> Result<Solution> {
     let mut run = Run::new(&options, Config::new(&options, &control), &control);
     run.config.use_specialists = !source.has_unseen;
     run.source = Some(source);
-    let mut solution = run.solve(&lowered.program)?;
+    let mut solution = under_all_rows(&run, &lowered.program)?;
     if let Some(values) = &mut solution.values {
         values.truncate(program.cost.len());
     }
     if let Some(callbacks) = &callbacks {
         callbacks.take_fault().map_or(Ok(()), Err)?;
-        if solution
-            .values
-            .as_ref()
-            .is_some_and(|it| !callbacks.meets_known(it))
-        {
-            let cause = "the callback for lazy constraints let a solution pass, and later returned \
-                         a constraint that this violates";
-            return Err(Error::Invalid(cause.into()));
-        }
         if solution.status == Status::Unbounded && callbacks.has_lazy_constraints() {
             let reason = "the model is unbounded without the lazy constraints that are yet to \
                           come; give its variables bounds";
@@ -105,4 +96,25 @@ pub(super) fn solve(program: &Program, options: &Options) -> Result<Solution> {
         }
     }
     Ok(control.stamp(solution))
+}
+
+/// A callback may let a point pass, by a tolerance of its own, and later return a row against it.
+/// What was pruned by that point is then open again, so the solve starts anew from it.
+fn under_all_rows(run: &Run, program: &Program) -> Result<Solution> {
+    let mut solution = run.solve(program)?;
+    let Some(callbacks) = run.source.and_then(|it| it.callbacks) else {
+        return Ok(solution);
+    };
+    while let Some(refused) = solution.values.take_if(|it| !callbacks.meets_known(it)) {
+        let options = Options {
+            start: Some(refused),
+            is_start_given: true,
+            ..run.options.clone()
+        };
+        solution = Solution {
+            start: solution.start,
+            ..run.with(&options, run.config.after(0)).solve(program)?
+        };
+    }
+    Ok(solution)
 }

@@ -177,3 +177,18 @@ fn what_a_callback_cannot_make_right_is_said() {
     assert!(found.objective == Some(3.0) || found.reason.unwrap().contains("bounds"));
     assert_ne!(found.status, Status::Unbounded);
 }
+
+#[test]
+fn a_point_that_was_accepted_does_not_outlive_a_row_against_it() {
+    let mut model = Model::new();
+    let x = model.add_integer("x", 0.0, 9.0).unwrap();
+    model.maximize(x).unwrap();
+    let options = one_thread()
+        .start(vec![5.0])
+        .lazy_constraints(move |point| Vec::from_iter((point[0] > 5.0).then(|| x.at_most(3))));
+    let found = model.solve(&options.build().unwrap()).unwrap();
+    assert_eq!(
+        (found.status, found.objective),
+        (Status::Optimal, Some(3.0))
+    );
+}
