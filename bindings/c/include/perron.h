@@ -79,7 +79,7 @@ typedef struct PerronProgress {
   double seconds;
   // Nodes searched.
   uint64_t nodes;
-  // Pivots made.
+  // Pivots made, and interior-point steps.
   uint64_t iterations;
   // The objective at a linear program's current point, which is neither checked nor proven.
   double estimate;
