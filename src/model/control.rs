@@ -22,6 +22,9 @@ const STEPS_BETWEEN_LOOKS: usize = 1024;
 /// How often a thread that waits for another asks whether to stop.
 const WAITING_INTERVAL: Duration = Duration::from_millis(2);
 
+/// A last touch after a time limit takes at most this long, and a tenth of the time so far.
+const OVERTIME: Duration = Duration::from_millis(100);
+
 #[derive(Debug)]
 struct Shared {
     start: Instant,
@@ -103,6 +106,25 @@ impl Control {
             is_aside: true,
             ..self.clone()
         }
+    }
+
+    /// For a last touch to a solve that has been stopped. It has one thread, and counts anew.
+    pub fn overtime(&self) -> Self {
+        let fresh = Self::new(&Options {
+            threads: Some(1),
+            parameters: self.shared.parameters,
+            iteration_limit: self.shared.iteration_limit,
+            ..Options::default()
+        });
+        let mut copy = Self {
+            shared: fresh.shared,
+            ..self.aside()
+        };
+        if copy.should_stop() {
+            copy.tokens.clear();
+            copy.deadline = Some(Instant::now() + OVERTIME.min(self.elapsed() / 10));
+        }
+        copy
     }
 
     pub fn is_aside(&self) -> bool {

@@ -7,17 +7,23 @@ use crate::model::{LARGEST_EXACT, Program, Solution, Status, tolerance};
 use crate::search::Checker;
 use crate::verify;
 
+/// Setting up the polish cannot be interrupted, so a stopped solve with more entries goes without.
+const MOST_ENTRIES_IN_OVERTIME: usize = 1_000_000;
+
 /// Gives the continuous variables their best values for the answer's integers. The search's own
 /// carry the tolerances of its cuts and bounds, and show them in the objective.
 pub(super) fn polished(run: &Run, program: &Program, solution: Solution) -> Solution {
     let is_mixed = program.integer.contains(&false) && program.integer.contains(&true);
-    let is_due = is_mixed && !run.control.should_stop();
-    let values = solution.values.as_ref().filter(|_| is_due);
-    let best = values.map(|it| best_with_integers(&problem_of(program), it, &run.control.aside()));
-    let Some(values) = best
-        .filter(|it| it.status == Status::Optimal)
-        .and_then(|it| it.values)
-    else {
+    let Some(values) = solution.values.as_ref().filter(|_| is_mixed) else {
+        return solution;
+    };
+    let control = match run.control.should_stop() {
+        false => run.control.aside(),
+        true if program.rows.entry_count() <= MOST_ENTRIES_IN_OVERTIME => run.control.overtime(),
+        true => return solution,
+    };
+    let best = best_with_integers(&problem_of(program), values, &control);
+    let Some(values) = best.values.filter(|_| best.status == Status::Optimal) else {
         return solution;
     };
     // What the old point gained from the tolerance may be given up.

@@ -106,3 +106,22 @@ fn continuous_values_are_the_exact_best_for_the_integers() {
         assert_eq!(found.values, Some(vec![1.0, 3000.0]));
     }
 }
+
+#[test]
+fn a_solve_that_a_limit_stops_is_polished_too() {
+    let mut stopped = 0;
+    for (seed, mut random) in seeds(20) {
+        let (mut twin, point) = Twin::random(&mut random, (25, 50), 0.7);
+        let plain = one_thread().set("heuristics", false).set("cuts", false);
+        let options = plain.start(point).node_limit(1).build().unwrap();
+        let found = perron::solve(&twin.program(), &options).unwrap();
+        stopped += usize::from(found.status == Status::Feasible);
+        let columns = twin.columns.iter_mut().zip(found.values.unwrap());
+        for (column, value) in columns.filter(|it| it.0.3) {
+            *column = (column.0, value, value, false);
+        }
+        let loss = found.objective.unwrap() - twin.solve().objective.unwrap();
+        assert!(loss.abs() < 1e-9, "seed {seed}: {loss}");
+    }
+    assert!(stopped >= 10, "{stopped}");
+}
