@@ -166,6 +166,8 @@ impl<'a> Reader<'a> {
             builder.add_row(name, lower, upper, self.terms(Self::number)?);
         }
         let mut program = builder.build().ok()?;
+        program.column_names.number_past_all('x');
+        program.row_names.number_past_all('c');
         program.rounded_input = Some(self.text()?.to_owned()).filter(|it| !it.is_empty());
         for _ in 0..self.count()? {
             let exact = ExactRow {

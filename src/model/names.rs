@@ -8,8 +8,9 @@ use std::sync::OnceLock;
 #[derive(Clone, Debug, Default)]
 pub(crate) struct Names {
     given: Table,
-    /// How many names follow those given, each `prefix` and its position from 1.
+    /// How many names follow those given, each `prefix` and its position from 1, plus `skipped`.
     numbered: usize,
+    skipped: usize,
     prefix: char,
     spelled: OnceLock<Table>,
 }
@@ -30,13 +31,25 @@ impl Names {
         self.spelled.take();
     }
 
+    /// Has later numbered names pass all that are there, as they must once some are removed.
+    pub fn number_past_all(&mut self, prefix: char) {
+        self.spell_out();
+        let number = |k| self.given.get(k).strip_prefix(prefix)?.parse::<u32>().ok();
+        let highest = (0..self.count()).filter_map(number).max().unwrap_or(0);
+        self.skipped = (highest as usize).saturating_sub(self.count());
+    }
+
     pub fn get(&self, index: usize) -> &str {
         let Some(later) = index.checked_sub(self.given.ends.len()) else {
             return self.given.get(index);
         };
         let spell = || {
             let mut table = Table::default();
-            table.push_numbered(self.prefix, self.given.ends.len(), self.numbered);
+            table.push_numbered(
+                self.prefix,
+                self.given.ends.len() + self.skipped,
+                self.numbered,
+            );
             table
         };
         self.spelled.get_or_init(spell).get(later)
@@ -49,7 +62,8 @@ impl Names {
     fn spell_out(&mut self) {
         if self.numbered > 0 {
             let (before, count) = (self.given.ends.len(), std::mem::take(&mut self.numbered));
-            self.given.push_numbered(self.prefix, before, count);
+            self.given
+                .push_numbered(self.prefix, before + self.skipped, count);
             self.spelled.take();
         }
     }

@@ -131,7 +131,7 @@ impl Model {
             keep[row] = false;
         }
         let program = &mut self.program;
-        retain_names(&mut program.row_names, &keep);
+        retain_names(&mut program.row_names, 'c', &keep);
         let kept = (0..keep.len()).filter(|&row| keep[row]).enumerate();
         let conditions = &program.logic.conditions;
         program.logic.conditions = kept
@@ -204,15 +204,17 @@ fn rename<'a>(
     let mut renamed = Names::default();
     all.into_iter()
         .for_each(|name| push_name(&mut renamed, name, prefix));
+    renamed.number_past_all(prefix);
     *names = renamed;
     Ok(())
 }
 
-pub(super) fn retain_names(names: &mut Names, keep: &[bool]) {
+pub(super) fn retain_names(names: &mut Names, prefix: char, keep: &[bool]) {
     let mut kept = Names::default();
     (0..keep.len())
         .filter(|&k| keep[k])
         .for_each(|k| kept.push(names.get(k)));
+    kept.number_past_all(prefix);
     *names = kept;
 }
 

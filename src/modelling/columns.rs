@@ -89,7 +89,7 @@ impl Model {
             rows.push_outer(program.rows.entries(row).filter_map(moved));
         }
         program.rows = rows;
-        retain_names(&mut program.column_names, &keep);
+        retain_names(&mut program.column_names, 'x', &keep);
         retain(&mut program.cost, &keep);
         retain(&mut program.column_lower, &keep);
         retain(&mut program.column_upper, &keep);

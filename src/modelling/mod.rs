@@ -41,8 +41,9 @@ use crate::model::{
 /// ```
 ///
 /// Variables and rows are numbered from 0 in the order of adding. An empty name
-/// becomes `x1`, `x2`, ... or `c1`, `c2`, ... by position. A bound of 1e20 or more is
-/// none; bounds that cross are no error, and make the program infeasible.
+/// becomes `x1`, `x2`, ... or `c1`, `c2`, ... by position, or past all such names once some
+/// are removed. A bound of 1e20 or more is none; bounds that cross are no error, and make the
+/// program infeasible.
 ///
 /// # Errors
 /// A method that can fail gives [`Error::Invalid`] for an unknown variable or row, a

@@ -186,3 +186,52 @@ def test_the_manuals_examples_run(page, count):
     assert len(blocks) == count
     for block in blocks:
         exec(block, {})
+
+
+def test_an_answer_never_gives_another_variables_value():
+    model, chairs, tables = workshop()
+    answer, spare = model.solve(), model.add_variable()
+    assert answer.value(tables) == pickle.loads(pickle.dumps(answer)).value(tables) == 14
+    for stranger in (spare, perron.Model().add_variable()):
+        with pytest.raises(ValueError, match="has no value"):
+            answer.value(stranger)
+    model.remove_variables(chairs)
+    with pytest.raises(ValueError, match="has no value"):
+        answer.value(tables)
+
+
+def test_a_deep_copy_takes_variables_and_long_sums_along():
+    model, chairs, _ = workshop()
+    twin, its_chairs, total = copy.deepcopy((model, chairs, sum([chairs] * 5000)))
+    twin.add_constraint(total <= 5000)
+    assert twin.solve().value(its_chairs) == 1 and model.shape[0] == 2
+
+
+def test_a_sum_may_grow_at_either_end():
+    model, total = perron.Model(), 0
+    x = [model.add_variable() for _ in range(40)]
+    for k in range(80):
+        total = k * x[k % 40] + total if k % 3 else total + np.True_ * k * x[k % 40]
+    model.minimize(total + np.False_ * x[0])
+    assert model.costs().tolist() == [2 * k + 40 for k in range(40)]
+
+
+def test_default_names_stay_apart_after_a_removal():
+    model = perron.Model([1, 2, 3], constraints=([[1, 0, 0], [0, 1, 0]], 0, 1))
+    model.remove_variables(0)
+    model.remove_rows(0)
+    for it in (pickle.loads(pickle.dumps(model)), model):
+        it.add_variables([4])
+        it.add_rows([[1, 1, 1]], 0, 1)
+        assert (it.variable_names(), it.row_names()) == (["x2", "x3", "x4"], ["c2", "c3"])
+
+
+def test_a_change_that_an_indicator_refuses_is_not_half_made():
+    model = perron.Model()
+    x, switch = model.add_variable(ub=1, integrality=1), model.add_binary()
+    model.add_indicator(switch, 1, x <= 0)
+    with pytest.raises(ValueError):
+        model.set_bounds([x, switch], 0, 5)
+    with pytest.raises(ValueError):
+        model.set_integrality([x, switch], 0)
+    assert model.bounds()[1].tolist() == model.integrality().tolist() == [1, 1]

@@ -28,6 +28,8 @@ def solve(**options):
         ),
         ("solver=ipm simplex_iteration_limit=99", {"lp_method": "interior", "iteration_limit": 99}),
         ("threads=0 timeMode elapsed", {"threads": None}),
+        ("sec -1 randomCbcSeed -1 initialSolve", {"time_limit": None, "seed": None}),
+        ("solver=ipm mip_lp_solver=choose", {"lp_method": "interior"}),
         ("parallel=off", {"threads": 1}),
         ("presolve=off heuristics on", {"parameters": {"presolve": False, "heuristics": True}}),
         ("cuts root", {"parameters": {"cuts": True, "cuts.at_nodes": False}}),
@@ -109,3 +111,8 @@ def test_logs(options, is_shown, is_filed, tmp_path, capsys):
 def test_the_relaxation_and_the_models_file(tmp_path):
     assert solve(solve_relaxation=True, write_model_file=tmp_path / "model.lp").fun == -7.5
     assert perron.read(tmp_path / "model.lp").solve().objective == -7.5
+
+
+def test_a_member_of_a_group_that_is_off_gets_a_warning():
+    with pytest.warns(RuntimeWarning, match="gomory='on': `cuts` is off"):
+        solve(cuts="off", gomory="on")

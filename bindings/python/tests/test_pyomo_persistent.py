@@ -149,3 +149,59 @@ def test_a_failed_change_leaves_a_solver_that_works():
         solver.solve(m)
     m.bad.deactivate()
     assert solver.solve(m).incumbent_objective == 45
+
+
+NAMES = ["perron", "perron_v2", "appsi_perron"]
+
+
+@pytest.mark.parametrize("name", NAMES)
+@pytest.mark.parametrize("in_row", [False, True])
+def test_a_variable_with_a_zero_coefficient_gets_a_value(name, in_row):
+    m, solver = small(), pyo.SolverFactory(name)
+    m.price, m.z, m.unused = (
+        pyo.Param(mutable=True, initialize=0),
+        pyo.Var(bounds=(5, 5)),
+        pyo.Var(),
+    )
+    if in_row:
+        m.row = pyo.Constraint(expr=m.price * m.z + m.x <= 9)
+    else:
+        m.gain.expr += m.price * m.z
+    solver.solve(m)
+    assert (m.z.value, m.unused.value) == (5, None)
+    m.z.bounds = (3, 3)
+    solver.solve(m)
+    assert m.z.value == 3
+    m.z.setlb(6)
+    assert solver.solve(m, load_solutions=False).solver.termination_condition == "infeasible"
+
+
+@pytest.mark.parametrize("name", NAMES)
+def test_a_calls_options_lie_over_the_solvers(name, solves):
+    m, solver = small(), pyo.SolverFactory(name)
+    solver.options["time_limit"] = 9
+    solver.solve(m, timelimit=3)
+    solver.solve(m, options={"threads": 1})
+    solver.solve(m, options={"sec": 500})
+    assert [it["time_limit"] for it in solves] == [3, 9, 500] and solves[1]["threads"] == 1
+
+
+@pytest.mark.parametrize("kind", [Perron, AppsiPerron])
+def test_update_finds_a_constraint_at_once(kind):
+    m, solver = small(), kind()
+    solver.set_instance(m)
+    m.cut = pyo.Constraint(expr=m.x <= 1)
+    solver.update()
+    updates = solver.config.auto_updates if kind is Perron else solver.update_config
+    updates.check_for_new_or_removed_constraints = False
+    solver.solve(m)
+    assert m.x.value == 1
+
+
+@pytest.mark.parametrize("name", NAMES)
+def test_a_fixed_variable_has_a_reduced_cost(name):
+    m = small()
+    m.rc = pyo.Suffix(direction=pyo.Suffix.IMPORT)
+    m.y.fix(1)
+    pyo.SolverFactory(name).solve(m)
+    assert (m.rc[m.x], m.rc[m.y]) == (0, 0)

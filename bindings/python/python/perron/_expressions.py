@@ -1,9 +1,12 @@
 """Linear expressions and constraints, written with operators."""
 
+import copy
 import math
 import sys
 from numbers import Real
 from typing import TYPE_CHECKING, Any, NamedTuple, NoReturn, TypeAlias
+
+import numpy as np
 
 if TYPE_CHECKING:
     from perron._model import Model
@@ -12,13 +15,15 @@ Operand: TypeAlias = "Expression | float"
 
 # As in the engine, a sum this small beside its terms is what rounding left of a zero.
 _RESIDUE = 8 * sys.float_info.epsilon
+# Up to this many terms, an addend is copied, so that a sum keeps the order in which it is written.
+_SHORT = 16
 
 
 class Expression:
     """A constant plus multiples of variables. Make one with `+`, `-`, `*`, `/` and `sum`."""
 
     __module__ = "perron"
-    __slots__ = ("_parts", "constant")
+    __slots__ = ("_length", "_parts", "constant")
     # Has NumPy's numbers leave their operators to these.
     __array_ufunc__ = None
 
@@ -26,6 +31,7 @@ class Expression:
         self.constant = float(constant)
         # Some terms, and the expression that they were added to. So a long sum takes linear time.
         self._parts: tuple[dict[Variable, float], Expression | None] = ({}, None)
+        self._length = 0
 
     def terms(self) -> dict["Variable", float]:
         """Each variable's coefficient."""
@@ -52,22 +58,30 @@ class Expression:
         terms = [f"{value:g} * {variable!r}" for variable, value in self.terms().items()]
         return " + ".join(terms + [f"{self.constant:g}"] * (self.constant != 0 or not terms))
 
+    def __getstate__(self) -> object:
+        # A long chain would be too deep to copy or pickle.
+        self.terms()
+        return super().__getstate__()
+
     def __add__(self, other: Operand) -> "Expression":
-        if not isinstance(other, Expression | Real):
+        if not isinstance(other, Expression | Real | np.bool_):
             return NotImplemented
-        addend = other if isinstance(other, Expression) else Expression(other)
-        total = Expression(self.constant + addend.constant)
-        total._parts = (addend.terms(), self)
+        base, addend = self, other if isinstance(other, Expression) else Expression(float(other))
+        if addend._length > max(base._length, _SHORT):
+            base, addend = addend, base
+        total, terms = Expression(base.constant + addend.constant), addend.terms()
+        total._parts, total._length = (terms, base), base._length + len(terms)
         return total
 
     def __mul__(self, other: float) -> "Expression":
         if isinstance(other, Expression):
             raise TypeError("Perron takes no quadratic terms")
-        if not isinstance(other, Real):
+        if not isinstance(other, Real | np.bool_):
             return NotImplemented
         factor = float(other)
         product = Expression(self.constant and self.constant * factor)
         product._parts = ({it: value * factor for it, value in self.terms().items()}, None)
+        product._length = self._length
         return product
 
     def __truediv__(self, other: float) -> "Expression":
@@ -76,6 +90,7 @@ class Expression:
         divisor = float(other)
         quotient = Expression(self.constant / divisor)
         quotient._parts = ({it: value / divisor for it, value in self.terms().items()}, None)
+        quotient._length = self._length
         return quotient
 
     __radd__ = __add__
@@ -100,7 +115,7 @@ class Expression:
         return (self - other).between(0.0, math.inf)
 
     def __eq__(self, other: object) -> "Constraint":  # type: ignore[override]
-        if not isinstance(other, Expression | Real):
+        if not isinstance(other, Expression | Real | np.bool_):
             return NotImplemented
         return (self - (other if isinstance(other, Expression) else float(other))).between(0, 0)
 
@@ -115,7 +130,7 @@ class Variable(Expression):
     def __init__(self, model: "Model", index: int) -> None:
         self._model = model
         self._index: int | None = index
-        self.constant, self._parts = 0.0, ({self: 1.0}, None)
+        self.constant, self._parts, self._length = 0.0, ({self: 1.0}, None), 1
 
     @property
     def index(self) -> int:
@@ -129,6 +144,9 @@ class Variable(Expression):
 
     def __reduce__(self) -> tuple[Any, ...]:
         return self._model.variable, (self.index,)
+
+    def __deepcopy__(self, memo: dict[int, Any]) -> "Variable":
+        return copy.deepcopy(self._model, memo).variable(self.index)
 
 
 class Row(NamedTuple):

@@ -38,6 +38,8 @@ class Model(Stored):
     ) -> None:
         self._engine = _native.Model(bool(maximize), offset)
         self._handles: dict[int, Variable] = {}
+        # Replaced whenever indices change their meaning.
+        self._numbering = object()
         self.add_variables(c, integrality=integrality, bounds=bounds)
         for rows in _arrays.constraints(constraints):
             self._add(rows)
@@ -49,7 +51,7 @@ class Model(Stored):
 
     def solve(self, **options: Unpack[Options]) -> Solution:
         """Solves the model, without the GIL. Ctrl-C ends it with `KeyboardInterrupt`."""
-        return _solving.solution(self._engine.solve(self._for_engine(options)))
+        return _solving.solution(self._engine.solve(self._for_engine(options)), self._numbering)
 
     def ranging(self, **options: Unpack[Controls]) -> Ranging:
         """Solves a linear program, and says how far its costs, bounds and sides may move."""
@@ -279,6 +281,7 @@ class Model(Stored):
         """
         gone = sorted(set(self._variables(variables)))
         self._engine.remove_variables(gone)
+        self._numbering = object() if gone else self._numbering
         for index in gone:
             if (handle := self._handles.pop(index, None)) is not None:
                 handle._index = None
@@ -299,13 +302,17 @@ class Model(Stored):
 
     def set_bounds(self, variables: Which, lb: ArrayLike, ub: ArrayLike) -> None:
         """Sets the variables' least and greatest values."""
-        _set_each(self._engine.set_bounds, self._variables(variables), lb=lb, ub=ub)
+        indices = self._variables(variables)
+        for engine in self._trial_and_engine(indices):
+            _set_each(engine.set_bounds, indices, lb=lb, ub=ub)
 
     def set_integrality(self, variables: Which, integrality: ArrayLike) -> None:
         """Sets the variables' kinds, as `integrality` gives them."""
         indices = self._variables(variables)
-        for index, kind in zip(indices, _kinds(integrality, len(indices)).tolist(), strict=True):
-            self._engine.set_integrality(index, kind)
+        kinds = _kinds(integrality, len(indices)).tolist()
+        for engine in self._trial_and_engine(indices):
+            for index, kind in zip(indices, kinds, strict=True):
+                engine.set_integrality(index, kind)
 
     def set_row_bounds(self, rows: Which, lb: ArrayLike, ub: ArrayLike) -> None:
         """Sets the least and greatest values of the rows' sums."""
@@ -333,6 +340,12 @@ class Model(Stored):
 
     def _variables(self, which: Which) -> list[int]:
         return _selection.indices(which, self.shape[1], self)
+
+    def _trial_and_engine(self, indices: list[int]) -> list[_native.Model]:
+        """An indicator may refuse a change, so a copy gets it first: none is left half made."""
+        if len(indices) > 1 and not {it[1] for it in self.indicators()}.isdisjoint(indices):
+            return [_native.Model.from_bytes(self._engine.to_bytes()), self._engine]
+        return [self._engine]
 
     def _rows(self, which: Which) -> list[int]:
         return _selection.indices(which, self.shape[0])
@@ -367,6 +380,7 @@ class Model(Stored):
 
     def _restore(self, fields: dict[str, Any]) -> None:
         self._engine, self._handles = _native.Model.from_bytes(fields["program"]), {}
+        self._numbering = object()
         self._engine.set_basis(fields.get("basis"))
 
 

@@ -25,6 +25,11 @@ def _whole(value: object) -> object:
     return int(value) if isinstance(value, float) and value % 1 == 0 else value
 
 
+def _unless_unset(value: object) -> object:
+    """CBC writes -1 for a setting that is left alone."""
+    return None if value == -1 else value
+
+
 _SWITCHES = {"on": True, "true": True, "choose": True, "off": False, "false": False}
 # CBC's ways of using a technique more or less.
 _DEGREES = """root ifmove forceon onglobal forceandglobal both before often more sos trysos equal
@@ -85,16 +90,22 @@ def parameter(name: str) -> Meaning:
 
 
 _SIMPLEX, _INTERIOR = {"lp_method": "simplex"}, {"lp_method": "interior"}
+_METHODS: dict[str, dict[str, Any] | str] = {
+    "simplex": _SIMPLEX,
+    **dict.fromkeys(["ipm", "ipx", "hipo"], _INTERIOR),
+    **dict.fromkeys(["pdlp", "hipdlp"], "it has no first-order method"),
+}
 
 # CBC's commands, which take no value.
 COMMANDS: dict[str, dict[str, Any]] = {
     **dict.fromkeys(["dualsimplex", "duals", "primalsimplex", "primals"], _SIMPLEX),
     "barrier": _INTERIOR,
-    **{name: {} for name in ("solve", "branch", "branchandcut")},
+    **{name: {} for name in ("solve", "initialsolve", "branch", "branchandcut")},
 }
 
 _HONOURED: dict[str, Meaning] = {
-    "time_limit timelimit seconds sec maximumseconds": _sets("time_limit", _number),
+    "time_limit timelimit": _sets("time_limit", _number),
+    "seconds sec maximumseconds": _sets("time_limit", lambda it: _unless_unset(_number(it))),
     "gap mip_rel_gap gaprel ratiogap ratio allowablefractiongap": _sets("gap", _number),
     "absolute_gap mip_abs_gap gapabs allowablegap allow": _sets("absolute_gap", _number),
     "node_limit mip_max_nodes maxnodes maxn maximumnodes": _sets("node_limit", _whole),
@@ -105,13 +116,11 @@ _HONOURED: dict[str, Meaning] = {
     # Zero leaves the choice to the solver.
     "threads numberthreads": _sets("threads", lambda it: _whole(it) or None),
     "parallel": _one_of({"off": {"threads": 1}, "on": {}, "choose": {}}),
-    "seed random_seed randomseed randoms randomcbcseed randomc": _sets("seed", _whole),
+    "seed random_seed randomseed randoms": _sets("seed", _whole),
+    "randomcbcseed randomc": _sets("seed", lambda it: _unless_unset(_whole(it))),
     "deterministic": _sets("deterministic", _switch),
-    "solver mip_lp_solver": _one_of(
-        {"choose": {"lp_method": "auto"}, "simplex": _SIMPLEX}
-        | dict.fromkeys(["ipm", "ipx", "hipo"], _INTERIOR)
-        | dict.fromkeys(["pdlp", "hipdlp"], "it has no first-order method")
-    ),
+    "solver": _one_of({"choose": {"lp_method": "auto"}} | _METHODS),
+    "mip_lp_solver": _one_of({"choose": {}} | _METHODS),
     "run_crossover crossover": _one_of({"on": {}, "choose": {}, "off": "it always seeks a vertex"}),
     "timemode": _one_of({"elapsed": {}, "cpu": "its limit is on wall time"}),
     "solve_relaxation": _sets("is_relaxed", _switch),
@@ -151,7 +160,7 @@ _UNHONOURED = {
     "it has no such limit": """
         objective_bound objective_target mip_max_improving_sols mip_max_leaves mip_max_stall_nodes
         mip_max_start_nodes ipm_iteration_limit pdlp_iteration_limit qp_iteration_limit
-        iis_time_limit cutoff maxsolutions maxso maximumsolutions""",
+        iis_time_limit cutoff maxsolutions maxso maxsol maximumsolutions maxsavedsolutions""",
     "it neither reads nor writes that file": """
         solution_file write_solution_to_file write_solution_style read_solution_file
         read_basis_file write_basis_file write_model_to_file write_presolved_model_file
@@ -180,7 +189,7 @@ _UNHONOURED = {
         primalpivot strategy nodestrategy coststrategy trust trustpseudocosts passcuts passc
         passpresolve passtreecuts passfeasibilitypump cutdepth twomircuts liftandprojectcuts
         reduceandsplitcuts residualcapacitycuts roundingheuristic greedyheuristic localtreesearch
-        combinesolutions proximitysearch divingcoefficient divingsome dins""",
+        combinesolutions proximitysearch divingcoefficient divingsome dins passf""",
 }
 
 MEANINGS: dict[str, Meaning] = {

@@ -56,11 +56,21 @@ class Settings:
                 warn(f"{message}, and ignores it", lenient)
             elif value is not None:
                 try:
-                    self._put(meaning(value))
+                    meant = meaning(value)
+                    if word in _names.MEANINGS:
+                        self._check_groups(meant)
+                    self._put(meant)
                 except _names.Unhonoured as reason:
                     warn(f"Perron cannot honour {name}={value!r}: {reason}", lenient)
                 except ValueError as error:
                     raise ValueError(f"option `{name}`: {error}") from None
+
+    def _check_groups(self, meant: Mapping[str, Any]) -> None:
+        """CBC lets `gomory on` follow `cuts off`."""
+        for key, value in meant.items():
+            group, _, member = key.partition(".")
+            if member and value and not self.options.get("parameters", {}).get(group, True):
+                raise _names.Unhonoured(f"`{group}` is off; switch its other members off instead")
 
     def _put(self, meant: Mapping[str, Any]) -> None:
         for key, value in meant.items():
@@ -125,6 +135,11 @@ def _meaning(word: str) -> _names.Meaning | None:
 @functools.cache
 def _parameter_names() -> set[str]:
     return {it.name for it in _solving.parameters()}
+
+
+def overlaid(own: Mapping[str, Any], given: Mapping[str, Any]) -> dict[str, Any]:
+    """A solver's options and then a call's, so that those win."""
+    return {name: it for name, it in own.items() if name not in given} | dict(given)
 
 
 def from_text(lines: str | Iterable[str]) -> Iterator[tuple[str, str]]:

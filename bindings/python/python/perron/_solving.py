@@ -64,6 +64,7 @@ class Limits(TypedDict, total=False):
     absolute_gap: float | None
     """Also stop once `|objective - bound|` is at most this."""
     node_limit: int | None
+    """Several threads, and the engines for small programs, may go past it."""
     iteration_limit: int | None
     """Pivots and interior-point steps."""
     memory_limit: int | None
@@ -141,15 +142,24 @@ class Solution(Summary):
     start: Literal["accepted", "completed", "repaired", "dropped"] | None = None
     """What became of the option `start`."""
 
+    # What its model's `_numbering` was. A copy does not know it.
+    _numbering = None
+
     def value(self, expression: Expression) -> float:
-        """The value of a variable or an expression, if no variable was removed since the solve."""
+        """The value of a variable or an expression. Ask before you remove any variable."""
         if self.values is None:
             raise ValueError(f"there is no solution: the status is {self.status}")
-        terms = (factor * self.values[it.index] for it, factor in expression.terms().items())
-        return float(sum(terms, expression.constant))
+        terms = expression.terms()
+        for it in terms:
+            if self._numbering not in (None, it._model._numbering) or it.index >= self.values.size:
+                cause = "it is of another model, or variables were added or removed since"
+                raise ValueError(f"the solution has no value for {it!r}: {cause}")
+        products = (factor * self.values[it.index] for it, factor in terms.items())
+        return float(sum(products, expression.constant))
 
     def _store(self) -> dict[str, Any]:
-        return _with_arrays(vars(self), lambda array: array.astype("<f8").tobytes())
+        fields = {name: it for name, it in vars(self).items() if name != "_numbering"}
+        return _with_arrays(fields, lambda array: array.astype("<f8").tobytes())
 
     def _restore(self, fields: dict[str, Any]) -> None:
         super()._restore(_with_arrays(fields, lambda it: np.frombuffer(it, "<f8").astype(float)))
@@ -160,9 +170,11 @@ def _with_arrays(fields: dict[str, Any], convert: Callable[[Any], object]) -> di
     return fields | {name: convert(fields[name]) for name in given}
 
 
-def solution(fields: dict[str, Any]) -> Solution:
+def solution(fields: dict[str, Any], numbering: object = None) -> Solution:
     """The engine's answer as a `Solution`."""
-    return Solution(**_with_arrays(fields, np.frombuffer))
+    found = Solution(**_with_arrays(fields, np.frombuffer))
+    vars(found)["_numbering"] = numbering
+    return found
 
 
 def for_engine(options: Mapping[str, Any]) -> dict[str, Any]:

@@ -28,6 +28,9 @@ class Collector:
         self._costs: dict[int, float] = {}
         self._sets: list[OrderedSet] = []
 
+    def __contains__(self, variable: object) -> bool:
+        return self._identity(variable) in self._positions
+
     def position(self, variable: object) -> int:
         position = self._positions.setdefault(self._identity(variable), len(self.variables))
         if position == len(self.variables):

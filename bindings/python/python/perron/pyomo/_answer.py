@@ -60,7 +60,9 @@ class Answer:
         return found
 
     def reduced_costs(self, wanted: Iterable[Any] | None = None) -> Any:  # noqa: ANN401
-        return _paired(self.reading.variables, self.solution.reduced_costs, wanted)
+        costs, constants = self.solution.reduced_costs, self.reading.constants
+        padded = None if costs is None else np.pad(costs, (0, len(constants)))
+        return _paired(self.reading.variables + constants, padded, wanted)
 
     def duals(self, wanted: Iterable[Any] | None = None) -> dict[Any, float]:
         return dict(_paired(self.reading.rows, self.solution.duals, wanted).items())

@@ -1,7 +1,7 @@
 """The persistent solver for APPSI, Pyomo's interface before `pyomo.contrib.solver`."""
 
 import sys
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from typing import Any
 
 import pyomo.environ as pyo
@@ -10,7 +10,7 @@ from pyomo.common.timing import HierarchicalTimer
 from pyomo.contrib.appsi import base
 from pyomo.core.base import NumericLabeler, SymbolMap
 
-from perron._settings import Settings
+from perron._settings import Settings, overlaid
 from perron.pyomo._answer import Answer
 from perron.pyomo._persistent import Persistent, timed
 
@@ -85,6 +85,9 @@ class AppsiPerron(Persistent, _Getters, base.PersistentSolver):  # type: ignore[
     def warm_start_capable(self) -> bool:
         return True
 
+    def _updates(self) -> Any:  # noqa: ANN401
+        return self.update_config
+
     def solve(self, model: pyo.Block, timer: HierarchicalTimer | None = None) -> base.Results:
         """Solves the model as `config` says."""
         config, self._answer = self.config, None
@@ -114,4 +117,25 @@ class AppsiPerron(Persistent, _Getters, base.PersistentSolver):  # type: ignore[
         return results
 
 
+class _Legacy(base.LegacySolverInterface, AppsiPerron):  # type: ignore[misc]
+    """Pyomo's own wrapper would drop the solver's `options`, and keep a failed call's config."""
+
+    def solve(
+        self,
+        model: pyo.Block,
+        *arguments: object,
+        options: Mapping[str, Any] | None = None,
+        **keywords: object,
+    ) -> Any:  # noqa: ANN401
+        config, own = self.config, self.highs_options
+        merged = overlaid(own, options or {})
+        try:
+            return base.LegacySolverInterface.solve(
+                self, model, *arguments, options=merged, **keywords
+            )
+        finally:
+            self.config, self.highs_options = config, own
+
+
 base.SolverFactory.register("perron", "Perron, in this process")(AppsiPerron)
+pyo.SolverFactory.register("appsi_perron", "Perron, in this process")(_Legacy)

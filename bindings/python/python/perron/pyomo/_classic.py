@@ -85,8 +85,7 @@ class PerronSolver:
         `report_timing` have no effect. A model that is not linear raises `ValueError`.
         """
         settings, given = Settings(), _pairs(options_string) | dict(options or {})
-        settings.take((name, it) for name, it in self.options.items() if name not in given)
-        settings.take([*given.items(), ("time_limit", timelimit)])
+        settings.take([*_settings.overlaid(self.options, given).items(), ("time_limit", timelimit)])
         reading = Reader(model).read()
         program = reading.program.relaxed() if settings.is_relaxed else reading.program
         if warmstart:

@@ -2,7 +2,7 @@
 
 import datetime
 import time
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from typing import Any
 
 import pyomo.environ as pyo
@@ -12,7 +12,7 @@ from pyomo.contrib.solver.common.config import PersistentBranchAndBoundConfig
 from pyomo.contrib.solver.common.solution_loader import SolutionLoader
 
 from perron import _solving
-from perron._settings import Settings
+from perron._settings import Settings, overlaid
 from perron.pyomo._answer import Answer
 from perron.pyomo._persistent import Persistent, timed
 
@@ -74,6 +74,9 @@ class Perron(Persistent, base.PersistentSolverBase):  # type: ignore[misc]
     def available(self) -> Any:  # noqa: ANN401
         return base.Availability.FullLicense
 
+    def _updates(self) -> Any:  # noqa: ANN401
+        return self.config.auto_updates
+
     def solve(self, model: pyo.Block, **keywords: object) -> results.Results:
         """Solves the model. The keywords replace entries of `config` for this solve."""
         began, clock = datetime.datetime.now(datetime.UTC), time.perf_counter()
@@ -113,4 +116,22 @@ class Perron(Persistent, base.PersistentSolverBase):  # type: ignore[misc]
         return found
 
 
-factory.SolverFactory.register("perron", "perron_v2", "Perron, in this process")(Perron)
+class _Legacy(base.LegacySolverWrapper, Perron):  # type: ignore[misc]
+    """Pyomo's own wrapper would keep a call's `timelimit`, and drop the solver's `options`."""
+
+    def solve(  # type: ignore[override]
+        self,
+        model: pyo.Block,
+        *arguments: object,
+        options: Mapping[str, Any] | None = None,
+        **keywords: object,
+    ) -> Any:  # noqa: ANN401
+        limit = self.config.time_limit
+        merged = None if options is None else overlaid(self.options.value(), options)
+        try:
+            return super().solve(model, *arguments, options=merged, **keywords)
+        finally:
+            self.config.time_limit = limit
+
+
+factory.SolverFactory.register("perron", "perron_v2", "Perron, in this process")(Perron, _Legacy)

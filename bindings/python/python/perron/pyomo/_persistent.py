@@ -5,6 +5,7 @@ calls that announce such changes have nothing to do. Those that add or remove co
 the objective, count where the solver's config says not to look for them.
 """
 
+import abc
 import contextlib
 from collections.abc import Iterable, Iterator, Sequence
 from typing import Any, TextIO
@@ -69,12 +70,26 @@ class Persistent:
     def remove_block(self, block: pyo.Block) -> None:
         self.remove_constraints(constraints_in(block))
 
-    def update(self, *_: object, **__: object) -> None:
+    def update(self, timer: HierarchicalTimer | None = None) -> None:
+        """Looks for new and removed constraints and objectives now, as far as the config says."""
+        self._look(self._updates())
+
+    def update_variables(self, *_: object, **__: object) -> None:
         """The next solve finds the change."""
 
-    add_variables = remove_variables = update_variables = update
-    add_params = remove_params = update_params = update
-    add_parameters = remove_parameters = update_parameters = update
+    add_variables = remove_variables = update_variables
+    add_params = remove_params = update_params = update_variables
+    add_parameters = remove_parameters = update_parameters = update_variables
+
+    @abc.abstractmethod
+    def _updates(self) -> Any:  # noqa: ANN401
+        """The part of the config that says which changes to look for."""
+
+    def _look(self, updates: Any) -> None:  # noqa: ANN401
+        if updates.check_for_new_or_removed_constraints:
+            self._instance().find_constraints()
+        if updates.check_for_new_objective:
+            self._instance().find_objective()
 
     def _instance(self) -> Reader:
         if self._reader is None:
@@ -95,10 +110,7 @@ class Persistent:
         if self._reader is None or self._reader.block is not block:
             self.set_instance(block)
         else:
-            if updates.check_for_new_or_removed_constraints:
-                self._reader.find_constraints()
-            if updates.check_for_new_objective:
-                self._reader.find_objective()
+            self._look(updates)
         reading = self._instance().read(keeps_fixed=keeps_fixed)
         program = reading.program.relaxed() if settings.is_relaxed else reading.program
         if is_warm:

@@ -9,6 +9,7 @@ from typing import Any, NamedTuple
 
 import pyomo.environ as pyo
 from pyomo.common.numeric_types import native_types
+from pyomo.core.expr.visitor import identify_variables
 from pyomo.repn import generate_standard_repn
 
 from perron import _terms
@@ -29,6 +30,8 @@ class Reading(NamedTuple):
     program: Program
     variables: list[Any]
     rows: list[Any]
+    constants: list[Any]
+    """The fixed variables that were read as numbers."""
 
 
 class Reader:
@@ -55,19 +58,27 @@ class Reader:
 
     def read(self, *, keeps_fixed: bool = False) -> Reading:
         """A fixed variable is a constant, or with `keeps_fixed` a variable with equal bounds."""
-        everyone = self.block.model().component_data_objects(pyo.Var) if keeps_fixed else ()
-        fixed = [variable for variable in everyone if variable.fixed]
+        everyone = list(self.block.model().component_data_objects(pyo.Var))
+        freed = [variable for variable in everyone if keeps_fixed and variable.fixed]
         collector, objective = _terms.Collector(), self.objective
         rows = [it for it in self.constraints if it.ctype is not pyo.SOSConstraint]
         try:
-            for variable in fixed:
+            for variable in freed:
                 variable.fixed = False
             goal = _linear(objective, 0 if objective is None else objective.expr)
             collector.set_costs(goal.linear_vars, goal.linear_coefs)
             for terms in map(_row, rows) if self._remembered is None else self._recall(rows):
                 collector.add_row(*terms)
+            # Pyomo drops a term whose coefficient is zero, but its variable needs a value too.
+            absent = {id(it) for it in everyone if it not in collector}
+            left_out = (
+                {id(it): it for it in self._mentioned(rows) if id(it) in absent} if absent else {}
+            )
+            for variable in left_out.values():
+                if not variable.fixed:
+                    collector.position(variable)
         finally:
-            for variable in fixed:
+            for variable in freed:
                 variable.fixed = True
         for ordered in (it for it in self.constraints if it.ctype is pyo.SOSConstraint):
             if ordered.level not in (1, 2):
@@ -82,7 +93,15 @@ class Reader:
             objective is not None and objective.sense == pyo.maximize,
             goal.constant,
         )
-        return Reading(self.block, program, collector.variables, rows)
+        constants = [it for it in left_out.values() if it not in collector]
+        return Reading(self.block, program, collector.variables, rows, constants)
+
+    def _mentioned(self, rows: list[Any]) -> Iterable[Any]:
+        if self.objective is not None:
+            yield from identify_variables(self.objective.expr)
+        known = self._remembered
+        for row in rows:
+            yield from identify_variables(row.expr) if known is None else known[row].variables
 
     def _recall(self, rows: list[Any]) -> Iterable["_Terms"]:
         before = self._remembered or {}
@@ -112,11 +131,11 @@ class _Terms(NamedTuple):
 class _Remembered:
     """A row's terms, and the parts of its expression that can change."""
 
-    __slots__ = ("_expression", "_named", "_parameters", "_state", "_variables", "terms")
+    __slots__ = ("_expression", "_named", "_parameters", "_state", "terms", "variables")
 
     def __init__(self, row: Any) -> None:  # noqa: ANN401
         self.terms, self._expression = _row(row), row.expr
-        self._variables: list[Any] = []
+        self.variables: list[Any] = []
         self._parameters: list[Any] = []
         self._named: list[tuple[Any, Any]] = []
         nodes = [self._expression]
@@ -128,13 +147,13 @@ class _Remembered:
                     self._named.append((node, node.expr))
                 nodes.extend(node.args)
             elif node.is_variable_type():
-                self._variables.append(node)
+                self.variables.append(node)
             elif not node.is_constant():
                 self._parameters.append(node)
         self._state = self._now()
 
     def _now(self) -> list[Any]:
-        values = [it.value if it.fixed else "free" for it in self._variables]
+        values = [it.value if it.fixed else "free" for it in self.variables]
         return values + [it(exception=False) for it in self._parameters]
 
     def holds_for(self, row: Any) -> bool:  # noqa: ANN401
