@@ -64,7 +64,7 @@ class Expression:
         return super().__getstate__()
 
     def __add__(self, other: Operand) -> "Expression":
-        if not isinstance(other, Expression | Real | np.bool_):
+        if not isinstance(other, _OPERAND):
             return NotImplemented
         base, addend = self, other if isinstance(other, Expression) else Expression(float(other))
         if addend._length > max(base._length, _SHORT):
@@ -76,7 +76,7 @@ class Expression:
     def __mul__(self, other: float) -> "Expression":
         if isinstance(other, Expression):
             raise TypeError("Perron takes no quadratic terms")
-        if not isinstance(other, Real | np.bool_):
+        if not isinstance(other, _NUMBER):
             return NotImplemented
         factor = float(other)
         product = Expression(self.constant and self.constant * factor)
@@ -115,9 +115,13 @@ class Expression:
         return (self - other).between(0.0, math.inf)
 
     def __eq__(self, other: object) -> "Constraint":  # type: ignore[override]
-        if not isinstance(other, Expression | Real | np.bool_):
+        if not isinstance(other, _OPERAND):
             return NotImplemented
         return (self - (other if isinstance(other, Expression) else float(other))).between(0, 0)
+
+
+_NUMBER = Real | np.bool_
+_OPERAND = Expression | _NUMBER
 
 
 class Variable(Expression):

@@ -58,8 +58,8 @@ class Reader:
 
     def read(self, *, keeps_fixed: bool = False) -> Reading:
         """A fixed variable is a constant, or with `keeps_fixed` a variable with equal bounds."""
-        everyone = list(self.block.model().component_data_objects(pyo.Var))
-        freed = [variable for variable in everyone if keeps_fixed and variable.fixed]
+        everyone = self.block.model().component_data_objects(pyo.Var) if keeps_fixed else ()
+        freed = [variable for variable in everyone if variable.fixed]
         collector, objective = _terms.Collector(), self.objective
         rows = [it for it in self.constraints if it.ctype is not pyo.SOSConstraint]
         try:
@@ -70,11 +70,8 @@ class Reader:
             for terms in map(_row, rows) if self._remembered is None else self._recall(rows):
                 collector.add_row(*terms)
             # Pyomo drops a term whose coefficient is zero, but its variable needs a value too.
-            absent = {id(it) for it in everyone if it not in collector}
-            left_out = (
-                {id(it): it for it in self._mentioned(rows) if id(it) in absent} if absent else {}
-            )
-            for variable in left_out.values():
+            mentioned = {id(it): it for it in self._mentioned(rows)}.values()
+            for variable in mentioned:
                 if not variable.fixed:
                     collector.position(variable)
         finally:
@@ -93,7 +90,7 @@ class Reader:
             objective is not None and objective.sense == pyo.maximize,
             goal.constant,
         )
-        constants = [it for it in left_out.values() if it not in collector]
+        constants = [it for it in mentioned if it not in collector]
         return Reading(self.block, program, collector.variables, rows, constants)
 
     def _mentioned(self, rows: list[Any]) -> Iterable[Any]:
